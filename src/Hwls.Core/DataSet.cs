@@ -1,0 +1,172 @@
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core;
+
+/// <summary>Validated, immutable observations in groups that share a variance. It is safe to fit from many threads.</summary>
+public sealed class DataSet
+{
+    // Squares and their reciprocals must stay inside the range of a double.
+    private const double LargestMagnitude = 1e100;
+
+    private readonly Lazy<Design> design;
+
+    internal DataSet(Observations source, int[] sourceRows, Partition groups, IReadOnlyList<string> groupIds)
+    {
+        (Source, SourceRows, Groups, GroupIds) = (source, sourceRows, groups, groupIds);
+        if (CoefficientCount == 0)
+        {
+            throw RefusalException.Invalid("no-coefficients", "The model has no coefficients. Give it an intercept or a term.");
+        }
+
+        if (RowCount <= CoefficientCount)
+        {
+            throw RefusalException.NotEstimable(
+                "too-few-rows",
+                $"There are {RowCount} usable rows for {CoefficientCount} coefficients, and errors need at least {CoefficientCount + 1} rows. Add rows or remove terms.");
+        }
+
+        RootWeights = source.Weights is { } weights ? Array.ConvertAll(sourceRows, row => Math.Sqrt(weights[row])) : [];
+        Response = new double[RowCount];
+        GatherScaled(source.Response, Response, "The response");
+        Predictors = new Matrix(RowCount, source.Columns.Count);
+        for (int j = 0; j < source.Columns.Count; j++)
+        {
+            GatherScaled(source.Columns[j], Predictors.Column(j), source.CoefficientNames[j]);
+        }
+
+        design = new(() => new Design(Predictors, Groups, CoefficientNames));
+    }
+
+    /// <summary>The number of rows.</summary>
+    public int RowCount => SourceRows.Length;
+
+    /// <summary>The coefficients' names, in order.</summary>
+    public IReadOnlyList<string> CoefficientNames => Source.CoefficientNames;
+
+    /// <summary>The groups, in order of first appearance.</summary>
+    public IReadOnlyList<string> GroupIds { get; }
+
+    internal int CoefficientCount => CoefficientNames.Count;
+
+    internal int ResidualDf => RowCount - CoefficientCount;
+
+    internal Observations Source { get; }
+
+    /// <summary>Rows are held group by group; this is each one's index in <see cref="Source"/>.</summary>
+    internal int[] SourceRows { get; }
+
+    internal Partition Groups { get; }
+
+    /// <summary>Square roots of the known weights, or empty. <see cref="Response"/> and <see cref="Predictors"/> are scaled by them.</summary>
+    internal double[] RootWeights { get; }
+
+    internal double[] Response { get; }
+
+    internal Matrix Predictors { get; }
+
+    /// <summary>The factored design of a linear mean. Collinear terms are refused on first use.</summary>
+    internal Design Design => design.Value;
+
+    /// <summary>A linear model. The values are copied.</summary>
+    /// <param name="response">One value for each row.</param>
+    /// <param name="predictors">The columns of the design, with their coefficients' names.</param>
+    /// <param name="groups">Each row's group.</param>
+    /// <param name="intercept">Whether to put a column of ones, named <c>(Intercept)</c>, first.</param>
+    /// <param name="weights">Known precision weights, all positive.</param>
+    /// <param name="covariates">Further columns that an estimator may name. The predictors can be named too.</param>
+    /// <exception cref="RefusalException">The columns are ragged or not finite, or there are too few rows.</exception>
+    public static DataSet Linear(
+        IReadOnlyList<double> response,
+        IReadOnlyList<(string Name, IReadOnlyList<double> Values)> predictors,
+        IReadOnlyList<string> groups,
+        bool intercept = true,
+        IReadOnlyList<double>? weights = null,
+        IReadOnlyList<(string Name, IReadOnlyList<double> Values)>? covariates = null)
+    {
+        var named = new Dictionary<string, double[]>();
+        foreach (var (name, values) in predictors.Concat(covariates ?? []))
+        {
+            RefusalException.RequireOption(named.TryAdd(name, Copy(name, values)), name, "the name of one column only");
+        }
+
+        RefusalException.RequireOption(groups.Count == response.Count, nameof(groups), "as long as the response");
+        RefusalException.RequireOption(weights is null || weights.All(weight => weight > 0), nameof(weights), "positive");
+        List<(string Name, double[] Values)> columns = intercept ? [("(Intercept)", [.. response.Select(_ => 1.0)])] : [];
+        columns.AddRange(predictors.Select(column => (column.Name, named[column.Name])));
+        var source = new Observations(Copy(nameof(response), response), [.. columns.Select(c => c.Name)], [.. columns.Select(c => c.Values)])
+        {
+            Weights = weights is null ? null : Copy(nameof(weights), weights),
+            Covariates = named,
+        };
+        var codes = new OrderedDictionary<string, int>();
+        int[] groupOfRow = [.. groups.Select(id => codes.TryAdd(id, codes.Count) ? codes.Count - 1 : codes[id])];
+        return Grouped(source, groupOfRow, [.. codes.Keys]);
+
+        double[] Copy(string name, IReadOnlyList<double> values)
+        {
+            RefusalException.RequireOption(values.Count == response.Count && values.All(double.IsFinite), name, "finite, and as long as the response");
+            return [.. values];
+        }
+    }
+
+    /// <summary>Sorts the rows by group, keeping their order within each.</summary>
+    internal static DataSet Grouped(Observations source, int[] groupOfRow, IReadOnlyList<string> groupIds)
+    {
+        int[] next = new int[groupIds.Count];
+        foreach (int group in groupOfRow)
+        {
+            next[group]++;
+        }
+
+        var groups = Partition.OfSizes(next);
+        Array.Clear(next);
+        int[] rows = new int[groupOfRow.Length];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            rows[groups.Start(groupOfRow[row]) + next[groupOfRow[row]]++] = row;
+        }
+
+        return new(source, rows, groups, groupIds);
+    }
+
+    /// <summary>The chosen groups only. One chosen twice counts as two.</summary>
+    internal DataSet WithGroups(int[] chosen) => new(
+        Source,
+        [.. chosen.SelectMany(group => SourceRows[Groups.Range(group)])],
+        Partition.OfSizes(chosen.Select(Groups.Size)),
+        Array.ConvertAll(chosen, group => GroupIds[group]));
+
+    internal double[] Covariate(string name) => Source.Covariates.TryGetValue(name, out double[]? values)
+        ? Array.ConvertAll(SourceRows, row => values[row])
+        : throw RefusalException.Invalid("unknown-column", $"The estimator names {Phrases.Quote(name)}, which is not a predictor or covariate of the data set.");
+
+    internal double[] GroupMeans(string covariate)
+    {
+        double[] means = new double[Groups.Count];
+        Groups.Average(Covariate(covariate), means);
+        return means;
+    }
+
+    internal double RootWeight(int row) => RootWeights.Length == 0 ? 1 : RootWeights[row];
+
+    internal string NameRows(IEnumerable<int> rows) => Phrases.List("row", rows.Select(row => SourceRows[row]).Order(), Source.RowLabel);
+
+    internal string NameGroups(IEnumerable<int> groups) => Phrases.List("group", groups, group => Phrases.Quote(GroupIds[group]));
+
+    private void GatherScaled(double[] values, Span<double> target, string name)
+    {
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] = values[SourceRows[i]] * RootWeight(i);
+        }
+
+        double largest = Kernels.LargestMagnitude(target);
+        if (largest != 0 && !(largest is >= 1 / LargestMagnitude and <= LargestMagnitude))
+        {
+            throw RefusalException.NotEstimable(
+                "extreme-scale",
+                $"{name}{(RootWeights.Length > 0 ? ", once weighted," : "")} reaches a size of {Phrases.Number(largest)}. Change its units so that its largest value lies between 1e-100 and 1e100.");
+        }
+    }
+}

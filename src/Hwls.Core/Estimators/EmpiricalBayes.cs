@@ -1,0 +1,102 @@
+using Hwls.Core.Models;
+
+namespace Hwls.Core.Estimators;
+
+/// <summary>How the prior's scale τ_i differs between groups.</summary>
+public enum PriorModel
+{
+    /// <summary>One τ for all groups.</summary>
+    Constant,
+
+    /// <summary>τ is a power of the group's mean fitted value.</summary>
+    PowerOfMean,
+
+    /// <summary>log τ is linear in the group means of <see cref="EmpiricalBayes.VarianceColumns"/>.</summary>
+    LogLinear,
+}
+
+/// <summary>Weights (n_i + γ)/(S_i + γτ_i), which shrink each group's variance towards a fitted prior: Hooper (1993), Algorithm 1.</summary>
+public sealed class EmpiricalBayes : Estimator
+{
+    /// <summary>The model for the prior's scale.</summary>
+    public PriorModel VarianceModel { get; init; }
+
+    /// <summary>The columns of <see cref="PriorModel.LogLinear"/>.</summary>
+    public IReadOnlyList<string> VarianceColumns { get; init; } = [];
+
+    /// <summary>The prior is estimated in this many first passes, and then held.</summary>
+    public int PriorUpdates { get; init => field = Option.Between(value, 1, 100_000, "priorUpdates"); } = 3;
+
+    /// <summary>The range that the prior's degrees of freedom γ are clamped to.</summary>
+    public (double Lower, double Upper) GammaBounds
+    {
+        get;
+        init
+        {
+            RefusalException.RequireOption(value.Lower >= 0.01 && value.Lower <= value.Upper && value.Upper <= 1e9, "gammaBounds", "[lower, upper] with 0.01 <= lower <= upper <= 1e9");
+            field = value;
+        }
+    } = (1, 10);
+
+    /// <summary>When to stop.</summary>
+    public Convergence Convergence { get; init; } = new();
+
+    /// <inheritdoc/>
+    public override string Method => "empirical-bayes";
+
+    internal override double TypicalPasses => Math.Min(Convergence.MaxIterations, 18 + Math.Min(PriorUpdates, 50));
+
+    internal override Fitter CreateFitter(DataSet data)
+    {
+        RefusalException.RequireOption(
+            (VarianceModel == PriorModel.LogLinear) == (VarianceColumns.Count > 0), "varianceFormula", "given when, and only when, 'varianceModel' is 'log-linear'");
+        return new BayesFitter(WeightedProblem.For(data), this);
+    }
+
+    internal sealed class BayesFitter(WeightedProblem problem, EmpiricalBayes options) : Fitter(problem)
+    {
+        public VariancePrior Prior { get; } = new(problem, options);
+
+        public override FittedVarianceModel VarianceModel => Problem.IsPerfectFit ? new() : new(Prior.Gamma, Parameters: Prior.Parameters());
+
+        // The posterior predictive distribution is t on n_i + γ df, and the prior predictive is t on γ.
+        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
+        {
+            if (observation.Group is not { } group)
+            {
+                return new(Prior.ScaleAt(observation), Prior.Gamma);
+            }
+
+            double df = Data.Groups.Size(group) - design.Leverages[group] + Prior.Gamma;
+            return new((Problem.Squares[group] + (Prior.Gamma * Prior.Scales[group])) / df, df);
+        }
+
+        protected override void Reweight()
+        {
+            Prior.Restart();
+            var (weights, squares, scales) = (Problem.Weights, Problem.Squares, Prior.Scales);
+            for (Converged = false; !Converged && Iterations < options.Convergence.MaxIterations;)
+            {
+                if (Iterations < options.PriorUpdates)
+                {
+                    Prior.Estimate();
+                }
+
+                // Hooper (3.2).
+                for (int i = 0; i < weights.Length; i++)
+                {
+                    weights[i] = (Data.Groups.Size(i) + Prior.Gamma) / (squares[i] + (Prior.Gamma * scales[i]));
+                }
+
+                Converged = options.Convergence.IsMetBy(Solve());
+            }
+
+            for (int i = 0; i < weights.Length; i++)
+            {
+                History.FixedPointFeedback[i] = 2 * squares[i] / Data.Groups.Size(i) / (squares[i] + (Prior.Gamma * scales[i]));
+            }
+        }
+
+        protected override IEnumerable<FitWarning> MethodWarnings() => Prior.Warnings();
+    }
+}

@@ -1,0 +1,145 @@
+using Hwls.Core.Inference;
+using Hwls.Core.Models;
+
+namespace Hwls.Core.Estimators;
+
+/// <summary>An estimator at work on one design. It holds the state of its latest fit, and reuses its buffers for the next.</summary>
+internal abstract class Fitter(WeightedProblem problem)
+{
+    private readonly List<int> vanished = [];
+
+    public WeightedProblem Problem => problem;
+
+    public WeightHistory History { get; } = new(problem.Groups.Count);
+
+    /// <summary>Weighted solves after the OLS start.</summary>
+    public int Iterations { get; protected set; }
+
+    public bool Converged { get; protected set; }
+
+    public bool Collapsed => vanished.Count > 0;
+
+    /// <summary>What one over a weight must be multiplied by to give a variance.</summary>
+    public virtual double VarianceScale => 1;
+
+    public virtual FittedVarianceModel VarianceModel => new();
+
+    protected DataSet Data => problem.Data;
+
+    /// <summary>Fits the observed response.</summary>
+    public void Fit(ReadOnlySpan<double> guess = default)
+    {
+        problem.Start(guess);
+        Continue();
+    }
+
+    /// <summary>Fits the mean at <paramref name="truth"/> plus the errors.</summary>
+    public void Fit(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
+    {
+        problem.Start(truth, errors);
+        Continue();
+    }
+
+    public IEnumerable<FitWarning> Warnings()
+    {
+        if (problem.IsPerfectFit)
+        {
+            return [new("perfect-fit", "The model fits every row exactly, so no variance can be estimated. The OLS fit is returned; its errors are 0, and weights and tests are null. Check that the response was measured and not computed.")];
+        }
+
+        List<FitWarning> warnings = [.. MethodWarnings()];
+        if (Collapsed)
+        {
+            warnings.Add(new("variance-collapsed", $"After {Iterations} steps the variance of {NameVanished()} fell to 0 or below, so the last finite fit is returned. It leans almost wholly on those rows; use method 'empirical-bayes'."));
+        }
+        else if (!Converged)
+        {
+            warnings.Add(new("not-converged", $"The fit was still moving after {Iterations} weighted solves. Raise 'maxIterations', or use a simpler variance model."));
+        }
+
+        return warnings;
+    }
+
+    /// <summary>The source's own large-sample covariance, where that is not the sandwich.</summary>
+    public virtual Covariance? OwnAsymptoticCovariance() => null;
+
+    /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
+    public virtual ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
+    {
+        if (observation.Group is not { } group || design.IsSaturated(group))
+        {
+            return null;
+        }
+
+        double df = problem.Groups.Size(group) - design.Leverages[group];
+        return new(problem.Squares[group] / df, df);
+    }
+
+    /// <summary>Takes the fit from OLS to the method's own, and records in <see cref="History"/> how the weights came about.</summary>
+    protected abstract void Reweight();
+
+    protected virtual IEnumerable<FitWarning> MethodWarnings() => [];
+
+    protected double Solve()
+    {
+        Iterations++;
+        return problem.Solve();
+    }
+
+    /// <summary>Weights by the reciprocals of these variances. If one vanishes, a first step refuses and a later one returns false.</summary>
+    protected bool TryWeightBy(ReadOnlySpan<double> variances)
+    {
+        for (int i = 0; i < variances.Length; i++)
+        {
+            if (problem.IsVanishing(i, variances[i]))
+            {
+                vanished.Add(i);
+            }
+        }
+
+        if (Collapsed)
+        {
+            double first = variances[vanished[0]];
+            string state = double.IsNaN(first) ? "undefined" : first < 0 ? "negative" : "zero";
+            return Iterations > 0
+                ? Converged = false
+                : throw RefusalException.NotEstimable(
+                    "unusable-variance",
+                    $"The variance estimate of {NameVanished()} is {state}, so it gives no weight. Use method 'empirical-bayes', which borrows from the other groups.");
+        }
+
+        for (int i = 0; i < variances.Length; i++)
+        {
+            problem.Weights[i] = 1 / variances[i];
+        }
+
+        return true;
+    }
+
+    protected void RestartHistory()
+    {
+        (Iterations, Converged) = (0, true);
+        vanished.Clear();
+        History.Restart();
+    }
+
+    private string NameVanished() => problem.ByRow ? Data.NameRows(vanished) : Data.NameGroups(vanished);
+
+    private void Continue()
+    {
+        RestartHistory();
+        if (!problem.IsPerfectFit)
+        {
+            Reweight();
+        }
+    }
+}
+
+/// <summary>What a method has of: the prior's degrees of freedom, a common scale, and a variance function's parameters.</summary>
+internal sealed record FittedVarianceModel(double? Gamma = null, double? Sigma = null, IReadOnlyDictionary<string, double>? Parameters = null);
+
+/// <summary>A variance estimate and its degrees of freedom.</summary>
+internal readonly record struct ErrorVariance(double Variance, double Df);
+
+/// <summary>An observation yet to be made: its fitted mean, its group if that was in the data, and its covariates by name.</summary>
+internal readonly record struct NewObservation(double Mean, int? Group, Func<string, double> Covariate);

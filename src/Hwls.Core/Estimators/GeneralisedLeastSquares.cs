@@ -1,0 +1,170 @@
+using Hwls.Core.Estimators.VarianceFunctions;
+using Hwls.Core.Inference;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Estimators;
+
+/// <summary>The function g in var(y) = σ²g², where v is the fitted mean or a column.</summary>
+public enum VarianceFunction
+{
+    /// <summary>|v|^power.</summary>
+    Power,
+
+    /// <summary>exp(rate × v).</summary>
+    Exponential,
+
+    /// <summary>constant + |v|^power.</summary>
+    ConstantPlusPower,
+
+    /// <summary>√(constant + v²).</summary>
+    ConstantPlusProportional,
+
+    /// <summary>exp(u'θ/2), with u the <see cref="GeneralisedLeastSquares.VarianceColumns"/>.</summary>
+    LogLinear,
+}
+
+/// <summary>How a variance function's parameters are estimated.</summary>
+public enum ThetaMethod
+{
+    /// <summary>The normal likelihood with the coefficients held.</summary>
+    PseudoLikelihood,
+
+    /// <summary>The restricted likelihood, which allows for the coefficients having been estimated.</summary>
+    Reml,
+}
+
+/// <summary>A weight for each row from a fitted variance function: Davidian, ST 762 notes, chapter 11.</summary>
+public sealed class GeneralisedLeastSquares : Estimator
+{
+    /// <summary>The variance function.</summary>
+    public VarianceFunction VarianceFunction { get; init; }
+
+    /// <summary>The column that the variance is a function of; null for the fitted mean.</summary>
+    public string? Of { get; init; }
+
+    /// <summary>The columns of <see cref="VarianceFunction.LogLinear"/>.</summary>
+    public IReadOnlyList<string> VarianceColumns { get; init; } = [];
+
+    /// <summary>Parameters to hold, by name.</summary>
+    public IReadOnlyDictionary<string, double> Fixed { get; init; } = new Dictionary<string, double>();
+
+    /// <summary>How the other parameters are estimated.</summary>
+    public ThetaMethod ThetaMethod { get; init; }
+
+    /// <summary>A fixed number of cycles; null to run until the fit converges.</summary>
+    public int? Steps { get; init => field = value is { } steps ? Option.Between(steps, 1, WeightHistory.MostSteps, "steps") : null; }
+
+    /// <summary>When to stop, unless <see cref="Steps"/> is set.</summary>
+    public Convergence Convergence { get; init; } = new();
+
+    /// <inheritdoc/>
+    public override string Method => "gls";
+
+    internal override bool WeighsByResiduals => false;
+
+    internal override double TypicalPasses => (Steps ?? Math.Min(10, Convergence.MaxIterations)) * (ThetaMethod == ThetaMethod.Reml ? 20 : 5);
+
+    internal override Fitter CreateFitter(DataSet data) => new GlsFitter(WeightedProblem.For(data, byRow: true), this);
+
+    private sealed class GlsFitter : Fitter
+    {
+        // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
+        private const int UndampedCycles = 30;
+
+        private readonly GeneralisedLeastSquares options;
+        private readonly VarianceShape shape;
+        private readonly ThetaSearch search;
+        private readonly double[] means, variances, leverages;
+        private WhitenedDesign? design;
+
+        public GlsFitter(WeightedProblem problem, GeneralisedLeastSquares options)
+            : base(problem)
+        {
+            this.options = options;
+            shape = VarianceShape.Create(options, Data);
+            search = new ThetaSearch(shape, Data.RowCount);
+            (means, variances, leverages) = (new double[Data.RowCount], new double[Data.RowCount], new double[Data.RowCount]);
+        }
+
+        public override double VarianceScale => Kernels.Dot(Problem.Weights, Problem.Squares) / Data.ResidualDf;
+
+        public override FittedVarianceModel VarianceModel => Problem.IsPerfectFit
+            ? new(Sigma: 0)
+            : new(Sigma: Math.Sqrt(VarianceScale) * Math.Exp((search.LogScale - shape.LogOffset()) / 2), Parameters: shape.Parameters());
+
+        public override Covariance OwnAsymptoticCovariance() => KnownWeightsCovariance.Model(Problem, CovarianceType.Asymptotic);
+
+        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
+        {
+            Span<double> gradient = stackalloc double[shape.Theta.Length];
+            double variance = VarianceScale * Math.Exp(search.LogScale + shape.LogVarianceAt(observation, gradient));
+
+            // log σ̂²g² has variance 2/df, where 1/df is the point's leverage in the regression that found θ.
+            double df = (double)Data.ResidualDf / Data.RowCount / search.Leverage(gradient);
+            return variance > 0 && double.IsFinite(variance) ? new(variance, Math.Max(df, 1)) : null;
+        }
+
+        protected override void Reweight()
+        {
+            int cycles = options.Steps ?? options.Convergence.MaxIterations;
+            for (Converged = false; !Converged && Iterations < cycles;)
+            {
+                if (shape.FollowsMean)
+                {
+                    Problem.Means(means);
+                }
+
+                shape.Prepare(means, first: Iterations == 0);
+                EstimateTheta();
+                for (int row = 0; row < variances.Length; row++)
+                {
+                    variances[row] = Iterations < UndampedCycles ? variances[row] : Math.Sqrt(variances[row]) / Math.Sqrt(Problem.Weights[row]);
+                }
+
+                if (!TryWeightBy(variances))
+                {
+                    return;
+                }
+
+                Converged = options.Convergence.IsMetBy(Solve()) && options.Steps is null;
+            }
+
+            Converged |= options.Steps is not null;
+        }
+
+        protected override IEnumerable<FitWarning> MethodWarnings()
+        {
+            if (search.Unidentified().ToArray() is { Length: > 0 } names)
+            {
+                yield return new("variance-model-reduced", $"The rows do not differ in what {Phrases.List("parameter", names)} would measure, so it was not estimated. For variances that differ by group, use method 'empirical-bayes'.");
+            }
+
+            if (shape.FollowsMean && options.VarianceFunction == VarianceFunction.Power && means.Any(mean => mean < 0) && means.Any(mean => mean > 0))
+            {
+                yield return new("mean-near-zero", "The fitted mean changes sign, and a power of it gives rows near 0 unbounded weight. Use varianceFunction 'constant-plus-power' or 'constant-plus-proportional'.");
+            }
+        }
+
+        // REML's score is the pseudo-likelihood's with each row counted 1 − h times, and h itself depends on θ.
+        private void EstimateTheta()
+        {
+            Array.Clear(leverages);
+            search.Minimise(Problem.Squares, leverages, variances);
+            for (int round = 0; options.ThetaMethod == ThetaMethod.Reml && round < 100; round++)
+            {
+                design = design?.Design == Problem.Design ? design : new WhitenedDesign(Problem.Design);
+                for (int row = 0; row < variances.Length; row++)
+                {
+                    variances[row] = 1 / variances[row];
+                }
+
+                design.Reweight(variances).Leverages.CopyTo(leverages, 0);
+                if (!search.Minimise(Problem.Squares, leverages, variances))
+                {
+                    break;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,29 @@
+namespace Hwls.Core.Estimators;
+
+/// <summary>Weights 1/v_i, renewed until the fit converges: Hooper (1993), section 4.</summary>
+public sealed class MaximumLikelihood : Estimator
+{
+    /// <summary>When to stop.</summary>
+    public Convergence Convergence { get; init; } = new();
+
+    /// <inheritdoc/>
+    public override string Method => "maximum-likelihood";
+
+    internal override double TypicalPasses => Math.Min(40, Convergence.MaxIterations);
+
+    internal override Fitter CreateFitter(DataSet data) => new LikelihoodFitter(data, Convergence);
+
+    private sealed class LikelihoodFitter(DataSet data, Convergence convergence) : InverseMeanSquareFitter(data)
+    {
+        protected override void Reweight()
+        {
+            Converged = false;
+            while (!Converged && Iterations < convergence.MaxIterations && TryWeightByMeanSquares())
+            {
+                Converged = convergence.IsMetBy(Solve());
+            }
+
+            FillFeedback(History.FixedPointFeedback);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+namespace Hwls.Core.Estimators;
+
+/// <summary>For the methods in which a group's weight rests on its own rows alone.</summary>
+internal static class SmallGroupWarnings
+{
+    public static int[] Find(DataSet data) =>
+        [.. Enumerable.Range(0, data.Groups.Count).Where(i => data.Groups.Size(i) < InverseMeanSquareFitter.SmallestSoundGroup)];
+
+    public static IEnumerable<FitWarning> For(DataSet data)
+    {
+        if (Find(data) is { Length: > 0 } small)
+        {
+            yield return new("small-groups", $"With fewer than 3 rows in {data.NameGroups(small)}, weights from a group's own residuals are erratic and the intervals may be too narrow. Use method 'empirical-bayes'.");
+        }
+    }
+}

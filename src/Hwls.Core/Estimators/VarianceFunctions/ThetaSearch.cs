@@ -1,0 +1,150 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Estimators.VarianceFunctions;
+
+/// <summary>
+/// Minimises ν log Σ r²/g² + Σ (1 − h) log g² over θ, with ν = Σ(1 − h): the pseudo-likelihood with σ profiled out when
+/// h = 0, and a function with REML's score otherwise. Newton steps, kept within the bounds and halved until they help.
+/// </summary>
+internal sealed class ThetaSearch(VarianceShape shape, int rows)
+{
+    // Squared step lengths in standard errors of θ. Below the first, the objective's rounding hides any gain.
+    private const double TrustedStep = 1e-8;
+    private const double NegligibleStep = 1e-20;
+
+    private readonly Matrix derivatives = new(rows, shape.Theta.Length);
+    private readonly CentredCrossProduct curvature = new(rows, shape.Theta.Length);
+    private readonly double[] precisions = new double[rows], shares = new double[rows], pulls = new double[rows];
+    private readonly double[] score = new double[shape.Theta.Length], step = new double[shape.Theta.Length];
+    private readonly double[] origin = new double[shape.Theta.Length], gradient = new double[shape.Theta.Length];
+    private readonly bool[] frozen = new bool[shape.Theta.Length];
+    private double scale;
+
+    /// <summary>log σ², on the shape's own scale.</summary>
+    public double LogScale => Math.Log(scale);
+
+    /// <summary>Moves θ to the minimum and gives each row's σ²g². Returns whether θ moved.</summary>
+    public bool Minimise(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages, Span<double> variances)
+    {
+        double objective = Evaluate(squares, leverages);
+        if (!double.IsFinite(objective))
+        {
+            throw RefusalException.NotEstimable("unusable-variance", "The variance function is zero or infinite at some rows. Choose milder values in 'fixed', or another 'varianceFunction'.");
+        }
+
+        int steps = 0;
+        for (; steps < 200 && FindStep(leverages) is > NegligibleStep and var length; steps++)
+        {
+            if (!TryAdvance(squares, leverages, length < TrustedStep ? 1e-6 : 0, ref objective))
+            {
+                break;
+            }
+        }
+
+        for (int row = 0; row < rows; row++)
+        {
+            variances[row] = scale / precisions[row];
+        }
+
+        return steps > 0;
+    }
+
+    /// <summary>The hat value of a point with this gradient of log g², under the Fisher information of (σ, θ).</summary>
+    public double Leverage(ReadOnlySpan<double> gradientAtPoint) => Information().Leverage(gradientAtPoint);
+
+    public IEnumerable<string> Unidentified()
+    {
+        bool[] dropped = [.. Information().Dropped];
+        return shape.Names.Where((_, t) => dropped[t] && !shape.IsFixed[t]);
+    }
+
+    private CentredCrossProduct Information()
+    {
+        Array.Fill(pulls, 1);
+        curvature.Factorise(derivatives, pulls, shape.IsFixed);
+        return curvature;
+    }
+
+    private double Evaluate(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages)
+    {
+        double penalty = 0, count = 0;
+        for (int row = 0; row < rows; row++)
+        {
+            double log = shape.LogVariance(row, gradient);
+            for (int t = 0; t < gradient.Length; t++)
+            {
+                derivatives[row, t] = gradient[t];
+            }
+
+            precisions[row] = Math.Abs(log) < 100 ? Math.Exp(-log) : double.NaN;
+            penalty += (1 - leverages[row]) * log;
+            count += 1 - leverages[row];
+        }
+
+        Kernels.Multiply(shares, squares, precisions);
+        scale = Kernels.Sum(shares) / count;
+        Kernels.Scale(shares, 1 / scale);
+        return (count * LogScale) + penalty;
+    }
+
+    // Returns the step's squared length. A parameter that presses against its bound is held, and the step found again.
+    private double FindStep(ReadOnlySpan<double> leverages)
+    {
+        for (int row = 0; row < rows; row++)
+        {
+            pulls[row] = shares[row] - 1 + leverages[row];
+        }
+
+        shape.IsFixed.CopyTo(frozen, 0);
+        for (bool again = true; again;)
+        {
+            curvature.Factorise(derivatives, shares, frozen);
+            curvature.Centred.ApplyTransposed(pulls, score);
+            score.CopyTo(step, 0);
+            curvature.Solve(step);
+            again = false;
+            for (int t = 0; t < step.Length; t++)
+            {
+                if (!frozen[t] && Room(t) < 1e-12)
+                {
+                    again = frozen[t] = true;
+                }
+            }
+        }
+
+        return Kernels.Dot(score, step);
+    }
+
+    // How many steps' worth a parameter may move before it meets a bound.
+    private double Room(int t)
+    {
+        var (lower, upper) = shape.Bounds(t);
+        return step[t] == 0 ? double.PositiveInfinity : ((step[t] > 0 ? upper : lower) - shape.Theta[t]) / step[t];
+    }
+
+    private bool TryAdvance(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages, double slack, ref double objective)
+    {
+        shape.Theta.CopyTo(origin, 0);
+        double length = 1;
+        for (int t = 0; t < step.Length; t++)
+        {
+            length = Math.Min(length, Room(t));
+        }
+
+        for (int halvings = 0; halvings < 60; halvings++, length /= 2)
+        {
+            Kernels.AddScaled(shape.Theta, length, step);
+            double reached = Evaluate(squares, leverages);
+            if (reached < objective + slack)
+            {
+                objective = reached;
+                return true;
+            }
+
+            origin.CopyTo(shape.Theta, 0);
+        }
+
+        Evaluate(squares, leverages);
+        return false;
+    }
+}

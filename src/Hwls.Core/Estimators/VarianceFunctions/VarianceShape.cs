@@ -1,0 +1,130 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Estimators.VarianceFunctions;
+
+/// <summary>
+/// log g² as a function of θ and of each row's features. Shapes work on centred features and bounded parameters, which
+/// shifts log g² by a constant that σ absorbs, so that units and offsets change nothing.
+/// </summary>
+internal abstract class VarianceShape
+{
+    private readonly GeneralisedLeastSquares options;
+    private readonly DataSet data;
+    private readonly IReadOnlyList<string> sources;
+    private readonly double[][] columns;
+    private readonly double[] features;
+    private readonly int width;
+
+    protected VarianceShape(GeneralisedLeastSquares options, DataSet data, IReadOnlyList<string> names)
+    {
+        (this.options, this.data, Names) = (options, data, names);
+        if (options.Fixed.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
+        {
+            throw RefusalException.Invalid("invalid-option", $"'fixed' names {Phrases.Quote(unknown)}, but varianceFunction '{Phrases.Kebab(options.VarianceFunction)}' has only {Phrases.List("parameter", names)}.");
+        }
+
+        sources = options.Of is { } column ? [column] : options.VarianceColumns;
+        columns = [.. sources.Select(data.Covariate)];
+        width = Math.Max(1, columns.Length);
+        (features, Centres) = (new double[data.RowCount * width], new double[width]);
+        (Theta, IsFixed) = (new double[names.Count], [.. names.Select(options.Fixed.ContainsKey)]);
+    }
+
+    public IReadOnlyList<string> Names { get; }
+
+    /// <summary>The current parameters, on the shape's own scale.</summary>
+    public double[] Theta { get; }
+
+    public bool[] IsFixed { get; }
+
+    public bool FollowsMean => sources.Count == 0;
+
+    protected double[] Centres { get; }
+
+    /// <summary>Whether the feature is log|v| and not v itself.</summary>
+    protected abstract bool TakesLogs { get; }
+
+    protected virtual bool AllowsZero => true;
+
+    protected virtual bool IsCentred => true;
+
+    public static VarianceShape Create(GeneralisedLeastSquares options, DataSet data)
+    {
+        bool logLinear = options.VarianceFunction == VarianceFunction.LogLinear;
+        RefusalException.RequireOption(logLinear == (options.VarianceColumns.Count > 0), "varianceFormula", "given when, and only when, 'varianceFunction' is 'log-linear'");
+        RefusalException.RequireOption(!logLinear || options.Of is null, "of", "left out with 'log-linear', which takes its columns from 'varianceFormula'");
+        return options.VarianceFunction is VarianceFunction.ConstantPlusPower or VarianceFunction.ConstantPlusProportional
+            ? new ConstantPlusShape(options, data)
+            : new LogLinearShape(options, data);
+    }
+
+    /// <summary>Takes the features from the current fitted means or the columns. A first cycle also centres them and resets θ.</summary>
+    public void Prepare(ReadOnlySpan<double> means, bool first)
+    {
+        for (int j = 0; j < width && (first || FollowsMean); j++)
+        {
+            TakeFeature(FollowsMean ? means : columns[j], j, first);
+        }
+
+        for (int t = 0; first && t < Theta.Length; t++)
+        {
+            Theta[t] = StartingValue(t, IsFixed[t] ? options.Fixed[Names[t]] : null);
+        }
+    }
+
+    public double LogVariance(int row, Span<double> gradient) => LogVariance(features.AsSpan(row * width, width), gradient);
+
+    public double LogVarianceAt(NewObservation observation, Span<double> gradient)
+    {
+        Span<double> point = stackalloc double[width];
+        for (int j = 0; j < width; j++)
+        {
+            point[j] = Feature(FollowsMean ? observation.Mean : observation.Covariate(sources[j])) - Centres[j];
+        }
+
+        return LogVariance(point, gradient);
+    }
+
+    /// <summary>θ as the documentation defines it.</summary>
+    public IReadOnlyDictionary<string, double> Parameters() =>
+        new OrderedDictionary<string, double>(Names.Select((name, t) => KeyValuePair.Create(name, IsFixed[t] ? options.Fixed[name] : Reported(t))));
+
+    /// <summary>The documented log g² less the shape's own.</summary>
+    public abstract double LogOffset();
+
+    public virtual (double Lower, double Upper) Bounds(int parameter) => (double.NegativeInfinity, double.PositiveInfinity);
+
+    protected abstract double LogVariance(ReadOnlySpan<double> point, Span<double> gradient);
+
+    protected abstract double StartingValue(int parameter, double? held);
+
+    protected virtual double Reported(int parameter) => Theta[parameter];
+
+    private double Feature(double value) => TakesLogs ? Math.Log(Math.Abs(value)) : value;
+
+    private void TakeFeature(ReadOnlySpan<double> values, int j, bool recentre)
+    {
+        double largest = Kernels.LargestMagnitude(values), zero = FollowsMean ? 1e-14 * largest : 0, sum = 0;
+        int count = 0;
+        for (int row = 0; row < values.Length; row++)
+        {
+            // Values that differ from the first, or from 0, by rounding alone are made equal to it.
+            double value = Math.Abs(values[row] - values[0]) <= 1e-14 * Math.Abs(values[0]) ? values[0] : values[row];
+            double feature = features[(row * width) + j] = Feature(Math.Abs(value) <= zero ? 0 : value);
+            (sum, count) = double.IsFinite(feature) ? (sum + feature, count + 1) : (sum, count);
+        }
+
+        if (count < values.Length && !AllowsZero)
+        {
+            throw RefusalException.NotEstimable(
+                "zero-under-power",
+                $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at {data.NameRows(Enumerable.Range(0, values.Length).Where(row => !double.IsFinite(features[(row * width) + j])))}, where a power of it gives no variance. For blanks, estimate a constant too: varianceFunction 'constant-plus-power' or 'constant-plus-proportional'.");
+        }
+
+        Centres[j] = !recentre ? Centres[j] : IsCentred && count > 0 ? sum / count : 0;
+        for (int row = 0; row < values.Length; row++)
+        {
+            features[(row * width) + j] -= Centres[j];
+        }
+    }
+}

@@ -1,0 +1,216 @@
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Estimators;
+
+/// <summary>The inverse-gamma prior of the group variances, by the method of moments on log v_i: Hooper (3.3).</summary>
+internal sealed class VariancePrior
+{
+    /// <summary>ε, as a share of the median v_i.</summary>
+    public const double OffsetShare = 1e-4;
+
+    /// <summary>The least mean that a power-of-mean prior takes, as a share of the largest.</summary>
+    public const double MeanFloorShare = 1e-3;
+
+    private readonly WeightedProblem problem;
+    private readonly EmpiricalBayes options;
+    private readonly IReadOnlyList<string> names;
+    private readonly Matrix predictors;
+    private readonly CentredCrossProduct regression;
+    private readonly double[] logs, scratch, slopes, point, rowMeans;
+    private readonly List<int> floored = [];
+    private WhitenedDesign? olsDesign;
+    private int informativeCount;
+    private double centre, meanFloor;
+
+    public VariancePrior(WeightedProblem problem, EmpiricalBayes options)
+    {
+        (this.problem, this.options) = (problem, options);
+        int k = problem.Groups.Count;
+        bool ofMean = options.VarianceModel == PriorModel.PowerOfMean;
+        names = ofMean ? ["power"] : options.VarianceColumns;
+        (predictors, regression) = (new(k, names.Count), new(k, names.Count));
+        for (int j = 0; j < options.VarianceColumns.Count; j++)
+        {
+            problem.Data.GroupMeans(names[j]).CopyTo(predictors.Column(j));
+        }
+
+        (logs, scratch, Scales, Informative) = (new double[k], new double[k], new double[k], new double[k]);
+        (slopes, point, rowMeans) = (new double[names.Count], new double[names.Count], new double[ofMean ? problem.Data.RowCount : 0]);
+        (LogMeans, LogVariances) = (new double[k], new double[k]);
+        for (int i = 0; i < k; i++)
+        {
+            int size = problem.Groups.Size(i);
+            bool asBefore = i > 0 && size == problem.Groups.Size(i - 1);
+            (LogMeans[i], LogVariances[i]) = asBefore ? (LogMeans[i - 1], LogVariances[i - 1]) : (LogChiSquare.Mean(size), LogChiSquare.Variance(size));
+        }
+    }
+
+    public double Gamma { get; private set; }
+
+    /// <summary>τ_i.</summary>
+    public double[] Scales { get; }
+
+    /// <summary>1 for a group whose residuals say something of its variance, else 0.</summary>
+    public double[] Informative { get; }
+
+    /// <summary>μ(n_i).</summary>
+    public double[] LogMeans { get; }
+
+    /// <summary>σ²(n_i).</summary>
+    public double[] LogVariances { get; }
+
+    /// <summary>Call at the OLS fit, before the first <see cref="Estimate"/>.</summary>
+    public void Restart()
+    {
+        if (olsDesign?.Design == problem.Design)
+        {
+            return;
+        }
+
+        olsDesign = WhitenedDesign.Of(problem);
+        for (int i = 0; i < Informative.Length; i++)
+        {
+            Informative[i] = olsDesign.IsSaturated(i) ? 0 : 1;
+        }
+
+        informativeCount = (int)Kernels.Sum(Informative);
+    }
+
+    public void Estimate()
+    {
+        if (options.VarianceModel == PriorModel.PowerOfMean)
+        {
+            TakeLogMeans();
+        }
+
+        double offset = Offset();
+        for (int i = 0; i < logs.Length; i++)
+        {
+            logs[i] = Informative[i] * (Math.Log((problem.Squares[i] / problem.Groups.Size(i)) + offset) - LogMeans[i]);
+        }
+
+        regression.Factorise(predictors, Informative);
+        regression.Centred.ApplyTransposed(logs, slopes);
+        regression.Solve(slopes);
+        regression.Centred.Apply(slopes, scratch);
+        centre = Kernels.Sum(logs) / informativeCount;
+
+        double excess = 0;
+        for (int i = 0; i < logs.Length; i++)
+        {
+            double residual = logs[i] - centre - scratch[i];
+            excess += Informative[i] * ((residual * residual) - ((1 - Leverage(i)) * LogVariances[i]));
+        }
+
+        var (lower, upper) = options.GammaBounds;
+        Gamma = informativeCount <= regression.Rank ? upper : LogChiSquare.DfWithVariance(excess / (informativeCount - regression.Rank), lower, upper);
+        centre += LogChiSquare.Mean(Gamma);
+        double common = Math.Exp(centre);
+        for (int i = 0; i < Scales.Length; i++)
+        {
+            Scales[i] = names.Count == 0 ? common : common * Math.Exp(Math.Clamp(scratch[i], -100, 100));
+        }
+    }
+
+    /// <summary>τ for a group that was not in the data.</summary>
+    public double ScaleAt(NewObservation observation)
+    {
+        double logScale = centre;
+        for (int j = 0; j < names.Count; j++)
+        {
+            double value = options.VarianceModel == PriorModel.PowerOfMean ? Math.Log(Math.Max(observation.Mean, meanFloor)) : observation.Covariate(names[j]);
+            logScale += slopes[j] * (value - regression.Means[j]);
+        }
+
+        return Math.Exp(logScale);
+    }
+
+    /// <summary>τ = scale × exp(Σ parameter × column), where the column of <c>power</c> is the log of the mean.</summary>
+    public IReadOnlyDictionary<string, double> Parameters()
+    {
+        var parameters = new OrderedDictionary<string, double> { ["scale"] = Math.Exp(centre - Kernels.Dot(slopes, regression.Means)) };
+        for (int j = 0; j < names.Count; j++)
+        {
+            parameters[names[j] == "scale" ? "`scale`" : names[j]] = slopes[j];
+        }
+
+        return parameters;
+    }
+
+    public IEnumerable<FitWarning> Warnings()
+    {
+        if (informativeCount <= regression.Rank)
+        {
+            yield return new("few-groups", $"Too few groups ({informativeCount}) inform the prior to show how much variances differ, so gamma is set to its upper bound. Check 'group', or use method 'ols'.");
+        }
+
+        if (floored.Count > 0)
+        {
+            yield return new("mean-floored", $"The fitted mean of {problem.Data.NameGroups(floored)} is negative or nearly 0, so the prior takes it as 0.001 of the largest. If means near 0 are real, use varianceModel 'log-linear'.");
+        }
+
+        if (regression.Rank <= names.Count)
+        {
+            yield return new("variance-model-reduced", $"The groups do not differ in what {Phrases.List("parameter", names.Where((_, j) => regression.Dropped[j]))} would measure, so the prior leaves that out. For a variance that changes within groups, use method 'gls'.");
+        }
+    }
+
+    private double Leverage(int group)
+    {
+        if (point.Length == 0)
+        {
+            return 1.0 / informativeCount;
+        }
+
+        for (int j = 0; j < point.Length; j++)
+        {
+            point[j] = predictors[group, j];
+        }
+
+        return regression.Leverage(point);
+    }
+
+    private double Offset()
+    {
+        int count = 0;
+        for (int i = 0; i < scratch.Length; i++)
+        {
+            if (Informative[i] > 0)
+            {
+                double meanSquare = problem.Squares[i] / problem.Groups.Size(i);
+                scratch[count++] = problem.IsVanishing(i, meanSquare) ? 0 : meanSquare;
+            }
+        }
+
+        double median = OrderStatistics.Median(scratch.AsSpan(0, count));
+        return OffsetShare * (median > 0 ? median : Math.Max(Kernels.Mean(scratch.AsSpan(0, count)), Kernels.Sum(problem.Squares) / problem.Data.RowCount / count));
+    }
+
+    private void TakeLogMeans()
+    {
+        var means = predictors.Column(0);
+        problem.Means(rowMeans);
+        problem.Groups.Average(rowMeans, means);
+        double largest = 0;
+        foreach (double mean in means)
+        {
+            largest = Math.Max(largest, mean);
+        }
+
+        meanFloor = largest > 0
+            ? MeanFloorShare * largest
+            : throw RefusalException.NotEstimable("mean-not-positive", "No group has a positive fitted mean, so varianceModel 'power-of-mean' has nothing to raise to a power. Negate the response, or use 'constant' or 'log-linear'.");
+        floored.Clear();
+        for (int i = 0; i < means.Length; i++)
+        {
+            if (means[i] < meanFloor)
+            {
+                floored.Add(i);
+            }
+
+            // Means that differ by rounding alone are made equal, so that no slope is fitted to the noise.
+            means[i] = Math.Log(means[i] > largest * (1 - 1e-12) ? largest : Math.Max(means[i], meanFloor));
+        }
+    }
+}

@@ -1,0 +1,96 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Execution;
+using Hwls.Core.Inference;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core;
+
+/// <summary>A fitted model.</summary>
+public sealed class FitResult
+{
+    private readonly List<FitWarning> warnings;
+
+    internal FitResult(DataSet data, Estimator estimator, CovarianceType covariance, double level, Workers workers)
+    {
+        (Estimator, Level) = (estimator, Option.Level(level));
+        (Data, MergedGroups) = estimator.Arrange(data);
+        Fitter = estimator.CreateFitter(Data);
+        Fitter.Fit();
+        Covariance = new Covariances(estimator, Fitter, covariance).Compute(workers);
+        Design = (Covariance as Sandwich)?.Design ?? WhitenedDesign.Of(Problem);
+        Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
+        CovarianceMatrix = Covariance.ToMatrix().ToRows();
+        Groups = DescribeGroups();
+        warnings = [.. Fitter.Warnings(), .. CovarianceWarnings(covariance)];
+    }
+
+    /// <summary>The coefficients, with their errors, tests and intervals.</summary>
+    public IReadOnlyList<Estimate> Coefficients { get; }
+
+    /// <summary>The coefficients' covariance.</summary>
+    public IReadOnlyList<IReadOnlyList<double>> CovarianceMatrix { get; }
+
+    /// <summary>The type that was used. A warning says so if it is not the one asked for.</summary>
+    public CovarianceType CovarianceType => Covariance.Type;
+
+    /// <summary>Each group's size, weight and variance.</summary>
+    public IReadOnlyList<GroupEstimate> Groups { get; }
+
+    /// <summary>Whether the method reached its end.</summary>
+    public bool Converged => Fitter.Converged;
+
+    /// <summary>Weighted solves after the OLS start.</summary>
+    public int Iterations => Fitter.Iterations;
+
+    /// <summary>What the reader should know.</summary>
+    public IReadOnlyList<FitWarning> Warnings => warnings;
+
+    /// <summary>The data, in the groups that the estimator used.</summary>
+    internal DataSet Data { get; }
+
+    internal IReadOnlyList<MergedGroup> MergedGroups { get; }
+
+    internal Estimator Estimator { get; }
+
+    internal Fitter Fitter { get; }
+
+    internal WeightedProblem Problem => Fitter.Problem;
+
+    internal WhitenedDesign Design { get; }
+
+    internal Covariance Covariance { get; }
+
+    internal double Level { get; }
+
+    internal Estimate Infer(Target target) => Covariance.Infer(target, Problem.Coefficients, Level);
+
+    private GroupEstimate[] DescribeGroups()
+    {
+        double[] squares = Problem.Squares, variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
+        Kernels.Scale(variances, Problem.IsPerfectFit ? 0 : Fitter.VarianceScale);
+        if (Problem.ByRow)
+        {
+            (squares, double[] byRow, variances) = (new double[Data.Groups.Count], variances, new double[Data.Groups.Count]);
+            Data.Groups.Sum(Problem.Squares, squares);
+            Data.Groups.Average(byRow, variances);
+        }
+
+        return [.. Data.GroupIds.Select((id, i) => new GroupEstimate(id, Data.Groups.Size(i), squares[i] / Data.Groups.Size(i), variances[i]))];
+    }
+
+    private IEnumerable<FitWarning> CovarianceWarnings(CovarianceType requested)
+    {
+        if (Covariance.Type != requested)
+        {
+            yield return new("covariance-replaced", $"Covariance '{Phrases.Kebab(requested)}' does not exist here, because the weights follow the residuals too closely, so 'jackknife' was used. Method 'empirical-bayes' avoids this in small groups.");
+        }
+
+        if (requested != CovarianceType.Model && !Problem.IsPerfectFit && !Fitter.Collapsed
+            && Enumerable.Range(0, Problem.Groups.Count).Where(Design.IsSaturated).ToArray() is { Length: > 0 } exact)
+        {
+            string effect = requested == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
+            yield return new("high-leverage", $"The leverage of {Data.NameRows(exact.SelectMany(Problem.Groups.RowsOf))} is 1, so the residual there says nothing, and errors that rest on it {effect}. Add rows there, or remove the term that it alone determines.");
+        }
+    }
+}

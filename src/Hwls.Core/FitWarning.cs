@@ -1,0 +1,6 @@
+namespace Hwls.Core;
+
+/// <summary>Something that the reader of a result should know.</summary>
+/// <param name="Code">A stable kebab-case name, such as <c>not-converged</c>.</param>
+/// <param name="Message">What happened and what to do about it.</param>
+public sealed record FitWarning(string Code, string Message);

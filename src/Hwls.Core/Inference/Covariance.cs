@@ -1,0 +1,55 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>
+/// The coefficients' covariance as F V F'. V is well conditioned and F holds the design's scale, so a contrast's
+/// variance keeps its digits where the assembled matrix would cancel.
+/// </summary>
+internal abstract class Covariance
+{
+    public abstract CovarianceType Type { get; }
+
+    protected abstract Matrix ToCoefficients { get; }
+
+    protected abstract Matrix Core { get; }
+
+    public Matrix ToMatrix() => Core.Transformed(ToCoefficients);
+
+    /// <summary>The covariance of the linear functions in the rows of the matrix.</summary>
+    public Matrix Of(Matrix contrasts)
+    {
+        var whitened = new Matrix(contrasts.Rows, contrasts.Columns);
+        whitened.SetProduct(contrasts, ToCoefficients);
+        return Core.Transformed(whitened);
+    }
+
+    public double Variance(ReadOnlySpan<double> contrast)
+    {
+        Span<double> whitened = stackalloc double[contrast.Length];
+        ToCoefficients.ApplyTransposed(contrast, whitened);
+        return Core.QuadraticForm(whitened);
+    }
+
+    public abstract double Df(ReadOnlySpan<double> contrast);
+
+    /// <summary>The delta method, which is exact for a coefficient.</summary>
+    public Estimate Infer(Target target, ReadOnlySpan<double> coefficients, double level)
+    {
+        Span<double> gradient = stackalloc double[coefficients.Length];
+        double value = target.Evaluate(coefficients, gradient);
+        return new(target.Name, value, Math.Sqrt(Variance(gradient)), Df(gradient), level);
+    }
+}
+
+/// <summary>A covariance with the same degrees of freedom for every contrast.</summary>
+internal sealed class FixedDfCovariance(CovarianceType type, Matrix toCoefficients, Matrix core, double df) : Covariance
+{
+    public override CovarianceType Type => type;
+
+    protected override Matrix ToCoefficients => toCoefficients;
+
+    protected override Matrix Core => core;
+
+    public override double Df(ReadOnlySpan<double> contrast) => df;
+}

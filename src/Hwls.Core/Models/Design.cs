@@ -1,0 +1,100 @@
+using Hwls.Core.Execution;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Models;
+
+/// <summary>A design or Jacobian X, factored once into a near-orthonormal basis Q = XB in which all later work is well conditioned.</summary>
+internal sealed class Design
+{
+    // A dependency that holds to 12 digits among unit-length columns is exact. NIST's Filip holds to about 9 and is kept.
+    private const double CollinearAbove = 1e12;
+    private const int BlockRows = 512;
+
+    private readonly Lazy<GroupedDesign> byGroup;
+    private readonly Lazy<GroupedDesign> byRow;
+
+    public Design(Matrix predictors, Partition groups, IReadOnlyList<string> names)
+    {
+        int p = predictors.Columns;
+        var qr = new HouseholderQr(p, predictors.Rows);
+        qr.Add(predictors, [], []);
+        Triangular.Invert(qr.Factor, Basis = new Matrix(p, p));
+        if (FindDependency(qr.Factor) is { } dependency)
+        {
+            throw Collinear(dependency, names);
+        }
+
+        Rows = ChangeBasis(predictors, Basis);
+        byGroup = new(() => new GroupedDesign(this, groups));
+        byRow = new(() => new GroupedDesign(this, Partition.Singletons(Rows.Rows)));
+    }
+
+    /// <summary>B, which takes coordinates in the basis to coefficients.</summary>
+    public Matrix Basis { get; }
+
+    /// <summary>Q.</summary>
+    public Matrix Rows { get; }
+
+    public GroupedDesign ByGroup => byGroup.Value;
+
+    /// <summary>Every row a group of its own, for weights that vary by row.</summary>
+    public GroupedDesign ByRow => byRow.Value;
+
+    /// <summary>The columns in the first linear dependency, the dependent one last; null at full rank. Units do not matter.</summary>
+    public static int[]? FindDependency(Matrix factor)
+    {
+        Span<double> lengths = stackalloc double[factor.Columns];
+        Span<double> shares = stackalloc double[factor.Columns];
+        for (int j = 0; j < factor.Columns; j++)
+        {
+            lengths[j] = Math.Sqrt(Kernels.SumOfSquares(factor.Column(j)));
+            var earlier = shares[..j];
+            factor.Column(j, 0, j).CopyTo(earlier);
+            Triangular.Solve(factor, earlier);
+            Kernels.Multiply(earlier, earlier, lengths);
+            double size = Math.Max(lengths[j], Kernels.LargestMagnitude(earlier));
+            if (!(Math.Abs(factor[j, j]) * CollinearAbove > size))
+            {
+                double[] found = [.. earlier];
+                return [.. Enumerable.Range(0, j).Where(l => Math.Abs(found[l]) > 1e-8 * size), j];
+            }
+        }
+
+        return null;
+    }
+
+    private static RefusalException Collinear(int[] columns, IReadOnlyList<string> names)
+    {
+        string term = Phrases.Quote(names[columns[^1]]);
+        return RefusalException.NotEstimable(
+            "collinear-terms",
+            columns.Length == 1
+                ? $"Term {term} is zero in every row, so its coefficient cannot be estimated. Remove it from the formula, or add rows in which it is not zero."
+                : $"Term {term} is collinear with {Phrases.List("term", columns[..^1].Select(j => names[j]))}, so their coefficients cannot be told apart. Remove one of them from the formula; if they differ only in far digits, centre the predictor.");
+    }
+
+    // Compensated sums make Q exact to rounding however ill-conditioned X is, and keep equal rows equal.
+    private static Matrix ChangeBasis(Matrix predictors, Matrix basis)
+    {
+        var rows = new Matrix(predictors.Rows, predictors.Columns);
+        Span<double> errors = stackalloc double[Math.Min(BlockRows, rows.Rows)];
+        for (int start = 0; start < rows.Rows; start += BlockRows)
+        {
+            Cancellation.Check();
+            int length = Math.Min(BlockRows, rows.Rows - start);
+            for (int j = 0; j < rows.Columns; j++)
+            {
+                var target = rows.Column(j, start, length);
+                errors.Clear();
+                for (int l = 0; l <= j; l++)
+                {
+                    Kernels.AddScaledExactly(target, errors, basis[l, j], predictors.Column(l, start, length));
+                }
+
+                Kernels.AddScaled(target, 1, errors);
+            }
+        }
+
+        return rows;
+    }
+}

@@ -1,0 +1,180 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Models;
+
+/// <summary>
+/// Weighted nonlinear least squares. Steps are damped in Marquardt's scaling and bent along the geodesic (Transtrum and
+/// Sethna), which follows narrow valleys and rejects leaps onto plateaus. Only a stationary point of full rank is an answer.
+/// </summary>
+internal sealed class LevenbergMarquardt(Curve curve)
+{
+    private const int MostSteps = 5000;
+    private const double ProbeLength = 0.1;
+    private const double LargestBend = 0.75;
+
+    // Squared distances to the minimum, in standard errors: the goal, and what will do once rounding stops progress.
+    private const double Goal = 1e-20;
+    private const double GoodEnough = 1e-8;
+
+    private readonly int p = curve.Jacobian.Columns;
+    private readonly HouseholderQr undamped = new(curve.Jacobian.Columns, curve.Jacobian.Rows);
+    private readonly HouseholderQr damped = new(curve.Jacobian.Columns, curve.Jacobian.Columns);
+    private readonly Matrix penalty = new(curve.Jacobian.Columns, curve.Jacobian.Columns);
+    private readonly double[] rootWeights = new double[curve.Jacobian.Rows];
+    private readonly double[] trialResiduals = new double[curve.Jacobian.Rows];
+    private readonly double[] start = new double[curve.Jacobian.Columns];
+    private readonly double[] scales = new double[curve.Jacobian.Columns];
+    private readonly double[] step = new double[curve.Jacobian.Columns];
+    private readonly double[] bend = new double[curve.Jacobian.Columns];
+    private readonly double[] trial = new double[curve.Jacobian.Columns];
+
+    /// <summary>Moves the coefficients, and the curve, to the minimum. Returns the whole move's Δβ'AΔβ.</summary>
+    public double Minimise(Span<double> coefficients, ReadOnlySpan<double> rowWeights)
+    {
+        for (int row = 0; row < rootWeights.Length; row++)
+        {
+            rootWeights[row] = Math.Sqrt(rowWeights[row]);
+        }
+
+        coefficients.CopyTo(start);
+
+        // A bold first step suits a good start; a timid one rescues many poor ones.
+        if (!TrySearch(coefficients, 1e-4) && !TrySearch(coefficients, 1e2))
+        {
+            throw Failure(coefficients);
+        }
+
+        Kernels.AddScaled(start, -1, coefficients);
+        undamped.Factor.Apply(start, step);
+        return Kernels.SumOfSquares(step);
+    }
+
+    private bool TrySearch(Span<double> coefficients, double damping)
+    {
+        start.CopyTo(coefficients);
+        Array.Clear(scales);
+        if (!curve.TryMoveTo(coefficients))
+        {
+            throw curve.BadStart();
+        }
+
+        double noise = 4 * Kernels.Epsilon * Math.Sqrt(WeightedSquares(curve.Response));
+        double previous = double.PositiveInfinity;
+        for (int taken = 0; ; taken++)
+        {
+            undamped.Reset();
+            undamped.Add(curve.Jacobian, rootWeights, curve.Residuals);
+            double squares = WeightedSquares(curve.Residuals), variance = squares / curve.Data.ResidualDf;
+            double remaining = Kernels.SumOfSquares(undamped.Projection);
+            bool near = remaining <= (GoodEnough * variance) + (1e4 * noise * noise);
+            bool done = remaining <= (Goal * variance) + (noise * noise / 16) || (near && remaining >= previous) || taken == MostSteps;
+
+            // Near the minimum the sum of squares changes by less than its own rounding, which must not veto a step.
+            if (done || !TryStep(coefficients, squares + (near ? 4 * noise * (noise + Math.Sqrt(squares)) : 0), remaining > variance, ref damping))
+            {
+                return near && Design.FindDependency(undamped.Factor) is null;
+            }
+
+            previous = remaining;
+        }
+    }
+
+    private bool TryStep(Span<double> coefficients, double ceiling, bool far, ref double damping)
+    {
+        for (int j = 0; j < p; j++)
+        {
+            // Remembering a fading peak stops a parameter from running off where the curve no longer feels it.
+            scales[j] = Math.Max(0.9 * scales[j], Math.Sqrt(Kernels.SumOfSquares(undamped.Factor.Column(j))));
+        }
+
+        for (; damping < 1e20; damping *= 3)
+        {
+            for (int j = 0; j < p; j++)
+            {
+                penalty[j, j] = scales[j] > 0 ? Math.Sqrt(damping) * scales[j] : 1;
+            }
+
+            damped.Reset();
+            damped.Add(undamped.Factor, [], undamped.Projection);
+            damped.Add(penalty, [], []);
+            damped.Solve(step);
+            if (far && !TryBend(coefficients))
+            {
+                continue;
+            }
+
+            Probe(coefficients, 1);
+            if (WeightedSquares(trialResiduals) < ceiling)
+            {
+                if (curve.TryMoveTo(trial))
+                {
+                    trial.CopyTo(coefficients);
+                    damping = Math.Max(damping / 5, 1e-30);
+                    return true;
+                }
+
+                curve.TryMoveTo(coefficients);
+            }
+        }
+
+        return false;
+    }
+
+    // Adds half the acceleration, from the curve's second difference along the step; false if that is no small correction.
+    private bool TryBend(ReadOnlySpan<double> coefficients)
+    {
+        Probe(coefficients, ProbeLength);
+        Kernels.AddScaled(trialResiduals, -1, curve.Residuals);
+        curve.Jacobian.AddApplied(step, ProbeLength, trialResiduals);
+        Kernels.Multiply(trialResiduals, trialResiduals, rootWeights);
+        Kernels.Multiply(trialResiduals, trialResiduals, rootWeights);
+        curve.Jacobian.ApplyTransposed(trialResiduals, bend);
+        Triangular.SolveSymmetric(damped.Factor, bend);
+        Kernels.Scale(bend, 2 / (ProbeLength * ProbeLength));
+        if (!(ScaledLength(bend) <= LargestBend * ScaledLength(step)))
+        {
+            return false;
+        }
+
+        Kernels.AddScaled(step, 0.5, bend);
+        return true;
+    }
+
+    private void Probe(ReadOnlySpan<double> coefficients, double length)
+    {
+        coefficients.CopyTo(trial);
+        Kernels.AddScaled(trial, length, step);
+        curve.ResidualsAt(trial, trialResiduals);
+    }
+
+    private double ScaledLength(ReadOnlySpan<double> vector)
+    {
+        Kernels.Multiply(trial, vector, scales);
+        return Math.Sqrt(Kernels.SumOfSquares(trial));
+    }
+
+    private double WeightedSquares(ReadOnlySpan<double> values)
+    {
+        Kernels.Multiply(trialResiduals, values, rootWeights);
+        return Kernels.SumOfSquares(trialResiduals);
+    }
+
+    private RefusalException Failure(ReadOnlySpan<double> coefficients)
+    {
+        double[] reached = [.. coefficients];
+        string At(int j) => $"{Phrases.Quote(curve.Data.CoefficientNames[j])} (at {Phrases.Number(reached[j], 6)})";
+        if (Design.FindDependency(undamped.Factor) is { } dependency)
+        {
+            string trouble = dependency.Length == 1 ? "does not change the curve" : "change the curve in the same way";
+            return RefusalException.NotEstimable(
+                "not-identified",
+                $"Where the search ended, {Phrases.List("parameter", dependency, At)} {trouble}. Give better values in 'start', or replace a parameter with a number.");
+        }
+
+        undamped.Solve(step);
+        int restless = Enumerable.Range(0, p).MaxBy(j => Math.Abs(step[j]) / (Math.Abs(reached[j]) + Math.Abs(start[j]) + double.Epsilon));
+        return RefusalException.NotEstimable(
+            "curve-not-converged",
+            $"The search found no minimum: parameter {At(restless)} was still moving. Give better values in 'start', or use a curve with fewer parameters if the data do not reach its bend.");
+    }
+}

@@ -1,0 +1,92 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Models;
+
+/// <summary>A linear mean. It iterates on deviations from a nearby origin, so a large offset in the response costs no digits.</summary>
+internal sealed class LinearProblem : WeightedProblem
+{
+    private readonly SummarySolver solver;
+    private readonly double[] origin;
+    private readonly double[] deviations;
+    private readonly double[] scratch;
+
+    public LinearProblem(DataSet data, bool byRow)
+        : base(data, byRow)
+    {
+        Design = byRow ? data.Design.ByRow : data.Design.ByGroup;
+        solver = new SummarySolver(Design.Summaries, Design.SummaryRows);
+        (origin, deviations, scratch) = (new double[data.CoefficientCount], new double[data.RowCount], new double[data.RowCount]);
+    }
+
+    public override GroupedDesign Design { get; }
+
+    public override double Solve()
+    {
+        double step = solver.Solve(Weights);
+        solver.GroupSquares(Squares);
+        Design.Design.Basis.Apply(solver.Position, Coefficients);
+        Kernels.AddScaled(Coefficients, 1, origin);
+        return step;
+    }
+
+    public override void Residuals(Span<double> byRow)
+    {
+        deviations.CopyTo(byRow);
+        Design.Design.Rows.AddApplied(solver.Position, -1, byRow);
+    }
+
+    public override void Means(Span<double> byRow)
+    {
+        Data.Predictors.Apply(Coefficients, byRow);
+        for (int row = 0; row < Data.RootWeights.Length; row++)
+        {
+            byRow[row] /= Data.RootWeights[row];
+        }
+    }
+
+    public override void SummariseResiduals(Span<double> projections, Span<double> remainders)
+    {
+        solver.Residuals.CopyTo(projections);
+        solver.Remainders.CopyTo(remainders);
+    }
+
+    protected override double[] StartObserved(ReadOnlySpan<double> guess)
+    {
+        // A first solve finds the origin; the residuals about it, taken with compensated sums, refine it.
+        Array.Clear(Coefficients);
+        StartSimulated(Coefficients, Data.Response);
+        Data.Response.CopyTo(deviations, 0);
+        Array.Clear(scratch);
+        double[] magnitudes = Array.ConvertAll(Data.Response, Math.Abs);
+        for (int j = 0; j < Coefficients.Length; j++)
+        {
+            var column = Data.Predictors.Column(j);
+            Kernels.AddScaledExactly(deviations, scratch, -Coefficients[j], column);
+            for (int row = 0; row < column.Length; row++)
+            {
+                magnitudes[row] += Math.Abs(column[row] * Coefficients[j]);
+            }
+        }
+
+        Kernels.AddScaled(deviations, 1, scratch);
+        StartSimulated(Coefficients, deviations);
+        return magnitudes;
+    }
+
+    protected override void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
+    {
+        truth.CopyTo(origin);
+        errors.CopyTo(deviations);
+        errors.CopyTo(scratch);
+        solver.Reset();
+        Design.Summarise(scratch, solver.Residuals, solver.Remainders);
+        Solve();
+    }
+
+    protected override void ClearResiduals()
+    {
+        Coefficients.CopyTo(origin, 0);
+        Array.Clear(deviations);
+        solver.Reset();
+    }
+}

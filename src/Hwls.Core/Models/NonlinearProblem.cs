@@ -1,0 +1,70 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Models;
+
+/// <summary>A nonlinear mean: each solve is a Levenberg-Marquardt search, and the Jacobian stands for the design.</summary>
+internal sealed class NonlinearProblem : WeightedProblem
+{
+    private readonly NonlinearMean mean;
+    private readonly Curve curve;
+    private readonly LevenbergMarquardt search;
+    private readonly double[] scratch;
+    private GroupedDesign? linearised;
+
+    public NonlinearProblem(DataSet data, bool byRow, NonlinearMean mean)
+        : base(data, byRow)
+    {
+        this.mean = mean;
+        curve = new Curve(data, mean.Evaluate);
+        search = new LevenbergMarquardt(curve);
+        scratch = new double[data.RowCount];
+    }
+
+    public override GroupedDesign Design => linearised ??= Linearise();
+
+    public override double Solve()
+    {
+        linearised = null;
+        Groups.Spread(Weights, scratch);
+        double step = search.Minimise(Coefficients, scratch);
+        Groups.SumSquares(curve.Residuals, Squares);
+        return step;
+    }
+
+    public override void Residuals(Span<double> byRow) => curve.Residuals.CopyTo(byRow);
+
+    public override void Means(Span<double> byRow) => curve.Means.CopyTo(byRow);
+
+    public override void SummariseResiduals(Span<double> projections, Span<double> remainders)
+    {
+        Residuals(scratch);
+        Design.Summarise(scratch, projections, remainders);
+    }
+
+    protected override double[] StartObserved(ReadOnlySpan<double> guess)
+    {
+        (guess.IsEmpty ? mean.Start : guess).CopyTo(Coefficients);
+        Data.Response.CopyTo(curve.Response, 0);
+        Solve();
+        return Array.ConvertAll(Data.Response, y => 2 * Math.Abs(y));
+    }
+
+    protected override void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
+    {
+        truth.CopyTo(Coefficients);
+        for (int row = 0; row < errors.Length; row++)
+        {
+            curve.Response[row] = (mean.Evaluate(Data.SourceRows[row], truth, []) * Data.RootWeight(row)) + errors[row];
+        }
+
+        Solve();
+    }
+
+    protected override void ClearResiduals() => Array.Clear(curve.Residuals);
+
+    private GroupedDesign Linearise()
+    {
+        var design = new Design(curve.Jacobian, Data.Groups, Data.CoefficientNames);
+        return ByRow ? design.ByRow : design.ByGroup;
+    }
+}

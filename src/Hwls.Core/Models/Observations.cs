@@ -1,0 +1,24 @@
+using System.Globalization;
+
+namespace Hwls.Core.Models;
+
+/// <summary>A nonlinear mean at one row. It also fills the gradient in the coefficients, unless that is empty.</summary>
+internal delegate double RowMean(int row, ReadOnlySpan<double> coefficients, Span<double> gradient);
+
+/// <summary>A curve, where its search begins, and about how many arithmetic operations one evaluation takes.</summary>
+internal sealed record NonlinearMean(RowMean Evaluate, double[] Start, int Operations);
+
+/// <summary>The caller's rows, in the caller's order. The mean is linear in <paramref name="Columns"/> unless it is nonlinear.</summary>
+internal sealed record Observations(double[] Response, IReadOnlyList<string> CoefficientNames, IReadOnlyList<double[]> Columns)
+{
+    public NonlinearMean? Nonlinear { get; init; }
+
+    /// <summary>Known precision weights, all positive.</summary>
+    public double[]? Weights { get; init; }
+
+    /// <summary>Columns that estimators refer to by name.</summary>
+    public IReadOnlyDictionary<string, double[]> Covariates { get; init; } = new Dictionary<string, double[]>();
+
+    /// <summary>What the user calls a row.</summary>
+    public Func<int, string> RowLabel { get; init; } = row => (row + 1).ToString(CultureInfo.InvariantCulture);
+}

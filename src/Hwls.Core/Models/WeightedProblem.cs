@@ -1,0 +1,128 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Models;
+
+/// <summary>
+/// A least-squares problem at its current coefficients. Estimators set <see cref="Weights"/>, call <see cref="Solve"/> and
+/// read <see cref="Squares"/>, without knowing whether the mean is linear. It owns its buffers and serves one thread.
+/// </summary>
+internal abstract class WeightedProblem
+{
+    private const double RoundingUlps = 16;
+    private const double NegligibleVarianceRatio = 1e-24;
+
+    // By group, the S_i that rounding alone would give.
+    private readonly double[] roundingFloors;
+    private double olsMeanSquare;
+    private bool simulated;
+
+    protected WeightedProblem(DataSet data, bool byRow)
+    {
+        (Data, ByRow) = (data, byRow);
+        Groups = byRow ? Partition.Singletons(data.RowCount) : data.Groups;
+        (Weights, Squares, roundingFloors) = (new double[Groups.Count], new double[Groups.Count], new double[Groups.Count]);
+        Coefficients = new double[data.CoefficientCount];
+    }
+
+    public DataSet Data { get; }
+
+    /// <summary>Whether each row has a weight of its own, and so counts as a group here.</summary>
+    public bool ByRow { get; }
+
+    public Partition Groups { get; }
+
+    public double[] Weights { get; }
+
+    /// <summary>S_i at the current coefficients.</summary>
+    public double[] Squares { get; }
+
+    public double[] Coefficients { get; }
+
+    public bool IsPerfectFit { get; private set; }
+
+    /// <summary>The design, or the Jacobian at the current coefficients.</summary>
+    public abstract GroupedDesign Design { get; }
+
+    public static WeightedProblem For(DataSet data, bool byRow = false) =>
+        data.Source.Nonlinear is { } mean ? new NonlinearProblem(data, byRow, mean) : new LinearProblem(data, byRow);
+
+    /// <summary>Fits the observed response by OLS. A nonlinear search begins at the guess, if there is one.</summary>
+    public void Start(ReadOnlySpan<double> guess = default)
+    {
+        Array.Fill(Weights, 1);
+        simulated = false;
+        double[] magnitudes = StartObserved(guess);
+        Kernels.Scale(magnitudes, RoundingUlps * Kernels.Epsilon);
+        Groups.SumSquares(magnitudes, roundingFloors);
+        FinishStart();
+    }
+
+    /// <summary>Fits by OLS the response that is the mean at <paramref name="truth"/> plus the (scaled) errors.</summary>
+    public void Start(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
+    {
+        Array.Fill(Weights, 1);
+        simulated = true;
+        Array.Clear(roundingFloors);
+        StartSimulated(truth, errors);
+        FinishStart();
+    }
+
+    /// <summary>The data set whose response is the one being fitted.</summary>
+    public DataSet Observed()
+    {
+        if (!simulated)
+        {
+            return Data;
+        }
+
+        double[] means = new double[Data.RowCount], residuals = new double[Data.RowCount], response = new double[Data.Source.Response.Length];
+        Means(means);
+        Residuals(residuals);
+        for (int row = 0; row < means.Length; row++)
+        {
+            response[Data.SourceRows[row]] = means[row] + (residuals[row] / Data.RootWeight(row));
+        }
+
+        return new DataSet(Data.Source with { Response = response }, Data.SourceRows, Data.Groups, Data.GroupIds);
+    }
+
+    /// <summary>Moves to the weighted least-squares coefficients, and returns the step's Δβ'AΔβ.</summary>
+    public abstract double Solve();
+
+    /// <summary>The residuals of the scaled rows.</summary>
+    public abstract void Residuals(Span<double> byRow);
+
+    /// <summary>The fitted values, in the response's own units.</summary>
+    public abstract void Means(Span<double> byRow);
+
+    /// <summary>The current residuals in the form of <see cref="GroupedDesign.Summarise"/>.</summary>
+    public abstract void SummariseResiduals(Span<double> projections, Span<double> remainders);
+
+    /// <summary>Whether a variance of this group is negative, undefined, or zero to rounding.</summary>
+    public bool IsVanishing(int group, double variance) =>
+        !(variance * Groups.Size(group) > roundingFloors[group] && variance > NegligibleVarianceRatio * olsMeanSquare);
+
+    /// <summary>Returns, by row, the size of the numbers whose difference is the residual.</summary>
+    protected abstract double[] StartObserved(ReadOnlySpan<double> guess);
+
+    protected abstract void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors);
+
+    protected abstract void ClearResiduals();
+
+    private void FinishStart()
+    {
+        double total = Kernels.Sum(Squares);
+        if (!double.IsFinite(total))
+        {
+            throw RefusalException.NotEstimable("extreme-scale", "The squared residuals overflow. Change the units of the response.");
+        }
+
+        olsMeanSquare = total / Data.RowCount;
+        IsPerfectFit = total <= Kernels.Sum(roundingFloors);
+        if (IsPerfectFit)
+        {
+            Array.Clear(Squares);
+            ClearResiduals();
+        }
+    }
+}

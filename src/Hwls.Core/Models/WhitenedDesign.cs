@@ -1,0 +1,119 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Models;
+
+/// <summary>
+/// A weighted design in the coordinates where A is the identity. There w_i A⁻¹G_i is a plain cross-product of rows, and
+/// sandwiches stay accurate however far the weights spread.
+/// </summary>
+internal sealed class WhitenedDesign
+{
+    /// <summary>A leverage this near 1 is 1.</summary>
+    public const double LeverageTolerance = 1e-9;
+
+    private readonly SummarySolver solver;
+    private readonly double[] weights;
+    private readonly double[] byGroup;
+    private readonly double[] bySummary;
+    private readonly double[] scratch;
+    private Matrix? rows;
+    private double[]? rowScales;
+
+    public WhitenedDesign(GroupedDesign design)
+    {
+        Design = design;
+        int p = design.Summaries.Columns, m = design.Summaries.Rows, k = design.Groups.Count;
+        solver = new SummarySolver(design.Summaries, design.SummaryRows);
+        (InverseFactor, ToCoefficients, Summaries) = (new(p, p), new(p, p), new(m, p));
+        (weights, byGroup, Leverages, bySummary, scratch) = (new double[k], new double[k], new double[k], new double[m], new double[m]);
+    }
+
+    public GroupedDesign Design { get; }
+
+    public Partition Groups => Design.Groups;
+
+    public int Order => Summaries.Columns;
+
+    /// <summary>T, with T'T = A in the design's basis.</summary>
+    public Matrix Factor => solver.Factor;
+
+    public Matrix InverseFactor { get; }
+
+    /// <summary>F, with FF' = A⁻¹ in the coefficients.</summary>
+    public Matrix ToCoefficients { get; }
+
+    /// <summary>√w Z T⁻¹.</summary>
+    public Matrix Summaries { get; }
+
+    /// <summary>q_i = w_i tr(A⁻¹G_i), the sum of the group's row leverages.</summary>
+    public double[] Leverages { get; }
+
+    public ReadOnlySpan<double> Weights => weights;
+
+    /// <summary>√w by summary row.</summary>
+    public ReadOnlySpan<double> SummaryScales => solver.RowScales;
+
+    /// <summary>Whitens the problem at its current weights, reusing the earlier buffers while the design is the same.</summary>
+    public static WhitenedDesign Of(WeightedProblem problem, WhitenedDesign? earlier = null) =>
+        (earlier?.Design == problem.Design ? earlier : new WhitenedDesign(problem.Design)).Reweight(problem.Weights);
+
+    public WhitenedDesign Reweight(ReadOnlySpan<double> groupWeights)
+    {
+        groupWeights.CopyTo(weights);
+        solver.Factorise(weights);
+        Triangular.Invert(Factor, InverseFactor);
+        ToCoefficients.SetProduct(Design.Design.Basis, InverseFactor);
+        Summaries.SetProduct(Design.Summaries, InverseFactor);
+        Summaries.ScaleRows(SummaryScales);
+        Summaries.SquaredRowNorms(scratch);
+        Design.SummaryRows.Sum(scratch, Leverages);
+        return this;
+    }
+
+    /// <summary>Whether every row of the group has leverage 1, so that its residuals say nothing.</summary>
+    public bool IsSaturated(int group) => Groups.Size(group) - Leverages[group] < LeverageTolerance;
+
+    /// <summary>Every observation's whitened row; its squared length is the row's leverage. The buffer is reused.</summary>
+    public Matrix Rows()
+    {
+        rows ??= new Matrix(Groups.Rows, Order);
+        rowScales ??= new double[Groups.Rows];
+        for (int i = 0; i < byGroup.Length; i++)
+        {
+            byGroup[i] = Math.Sqrt(weights[i]);
+        }
+
+        Groups.Spread(byGroup, rowScales);
+        rows.SetProduct(Design.Design.Rows, InverseFactor);
+        rows.ScaleRows(rowScales);
+        return rows;
+    }
+
+    public double[] RowLeverages()
+    {
+        double[] leverages = new double[Groups.Rows];
+        Rows().SquaredRowNorms(leverages);
+        return leverages;
+    }
+
+    /// <summary>result = Σ factor_i Y_i'Y_i, for any Y with one row to each summary row.</summary>
+    public void CrossProduct(Matrix summaries, ReadOnlySpan<double> groupFactors, Matrix result)
+    {
+        Design.SummaryRows.Spread(groupFactors, bySummary);
+        result.SetCrossProduct(summaries, bySummary, scratch);
+    }
+
+    /// <summary>traces_i = tr(G_i H) for the whitened G_i.</summary>
+    public void Traces(Matrix symmetric, Span<double> traces)
+    {
+        Array.Clear(bySummary);
+        for (int j = 0; j < Order; j++)
+        {
+            Summaries.Apply(symmetric.Column(j), scratch);
+            Kernels.Multiply(scratch, scratch, Summaries.Column(j));
+            Kernels.AddScaled(bySummary, 1, scratch);
+        }
+
+        Design.SummaryRows.Sum(bySummary, traces);
+    }
+}

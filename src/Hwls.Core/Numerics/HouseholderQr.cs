@@ -1,0 +1,87 @@
+using Hwls.Core.Execution;
+
+namespace Hwls.Core.Numerics;
+
+/// <summary>
+/// The one least-squares solve. It folds blocks of weighted rows into a triangular factor by Householder reflections,
+/// so it works in cache, never squares the condition number, and knows no statistics.
+/// </summary>
+internal sealed class HouseholderQr(int columns, int expectedRows)
+{
+    private readonly Matrix block = new(Math.Clamp(expectedRows, 1, 256), columns + 1);
+    private readonly double[] projection = new double[columns];
+
+    /// <summary>T, with T'T the cross-product of the weighted rows.</summary>
+    public Matrix Factor { get; } = new(columns, columns);
+
+    /// <summary>The right side in the factor's coordinates: T times the solution.</summary>
+    public ReadOnlySpan<double> Projection => projection;
+
+    public void Reset()
+    {
+        Factor.Values.Clear();
+        Array.Clear(projection);
+    }
+
+    /// <summary>Adds rows, each times its scale. An empty scale means 1, and an empty right side means 0.</summary>
+    public void Add(Matrix rows, ReadOnlySpan<double> rowScales, ReadOnlySpan<double> rightSide)
+    {
+        for (int start = 0; start < rows.Rows; start += block.Rows)
+        {
+            Cancellation.Check();
+            int length = Math.Min(block.Rows, rows.Rows - start);
+            for (int j = 0; j <= columns; j++)
+            {
+                var target = block.Column(j, 0, length);
+                var source = j < columns ? rows.Column(j) : rightSide;
+                if (source.IsEmpty)
+                {
+                    target.Clear();
+                }
+                else if (rowScales.IsEmpty)
+                {
+                    source.Slice(start, length).CopyTo(target);
+                }
+                else
+                {
+                    Kernels.Multiply(target, source[start..], rowScales[start..]);
+                }
+            }
+
+            Fold(length);
+        }
+    }
+
+    public void Solve(Span<double> solution)
+    {
+        projection.CopyTo(solution);
+        Triangular.Solve(Factor, solution);
+    }
+
+    private void Fold(int length)
+    {
+        for (int j = 0; j < columns; j++)
+        {
+            var below = block.Column(j, 0, length);
+            double squares = Kernels.SumOfSquares(below);
+            if (squares == 0)
+            {
+                continue;
+            }
+
+            double diagonal = Factor[j, j];
+            double norm = Math.CopySign(Math.Sqrt((diagonal * diagonal) + squares), diagonal);
+            double head = diagonal + norm;
+            double scale = 1 / (norm * head);
+            Factor[j, j] = -norm;
+            for (int l = j + 1; l <= columns; l++)
+            {
+                ref double top = ref l < columns ? ref Factor[j, l] : ref projection[j];
+                var other = block.Column(l, 0, length);
+                double amount = ((head * top) + Kernels.Dot(below, other)) * scale;
+                top -= amount * head;
+                Kernels.AddScaled(other, -amount, below);
+            }
+        }
+    }
+}

@@ -1,0 +1,142 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+
+namespace Hwls.Core.Numerics;
+
+/// <summary>Vectorised loops. Sums run in an order fixed by length alone, never by alignment, so results repeat to the bit.</summary>
+internal static class Kernels
+{
+    public const double Epsilon = 2.220446049250313e-16;
+
+    public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        var wideA = Wide(a);
+        var wideB = Wide(b[..a.Length]);
+        Vector<double> even = default, odd = default;
+        int v = 0;
+        for (; v + 1 < wideA.Length; v += 2)
+        {
+            even += wideA[v] * wideB[v];
+            odd += wideA[v + 1] * wideB[v + 1];
+        }
+
+        double sum = Vector.Sum(even + odd);
+        for (int i = v * Vector<double>.Count; i < a.Length; i++)
+        {
+            sum += a[i] * b[i];
+        }
+
+        return sum;
+    }
+
+    public static double SumOfSquares(ReadOnlySpan<double> a) => Dot(a, a);
+
+    public static double Sum(ReadOnlySpan<double> a)
+    {
+        double sum = 0;
+        foreach (double value in a)
+        {
+            sum += value;
+        }
+
+        return sum;
+    }
+
+    public static double Mean(ReadOnlySpan<double> a) => Sum(a) / a.Length;
+
+    public static double LargestMagnitude(ReadOnlySpan<double> a)
+    {
+        double largest = 0;
+        foreach (double value in a)
+        {
+            largest = Math.Max(largest, Math.Abs(value));
+        }
+
+        return largest;
+    }
+
+    /// <summary>target += factor * source.</summary>
+    public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        var wideTarget = Wide(target);
+        var wideSource = Wide(source[..target.Length]);
+        for (int v = 0; v < wideTarget.Length; v++)
+        {
+            wideTarget[v] += wideSource[v] * factor;
+        }
+
+        for (int i = wideTarget.Length * Vector<double>.Count; i < target.Length; i++)
+        {
+            target[i] += source[i] * factor;
+        }
+    }
+
+    /// <summary>target = a * b, element by element.</summary>
+    public static void Multiply(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        var wideTarget = Wide(target);
+        var wideA = Wide(a[..target.Length]);
+        var wideB = Wide(b[..target.Length]);
+        for (int v = 0; v < wideTarget.Length; v++)
+        {
+            wideTarget[v] = wideA[v] * wideB[v];
+        }
+
+        for (int i = wideTarget.Length * Vector<double>.Count; i < target.Length; i++)
+        {
+            target[i] = a[i] * b[i];
+        }
+    }
+
+    public static void Scale(Span<double> target, double factor)
+    {
+        foreach (ref double value in target)
+        {
+            value *= factor;
+        }
+    }
+
+    public static void Shift(Span<double> target, double offset)
+    {
+        foreach (ref double value in target)
+        {
+            value += offset;
+        }
+    }
+
+    /// <summary>
+    /// sum += factor * source, with the rounding errors gathered in <paramref name="error"/>, so that sum + error is as
+    /// good as twice the precision (Ogita, Rump and Oishi's Dot2).
+    /// </summary>
+    public static void AddScaledExactly(Span<double> sum, Span<double> error, double factor, ReadOnlySpan<double> source)
+    {
+        var wideSum = Wide(sum);
+        var wideError = Wide(error[..sum.Length]);
+        var wideSource = Wide(source[..sum.Length]);
+        var wideFactor = new Vector<double>(factor);
+        for (int v = 0; v < wideSum.Length; v++)
+        {
+            Accumulate(ref wideSum[v], ref wideError[v], wideFactor, wideSource[v]);
+        }
+
+        for (int i = wideSum.Length * Vector<double>.Count; i < sum.Length; i++)
+        {
+            Vector<double> oneSum = new(sum[i]), oneError = new(error[i]);
+            Accumulate(ref oneSum, ref oneError, wideFactor, new Vector<double>(source[i]));
+            (sum[i], error[i]) = (oneSum[0], oneError[0]);
+        }
+
+        static void Accumulate(ref Vector<double> sum, ref Vector<double> error, Vector<double> a, Vector<double> b)
+        {
+            var product = a * b;
+            var total = sum + product;
+            var carried = total - sum;
+            error += Vector.FusedMultiplyAdd(a, b, -product) + (sum - (total - carried) + (product - carried));
+            sum = total;
+        }
+    }
+
+    private static Span<Vector<double>> Wide(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+
+    private static ReadOnlySpan<Vector<double>> Wide(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+}

@@ -1,0 +1,69 @@
+namespace Hwls.Core.Numerics;
+
+/// <summary>Consecutive rows cut into groups.</summary>
+internal sealed class Partition(int[] starts)
+{
+    public int Count => starts.Length - 1;
+
+    public int Rows => starts[^1];
+
+    public static Partition OfSizes(IEnumerable<int> sizes)
+    {
+        int end = 0;
+        return new([0, .. sizes.Select(size => end += size)]);
+    }
+
+    public static Partition Singletons(int rows) => new([.. Enumerable.Range(0, rows + 1)]);
+
+    public int Start(int group) => starts[group];
+
+    public int Size(int group) => starts[group + 1] - starts[group];
+
+    public Range Range(int group) => starts[group]..starts[group + 1];
+
+    public IEnumerable<int> RowsOf(int group) => Enumerable.Range(starts[group], Size(group));
+
+    public IEnumerable<int> Sizes() => Enumerable.Range(0, Count).Select(Size);
+
+    /// <summary>Repeats each group's value down its rows.</summary>
+    public void Spread(ReadOnlySpan<double> byGroup, Span<double> byRow)
+    {
+        for (int i = 0, row = 0; i < Count; i++)
+        {
+            for (int end = starts[i + 1]; row < end; row++)
+            {
+                byRow[row] = byGroup[i];
+            }
+        }
+    }
+
+    public void Sum(ReadOnlySpan<double> byRow, Span<double> byGroup)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            byGroup[i] = Kernels.Sum(byRow[starts[i]..starts[i + 1]]);
+        }
+    }
+
+    public void SumSquares(ReadOnlySpan<double> byRow, Span<double> byGroup)
+    {
+        for (int i = 0, row = 0; i < Count; i++)
+        {
+            double sum = 0;
+            for (int end = starts[i + 1]; row < end; row++)
+            {
+                sum += byRow[row] * byRow[row];
+            }
+
+            byGroup[i] = sum;
+        }
+    }
+
+    public void Average(ReadOnlySpan<double> byRow, Span<double> byGroup)
+    {
+        for (int i = 0; i < Count; i++)
+        {
+            byGroup[i] = Kernels.Mean(byRow[starts[i]..starts[i + 1]]);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using MathNet.Numerics;
+using MathNet.Numerics.Distributions;
+
+namespace Hwls.Core.Numerics;
+
+/// <summary>Tail areas taken directly, never as 1 - CDF, so they keep their digits far out. Infinite df means normal.</summary>
+internal static class Tails
+{
+    /// <summary>P(|T| > |t|).</summary>
+    public static double TwoSidedT(double t, double df) =>
+        double.IsPositiveInfinity(df) ? SpecialFunctions.Erfc(Math.Abs(t) / Constants.Sqrt2) : UpperF(t * t, 1, df);
+
+    public static double UpperF(double f, double df1, double df2)
+    {
+        if (!(f >= 0 && df1 > 0 && df2 > 0))
+        {
+            return double.NaN;
+        }
+
+        return SpecialFunctions.BetaRegularized(df2 / 2, df1 / 2, df2 / (df2 + (df1 * f)));
+    }
+
+    public static double UpperChiSquare(double value, double df)
+    {
+        if (!(double.IsFinite(value) && df > 0))
+        {
+            return double.NaN;
+        }
+
+        return value <= 0 ? 1 : SpecialFunctions.GammaUpperRegularized(df / 2, value / 2);
+    }
+
+    public static double NormalQuantile(double probability) => Normal.InvCDF(0, 1, probability);
+
+    public static double NormalCdf(double z) => Normal.CDF(0, 1, z);
+
+    /// <summary>The t with P(|T| ≤ t) = level. Math.NET's own inverse is slow and fails in the tails.</summary>
+    public static double CriticalT(double level, double df)
+    {
+        if (!(df > 0))
+        {
+            return double.NaN;
+        }
+
+        double alpha = 1 - level, z = -NormalQuantile(alpha / 2), s = z * z;
+
+        // The Cornish-Fisher series in 1/df, exact to rounding once df is large beside z².
+        double g1 = (s + 1) / 4;
+        double g2 = ((((5 * s) + 16) * s) + 3) / 96;
+        double g3 = ((((((3 * s) + 19) * s) + 17) * s) - 15) / 384;
+        double g4 = ((((((((79 * s) + 776) * s) + 1482) * s) - 1920) * s) - 945) / 92160;
+        double t = z * (1 + ((g1 + ((g2 + ((g3 + (g4 / df)) / df)) / df)) / df));
+        if (df > 200 * (1 + s))
+        {
+            return t;
+        }
+
+        // Newton's method on log(tail) against log(t), which is concave, so it converges from any start.
+        t = Math.Max(t, z);
+        double logScale = SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2) - (0.5 * Math.Log(df * Math.PI));
+        for (int i = 0; i < 60; i++)
+        {
+            double tail = TwoSidedT(t, df);
+            double density = Math.Exp(logScale - ((df + 1) / 2 * Math.Log(1 + (t * t / df))));
+            double step = Math.Log(tail / alpha) * tail / (2 * t * density);
+            t *= Math.Exp(step);
+            if (!(Math.Abs(step) > 1e-7))
+            {
+                break;
+            }
+        }
+
+        return t;
+    }
+}

@@ -1,0 +1,141 @@
+using Hwls.Core.Execution;
+using Hwls.Core.Inference;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Resampling;
+
+/// <summary>Runs a bootstrap. Every replicate has its own slot and sums run in slot order, so threads change nothing.</summary>
+internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOnlyList<Target> targets)
+{
+    private const double MostFailedShare = 0.1;
+
+    // A multiple of every lane count, and long enough that taking a piece costs nothing beside fitting it.
+    private const int PieceMultiple = 16;
+
+    private readonly Target[] quantities = [.. Target.Coefficients(fit.Data), .. targets];
+    private readonly BootstrapScheme scheme = options.Scheme ?? (fit.Problem.ByRow ? BootstrapScheme.Residual : BootstrapScheme.Wild);
+    private readonly long seed = options.Seed ?? RandomStream.DrawSeed();
+    private readonly ReplicateTally tally = new();
+
+    private bool Studentizes => options.Interval == BootstrapInterval.Studentized;
+
+    /// <summary>Refuses what can be seen to fail before any replicate is run.</summary>
+    public static void RequireFeasible(DataSet data, BootstrapOptions options)
+    {
+        if (options.Scheme == BootstrapScheme.Group && data.Groups.Count < 2)
+        {
+            throw RefusalException.NotEstimable("few-groups", "The 'group' bootstrap draws whole groups, and there is only one. Check 'group', or use the 'wild' scheme.");
+        }
+
+        if (options.Scheme == BootstrapScheme.Pairs && data.Groups.Count == data.RowCount)
+        {
+            throw RefusalException.NotEstimable("small-groups", "The 'pairs' bootstrap draws rows within groups, and every group has one row. Use the 'group' or 'wild' scheme.");
+        }
+
+        if (options.Interval == BootstrapInterval.Bca)
+        {
+            Jackknife.RequireFeasible(data);
+        }
+    }
+
+    public BootstrapResult Run(Workers workers)
+    {
+        RequireFeasible(fit.Data, options);
+        workers.Expect(options.Replicates);
+        var jackknife = options.Interval == BootstrapInterval.Bca ? Jackknife.Refit(fit.Estimator, fit.Data, fit.Problem.Coefficients, workers) : null;
+        var draws = new Matrix(options.Replicates, quantities.Length);
+        var pivots = new Matrix(Studentizes ? options.Replicates : 0, quantities.Length);
+        Replicate(draws, pivots, workers);
+
+        var summary = new BootstrapSummary(fit, options.Interval, jackknife, options.Replicates);
+        BootstrapEstimate[] estimates = [.. quantities.Select((quantity, q) => summary.Describe(quantity, draws.Column(q), pivots.Column(q)))];
+        int p = fit.Data.CoefficientCount;
+        return new(draws)
+        {
+            Scheme = scheme,
+            Seed = seed,
+            Failed = tally.Failed,
+            Coefficients = estimates[..p],
+            Targets = estimates[p..],
+            CovarianceMatrix = BootstrapSummary.Covariance(draws, p).ToRows(),
+            Warnings = [.. Warnings(), .. summary.Warnings],
+        };
+    }
+
+    private void Replicate(Matrix draws, Matrix pivots, Workers workers)
+    {
+        var resampler = new Resampler(fit, scheme, seed);
+        double[] estimates = Array.ConvertAll(quantities, quantity => quantity.Evaluate(fit.Problem.Coefficients, []));
+        int pieceLength = PieceMultiple * Math.Clamp(1000 / fit.Data.RowCount, 1, 8);
+        workers.Run((int)(((long)options.Replicates + pieceLength - 1) / pieceLength), () =>
+        {
+            var (lanes, fitBatch) = resampler.Open(new RefitNeeds(Studentizes ? CovarianceType.Corrected : null));
+            double[] gradient = new double[Studentizes ? fit.Data.CoefficientCount : 0];
+            return piece =>
+            {
+                int start = piece * pieceLength, count = Math.Min(pieceLength, options.Replicates - start);
+                for (int first = start; first < start + count && !TooManyFailed(); first += lanes)
+                {
+                    var refits = fitBatch(first);
+                    for (int lane = 0; lane < Math.Min(lanes, start + count - first); lane++)
+                    {
+                        Record(refits, lane, first + lane, gradient);
+                    }
+                }
+
+                workers.Advance(count);
+            };
+        });
+
+        if (TooManyFailed())
+        {
+            throw RefusalException.NotEstimable(
+                "bootstrap-failed",
+                $"More than 10% of the '{Phrases.Kebab(scheme)}' replicates could not be fitted. The 'wild' scheme with method 'empirical-bayes' keeps the design and rarely fails. A failed replicate said: {tally.FirstFailure}");
+        }
+
+        void Record(IRefits refits, int lane, int replicate, Span<double> gradient)
+        {
+            bool fitted = tally.Add(refits, lane, replicate);
+            for (int q = 0; q < quantities.Length; q++)
+            {
+                double value = draws[replicate, q] = fitted ? quantities[q].Evaluate(refits.Coefficients(lane), gradient) : double.NaN;
+                if (Studentizes)
+                {
+                    double distance = Math.Abs(value - estimates[q]);
+                    pivots[replicate, q] = distance > 0 ? distance / Math.Sqrt(refits.Variance(lane, gradient)) : distance;
+                }
+            }
+        }
+    }
+
+    private bool TooManyFailed() => tally.Failed > MostFailedShare * options.Replicates;
+
+    private IEnumerable<FitWarning> Warnings()
+    {
+        if (tally.Failed > 0)
+        {
+            yield return new("replicates-failed", $"{tally.Failed} of {options.Replicates} replicates could not be fitted and were left out, so the errors may be a little small. The first said: {tally.FirstFailure}");
+        }
+
+        if (tally.NotConverged > 0.01 * options.Replicates)
+        {
+            yield return new("not-converged", $"{tally.NotConverged} of {options.Replicates} replicates stopped before converging, and count as they stood. Raise 'maxIterations', or use method 'empirical-bayes'.");
+        }
+
+        if (options.Replicates * (1 - fit.Level) < 10)
+        {
+            yield return new("few-replicates", $"{options.Replicates} replicates are too few to place the ends of an interval at this level. Use at least {Phrases.Count(Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6)))}.");
+        }
+
+        if (scheme == BootstrapScheme.Pairs && fit.Data.RowCount < 10.0 * fit.Data.Groups.Count)
+        {
+            yield return new("small-groups", "Drawing rows within groups of n loses 1/n of their variance, and these groups average under 10 rows, so 'pairs' may understate the errors. Use the 'wild' scheme.");
+        }
+
+        if (scheme == BootstrapScheme.Group && fit.Data.Groups.Count < 10)
+        {
+            yield return new("few-groups", $"{fit.Data.Groups.Count} groups are few to draw from, so the 'group' bootstrap is rough. Compare it with covariance 'jackknife'.");
+        }
+    }
+}

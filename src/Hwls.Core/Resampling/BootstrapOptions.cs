@@ -1,0 +1,49 @@
+namespace Hwls.Core.Resampling;
+
+/// <summary>What a bootstrap resamples.</summary>
+public enum BootstrapScheme
+{
+    /// <summary>Each row's residual over √(1 − leverage), times a random sign.</summary>
+    Wild,
+
+    /// <summary>Standardised residuals, with replacement across all rows.</summary>
+    Residual,
+
+    /// <summary>Whole groups, with replacement. Valid when rows in a group are correlated.</summary>
+    Group,
+
+    /// <summary>Rows with replacement, within their groups.</summary>
+    Pairs,
+}
+
+/// <summary>How a bootstrap's interval is formed.</summary>
+public enum BootstrapInterval
+{
+    /// <summary>Symmetric, from each replicate's distance in its own standard errors.</summary>
+    Studentized,
+
+    /// <summary>Quantiles of the replicates.</summary>
+    Percentile,
+
+    /// <summary>Quantiles corrected for bias, and for acceleration from the jackknife of groups.</summary>
+    Bca,
+
+    /// <summary>The estimate, plus and minus a normal multiple of the bootstrap error.</summary>
+    Normal,
+}
+
+/// <summary>Options of a bootstrap.</summary>
+public sealed class BootstrapOptions
+{
+    /// <summary>The number of refits.</summary>
+    public int Replicates { get; init => field = Option.Between(value, 2, int.MaxValue, "replicates"); } = 2000;
+
+    /// <summary>One seed gives the same bits at any thread count. If null, one is drawn and reported.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>If null, <see cref="BootstrapScheme.Residual"/> for a variance function and <see cref="BootstrapScheme.Wild"/> otherwise.</summary>
+    public BootstrapScheme? Scheme { get; init; }
+
+    /// <summary>The kind of interval.</summary>
+    public BootstrapInterval Interval { get; init; }
+}

@@ -1,0 +1,135 @@
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Resampling;
+
+/// <summary>Fits the replicates from <paramref name="first"/> on, as many as there are lanes.</summary>
+internal delegate IRefits ReplicateBatch(int first);
+
+/// <summary>A scheme applied to a fit. A replicate depends only on the seed and its number.</summary>
+internal sealed class Resampler
+{
+    private readonly FitResult fit;
+    private readonly BootstrapScheme scheme;
+    private readonly long seed;
+
+    // Wild: the residuals whose signs are drawn. Residual: the pool that is drawn from, and each row's g.
+    private readonly double[] pool = [];
+    private readonly double[] scales = [];
+
+    public Resampler(FitResult fit, BootstrapScheme scheme, long seed)
+    {
+        (this.fit, this.scheme, this.seed) = (fit, scheme, seed);
+        if (scheme is BootstrapScheme.Wild)
+        {
+            pool = WildResiduals(fit);
+        }
+        else if (scheme is BootstrapScheme.Residual)
+        {
+            (pool, scales) = StandardisedResiduals(fit);
+        }
+    }
+
+    /// <summary>A source of replicates for one thread.</summary>
+    public (int Lanes, ReplicateBatch Fit) Open(RefitNeeds needs)
+    {
+        if (scheme is BootstrapScheme.Group or BootstrapScheme.Pairs)
+        {
+            var plain = new PlainRefitter(fit.Estimator, fit.Problem.Coefficients, needs);
+            return (1, FitResampledRows);
+
+            IRefits FitResampledRows(int replicate)
+            {
+                plain.Run(() => DrawRows(new RandomStream(seed, replicate)));
+                return plain;
+            }
+        }
+
+        var refitter = new PlainRefitter(fit.Estimator, fit.Data, fit.Problem.Coefficients, needs);
+        double[] errors = new double[fit.Data.RowCount];
+        return (refitter.Lanes, FitResampledErrors);
+
+        IRefits FitResampledErrors(int first)
+        {
+            for (int lane = 0; lane < refitter.Lanes; lane++)
+            {
+                DrawErrors(new RandomStream(seed, (long)first + lane), errors);
+                refitter.Load(lane, errors);
+            }
+
+            refitter.Run();
+            return refitter;
+        }
+    }
+
+    private static double[] WildResiduals(FitResult fit)
+    {
+        double[] residuals = new double[fit.Data.RowCount], leverages = WhitenedDesign.Of(fit.Problem).RowLeverages();
+        fit.Problem.Residuals(residuals);
+        for (int row = 0; row < residuals.Length; row++)
+        {
+            residuals[row] = 1 - leverages[row] < WhitenedDesign.LeverageTolerance ? 0 : residuals[row] / Math.Sqrt(1 - leverages[row]);
+        }
+
+        return residuals;
+    }
+
+    // Davidian, section 11.4: centred, and rescaled to the variance σ̂² that has N − p degrees of freedom.
+    private static (double[] Pool, double[] Scales) StandardisedResiduals(FitResult fit)
+    {
+        double[] pool = new double[fit.Data.RowCount], scales = new double[fit.Data.RowCount];
+        fit.Problem.Residuals(pool);
+        fit.Problem.Groups.Spread(fit.Problem.Weights, scales);
+        for (int row = 0; row < pool.Length; row++)
+        {
+            scales[row] = 1 / Math.Sqrt(scales[row]);
+            pool[row] /= scales[row];
+        }
+
+        double variance = Kernels.SumOfSquares(pool) / fit.Data.ResidualDf;
+        Kernels.Shift(pool, -Kernels.Mean(pool));
+        double centredVariance = Kernels.SumOfSquares(pool) / pool.Length;
+        Kernels.Scale(pool, centredVariance > 0 ? Math.Sqrt(variance / centredVariance) : 0);
+        return (pool, scales);
+    }
+
+    private void DrawErrors(RandomStream random, Span<double> errors)
+    {
+        if (scheme == BootstrapScheme.Residual)
+        {
+            for (int row = 0; row < errors.Length; row++)
+            {
+                errors[row] = scales[row] * pool[random.NextIndex(pool.Length)];
+            }
+
+            return;
+        }
+
+        ulong signs = 0;
+        for (int row = 0; row < errors.Length; row++, signs >>= 1)
+        {
+            signs = row % 64 == 0 ? random.NextBits() : signs;
+            errors[row] = BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(pool[row]) ^ (signs << 63));
+        }
+    }
+
+    private DataSet DrawRows(RandomStream random)
+    {
+        var (data, groups) = (fit.Data, fit.Data.Groups);
+        if (scheme == BootstrapScheme.Group)
+        {
+            return data.WithGroups([.. data.GroupIds.Select(_ => random.NextIndex(groups.Count))]);
+        }
+
+        int[] rows = new int[data.RowCount];
+        for (int i = 0; i < groups.Count; i++)
+        {
+            foreach (ref int row in rows.AsSpan(groups.Range(i)))
+            {
+                row = data.SourceRows[groups.Start(i) + random.NextIndex(groups.Size(i))];
+            }
+        }
+
+        return new DataSet(data.Source, rows, groups, data.GroupIds);
+    }
+}
