@@ -1,0 +1,89 @@
+using Hwls.Data.Tables;
+
+namespace Hwls.Data.Models;
+
+/// <summary>A model applied to a table: Core's validated data set, and what is needed to apply the model to new rows.</summary>
+internal sealed class BoundModel
+{
+    // The design, its scaled copy, its basis, the groups' directions and summaries, and the whitened and influence rows.
+    private const int DesignCopies = 7;
+    private const int BytesPerRow = 160;
+
+    private readonly Dictionary<string, LinearMean> varianceModels = [];
+
+    public BoundModel(ModelPlan plan, Table table, Allowance allowance)
+    {
+        Plan = plan;
+        var (options, limits) = (plan.Options, allowance.Limits);
+        allowance.Claim((long)BytesPerRow * table.RowCount);
+        var references = new FactorReferences(options.References);
+        Response = plan.Response is null ? null : new ColumnExpression(plan.Response, ModelPlan.FormulaField, table);
+        var curve = options.Start is { } start ? new CurveMean(CurveExpression(plan, table), start) : null;
+        Frame = RowSelection.Apply(table, plan);
+        Mean = plan.Terms is { } terms ? new LinearMean(terms, ModelPlan.FormulaField, Frame, references, limits) : curve ?? throw new InvalidOperationException("A plan has terms or a start.");
+        foreach (var (text, varianceTerms) in plan.VarianceTerms)
+        {
+            varianceModels[text] = new LinearMean(varianceTerms, ModelPlan.VarianceField, Frame, references, limits);
+        }
+
+        references.RequireAllUsed();
+        long cells = (long)Frame.RowCount * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
+        DataLimits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
+        allowance.Claim(cells * sizeof(double) * DesignCopies);
+
+        var observations = Mean.Observe(Frame, Response is null ? new double[Frame.RowCount] : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)) with
+        {
+            Weights = options.Weights is { } weights ? Frame.Numbers(weights) : null,
+            Covariates = ReadCovariates(Frame),
+            RowLabel = row => table.RowLabel(Frame.TableRow(row)),
+        };
+        Grouping = new Grouping(Frame, options.Group, Mean.Inputs);
+        Data = DataSet.Grouped(observations, Grouping.GroupOfRow, Grouping.Ids);
+    }
+
+    public ModelPlan Plan { get; }
+
+    /// <summary>The rows that take part.</summary>
+    public Frame Frame { get; }
+
+    public ColumnExpression? Response { get; }
+
+    public MeanModel Mean { get; }
+
+    public Grouping Grouping { get; }
+
+    public DataSet Data { get; }
+
+    public IReadOnlyList<FitWarning> Warnings => Frame.Table.Warnings;
+
+    /// <summary>The covariates that a variance formula expands to.</summary>
+    public IReadOnlyList<string> VarianceColumns(string? formula) => formula is null ? [] : [.. varianceModels[formula].CoefficientNames.Skip(1)];
+
+    public Dictionary<string, double[]> ReadCovariates(Frame frame)
+    {
+        var covariates = Plan.Options.Covariates.Distinct().ToDictionary(name => name, frame.Numbers);
+        foreach (var model in varianceModels.Values)
+        {
+            foreach (var (name, values) in model.CoefficientNames.Zip(model.EncodeFinite(frame)).Skip(1))
+            {
+                covariates[name] = values;
+            }
+        }
+
+        return covariates;
+    }
+
+    private static ColumnExpression CurveExpression(ModelPlan plan, Table table)
+    {
+        if (plan.Parameters.FirstOrDefault(table.Names.Contains) is { } clash)
+        {
+            throw RefusalException.Invalid("invalid-formula", $"{Phrases.Quote(clash)} is both a parameter in 'start' and a column of {table.Title}. Rename the parameter.");
+        }
+
+        var expression = new ColumnExpression(plan.RightSide, ModelPlan.FormulaField, table, plan.Parameters);
+        return expression.Inputs.FirstOrDefault(name => table.Find(name) is null) is { } unknown
+            ? throw RefusalException.Invalid(
+                "unknown-column", $"{Phrases.Quote(unknown)} is neither a column of {table.Title} nor a parameter.{Spelling.Suggest(unknown, table.Names.Concat(plan.Parameters))} If it is a parameter, give it a value in 'start'.")
+            : expression;
+    }
+}
