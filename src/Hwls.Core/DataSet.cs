@@ -137,6 +137,26 @@ public sealed class DataSet
         Partition.OfSizes(chosen.Select(Groups.Size)),
         Array.ConvertAll(chosen, group => GroupIds[group]));
 
+    /// <summary>The mean of each row, in the response's own units.</summary>
+    internal double[] MeansAt(double[] coefficients)
+    {
+        RefusalException.RequireOption(coefficients.Length == CoefficientCount, "coefficients", $"one value for each of the {CoefficientCount} {Phrases.List("coefficient", CoefficientNames)}");
+        return Array.ConvertAll(SourceRows, row => Source.Nonlinear?.Evaluate(row, coefficients, []) ?? coefficients.Select((value, j) => value * Source.Columns[j][row]).Sum());
+    }
+
+    /// <summary>The design, or a nonlinear mean's Jacobian at these coefficients.</summary>
+    internal Design DesignAt(double[] coefficients)
+    {
+        RefusalException.RequireOption(Kernels.LargestMagnitude(MeansAt(coefficients)) <= LargestMagnitude, "coefficients", "values at which every mean is finite, and at most 1e100");
+        if (Source.Nonlinear is not { } mean)
+        {
+            return Design;
+        }
+
+        var curve = new Curve(this, mean.Evaluate);
+        return curve.TryMoveTo(coefficients) ? new Design(curve.Jacobian, Groups, CoefficientNames) : throw curve.BadStart();
+    }
+
     internal double[] Covariate(string name) => Source.Covariates.TryGetValue(name, out double[]? values)
         ? Array.ConvertAll(SourceRows, row => values[row])
         : throw RefusalException.Invalid("unknown-column", $"The estimator names {Phrases.Quote(name)}, which is not a predictor or covariate of the data set.");

@@ -10,6 +10,7 @@ namespace Hwls.Core;
 public sealed class FitResult
 {
     private readonly List<FitWarning> warnings;
+    private readonly Lazy<GroupEstimate[]> groups;
 
     internal FitResult(DataSet data, Estimator estimator, CovarianceType covariance, double level, Workers workers)
     {
@@ -21,7 +22,8 @@ public sealed class FitResult
         Design = (Covariance as Sandwich)?.Design ?? WhitenedDesign.Of(Problem);
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
-        Groups = DescribeGroups();
+        (GroupSquares, GroupVariances) = SummariseGroups();
+        groups = new(() => [.. Data.GroupIds.Select((id, i) => new GroupEstimate(id, Data.Groups.Size(i), GroupSquares[i] / Data.Groups.Size(i), GroupVariances[i]))]);
         warnings = [.. Fitter.Warnings(), .. CovarianceWarnings(covariance)];
     }
 
@@ -35,7 +37,7 @@ public sealed class FitResult
     public CovarianceType CovarianceType => Covariance.Type;
 
     /// <summary>Each group's size, weight and variance.</summary>
-    public IReadOnlyList<GroupEstimate> Groups { get; }
+    public IReadOnlyList<GroupEstimate> Groups => groups.Value;
 
     /// <summary>Whether the method reached its end.</summary>
     public bool Converged => Fitter.Converged;
@@ -63,9 +65,13 @@ public sealed class FitResult
 
     internal double Level { get; }
 
+    internal double[] GroupSquares { get; }
+
+    internal double[] GroupVariances { get; }
+
     internal Estimate Infer(Target target) => Covariance.Infer(target, Problem.Coefficients, Level);
 
-    private GroupEstimate[] DescribeGroups()
+    private (double[] Squares, double[] Variances) SummariseGroups()
     {
         double[] squares = Problem.Squares, variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
         Kernels.Scale(variances, Problem.IsPerfectFit ? 0 : Fitter.VarianceScale);
@@ -76,7 +82,7 @@ public sealed class FitResult
             Data.Groups.Average(byRow, variances);
         }
 
-        return [.. Data.GroupIds.Select((id, i) => new GroupEstimate(id, Data.Groups.Size(i), squares[i] / Data.Groups.Size(i), variances[i]))];
+        return (squares, variances);
     }
 
     private IEnumerable<FitWarning> CovarianceWarnings(CovarianceType requested)

@@ -9,9 +9,6 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
 {
     private const double MostFailedShare = 0.1;
 
-    // A multiple of every lane count, and long enough that taking a piece costs nothing beside fitting it.
-    private const int PieceMultiple = 16;
-
     private readonly Target[] quantities = [.. Target.Coefficients(fit.Data), .. targets];
     private readonly BootstrapScheme scheme = options.Scheme ?? (fit.Problem.ByRow ? BootstrapScheme.Residual : BootstrapScheme.Wild);
     private readonly long seed = options.Seed ?? RandomStream.DrawSeed();
@@ -66,7 +63,9 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
     {
         var resampler = new Resampler(fit, scheme, seed);
         double[] estimates = Array.ConvertAll(quantities, quantity => quantity.Evaluate(fit.Problem.Coefficients, []));
-        int pieceLength = PieceMultiple * Math.Clamp(1000 / fit.Data.RowCount, 1, 8);
+
+        // Long enough that taking a piece costs nothing beside fitting it.
+        int pieceLength = Refitters.LaneMultiple * Math.Clamp(1000 / fit.Data.RowCount, 1, 8);
         workers.Run((int)(((long)options.Replicates + pieceLength - 1) / pieceLength), () =>
         {
             var (lanes, fitBatch) = resampler.Open(new RefitNeeds(Studentizes ? CovarianceType.Corrected : null));

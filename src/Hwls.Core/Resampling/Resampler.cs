@@ -45,7 +45,7 @@ internal sealed class Resampler
             }
         }
 
-        var refitter = new PlainRefitter(fit.Estimator, fit.Data, fit.Problem.Coefficients, needs);
+        var refitter = Refitters.Create(fit.Estimator, fit.Data, fit.Problem.Coefficients, needs);
         double[] errors = new double[fit.Data.RowCount];
         return (refitter.Lanes, FitResampledErrors);
 

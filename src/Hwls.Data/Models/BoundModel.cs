@@ -1,3 +1,4 @@
+using Hwls.Core.Estimators;
 using Hwls.Data.Tables;
 
 namespace Hwls.Data.Models;
@@ -34,7 +35,7 @@ internal sealed class BoundModel
         var observations = Mean.Observe(Frame, Response is null ? new double[Frame.RowCount] : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)) with
         {
             Weights = options.Weights is { } weights ? Frame.Numbers(weights) : null,
-            Covariates = ReadCovariates(Frame),
+            Covariates = ReadCovariates(Frame, options.Covariates, requireFinite: true),
             RowLabel = row => table.RowLabel(Frame.TableRow(row)),
         };
         Grouping = new Grouping(Frame, options.Group, Mean.Inputs);
@@ -59,12 +60,16 @@ internal sealed class BoundModel
     /// <summary>The covariates that a variance formula expands to.</summary>
     public IReadOnlyList<string> VarianceColumns(string? formula) => formula is null ? [] : [.. varianceModels[formula].CoefficientNames.Skip(1)];
 
-    public Dictionary<string, double[]> ReadCovariates(Frame frame)
+    /// <summary>What the estimator's variance model needs to know of new rows.</summary>
+    public Dictionary<string, double[]> ReadCovariates(Frame frame, Estimator estimator, bool requireFinite = true) =>
+        ReadCovariates(frame, estimator is GeneralisedLeastSquares { Of: { } column } ? [column] : [], requireFinite);
+
+    private Dictionary<string, double[]> ReadCovariates(Frame frame, IEnumerable<string> columns, bool requireFinite)
     {
-        var covariates = Plan.Options.Covariates.Distinct().ToDictionary(name => name, frame.Numbers);
+        var covariates = columns.Distinct().ToDictionary(name => name, frame.Numbers);
         foreach (var model in varianceModels.Values)
         {
-            foreach (var (name, values) in model.CoefficientNames.Zip(model.EncodeFinite(frame)).Skip(1))
+            foreach (var (name, values) in model.CoefficientNames.Zip(requireFinite ? model.EncodeFinite(frame) : model.Encode(frame)).Skip(1))
             {
                 covariates[name] = values;
             }

@@ -31,7 +31,7 @@ internal sealed class Frame(Table table, int[] rows)
 
     public double[] Numbers(string name)
     {
-        if (Override is { } given && Spelling.Key(given.Name) == Spelling.Key(name))
+        if (Override is { } given && (given.Name == name || Spelling.Key(given.Name) == Spelling.Key(name)))
         {
             return given.Values;
         }

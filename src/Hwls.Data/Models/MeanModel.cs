@@ -14,6 +14,9 @@ internal abstract class MeanModel
 
     public abstract RowMean Bind(Frame frame);
 
+    /// <summary>As <see cref="Bind"/>, but refuses a term that is not finite.</summary>
+    public virtual RowMean BindFinite(Frame frame) => Bind(frame);
+
     public abstract Observations Observe(Frame frame, double[] response);
 
     public static double[] RequireFinite(double[] values, string term, Frame frame)
@@ -81,9 +84,12 @@ internal sealed class LinearMean : MeanModel
 
     public override Observations Observe(Frame frame, double[] response) => new(response, CoefficientNames, EncodeFinite(frame));
 
-    public override RowMean Bind(Frame frame)
+    public override RowMean Bind(Frame frame) => LinearIn(Encode(frame));
+
+    public override RowMean BindFinite(Frame frame) => LinearIn(EncodeFinite(frame));
+
+    private static RowMean LinearIn(double[][] columns)
     {
-        double[][] columns = Encode(frame);
         return (row, coefficients, gradient) =>
         {
             double mean = 0;

@@ -1,0 +1,123 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Inference;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Diagnostics;
+
+/// <summary>A test of one assumption. Its statistic is χ² on that many degrees of freedom when the assumption holds.</summary>
+internal sealed record AssumptionTest(double Statistic, double Df)
+{
+    public double PValue => Tails.UpperChiSquare(Statistic, Df);
+}
+
+/// <summary>A group and its weight over the median weight.</summary>
+internal sealed record DownweightedGroup(string Id, double RelativeWeight);
+
+/// <summary>Checks of a fit's assumptions, at linear cost. A check that the design cannot support is null.</summary>
+internal sealed class FitDiagnostics
+{
+    /// <summary>The nominal false-alarm rate of a warning. The tests are approximate, and this leaves them room below 5%.</summary>
+    public const double Alarm = 0.02;
+
+    /// <summary>A bias of half a standard error takes a 95% interval down to 92%.</summary>
+    private const double BiasThatMatters = 0.5;
+    private const int MostDownweighted = 5;
+
+    private readonly FitResult fit;
+
+    public FitDiagnostics(FitResult fit)
+    {
+        this.fit = fit;
+        if (fit.Problem.IsPerfectFit)
+        {
+            return;
+        }
+
+        var ols = new OrdinaryLeastSquares().CreateFitter(fit.Data);
+        try
+        {
+            ols.Fit(fit.Problem.Coefficients);
+        }
+        catch (RefusalException)
+        {
+            // A curve whose OLS fit is lost from here; the weighted fit stands, unchecked.
+            return;
+        }
+
+        var olsCovariance = new Sandwich(ols, corrected: true);
+        olsCovariance.TryUpdate();
+        EqualVariances = EqualVarianceTest.Compute(ols.Problem, olsCovariance.Design);
+        GroupShift = GroupShiftTest.Compute(ols.Problem, fit);
+        VarianceTrend = VarianceTrendTest.Compute(fit);
+        Skew = fit.Estimator.WeighsByResiduals ? SkewEstimate.Compute(ols.Problem, olsCovariance.Design, PriorFor(ols.Problem)) : null;
+
+        double[] contrast = new double[fit.Data.CoefficientCount];
+        var own = fit.Covariance.Type == CovarianceType.Corrected ? fit.Covariance : new Covariances(fit.Estimator, fit.Fitter, CovarianceType.Corrected).ComputeWithoutRefits();
+        Efficiency = [.. Target.Coefficients(fit.Data).Select(target =>
+        {
+            target.Evaluate(fit.Problem.Coefficients, contrast);
+            return olsCovariance.Variance(contrast) / own.Variance(contrast);
+        })];
+
+        double median = OrderStatistics.Median([.. fit.GroupVariances]);
+        Downweighted = [.. Enumerable.Range(0, fit.GroupVariances.Length).Where(i => fit.GroupVariances[i] > median * (1 + 1e-9))
+            .OrderByDescending(i => fit.GroupVariances[i]).Take(MostDownweighted).Select(i => new DownweightedGroup(fit.Data.GroupIds[i], median / fit.GroupVariances[i]))];
+    }
+
+    public AssumptionTest? EqualVariances { get; }
+
+    public AssumptionTest? GroupShift { get; }
+
+    public VarianceTrendTest? VarianceTrend { get; }
+
+    public SkewEstimate? Skew { get; }
+
+    /// <summary>By coefficient, the estimated variance of OLS over that of this fit.</summary>
+    public IReadOnlyList<double> Efficiency { get; } = [];
+
+    public IReadOnlyList<DownweightedGroup> Downweighted { get; } = [];
+
+    public IEnumerable<FitWarning> Warnings()
+    {
+        if (GroupShift?.PValue < Alarm)
+        {
+            string advice = fit.CovarianceType == CovarianceType.Jackknife
+                ? "The jackknife errors in use allow for it."
+                : "These errors are then too small: use covariance 'jackknife', or the 'group' bootstrap.";
+            yield return new("group-shift", $"Whole groups sit above or below the fit (p = {Phrases.Number(GroupShift.PValue, 2)}), as with a day or laboratory effect, or a curve of the wrong shape. {advice}");
+        }
+
+        if (VarianceTrend?.PValue < Alarm && fit.Estimator is EmpiricalBayes { VarianceModel: PriorModel.Constant })
+        {
+            string advice = VarianceTrend.Within?.PValue < (VarianceTrend.Between?.PValue ?? 1)
+                ? "It does so within groups, which one weight to a group cannot follow: use method 'gls', or group the rows by level."
+                : "The constant prior shrinks against that trend: use varianceModel 'power-of-mean' or 'log-linear'.";
+            yield return new("variance-trend", $"The variance follows the mean (p = {Phrases.Number(VarianceTrend.PValue, 2)}). {advice}");
+        }
+
+        if (Skew?.PValue < Alarm && fit.Coefficients.Zip(Skew.Bias).Where(pair => Math.Abs(pair.Second) > BiasThatMatters * pair.First.StandardError).ToArray() is { Length: > 0 } biased)
+        {
+            string sizes = Phrases.List("coefficient", biased, pair => $"{Phrases.Quote(pair.First.Name)} by about {Phrases.Number(pair.Second, 2)} ({Phrases.Number(Math.Abs(pair.Second) / pair.First.StandardError, 2)} standard errors)");
+            yield return new("skewed-errors", $"The errors look skewed (p = {Phrases.Number(Skew.PValue, 2)}), and estimated weights then bias {sizes}. Transform the response, or use method 'ols' or 'gls', which skewness does not bias.");
+        }
+
+        if (EqualVariances?.PValue < Alarm && fit is { Estimator: OrdinaryLeastSquares, CovarianceType: CovarianceType.Model })
+        {
+            yield return new("unequal-variances", $"The groups' variances differ (p = {Phrases.Number(EqualVariances.PValue, 2)}), which covariance 'model' ignores. Use covariance 'corrected', and method 'empirical-bayes' for a sharper fit.");
+        }
+    }
+
+    private VariancePrior PriorFor(WeightedProblem ols)
+    {
+        if (fit.Fitter is EmpiricalBayes.BayesFitter bayes)
+        {
+            return bayes.Prior;
+        }
+
+        var prior = new VariancePrior(ols, new EmpiricalBayes());
+        prior.Restart();
+        prior.Estimate();
+        return prior;
+    }
+}

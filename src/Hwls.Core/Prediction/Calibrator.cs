@@ -1,0 +1,94 @@
+namespace Hwls.Core.Prediction;
+
+internal enum CalibrationInterval
+{
+    /// <summary>Every x whose prediction interval holds the response.</summary>
+    Inversion,
+
+    /// <summary>The estimate, plus and minus t times its delta-method error.</summary>
+    Wald,
+}
+
+/// <summary>The gravest thing to be said of a calibration.</summary>
+internal enum CalibrationStatus
+{
+    Ok,
+    Extrapolation,
+    UnboundedInterval,
+    VarianceUnknown,
+    MultipleRoots,
+    NoRoot,
+}
+
+/// <summary>NaN marks what is undefined. The roots are every x at which the curve was found to meet the response.</summary>
+internal sealed record Calibration(CalibrationStatus Status, double[] Roots)
+{
+    public double Estimate { get; init; } = double.NaN;
+
+    public double StandardError { get; init; } = double.NaN;
+
+    public double Lower { get; init; } = double.NaN;
+
+    public double Upper { get; init; } = double.NaN;
+
+    public bool IsExtrapolation { get; init; }
+}
+
+/// <summary>Finds a predictor's value from measured responses. The range is that of the standards.</summary>
+internal sealed class Calibrator(Predictor predictor, double lowest, double highest, CalibrationInterval interval)
+{
+    private readonly double range = highest > lowest ? highest - lowest : Math.Max(Math.Abs(highest), double.Epsilon);
+
+    public Calibration Solve(Func<double, NewPoint> pointAt, IReadOnlyList<double> responses)
+    {
+        double response = responses.Average();
+        double Gap(double x) => predictor.MeanAt(pointAt(x)) - response;
+
+        // Beyond the standards the curve is a guess, so a root there counts only if there is none among them.
+        double[] roots = RootSearch.Within(Gap, lowest, highest);
+        bool outside = roots.Length == 0;
+        roots = outside ? [.. new[] { RootSearch.Outwards(Gap, lowest, -range / 64), RootSearch.Outwards(Gap, highest, range / 64) }.Where(double.IsFinite)] : roots;
+        if (roots is not [var estimate])
+        {
+            return new(roots.Length == 0 ? CalibrationStatus.NoRoot : CalibrationStatus.MultipleRoots, roots);
+        }
+
+        var found = new Calibration(outside ? CalibrationStatus.Extrapolation : CalibrationStatus.Ok, roots) { Estimate = estimate, IsExtrapolation = outside };
+        var forecast = predictor.At(pointAt(estimate));
+        if (forecast.OfObservation is null)
+        {
+            return found with { Status = CalibrationStatus.VarianceUnknown };
+        }
+
+        var spread = forecast.OfDifference(responses.Count);
+        double slope = Math.Abs(Slope(Gap, estimate)), margin = predictor.Margin(spread) / slope;
+        var (lower, upper) = interval == CalibrationInterval.Wald || margin == 0
+            ? (estimate - margin, estimate + margin)
+            : (Bound(-1), Bound(1));
+        return found with
+        {
+            StandardError = Math.Sqrt(spread.Variance) / slope,
+            Lower = lower,
+            Upper = upper,
+            Status = double.IsFinite(lower + upper) ? found.Status : CalibrationStatus.UnboundedInterval,
+        };
+
+        double Bound(int direction) => RootSearch.Outwards(Excess, estimate, direction * (margin < range ? margin : range) / 4);
+
+        // Each candidate is judged by the variance that it would itself have.
+        double Excess(double x)
+        {
+            var there = predictor.At(pointAt(x));
+            return Math.Abs(there.Mean - response) - predictor.Margin((there.OfObservation is null ? there with { OfObservation = new(0, 1) } : there).OfDifference(responses.Count));
+        }
+    }
+
+    private double Slope(Func<double, double> curve, double x)
+    {
+        double Difference(double step) => (curve(x + step) - curve(x - step)) / (x + step - (x - step));
+
+        // The second step stays on one side of 0, where a logarithm or power may end.
+        double slope = Difference(1e-4 * Math.Clamp(Math.Abs(x), 1e-4 * range, range));
+        return double.IsFinite(slope) ? slope : Difference(1e-4 * Math.Abs(x));
+    }
+}

@@ -1,0 +1,77 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Inference;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Prediction;
+
+/// <summary>A place where an observation may be made: the mean there, and what decides its variance.</summary>
+internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> Covariate)
+{
+    /// <summary>The fitted group that it belongs to.</summary>
+    public int? Group { get; init; }
+
+    /// <summary>Whether the user named that group, which otherwise follows from equal predictors.</summary>
+    public bool GroupIsNamed { get; init; }
+
+    public double? Weight { get; init; }
+}
+
+/// <summary>The fitted mean at a point with its variance, and a new observation's own variance if that is known.</summary>
+internal readonly record struct Forecast(double Mean, ErrorVariance OfMean, ErrorVariance? OfObservation, double MostDf)
+{
+    /// <summary>The variance of the mean of some new observations less the fitted mean, with Satterthwaite's df.</summary>
+    public ErrorVariance OfDifference(int observations)
+    {
+        var (own, ownDf) = OfObservation ?? new(double.NaN, double.NaN);
+        double total = OfMean.Variance + (own / observations), share = total > 0 ? OfMean.Variance / total : 0;
+        return new(total, Math.Min(MostDf, 1 / ((share * share / OfMean.Df) + ((1 - share) * (1 - share) / ownDf))));
+    }
+}
+
+/// <summary>Intervals for the mean and for a new observation. The second is NaN where no variance is known.</summary>
+internal sealed record Prediction(double Estimate, double StandardError, double Lower, double Upper, double PredictionLower, double PredictionUpper);
+
+/// <summary>Applies a fit to new points. It serves one thread.</summary>
+internal sealed class Predictor(FitResult fit)
+{
+    private readonly double[] gradient = new double[fit.Data.CoefficientCount];
+
+    /// <summary>Why this point's observations have no known variance, and what would give them one.</summary>
+    public string WhyUnknown(NewPoint point) =>
+        LacksWeight(point) ? "the fit has known weights, so a new observation needs its weight too"
+        : fit.Problem.ByRow ? "the variance function is zero or infinite there; a 'constant-plus' function avoids that"
+        : $"method '{fit.Estimator.Method}' knows the variances of the fitted groups only; name one, or use method 'empirical-bayes' or 'gls'";
+
+    public double MeanAt(NewPoint point) => point.Mean(fit.Problem.Coefficients, []);
+
+    public Forecast At(NewPoint point)
+    {
+        double mean = point.Mean(fit.Problem.Coefficients, gradient);
+        return new(mean, new(fit.Covariance.Variance(gradient), fit.Covariance.Df(gradient)), OwnVariance(point, mean), fit.Data.ResidualDf);
+    }
+
+    public double Margin(ErrorVariance spread) => Tails.CriticalT(fit.Level, spread.Df) * Math.Sqrt(spread.Variance);
+
+    public Prediction Predict(NewPoint point)
+    {
+        var forecast = At(point);
+        double mean = forecast.Mean, narrow = Margin(forecast.OfMean), wide = Margin(forecast.OfDifference(1));
+        return new(mean, Math.Sqrt(forecast.OfMean.Variance), mean - narrow, mean + narrow, mean - wide, mean + wide);
+    }
+
+    private bool LacksWeight(NewPoint point) => point.Weight is null && fit.Data.RootWeights.Length > 0;
+
+    private ErrorVariance? OwnVariance(NewPoint point, double mean)
+    {
+        if (fit.Problem.IsPerfectFit)
+        {
+            return new(0, fit.Data.ResidualDf);
+        }
+
+        // OLS assumes one variance, unless the user both names a group and asks for errors that do not.
+        bool pooled = fit.Estimator is OrdinaryLeastSquares && (!point.GroupIsNamed || fit.CovarianceType == CovarianceType.Model);
+        return !LacksWeight(point) && fit.Fitter.VarianceOf(new(mean, pooled ? null : point.Group, point.Covariate), fit.Design) is { } unit
+            ? unit with { Variance = unit.Variance / (point.Weight ?? 1) }
+            : null;
+    }
+}

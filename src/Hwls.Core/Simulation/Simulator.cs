@@ -1,0 +1,161 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Execution;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+using Hwls.Core.Resampling;
+
+namespace Hwls.Core.Simulation;
+
+/// <summary>Runs a study with the estimators that fits use. Runs of replicates are fixed by the plan and summed in order, so threads change nothing.</summary>
+internal sealed class Simulator
+{
+    private const int Batch = Refitters.LaneMultiple;
+
+    private readonly SimulationPlan plan;
+    private readonly GroupedDesign trueDesign;
+    private readonly (Estimator Estimator, DataSet Data, int[]? Order)[] arranged;
+
+    // Each coefficient's standard error under the true weights, in which its errors are summed.
+    private readonly double[] units;
+
+    public Simulator(SimulationPlan plan)
+    {
+        this.plan = plan;
+        var design = plan.Design;
+        trueDesign = design.DesignAt(plan.Coefficients).ByGroup;
+        units = new double[design.CoefficientCount];
+        BestVariances(new WhitenedDesign(trueDesign), plan.Variances.Scales, new double[design.Groups.Count], units);
+        units = Array.ConvertAll(units, Math.Sqrt);
+        int[] position = new int[design.RowCount];
+        for (int row = 0; row < position.Length; row++)
+        {
+            position[design.SourceRows[row]] = row;
+        }
+
+        arranged = [.. plan.Estimators.Select(estimator => estimator.Arrange(design).Data is var data && data == design
+            ? (estimator, data, null)
+            : (estimator, data, Array.ConvertAll(data.SourceRows, row => position[row])))];
+        Array.ForEach(arranged, each => each.Estimator.CreateFitter(each.Data));
+    }
+
+    public SimulationResult Run(Workers workers)
+    {
+        int p = units.Length, k = plan.Design.Groups.Count, batches = (int)(((long)plan.Replicates + Batch - 1) / Batch);
+        int runCount = Math.Min(batches, Math.Clamp(200_000 / (1 + (plan.VarianceEstimates.Count * k)), 2, 64));
+        var runs = new (Tally[] Estimators, Tally[] Variances, RunningMean[] Best)[runCount];
+        workers.Expect(plan.Replicates);
+        workers.Run(runCount, () =>
+        {
+            var refitters = Array.ConvertAll(arranged, each => Refitters.Create(each.Estimator, each.Data, plan.Coefficients, new(plan.Covariance, ForIntervals: true)));
+            var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
+            var best = new WhitenedDesign(trueDesign);
+            var errors = new Matrix(plan.Design.RowCount, Batch);
+            double[] variances = new double[k], weights = new double[k], bestVariances = new double[p], reordered = new double[errors.Rows];
+            BestVariances(best, plan.Variances.Scales, weights, bestVariances);
+            return run =>
+            {
+                var sums = runs[run] = ([.. arranged.Select(_ => new Tally(p))], [.. plan.VarianceEstimates.Select(_ => new Tally(k + p))], new RunningMean[p]);
+                for (long batch = (long)batches * run / runCount; batch < (long)batches * (run + 1) / runCount; batch++)
+                {
+                    int count = (int)Math.Min(Batch, plan.Replicates - (batch * Batch));
+                    for (int slot = 0; slot < count; slot++)
+                    {
+                        plan.Draw((batch * Batch) + slot, variances, errors.Column(slot));
+                        varianceStudy?.Add(variances, errors.Column(slot), sums.Variances);
+                        if (!plan.Variances.IsFixed)
+                        {
+                            BestVariances(best, variances, weights, bestVariances);
+                        }
+
+                        for (int j = 0; j < p; j++)
+                        {
+                            sums.Best[j].Add(bestVariances[j] / units[j] / units[j]);
+                        }
+                    }
+
+                    for (int e = 0; e < refitters.Length; e++)
+                    {
+                        FitBatch(refitters[e], errors, count, arranged[e].Order, reordered, sums.Estimators[e]);
+                    }
+
+                    workers.Advance(count);
+                }
+            };
+        });
+
+        var bestMeans = new RunningMean[p];
+        foreach (var (j, mean) in runs.SelectMany(run => run.Best.Index()))
+        {
+            bestMeans[j].Add(mean);
+        }
+
+        return new(
+            [.. plan.Estimators.Select((estimator, e) => Describe(estimator, Total(runs.Select(run => run.Estimators[e])), bestMeans))],
+            [.. plan.VarianceEstimates.Select((estimate, v) => VarianceStudy.Describe(plan, units, estimate, Total(runs.Select(run => run.Variances[v]))))]);
+    }
+
+    private static Tally Total(IEnumerable<Tally> runs) => runs.Aggregate((total, later) => total.Add(later));
+
+    private static void BestVariances(WhitenedDesign design, ReadOnlySpan<double> variances, Span<double> weights, Span<double> result)
+    {
+        for (int i = 0; i < weights.Length; i++)
+        {
+            weights[i] = 1 / variances[i];
+        }
+
+        design.Reweight(weights).ToCoefficients.SquaredRowNorms(result);
+    }
+
+    private void FitBatch(IErrorRefitter refitter, Matrix errors, int count, int[]? order, double[] reordered, Tally tally)
+    {
+        for (int first = 0; first < count; first += refitter.Lanes)
+        {
+            for (int lane = 0; lane < refitter.Lanes; lane++)
+            {
+                var drawn = errors.Column(Math.Min(first + lane, count - 1));
+                for (int row = 0; order is not null && row < order.Length; row++)
+                {
+                    reordered[row] = drawn[order[row]];
+                }
+
+                refitter.Load(lane, order is null ? drawn : reordered);
+            }
+
+            refitter.Run();
+            for (int lane = 0; lane < Math.Min(refitter.Lanes, count - first); lane++)
+            {
+                Record(refitter, lane, tally);
+            }
+        }
+    }
+
+    private void Record(IErrorRefitter refits, int lane, Tally tally)
+    {
+        if (refits.Failure(lane) is { } refusal)
+        {
+            tally.AddFailure(refusal);
+            return;
+        }
+
+        tally.AddSteps(refits.Iterations(lane));
+        tally.NotConverged += refits.Converged(lane) ? 0 : 1;
+        Span<double> contrast = stackalloc double[units.Length];
+        for (int j = 0; j < units.Length; j++)
+        {
+            contrast[j] = 1 / units[j];
+            double error = (refits.Coefficients(lane)[j] - plan.Coefficients[j]) / units[j];
+            tally.Accuracies[j].AddError(error);
+            tally.Accuracies[j].AddInterval(error, Tails.CriticalT(plan.Level, refits.Df(lane, contrast)) * Math.Sqrt(refits.Variance(lane, contrast)));
+            contrast[j] = 0;
+        }
+    }
+
+    private EstimatorPerformance Describe(Estimator estimator, Tally tally, RunningMean[] best) => new(
+        estimator.Method,
+        tally.Failed,
+        tally.NotConverged,
+        tally.FirstFailure,
+        [.. tally.StepCounts],
+        [.. tally.Accuracies.Select((accuracy, j) => new CoefficientPerformance(
+            plan.Design.CoefficientNames[j], accuracy.Bias.Times(units[j]), accuracy.Rmse.Times(units[j]), accuracy.Variance.Over(best[j].Figure), accuracy.Coverage, accuracy.Width.Times(units[j])))]);
+}

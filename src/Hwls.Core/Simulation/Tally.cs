@@ -1,0 +1,44 @@
+namespace Hwls.Core.Simulation;
+
+/// <summary>What one estimator did over a run of replicates.</summary>
+internal sealed class Tally(int quantities)
+{
+    public Accuracy[] Accuracies { get; } = new Accuracy[quantities];
+
+    public List<int> StepCounts { get; } = [];
+
+    public int Failed { get; private set; }
+
+    public int NotConverged { get; set; }
+
+    public string? FirstFailure { get; private set; }
+
+    public void AddFailure(RefusalException refusal) => (Failed, FirstFailure) = (Failed + 1, FirstFailure ?? refusal.Message);
+
+    public void AddSteps(int steps, int count = 1)
+    {
+        while (StepCounts.Count <= steps)
+        {
+            StepCounts.Add(0);
+        }
+
+        StepCounts[steps] += count;
+    }
+
+    /// <summary>Takes in a later run.</summary>
+    public Tally Add(Tally later)
+    {
+        for (int q = 0; q < Accuracies.Length; q++)
+        {
+            Accuracies[q].Add(later.Accuracies[q]);
+        }
+
+        for (int steps = 0; steps < later.StepCounts.Count; steps++)
+        {
+            AddSteps(steps, later.StepCounts[steps]);
+        }
+
+        (Failed, NotConverged, FirstFailure) = (Failed + later.Failed, NotConverged + later.NotConverged, FirstFailure ?? later.FirstFailure);
+        return this;
+    }
+}

@@ -1,0 +1,90 @@
+using Hwls.Core.Execution;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+using Hwls.Core.Simulation;
+
+namespace Hwls.Core.Theory;
+
+/// <summary>Jiang's approximation ξ₀a to the bias that skewed errors give the empirical Bayes fit.</summary>
+internal static class SkewBias
+{
+    /// <summary>Drawing stops at this Monte Carlo error.</summary>
+    public const double WantedError = 0.001;
+
+    private const int ErrorsPerRound = 250_000;
+    private const int MostRounds = 100;
+
+    /// <summary>ξ₀ of (2.21) for standardised gamma errors over √(χ²_γ/γ), as in Jiang's section 2.3.</summary>
+    public static Figure Xi0(int groupSize, double gamma, double shape, long seed)
+    {
+        Option.Between(groupSize, 1, 1000, "groupSize");
+        Option.Between(gamma, 0.1, 1e9, "gamma");
+        var law = ErrorLaw.Gamma(shape);
+        double pull = 0, slope = 0, pulls = 0, slopes = 0, products = 0;
+        Figure ratio = default;
+        for (int round = 0; round < MostRounds && (round < 2 || ratio.Error > WantedError); round++)
+        {
+            Cancellation.Check();
+            var random = new RandomStream(seed, round);
+            for (int draw = 0; draw < ErrorsPerRound / groupSize; draw++)
+            {
+                double scale = 1 / Math.Sqrt(Math.Max(random.NextMeanSquare(gamma), 1e-200)), sum = 0, squares = 0;
+                for (int j = 0; j < groupSize; j++)
+                {
+                    double error = scale * law.Draw(ref random);
+                    (sum, squares) = (sum + error, squares + (error * error));
+                }
+
+                var (a, b) = Terms(groupSize, gamma, sum, squares);
+                (pull, slope, pulls, slopes, products) = (pull + a, slope + b, pulls + (a * a), slopes + (b * b), products + (a * b));
+            }
+
+            double xi = pull / slope;
+            ratio = new(xi, Math.Sqrt(pulls - (2 * xi * products) + (xi * xi * slopes)) / Math.Abs(slope));
+        }
+
+        return ratio;
+    }
+
+    /// <summary>One group's share of the numerator and denominator of (2.21), from its Σh and Σh².</summary>
+    public static (double Pull, double Slope) Terms(int size, double gamma, double sum, double squares)
+    {
+        double pull = sum / (gamma + squares);
+        return (pull, (size / (gamma + squares)) - (2 * pull * pull));
+    }
+
+    /// <summary>a of (2.23): the regression of √τ on the design, with weights 1/τ. Rows are given with their own τ.</summary>
+    public static double[] Direction(Design design, ReadOnlySpan<double> rowScales)
+    {
+        double[] roots = new double[rowScales.Length], reciprocals = new double[rowScales.Length], inBasis = new double[design.Basis.Rows], direction = new double[inBasis.Length];
+        for (int row = 0; row < roots.Length; row++)
+        {
+            roots[row] = Math.Sqrt(rowScales[row]);
+            reciprocals[row] = 1 / roots[row];
+        }
+
+        var qr = new HouseholderQr(inBasis.Length, roots.Length);
+        qr.Add(design.Rows, reciprocals, roots);
+        qr.Solve(inBasis);
+        design.Basis.Apply(inBasis, direction);
+        return direction;
+    }
+
+    /// <summary>a for a design given as one row of predictors to a group.</summary>
+    public static double[] Direction(IReadOnlyList<IReadOnlyList<double>> rows, IReadOnlyList<double> scales)
+    {
+        RefusalException.RequireOption(rows.Count > 0 && rows[0].Count > 0 && rows.All(row => row.Count == rows[0].Count), "design", "rows of equal length, one to a group, such as [[1, 0], [1, 5]]");
+        RefusalException.RequireOption(scales.Count == rows.Count, "tau", $"one value for each of the design's {rows.Count} rows");
+        var predictors = new Matrix(rows.Count, rows[0].Count);
+        for (int i = 0; i < predictors.Rows; i++)
+        {
+            for (int j = 0; j < predictors.Columns; j++)
+            {
+                predictors[i, j] = Option.Between(rows[i][j], -1e100, 1e100, "design");
+            }
+        }
+
+        var design = new Design(predictors, Partition.Singletons(rows.Count), [.. Enumerable.Range(1, predictors.Columns).Select(j => $"design column {j}")]);
+        return Direction(design, [.. scales.Select(scale => Option.Between(scale, 1e-100, 1e100, "tau"))]);
+    }
+}
