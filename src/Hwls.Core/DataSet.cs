@@ -137,10 +137,13 @@ public sealed class DataSet
         Partition.OfSizes(chosen.Select(Groups.Size)),
         Array.ConvertAll(chosen, group => GroupIds[group]));
 
+    internal void RequireCoefficients(double[] coefficients) =>
+        RefusalException.RequireOption(coefficients.Length == CoefficientCount, "coefficients", $"one value for each of the {CoefficientCount} {Phrases.List("coefficient", CoefficientNames)}");
+
     /// <summary>The mean of each row, in the response's own units.</summary>
     internal double[] MeansAt(double[] coefficients)
     {
-        RefusalException.RequireOption(coefficients.Length == CoefficientCount, "coefficients", $"one value for each of the {CoefficientCount} {Phrases.List("coefficient", CoefficientNames)}");
+        RequireCoefficients(coefficients);
         return Array.ConvertAll(SourceRows, row => Source.Nonlinear?.Evaluate(row, coefficients, []) ?? coefficients.Select((value, j) => value * Source.Columns[j][row]).Sum());
     }
 

@@ -44,6 +44,22 @@ internal sealed class Workload(DataSet data)
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
     public double Forecasts(Estimator estimator, double points) => points * (3000 + (p * p) + ((estimator is GeneralisedLeastSquares ? rows : summaries) * (4 + p))) * Nanosecond;
 
+    /// <summary>The memory that a fit needs beyond its data set.</summary>
+    public long Bytes(Estimator estimator, CovarianceType covariance, BootstrapOptions? bootstrap, int targets, int threads)
+    {
+        bool newDesigns = covariance == CovarianceType.Jackknife || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs } or { Interval: BootstrapInterval.Bca };
+        double history = 16 * groups * estimator switch { Iterated iterated => iterated.Steps, PlugIn plugIn => plugIn.Steps, Adaptive adaptive => adaptive.MaxSteps, _ => 0 };
+        double workers = bootstrap is null && !newDesigns ? 0 : threads * (history + WorkerBytes(estimator) + (newDesigns ? 32 * rows * p : 0));
+        return (long)(history + workers + (8.0 * (bootstrap?.Replicates ?? 0) * (3 + (2 * (p + targets)))));
+    }
+
+    public long Bytes(SimulationPlan plan, int threads) =>
+        (long)((threads * ((8 * rows * Refitters.LaneMultiple) + plan.Estimators.Sum(WorkerBytes) + WorkerBytes(new OrdinaryLeastSquares()))) + (300 * groups * plan.VarianceEstimates.Count));
+
+    // A thread's fitter and covariance, with their lanes.
+    private double WorkerBytes(Estimator estimator) =>
+        (128 * rows) + (400 * groups) + (data.Source.Nonlinear is not null || estimator is GeneralisedLeastSquares or Adaptive ? 48 * rows * p : 8 * summaries * ((4 * p) + 32));
+
     private double Replicate(Estimator estimator, RefitNeeds needs) => Refit(estimator, needs);
 
     private double Refit(Estimator estimator, CovarianceType covariance) => Refit(estimator, new RefitNeeds(covariance, ForIntervals: true));

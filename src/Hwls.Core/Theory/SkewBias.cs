@@ -6,7 +6,7 @@ using Hwls.Core.Simulation;
 namespace Hwls.Core.Theory;
 
 /// <summary>Jiang's approximation ξ₀a to the bias that skewed errors give the empirical Bayes fit.</summary>
-internal static class SkewBias
+internal sealed class SkewBias(int groupSize, double gamma, double shape)
 {
     /// <summary>Drawing stops at this Monte Carlo error.</summary>
     public const double WantedError = 0.001;
@@ -14,28 +14,29 @@ internal static class SkewBias
     private const int ErrorsPerRound = 250_000;
     private const int MostRounds = 100;
 
+    private readonly int size = Option.Between(groupSize, 1, 1000, "groupSize");
+    private readonly double df = Option.Between(gamma, 0.1, 1e9, "gamma");
+    private readonly ErrorLaw law = ErrorLaw.Gamma(shape);
+
     /// <summary>ξ₀ of (2.21) for standardised gamma errors over √(χ²_γ/γ), as in Jiang's section 2.3.</summary>
-    public static Figure Xi0(int groupSize, double gamma, double shape, long seed)
+    public Figure Xi0(long seed)
     {
-        Option.Between(groupSize, 1, 1000, "groupSize");
-        Option.Between(gamma, 0.1, 1e9, "gamma");
-        var law = ErrorLaw.Gamma(shape);
         double pull = 0, slope = 0, pulls = 0, slopes = 0, products = 0;
         Figure ratio = default;
         for (int round = 0; round < MostRounds && (round < 2 || ratio.Error > WantedError); round++)
         {
             Cancellation.Check();
             var random = new RandomStream(seed, round);
-            for (int draw = 0; draw < ErrorsPerRound / groupSize; draw++)
+            for (int draw = 0; draw < ErrorsPerRound / size; draw++)
             {
-                double scale = 1 / Math.Sqrt(Math.Max(random.NextMeanSquare(gamma), 1e-200)), sum = 0, squares = 0;
-                for (int j = 0; j < groupSize; j++)
+                double scale = 1 / Math.Sqrt(Math.Max(random.NextMeanSquare(df), 1e-200)), sum = 0, squares = 0;
+                for (int j = 0; j < size; j++)
                 {
                     double error = scale * law.Draw(ref random);
                     (sum, squares) = (sum + error, squares + (error * error));
                 }
 
-                var (a, b) = Terms(groupSize, gamma, sum, squares);
+                var (a, b) = Terms(size, df, sum, squares);
                 (pull, slope, pulls, slopes, products) = (pull + a, slope + b, pulls + (a * a), slopes + (b * b), products + (a * b));
             }
 

@@ -5,7 +5,7 @@ namespace Hwls.Data.Files;
 /// <summary>Reads a file by what it holds, whatever it is called.</summary>
 internal static class DataFile
 {
-    public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileOptions options, Allowance allowance)
+    public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileChoices options, Allowance allowance)
     {
         bytes = Compression.Expand(bytes, allowance);
         var start = bytes.AsSpan();

@@ -8,7 +8,7 @@ internal static class DelimitedText
 {
     private const int PreviewCharacters = 1 << 19;
 
-    public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileOptions options, Allowance allowance)
+    public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileChoices options, Allowance allowance)
     {
         var (encoding, text) = TextEncoding.Detect(bytes, options.Encoding);
         string preview = encoding.GetString(text.AsSpan(0, Math.Min(text.Count, PreviewCharacters)));

@@ -10,7 +10,7 @@ internal static class Workbook
 {
     private sealed record Header(int SheetIndex, string Sheet, int Row, string[] Names, int Matches);
 
-    public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileOptions options, Allowance allowance)
+    public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileChoices options, Allowance allowance)
     {
         try
         {

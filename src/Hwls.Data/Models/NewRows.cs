@@ -12,12 +12,26 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     /// <summary>The fitted range of a numeric predictor.</summary>
     public (double Lowest, double Highest) RangeOf(string predictor) => (model.Frame.Numbers(predictor).Min(), model.Frame.Numbers(predictor).Max());
 
-    /// <summary>The model's own spelling of a numeric predictor.</summary>
-    public string RequirePredictor(string name, string field)
+    /// <summary>One row with no columns, for a model whose only predictor is the one that varies.</summary>
+    public static Table EmptyRow(string field) => JsonTable.ReadData("{}"u8.ToArray(), field, new WantedColumns(), DecimalMark.Point, Allowance.Default);
+
+    /// <summary>The model's own spelling of a numeric predictor, which need not be named if it is the only one.</summary>
+    public static string RequirePredictor(BoundModel model, string? name, string field)
     {
         string[] numeric = [.. model.Mean.Inputs.Where(input => !input.IsFactor).Select(input => input.Name)];
-        return Array.Find(numeric, input => input == name) ?? Array.Find(numeric, input => Spelling.Key(input) == Spelling.Key(name)) ?? throw RefusalException.Invalid(
-            "unknown-column", $"'{field}' is {Phrases.Quote(name)}, which is not a numeric predictor. The formula has {(numeric.Length == 0 ? "none" : Phrases.List("numeric predictor", numeric))}.");
+        string? found = name is null ? (numeric is [var only] ? only : null) : Array.Find(numeric, input => input == name) ?? Array.Find(numeric, input => Spelling.Key(input) == Spelling.Key(name));
+        return found ?? throw RefusalException.Invalid(
+            "unknown-column",
+            $"'{field}' must name a numeric predictor{(name is null ? "" : $", not {Phrases.Quote(name)}")}. The formula has {(numeric.Length == 0 ? "none" : Phrases.List("numeric predictor", numeric))}.");
+    }
+
+    /// <summary>The rows that name a group which the fitted data do not have.</summary>
+    public IEnumerable<int> InUnseenGroups(Table table)
+    {
+        var frame = Frame.Whole(table);
+        return model.Plan.Options.Group is { } column && table.Find(column) is not null
+            ? Enumerable.Range(0, table.RowCount).Where(row => frame.Labels(column).At(row) is { } label && model.Grouping.Find(label) is null)
+            : [];
     }
 
     /// <summary>One point to each row, which may carry the group and weights columns.</summary>
@@ -66,7 +80,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     }
 
     /// <summary>Measured values of the response column, on the scale of the formula's left side.</summary>
-    public double[] TransformResponses(IReadOnlyList<double> measured, string field)
+    public static double[] TransformResponses(BoundModel model, IReadOnlyList<double> measured, string field)
     {
         if (model.Response is not { Inputs: [_] } response)
         {

@@ -1,0 +1,43 @@
+using System.Globalization;
+using System.Text.Json.Nodes;
+using Hwls.Service.Computing;
+using Microsoft.OpenApi;
+
+namespace Hwls.Service.Documentation;
+
+/// <summary>The requests in the repository's examples folder, which are named for their route, as Swagger UI offers them.</summary>
+internal static class Examples
+{
+    private const string Folder = "examples/";
+
+    public static string AssayFile => Read($"{Folder}assay.csv");
+
+    public static Dictionary<string, IOpenApiExample> For(ComputeRoute route) =>
+        Names(route).ToDictionary(name => name[Folder.Length..], IOpenApiExample (name) => new OpenApiExample { Value = Load(name, route) });
+
+    /// <summary>The route's first example, for the form's request part.</summary>
+    public static string BesideFile(ComputeRoute route) => JsonNode.Parse(Read(Names(route).First()))?.ToJsonString(Requests.WireJson.Options) ?? "{}";
+
+    public static string Read(string resource)
+    {
+        using var reader = new StreamReader(typeof(Examples).Assembly.GetManifestResourceStream(resource) ?? throw new InvalidOperationException($"{resource} is not embedded."));
+        return reader.ReadToEnd();
+    }
+
+    private static IEnumerable<string> Names(ComputeRoute route) =>
+        typeof(Examples).Assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder + route.Path[(route.Path.LastIndexOf('/') + 1)..], StringComparison.Ordinal)).Order(StringComparer.Ordinal);
+
+    // An example without data of its own is meant to be uploaded with the assay file.
+    private static JsonObject Load(string name, ComputeRoute route)
+    {
+        var request = JsonNode.Parse(Read(name))?.AsObject() ?? [];
+        if (route.QueryOptions.Count > 0 && !request.ContainsKey("data") && !request.ContainsKey("groups"))
+        {
+            string[][] lines = [.. AssayFile.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(','))];
+            request["data"] = new JsonObject(lines[0].Select((column, j) =>
+                KeyValuePair.Create<string, JsonNode?>(column, new JsonArray([.. lines.Skip(1).Select(cells => JsonValue.Create(decimal.Parse(cells[j], CultureInfo.InvariantCulture)))]))));
+        }
+
+        return request;
+    }
+}

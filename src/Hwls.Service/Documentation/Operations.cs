@@ -1,0 +1,112 @@
+using Hwls.Service.Computing;
+using Hwls.Service.Hosting;
+using Hwls.Service.Jobs;
+using Hwls.Service.Requests;
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.OpenApi;
+
+namespace Hwls.Service.Documentation;
+
+/// <summary>Describes the routes' bodies, options and answers. They read their own bodies, so none of this can be inferred.</summary>
+internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellation)
+{
+    private static readonly Dictionary<int, string> ProblemMeanings = new()
+    {
+        [400] = "The request is unreadable or ill-formed.",
+        [401] = "The service has keys, and none that is valid was sent.",
+        [404] = "The job is unknown, expired, or another key's.",
+        [409] = "The Idempotency-Key was used for a different request.",
+        [413] = "The request is beyond a limit.",
+        [422] = "The request is well-formed, but the model cannot be estimated.",
+        [429] = "The service is busy. Retry-After says when to try again.",
+        [503] = "The job store cannot be reached. Retry-After says when to try again.",
+    };
+
+    public static Task TransformAsync(OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellation)
+    {
+        var describer = new Operations(operation, context, cancellation);
+        return context.Description.ActionDescriptor.EndpointMetadata.OfType<ComputeRoute>().FirstOrDefault() is { } route ? describer.DescribeComputationAsync(route) : describer.DescribeJobAsync();
+    }
+
+    private static OpenApiSchema Text(string? description = null, string? format = null) => new() { Type = JsonSchemaType.String, Description = description, Format = format };
+
+    private static OpenApiParameter Header(string name, string description) => new() { Name = name, In = ParameterLocation.Header, Description = description, Schema = Text() };
+
+    private static OpenApiParameter Query(QueryOption option, Type request)
+    {
+        var holder = option.Parent is null ? request : Field(request, option.Parent).PropertyType;
+        var field = Field(holder, option.Name);
+        var type = Nullable.GetUnderlyingType(field.PropertyType) ?? field.PropertyType;
+        var schema = type == typeof(double) ? new() { Type = JsonSchemaType.Number, Format = "double" } : option.IsNumber ? new() { Type = JsonSchemaType.Integer, Format = "int64" } : Text();
+        string choices = type.IsEnum ? $" One of {string.Join(", ", Enum.GetValues(type).Cast<Enum>().Select(Phrases.Kebab))}." : "";
+        return new() { Name = option.Name, In = ParameterLocation.Query, Description = $"With a file only. {WireJson.DescriptionOf(field)}{choices}", Schema = schema };
+
+        static System.Text.Json.Serialization.Metadata.JsonPropertyInfo Field(Type type, string name) => WireJson.Options.GetTypeInfo(type).Properties.Single(known => known.Name == name);
+    }
+
+    private async Task DescribeComputationAsync(ComputeRoute route)
+    {
+        var bodies = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = await SchemaAsync(route.Request), Examples = Examples.For(route) } };
+        if (route.QueryOptions.Count > 0)
+        {
+            const string FileHelp = "CSV, TSV, space-separated text or xlsx, plain or gzipped.";
+            var rest = Text("The other fields, as JSON.");
+            rest.Default = Examples.BesideFile(route);
+            bodies["multipart/form-data"] = new()
+            {
+                Schema = new OpenApiSchema { Type = JsonSchemaType.Object, Required = new HashSet<string> { "file" }, Properties = new Dictionary<string, IOpenApiSchema> { ["file"] = Text(FileHelp, "binary"), ["request"] = rest } },
+            };
+            bodies["text/csv"] = new() { Schema = Text($"A file as the whole body, with its options in the query string: {FileHelp}"), Example = Examples.AssayFile };
+        }
+
+        operation.RequestBody = new OpenApiRequestBody { Required = true, Content = bodies };
+        operation.Parameters =
+        [
+            Header(JobDesk.PreferHeader, $"{JobDesk.RespondAsync} makes a job of even short work."),
+            Header(JobDesk.IdempotencyHeader, "A repeat of the request with the same key returns the same job."),
+            .. route.QueryOptions.Select(option => Query(option, route.Request)),
+        ];
+        var accepted = await AnswerAsync("The work is long, and has been queued.", typeof(JobResponse), withReports: false);
+        accepted.Headers = new Dictionary<string, IOpenApiHeader>
+        {
+            ["Location"] = new OpenApiHeader { Description = "Where to poll the job.", Schema = Text() },
+            ["Retry-After"] = new OpenApiHeader { Description = "Seconds to wait between polls.", Schema = Text() },
+        };
+        await SetResponsesAsync(new() { ["200"] = await AnswerAsync("The result.", route.Response, route.HasReports), ["202"] = accepted }, ProblemMeanings.Keys.Except([404]));
+    }
+
+    private async Task DescribeJobAsync() => await SetResponsesAsync(
+        context.Description.HttpMethod == HttpMethods.Get
+            ? new() { ["200"] = await AnswerAsync("The job. A fit that has succeeded can also be had as text or as a report.", typeof(JobResponse), withReports: true) }
+            : new() { ["204"] = new OpenApiResponse { Description = "The job is cancelled, or removed if it had finished." } },
+        [401, 404, 429, 503]);
+
+    private async Task SetResponsesAsync(OpenApiResponses responses, IEnumerable<int> problems)
+    {
+        var schema = await SchemaAsync(typeof(Problem));
+        foreach (int status in problems)
+        {
+            responses[$"{status}"] = new OpenApiResponse { Description = ProblemMeanings[status], Content = new Dictionary<string, OpenApiMediaType> { [Problem.MediaType] = new() { Schema = schema } } };
+        }
+
+        operation.Responses = responses;
+    }
+
+    private async Task<OpenApiResponse> AnswerAsync(string description, Type body, bool withReports)
+    {
+        var content = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = await SchemaAsync(body) } };
+        if (withReports)
+        {
+            content[Format.Text.MediaType()] = new() { Schema = Text("A summary table.") };
+            content[Format.Html.MediaType()] = new() { Schema = Text("A self-contained report with plots.") };
+        }
+
+        return new() { Description = description, Content = content };
+    }
+
+    private async Task<IOpenApiSchema> SchemaAsync(Type type)
+    {
+        context.Document?.AddComponent<IOpenApiSchema>(type.Name, await context.GetOrCreateSchemaAsync(type, cancellationToken: cancellation));
+        return new OpenApiSchemaReference(type.Name, context.Document);
+    }
+}

@@ -1,0 +1,141 @@
+using Hwls.Data;
+using Hwls.Service.Jobs;
+
+namespace Hwls.Service.Hosting;
+
+internal enum Role
+{
+    All,
+    Api,
+    Worker,
+}
+
+/// <summary>The Hwls section of the configuration, checked once at start-up. docs/operations.md describes each key.</summary>
+internal sealed class Settings
+{
+    private const string Section = "Hwls";
+
+    public Role Role { get; set; }
+
+    public string DataDirectory { get; set; } =
+        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify) is { Length: > 0 } folder ? Path.Combine(folder, "hwls") : "";
+
+    public List<string> ApiKeys { get; } = [];
+
+    public int Threads { get; set; } = Environment.ProcessorCount;
+
+    public InlineSettings Inline { get; } = new();
+
+    public JobSettings Jobs { get; } = new();
+
+    public LimitSettings Limits { get; } = new();
+
+    public RateLimitSettings RateLimit { get; } = new();
+
+    internal string? JobsConnection { get; private set; }
+
+    public static Settings Read(IConfiguration configuration)
+    {
+        var section = configuration.GetSection(Section);
+        var settings = new Settings { JobsConnection = configuration.GetConnectionString("Jobs") };
+        RequireKnownKeys(section, typeof(Settings));
+        try
+        {
+            section.Bind(settings);
+        }
+        catch (InvalidOperationException exception)
+        {
+            throw new StartupException($"{exception.Message} Role is all, api or worker; Jobs:Store is sqlite or postgres; a time is d.hh:mm:ss; the other limits are numbers.");
+        }
+
+        // One string serves where a list is awkward, as in a secret.
+        settings.ApiKeys.AddRange(section[nameof(ApiKeys)]?.Split(',', StringSplitOptions.TrimEntries) is { } keys and not [""] ? keys : []);
+        settings.Validate();
+        return settings;
+    }
+
+    // A misspelt key would otherwise leave its default in force, and a misspelt ApiKeys the service open.
+    private static void RequireKnownKeys(IConfigurationSection section, Type type)
+    {
+        var properties = type.GetProperties();
+        foreach (var child in section.GetChildren())
+        {
+            var property = Array.Find(properties, known => known.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase))
+                ?? throw new StartupException($"There is no setting {child.Path}.{Spelling.Suggest(child.Key, properties.Select(known => known.Name))} {section.Path} has {string.Join(", ", properties.Select(known => known.Name))}.");
+            if (property.PropertyType.IsClass && property.PropertyType.Assembly == type.Assembly)
+            {
+                RequireKnownKeys(child, property.PropertyType);
+            }
+
+            // .NET reads a bare number as days, which nobody means by a limit of 30.
+            StartupException.Require(property.PropertyType != typeof(TimeSpan) || child.Value?.Contains(':') == true, child.Path, "a time such as 00:30:00, or 7.00:00:00 for 7 days");
+        }
+    }
+
+    private void Validate()
+    {
+        StartupException.Require(Enum.IsDefined(Role), "Hwls:Role", "all, api or worker");
+        StartupException.Require(Enum.IsDefined(Jobs.Store), "Hwls:Jobs:Store", "sqlite or postgres");
+        StartupException.Require(Role == Role.All || Jobs.Store == StoreKind.Postgres, "Hwls:Role", "all on SQLite, which serves one process. For api and worker, set Hwls:Jobs:Store to postgres");
+        StartupException.Require((Jobs.Store == StoreKind.Postgres) == !string.IsNullOrWhiteSpace(JobsConnection), "ConnectionStrings:Jobs", "given when, and only when, Hwls:Jobs:Store is postgres");
+        StartupException.Require(Jobs.Store == StoreKind.Postgres || !string.IsNullOrWhiteSpace(DataDirectory), "Hwls:DataDirectory", "a folder that this user may write to");
+        StartupException.Require(ApiKeys.TrueForAll(key => key is { Length: > 0 } && !key.AsSpan().ContainsAnyExceptInRange('!', '~')), "Hwls:ApiKeys", "keys of printable ASCII without spaces, none of them empty");
+        StartupException.Require(Inline.BudgetSeconds is >= 0 and <= 3600, "Hwls:Inline:BudgetSeconds", "from 0 to 3600");
+        StartupException.Require(Jobs.TimeLimit > TimeSpan.Zero && Jobs.TimeLimit.TotalDays <= 40, "Hwls:Jobs:TimeLimit", "a positive time of at most 40 days");
+        StartupException.Require(Jobs.Retention > TimeSpan.Zero && Jobs.Retention.TotalDays <= 36_500, "Hwls:Jobs:Retention", "a positive time of at most 100 years");
+        (string Name, long Value, long Most)[] counts =
+        [
+            ("Threads", Threads, 1024), ("Inline:Concurrency", Inline.Concurrency, 10_000),
+            ("Jobs:Concurrency", Jobs.Concurrency, 1024), ("Jobs:MaxQueued", Jobs.MaxQueued, 1_000_000),
+            ("RateLimit:RequestsPerSecond", RateLimit.RequestsPerSecond, int.MaxValue), ("RateLimit:Burst", RateLimit.Burst, int.MaxValue),
+            ("Limits:BodyBytes", Limits.BodyBytes, LimitSettings.LargestStoredValue), ("Limits:ResultBytes", Limits.ResultBytes, LimitSettings.LargestStoredValue),
+            ("Limits:Rows", Limits.Rows, 1_000_000_000), ("Limits:Coefficients", Limits.Coefficients, 5000), ("Limits:Cells", Limits.Cells, 2_000_000_000),
+            ("Limits:Replicates", Limits.Replicates, 1_000_000_000), ("Limits:Draws", Limits.Draws, 2_000_000_000),
+            ("Limits:FormulaLength", Limits.FormulaLength, 100_000), ("Limits:Nesting", Limits.Nesting, 256), ("Limits:MemoryBytes", Limits.MemoryBytes, 1L << 50),
+        ];
+        foreach (var (name, value, most) in counts)
+        {
+            StartupException.Require(value >= 1 && value <= most, $"{Section}:{name}", $"from 1 to {Phrases.Count(most)}");
+        }
+    }
+}
+
+internal sealed class InlineSettings
+{
+    /// <summary>Work estimated at more seconds of one core than this becomes a job.</summary>
+    public double BudgetSeconds { get; set; } = 2;
+
+    /// <summary>Requests that may compute on threads of their own at once.</summary>
+    public int Concurrency { get; set; } = Math.Max(64, 8 * Environment.ProcessorCount);
+}
+
+internal sealed class LimitSettings : DataLimits
+{
+    /// <summary>Both stores hold at most a gigabyte in one value.</summary>
+    public const int LargestStoredValue = 1_000_000_000;
+
+    public int Replicates { get; set; } = 10_000_000;
+
+    /// <summary>Replicates × coefficients.</summary>
+    public int Draws { get; set; } = 100_000_000;
+
+    public int ResultBytes { get; set; } = LargestStoredValue;
+
+    /// <summary>What all requests and jobs in flight may claim together. The rest is left to the runtime and to garbage.</summary>
+    public long MemoryBytes { get; set; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
+
+    public void RequireResult(double bytes) => Require(bytes, ResultBytes, "bytes in a result", "Ask for less in 'include', or for fewer estimators or predictions.");
+
+    public void RequireReplicates(int replicates, int quantities)
+    {
+        Require(replicates, Replicates, "replicates", "Use fewer; 2,000 give a standard error to about 2%.");
+        Require((double)replicates * quantities, Draws, "replicates times coefficients", "Use fewer replicates.");
+    }
+}
+
+internal sealed class RateLimitSettings
+{
+    public int RequestsPerSecond { get; set; } = 100;
+
+    public int Burst { get; set; } = 200;
+}

@@ -1,0 +1,20 @@
+namespace Hwls.Service.Jobs;
+
+internal static class JobRoutes
+{
+    public static void AddJobs(this IServiceCollection services)
+    {
+        services.AddSingleton<JobDatabase>().AddSingleton<JobStore>().AddSingleton<WorkerSlots>().AddSingleton<JobRunner>().AddSingleton<JobEngine>().AddSingleton<JobDesk>();
+        services.AddHostedService(provider => provider.GetRequiredService<JobEngine>());
+        services.AddHealthChecks().AddCheck<JobEngine>("jobs");
+    }
+
+    public static void MapJobs(this WebApplication app)
+    {
+        const string IdHelp = "The id that the 202 gave.";
+        app.MapGet("/v1/jobs/{id}", (HttpContext context, [Description(IdHelp)] string id, JobDesk desk) => desk.PollAsync(context, id))
+            .WithName("getJob").WithSummary("Poll a job, and get its result once it has succeeded").WithTags("Jobs");
+        app.MapDelete("/v1/jobs/{id}", (HttpContext context, [Description(IdHelp)] string id, JobDesk desk) => desk.DeleteAsync(context, id))
+            .WithName("deleteJob").WithSummary("Cancel an unfinished job, or remove a finished one").WithTags("Jobs");
+    }
+}

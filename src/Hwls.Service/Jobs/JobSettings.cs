@@ -1,0 +1,21 @@
+namespace Hwls.Service.Jobs;
+
+internal enum StoreKind
+{
+    Sqlite,
+    Postgres,
+}
+
+internal sealed class JobSettings
+{
+    public StoreKind Store { get; set; }
+
+    /// <summary>Jobs that one worker runs at once. Two keep a long job from holding up every short one.</summary>
+    public int Concurrency { get; set; } = 2;
+
+    public int MaxQueued { get; set; } = 1000;
+
+    public TimeSpan TimeLimit { get; set; } = TimeSpan.FromHours(6);
+
+    public TimeSpan Retention { get; set; } = TimeSpan.FromDays(7);
+}

@@ -1,0 +1,106 @@
+using System.Text;
+using Hwls.Core.Numerics;
+using Hwls.Data;
+using Hwls.Data.Files;
+using Hwls.Service.Hosting;
+using Microsoft.AspNetCore.WebUtilities;
+using Microsoft.Net.Http.Headers;
+
+namespace Hwls.Service.Requests;
+
+/// <summary>A request as it arrived. Its body is JSON, a file or a form, and is judged by what it holds.</summary>
+internal sealed class Envelope(ArraySegment<byte> body, string? contentType, QueryString query)
+{
+    private const int SmallBody = 32 * 1024;
+    private static readonly byte[] NoOptions = "{}"u8.ToArray();
+
+    /// <summary>Whether reading it is sure to be quick: it is short, and is no archive.</summary>
+    public bool IsSmall => body.Count <= SmallBody && body.AsSpan() is not ([0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', ..]) && Form is null;
+
+    private MediaTypeHeaderValue? Form =>
+        contentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true && MediaTypeHeaderValue.TryParse(contentType, out var type) && type.Boundary.Length > 0 ? type : null;
+
+    public static async Task<Envelope> ReceiveAsync(HttpRequest request, Allowance allowance)
+    {
+        if (request.Headers.ContentEncoding.ToString().ToLowerInvariant() is not ("" or "gzip" or "x-gzip" or "identity"))
+        {
+            throw new ProblemException(415, "unsupported-encoding", "The only Content-Encoding that is read is gzip. Send the body plain or gzipped.");
+        }
+
+        allowance.Limits.RequireBody(request.ContentLength ?? 0);
+        byte[] buffer = [];
+        int length = 0;
+        for (int read = -1; read != 0 && length != request.ContentLength; length += read)
+        {
+            if (length == buffer.Length)
+            {
+                allowance.Limits.RequireBody(length);
+                long capacity = request.ContentLength ?? Math.Min(Math.Max(SmallBody, 2L * length), allowance.Limits.BodyBytes + 1L);
+                allowance.Claim(capacity);
+                Array.Resize(ref buffer, (int)capacity);
+            }
+
+            read = await request.Body.ReadAsync(buffer.AsMemory(length), request.HttpContext.RequestAborted);
+        }
+
+        return new(new(buffer, 0, length), request.ContentType, request.QueryString);
+    }
+
+    public Submission Open(string route, IReadOnlyList<QueryOption> options, Allowance allowance)
+    {
+        var content = Compression.Expand(body, allowance);
+        var (request, file) = Form is { } form ? SplitForm(content, HeaderUtilities.RemoveQuotes(form.Boundary).ToString())
+            : LooksLikeJson(content) ? (content, ArraySegment<byte>.Empty) : (NoOptions, content);
+        if (file.Count == 0 && request.Array == NoOptions)
+        {
+            throw RefusalException.Invalid("no-data", "The request is empty. Send JSON, or a file with its options in the query string; /swagger has examples.");
+        }
+
+        return new(route, QueryOption.Fold(AsUtf8(request, allowance), query, options, file.Count > 0, allowance.Limits), file, RandomStream.DrawSeed());
+    }
+
+    // An instrument's file may open with a title in brackets, so a list counts only if it is one of objects.
+    private static bool LooksLikeJson(ArraySegment<byte> bytes)
+    {
+        var (encoding, start) = TextEncoding.Detect(bytes[..Math.Min(bytes.Count, 256)]);
+        return encoding.GetString(start).AsSpan().TrimStart() is var text && (text is ['{', ..] || (text is ['[', .. var rest] && rest.TrimStart() is ['{' or '[' or ']', ..]) || (text.IsEmpty && bytes.AsSpan().TrimStart(" \t\r\n"u8) is [(byte)'{', ..]));
+    }
+
+    // PowerShell writes UTF-16, and Notepad a byte-order mark.
+    private static ArraySegment<byte> AsUtf8(ArraySegment<byte> json, Allowance allowance)
+    {
+        var (encoding, text) = TextEncoding.Detect(json);
+        if (encoding.CodePage == Encoding.UTF8.CodePage)
+        {
+            return text;
+        }
+
+        allowance.Claim(5L * text.Count);
+        return Encoding.UTF8.GetBytes(encoding.GetString(text));
+    }
+
+    private static (ArraySegment<byte> Request, ArraySegment<byte> File) SplitForm(ArraySegment<byte> content, string boundary)
+    {
+        var parts = new Dictionary<string, ArraySegment<byte>>();
+        try
+        {
+            // The form is in memory, so the reader's tasks are complete when they are returned.
+            var reader = new MultipartReader(boundary, DataFile.Open(content), 64 * 1024);
+            while (reader.ReadNextSectionAsync().GetAwaiter().GetResult() is { BaseStreamOffset: { } start } section)
+            {
+                string name = HeaderUtilities.RemoveQuotes(section.GetContentDispositionHeader()?.Name ?? "").ToString();
+                section.Body.CopyTo(Stream.Null);
+                if (name is not ("file" or "request") || !parts.TryAdd(name, content.Slice((int)start, (int)section.Body.Length)))
+                {
+                    throw RefusalException.Invalid("unknown-field", $"The form's part {Phrases.Quote(name)} is unknown or repeated. Send one 'file', and the other fields as JSON in one 'request'.");
+                }
+            }
+        }
+        catch (Exception exception) when (exception is IOException or InvalidDataException or ArgumentException)
+        {
+            throw RefusalException.Invalid("unreadable-body", "The multipart form is damaged or cut short. Let the client build it, as curl does with -F file=@data.csv -F request=@request.json.");
+        }
+
+        return (parts.GetValueOrDefault("request") is { Count: > 0 } request ? request : NoOptions, parts.GetValueOrDefault("file", ArraySegment<byte>.Empty));
+    }
+}

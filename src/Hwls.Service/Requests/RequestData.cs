@@ -1,0 +1,72 @@
+using Hwls.Data;
+using Hwls.Data.Files;
+using Hwls.Data.Models;
+using Hwls.Data.Tables;
+
+namespace Hwls.Service.Requests;
+
+/// <summary>A request's data, in whichever form it came, bound to its model.</summary>
+internal sealed class RequestData
+{
+    /// <param name="complete">Adds what the route's own fields ask of the data.</param>
+    public RequestData(DataRequest request, Submission submission, Allowance allowance, Func<ModelOptions, ModelOptions>? complete = null)
+    {
+        Level = Option.Level(request.Level ?? DataRequest.DefaultLevel);
+        RequireOneSource(request, submission);
+        var options = new ModelOptions(request.Formula)
+        {
+            Group = request.Group ?? (request.Groups is null ? null : JsonTable.GroupIdColumn),
+            Weights = request.Weights,
+            References = request.References ?? [],
+            RefuseMissing = request.Missing == MissingValues.Refuse,
+            Start = request.Start is null ? null : [.. request.Start],
+        };
+        var plan = new ModelPlan(complete?.Invoke(options) ?? options, allowance.Limits);
+        var mark = ParseMark(request.Decimal);
+        Table table;
+        if (request.Data is { } data)
+        {
+            table = JsonTable.ReadData(data.In(submission), "data", plan.Wanted(), mark, allowance);
+        }
+        else if (request.Groups is { } groups)
+        {
+            table = JsonTable.ReadGroups(groups.In(submission), plan.Wanted(), mark, allowance);
+        }
+        else
+        {
+            var reading = DataFile.Read(submission.File, plan.Wanted(), new(request.Sheet, request.Delimiter, mark, request.Encoding), allowance);
+            table = reading.Table;
+            File = new(reading.Encoding, reading.Delimiter, Phrases.Kebab(table.Mark), reading.HeaderLine, reading.Sheet, table.RowCount);
+        }
+
+        Model = new BoundModel(plan, table, allowance);
+    }
+
+    public BoundModel Model { get; }
+
+    public DataSet Data => Model.Data;
+
+    public double Level { get; }
+
+    public FileResponse? File { get; }
+
+    private static void RequireOneSource(DataRequest request, Submission submission)
+    {
+        int sources = (request.Data is null ? 0 : 1) + (request.Groups is null ? 0 : 1) + (submission.File.Count == 0 ? 0 : 1);
+        if (sources != 1)
+        {
+            throw RefusalException.Invalid(sources == 0 ? "no-data" : "invalid-data", $"The request has {(sources == 0 ? "no data" : "its data twice")}. Give exactly one of 'data', 'groups' and a file.");
+        }
+
+        string? fileOption = request switch { { Sheet: not null } => "sheet", { Delimiter: not null } => "delimiter", { Encoding: not null } => "encoding", _ => null };
+        RefusalException.RequireOption(fileOption is null || submission.File.Count > 0, fileOption ?? "", "left out unless the data is a file");
+    }
+
+    private static DecimalMark? ParseMark(string? name) => name switch
+    {
+        null => null,
+        "point" or "dot" or "." => DecimalMark.Point,
+        "comma" or "," => DecimalMark.Comma,
+        _ => throw RefusalException.Invalid("invalid-option", $"'decimal' must be 'point' or 'comma', not {Phrases.Quote(name)}."),
+    };
+}
