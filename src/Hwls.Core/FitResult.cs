@@ -18,7 +18,7 @@ public sealed class FitResult
         (Data, MergedGroups) = estimator.Arrange(data);
         Fitter = estimator.CreateFitter(Data);
         Fitter.Fit();
-        Covariance = new Covariances(estimator, Fitter, covariance).Compute(workers);
+        Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
         Design = (Covariance as Sandwich)?.Design ?? WhitenedDesign.Of(Problem);
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();

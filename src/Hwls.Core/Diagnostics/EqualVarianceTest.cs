@@ -13,7 +13,6 @@ internal static class EqualVarianceTest
     {
         double pooled = Kernels.Sum(ols.Squares) / ols.Data.ResidualDf, statistic = 0, mean = 0, variance = 0, total = 0;
         int count = 0;
-        (int Size, double Mean, double Variance) moments = default;
         for (int i = 0; i < ols.Groups.Count; i++)
         {
             if (design.IsSaturated(i))
@@ -22,7 +21,7 @@ internal static class EqualVarianceTest
             }
 
             int size = ols.Groups.Size(i);
-            moments = size == moments.Size ? moments : (size, LogChiSquare.Mean(size), LogChiSquare.Variance(size));
+            var moments = LogChiSquare.OfSize(size);
             double df = size - design.Leverages[i];
 
             // The floor keeps one residual that is 0 by rounding of the data from deciding the test.

@@ -45,7 +45,7 @@ internal sealed class FitDiagnostics
             return;
         }
 
-        var olsCovariance = new Sandwich(ols, corrected: true);
+        var olsCovariance = new Sandwich(ols, Correction.Full);
         olsCovariance.TryUpdate();
         EqualVariances = EqualVarianceTest.Compute(ols.Problem, olsCovariance.Design);
         GroupShift = GroupShiftTest.Compute(ols.Problem, fit);
@@ -53,7 +53,7 @@ internal sealed class FitDiagnostics
         Skew = fit.Estimator.WeighsByResiduals ? SkewEstimate.Compute(ols.Problem, olsCovariance.Design, PriorFor(ols.Problem)) : null;
 
         double[] contrast = new double[fit.Data.CoefficientCount];
-        var own = fit.Covariance.Type == CovarianceType.Corrected ? fit.Covariance : new Covariances(fit.Estimator, fit.Fitter, CovarianceType.Corrected).ComputeWithoutRefits();
+        var own = fit.Covariance.Type == CovarianceType.Corrected ? fit.Covariance : new Covariances(fit.Fitter, CovarianceType.Corrected).WithoutRefits(out _);
         Efficiency = [.. Target.Coefficients(fit.Data).Select(target =>
         {
             target.Evaluate(fit.Problem.Coefficients, contrast);

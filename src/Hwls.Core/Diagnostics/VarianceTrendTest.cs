@@ -39,14 +39,11 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         groups.Average(kept, weights);
         double offset = Estimators.VariancePrior.OffsetShare * OrderStatistics.Median([.. logs]);
         int count = 0;
-        (int Size, double Mean, double Weight) moments = default;
         for (int i = 0; i < logs.Length; i++)
         {
-            // A moderate spread of true variances, γ = 4, keeps large groups from counting as exact.
             int size = groups.Size(i);
-            moments = size == moments.Size ? moments : (size, LogChiSquare.Mean(size), 1 / (LogChiSquare.Variance(size) + LogChiSquare.Variance(4)));
             bool usable = weights[i] > 0 && logs[i] + offset > 0;
-            (logs[i], weights[i], count) = usable ? (Math.Log(logs[i] + offset) - moments.Mean, moments.Weight, count + 1) : (0, 0, count);
+            (logs[i], weights[i], count) = usable ? (Math.Log(logs[i] + offset) - LogChiSquare.OfSize(size).Mean, LogChiSquare.TrendWeight(size), count + 1) : (0, 0, count);
         }
 
         double total = Kernels.Sum(weights), xx = 0, xy = 0, yy = 0;

@@ -8,7 +8,4 @@ public sealed class Convergence
 
     /// <summary>Stop, and warn, after this many weighted solves.</summary>
     public int MaxIterations { get; init => field = Option.Between(value, 1, 100_000, "maxIterations"); } = 500;
-
-    /// <summary>Whether a step with this Δβ'AΔβ is short enough.</summary>
-    internal bool IsMetBy(double squaredStep) => squaredStep < Tolerance * Tolerance;
 }

@@ -59,6 +59,15 @@ public sealed class EmpiricalBayes : Estimator
 
         public override FittedVarianceModel VarianceModel => Problem.IsPerfectFit ? new() : new(Prior.Gamma, Parameters: Prior.Parameters());
 
+        public override double PriorDf => Prior.Gamma;
+
+        /// <summary>Completes a fit whose weights and squares were found elsewhere, so that its covariance can be taken.</summary>
+        public void Inherit(double gamma, double scale)
+        {
+            Prior.Inherit(gamma, scale);
+            RecordFeedback();
+        }
+
         // The posterior predictive distribution is t on n_i + γ df, and the prior predictive is t on γ.
         public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
         {
@@ -88,15 +97,20 @@ public sealed class EmpiricalBayes : Estimator
                     weights[i] = (Data.Groups.Size(i) + Prior.Gamma) / (squares[i] + (Prior.Gamma * scales[i]));
                 }
 
-                Converged = options.Convergence.IsMetBy(Solve());
+                Converged = SolveAndTest(options.Convergence);
             }
 
-            for (int i = 0; i < weights.Length; i++)
-            {
-                History.FixedPointFeedback[i] = 2 * squares[i] / Data.Groups.Size(i) / (squares[i] + (Prior.Gamma * scales[i]));
-            }
+            RecordFeedback();
         }
 
         protected override IEnumerable<FitWarning> MethodWarnings() => Prior.Warnings();
+
+        private void RecordFeedback()
+        {
+            for (int i = 0; i < Problem.Squares.Length; i++)
+            {
+                History.FixedPointFeedback[i] = 2 * Problem.Squares[i] / Data.Groups.Size(i) / (Problem.Squares[i] + (Prior.Gamma * Prior.Scales[i]));
+            }
+        }
     }
 }

@@ -1,5 +1,6 @@
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
+using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Estimators;
 
@@ -23,6 +24,12 @@ internal abstract class Fitter(WeightedProblem problem)
     public virtual double VarianceScale => 1;
 
     public virtual FittedVarianceModel VarianceModel => new();
+
+    /// <summary>How alike the groups' variances are taken to be when a covariance smooths them.</summary>
+    public virtual double PriorDf => LogChiSquare.ModerateDf;
+
+    /// <summary>Loosens the method's own tolerance, as a bootstrap's replicates may.</summary>
+    public double LeastTolerance { get; set; }
 
     protected DataSet Data => problem.Data;
 
@@ -85,6 +92,9 @@ internal abstract class Fitter(WeightedProblem problem)
         Iterations++;
         return problem.Solve();
     }
+
+    /// <summary>Solves, and says whether the step's Δβ'AΔβ was short enough to stop at.</summary>
+    protected bool SolveAndTest(Convergence convergence) => Math.Sqrt(Solve()) < Math.Max(convergence.Tolerance, LeastTolerance);
 
     /// <summary>Weights by the reciprocals of these variances. If one vanishes, a first step refuses and a later one returns false.</summary>
     protected bool TryWeightBy(ReadOnlySpan<double> variances)

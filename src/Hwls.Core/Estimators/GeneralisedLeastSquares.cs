@@ -127,7 +127,7 @@ public sealed class GeneralisedLeastSquares : Estimator
                     return;
                 }
 
-                Converged = options.Convergence.IsMetBy(Solve()) && options.Steps is null;
+                Converged = SolveAndTest(options.Convergence) && options.Steps is null;
             }
 
             Converged |= options.Steps is not null;

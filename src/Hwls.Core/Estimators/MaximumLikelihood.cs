@@ -20,7 +20,7 @@ public sealed class MaximumLikelihood : Estimator
             Converged = false;
             while (!Converged && Iterations < convergence.MaxIterations && TryWeightByMeanSquares())
             {
-                Converged = convergence.IsMetBy(Solve());
+                Converged = SolveAndTest(convergence);
             }
 
             FillFeedback(History.FixedPointFeedback);

@@ -15,6 +15,7 @@ internal sealed class VariancePrior
     private readonly WeightedProblem problem;
     private readonly EmpiricalBayes options;
     private readonly IReadOnlyList<string> names;
+    private readonly LogChiSquare.Inverse gammas;
     private readonly Matrix predictors;
     private readonly CentredCrossProduct regression;
     private readonly double[] logs, scratch, slopes, point, rowMeans;
@@ -37,13 +38,7 @@ internal sealed class VariancePrior
 
         (logs, scratch, Scales, Informative) = (new double[k], new double[k], new double[k], new double[k]);
         (slopes, point, rowMeans) = (new double[names.Count], new double[names.Count], new double[ofMean ? problem.Data.RowCount : 0]);
-        (LogMeans, LogVariances) = (new double[k], new double[k]);
-        for (int i = 0; i < k; i++)
-        {
-            int size = problem.Groups.Size(i);
-            bool asBefore = i > 0 && size == problem.Groups.Size(i - 1);
-            (LogMeans[i], LogVariances[i]) = asBefore ? (LogMeans[i - 1], LogVariances[i - 1]) : (LogChiSquare.Mean(size), LogChiSquare.Variance(size));
-        }
+        gammas = new(options.GammaBounds.Lower, options.GammaBounds.Upper);
     }
 
     public double Gamma { get; private set; }
@@ -54,11 +49,12 @@ internal sealed class VariancePrior
     /// <summary>1 for a group whose residuals say something of its variance, else 0.</summary>
     public double[] Informative { get; }
 
-    /// <summary>μ(n_i).</summary>
-    public double[] LogMeans { get; }
-
-    /// <summary>σ²(n_i).</summary>
-    public double[] LogVariances { get; }
+    /// <summary>Takes a constant prior that was estimated elsewhere.</summary>
+    public void Inherit(double gamma, double scale)
+    {
+        Gamma = gamma;
+        Array.Fill(Scales, scale);
+    }
 
     /// <summary>Call at the OLS fit, before the first <see cref="Estimate"/>.</summary>
     public void Restart()
@@ -87,7 +83,7 @@ internal sealed class VariancePrior
         double offset = Offset();
         for (int i = 0; i < logs.Length; i++)
         {
-            logs[i] = Informative[i] * (Math.Log((problem.Squares[i] / problem.Groups.Size(i)) + offset) - LogMeans[i]);
+            logs[i] = Informative[i] * (Math.Log((problem.Squares[i] / problem.Groups.Size(i)) + offset) - LogChiSquare.OfSize(problem.Groups.Size(i)).Mean);
         }
 
         regression.Factorise(predictors, Informative);
@@ -100,11 +96,10 @@ internal sealed class VariancePrior
         for (int i = 0; i < logs.Length; i++)
         {
             double residual = logs[i] - centre - scratch[i];
-            excess += Informative[i] * ((residual * residual) - ((1 - Leverage(i)) * LogVariances[i]));
+            excess += Informative[i] * ((residual * residual) - ((1 - Leverage(i)) * LogChiSquare.OfSize(problem.Groups.Size(i)).Variance));
         }
 
-        var (lower, upper) = options.GammaBounds;
-        Gamma = informativeCount <= regression.Rank ? upper : LogChiSquare.DfWithVariance(excess / (informativeCount - regression.Rank), lower, upper);
+        Gamma = informativeCount <= regression.Rank ? options.GammaBounds.Upper : gammas.DfWith(excess / (informativeCount - regression.Rank));
         centre += LogChiSquare.Mean(Gamma);
         double common = Math.Exp(centre);
         for (int i = 0; i < Scales.Length; i++)

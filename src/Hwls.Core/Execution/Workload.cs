@@ -27,7 +27,7 @@ internal sealed class Workload(DataSet data)
     public double Bootstrap(Estimator estimator, BootstrapOptions options, int targets)
     {
         bool newDesign = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs;
-        var needs = new RefitNeeds(options.Interval == BootstrapInterval.Studentized ? CovarianceType.Corrected : null);
+        var needs = new RefitNeeds(Studentizes: options.Interval == BootstrapInterval.Studentized);
         double replicate = newDesign ? (2 * Design) + Refit(estimator, needs) : Replicate(estimator, needs);
         return (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond))) + (options.Interval == BootstrapInterval.Bca ? Jackknife(estimator) : 0);
     }
@@ -39,7 +39,7 @@ internal sealed class Workload(DataSet data)
         (((rows * 25) + (groups * 40)) * Nanosecond)
         + (4 * Pass(byRow: false))
         + Variances(plan.VarianceEstimates, plan.VarianceOptions)
-        + plan.Estimators.Sum(estimator => Replicate(estimator, new(plan.Covariance, ForIntervals: true)) + (p * 1500 * Nanosecond)));
+        + plan.Estimators.Sum(estimator => Replicate(estimator, new(plan.Covariance)) + (p * 1500 * Nanosecond)));
 
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
     public double Forecasts(Estimator estimator, double points) => points * (3000 + (p * p) + ((estimator is GeneralisedLeastSquares ? rows : summaries) * (4 + p))) * Nanosecond;
@@ -62,12 +62,12 @@ internal sealed class Workload(DataSet data)
 
     private double Replicate(Estimator estimator, RefitNeeds needs) => Refit(estimator, needs);
 
-    private double Refit(Estimator estimator, CovarianceType covariance) => Refit(estimator, new RefitNeeds(covariance, ForIntervals: true));
+    private double Refit(Estimator estimator, CovarianceType covariance) => Refit(estimator, new RefitNeeds(covariance));
 
     private double Refit(Estimator estimator, RefitNeeds needs)
     {
         bool byRow = estimator is GeneralisedLeastSquares;
-        double passes = 2 + estimator.TypicalPasses + (needs.Covariance is null ? 0 : 5);
+        double passes = 2 + estimator.TypicalPasses + (needs.Intervals is not null ? 12 : needs.Studentizes ? 5 : 0);
         double seconds = (rows * (4 + (2 * p)) * Nanosecond) + (passes * Pass(byRow));
         if (data.Source.Nonlinear is { } curve)
         {
@@ -75,14 +75,14 @@ internal sealed class Workload(DataSet data)
             seconds += (3 * Design) + ((6 + Math.Min(estimator.TypicalPasses, 25)) * 5 * ((rows * curve.Operations * 15 * Nanosecond) + Pass(byRow: true)));
         }
 
-        if (needs.Covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3)
+        if (needs.Intervals is >= CovarianceType.Hc0 and <= CovarianceType.Hc3)
         {
             seconds += 4 * Pass(byRow: true);
         }
 
         // Maximum likelihood in small groups falls back on the jackknife.
-        bool jackknifes = needs.Covariance == CovarianceType.Jackknife
-            || (needs is { ForIntervals: true, Covariance: CovarianceType.Corrected or CovarianceType.Asymptotic } && estimator is MaximumLikelihood && data.Groups.Sizes().Any(size => size < 3));
+        bool jackknifes = needs.Intervals == CovarianceType.Jackknife
+            || (needs.Intervals is CovarianceType.Corrected or CovarianceType.Asymptotic && estimator is MaximumLikelihood && data.Groups.Sizes().Any(size => size < 3));
         return seconds + (jackknifes ? Jackknife(estimator) : 0);
     }
 

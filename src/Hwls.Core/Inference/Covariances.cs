@@ -5,19 +5,21 @@ using Hwls.Core.Resampling;
 namespace Hwls.Core.Inference;
 
 /// <summary>Gives the covariance of a fitter's latest fit, keeping its buffers from one fit to the next.</summary>
-internal sealed class Covariances(Estimator estimator, Fitter fitter, CovarianceType type)
+internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction correction = Correction.Full)
 {
     private Sandwich? sandwich;
 
+    /// <summary>What a bootstrap studentizes by, whatever covariance the fit reports.</summary>
+    public static Covariances ForPivots(Fitter fitter) => new(fitter, CovarianceType.Corrected, Correction.Leverage);
+
     /// <summary>The requested type, or the jackknife where A − C is not positive definite.</summary>
-    public Covariance Compute(Workers workers) =>
-        (type == CovarianceType.Jackknife ? null : Direct(out bool sound) is var direct && sound ? direct : null)
-        ?? Jackknife.Covariance(Jackknife.Refit(estimator, fitter.Problem.Observed(), fitter.Problem.Coefficients, workers));
+    public Covariance Compute(Estimator estimator, Workers workers) =>
+        type != CovarianceType.Jackknife && WithoutRefits(out bool sound) is var direct && sound
+            ? direct
+            : Jackknife.Covariance(Jackknife.Refit(estimator, fitter.Problem.Observed(), fitter.Problem.Coefficients, workers));
 
-    /// <summary>For studentizing a replicate: never refits, and leaves C out where A − C is not positive definite.</summary>
-    public Covariance ComputeWithoutRefits() => Direct(out _);
-
-    private Covariance Direct(out bool sound)
+    /// <param name="sound">False if A − C is not positive definite, and C was therefore left out.</param>
+    public Covariance WithoutRefits(out bool sound)
     {
         sound = true;
         if (fitter.Problem.IsPerfectFit || type == CovarianceType.Model)
@@ -35,7 +37,7 @@ internal sealed class Covariances(Estimator estimator, Fitter fitter, Covariance
             return own;
         }
 
-        sandwich = sandwich?.Design.Design == fitter.Problem.Design ? sandwich : new Sandwich(fitter, type == CovarianceType.Corrected);
+        sandwich = sandwich?.Design.Design == fitter.Problem.Design ? sandwich : new Sandwich(fitter, type == CovarianceType.Corrected ? correction : Correction.None);
         sound = sandwich.TryUpdate();
         return sandwich;
     }

@@ -8,7 +8,9 @@ namespace Hwls.Core.Inference;
 /// How each group's errors reach the estimate, through the weights too: the L_i of Hooper's Theorem 1, as rows Y_i with
 /// w_i Y_i'Y_i = L_i G_i L_i' in whitened coordinates.
 /// </summary>
-internal sealed class Influence(WhitenedDesign design)
+/// <param name="design">The design at the final weights.</param>
+/// <param name="fadesFeedback">Whether to allow for a weight's having no effect on coefficients that its group alone determines.</param>
+internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
 {
     // A − C is singular in exact arithmetic for maximum likelihood in groups of 2, so rounding must not pass for definiteness.
     private const double LeastPivot = 1e-8;
@@ -18,10 +20,56 @@ internal sealed class Influence(WhitenedDesign design)
 
     public Matrix Rows { get; } = new(design.Summaries.Rows, design.Order);
 
-    /// <summary>L_i = w_i(A − C)⁻¹; false if A − C is not positive definite.</summary>
-    public bool TryFixedPoint(ReadOnlySpan<double> groupFeedback)
+    /// <summary>The κ_i that went into C; zero for a method that takes a set number of steps.</summary>
+    public double[] FixedPointFeedback { get; } = new double[design.Groups.Count];
+
+    /// <summary>Finds <see cref="Rows"/>. If A − C is not positive definite it takes the weights as known, and returns false.</summary>
+    public bool TryFollow(WeightHistory history)
     {
-        design.CrossProduct(design.Summaries, groupFeedback, feedback);
+        bool definite = history.StepCount > 0 || TryFixedPoint(history.FixedPointFeedback);
+        if (history.StepCount > 0 || !definite)
+        {
+            Steps(history);
+            Array.Clear(FixedPointFeedback);
+        }
+
+        return definite;
+    }
+
+    /// <summary>tr(L_i G_i), by group.</summary>
+    public void Leverages(Span<double> byGroup)
+    {
+        byGroup.Clear();
+        var summaryRows = design.Design.SummaryRows;
+        for (int j = 0; j < design.Order; j++)
+        {
+            ReadOnlySpan<double> own = design.Summaries.Column(j), carried = Rows.Column(j);
+            for (int i = 0, row = 0; i < byGroup.Length; i++)
+            {
+                for (int end = row + summaryRows.Size(i); row < end; row++)
+                {
+                    byGroup[i] += own[row] * carried[row];
+                }
+            }
+        }
+    }
+
+    // C, in the coordinates of the design that it belongs to.
+    private void SumFeedback(WhitenedDesign at, ReadOnlySpan<double> groupFeedback)
+    {
+        for (int i = 0; i < groupFeedback.Length; i++)
+        {
+            double rowLeverage = at.Leverages[i] / at.Groups.Size(i);
+            FixedPointFeedback[i] = groupFeedback[i] * (!fadesFeedback ? 1 : at.IsSaturated(i) ? 0 : (1 - at.Ownership(i)) / (1 - (rowLeverage * rowLeverage)));
+        }
+
+        at.CrossProduct(at.Summaries, FixedPointFeedback, feedback);
+    }
+
+    // L_i = w_i(A − C)⁻¹.
+    private bool TryFixedPoint(ReadOnlySpan<double> groupFeedback)
+    {
+        SumFeedback(design, groupFeedback);
         scratch.SetIdentity();
         Kernels.AddScaled(scratch.Values, -1, feedback.Values);
         if (!Triangular.TryCholesky(scratch, LeastPivot))
@@ -39,19 +87,16 @@ internal sealed class Influence(WhitenedDesign design)
         return true;
     }
 
-    /// <summary>L_i = w_i A⁻¹, as if the weights were known.</summary>
-    public void KnownWeights() => Rows.CopyFrom(design.Summaries);
-
-    /// <summary>L⁽ᵗ⁾ = A_t⁻¹(w⁽ᵗ⁾I + C_t L⁽ᵗ⁻¹⁾), unrolled from the last step back to OLS. Each step is whitened by its own weights.</summary>
-    public void Steps(WeightHistory history)
+    // L⁽ᵗ⁾ = A_t⁻¹(w⁽ᵗ⁾I + C_t L⁽ᵗ⁻¹⁾), unrolled from the last step back to OLS. Each step is whitened by its own weights.
+    private void Steps(WeightHistory history)
     {
         var (before, rows, ratios, rowRatios) = earlier ??= (new(design.Design), new(Rows.Rows, Rows.Columns), new double[design.Groups.Count], new double[Rows.Rows]);
-        KnownWeights();
+        Rows.CopyFrom(design.Summaries);
         carry.SetIdentity();
         for (int step = history.StepCount; step >= 1; step--)
         {
             var current = step == history.StepCount ? design : before;
-            current.CrossProduct(current.Summaries, history.Step(step).Feedback, feedback);
+            SumFeedback(current, history.Step(step).Feedback);
             scratch.SetProduct(feedback, carry);
             feedback.SetTranspose(current.Factor);
             carry.SetProduct(feedback, scratch);

@@ -4,79 +4,76 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Inference;
 
-/// <summary>Σ v_i L_i G_i L_i', which counts the estimation of the weights, with or without small-sample corrections.</summary>
+/// <summary>What a sandwich does about the residuals' being smaller than the errors.</summary>
+internal enum Correction
+{
+    /// <summary>Nothing: the papers' formula.</summary>
+    None,
+
+    /// <summary>Divides v_i by (1 − mean leverage)². It is cheap, and all that a bootstrap needs to studentize by.</summary>
+    Leverage,
+
+    /// <summary>The corrections of <see cref="SmallSample"/>.</summary>
+    Full,
+}
+
+/// <summary>Σ v_i L_i G_i L_i', which counts the estimation of the weights.</summary>
 internal sealed class Sandwich : Covariance
 {
     private readonly Fitter fitter;
-    private readonly bool corrected;
-    private readonly WhitenedDesign design;
+    private readonly Correction correction;
     private readonly Influence influence;
-    private readonly double[] meanSquares, bySummary, shares;
+    private readonly SmallSample? smallSample;
+    private readonly double[] meanSquares;
 
-    public Sandwich(Fitter fitter, bool corrected)
+    public Sandwich(Fitter fitter, Correction correction)
     {
-        (this.fitter, this.corrected) = (fitter, corrected);
-        design = new WhitenedDesign(fitter.Problem.Design);
-        influence = new Influence(design);
-        Core = new Matrix(design.Order, design.Order);
-        (meanSquares, shares, bySummary) = (new double[design.Groups.Count], new double[design.Groups.Count], new double[design.Summaries.Rows]);
+        (this.fitter, this.correction) = (fitter, correction);
+        Design = new WhitenedDesign(fitter.Problem.Design);
+        influence = new Influence(Design, fadesFeedback: correction == Correction.Full);
+        smallSample = correction == Correction.Full ? new(fitter, Design, influence) : null;
+        (Core, meanSquares) = (new(Design.Order, Design.Order), new double[Design.Groups.Count]);
     }
 
-    public override CovarianceType Type => corrected ? CovarianceType.Corrected : CovarianceType.Asymptotic;
+    public override CovarianceType Type => correction == Correction.None ? CovarianceType.Asymptotic : CovarianceType.Corrected;
 
-    public WhitenedDesign Design => design;
+    public WhitenedDesign Design { get; }
 
-    protected override Matrix ToCoefficients => design.ToCoefficients;
+    protected override Matrix ToCoefficients => Design.ToCoefficients;
 
     protected override Matrix Core { get; }
 
     /// <summary>Follows the fitter's latest fit. If A − C is not positive definite it leaves C out, and returns false.</summary>
     public bool TryUpdate()
     {
-        var (problem, history) = (fitter.Problem, fitter.History);
-        design.Reweight(problem.Weights);
-        bool definite = true;
-        if (history.StepCount > 0)
+        var problem = fitter.Problem;
+        Design.Reweight(problem.Weights);
+        bool definite = influence.TryFollow(fitter.History);
+        if (smallSample is not null)
         {
-            influence.Steps(history);
+            smallSample.Update(meanSquares);
         }
-        else if (!(definite = influence.TryFixedPoint(history.FixedPointFeedback)))
+        else
         {
-            influence.KnownWeights();
-        }
-
-        double pooled = Kernels.Dot(problem.Weights, problem.Squares) / problem.Data.ResidualDf;
-        for (int i = 0; i < meanSquares.Length; i++)
-        {
-            int size = design.Groups.Size(i);
-            double kept = corrected ? 1 - (design.Leverages[i] / size) : 1;
-            meanSquares[i] = corrected && design.IsSaturated(i) ? pooled : problem.Weights[i] * problem.Squares[i] / size / (kept * kept);
+            double pooled = Kernels.Dot(problem.Weights, problem.Squares) / problem.Data.ResidualDf;
+            for (int i = 0; i < meanSquares.Length; i++)
+            {
+                int size = Design.Groups.Size(i);
+                double kept = correction == Correction.None ? 1 : 1 - (Design.Leverages[i] / size);
+                meanSquares[i] = correction != Correction.None && Design.IsSaturated(i) ? pooled : problem.Weights[i] * problem.Squares[i] / size / (kept * kept);
+            }
         }
 
-        design.CrossProduct(influence.Rows, meanSquares, Core);
+        Design.CrossProduct(influence.Rows, meanSquares, Core);
         return definite;
     }
 
     public override double Df(ReadOnlySpan<double> contrast)
     {
-        int most = fitter.Problem.Data.ResidualDf;
-        if (!corrected)
-        {
-            return most;
-        }
-
         Span<double> whitened = stackalloc double[contrast.Length];
         ToCoefficients.ApplyTransposed(contrast, whitened);
         Kernels.Scale(whitened, 1 / Kernels.LargestMagnitude(whitened));
-        design.Summaries.Apply(whitened, bySummary);
-        design.Design.SummaryRows.SumSquares(bySummary, shares);
-        double total = 0, spread = 0;
-        for (int i = 0; i < shares.Length; i++)
-        {
-            total += shares[i];
-            spread += shares[i] * shares[i] / design.Groups.Size(i);
-        }
-
-        return spread > 0 ? Math.Min(most, total * total / spread) : most;
+        int most = fitter.Problem.Data.ResidualDf;
+        return smallSample?.Df(whitened, meanSquares) is { } df && df < most ? Math.Max(df, 1) : most;
     }
 }

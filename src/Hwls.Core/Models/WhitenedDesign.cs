@@ -73,6 +73,13 @@ internal sealed class WhitenedDesign
     /// <summary>Whether every row of the group has leverage 1, so that its residuals say nothing.</summary>
     public bool IsSaturated(int group) => Groups.Size(group) - Leverages[group] < LeverageTolerance;
 
+    /// <summary>How far the group has coefficients of its own, from 0 to 1: the square of its summary rows' mean leverage.</summary>
+    public double Ownership(int group)
+    {
+        double mean = Leverages[group] / Math.Max(1, Design.SummaryRows.Size(group));
+        return mean * mean;
+    }
+
     /// <summary>Every observation's whitened row; its squared length is the row's leverage. The buffer is reused.</summary>
     public Matrix Rows()
     {

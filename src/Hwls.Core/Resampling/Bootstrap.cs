@@ -8,6 +8,7 @@ namespace Hwls.Core.Resampling;
 internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOnlyList<Target> targets)
 {
     private const double MostFailedShare = 0.1;
+    private const int FewDraws = 20_000;
 
     private readonly Target[] quantities = [.. Target.Coefficients(fit.Data), .. targets];
     private readonly BootstrapScheme scheme = options.Scheme ?? (fit.Problem.ByRow ? BootstrapScheme.Residual : BootstrapScheme.Wild);
@@ -44,9 +45,22 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
         var pivots = new Matrix(Studentizes ? options.Replicates : 0, quantities.Length);
         Replicate(draws, pivots, workers);
 
-        var summary = new BootstrapSummary(fit, options.Interval, jackknife, options.Replicates);
-        BootstrapEstimate[] estimates = [.. quantities.Select((quantity, q) => summary.Describe(quantity, draws.Column(q), pivots.Column(q)))];
+        var summary = new BootstrapSummary(fit, options.Interval, jackknife);
         int p = fit.Data.CoefficientCount;
+        var estimates = new BootstrapEstimate[quantities.Length];
+        double[][] covariance = [];
+        (draws.Values.Length < FewDraws ? new Workers(1) : workers).Run(quantities.Length + 1, () => q =>
+        {
+            if (q < quantities.Length)
+            {
+                estimates[q] = summary.Describe(quantities[q], draws.Column(q), pivots.Column(q));
+            }
+            else
+            {
+                covariance = BootstrapSummary.Covariance(draws, p).ToRows();
+            }
+        });
+
         return new(draws)
         {
             Scheme = scheme,
@@ -54,21 +68,21 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
             Failed = tally.Failed,
             Coefficients = estimates[..p],
             Targets = estimates[p..],
-            CovarianceMatrix = BootstrapSummary.Covariance(draws, p).ToRows(),
-            Warnings = [.. Warnings(), .. summary.Warnings],
+            CovarianceMatrix = covariance,
+            Warnings = [.. Warnings(), .. UndefinedWarnings(estimates)],
         };
     }
 
     private void Replicate(Matrix draws, Matrix pivots, Workers workers)
     {
-        var resampler = new Resampler(fit, scheme, seed);
+        var resampler = new Resampler(fit, scheme, seed, new(Studentizes: Studentizes));
         double[] estimates = Array.ConvertAll(quantities, quantity => quantity.Evaluate(fit.Problem.Coefficients, []));
 
         // Long enough that taking a piece costs nothing beside fitting it.
         int pieceLength = Refitters.LaneMultiple * Math.Clamp(1000 / fit.Data.RowCount, 1, 8);
         workers.Run((int)(((long)options.Replicates + pieceLength - 1) / pieceLength), () =>
         {
-            var (lanes, fitBatch) = resampler.Open(new RefitNeeds(Studentizes ? CovarianceType.Corrected : null));
+            var (lanes, fitBatch) = resampler.Open();
             double[] gradient = new double[Studentizes ? fit.Data.CoefficientCount : 0];
             return piece =>
             {
@@ -78,7 +92,7 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
                     var refits = fitBatch(first);
                     for (int lane = 0; lane < Math.Min(lanes, start + count - first); lane++)
                     {
-                        Record(refits, lane, first + lane, gradient);
+                        Record(refits.Select(lane), first + lane, gradient);
                     }
                 }
 
@@ -93,20 +107,24 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
                 $"More than 10% of the '{Phrases.Kebab(scheme)}' replicates could not be fitted. The 'wild' scheme with method 'empirical-bayes' keeps the design and rarely fails. A failed replicate said: {tally.FirstFailure}");
         }
 
-        void Record(IRefits refits, int lane, int replicate, Span<double> gradient)
+        void Record(IRefit refit, int replicate, Span<double> gradient)
         {
-            bool fitted = tally.Add(refits, lane, replicate);
+            bool fitted = tally.Add(refit, replicate);
             for (int q = 0; q < quantities.Length; q++)
             {
-                double value = draws[replicate, q] = fitted ? quantities[q].Evaluate(refits.Coefficients(lane), gradient) : double.NaN;
+                double value = draws[replicate, q] = fitted ? quantities[q].Evaluate(refit.Coefficients, gradient) : double.NaN;
                 if (Studentizes)
                 {
                     double distance = Math.Abs(value - estimates[q]);
-                    pivots[replicate, q] = distance > 0 ? distance / Math.Sqrt(refits.Variance(lane, gradient)) : distance;
+                    pivots[replicate, q] = distance > 0 ? distance / Math.Sqrt(refit.Variance(gradient)) : distance;
                 }
             }
         }
     }
+
+    private static IEnumerable<FitWarning> UndefinedWarnings(BootstrapEstimate[] estimates) => estimates.Where(estimate => !double.IsFinite(estimate.Lower + estimate.Upper)).Select(estimate => new FitWarning(
+        "undefined-value",
+        $"The bootstrap interval of {Phrases.Quote(estimate.Name)} is null: in too many replicates the value or its error is undefined. Try the 'percentile' interval, or a target that is defined all round the estimates."));
 
     private bool TooManyFailed() => tally.Failed > MostFailedShare * options.Replicates;
 

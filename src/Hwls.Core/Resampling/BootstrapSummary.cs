@@ -5,38 +5,49 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Resampling;
 
-/// <summary>Turns replicates into errors and intervals.</summary>
-internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval, Matrix? jackknife, int replicates)
+/// <summary>Turns replicates into errors and intervals. Several threads may describe at once.</summary>
+internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval, Matrix? jackknife)
 {
     private readonly Covariance model = KnownWeightsCovariance.Model(fit.Problem);
-    private readonly double[] scratch = new double[replicates];
-    private Covariance? pivotCovariance;
-
-    public List<FitWarning> Warnings { get; } = [];
+    private readonly Covariance? pivotCovariance = interval == BootstrapInterval.Studentized ? Covariances.ForPivots(fit.Fitter).WithoutRefits(out _) : null;
 
     /// <summary>The covariance of the first p columns, over the replicates that did not fail.</summary>
     public static Matrix Covariance(Matrix draws, int p)
     {
         const int BlockRows = 256;
-        int[] kept = [.. Enumerable.Range(0, draws.Rows).Where(row => !double.IsNaN(draws[row, 0]))];
-        double[] means = [.. Enumerable.Range(0, p).Select(j => draws[kept[0], j] + kept.Average(row => draws[row, j] - draws[kept[0], j]))];
         Matrix block = new(BlockRows, p), part = new(p, p), total = new(p, p);
-        double[] included = new double[BlockRows], work = new double[BlockRows];
-        for (int start = 0; start < kept.Length; start += BlockRows)
+        double[] origin = new double[p], sums = new double[p], included = new double[BlockRows], work = new double[BlockRows];
+        int count = 0;
+        for (int row = 0; row < draws.Rows;)
         {
-            int length = Math.Min(BlockRows, kept.Length - start);
             Array.Clear(included);
-            Array.Fill(included, 1, 0, length);
-            for (int j = 0; j < p; j++)
+            for (int length = 0; length < BlockRows && row < draws.Rows; row++)
             {
-                for (int i = 0; i < length; i++)
+                if (double.IsNaN(draws[row, 0]))
                 {
-                    block[i, j] = draws[kept[start + i], j] - means[j];
+                    continue;
                 }
+
+                // Deviations from the first replicate are small enough to be summed and squared in one pass.
+                for (int j = 0; j < p; j++)
+                {
+                    origin[j] = count == 0 ? draws[row, j] : origin[j];
+                    sums[j] += block[length, j] = draws[row, j] - origin[j];
+                }
+
+                (included[length++], count) = (1, count + 1);
             }
 
             part.SetCrossProduct(block, included, work);
-            Kernels.AddScaled(total.Values, 1.0 / (kept.Length - 1), part.Values);
+            Kernels.AddScaled(total.Values, 1, part.Values);
+        }
+
+        for (int j = 0; j < p; j++)
+        {
+            for (int l = 0; l < p; l++)
+            {
+                total[l, j] = (total[l, j] - (sums[l] * sums[j] / count)) / (count - 1);
+            }
         }
 
         return total;
@@ -45,7 +56,7 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
     public BootstrapEstimate Describe(Target quantity, ReadOnlySpan<double> draws, Span<double> pivots)
     {
         Cancellation.Check();
-        double[] gradient = new double[fit.Data.CoefficientCount];
+        double[] gradient = new double[fit.Data.CoefficientCount], scratch = GC.AllocateUninitializedArray<double>(draws.Length);
         double estimate = quantity.Evaluate(fit.Problem.Coefficients, gradient);
         int count = 0, fitted = 0;
         foreach (double draw in draws)
@@ -64,16 +75,11 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
         var moments = Moments.Of(shifts);
         var (below, above) = interval switch
         {
-            BootstrapInterval.Studentized when !shifts.IsEmpty => Symmetric(OrderStatistics.Quantile(pivots[..fitted], fit.Level) * PivotError(gradient)),
+            BootstrapInterval.Studentized when pivotCovariance is not null && !shifts.IsEmpty => Symmetric(OrderStatistics.Quantile(pivots[..fitted], fit.Level) * Math.Sqrt(pivotCovariance.Variance(gradient))),
             BootstrapInterval.Percentile => Quantiles(shifts, (1 - fit.Level) / 2, (1 + fit.Level) / 2),
             BootstrapInterval.Bca when jackknife is not null && moments.Deviation > 0 => BiasCorrected(shifts, Acceleration(quantity, jackknife)),
             _ => Symmetric(Tails.NormalQuantile((1 + fit.Level) / 2) * moments.Deviation),
         };
-        if (!double.IsFinite(below + above))
-        {
-            Warnings.Add(new("undefined-value", $"The bootstrap interval of {Phrases.Quote(quantity.Name)} is null: in too many replicates the value or its error is undefined. Try the 'percentile' interval, or a target that is defined all round the estimates."));
-        }
-
         return new(quantity.Name)
         {
             StandardError = moments.Deviation,
@@ -110,12 +116,5 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
         return Quantiles(shifts, Adjusted(bias - z), Adjusted(bias + z));
 
         double Adjusted(double point) => acceleration * point < 1 ? Tails.NormalCdf(bias + (point / (1 - (acceleration * point)))) : double.NaN;
-    }
-
-    // The same kind of error that the replicates were studentized by, whatever covariance the fit reports.
-    private double PivotError(ReadOnlySpan<double> gradient)
-    {
-        pivotCovariance ??= new Covariances(fit.Estimator, fit.Fitter, CovarianceType.Corrected).ComputeWithoutRefits();
-        return Math.Sqrt(pivotCovariance.Variance(gradient));
     }
 }

@@ -15,11 +15,11 @@ internal sealed class ReplicateTally
     public string? FirstFailure { get; private set; }
 
     /// <summary>Returns whether the replicate has a fit.</summary>
-    public bool Add(IRefits refits, int lane, int replicate)
+    public bool Add(IRefit refit, int replicate)
     {
-        if (refits.Failure(lane) is not { } failure)
+        if (refit.Failure is not { } failure)
         {
-            if (!refits.Converged(lane))
+            if (!refit.Converged)
             {
                 Interlocked.Increment(ref notConverged);
             }

@@ -4,7 +4,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Resampling;
 
 /// <summary>Fits the replicates from <paramref name="first"/> on, as many as there are lanes.</summary>
-internal delegate IRefits ReplicateBatch(int first);
+internal delegate IErrorRefitter ReplicateBatch(int first);
 
 /// <summary>A scheme applied to a fit. A replicate depends only on the seed and its number.</summary>
 internal sealed class Resampler
@@ -12,14 +12,18 @@ internal sealed class Resampler
     private readonly FitResult fit;
     private readonly BootstrapScheme scheme;
     private readonly long seed;
+    private readonly RefitNeeds needs;
+
+    // Null for the schemes that draw rows, whose every replicate is a new design.
+    private readonly Func<IErrorRefitter>? createRefitter;
 
     // Wild: the residuals whose signs are drawn. Residual: the pool that is drawn from, and each row's g.
     private readonly double[] pool = [];
     private readonly double[] scales = [];
 
-    public Resampler(FitResult fit, BootstrapScheme scheme, long seed)
+    public Resampler(FitResult fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
     {
-        (this.fit, this.scheme, this.seed) = (fit, scheme, seed);
+        (this.fit, this.scheme, this.seed, this.needs) = (fit, scheme, seed, needs);
         if (scheme is BootstrapScheme.Wild)
         {
             pool = WildResiduals(fit);
@@ -28,28 +32,30 @@ internal sealed class Resampler
         {
             (pool, scales) = StandardisedResiduals(fit);
         }
+
+        createRefitter = pool.Length == 0 ? null : Refitters.Prepare(fit.Estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs);
     }
 
     /// <summary>A source of replicates for one thread.</summary>
-    public (int Lanes, ReplicateBatch Fit) Open(RefitNeeds needs)
+    public (int Lanes, ReplicateBatch Fit) Open()
     {
-        if (scheme is BootstrapScheme.Group or BootstrapScheme.Pairs)
+        if (createRefitter is null)
         {
             var plain = new PlainRefitter(fit.Estimator, fit.Problem.Coefficients, needs);
             return (1, FitResampledRows);
 
-            IRefits FitResampledRows(int replicate)
+            IErrorRefitter FitResampledRows(int replicate)
             {
                 plain.Run(() => DrawRows(new RandomStream(seed, replicate)));
                 return plain;
             }
         }
 
-        var refitter = Refitters.Create(fit.Estimator, fit.Data, fit.Problem.Coefficients, needs);
+        var refitter = createRefitter();
         double[] errors = new double[fit.Data.RowCount];
         return (refitter.Lanes, FitResampledErrors);
 
-        IRefits FitResampledErrors(int first)
+        IErrorRefitter FitResampledErrors(int first)
         {
             for (int lane = 0; lane < refitter.Lanes; lane++)
             {

@@ -43,10 +43,11 @@ internal sealed class Simulator
         int p = units.Length, k = plan.Design.Groups.Count, batches = (int)(((long)plan.Replicates + Batch - 1) / Batch);
         int runCount = Math.Min(batches, Math.Clamp(200_000 / (1 + (plan.VarianceEstimates.Count * k)), 2, 64));
         var runs = new (Tally[] Estimators, Tally[] Variances, RunningMean[] Best)[runCount];
+        var makers = Array.ConvertAll(arranged, each => Refitters.Prepare(each.Estimator, each.Data, plan.Coefficients, plan.Variances.Scales, new(plan.Covariance)));
         workers.Expect(plan.Replicates);
         workers.Run(runCount, () =>
         {
-            var refitters = Array.ConvertAll(arranged, each => Refitters.Create(each.Estimator, each.Data, plan.Coefficients, new(plan.Covariance, ForIntervals: true)));
+            var refitters = Array.ConvertAll(makers, make => make());
             var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
             var best = new WhitenedDesign(trueDesign);
             var errors = new Matrix(plan.Design.RowCount, Batch);
@@ -124,28 +125,28 @@ internal sealed class Simulator
             refitter.Run();
             for (int lane = 0; lane < Math.Min(refitter.Lanes, count - first); lane++)
             {
-                Record(refitter, lane, tally);
+                Record(refitter.Select(lane), tally);
             }
         }
     }
 
-    private void Record(IErrorRefitter refits, int lane, Tally tally)
+    private void Record(IRefit refit, Tally tally)
     {
-        if (refits.Failure(lane) is { } refusal)
+        if (refit.Failure is { } refusal)
         {
             tally.AddFailure(refusal);
             return;
         }
 
-        tally.AddSteps(refits.Iterations(lane));
-        tally.NotConverged += refits.Converged(lane) ? 0 : 1;
+        tally.AddSteps(refit.Iterations);
+        tally.NotConverged += refit.Converged ? 0 : 1;
         Span<double> contrast = stackalloc double[units.Length];
         for (int j = 0; j < units.Length; j++)
         {
             contrast[j] = 1 / units[j];
-            double error = (refits.Coefficients(lane)[j] - plan.Coefficients[j]) / units[j];
+            double error = (refit.Coefficients[j] - plan.Coefficients[j]) / units[j];
             tally.Accuracies[j].AddError(error);
-            tally.Accuracies[j].AddInterval(error, Tails.CriticalT(plan.Level, refits.Df(lane, contrast)) * Math.Sqrt(refits.Variance(lane, contrast)));
+            tally.Accuracies[j].AddInterval(error, Tails.CriticalT(plan.Level, refit.Df(contrast)) * Math.Sqrt(refit.Variance(contrast)));
             contrast[j] = 0;
         }
     }
