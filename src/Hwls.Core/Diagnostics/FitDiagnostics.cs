@@ -29,19 +29,9 @@ internal sealed class FitDiagnostics
     public FitDiagnostics(FitResult fit)
     {
         this.fit = fit;
-        if (fit.Problem.IsPerfectFit)
-        {
-            return;
-        }
-
         var ols = new OrdinaryLeastSquares().CreateFitter(fit.Data);
-        try
+        if (fit.Problem.IsPerfectFit || !TryFit(ols))
         {
-            ols.Fit(fit.Problem.Coefficients);
-        }
-        catch (RefusalException)
-        {
-            // A curve whose OLS fit is lost from here; the weighted fit stands, unchecked.
             return;
         }
 
@@ -50,7 +40,7 @@ internal sealed class FitDiagnostics
         EqualVariances = EqualVarianceTest.Compute(ols.Problem, olsCovariance.Design);
         GroupShift = GroupShiftTest.Compute(ols.Problem, fit);
         VarianceTrend = VarianceTrendTest.Compute(fit);
-        Skew = fit.Estimator.WeighsByResiduals ? SkewEstimate.Compute(ols.Problem, olsCovariance.Design, PriorFor(ols.Problem)) : null;
+        Skew = fit.Estimator.WeighsByResiduals ? EstimateSkew(ols.Problem) : null;
 
         double[] contrast = new double[fit.Data.CoefficientCount];
         var own = fit.Covariance.Type == CovarianceType.Corrected ? fit.Covariance : new Covariances(fit.Fitter, CovarianceType.Corrected).WithoutRefits(out _);
@@ -96,7 +86,8 @@ internal sealed class FitDiagnostics
             yield return new("variance-trend", $"The variance follows the mean (p = {Phrases.Number(VarianceTrend.PValue, 2)}). {advice}");
         }
 
-        if (Skew?.PValue < Alarm && fit.Coefficients.Zip(Skew.Bias).Where(pair => Math.Abs(pair.Second) > BiasThatMatters * pair.First.StandardError).ToArray() is { Length: > 0 } biased)
+        // A long right tail pulls the fit down, so the test and ξ₀ agree when their signs differ.
+        if (Skew?.PValue < Alarm && Skew.Statistic * Skew.Xi0 < 0 && fit.Coefficients.Zip(Skew.Bias).Where(pair => Math.Abs(pair.Second) > BiasThatMatters * pair.First.StandardError).ToArray() is { Length: > 0 } biased)
         {
             string sizes = Phrases.List("coefficient", biased, pair => $"{Phrases.Quote(pair.First.Name)} by about {Phrases.Number(pair.Second, 2)} ({Phrases.Number(Math.Abs(pair.Second) / pair.First.StandardError, 2)} standard errors)");
             yield return new("skewed-errors", $"The errors look skewed (p = {Phrases.Number(Skew.PValue, 2)}), and estimated weights then bias {sizes}. Transform the response, or use method 'ols' or 'gls', which skewness does not bias.");
@@ -108,16 +99,28 @@ internal sealed class FitDiagnostics
         }
     }
 
-    private VariancePrior PriorFor(WeightedProblem ols)
+    private SkewEstimate? EstimateSkew(WeightedProblem ols)
     {
-        if (fit.Fitter is EmpiricalBayes.BayesFitter bayes)
+        if (fit.Fitter is EmpiricalBayes.BayesFitter own)
         {
-            return bayes.Prior;
+            return SkewEstimate.Compute(ols, own, fit.Design);
         }
 
-        var prior = new VariancePrior(ols, new EmpiricalBayes());
-        prior.Restart();
-        prior.Estimate();
-        return prior;
+        var bayes = new EmpiricalBayes.BayesFitter(WeightedProblem.For(fit.Data), new()) { LeastTolerance = 1e-3 };
+        return TryFit(bayes) ? SkewEstimate.Compute(ols, bayes, WhitenedDesign.Of(bayes.Problem)) : null;
+    }
+
+    // A curve may be lost from here by another method; the fit itself then stands, unchecked.
+    private bool TryFit(Fitter other)
+    {
+        try
+        {
+            other.Fit(fit.Problem.Coefficients);
+            return true;
+        }
+        catch (RefusalException)
+        {
+            return false;
+        }
     }
 }

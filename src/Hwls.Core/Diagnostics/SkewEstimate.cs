@@ -5,46 +5,82 @@ using Hwls.Core.Theory;
 
 namespace Hwls.Core.Diagnostics;
 
-/// <summary>
-/// Jiang's ξ₀, its test against 0, and each coefficient's bias ξ₀a. It takes OLS residuals, since the weighted fit's own
-/// make ξ₀ vanish by construction.
-/// </summary>
-internal sealed record SkewEstimate(double Xi0, double PValue, double[] Bias)
+/// <summary>Jiang's ξ₀ and each coefficient's bias ξ₀a, with a test of symmetry whose statistic is positive for a long right tail.</summary>
+internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
 {
-    public static SkewEstimate? Compute(WeightedProblem ols, WhitenedDesign design, VariancePrior prior)
-    {
-        var groups = ols.Groups;
-        double[] residuals = new double[groups.Rows], rowScales = new double[groups.Rows], direct = new double[groups.Rows], slopes = new double[groups.Rows];
-        ols.Residuals(residuals);
-        groups.Spread(prior.Scales, rowScales);
-        double pull = 0, slope = 0;
-        for (int i = 0; i < groups.Count; i++)
-        {
-            double root = Math.Sqrt(prior.Scales[i]), squares = ols.Squares[i] / prior.Scales[i];
-            double weight = prior.Informative[i] * (groups.Size(i) + prior.Gamma);
-            var terms = SkewBias.Terms(groups.Size(i), prior.Gamma, Kernels.Sum(residuals.AsSpan(groups.Range(i))) / root, squares);
-            (pull, slope) = (pull + (weight * terms.Pull), slope + (weight * terms.Slope));
-            for (int row = groups.Start(i), end = row + groups.Size(i); row < end; row++)
-            {
-                direct[row] = weight / (prior.Gamma + squares) / root;
-                slopes[row] = direct[row] * (1 - (2 * terms.Pull * residuals[row] / root));
-            }
-        }
+    public double PValue => Tails.TwoSidedT(Statistic, double.PositiveInfinity);
 
-        // A row moves the numerator directly, and through the OLS fit; its sign is random under symmetry.
-        Span<double> through = stackalloc double[design.Order];
-        var rows = design.Rows();
-        rows.ApplyTransposed(slopes, through);
-        rows.AddApplied(through, -1, direct);
-        Kernels.Multiply(direct, direct, residuals);
-        double xi = pull / slope, z = pull / Math.Sqrt(Kernels.SumOfSquares(direct));
-        if (!(slope > 0 && double.IsFinite(z)))
+    public static SkewEstimate? Compute(WeightedProblem ols, EmpiricalBayes.BayesFitter bayes, WhitenedDesign bayesDesign)
+    {
+        double xi = EstimateXi0(ols, bayes.Prior), statistic = TestSymmetry(bayes, bayesDesign);
+        if (!double.IsFinite(xi + statistic))
         {
             return null;
         }
 
-        double[] bias = SkewBias.Direction(design.Design.Design, rowScales);
+        double[] rowScales = new double[ols.Groups.Rows];
+        ols.Groups.Spread(bayes.Prior.Scales, rowScales);
+        double[] bias = SkewBias.Direction(ols.Design.Design, rowScales);
         Kernels.Scale(bias, xi);
-        return new(xi, Tails.TwoSidedT(z, double.PositiveInfinity), bias);
+        return new(xi, statistic, bias);
+    }
+
+    // From the OLS residuals, since the weighted fit's own make ξ₀ vanish by construction.
+    private static double EstimateXi0(WeightedProblem ols, VariancePrior prior)
+    {
+        var groups = ols.Groups;
+        double[] residuals = new double[groups.Rows];
+        ols.Residuals(residuals);
+        double pull = 0, slope = 0;
+        for (int i = 0; i < groups.Count; i++)
+        {
+            double weight = prior.Informative[i] * (groups.Size(i) + prior.Gamma);
+            var terms = SkewBias.Terms(groups.Size(i), prior.Gamma, Kernels.Sum(residuals.AsSpan(groups.Range(i))) / Math.Sqrt(prior.Scales[i]), ols.Squares[i] / prior.Scales[i]);
+            (pull, slope) = (pull + (weight * terms.Pull), slope + (weight * terms.Slope));
+        }
+
+        return slope > 0 ? pull / slope : double.NaN;
+    }
+
+    // One noisy group can shift every OLS residual, so ξ₀ itself makes a poor test. This one sums the cubes of the weighted
+    // residuals u, which the weights keep bounded. Under symmetry each row's part, direct and through the fit, has a random sign.
+    private static double TestSymmetry(EmpiricalBayes.BayesFitter bayes, WhitenedDesign design)
+    {
+        var groups = design.Groups;
+        double[] u = new double[groups.Rows], slopes = new double[groups.Rows], through = new double[design.Order];
+        bayes.Problem.Residuals(u);
+        double total = 0;
+        for (int i = 0; i < groups.Count; i++)
+        {
+            var own = u.AsSpan(groups.Range(i));
+            Kernels.Scale(own, Math.Sqrt(bayes.Problem.Weights[i]));
+            double cubes = 0;
+            foreach (double value in own)
+            {
+                cubes += value * value * value;
+            }
+
+            total += cubes;
+            for (int j = 0; j < own.Length; j++)
+            {
+                slopes[groups.Start(i) + j] = 3 * own[j] * (own[j] - (cubes / (own.Length + bayes.Prior.Gamma)));
+            }
+        }
+
+        Matrix rows = design.Rows(), feedback = new(design.Order, design.Order), curvature = new(design.Order, design.Order);
+        design.CrossProduct(design.Summaries, bayes.History.FixedPointFeedback, feedback);
+        curvature.SetIdentity();
+        Kernels.AddScaled(curvature.Values, -1, feedback.Values);
+        if (!Triangular.TryCholesky(curvature))
+        {
+            return double.NaN;
+        }
+
+        rows.ApplyTransposed(slopes, through);
+        Triangular.SolveSymmetric(curvature, through);
+        Kernels.Multiply(slopes, u, u);
+        rows.AddApplied(through, -1, slopes);
+        Kernels.Multiply(slopes, slopes, u);
+        return Kernels.SumOfSquares(slopes) is > 1e-12 and var variance ? total / Math.Sqrt(variance) : double.NaN;
     }
 }

@@ -70,6 +70,11 @@ internal abstract class Fitter(WeightedProblem problem)
     /// <summary>The source's own large-sample covariance, where that is not the sandwich.</summary>
     public virtual Covariance? OwnAsymptoticCovariance() => null;
 
+    /// <summary>Adds, in whitened coordinates, what estimating the weights costs beyond the first order that <see cref="History"/> covers.</summary>
+    public virtual void AddSecondOrder(WhitenedDesign design, Matrix covariance)
+    {
+    }
+
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
     public virtual ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
     {

@@ -71,12 +71,14 @@ public sealed class GeneralisedLeastSquares : Estimator
     {
         // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
         private const int UndampedCycles = 30;
+        private const int DfPerParameter = 10;
 
         private readonly GeneralisedLeastSquares options;
         private readonly VarianceShape shape;
         private readonly ThetaSearch search;
         private readonly double[] means, variances, leverages;
         private WhitenedDesign? design;
+        private (double[] Direction, Matrix First, Matrix Second)? secondOrder;
 
         public GlsFitter(WeightedProblem problem, GeneralisedLeastSquares options)
             : base(problem)
@@ -94,6 +96,24 @@ public sealed class GeneralisedLeastSquares : Estimator
             : new(Sigma: Math.Sqrt(VarianceScale) * Math.Exp((search.LogScale - shape.LogOffset()) / 2), Parameters: shape.Parameters());
 
         public override Covariance OwnAsymptoticCovariance() => KnownWeightsCovariance.Model(Problem, CovarianceType.Asymptotic);
+
+        // Kenward and Roger's 2Λ: noise in θ adds Λ to the true variance, and takes as much from its estimate. Each
+        // orthonormal direction d of log g² has variance 2, and gives Λ = 2(Y'd²Y − (Y'dY)²).
+        public override void AddSecondOrder(WhitenedDesign design, Matrix covariance)
+        {
+            var information = search.Information();
+            var (direction, first, second) = secondOrder ??= (new double[Data.RowCount], new(design.Order, design.Order), new(design.Order, design.Order));
+            for (int t = 0; t < shape.Theta.Length; t++)
+            {
+                information.Orthonormal(t, direction);
+                design.CrossProduct(design.Summaries, direction, first);
+                second.SetProduct(first, first);
+                Kernels.Multiply(direction, direction, direction);
+                design.CrossProduct(design.Summaries, direction, first);
+                Kernels.AddScaled(first.Values, -1, second.Values);
+                Kernels.AddScaled(covariance.Values, 4 * VarianceScale, first.Values);
+            }
+        }
 
         public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
         {
@@ -138,6 +158,11 @@ public sealed class GeneralisedLeastSquares : Estimator
             if (search.Unidentified().ToArray() is { Length: > 0 } names)
             {
                 yield return new("variance-model-reduced", $"The rows do not differ in what {Phrases.List("parameter", names)} would measure, so it was not estimated. For variances that differ by group, use method 'empirical-bayes'.");
+            }
+
+            if (shape.IsFixed.Count(held => !held) is > 0 and var free && Data.ResidualDf <= DfPerParameter * free)
+            {
+                yield return new("few-rows", $"With {Data.ResidualDf} residual degrees of freedom the variance function is poorly known, and the intervals may be too narrow. Hold its parameters with 'fixed', or add rows.");
             }
 
             if (shape.FollowsMean && options.VarianceFunction == VarianceFunction.Power && means.Any(mean => mean < 0) && means.Any(mean => mean > 0))

@@ -65,6 +65,11 @@ internal sealed class Sandwich : Covariance
         }
 
         Design.CrossProduct(influence.Rows, meanSquares, Core);
+        if (smallSample is not null)
+        {
+            fitter.AddSecondOrder(Design, Core);
+        }
+
         return definite;
     }
 

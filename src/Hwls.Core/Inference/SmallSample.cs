@@ -12,7 +12,7 @@ internal sealed class SmallSample(Fitter fitter, WhitenedDesign design, Influenc
 {
     // Both formulas are first-order ones, which must not be followed to a pole.
     private const double LeastShareOfUsualDf = 0.25;
-    private const double LeastCurvature = 0.2;
+    private const double LeastCurvature = 0.5;
 
     private readonly double[] working = new double[design.Groups.Count], groupDf = new double[design.Groups.Count], shares = new double[design.Groups.Count];
     private readonly double[] bySummary = new double[design.Summaries.Rows];

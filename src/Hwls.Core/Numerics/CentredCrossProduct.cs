@@ -68,6 +68,16 @@ internal sealed class CentredCrossProduct(int rows, int columns)
         return (1 / totalWeight) + Kernels.SumOfSquares(centred);
     }
 
+    /// <summary>The part of a column that earlier ones do not explain, at unit length; zero if it was dropped.</summary>
+    public void Orthonormal(int column, Span<double> direction)
+    {
+        var combination = scratch.AsSpan(0, columns);
+        combination.Clear();
+        combination[column] = Dropped[column] ? 0 : 1;
+        Triangular.Solve(factor, combination);
+        Centred.Apply(combination, direction);
+    }
+
     private void ZeroDropped(Span<double> values)
     {
         for (int j = 0; j < values.Length; j++)

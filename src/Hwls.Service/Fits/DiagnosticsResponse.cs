@@ -38,7 +38,7 @@ internal sealed record VarianceTrendResponse(
 [Description("Jiang's estimate of the bias from skewed errors.")]
 internal sealed record SkewnessResponse(
     [Description("ξ₀, which is 0 for symmetric errors.")] double Xi0,
-    [Description("The p-value of ξ₀ = 0.")] double PValue,
+    [Description("The p-value of a test that the errors are symmetric.")] double PValue,
     [Description("Each coefficient's estimated bias.")] IReadOnlyList<double> Bias);
 
 [Description("A group with a low weight.")]

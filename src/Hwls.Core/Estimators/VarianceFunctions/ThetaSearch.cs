@@ -58,7 +58,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         return shape.Names.Where((_, t) => dropped[t] && !shape.IsFixed[t]);
     }
 
-    private CentredCrossProduct Information()
+    /// <summary>The Fisher information of (σ, θ), as the regression on the gradient of log g².</summary>
+    public CentredCrossProduct Information()
     {
         Array.Fill(pulls, 1);
         curvature.Factorise(derivatives, pulls, shape.IsFixed);

@@ -1,0 +1,21 @@
+using Hwls.Validation;
+using Hwls.Validation.Papers;
+
+var studies = new OrderedDictionary<string, Action[]>
+{
+    ["coverage"] = [CoverageStudy.Print],
+    ["peers"] = [PeerStudy.Print],
+    ["warnings"] = [WarningStudy.Print],
+    ["forecasts"] = [ForecastStudy.Print],
+    ["papers"] = [Printed.PrintHeading, Hooper.Print, ChenShao.Print, Shao.Print, Jiang.Print],
+};
+
+if (args is not [var name] || !studies.TryGetValue(name, out var parts))
+{
+    Console.Error.WriteLine($"Name one study: {string.Join(", ", studies.Keys)}. Its page is printed as Markdown.");
+    return 2;
+}
+
+Console.WriteLine($"<!-- Made by: dotnet run --project tests/Hwls.Validation -- {name} > docs/validation/{name}.md -->");
+Array.ForEach(parts, part => part());
+return 0;
