@@ -71,6 +71,7 @@ public sealed class GeneralisedLeastSquares : Estimator
     {
         // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
         private const int UndampedCycles = 30;
+        private const int EvaluationsPerCycle = 40;
         private const int DfPerParameter = 10;
 
         private readonly GeneralisedLeastSquares options;
@@ -128,7 +129,8 @@ public sealed class GeneralisedLeastSquares : Estimator
         protected override void Reweight()
         {
             int cycles = options.Steps ?? options.Convergence.MaxIterations;
-            for (Converged = false; !Converged && Iterations < cycles;)
+            search.Budget = EvaluationsPerCycle * Math.Max(cycles, 250L);
+            for (Converged = false; !Converged && Iterations < cycles && search.Budget > 0;)
             {
                 if (shape.FollowsMean)
                 {
@@ -150,7 +152,7 @@ public sealed class GeneralisedLeastSquares : Estimator
                 Converged = SolveAndTest(options.Convergence) && options.Steps is null;
             }
 
-            Converged |= options.Steps is not null;
+            Converged = (Converged || options.Steps is not null) && search.Budget > 0;
         }
 
         protected override IEnumerable<FitWarning> MethodWarnings()

@@ -6,7 +6,7 @@ namespace Hwls.Data.Files;
 internal sealed class SeparatedCursor(TextReader text, char delimiter, int linesBefore, bool parseQuotes = true) : RowCursor
 {
     private SepReader? reader;
-    private int line, cellCount;
+    private int line, cellCount, innerLineEnds;
 
     public override int RowNumber => linesBefore + line;
 
@@ -28,9 +28,12 @@ internal sealed class SeparatedCursor(TextReader text, char delimiter, int lines
         }
 
         var row = reader.Current;
-        (line, cellCount) = (row.LineNumberFrom, row.ColCount);
+
+        // Sep's own line numbers go wrong in a last row that spans lines, so they are counted here.
+        (line, cellCount, innerLineEnds) = (line + 1 + innerLineEnds, row.ColCount, 0);
         if (parseQuotes && row.Span.Contains('"'))
         {
+            innerLineEnds = row.Span.Count('\n') + row.Span.Count('\r') - row.Span.Count("\r\n");
             RequireSoundQuotes();
         }
 

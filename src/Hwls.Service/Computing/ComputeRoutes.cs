@@ -19,7 +19,8 @@ internal static class ComputeRoutes
         {
             // A cancellation token in the signature makes this a route handler, which the OpenAPI document lists.
             app.MapPost(route.Path, (HttpContext context, CancellationToken aborted) => dispatcher.HandleAsync(route, context, aborted))
-                .WithName(route.Name).WithSummary(route.Summary).WithTags(route.QueryOptions.Count > 0 ? "Analyses" : "Theory").WithMetadata(route);
+                .WithName(route.Name).WithSummary(route.Summary).WithTags(route.QueryOptions.Count > 0 ? "Analyses" : "Theory").WithMetadata(route)
+                .Accepts(route.Request, "*/*").Produces(StatusCodes.Status200OK, route.Response);
         }
     }
 }

@@ -15,12 +15,9 @@ internal static class DocumentationRoutes
             // Client generators read 3.0 far more reliably than 3.1.
             openApi.OpenApiVersion = OpenApiSpecVersion.OpenApi3_0;
             openApi.CreateSchemaReferenceId = Schemas.ReferenceId;
-            openApi.AddSchemaTransformer(Schemas.TransformAsync).AddOperationTransformer(Operations.TransformAsync).AddDocumentTransformer((document, _, _) =>
-            {
-                Describe(document);
-                Schemas.Finish(document);
-                return Task.CompletedTask;
-            });
+            openApi.AddSchemaTransformer((schema, context, _) => Done(() => Schemas.Describe(schema, context)))
+                .AddOperationTransformer((operation, context, _) => Done(() => Operations.Describe(operation, context)))
+                .AddDocumentTransformer((document, _, _) => Done(() => Describe(document)));
         });
     }
 
@@ -37,8 +34,15 @@ internal static class DocumentationRoutes
         });
     }
 
+    private static Task Done(Action transform)
+    {
+        transform();
+        return Task.CompletedTask;
+    }
+
     private static void Describe(OpenApiDocument document)
     {
+        Schemas.Finish(document);
         document.Info = new()
         {
             Title = "HWLS",

@@ -8,7 +8,7 @@ using Microsoft.OpenApi;
 namespace Hwls.Service.Documentation;
 
 /// <summary>Describes the routes' bodies, options and answers. They read their own bodies, so none of this can be inferred.</summary>
-internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellation)
+internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTransformerContext context)
 {
     private static readonly Dictionary<int, string> ProblemMeanings = new()
     {
@@ -22,10 +22,17 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         [503] = "The job store cannot be reached. Retry-After says when to try again.",
     };
 
-    public static Task TransformAsync(OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellation)
+    public static void Describe(OpenApiOperation operation, OpenApiOperationTransformerContext context)
     {
-        var describer = new Operations(operation, context, cancellation);
-        return context.Description.ActionDescriptor.EndpointMetadata.OfType<ComputeRoute>().FirstOrDefault() is { } route ? describer.DescribeComputationAsync(route) : describer.DescribeJobAsync();
+        var describer = new Operations(operation, context);
+        if (context.Description.ActionDescriptor.EndpointMetadata.OfType<ComputeRoute>().FirstOrDefault() is { } route)
+        {
+            describer.DescribeComputation(route);
+        }
+        else
+        {
+            describer.DescribeJob();
+        }
     }
 
     private static OpenApiSchema Text(string? description = null, string? format = null) => new() { Type = JsonSchemaType.String, Description = description, Format = format };
@@ -44,9 +51,9 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         static System.Text.Json.Serialization.Metadata.JsonPropertyInfo Field(Type type, string name) => WireJson.Options.GetTypeInfo(type).Properties.Single(known => known.Name == name);
     }
 
-    private async Task DescribeComputationAsync(ComputeRoute route)
+    private void DescribeComputation(ComputeRoute route)
     {
-        var bodies = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = await SchemaAsync(route.Request), Examples = Examples.For(route) } };
+        var bodies = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = Schema(route.Request), Examples = Examples.For(route) } };
         if (route.QueryOptions.Count > 0)
         {
             const string FileHelp = "CSV, TSV, space-separated text or xlsx, plain or gzipped.";
@@ -66,24 +73,24 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
             Header(JobDesk.IdempotencyHeader, "A repeat of the request with the same key returns the same job."),
             .. route.QueryOptions.Select(option => Query(option, route.Request)),
         ];
-        var accepted = await AnswerAsync("The work is long, and has been queued.", typeof(JobResponse), withReports: false);
+        var accepted = Answer("The work is long, and has been queued.", typeof(JobResponse), withReports: false);
         accepted.Headers = new Dictionary<string, IOpenApiHeader>
         {
             ["Location"] = new OpenApiHeader { Description = "Where to poll the job.", Schema = Text() },
             ["Retry-After"] = new OpenApiHeader { Description = "Seconds to wait between polls.", Schema = Text() },
         };
-        await SetResponsesAsync(new() { ["200"] = await AnswerAsync("The result.", route.Response, route.HasReports), ["202"] = accepted }, ProblemMeanings.Keys.Except([404]));
+        SetResponses(new() { ["200"] = Answer("The result.", route.Response, route.HasReports), ["202"] = accepted }, ProblemMeanings.Keys.Except([404]));
     }
 
-    private async Task DescribeJobAsync() => await SetResponsesAsync(
+    private void DescribeJob() => SetResponses(
         context.Description.HttpMethod == HttpMethods.Get
-            ? new() { ["200"] = await AnswerAsync("The job. A fit that has succeeded can also be had as text or as a report.", typeof(JobResponse), withReports: true) }
+            ? new() { ["200"] = Answer("The job. A fit that has succeeded can also be had as text or as a report.", typeof(JobResponse), withReports: true) }
             : new() { ["204"] = new OpenApiResponse { Description = "The job is cancelled, or removed if it had finished." } },
         [401, 404, 429, 503]);
 
-    private async Task SetResponsesAsync(OpenApiResponses responses, IEnumerable<int> problems)
+    private void SetResponses(OpenApiResponses responses, IEnumerable<int> problems)
     {
-        var schema = await SchemaAsync(typeof(Problem));
+        var schema = Schema(typeof(Problem));
         foreach (int status in problems)
         {
             responses[$"{status}"] = new OpenApiResponse { Description = ProblemMeanings[status], Content = new Dictionary<string, OpenApiMediaType> { [Problem.MediaType] = new() { Schema = schema } } };
@@ -92,9 +99,9 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         operation.Responses = responses;
     }
 
-    private async Task<OpenApiResponse> AnswerAsync(string description, Type body, bool withReports)
+    private OpenApiResponse Answer(string description, Type body, bool withReports)
     {
-        var content = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = await SchemaAsync(body) } };
+        var content = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = Schema(body) } };
         if (withReports)
         {
             content[Format.Text.MediaType()] = new() { Schema = Text("A summary table.") };
@@ -104,9 +111,6 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         return new() { Description = description, Content = content };
     }
 
-    private async Task<IOpenApiSchema> SchemaAsync(Type type)
-    {
-        context.Document?.AddComponent<IOpenApiSchema>(type.Name, await context.GetOrCreateSchemaAsync(type, cancellationToken: cancellation));
-        return new OpenApiSchemaReference(type.Name, context.Document);
-    }
+    // The routes' metadata has had these generated already.
+    private OpenApiSchemaReference Schema(Type type) => new(type.Name, context.Document);
 }

@@ -15,20 +15,17 @@ internal static class Schemas
     /// <summary>Records are named; enumerations and free-form values stand in place.</summary>
     public static string? ReferenceId(JsonTypeInfo info) => info.Kind == JsonTypeInfoKind.Object && !IsFreeForm(info.Type) ? info.Type.Name : null;
 
-    public static Task TransformAsync(OpenApiSchema schema, OpenApiSchemaTransformerContext context, CancellationToken cancellation)
+    public static void Describe(OpenApiSchema schema, OpenApiSchemaTransformerContext context)
     {
-        cancellation.ThrowIfCancellationRequested();
         var type = Nullable.GetUnderlyingType(context.JsonTypeInfo.Type) ?? context.JsonTypeInfo.Type;
         if (IsFreeForm(type))
         {
-            (schema.Type, schema.Properties) = (null, null);
+            (schema.Type, schema.Properties) = (type == typeof(JsonSlice) ? null : JsonSchemaType.Object, null);
         }
         else if (type.IsEnum)
         {
             (schema.Type, schema.Enum) = (JsonSchemaType.String, [.. Enum.GetValues(type).Cast<Enum>().Select(value => (JsonNode)Phrases.Kebab(value))]);
         }
-
-        return Task.CompletedTask;
     }
 
     /// <summary>Once named schemas have become references: describes each field, and says which may be null or absent.</summary>

@@ -110,7 +110,7 @@ internal sealed class Analysis
             derived, tested, predictions, calibrations,
             resampled is null || bootstrap is null ? null : BootstrapResponse.Of(resampled, bootstrap, extras.Contains(Extra.Replicates)),
             DiagnosticsResponse.Of(diagnostics), extras.Contains(Extra.Rows) ? Rows(fit) : null, source.File,
-            WarningResponse.Of([.. source.Model.Warnings, .. fit.Warnings, .. diagnostics.Warnings(), .. UndefinedWarnings(fit, [.. coefficients, .. derived]), .. forecastWarnings, .. resampled?.Warnings ?? []]));
+            WarningResponse.Of([.. source.Model.Warnings, .. fit.Warnings, .. diagnostics.Warnings(), .. UndefinedWarnings(fit, model, [.. coefficients, .. derived]), .. forecastWarnings, .. resampled?.Warnings ?? []]));
 
         Telemetry.RecordFit(estimator.Method, Stopwatch.GetElapsedTime(started));
         if (response.Bootstrap is { } counted)
@@ -121,11 +121,16 @@ internal sealed class Analysis
         return new(response, source.Model, fit, resampled);
     }
 
-    private static IEnumerable<FitWarning> UndefinedWarnings(FitResult fit, EstimateResponse[] estimates)
+    private static IEnumerable<FitWarning> UndefinedWarnings(FitResult fit, FittedVarianceModel model, EstimateResponse[] estimates)
     {
         if (Array.FindAll(estimates, each => !double.IsFinite(each.Estimate + each.StandardError + (fit.Problem.IsPerfectFit ? 0 : each.Statistic))) is { Length: > 0 } undefined)
         {
             yield return new("undefined-value", $"Some figures of {Phrases.List("estimate", undefined.Select(each => each.Name))} are null: the value is not finite at the fitted coefficients, or its error is 0. Check for a division by 0, a logarithm or root of a negative, or rows that are fitted exactly.");
+        }
+
+        if (model.Parameters?.Values.Append(model.Sigma ?? 0).All(double.IsFinite) == false)
+        {
+            yield return new("undefined-value", "A figure of 'varianceModel' is too large for a number, and so null: the variance changes very steeply over a range far from 0. The weights are unaffected; centre or rescale what the variance depends on.");
         }
     }
 

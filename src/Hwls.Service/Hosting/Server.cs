@@ -52,7 +52,7 @@ internal static partial class Server
         await app.WaitForShutdownAsync();
     }
 
-    private static bool IsLoopback(string url) =>
+    public static bool IsLoopback(string url) =>
         BindingAddress.Parse(url) is var address && (address.IsUnixPipe || address.Host == "localhost" || (IPAddress.TryParse(address.Host, out var ip) && IPAddress.IsLoopback(ip)));
 
     [LoggerMessage(LogLevel.Warning, "Listening beyond loopback on {Address} without API keys: anyone who can reach it can use it. Set Hwls:ApiKeys.")]

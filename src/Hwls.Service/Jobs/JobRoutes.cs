@@ -13,7 +13,7 @@ internal static class JobRoutes
     {
         const string IdHelp = "The id that the 202 gave.";
         app.MapGet("/v1/jobs/{id}", (HttpContext context, [Description(IdHelp)] string id, JobDesk desk) => desk.PollAsync(context, id))
-            .WithName("getJob").WithSummary("Poll a job, and get its result once it has succeeded").WithTags("Jobs");
+            .WithName("getJob").WithSummary("Poll a job, and get its result once it has succeeded").WithTags("Jobs").Produces<JobResponse>();
         app.MapDelete("/v1/jobs/{id}", (HttpContext context, [Description(IdHelp)] string id, JobDesk desk) => desk.DeleteAsync(context, id))
             .WithName("deleteJob").WithSummary("Cancel an unfinished job, or remove a finished one").WithTags("Jobs");
     }

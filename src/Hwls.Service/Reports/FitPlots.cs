@@ -1,3 +1,4 @@
+using Hwls.Core.Estimators;
 using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
 using Hwls.Core.Prediction;
@@ -65,7 +66,7 @@ internal sealed class FitPlots
         bool hasLimits = Array.Exists(curve, point => double.IsFinite(point.At.PredictionLower));
         var plot = new Plot(
             "fit", "Data and fit", predictor, ResponseName,
-            $"The fitted mean with its {Phrases.Number(100 * fit.Level, 6)}% confidence band{(hasLimits ? ", and dashed, the limits for one new observation in a new group" : "")}.{Thinned}", wide: true);
+            $"The fitted mean with its {Phrases.Number(100 * fit.Level, 6)}% confidence band{(hasLimits ? ", and dashed, the limits for one new observation" : "")}{(hasLimits && fit.Estimator is EmpiricalBayes ? " in a new group" : "")}.{Thinned}", wide: true);
         if (logarithmic)
         {
             Plot.LabelAsLog(plot.X, zeroAt);

@@ -24,7 +24,7 @@ internal sealed class Plot
     {
         (this.name, Caption, width) = (name, caption, wide ? 960 : 330);
         model = new() { Title = Literal(title), TitleFontSize = 13, DefaultFont = "sans-serif", DefaultFontSize = 11, TextColor = Ink, PlotAreaBorderColor = OxyColors.Gray, Culture = CultureInfo.InvariantCulture };
-        model.PlotMargins = new(62, double.NaN, 14, 40);
+        model.PlotMargins = new(68, double.NaN, 14, 40);
         (X, Y) = (NewAxis(AxisPosition.Bottom, xTitle), NewAxis(AxisPosition.Left, yTitle));
     }
 
@@ -111,7 +111,7 @@ internal sealed class Plot
 
     private LinearAxis NewAxis(AxisPosition position, string title)
     {
-        var axis = new LinearAxis { Position = position, Title = Literal(title), MinimumPadding = 0.04, MaximumPadding = 0.04, MinorTickSize = 0, TicklineColor = OxyColors.Gray, IntervalLength = position == AxisPosition.Left ? 40 : 64 };
+        var axis = new LinearAxis { Position = position, Title = Literal(title), MinimumPadding = 0.04, MaximumPadding = 0.04, MinorTickSize = 0, AxisTitleDistance = position == AxisPosition.Left ? 16 : 6, TicklineColor = OxyColors.Gray, IntervalLength = position == AxisPosition.Left ? 40 : 64 };
         axis.LabelFormatter = value => (Math.Abs(value) < 1e-9 * axis.ActualMajorStep ? 0 : value).ToString("g12", CultureInfo.InvariantCulture);
         model.Axes.Add(axis);
         return axis;

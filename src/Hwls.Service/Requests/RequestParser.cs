@@ -46,6 +46,11 @@ internal sealed class RequestParser
         var info = WireJson.Options.GetTypeInfo(type);
         if (type == typeof(JsonSlice))
         {
+            if (reader.TokenType == JsonTokenType.Null)
+            {
+                throw WrongType(path, "columns or rows, not null");
+            }
+
             reader.Skip();
         }
         else if (info is { Kind: JsonTypeInfoKind.Enumerable, ElementType: { } element })

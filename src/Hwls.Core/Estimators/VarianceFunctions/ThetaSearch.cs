@@ -1,3 +1,4 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Estimators.VarianceFunctions;
@@ -23,6 +24,9 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     /// <summary>log σ², on the shape's own scale.</summary>
     public double LogScale => Math.Log(scale);
 
+    /// <summary>Evaluations left. A likelihood with no peak would otherwise be searched almost without end.</summary>
+    public long Budget { get; set; }
+
     /// <summary>Moves θ to the minimum and gives each row's σ²g². Returns whether θ moved.</summary>
     public bool Minimise(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages, Span<double> variances)
     {
@@ -33,7 +37,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         }
 
         int steps = 0;
-        for (; steps < 200 && FindStep(leverages) is > NegligibleStep and var length; steps++)
+        for (; steps < 200 && Budget > 0 && FindStep(leverages) is > NegligibleStep and var length; steps++)
         {
             if (!TryAdvance(squares, leverages, length < TrustedStep ? 1e-6 : 0, ref objective))
             {
@@ -68,6 +72,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
 
     private double Evaluate(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages)
     {
+        Cancellation.Check();
+        Budget--;
         double penalty = 0, count = 0;
         for (int row = 0; row < rows; row++)
         {

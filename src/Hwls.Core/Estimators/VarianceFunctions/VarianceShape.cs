@@ -116,9 +116,7 @@ internal abstract class VarianceShape
 
         if (count < values.Length && !AllowsZero)
         {
-            throw RefusalException.NotEstimable(
-                "zero-under-power",
-                $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at {data.NameRows(Enumerable.Range(0, values.Length).Where(row => !double.IsFinite(features[(row * width) + j])))}, where a power of it gives no variance. For blanks, estimate a constant too: varianceFunction 'constant-plus-power' or 'constant-plus-proportional'.");
+            throw ZeroUnderPower(j);
         }
 
         Centres[j] = !recentre ? Centres[j] : IsCentred && count > 0 ? sum / count : 0;
@@ -127,4 +125,8 @@ internal abstract class VarianceShape
             features[(row * width) + j] -= Centres[j];
         }
     }
+
+    private RefusalException ZeroUnderPower(int j) => RefusalException.NotEstimable(
+        "zero-under-power",
+        $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at {data.NameRows(Enumerable.Range(0, data.RowCount).Where(row => !double.IsFinite(features[(row * width) + j])))}, where a power of it gives no variance. For blanks, estimate a constant too: varianceFunction 'constant-plus-power' or 'constant-plus-proportional'.");
 }

@@ -1,0 +1,57 @@
+using Hwls.Data.Formulas;
+
+namespace Hwls.Data.Tests;
+
+public sealed class FormulaTests
+{
+    private const string Data = """{"y": [1, 3, 2, 5, 4, 8, 6, 9], "x": [1, 2, 3, 4, 5, 6, 7, 9], "dose (mg)": [1, 1, 2, 2, 10, 10, 3, 3], "kind": ["b", "a", "B", "a", "b", "B", "a", "b"]}""";
+
+    [Theory]
+    [InlineData("y ~ x + x^2", "(Intercept)|x|I(x^2)")]
+    [InlineData("y ~ x**2 - 1", "I(x^2)")]
+    [InlineData("y ~ kind", "(Intercept)|kinda|kindb")]
+    [InlineData("y ~ factor(`dose (mg)`)", "(Intercept)|factor(`dose (mg)`)2|factor(`dose (mg)`)3|factor(`dose (mg)`)10")]
+    public void Terms_get_the_contracts_names(string formula, string names) => Assert.Equal(names.Split('|'), Reading.Json(Data, formula).Data.CoefficientNames);
+
+    [Theory]
+    [InlineData("y ~ x + (1 | kind)", "|")]
+    [InlineData("y ~ poly(x, 2)", "raw=TRUE")]
+    [InlineData("y ~ x + offset(x)", "offset")]
+    [InlineData("y ~ bs(x)", "bs")]
+    [InlineData("y ~ kind / x", "/")]
+    [InlineData("y ~ x %in% kind", "%")]
+    [InlineData("y ~ .", ".")]
+    [InlineData("y ~ log(x, 10)", "log")]
+    [InlineData("y ~ x +", "formula")]
+    [InlineData("x + y", "response ~ terms")]
+    public void What_is_lacking_is_refused_by_name(string formula, string mention)
+    {
+        var refusal = Assert.Throws<RefusalException>(() => Reading.Json(Data, formula));
+        Assert.Equal(RefusalKind.Invalid, refusal.Kind);
+        Assert.Contains(mention, refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("-a^2", -4)]
+    [InlineData("a^b^2", 512)]
+    [InlineData("a^-1 * 4", 2)]
+    [InlineData("12 / a / b", 2)]
+    [InlineData("1 - a - b", -4)]
+    public void Arithmetic_has_Rs_precedence(string expression, double expected) => Assert.Equal(expected, Compile(expression).Evaluate([2, 3], []));
+
+    [Theory]
+    [InlineData("a * b / (1 + a^b)")]
+    [InlineData("log(a) + log10(b) * log2(a * b) - exp(-a / b)")]
+    [InlineData("sqrt(a) * abs(a - b) + sin(a) * cos(b) + tan(a / b) - atan(pi * b)")]
+    public void Derivatives_match_central_differences(string expression)
+    {
+        const double Step = 1e-6;
+        var evaluate = Compile(expression).Evaluate;
+        double[] gradient = new double[2];
+        evaluate([2, 3], gradient);
+        Assert.Equal((evaluate([2 + Step, 3], []) - evaluate([2 - Step, 3], [])) / (2 * Step), gradient[0], 1e-8);
+        Assert.Equal((evaluate([2, 3 + Step], []) - evaluate([2, 3 - Step], [])) / (2 * Step), gradient[1], 1e-8);
+    }
+
+    private static Core.Inference.Target Compile(string expression) => new CoefficientExpressions(["a", "b"], new DataLimits()).Target("t", expression);
+}

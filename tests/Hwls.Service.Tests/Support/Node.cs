@@ -1,0 +1,92 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Text.RegularExpressions;
+
+namespace Hwls.Service.Tests.Support;
+
+/// <summary>The service as a real process, on a free loopback port. Settings are written "Key=value".</summary>
+internal sealed partial class Node : IDisposable
+{
+    private readonly Process process;
+    private readonly ConcurrentQueue<string> lines = [];
+    private readonly TaskCompletionSource<string> address = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public Node(IEnumerable<string> settings, params string[] environment)
+    {
+        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll"), "--urls=http://127.0.0.1:0", .. settings.Select(setting => $"--{setting}")];
+        process = new() { StartInfo = new("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true } };
+        Array.ForEach(environment, pair => process.StartInfo.Environment[pair.Split('=')[0]] = pair.Split('=', 2)[1]);
+        process.OutputDataReceived += Note;
+        process.ErrorDataReceived += Note;
+        process.Start();
+        process.BeginOutputReadLine();
+        process.BeginErrorReadLine();
+    }
+
+    public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false });
+
+    public int Id => process.Id;
+
+    public string Log => string.Join('\n', lines);
+
+    public static async Task<Node> StartAsync(IEnumerable<string> settings, params string[] environment)
+    {
+        var node = new Node(settings, environment);
+        await Task.WhenAny(node.address.Task, node.process.WaitForExitAsync(), Task.Delay(TimeSpan.FromMinutes(1)));
+        if (!node.address.Task.IsCompleted)
+        {
+            node.Dispose();
+            Assert.Fail($"The service did not start: {node.Log}");
+        }
+
+        node.Client.BaseAddress = new(await node.address.Task);
+        return node;
+    }
+
+    public async Task<int> ExitAsync()
+    {
+        await process.WaitForExitAsync().WaitAsync(TimeSpan.FromMinutes(1));
+        return process.ExitCode;
+    }
+
+    /// <summary>SIGKILL.</summary>
+    public void Kill()
+    {
+        process.Kill();
+        process.WaitForExit();
+    }
+
+    /// <summary>SIGTERM. Windows has no such signal, so there the process is killed.</summary>
+    public async Task TerminateAsync()
+    {
+        if (OperatingSystem.IsWindows())
+        {
+            Kill();
+            return;
+        }
+
+        using var signal = Process.Start("sh", ["-c", $"kill -TERM {process.Id}"]);
+        Assert.Equal(0, await ExitAsync());
+    }
+
+    public Task UntilComputingAsync(int count, double seconds = 120) => Calls.UntilAsync(() => Client.MetricAsync("hwls_computations_active"), active => active == count, seconds);
+
+    public void Dispose()
+    {
+        Kill();
+        process.Dispose();
+        Client.Dispose();
+    }
+
+    [GeneratedRegex(@"Now listening on: http://\S+:(\d+)")]
+    private static partial Regex Listening();
+
+    private void Note(object sender, DataReceivedEventArgs line)
+    {
+        lines.Enqueue(line.Data ?? "");
+        if (Listening().Match(line.Data ?? "") is { Success: true } match)
+        {
+            address.TrySetResult($"http://127.0.0.1:{match.Groups[1]}");
+        }
+    }
+}
