@@ -28,14 +28,21 @@ public sealed class DataSet
 
         RootWeights = source.Weights is { } weights ? Array.ConvertAll(sourceRows, row => Math.Sqrt(weights[row])) : [];
         Response = new double[RowCount];
-        GatherScaled(source.Response, Response, "The response");
-        Predictors = new Matrix(RowCount, source.Columns.Count);
+        Gather(source.Response, 0, Response);
+        RequireSaneScale(Kernels.LargestMagnitude(Response), "The response");
+        double[] column = new double[Math.Min(RowCount, Models.Design.BlockRows)];
         for (int j = 0; j < source.Columns.Count; j++)
         {
-            GatherScaled(source.Columns[j], Predictors.Column(j), source.CoefficientNames[j]);
+            double largest = 0;
+            for (int start = 0; start < RowCount; start += column.Length)
+            {
+                largest = Math.Max(largest, Kernels.LargestMagnitude(Predictor(j, start, column.AsSpan(0, Math.Min(column.Length, RowCount - start)))));
+            }
+
+            RequireSaneScale(largest, source.CoefficientNames[j]);
         }
 
-        design = new(() => new Design(Predictors, Groups, CoefficientNames));
+        design = new(() => new Design((j, target) => Predictor(j, 0, target), Groups, CoefficientNames));
     }
 
     /// <summary>The number of rows.</summary>
@@ -51,6 +58,9 @@ public sealed class DataSet
 
     internal int ResidualDf => RowCount - CoefficientCount;
 
+    /// <summary>No group needs more summary rows than it has rows, or than there are coefficients.</summary>
+    internal int MostSummaryRows => Groups.Sizes().Sum(size => Math.Min(size, CoefficientCount));
+
     internal Observations Source { get; }
 
     /// <summary>Rows are held group by group; this is each one's index in <see cref="Source"/>.</summary>
@@ -58,12 +68,10 @@ public sealed class DataSet
 
     internal Partition Groups { get; }
 
-    /// <summary>Square roots of the known weights, or empty. <see cref="Response"/> and <see cref="Predictors"/> are scaled by them.</summary>
+    /// <summary>Square roots of the known weights, or empty. <see cref="Response"/> and <see cref="Predictor"/> are scaled by them.</summary>
     internal double[] RootWeights { get; }
 
     internal double[] Response { get; }
-
-    internal Matrix Predictors { get; }
 
     /// <summary>The factored design of a linear mean. Collinear terms are refused on first use.</summary>
     internal Design Design => design.Value;
@@ -171,20 +179,35 @@ public sealed class DataSet
         return means;
     }
 
+    /// <summary>Fills the target with a stretch of one scaled column, and returns it. A whole second copy of the design is never held.</summary>
+    internal Span<double> Predictor(int column, int start, Span<double> target)
+    {
+        Gather(Source.Columns[column], start, target);
+        return target;
+    }
+
     internal double RootWeight(int row) => RootWeights.Length == 0 ? 1 : RootWeights[row];
 
     internal string NameRows(IEnumerable<int> rows) => Phrases.List("row", rows.Select(row => SourceRows[row]).Order(), Source.RowLabel);
 
     internal string NameGroups(IEnumerable<int> groups) => Phrases.List("group", groups, group => Phrases.Quote(GroupIds[group]));
 
-    private void GatherScaled(double[] values, Span<double> target, string name)
+    private void Gather(double[] values, int start, Span<double> target)
     {
+        var rows = SourceRows.AsSpan(start, target.Length);
         for (int i = 0; i < target.Length; i++)
         {
-            target[i] = values[SourceRows[i]] * RootWeight(i);
+            target[i] = values[rows[i]];
         }
 
-        double largest = Kernels.LargestMagnitude(target);
+        if (RootWeights.Length > 0)
+        {
+            Kernels.Multiply(target, target, RootWeights.AsSpan(start));
+        }
+    }
+
+    private void RequireSaneScale(double largest, string name)
+    {
         if (largest != 0 && !(largest is >= 1 / LargestMagnitude and <= LargestMagnitude))
         {
             throw RefusalException.NotEstimable(

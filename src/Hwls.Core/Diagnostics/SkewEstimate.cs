@@ -63,11 +63,11 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
             total += cubes;
             for (int j = 0; j < own.Length; j++)
             {
-                slopes[groups.Start(i) + j] = 3 * own[j] * (own[j] - (cubes / (own.Length + bayes.Prior.Gamma)));
+                slopes[groups.Start(i) + j] = Math.Sqrt(bayes.Problem.Weights[i]) * 3 * own[j] * (own[j] - (cubes / (own.Length + bayes.Prior.Gamma)));
             }
         }
 
-        Matrix rows = design.Rows(), feedback = new(design.Order, design.Order), curvature = new(design.Order, design.Order);
+        Matrix rows = design.Design.Design.Rows, feedback = new(design.Order, design.Order), curvature = new(design.Order, design.Order);
         design.CrossProduct(design.Summaries, bayes.History.FixedPointFeedback, feedback);
         curvature.SetIdentity();
         Kernels.AddScaled(curvature.Values, -1, feedback.Values);
@@ -77,10 +77,21 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
         }
 
         rows.ApplyTransposed(slopes, through);
+        Triangular.SolveTransposed(design.Factor, through);
         Triangular.SolveSymmetric(curvature, through);
-        Kernels.Multiply(slopes, u, u);
-        rows.AddApplied(through, -1, slopes);
-        Kernels.Multiply(slopes, slopes, u);
-        return Kernels.SumOfSquares(slopes) is > 1e-12 and var variance ? total / Math.Sqrt(variance) : double.NaN;
+        Triangular.Solve(design.Factor, through);
+        rows.Apply(through, slopes);
+        double variance = 0;
+        for (int i = 0, row = 0; i < groups.Count; i++)
+        {
+            double root = Math.Sqrt(bayes.Problem.Weights[i]);
+            for (int end = row + groups.Size(i); row < end; row++)
+            {
+                double part = u[row] * ((u[row] * u[row]) - (root * slopes[row]));
+                variance += part * part;
+            }
+        }
+
+        return variance > 1e-12 ? total / Math.Sqrt(variance) : double.NaN;
     }
 }

@@ -12,6 +12,10 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
     /// <summary>What a bootstrap studentizes by, whatever covariance the fit reports.</summary>
     public static Covariances ForPivots(Fitter fitter) => new(fitter, CovarianceType.Corrected, Correction.Leverage);
 
+    /// <summary>Whether the jackknife is asked for, or is likely to stand in, as it does for maximum likelihood in tiny groups.</summary>
+    public static bool MayJackknife(Estimator estimator, DataSet data, CovarianceType? type) =>
+        type == CovarianceType.Jackknife || (type is CovarianceType.Corrected or CovarianceType.Asymptotic && estimator is MaximumLikelihood && SmallGroupWarnings.Find(data).Length > 0);
+
     /// <summary>The requested type, or the jackknife where A − C is not positive definite.</summary>
     public Covariance Compute(Estimator estimator, Workers workers) =>
         type != CovarianceType.Jackknife && WithoutRefits(out bool sound) is var direct && sound

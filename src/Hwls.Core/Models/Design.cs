@@ -6,25 +6,37 @@ namespace Hwls.Core.Models;
 /// <summary>A design or Jacobian X, factored once into a near-orthonormal basis Q = XB in which all later work is well conditioned.</summary>
 internal sealed class Design
 {
+    public const int BlockRows = 512;
+
     // A dependency that holds to 12 digits among unit-length columns is exact. NIST's Filip holds to about 9 and is kept.
     private const double CollinearAbove = 1e12;
-    private const int BlockRows = 512;
 
     private readonly Lazy<GroupedDesign> byGroup;
     private readonly Lazy<GroupedDesign> byRow;
 
     public Design(Matrix predictors, Partition groups, IReadOnlyList<string> names)
+        : this((column, target) => predictors.Column(column).CopyTo(target), groups, names)
     {
-        int p = predictors.Columns;
-        var qr = new HouseholderQr(p, predictors.Rows);
-        qr.Add(predictors, [], []);
-        Triangular.Invert(qr.Factor, Basis = new Matrix(p, p));
+    }
+
+    public Design(Action<int, Span<double>> readColumn, Partition groups, IReadOnlyList<string> names)
+    {
+        int p = names.Count;
+        (Rows, Basis) = (new(groups.Rows, p), new(p, p));
+        for (int j = 0; j < p; j++)
+        {
+            readColumn(j, Rows.Column(j));
+        }
+
+        var qr = new HouseholderQr(p, Rows.Rows);
+        qr.Add(Rows, [], []);
+        Triangular.Invert(qr.Factor, Basis);
         if (FindDependency(qr.Factor) is { } dependency)
         {
             throw Collinear(dependency, names);
         }
 
-        Rows = ChangeBasis(predictors, Basis);
+        ChangeBasis();
         byGroup = new(() => new GroupedDesign(this, groups));
         byRow = new(() => new GroupedDesign(this, Partition.Singletons(Rows.Rows)));
     }
@@ -73,28 +85,27 @@ internal sealed class Design
                 : $"Term {term} is collinear with {Phrases.List("term", columns[..^1].Select(j => names[j]))}, so their coefficients cannot be told apart. Remove one of them from the formula; if they differ only in far digits, centre the predictor.");
     }
 
-    // Compensated sums make Q exact to rounding however ill-conditioned X is, and keep equal rows equal.
-    private static Matrix ChangeBasis(Matrix predictors, Matrix basis)
+    // X becomes Q in place, last column first. Compensated sums make it exact to rounding however ill-conditioned X is,
+    // and keep equal rows equal.
+    private void ChangeBasis()
     {
-        var rows = new Matrix(predictors.Rows, predictors.Columns);
-        Span<double> errors = stackalloc double[Math.Min(BlockRows, rows.Rows)];
-        for (int start = 0; start < rows.Rows; start += BlockRows)
+        Span<double> sums = stackalloc double[Math.Min(BlockRows, Rows.Rows)], errors = stackalloc double[sums.Length];
+        for (int start = 0; start < Rows.Rows; start += BlockRows)
         {
             Cancellation.Check();
-            int length = Math.Min(BlockRows, rows.Rows - start);
-            for (int j = 0; j < rows.Columns; j++)
+            int length = Math.Min(BlockRows, Rows.Rows - start);
+            for (int j = Rows.Columns - 1; j >= 0; j--)
             {
-                var target = rows.Column(j, start, length);
+                sums.Clear();
                 errors.Clear();
                 for (int l = 0; l <= j; l++)
                 {
-                    Kernels.AddScaledExactly(target, errors, basis[l, j], predictors.Column(l, start, length));
+                    Kernels.AddScaledExactly(sums[..length], errors, Basis[l, j], Rows.Column(l, start, length));
                 }
 
-                Kernels.AddScaled(target, 1, errors);
+                Kernels.AddScaled(sums, 1, errors);
+                sums[..length].CopyTo(Rows.Column(j, start, length));
             }
         }
-
-        return rows;
     }
 }

@@ -37,10 +37,15 @@ internal sealed class LinearProblem : WeightedProblem
 
     public override void Means(Span<double> byRow)
     {
-        Data.Predictors.Apply(Coefficients, byRow);
-        for (int row = 0; row < Data.RootWeights.Length; row++)
+        byRow.Clear();
+        int[] rows = Data.SourceRows;
+        for (int j = 0; j < Coefficients.Length; j++)
         {
-            byRow[row] /= Data.RootWeights[row];
+            var (column, coefficient) = (Data.Source.Columns[j], Coefficients[j]);
+            for (int row = 0; row < rows.Length; row++)
+            {
+                byRow[row] += coefficient * column[rows[row]];
+            }
         }
     }
 
@@ -50,27 +55,32 @@ internal sealed class LinearProblem : WeightedProblem
         solver.Remainders.CopyTo(remainders);
     }
 
-    protected override double[] StartObserved(ReadOnlySpan<double> guess)
+    protected override void StartObserved(ReadOnlySpan<double> guess)
     {
         // A first solve finds the origin; the residuals about it, taken with compensated sums, refine it.
         Array.Clear(Coefficients);
         StartSimulated(Coefficients, Data.Response);
         Data.Response.CopyTo(deviations, 0);
-        Array.Clear(scratch);
-        double[] magnitudes = Array.ConvertAll(Data.Response, Math.Abs);
-        for (int j = 0; j < Coefficients.Length; j++)
+        Span<double> buffer = stackalloc double[Math.Min(Models.Design.BlockRows, Data.RowCount)], errors = stackalloc double[buffer.Length];
+        for (int start = 0; start < Data.RowCount; start += buffer.Length)
         {
-            var column = Data.Predictors.Column(j);
-            Kernels.AddScaledExactly(deviations, scratch, -Coefficients[j], column);
-            for (int row = 0; row < column.Length; row++)
+            int length = Math.Min(buffer.Length, Data.RowCount - start);
+            Span<double> block = deviations.AsSpan(start, length), sizes = scratch.AsSpan(start, length);
+            errors.Clear();
+            sizes.Clear();
+            Kernels.AddMagnitudes(sizes, 1, block);
+            for (int j = 0; j < Coefficients.Length; j++)
             {
-                magnitudes[row] += Math.Abs(column[row] * Coefficients[j]);
+                var column = Data.Predictor(j, start, buffer[..length]);
+                Kernels.AddScaledExactly(block, errors, -Coefficients[j], column);
+                Kernels.AddMagnitudes(sizes, Coefficients[j], column);
             }
+
+            Kernels.AddScaled(block, 1, errors);
         }
 
-        Kernels.AddScaled(deviations, 1, scratch);
+        SetRoundingFloors(scratch);
         StartSimulated(Coefficients, deviations);
-        return magnitudes;
     }
 
     protected override void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)

@@ -41,12 +41,14 @@ internal sealed class NonlinearProblem : WeightedProblem
         Design.Summarise(scratch, projections, remainders);
     }
 
-    protected override double[] StartObserved(ReadOnlySpan<double> guess)
+    protected override void StartObserved(ReadOnlySpan<double> guess)
     {
         (guess.IsEmpty ? mean.Start : guess).CopyTo(Coefficients);
         Data.Response.CopyTo(curve.Response, 0);
         Solve();
-        return Array.ConvertAll(Data.Response, y => 2 * Math.Abs(y));
+        Array.Clear(scratch);
+        Kernels.AddMagnitudes(scratch, 2, Data.Response);
+        SetRoundingFloors(scratch);
     }
 
     protected override void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)

@@ -51,9 +51,7 @@ internal abstract class WeightedProblem
     {
         Array.Fill(Weights, 1);
         simulated = false;
-        double[] magnitudes = StartObserved(guess);
-        Kernels.Scale(magnitudes, RoundingUlps * Kernels.Epsilon);
-        Groups.SumSquares(magnitudes, roundingFloors);
+        StartObserved(guess);
         FinishStart();
     }
 
@@ -102,8 +100,15 @@ internal abstract class WeightedProblem
     public bool IsVanishing(int group, double variance) =>
         !(variance * Groups.Size(group) > roundingFloors[group] && variance > NegligibleVarianceRatio * olsMeanSquare);
 
-    /// <summary>Returns, by row, the size of the numbers whose difference is the residual.</summary>
-    protected abstract double[] StartObserved(ReadOnlySpan<double> guess);
+    /// <summary>Takes, by row, the size of the numbers whose difference is the residual, and overwrites them.</summary>
+    protected void SetRoundingFloors(Span<double> magnitudes)
+    {
+        Kernels.Scale(magnitudes, RoundingUlps * Kernels.Epsilon);
+        Groups.SumSquares(magnitudes, roundingFloors);
+    }
+
+    /// <summary>It also calls <see cref="SetRoundingFloors"/>.</summary>
+    protected abstract void StartObserved(ReadOnlySpan<double> guess);
 
     protected abstract void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors);
 

@@ -1,3 +1,4 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Models;
@@ -96,10 +97,32 @@ internal sealed class WhitenedDesign
         return rows;
     }
 
+    /// <summary>The squared lengths of <see cref="Rows"/>, found a block at a time without holding them.</summary>
     public double[] RowLeverages()
     {
         double[] leverages = new double[Groups.Rows];
-        Rows().SquaredRowNorms(leverages);
+        Groups.Spread(weights, leverages);
+        Span<double> column = stackalloc double[Math.Min(Models.Design.BlockRows, leverages.Length)], squares = stackalloc double[column.Length];
+        for (int start = 0; start < leverages.Length; start += column.Length)
+        {
+            Cancellation.Check();
+            var block = leverages.AsSpan(start, Math.Min(column.Length, leverages.Length - start));
+            squares.Clear();
+            for (int j = 0; j < Order; j++)
+            {
+                column.Clear();
+                for (int l = 0; l <= j; l++)
+                {
+                    Kernels.AddScaled(column[..block.Length], InverseFactor[l, j], Design.Design.Rows.Column(l, start, block.Length));
+                }
+
+                Kernels.Multiply(column, column, column);
+                Kernels.AddScaled(squares, 1, column);
+            }
+
+            Kernels.Multiply(block, block, squares);
+        }
+
         return leverages;
     }
 

@@ -33,8 +33,15 @@ internal static class Kernels
 
     public static double Sum(ReadOnlySpan<double> a)
     {
-        double sum = 0;
-        foreach (double value in a)
+        var wide = Wide(a);
+        Vector<double> sums = default;
+        foreach (var values in wide)
+        {
+            sums += values;
+        }
+
+        double sum = Vector.Sum(sums);
+        foreach (double value in a[(wide.Length * Vector<double>.Count)..])
         {
             sum += value;
         }
@@ -44,15 +51,20 @@ internal static class Kernels
 
     public static double Mean(ReadOnlySpan<double> a) => Sum(a) / a.Length;
 
+    /// <summary>NaN if any value is.</summary>
     public static double LargestMagnitude(ReadOnlySpan<double> a)
     {
-        double largest = 0;
-        foreach (double value in a)
+        // Without their signs, doubles are ordered as their bits are, with NaN last.
+        long largest = 0;
+        foreach (long bits in MemoryMarshal.Cast<double, long>(a))
         {
-            largest = Math.Max(largest, Math.Abs(value));
+            if ((bits & long.MaxValue) > largest)
+            {
+                largest = bits & long.MaxValue;
+            }
         }
 
-        return largest;
+        return BitConverter.Int64BitsToDouble(largest);
     }
 
     /// <summary>target += factor * source.</summary>
@@ -68,6 +80,15 @@ internal static class Kernels
         for (int i = wideTarget.Length * Vector<double>.Count; i < target.Length; i++)
         {
             target[i] += source[i] * factor;
+        }
+    }
+
+    /// <summary>target += |factor * source|.</summary>
+    public static void AddMagnitudes(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] += Math.Abs(factor * source[i]);
         }
     }
 

@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 
 namespace Hwls.Core.Numerics;
 
@@ -9,7 +9,7 @@ namespace Hwls.Core.Numerics;
 /// </summary>
 internal static class LogChiSquare
 {
-    // Digamma and trigamma take this many steps of their recurrences, and then their asymptotic series in Bernoulli numbers.
+    // Digamma and trigamma take this many steps of their recurrences, two to a division, and then their asymptotic series in Bernoulli numbers.
     private const int Shifts = 10;
 
     /// <summary>A prior df that stands for a moderate spread of the true variances, where none has been estimated.</summary>
@@ -24,64 +24,66 @@ internal static class LogChiSquare
     /// <summary>The weight of a group's log v_i in a search for a trend. The true variances' own spread keeps a large group from counting as exact.</summary>
     public static double TrendWeight(int size) => 1 / (OfSize(size).Variance + ModerateSpread);
 
-    public static double Mean(double df) => Mean(Vector.Create(df))[0];
+    public static double Mean(double df) => Mean(Vector512.Create(df))[0];
 
-    public static double Variance(double df) => Trigamma(Vector.Create(df / 2)).Value[0];
+    public static double Variance(double df) => Trigamma(Vector512.Create(df / 2)).Value[0];
 
     /// <summary>digamma(df/2) − log(df/2).</summary>
-    public static Vector<double> Mean(Vector<double> df)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Lane Mean(Lane df)
     {
-        Vector<double> one = Vector<double>.One, x = df / 2, shifted = x, sum = default;
-        for (int step = 0; step < Shifts; step++, shifted += one)
+        Lane one = Lane.One, x = df / 2, shifted = x, sum = default;
+        for (int step = 0; step < Shifts; step += 2, shifted += one + one)
         {
-            sum += one / shifted;
+            sum += (shifted + shifted + one) / (shifted * (shifted + one));
         }
 
-        Vector<double> u = one / shifted, s = u * u;
-        return Vector.Log(shifted / x) - sum - (u / 2) - (s * Series(s, 1.0 / 12, -1.0 / 120, 1.0 / 252, -1.0 / 240, 1.0 / 132));
+        Lane u = one / shifted, s = u * u;
+        return LaneMath.LogOfPositive(shifted / x) - sum - (u / 2) - (s * Series(s, 1.0 / 12, -1.0 / 120, 1.0 / 252, -1.0 / 240, 1.0 / 132));
     }
 
-    private static (Vector<double> Value, Vector<double> Slope) Trigamma(Vector<double> x)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Lane Value, Lane Slope) Trigamma(Lane x)
     {
-        Vector<double> one = Vector<double>.One, squares = default, cubes = default;
-        for (int step = 0; step < Shifts; step++, x += one)
+        Lane one = Lane.One, squares = default, cubes = default;
+        for (int step = 0; step < Shifts; step += 2, x += one + one)
         {
-            Vector<double> reciprocal = one / x, square = reciprocal * reciprocal;
-            squares += square;
-            cubes += square * reciprocal;
+            Lane both = one / (x * (x + one)), first = both * (x + one), second = both * x;
+            squares += (first * first) + (second * second);
+            cubes += (first * first * first) + (second * second * second);
         }
 
-        Vector<double> u = one / x, s = u * u;
+        Lane u = one / x, s = u * u;
         return (
             squares + u + (s * 0.5) + (u * s * Series(s, 1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66)),
             (cubes * -2) - s - (u * s) - (s * s * Series(s, 0.5, -1.0 / 6, 1.0 / 6, -0.3, 5.0 / 6)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> Series(Vector<double> s, double a, double b, double c, double d, double e) =>
-        Vector.Create(a) + (s * (Vector.Create(b) + (s * (Vector.Create(c) + (s * (Vector.Create(d) + (s * e)))))));
+    private static Lane Series(Lane s, double a, double b, double c, double d, double e) =>
+        Vector512.Create(a) + (s * (Vector512.Create(b) + (s * (Vector512.Create(c) + (s * (Vector512.Create(d) + (s * e)))))));
 
     /// <summary>Finds the df within two bounds whose <see cref="Variance"/> is nearest a given one.</summary>
     internal sealed class Inverse(double lowest, double highest)
     {
-        private readonly Vector<double> least = Vector.Create(Variance(highest)), most = Vector.Create(Variance(lowest));
+        private readonly Lane least = Vector512.Create(Variance(highest)), most = Vector512.Create(Variance(lowest));
 
-        public double DfWith(double variance) => DfWith(Vector.Create(variance))[0];
+        public double DfWith(double variance) => DfWith(Vector512.Create(variance))[0];
 
-        public Vector<double> DfWith(Vector<double> variance)
+        public Lane DfWith(Lane variance)
         {
-            // 1/trigamma is convex and nearly linear, so Newton's method on it falls to the root from this start.
-            Vector<long> aboveLeast = Vector.GreaterThan(variance, least), inside = aboveLeast & Vector.LessThan(variance, most), moving = inside;
-            Vector<double> goal = Vector<double>.One / variance, x = Vector.Create(0.5) + goal;
-            for (int round = 0; round < 50 && moving != Vector<long>.Zero; round++)
+            // 1/trigamma is convex and nearly linear, so Newton's method on it converges from this start, which is close for df above 1.
+            Lane aboveLeast = Vector512.GreaterThan(variance, least), inside = aboveLeast & Vector512.LessThan(variance, most), moving = inside;
+            Lane goal = Lane.One / variance, x = Vector512.Create(0.5) + goal - (goal / ((goal * goal * 12) + Vector512.Create(0.5)));
+            for (int round = 0; round < 50 && Vector512.AnyWhereAllBitsSet(moving); round++)
             {
                 var (value, slope) = Trigamma(x);
-                var step = value * (Vector<double>.One - (value * goal)) / slope;
-                x = Vector.ConditionalSelect(moving, x + step, x);
-                moving &= Vector.GreaterThan(Vector.Abs(step), x * 1e-6);
+                var step = value * (Lane.One - (value * goal)) / slope;
+                x = Vector512.ConditionalSelect(moving, x + step, x);
+                moving &= Vector512.GreaterThan(Vector512.Abs(step), x * 2e-5);
             }
 
-            return Vector.ConditionalSelect(inside, x * 2, Vector.ConditionalSelect(aboveLeast, Vector.Create(lowest), Vector.Create(highest)));
+            return Vector512.ConditionalSelect(inside, x * 2, Vector512.ConditionalSelect(aboveLeast, Vector512.Create(lowest), Vector512.Create(highest)));
         }
     }
 }

@@ -30,41 +30,44 @@ internal static class OrderStatistics
         return values[below] + ((position - below) * (above - values[below]));
     }
 
-    // Hoare's selection. After too many poor pivots it sorts, so that no input is quadratic.
+    // Quickselect. After too many poor pivots it sorts, so that no input is quadratic.
     private static void Select(Span<double> values, int rank)
     {
-        int low = 0, high = values.Length - 1;
-        for (int rounds = 0; low < high; rounds++)
+        for (int rounds = 0; values.Length > 1; rounds++)
         {
             if (rounds > 64)
             {
-                values[low..(high + 1)].Sort();
+                values.Sort();
                 return;
             }
 
-            double pivot = values[(low + high) / 2];
-            int i = low, j = high;
-            while (i <= j)
+            double a = values[0], b = values[values.Length / 2], c = values[^1];
+            double pivot = double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
+
+            // A pivot that is the least value sets all its equals apart instead.
+            int split = Partition(values, pivot);
+            if (split == 0 && rank < (split = Partition(values, Math.BitIncrement(pivot))))
             {
-                while (values[i] < pivot)
-                {
-                    i++;
-                }
-
-                while (values[j] > pivot)
-                {
-                    j--;
-                }
-
-                if (i <= j)
-                {
-                    (values[i], values[j]) = (values[j], values[i]);
-                    i++;
-                    j--;
-                }
+                return;
             }
 
-            (low, high) = (j < rank ? i : low, rank < i ? j : high);
+            values = rank < split ? values[..split] : values[split..];
+            rank -= rank < split ? 0 : split;
         }
+    }
+
+    // Lomuto's, without a branch: on random values one would be mispredicted half the time.
+    private static int Partition(Span<double> values, double pivot)
+    {
+        int below = 0;
+        for (int i = 0; i < values.Length; i++)
+        {
+            double value = values[i];
+            values[i] = values[below];
+            values[below] = value;
+            below += value < pivot ? 1 : 0;
+        }
+
+        return below;
     }
 }

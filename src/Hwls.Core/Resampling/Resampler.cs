@@ -1,5 +1,6 @@
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
+using Hwls.Core.Resampling.Lanes;
 
 namespace Hwls.Core.Resampling;
 
@@ -57,10 +58,17 @@ internal sealed class Resampler
 
         IErrorRefitter FitResampledErrors(int first)
         {
-            for (int lane = 0; lane < refitter.Lanes; lane++)
+            if (scheme == BootstrapScheme.Wild && refitter is LaneRefitter lanes)
             {
-                DrawErrors(new RandomStream(seed, (long)first + lane), errors);
-                refitter.Load(lane, errors);
+                lanes.LoadWild(pool, seed, first);
+            }
+            else
+            {
+                for (int lane = 0; lane < refitter.Lanes; lane++)
+                {
+                    DrawErrors(new RandomStream(seed, (long)first + lane), errors);
+                    refitter.Load(lane, errors);
+                }
             }
 
             refitter.Run();

@@ -6,9 +6,8 @@ namespace Hwls.Data.Models;
 /// <summary>A model applied to a table: Core's validated data set, and what is needed to apply the model to new rows.</summary>
 internal sealed class BoundModel
 {
-    // The design, its scaled copy, its basis, the groups' directions and summaries, and the whitened and influence rows.
-    private const int DesignCopies = 7;
-    private const int BytesPerRow = 160;
+    // The rows in use, their groups and order, and the response.
+    private const int BytesPerRow = 48;
 
     private readonly Dictionary<string, LinearMean> varianceModels = [];
 
@@ -30,7 +29,7 @@ internal sealed class BoundModel
         references.RequireAllUsed();
         long cells = (long)Frame.RowCount * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
         DataLimits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
-        allowance.Claim(cells * sizeof(double) * DesignCopies);
+        allowance.Claim(cells * sizeof(double));
 
         var observations = Mean.Observe(Frame, Response is null ? new double[Frame.RowCount] : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)) with
         {

@@ -8,9 +8,12 @@ internal sealed class MemoryBudget(Settings settings)
     // So much is never refused for what others hold, so that small fits go on beside large ones.
     private const long AlwaysGranted = 1 << 20;
 
+    // The runtime lets dead arrays pile up to several times the live heap. Collecting them first lets large work reuse their pages.
+    private const long GarbageWorthCollecting = 128 << 20;
+
     private readonly long capacity = settings.Limits.MemoryBytes;
     private readonly Lock gate = new();
-    private long claimed;
+    private long claimed, released;
 
     public MemoryLease Lease() => new(this);
 
@@ -21,6 +24,24 @@ internal sealed class MemoryBudget(Settings settings)
         /// <exception cref="RefusalException">The work would not fit even alone.</exception>
         /// <exception cref="InsufficientMemoryException">It does not fit just now.</exception>
         public void Claim(long bytes)
+        {
+            Reserve(bytes);
+            if (bytes > AlwaysGranted && Volatile.Read(ref budget.released) > GarbageWorthCollecting)
+            {
+                Volatile.Write(ref budget.released, 0);
+                GC.Collect();
+            }
+        }
+
+        public void Dispose()
+        {
+            lock (budget.gate)
+            {
+                (held, budget.claimed, budget.released) = (0, budget.claimed - held, budget.released + (held > AlwaysGranted ? held : 0));
+            }
+        }
+
+        private void Reserve(long bytes)
         {
             lock (budget.gate)
             {
@@ -39,14 +60,6 @@ internal sealed class MemoryBudget(Settings settings)
                 }
 
                 (held, budget.claimed) = (held + bytes, budget.claimed + bytes);
-            }
-        }
-
-        public void Dispose()
-        {
-            lock (budget.gate)
-            {
-                (held, budget.claimed) = (0, budget.claimed - held);
             }
         }
     }

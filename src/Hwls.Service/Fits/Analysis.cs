@@ -151,7 +151,8 @@ internal sealed class Analysis
         double numbers = (2 * p * p) + (20 * (p + targets.Length + forecasts.Count)) + (ListsGroups ? 7.0 * Data.Groups.Count : 0)
             + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0) + (extras.Contains(Extra.Replicates) ? draws : 0);
         order.ClaimResult(Estimators.Count * numbers * Order.BytesPerNumber);
-        order.Allowance.Claim(Estimators.Max(estimator => workload.Bytes(estimator, covariance, bootstrap, targets.Length, order.Threads)));
+        var footprint = new Footprint(Data, order.Threads);
+        order.Allowance.Claim(Estimators.Max(estimator => footprint.Fit(estimator, covariance, bootstrap, targets.Length)));
     }
 
     private TestResponse[] Test(FitResult fit) =>

@@ -43,7 +43,7 @@ internal sealed class SimulationComputation : Computation
 
         workload = new(design);
         order.ClaimResult(Order.BytesPerNumber * ((4.0 * variances.Length * design.Groups.Count) + (25.0 * (estimators.Length + variances.Length) * design.CoefficientCount)));
-        order.Allowance.Claim(workload.Bytes(plan, order.Threads));
+        order.Allowance.Claim(new Footprint(design, order.Threads).Simulation(plan));
         Seconds = workload.Simulation(plan);
     }
 

@@ -1,222 +1,134 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 
 namespace Hwls.Core.Resampling.Lanes;
 
 /// <summary>
-/// Hooper's Algorithm 1 for as many responses as a vector has lanes. A group is reduced to b_i = Z_i'e_i and s_i = e_i'e_i,
-/// so that S_i(δ) = s_i − 2b_i'δ + δ'G_iδ. No lane's result depends on another's, and nothing is allocated.
+/// Hooper's Algorithm 1 for as many responses as a vector has lanes, with S_i(δ) = s_i − 2b_i'δ + δ'G_iδ.
+/// No lane's result depends on another's, and nothing is allocated.
 /// </summary>
-internal sealed class BayesLanes
+internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, double tolerance)
 {
-    private readonly EmpiricalBayes options;
-    private readonly LaneDesign design;
-    private readonly double squaredTolerance;
-    private readonly int p, packed;
+    private readonly int p = design.Order;
+    private readonly LaneArray from = new(design.Order), linear = new(design.PaddedOrder), scratch = new(design.Order);
+    private readonly LaneArray normal = new(design.PaddedGramLength), quadratic = new(design.PaddedGramLength);
 
-    // By group: s_i, and the p entries of b_i.
-    private readonly Vector<double>[] totals, products;
-    private readonly Vector<double>[] from, normal, factors, quadratic, scratch;
+    public GroupSums Sums { get; } = new(design);
 
-    public BayesLanes(EmpiricalBayes options, LaneDesign design, double tolerance)
-    {
-        (this.options, this.design, squaredTolerance, p, packed) = (options, design, tolerance * tolerance, design.Order, Packed.Length(design.Order));
-        int k = design.Sizes.Length;
-        (totals, products, Squares, Weights) = (New(k), New(k * p), New(k), New(k));
-        (from, Position, scratch) = (New(p), New(p), New(p));
-        (normal, factors, quadratic) = (New(packed), New(packed), New(packed));
-        Prior = new(options, design);
-
-        static Vector<double>[] New(int length) => new Vector<double>[length];
-    }
-
-    public LanePrior Prior { get; }
+    public LanePrior Prior { get; } = new(options, design);
 
     /// <summary>δ: the estimate less the truth, in the design's basis.</summary>
-    public Vector<double>[] Position { get; }
+    public LaneArray Position { get; } = new(design.PaddedOrder);
 
-    public Vector<double>[] Weights { get; }
+    public LaneArray Weights { get; } = new(design.Sizes.Length);
 
-    /// <summary>S_i, as of the last <see cref="Measure()"/>.</summary>
-    public Vector<double>[] Squares { get; }
+    /// <summary>S_i, as of the last <see cref="Measure()"/>. Rounding may leave a zero a little below it.</summary>
+    public LaneArray Squares { get; } = new(design.Sizes.Length);
 
     /// <summary>The factors of A at <see cref="Weights"/>.</summary>
-    public ReadOnlySpan<Vector<double>> Factors => factors;
+    public LaneArray Factors { get; } = new(design.PaddedGramLength);
 
-    public Vector<long> Iterations { get; private set; }
+    public Lane Iterations { get; private set; }
 
-    public Vector<long> Unconverged { get; private set; }
+    public Lane Unconverged { get; private set; }
 
     /// <summary>The lanes whose arithmetic can be trusted. The others met a near-singular system, or residuals that are all rounding.</summary>
-    public Vector<long> Sound { get; private set; }
+    public Lane Sound { get; private set; }
 
-    public void Fit(ReadOnlySpan<Vector<double>> errors)
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void Fit(ReadOnlySpan<Lane> errors)
     {
-        var roundingFloor = Summarise(errors) * 1e-9;
-        Sound = Vector<long>.AllBitsSet;
-        Array.Fill(Weights, Vector<double>.One);
-        Solve();
-        Vector<long> moving = Sound, iterations = default;
-        for (int pass = 0; pass < options.Convergence.MaxIterations && moving != Vector<long>.Zero; pass++)
+        var cancellation = Cancellation.Current;
+        Span<Lane> start = from.Span, position = Position.Span;
+        var roundingFloor = Sums.Summarise(errors) * 1e-9;
+        Weights.Values.Fill(1);
+        Lane sound = Solve(), moving = sound, iterations = default;
+        for (int pass = 0; pass < options.Convergence.MaxIterations && Vector512.AnyWhereAllBitsSet(moving); pass++)
         {
-            Cancellation.Check();
+            cancellation.ThrowIfCancellationRequested();
 
             // A lane that has converged repeats its last pass, to the same bits, until the others are done.
-            for (int j = 0; j < p; j++)
+            for (int j = 0; j < start.Length; j++)
             {
-                from[j] = Vector.ConditionalSelect(moving, Position[j], from[j]);
+                start[j] = Vector512.ConditionalSelect(moving, position[j], start[j]);
             }
 
-            Measure(from);
+            Measure(start);
             if (pass < options.PriorUpdates)
             {
-                Sound &= Vector.GreaterThan(Prior.Estimate(Squares), roundingFloor);
+                sound &= Vector512.GreaterThan(Prior.Estimate(Squares.Span), roundingFloor);
             }
 
             Reweight();
-            Solve();
-            iterations -= moving;
-            moving &= Sound & Vector.GreaterThanOrEqual(SquaredStep(), Vector.Create(squaredTolerance));
+            sound &= Solve();
+            iterations += moving & Lane.One;
+            moving &= sound & Vector512.GreaterThanOrEqual(SquaredStep(start, position), Vector512.Create(tolerance * tolerance));
         }
 
-        (Iterations, Unconverged) = (iterations, moving);
+        (Iterations, Unconverged, Sound) = (iterations, moving, sound);
     }
 
     /// <summary>Brings <see cref="Squares"/> up to the final coefficients.</summary>
-    public void Measure() => Measure(Position);
+    public void Measure() => Measure(Position.Span[..p]);
 
-    /// <summary>sums = Σ factor_i G_i.</summary>
-    public void SumGrams(ReadOnlySpan<Vector<double>> groupFactors, Span<Vector<double>> sums)
+    private void Measure(ReadOnlySpan<Lane> at)
     {
-        ReadOnlySpan<double> grams = design.Grams;
-        for (int m = 0; m < sums.Length; m++)
-        {
-            Vector<double> sum = default;
-            for (int i = 0, at = m; i < groupFactors.Length; i++, at += sums.Length)
-            {
-                sum += groupFactors[i] * grams[at];
-            }
-
-            sums[m] = sum;
-        }
-    }
-
-    /// <summary>tr(G_i H), for an H whose packed entries off the diagonal are doubled.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector<double> Trace(int group, ReadOnlySpan<Vector<double>> doubled)
-    {
-        var gram = design.Grams.AsSpan(group * doubled.Length, doubled.Length);
-        Vector<double> sum = default;
-        for (int m = 0; m < doubled.Length; m++)
-        {
-            sum = Vector.MultiplyAddEstimate(doubled[m], Vector.Create(gram[m]), sum);
-        }
-
-        return sum;
-    }
-
-    // Returns the errors' mean square.
-    private Vector<double> Summarise(ReadOnlySpan<Vector<double>> errors)
-    {
-        var groups = design.Data.Groups;
-        ReadOnlySpan<double> rows = design.Rows.Values;
-        Vector<double> all = default;
-        for (int i = 0; i < totals.Length; i++)
-        {
-            int start = groups.Start(i);
-            var own = errors.Slice(start, groups.Size(i));
-            Vector<double> total = default;
-            foreach (var error in own)
-            {
-                total += error * error;
-            }
-
-            totals[i] = total;
-            all += total;
-            for (int j = 0; j < p; j++)
-            {
-                Vector<double> product = default;
-                for (int row = 0, at = (start * p) + j; row < own.Length; row++, at += p)
-                {
-                    product += own[row] * rows[at];
-                }
-
-                products[(i * p) + j] = product;
-            }
-        }
-
-        return all / errors.Length;
-    }
-
-    private void Measure(ReadOnlySpan<Vector<double>> at)
-    {
-        Span<Vector<double>> doubled = quadratic, linear = scratch, squares = Squares;
+        Span<Lane> doubled = quadratic.Span, slopes = linear.Span;
         for (int j = 0, m = 0; j < at.Length; j++)
         {
-            linear[j] = at[j] * -2;
-            for (int l = 0; l <= j; l++)
+            var twice = at[j] + at[j];
+            slopes[j] = -twice;
+            for (int l = 0; l < j; l++)
             {
-                doubled[m++] = at[j] * at[l] * (l < j ? 2 : 1);
-            }
-        }
-
-        for (int i = 0; i < squares.Length; i++)
-        {
-            var product = products.AsSpan(i * linear.Length, linear.Length);
-            var sum = totals[i];
-            for (int j = 0; j < linear.Length; j++)
-            {
-                sum = Vector.MultiplyAddEstimate(product[j], linear[j], sum);
+                doubled[m++] = twice * at[l];
             }
 
-            squares[i] = Vector.MaxNative(sum + Trace(i, doubled), default);
+            doubled[m++] = at[j] * at[j];
         }
+
+        Sums.Quadratic(slopes, doubled, Squares.Span);
     }
 
     // Hooper (3.2).
+    [MethodImpl(MethodImplOptions.NoInlining)]
     private void Reweight()
     {
-        Vector<double> gamma = Prior.Gamma, priorSquares = gamma * Prior.Scale;
-        Span<Vector<double>> weights = Weights, squares = Squares;
-        for (int i = 0; i < weights.Length; i++)
+        Lane gamma = Prior.Gamma, priorSquares = gamma * Prior.Scale;
+        ReadOnlySpan<double> sizes = design.Sizes;
+        Span<Lane> weights = Weights.Span[..sizes.Length], squares = Squares.Span[..sizes.Length];
+        for (int i = 0; i < sizes.Length; i++)
         {
-            weights[i] = (Vector.Create(design.Sizes[i]) + gamma) / (squares[i] + priorSquares);
+            weights[i] = (Vector512.Create(sizes[i]) + gamma) / (squares[i] + priorSquares);
         }
     }
 
-    private void Solve()
+    private Lane Solve()
     {
-        ReadOnlySpan<Vector<double>> weights = Weights, all = products;
-        SumGrams(weights, normal);
-        for (int j = 0; j < p; j++)
-        {
-            Vector<double> sum = default;
-            for (int i = 0, at = j; i < weights.Length; i++, at += p)
-            {
-                sum += weights[i] * all[at];
-            }
-
-            Position[j] = sum;
-        }
-
-        normal.CopyTo(factors.AsSpan());
-        Sound &= Packed.Factorise(factors, scratch);
-        Packed.Solve(factors, Position);
+        Span<Lane> weights = Weights.Span, matrix = normal.Span, factors = Factors.Span, position = Position.Span;
+        Sums.SumGrams(weights, matrix);
+        Sums.SumProducts(weights, position);
+        var sound = Packed.Factorise(matrix, factors, scratch.Span);
+        Packed.Solve(factors, position[..p]);
+        return sound;
     }
 
     // Δ'AΔ.
-    private Vector<double> SquaredStep()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Lane SquaredStep(ReadOnlySpan<Lane> start, ReadOnlySpan<Lane> end)
     {
-        Vector<double> sum = default;
-        for (int j = 0, m = 0; j < p; j++)
+        ReadOnlySpan<Lane> matrix = normal.Span;
+        Lane sum = default;
+        for (int j = 0, m = 0; j < start.Length; j++)
         {
-            scratch[j] = Position[j] - from[j];
-            for (int l = 0; l <= j; l++)
+            Lane step = end[j] - start[j], earlier = default;
+            for (int l = 0; l < j; l++)
             {
-                sum += normal[m++] * scratch[j] * scratch[l] * (l < j ? 2 : 1);
+                earlier += matrix[m++] * (end[l] - start[l]);
             }
+
+            sum += step * (earlier + earlier + (matrix[m++] * step));
         }
 
         return sum;

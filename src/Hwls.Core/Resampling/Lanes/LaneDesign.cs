@@ -17,21 +17,23 @@ internal sealed class LaneDesign
         (Data, Order) = (data, data.CoefficientCount);
         var groups = data.Groups;
         var whitened = new WhitenedDesign(data.Design.ByGroup).Reweight(Array.ConvertAll(typicalVariances, variance => variance > 0 ? 1 / variance : 1));
-        var rows = new Matrix(groups.Rows, Order);
-        rows.SetProduct(data.Design.Rows, whitened.InverseFactor);
-        (Rows, ToCoefficients) = (new(Order, groups.Rows), new(Order, Order));
-        Rows.SetTranspose(rows);
+        (PaddedOrder, PaddedGramLength) = (Pad(Order, GroupSums.ProductsAtOnce), Pad(Packed.Length(Order), GroupSums.GramsAtOnce));
+        (Rows, ToCoefficients) = (new(groups.Rows, PaddedOrder), new(Order, Order));
+        for (int j = 0; j < Order; j++)
+        {
+            data.Design.Rows.Apply(whitened.InverseFactor.Column(j), Rows.Column(j));
+        }
+
         ToCoefficients.CopyFrom(whitened.ToCoefficients);
         Sizes = [.. groups.Sizes().Select(size => (double)size)];
-        Grams = new double[groups.Count * Packed.Length(Order)];
-        for (int i = 0, at = 0; i < groups.Count; i++)
+        Grams = new double[groups.Count * PaddedGramLength];
+        double[] products = new double[groups.Rows];
+        for (int j = 0, m = 0; j < Order; j++)
         {
-            for (int j = 0; j < Order; j++)
+            for (int l = 0; l <= j; l++)
             {
-                for (int l = 0; l <= j; l++)
-                {
-                    Grams[at++] = Kernels.Dot(rows.Column(j, groups.Start(i), groups.Size(i)), rows.Column(l, groups.Start(i), groups.Size(i)));
-                }
+                Kernels.Multiply(products, Rows.Column(j), Rows.Column(l));
+                groups.Sum(products, Grams.AsSpan(m++ * groups.Count));
             }
         }
 
@@ -44,7 +46,11 @@ internal sealed class LaneDesign
 
     public int Order { get; }
 
-    /// <summary>The design's rows, one to a column.</summary>
+    public int PaddedOrder { get; }
+
+    public int PaddedGramLength { get; }
+
+    /// <summary>Z, with a column of zeros if that is needed to pad it.</summary>
     public Matrix Rows { get; }
 
     public Matrix ToCoefficients { get; }
@@ -52,7 +58,7 @@ internal sealed class LaneDesign
     /// <summary>n_i.</summary>
     public double[] Sizes { get; }
 
-    /// <summary>Each group's G_i, packed.</summary>
+    /// <summary>Each packed entry of G_i, for all groups in turn.</summary>
     public double[] Grams { get; }
 
     /// <summary>The groups that inform the prior, with 1/n_i and μ(n_i).</summary>
@@ -63,4 +69,6 @@ internal sealed class LaneDesign
 
     public static bool Suits(DataSet data) =>
         data.Source.Nonlinear is null && data.CoefficientCount <= MostCoefficients && (long)data.Groups.Count * Packed.Length(data.CoefficientCount) <= MostGramEntries;
+
+    private static int Pad(int length, int multiple) => (length + multiple - 1) / multiple * multiple;
 }

@@ -1,8 +1,8 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Hwls.Core.Estimators;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
+using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Resampling.Lanes;
 
@@ -15,12 +15,13 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
     private readonly RefitNeeds needs;
     private readonly BayesLanes fit;
     private readonly LaneSandwich? pivots;
-    private readonly Vector<double>[] errors;
+    private readonly LaneArray errors;
+    private readonly RandomStream[] streams = new RandomStream[Lane.Count];
 
     // A simulation wants just the covariance that a fit reports, so a plain fitter takes over each lane's end state.
     private readonly (EmpiricalBayes.BayesFitter Fitter, Covariances Covariances)? heir;
     private (PlainRefitter Refitter, double[] Errors)? plain;
-    private Vector<long> sound;
+    private ulong sound, unconverged;
     private int selected;
     private Covariance? covariance;
 
@@ -29,7 +30,7 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
         (this.estimator, this.design, this.truth, this.needs) = (estimator, design, truth, needs);
         fit = new(estimator, design, Math.Max(estimator.Convergence.Tolerance, needs.LeastTolerance));
         pivots = needs.Studentizes ? new(fit, design) : null;
-        (errors, coefficients) = (new Vector<double>[design.Data.RowCount], new double[truth.Length]);
+        (errors, coefficients) = (new(design.Data.RowCount), new double[truth.Length]);
         if (needs.Intervals is { } type)
         {
             var fitter = new EmpiricalBayes.BayesFitter(WeightedProblem.For(design.Data), estimator);
@@ -37,11 +38,11 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
         }
     }
 
-    public int Lanes => Vector<double>.Count;
+    public int Lanes => Lane.Count;
 
     public RefusalException? Failure => null;
 
-    public bool Converged => fit.Unconverged[selected] == 0;
+    public bool Converged => (unconverged >> selected & 1) == 0;
 
     public int Iterations => (int)fit.Iterations[selected];
 
@@ -49,39 +50,64 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
     public void Load(int lane, ReadOnlySpan<double> errors)
     {
-        var all = MemoryMarshal.Cast<Vector<double>, double>(this.errors.AsSpan());
+        var all = this.errors.Values;
         for (int row = 0; row < errors.Length; row++)
         {
-            all[(row * Vector<double>.Count) + lane] = errors[row];
+            all[(row * Lane.Count) + lane] = errors[row];
+        }
+    }
+
+    /// <summary>Loads every lane with the residuals times random signs, just as <see cref="Resampler"/> would one at a time.</summary>
+    public void LoadWild(ReadOnlySpan<double> residuals, long seed, long firstReplicate)
+    {
+        for (int lane = 0; lane < streams.Length; lane++)
+        {
+            streams[lane] = new(seed, firstReplicate + lane);
+        }
+
+        Span<ulong> drawn = stackalloc ulong[Lane.Count];
+        var all = errors.Span;
+        for (int row = 0; row < all.Length;)
+        {
+            for (int lane = 0; lane < streams.Length; lane++)
+            {
+                drawn[lane] = streams[lane].NextBits();
+            }
+
+            var signs = Vector512.Create<ulong>(drawn);
+            for (int end = Math.Min(all.Length, row + 64); row < end; row++, signs >>>= 1)
+            {
+                all[row] = Vector512.Create(residuals[row]) ^ (signs << 63).AsDouble();
+            }
         }
     }
 
     public void Run()
     {
-        fit.Fit(errors);
+        fit.Fit(errors.Span);
         if (pivots is not null || heir is not null)
         {
             fit.Measure();
         }
 
-        sound = fit.Sound & (pivots?.Update() ?? Vector<long>.AllBitsSet);
+        (sound, unconverged) = ((fit.Sound & (pivots?.Update() ?? Lane.AllBitsSet)).ExtractMostSignificantBits(), fit.Unconverged.ExtractMostSignificantBits());
     }
 
     public IRefit Select(int lane)
     {
         selected = lane;
-        if (sound[lane] == 0 || !TryInherit(lane))
+        if ((sound >> lane & 1) == 0 || !TryInherit(lane))
         {
             return RefitPlainly(lane);
         }
 
-        var position = MemoryMarshal.Cast<Vector<double>, double>(fit.Position.AsSpan());
+        var position = fit.Position.Values;
         for (int j = 0; j < coefficients.Length; j++)
         {
             double shift = 0;
             for (int l = j; l < coefficients.Length; l++)
             {
-                shift += design.ToCoefficients[j, l] * position[(l * Vector<double>.Count) + lane];
+                shift += design.ToCoefficients[j, l] * position[(l * Lane.Count) + lane];
             }
 
             coefficients[j] = truth[j] + shift;
@@ -101,9 +127,9 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
             return true;
         }
 
-        for (int i = 0; i < fit.Weights.Length; i++)
+        for (int i = 0; i < design.Sizes.Length; i++)
         {
-            (fitter.Problem.Weights[i], fitter.Problem.Squares[i]) = (fit.Weights[i][lane], fit.Squares[i][lane]);
+            (fitter.Problem.Weights[i], fitter.Problem.Squares[i]) = (fit.Weights.Values[(i * Lane.Count) + lane], Math.Max(0, fit.Squares.Values[(i * Lane.Count) + lane]));
         }
 
         fitter.Inherit(fit.Prior.Gamma[lane], fit.Prior.Scale[lane]);
@@ -113,10 +139,10 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
     private PlainRefitter RefitPlainly(int lane)
     {
-        var (refitter, own) = plain ??= (new(estimator, design.Data, truth, needs), new double[errors.Length]);
+        var (refitter, own) = plain ??= (new(estimator, design.Data, truth, needs), new double[design.Data.RowCount]);
         for (int row = 0; row < own.Length; row++)
         {
-            own[row] = errors[row][lane];
+            own[row] = errors.Values[(row * Lane.Count) + lane];
         }
 
         refitter.Load(0, own);

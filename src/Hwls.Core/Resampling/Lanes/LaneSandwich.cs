@@ -1,5 +1,5 @@
-using System.Numerics;
-using System.Runtime.InteropServices;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 
@@ -9,68 +9,71 @@ namespace Hwls.Core.Resampling.Lanes;
 internal sealed class LaneSandwich(BayesLanes fit, LaneDesign design)
 {
     private readonly int p = design.Order;
-    private readonly Vector<double>[] curvatures = new Vector<double>[design.Sizes.Length], spreads = new Vector<double>[design.Sizes.Length];
-    private readonly Vector<double>[] bread = new Vector<double>[Packed.Length(design.Order)], meat = new Vector<double>[Packed.Length(design.Order)];
-    private readonly Vector<double>[] inverse = new Vector<double>[design.Order * design.Order], scratch = new Vector<double>[design.Order];
+    private readonly LaneArray curvatures = new(design.Sizes.Length), spreads = new(design.Sizes.Length);
+    private readonly LaneArray bread = new(design.PaddedGramLength), meat = new(design.PaddedGramLength), scratch = new(design.Order);
+
+    // Column j is what a contrast's entry j becomes in the design's basis, times (A − C)⁻¹.
+    private readonly LaneArray carriers = new(design.Order * design.Order);
 
     /// <summary>Returns the lanes in which A − C is positive definite.</summary>
-    public Vector<long> Update()
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public Lane Update()
     {
-        Packed.Invert(fit.Factors, p, inverse);
-        for (int j = 0, m = 0; j < p; j++)
+        Span<Lane> weights = fit.Weights.Span, squares = fit.Squares.Span, curvature = curvatures.Span, spread = spreads.Span, matrix = bread.Span;
+        Packed.InvertDoubled(fit.Factors.Span, matrix, scratch.Span);
+        spread.Clear();
+        fit.Sums.AddTraces(matrix, spread);
+        Lane priorSquares = fit.Prior.Gamma * fit.Prior.Scale, pooled = default;
+        for (int i = 0; i < weights.Length; i++)
         {
-            for (int l = 0; l <= j; l++)
-            {
-                bread[m++] = inverse[(j * p) + l] * (l < j ? 2 : 1);
-            }
-        }
-
-        Vector<double> priorSquares = fit.Prior.Gamma * fit.Prior.Scale, pooled = default;
-        for (int i = 0; i < spreads.Length; i++)
-        {
-            pooled += fit.Weights[i] * fit.Squares[i];
+            pooled += weights[i] * squares[i];
         }
 
         pooled /= design.Data.ResidualDf;
-        for (int i = 0; i < spreads.Length; i++)
+        for (int i = 0; i < weights.Length; i++)
         {
-            Vector<double> weight = fit.Weights[i], squares = fit.Squares[i], size = Vector.Create(design.Sizes[i]), residualDf = size - (weight * fit.Trace(i, bread));
-            curvatures[i] = weight - (weight * squares * 2 / (size * (squares + priorSquares)));
-            spreads[i] = weight * Vector.ConditionalSelect(Vector.LessThan(residualDf, Vector.Create(WhitenedDesign.LeverageTolerance)), pooled, weight * squares * size / (residualDf * residualDf));
+            Lane weight = weights[i], weighted = weight * squares[i], size = Vector512.Create(design.Sizes[i]), residualDf = size - (weight * spread[i]);
+            curvature[i] = weight - (weighted * 2 / (size * (squares[i] + priorSquares)));
+            spread[i] = weight * Vector512.ConditionalSelect(Vector512.LessThan(residualDf, Vector512.Create(WhitenedDesign.LeverageTolerance)), pooled, weighted * size / (residualDf * residualDf));
         }
 
-        fit.SumGrams(curvatures, bread);
-        fit.SumGrams(spreads, meat);
-        var definite = Packed.Factorise(bread, scratch);
-        Packed.Invert(bread, p, inverse);
+        fit.Sums.SumGrams(curvature, matrix);
+        fit.Sums.SumGrams(spread, meat.Span);
+        var definite = Packed.Factorise(matrix, matrix, scratch.Span);
+        for (int j = 0; j < p; j++)
+        {
+            var carrier = carriers.Span.Slice(j * p, p);
+            for (int l = 0; l < p; l++)
+            {
+                carrier[l] = Vector512.Create(design.ToCoefficients[j, l]);
+            }
+
+            Packed.Solve(matrix, carrier);
+        }
+
         return definite;
     }
 
     public double Variance(int lane, ReadOnlySpan<double> contrast)
     {
-        ReadOnlySpan<double> inverses = MemoryMarshal.Cast<Vector<double>, double>(inverse)[lane..], meats = MemoryMarshal.Cast<Vector<double>, double>(meat)[lane..];
-        Span<double> carried = stackalloc double[p];
-        for (int j = 0; j < p; j++)
-        {
-            double whitened = 0;
-            for (int l = 0; l < p; l++)
-            {
-                whitened += design.ToCoefficients[l, j] * contrast[l];
-            }
-
-            for (int l = 0; l < p; l++)
-            {
-                carried[l] += inverses[((j * p) + l) * Vector<double>.Count] * whitened;
-            }
-        }
-
+        ReadOnlySpan<double> columns = carriers.Values[lane..], meats = meat.Values[lane..];
+        var carried = scratch.Values;
         double variance = 0;
-        for (int j = 0, m = 0; j < p; j++)
+        for (int j = 0, m = 0; j < contrast.Length; j++)
         {
-            for (int l = 0; l <= j; l++)
+            double own = 0, earlier = 0;
+            for (int l = 0; l < contrast.Length; l++)
             {
-                variance += meats[m++ * Vector<double>.Count] * carried[j] * carried[l] * (l < j ? 2 : 1);
+                own += columns[((l * p) + j) * Lane.Count] * contrast[l];
             }
+
+            for (int l = 0; l < j; l++)
+            {
+                earlier += meats[m++ * Lane.Count] * carried[l];
+            }
+
+            carried[j] = own;
+            variance += own * ((2 * earlier) + (meats[m++ * Lane.Count] * own));
         }
 
         return variance;

@@ -1,4 +1,4 @@
-using System.Numerics;
+using System.Runtime.Intrinsics;
 
 namespace Hwls.Core.Resampling.Lanes;
 
@@ -8,12 +8,12 @@ internal static class Packed
     public static int Length(int order) => order * (order + 1) / 2;
 
     /// <summary>
-    /// Overwrites a matrix with L and 1/D of its factors LDL'. Returns the lanes in which every pivot kept at least eight
+    /// Writes L and 1/D of LDL', perhaps over the matrix itself. Returns the lanes in which every pivot kept at least eight
     /// of its digits; the scratch is as long as the order.
     /// </summary>
-    public static Vector<long> Factorise(Span<Vector<double>> matrix, Span<Vector<double>> scratch)
+    public static Lane Factorise(ReadOnlySpan<Lane> matrix, Span<Lane> factors, Span<Lane> scratch)
     {
-        var sound = Vector<long>.AllBitsSet;
+        var sound = Lane.AllBitsSet;
         for (int j = 0, row = 0; j < scratch.Length; row += ++j)
         {
             var pivot = matrix[row + j];
@@ -22,22 +22,22 @@ internal static class Packed
                 var entry = matrix[row + l];
                 for (int m = 0; m < l; m++)
                 {
-                    entry -= scratch[m] * matrix[above + m];
+                    entry -= scratch[m] * factors[above + m];
                 }
 
                 scratch[l] = entry;
-                matrix[row + l] = entry * matrix[above + l];
-                pivot -= entry * matrix[row + l];
+                factors[row + l] = entry * factors[above + l];
+                pivot -= entry * factors[row + l];
             }
 
-            sound &= Vector.GreaterThan(pivot, Vector.Abs(matrix[row + j]) * 1e-8);
-            matrix[row + j] = Vector<double>.One / pivot;
+            sound &= Vector512.GreaterThan(pivot, Vector512.Abs(matrix[row + j]) * 1e-8);
+            factors[row + j] = Lane.One / pivot;
         }
 
         return sound;
     }
 
-    public static void Solve(ReadOnlySpan<Vector<double>> factors, Span<Vector<double>> vector)
+    public static void Solve(ReadOnlySpan<Lane> factors, Span<Lane> vector)
     {
         for (int j = 1, row = 1; j < vector.Length; row += ++j)
         {
@@ -59,14 +59,18 @@ internal static class Packed
         }
     }
 
-    /// <summary>The whole inverse, column by column, from the factors.</summary>
-    public static void Invert(ReadOnlySpan<Vector<double>> factors, int order, Span<Vector<double>> inverse)
+    /// <summary>The inverse from the factors, with its entries off the diagonal doubled.</summary>
+    public static void InvertDoubled(ReadOnlySpan<Lane> factors, Span<Lane> doubled, Span<Lane> scratch)
     {
-        inverse.Clear();
-        for (int j = 0; j < order; j++)
+        for (int j = 0, m = 0; j < scratch.Length; j++)
         {
-            inverse[(j * order) + j] = Vector<double>.One;
-            Solve(factors, inverse.Slice(j * order, order));
+            scratch.Clear();
+            scratch[j] = Lane.One;
+            Solve(factors, scratch);
+            for (int l = 0; l <= j; l++)
+            {
+                doubled[m++] = scratch[l] * (l < j ? 2 : 1);
+            }
         }
     }
 }

@@ -1,0 +1,131 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+
+namespace Hwls.Core.Resampling.Lanes;
+
+/// <summary>
+/// The loops over groups, where the time goes. A group's errors are reduced to s_i = e_i'e_i and b_i = Z_i'e_i. Each loop
+/// takes two entries of b or three of G at once, padded with zeros, so that any number of coefficients runs from registers.
+/// </summary>
+internal sealed class GroupSums(LaneDesign design)
+{
+    public const int ProductsAtOnce = 2, GramsAtOnce = 3;
+
+    private readonly int k = design.Sizes.Length;
+    private readonly LaneArray totals = new(design.Sizes.Length), products = new(design.Sizes.Length * design.PaddedOrder);
+
+    /// <summary>Takes in new errors, and returns their mean square.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public Lane Summarise(ReadOnlySpan<Lane> errors)
+    {
+        var groups = design.Data.Groups;
+        Span<Lane> squares = totals.Span;
+        Lane all = default;
+        for (int j = 0; j < design.PaddedOrder; j += ProductsAtOnce)
+        {
+            ReadOnlySpan<double> x0 = design.Rows.Column(j), x1 = design.Rows.Column(j + 1);
+            Span<Lane> b0 = Products(j), b1 = Products(j + 1);
+            all = default;
+            for (int i = 0, row = 0; i < squares.Length; i++)
+            {
+                Lane total = default, sum0 = default, sum1 = default;
+                for (int end = row + groups.Size(i); row < end; row++)
+                {
+                    var error = errors[row];
+                    total = Vector512.MultiplyAddEstimate(error, error, total);
+                    sum0 = Add(sum0, error, x0[row]);
+                    sum1 = Add(sum1, error, x1[row]);
+                }
+
+                squares[i] = total;
+                b0[i] = sum0;
+                b1[i] = sum1;
+                all += total;
+            }
+        }
+
+        return all / errors.Length;
+    }
+
+    /// <summary>result_i = s_i + b_i'linear + tr(G_i H), with H as for <see cref="AddTraces"/>.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void Quadratic(ReadOnlySpan<Lane> linear, ReadOnlySpan<Lane> doubled, Span<Lane> result)
+    {
+        for (int j = 0; j < linear.Length; j += ProductsAtOnce)
+        {
+            ReadOnlySpan<Lane> before = (j == 0 ? totals.Span : result)[..result.Length], b0 = Products(j)[..result.Length], b1 = Products(j + 1)[..result.Length];
+            Lane c0 = linear[j], c1 = linear[j + 1];
+            for (int i = 0; i < result.Length; i++)
+            {
+                result[i] = Vector512.MultiplyAddEstimate(b1[i], c1, Vector512.MultiplyAddEstimate(b0[i], c0, before[i]));
+            }
+        }
+
+        AddTraces(doubled, result);
+    }
+
+    /// <summary>result_i += tr(G_i H), for a packed H whose entries off the diagonal are doubled.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void AddTraces(ReadOnlySpan<Lane> doubled, Span<Lane> result)
+    {
+        for (int m = 0; m < doubled.Length; m += GramsAtOnce)
+        {
+            ReadOnlySpan<double> g0 = Gram(m, result.Length), g1 = Gram(m + 1, result.Length), g2 = Gram(m + 2, result.Length);
+            Lane h0 = doubled[m], h1 = doubled[m + 1], h2 = doubled[m + 2];
+            for (int i = 0; i < result.Length; i++)
+            {
+                result[i] = Add(Add(Add(result[i], h0, g0[i]), h1, g1[i]), h2, g2[i]);
+            }
+        }
+    }
+
+    /// <summary>sums = Σ weight_i b_i.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void SumProducts(ReadOnlySpan<Lane> weights, Span<Lane> sums)
+    {
+        for (int j = 0; j < sums.Length; j += ProductsAtOnce)
+        {
+            ReadOnlySpan<Lane> b0 = Products(j)[..weights.Length], b1 = Products(j + 1)[..weights.Length];
+            Lane sum0 = default, sum1 = default;
+            for (int i = 0; i < weights.Length; i++)
+            {
+                sum0 += weights[i] * b0[i];
+                sum1 += weights[i] * b1[i];
+            }
+
+            sums[j] = sum0;
+            sums[j + 1] = sum1;
+        }
+    }
+
+    /// <summary>sums = Σ weight_i G_i, packed.</summary>
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    public void SumGrams(ReadOnlySpan<Lane> weights, Span<Lane> sums)
+    {
+        for (int m = 0; m < sums.Length; m += GramsAtOnce)
+        {
+            ReadOnlySpan<double> g0 = Gram(m, weights.Length), g1 = Gram(m + 1, weights.Length), g2 = Gram(m + 2, weights.Length);
+            Lane sum0 = default, sum1 = default, sum2 = default;
+            for (int i = 0; i < weights.Length; i++)
+            {
+                var weight = weights[i];
+                sum0 += weight * g0[i];
+                sum1 += weight * g1[i];
+                sum2 += weight * g2[i];
+            }
+
+            sums[m] = sum0;
+            sums[m + 1] = sum1;
+            sums[m + 2] = sum2;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Lane Add(Lane sum, Lane lanes, double factor) => Vector512.MultiplyAddEstimate(lanes, Vector512.Create(factor), sum);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<Lane> Products(int j) => products.Span.Slice(j * k, k);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<double> Gram(int entry, int length) => design.Grams.AsSpan(entry * k, length);
+}
