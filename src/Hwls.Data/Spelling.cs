@@ -10,6 +10,11 @@ internal static class Spelling
     /// <summary>A name without its case, Unicode form and outer or repeated spaces.</summary>
     public static string Key(string name)
     {
+        if (!name.AsSpan().ContainsAnyExceptInRange('!', '~'))
+        {
+            return name.ToUpperInvariant();
+        }
+
         if (!Ascii.IsValid(name))
         {
             // Normalisation throws on lone surrogates and on U+FFFE, which the round trip and the replacement remove.

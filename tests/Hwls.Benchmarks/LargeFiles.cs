@@ -40,7 +40,7 @@ internal static class LargeFiles
         var (tenth, whole) = (await MeasureAsync(fit, Csv(100_000, 100, 9)), await MeasureAsync(fit, await File.ReadAllBytesAsync(file)));
         var variances = await MeasureAsync("/v1/variances?formula=y~x1&group=g", Csv(300_000, 3, 1));
         Page.Table(
-            ["work", "first call, s", "best of 3, s", "peak MB in the first", "peak MB in all 3"],
+            ["work", "first call, s", "best of 5, s", "peak MB in the first", "peak MB in all 5"],
             [Row("fit: 100,000 rows, 10 coefficients, 1,000 groups", tenth), Row("fit: 1,000,000 rows, 10 coefficients, 10,000 groups", whole), Row("variances: 100,000 groups of 3", variances)]);
         Page.Text($"pandas and one OLS with HC1 take {peer[0]:0.00} s on the million rows at first, and {peer.Min():0.00} s at best: our whole fit is {peer[0] / whole[0]:0.00} and {peer.Min() / whole[1]:0.00} times as fast. "
             + $"Ten times the rows take {whole[1] / tenth[1]:0.0} times the time and {whole[2] / tenth[2]:0.0} times the peak memory.");
@@ -54,6 +54,6 @@ internal static class LargeFiles
         using var node = await Node.StartAsync(site.Settings);
         Task<double> CallAsync() => Tools.SecondsAsync(() => node.Client.ComputeAsync(path, body));
         double first = await CallAsync(), firstPeak = node.Megabytes();
-        return [first, Math.Min(first, Math.Min(await CallAsync(), await CallAsync())), firstPeak, node.Megabytes()];
+        return [first, new[] { first, await CallAsync(), await CallAsync(), await CallAsync(), await CallAsync() }.Min(), firstPeak, node.Megabytes()];
     }
 }

@@ -9,7 +9,7 @@ internal abstract class Expression
 
     public IEnumerable<Expression> SelfAndDescendants() => Children.SelectMany(child => child.SelfAndDescendants()).Prepend(this);
 
-    public IEnumerable<string> Names() => SelfAndDescendants().OfType<NameExpression>().Select(name => name.Name).Distinct();
+    public IEnumerable<string> Names() => this is NameExpression only ? [only.Name] : SelfAndDescendants().OfType<NameExpression>().Select(name => name.Name).Distinct();
 
     public abstract override string ToString();
 }

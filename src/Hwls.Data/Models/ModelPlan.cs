@@ -44,10 +44,12 @@ internal sealed class ModelPlan
 
     private IEnumerable<Expression> MeanParts => Terms is null ? [RightSide] : Variables(Terms);
 
-    public WantedColumns Wanted() => Columns().Aggregate(new WantedColumns(), (wanted, column) => wanted.Add(column.Name, column.Use));
-
     /// <summary>Every column in use. A missing value in any of them drops the row.</summary>
-    public IEnumerable<(string Name, ColumnUse Use)> Columns()
+    public IReadOnlyList<(string Name, ColumnUse Use)> Columns => field ??= [.. FindColumns()];
+
+    public WantedColumns Wanted() => Columns.Aggregate(new WantedColumns(), (wanted, column) => wanted.Add(column.Name, column.Use));
+
+    private IEnumerable<(string Name, ColumnUse Use)> FindColumns()
     {
         const ColumnUse Values = ColumnUse.Values | ColumnUse.Required, Labels = ColumnUse.Labels | ColumnUse.Required;
         foreach (var part in MeanParts.Concat(VarianceTerms.Values.SelectMany(Variables)).Prepend(Response).OfType<Expression>())

@@ -9,7 +9,7 @@ internal static class RowSelection
     {
         bool[] dropped = new bool[table.RowCount];
         List<string> incomplete = [];
-        foreach (var column in plan.Columns().Where(column => ColumnExpression.IsColumn(column.Name, table)).Select(column => table.Require(column.Name)).Distinct())
+        foreach (var column in plan.Columns.Where(column => ColumnExpression.IsColumn(column.Name, table)).Select(column => table.Require(column.Name)).Distinct())
         {
             bool any = false;
             for (int row = 0; row < dropped.Length; row++)

@@ -25,7 +25,35 @@ internal static class NumberText
     public static string Format(double value) => value == 0 ? "0" : value.ToString("R", CultureInfo.InvariantCulture);
 
     public static bool TryParse(ReadOnlySpan<char> text, DecimalMark mark, out double value) =>
-        TryParsePlain(text, mark.Symbol(), out value) || TryParseDecorated(text, mark, out value);
+        TryParseShort(text, mark.Symbol(), out value) || TryParsePlain(text, mark.Symbol(), out value) || TryParseDecorated(text, mark, out value);
+
+    // Nearly every cell: up to 15 digits and no exponent. They and the power of ten are exact, so one division rounds rightly (Clinger).
+    private static bool TryParseShort(ReadOnlySpan<char> text, char mark, out double value)
+    {
+        value = 0;
+        if (text.IsEmpty || text.Length > 15 || !char.IsAsciiDigit(text[^1]))
+        {
+            return false;
+        }
+
+        long digits = 0, scale = 1;
+        int sign = text[0] == '-' ? 1 : 0, at = sign;
+        for (; at < text.Length && char.IsAsciiDigit(text[at]); at++)
+        {
+            digits = (10 * digits) + (text[at] - '0');
+        }
+
+        if (at < text.Length && text[at] == mark)
+        {
+            for (at++; at < text.Length && char.IsAsciiDigit(text[at]); at++, scale *= 10)
+            {
+                digits = (10 * digits) + (text[at] - '0');
+            }
+        }
+
+        value = (double)digits / (scale * (1 - (2 * sign)));
+        return at == text.Length;
+    }
 
     private static bool TryParsePlain(ReadOnlySpan<char> text, char mark, out double value)
     {

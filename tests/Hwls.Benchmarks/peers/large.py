@@ -1,4 +1,4 @@
-"""pandas.read_csv and one OLS with HC1 errors, without the imports' time. Prints the seconds of three runs."""
+"""pandas.read_csv and one OLS with HC1 errors, without the imports' time. Prints the seconds of five runs."""
 import sys
 import time
 
@@ -15,4 +15,4 @@ def run():
     return time.perf_counter() - started
 
 
-print(*(run() for _ in range(3)))
+print(*(run() for _ in range(5)))
