@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using Hwls.Core.Resampling.Lanes;
 
 namespace Hwls.Core.Tests;
@@ -32,6 +33,35 @@ public sealed class LaneTests
         double[] lone = [.. sample.Y.Select((_, row) => row == 0 ? 1.0 : 0)];
         Compare(DataSet.Linear(sample.Y, [("x", sample.Columns[0]), ("lone", lone)], ["alone", .. sample.Groups.Skip(1)], weights: sample.Columns[1]), new(), new(Studentizes: true));
     }
+
+    [Fact]
+    public void The_wild_bootstrap_draws_the_same_replicates_on_both_paths()
+    {
+        // A prior on a column that never varies is the constant one, but takes the plain path.
+        var sample = Sample.Draw(1, groups: 30);
+        var data = DataSet.Linear(sample.Y, [("x", sample.Columns[0])], sample.Groups, covariates: [("flat", Array.ConvertAll(sample.Y, _ => 1.0))]);
+        BootstrapEstimate With(EmpiricalBayes estimator) => Regression.Bootstrap(Regression.Fit(data, estimator), new() { Replicates = 203, Seed = 1 }).Coefficients[1];
+        var (plain, lanes) = (With(new() { VarianceModel = PriorModel.LogLinear, VarianceColumns = ["flat"] }), With(new()));
+        Near.Relative(plain.StandardError, lanes.StandardError, 1e-8);
+        Near.Relative(plain.Upper - plain.Lower, lanes.Upper - lanes.Lower, 1e-8);
+    }
+
+    [Fact]
+    public void Each_lanes_median_is_exact_with_ties_zeros_and_any_spread()
+    {
+        var random = new Random(1);
+        Func<double>[] laws = [random.NextDouble, () => random.Next(3), () => Math.Pow(10, 400 * (random.NextDouble() - 0.5)), () => random.Next(2) * random.NextDouble(), () => 7, () => 1 + (random.Next(9) * 3e-16), () => Math.Pow(random.NextDouble(), 40), () => 1 / random.NextDouble()];
+        for (int count = 1; count < 300; count++)
+        {
+            double[][] rows = [.. Enumerable.Range(0, count).Select(_ => Array.ConvertAll(laws, law => law()))];
+            var medians = LaneMath.Median(Array.ConvertAll(rows, row => Vector512.Create(row)));
+            Assert.All(Enumerable.Range(0, laws.Length), lane => Assert.Equal(rows.Select(row => row[lane]).Order().Skip((count - 1) / 2).Take(2 - (count % 2)).Average(), medians[lane]));
+        }
+    }
+
+    [Fact]
+    public void The_lanes_logarithm_matches_the_librarys() => Assert.All(
+        Enumerable.Range(-2000, 4000).Select(step => Math.Exp(step * 0.173)), x => Assert.Equal(Math.Log(x), LaneMath.LogOfPositive(Vector512.Create(x))[0], 1e-13));
 
     [Fact]
     public void A_lane_that_fits_perfectly_is_left_to_the_plain_estimator()

@@ -52,6 +52,13 @@ public sealed class ValidationSliceTests
     }
 
     [Fact]
+    public void Laboratories_that_ran_only_duplicates_can_still_show_a_shift()
+    {
+        var fit = Regression.Fit(Sample.OfMeans([10.2, 9.1, 10.9, 9.6, 10.4, 9.9, 10.6, 9.3, 10.1, 9.8], [13.9, 14.8], [6.4, 7.1], [13.1, 12.2]).Data);
+        Assert.Contains(new Diagnostics.FitDiagnostics(fit).Warnings(), warning => warning.Code == "group-shift");
+    }
+
+    [Fact]
     public void A_simulation_gives_the_same_bits_at_any_thread_count_and_reports_just_what_fits_do()
     {
         var scenario = new Scenario(new(Shape.Line, 8, 3), Spread.Gamma3);

@@ -5,10 +5,12 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Diagnostics;
 
-/// <summary>A test of one assumption. Its statistic is χ² on that many degrees of freedom when the assumption holds.</summary>
-internal sealed record AssumptionTest(double Statistic, double Df)
+/// <summary>
+/// A test of one assumption. When that holds its statistic is χ², or if it rests on an estimated scale, df times an F with that scale's df.
+/// </summary>
+internal sealed record AssumptionTest(double Statistic, double Df, double? ScaleDf = null)
 {
-    public double PValue => Tails.UpperChiSquare(Statistic, Df);
+    public double PValue => ScaleDf is { } scaleDf ? Tails.UpperF(Math.Max(0, Statistic) / Df, Df, scaleDf) : Tails.UpperChiSquare(Statistic, Df);
 }
 
 /// <summary>A group and its weight over the median weight.</summary>

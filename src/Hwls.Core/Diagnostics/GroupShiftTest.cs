@@ -1,73 +1,120 @@
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
-using MathNet.Numerics;
 
 namespace Hwls.Core.Diagnostics;
 
 /// <summary>
-/// Whether groups need a level of their own. Each compares its squared residuals with and without one, which does not depend
-/// on its variance; that log ratio over its exact mean is nearly χ² on 1 df. The residuals are those of the fit that gives
-/// every group its own variance, since a quiet group would look shifted from any fit that a noisy one pulls.
+/// Whether groups need a level of their own. Each compares its squared residuals with and without one, and that log ratio over
+/// its exact mean is nearly χ² on 1 df. Both sums are moderated by a prior fitted to the scatter within groups, which no shift
+/// inflates; without it a group of 2 could never show much. The fit is redone under that prior, since a quiet group would look
+/// shifted from any fit that a noisy one pulls.
 /// </summary>
-internal static class GroupShiftTest
+internal sealed class GroupShiftTest
 {
-    private const int Passes = 8;
+    private const int Passes = 6;
 
-    public static AssumptionTest? Compute(WeightedProblem ols, FitResult fit)
+    // The prior is trusted no further than a moderate one, as it may rest on very few degrees of freedom.
+    private static readonly LogChiSquare.Inverse PriorDfs = new(1, LogChiSquare.ModerateDf);
+
+    private readonly WeightedProblem ols;
+    private readonly Partition groups;
+    private readonly SummarySolver solver;
+    private readonly double[] level, residuals, weights, squares, within;
+
+    private GroupShiftTest(WeightedProblem ols, FitResult fit)
     {
-        var (data, groups, design) = (ols.Data, ols.Groups, ols.Design);
-        if (groups.Count < 2 || groups.Count == data.RowCount)
+        (this.ols, groups, solver) = (ols, ols.Groups, new(ols.Design.Summaries, ols.Design.SummaryRows));
+        level = ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Sizes().Max())];
+        (residuals, weights, squares, within) = (new double[groups.Rows], Array.ConvertAll(fit.GroupVariances, variance => 1 / variance), new double[groups.Count], new double[groups.Count]);
+        ols.SummariseResiduals(solver.Residuals, solver.Remainders);
+    }
+
+    public static AssumptionTest? Compute(WeightedProblem ols, FitResult fit) => ols.Groups.Count < 2 || ols.Groups.Count == ols.Groups.Rows ? null : new GroupShiftTest(ols, fit).Test();
+
+    private AssumptionTest? Test()
+    {
+        solver.Solve(weights);
+        MeasureWithin();
+        var (gamma, priorSquares, withinDf) = FitPrior();
+        if (withinDf == 0)
         {
             return null;
         }
 
-        var solver = new SummarySolver(design.Summaries, design.SummaryRows);
-        ols.SummariseResiduals(solver.Residuals, solver.Remainders);
-        double[] weights = Array.ConvertAll(fit.GroupVariances, variance => 1 / variance), squares = new double[groups.Count];
         for (int pass = 0; pass < Passes; pass++)
         {
+            for (int i = 0; i < weights.Length; i++)
+            {
+                weights[i] = (groups.Size(i) + gamma) / (squares[i] + priorSquares);
+            }
+
             solver.Solve(weights);
             solver.GroupSquares(squares);
-            for (int i = 0; pass + 1 < Passes && i < weights.Length; i++)
-            {
-                weights[i] = groups.Size(i) == 1 ? weights[i] : 1 / ((squares[i] / groups.Size(i)) + (1e-8 * fit.GroupVariances[i]));
-            }
         }
 
-        double[] residuals = new double[data.RowCount], level = data.RootWeights.Length > 0 ? data.RootWeights : [.. Enumerable.Repeat(1.0, data.RowCount)];
-        ols.Residuals(residuals);
-        design.Design.Rows.AddApplied(solver.Position, -1, residuals);
-
+        MeasureWithin();
         double statistic = 0, df = 0;
         (int Size, double Mean) expected = default;
-        Span<double> centre = stackalloc double[data.CoefficientCount];
         for (int i = 0; i < groups.Count; i++)
         {
-            int start = groups.Start(i), size = groups.Size(i);
-            ReadOnlySpan<double> direction = level.AsSpan(start, size);
-            var own = residuals.AsSpan(start, size);
-            double length = Kernels.SumOfSquares(direction), before = Kernels.SumOfSquares(own);
-            Kernels.AddScaled(own, -Kernels.Dot(direction, own) / length, direction);
-            double after = Kernels.SumOfSquares(own);
-
-            // Equal replicates come from rounding, and would make any shift infinitely significant.
-            if (size == 1 || !(after > 1e-12 * before) || ols.IsVanishing(i, after / size))
+            if (groups.Size(i) is > 1 and var size)
             {
-                continue;
+                double total = size + gamma;
+                expected = size == expected.Size ? expected : (size, LogChiSquare.Mean(total) - LogChiSquare.Mean(total - 1) + Math.Log(total / (total - 1)));
+                statistic += Math.Log((squares[i] + priorSquares) / (within[i] + priorSquares)) / expected.Mean;
+                df += 1 - ShareOfLevelFitted(i);
             }
-
-            expected = size == expected.Size ? expected : (size, SpecialFunctions.DiGamma(size / 2.0) - SpecialFunctions.DiGamma((size - 1) / 2.0));
-            statistic += Math.Log(before / after) / expected.Mean;
-            for (int j = 0; j < centre.Length; j++)
-            {
-                centre[j] = Kernels.Dot(direction, design.Design.Rows.Column(j, start, size));
-            }
-
-            // The fit takes up this share of the group's level.
-            Triangular.SolveTransposed(solver.Factor, centre);
-            df += 1 - (weights[i] * Kernels.SumOfSquares(centre) / length);
         }
 
-        return df > 0.5 ? new(statistic, df) : null;
+        return df > 0.5 ? new(statistic, df, withinDf) : null;
+    }
+
+    // What a common shift adds to the group's scaled rows.
+    private ReadOnlySpan<double> LevelOf(int group) => level.AsSpan(ols.Data.RootWeights.Length > 0 ? groups.Start(group) : 0, groups.Size(group));
+
+    private void MeasureWithin()
+    {
+        solver.GroupSquares(squares);
+        ols.Residuals(residuals);
+        ols.Design.Design.Rows.AddApplied(solver.Position, -1, residuals);
+        for (int i = 0; i < groups.Count; i++)
+        {
+            var direction = LevelOf(i);
+            var own = residuals.AsSpan(groups.Range(i));
+            Kernels.AddScaled(own, -Kernels.Dot(direction, own) / Kernels.SumOfSquares(direction), direction);
+            within[i] = Kernels.SumOfSquares(own);
+        }
+    }
+
+    // Hooper (3.3) on the scatter within groups. Equal replicates come from rounding, and are left out.
+    private (double Gamma, double PriorSquares, double Df) FitPrior()
+    {
+        List<double> logs = [];
+        double noise = 0, total = 0;
+        for (int i = 0; i < groups.Count; i++)
+        {
+            if (groups.Size(i) - 1 is > 0 and var df && within[i] > 1e-12 * squares[i] && !ols.IsVanishing(i, within[i] / df))
+            {
+                logs.Add(Math.Log(within[i] / df) - LogChiSquare.OfSize(df).Mean);
+                (noise, total) = (noise + LogChiSquare.OfSize(df).Variance, total + df);
+            }
+        }
+
+        var moments = Moments.Of([.. logs]);
+        double gamma = PriorDfs.DfWith((moments.Deviation * moments.Deviation) - (noise / logs.Count));
+        return (gamma, gamma * Math.Exp(moments.Mean + LogChiSquare.Mean(gamma)), total);
+    }
+
+    private double ShareOfLevelFitted(int group)
+    {
+        var direction = LevelOf(group);
+        Span<double> centre = stackalloc double[ols.Data.CoefficientCount];
+        for (int j = 0; j < centre.Length; j++)
+        {
+            centre[j] = Kernels.Dot(direction, ols.Design.Design.Rows.Column(j, groups.Start(group), direction.Length));
+        }
+
+        Triangular.SolveTransposed(solver.Factor, centre);
+        return weights[group] * Kernels.SumOfSquares(centre) / Kernels.SumOfSquares(direction);
     }
 }
