@@ -21,7 +21,7 @@ public sealed class LimitTests
     [Fact]
     public async Task Work_that_holds_the_memory_makes_other_large_requests_wait_but_not_small_ones()
     {
-        await using var service = new InProcess("Hwls:Limits:MemoryBytes=100000000", "Hwls:Limits:BodyBytes=100000", "Hwls:Threads=1");
+        await using var service = new InProcess("Hwls:Limits:MemoryBytes=70000000", "Hwls:Limits:BodyBytes=100000", "Hwls:Threads=1");
         var client = service.Client;
         string holder = await client.SubmitAsync(Work.Endless);
         await client.UntilUnderWayAsync(holder);

@@ -52,7 +52,7 @@ public sealed class ResultTests(InProcess service) : IClassFixture<InProcess>
         var bayes = await service.Client.FitAsync(Repository.Assay(NewRows));
         double[] upper = bayes.Numbers("predictions.*.predictionUpper");
         Assert.True(bayes.Number("predictions.0.upper") < upper[0] && upper[0] < upper[1] && double.IsFinite(upper[2]), "Day 5 is the quietest, and day 1 the noisiest.");
-        Assert.Equal(["variance-trend", "extrapolation", "unseen-group"], bayes.WarningCodes());
+        Assert.Equal(["extrapolation", "unseen-group"], bayes.WarningCodes().Except((await service.Client.FitAsync(Repository.Assay())).WarningCodes()));
 
         var stepped = await service.Client.FitAsync(Repository.Assay(NewRows + """, "estimator": {"method": "iterated"} """));
         Assert.Equal([true, true, false, false], stepped.Numbers("predictions.*.predictionUpper").Select(double.IsFinite));

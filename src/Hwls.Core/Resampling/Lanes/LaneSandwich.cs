@@ -20,6 +20,9 @@ internal sealed class LaneSandwich(BayesLanes fit, LaneDesign design)
     public Lane Update()
     {
         Span<Lane> weights = fit.Weights.Span, squares = fit.Squares.Span, curvature = curvatures.Span, spread = spreads.Span, matrix = bread.Span;
+
+        // The padding may hold NaN from a lane that failed in the batch before.
+        matrix.Clear();
         Packed.InvertDoubled(fit.Factors.Span, matrix, scratch.Span);
         spread.Clear();
         fit.Sums.AddTraces(matrix, spread);
