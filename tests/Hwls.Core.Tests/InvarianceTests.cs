@@ -52,12 +52,15 @@ public sealed class InvarianceTests
     });
 
     [Fact]
-    public void Row_order_changes_nothing_where_every_group_has_the_same_doses()
+    public void Row_order_changes_neither_the_fit_nor_a_seeded_bootstrap_of_tied_rows()
     {
         int[] order = [.. Enumerable.Range(0, 60)];
         new Random(1).Shuffle(order);
         var shuffled = new Sample(Array.ConvertAll(order, row => AssayData.Y[row]), [Array.ConvertAll(order, row => AssayData.X[row])], Array.ConvertAll(order, row => AssayData.Days[row]));
-        Near.SameFit(Regression.Fit(AssayData.ByDay).Coefficients, Regression.Fit(shuffled.Data).Coefficients);
+        var (before, after) = (Regression.Fit(AssayData.ByDay), Regression.Fit(shuffled.Data));
+        Near.SameFit(before.Coefficients, after.Coefficients);
+        Assert.All(Enum.GetValues<BootstrapScheme>().Select(scheme => new BootstrapOptions { Replicates = 200, Seed = 1, Scheme = scheme }), options =>
+            Near.Relative(Regression.Bootstrap(before, options).Coefficients[1].StandardError, Regression.Bootstrap(after, options).Coefficients[1].StandardError, 1e-8));
     }
 
     [Theory]

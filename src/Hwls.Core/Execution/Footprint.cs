@@ -18,7 +18,7 @@ internal sealed class Footprint(DataSet data, int threads)
         bool newDesigns = Covariances.MayJackknife(estimator, data, covariance) || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs } or { Interval: BootstrapInterval.Bca };
         double diagnostics = (80 * rows) + Fitter(new OrdinaryLeastSquares()), sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
         double worker = (newDesigns ? Design + Fitter(estimator) : 0) + (bootstrap is null ? 0 : Refitter(estimator));
-        double draws = 8.0 * (bootstrap?.Replicates ?? 0) * (3 * (p + targets));
+        double draws = bootstrap is null ? 0 : (80 * rows) + (24.0 * bootstrap.Replicates * (p + targets));
         return (long)(Design + Fitter(estimator) + diagnostics + sandwich + (threads * worker) + draws);
     }
 

@@ -26,7 +26,7 @@ internal sealed class Workload(DataSet data)
     {
         var needs = new RefitNeeds(Studentizes: options.Interval == BootstrapInterval.Studentized);
         double replicate = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs ? (2 * Design) + Refit(estimator, needs) : Replicate(estimator, needs);
-        return (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond))) + (options.Interval == BootstrapInterval.Bca ? Jackknife(estimator) : 0);
+        return (rows * 400 * Nanosecond) + (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond))) + (options.Interval == BootstrapInterval.Bca ? Jackknife(estimator) : 0);
     }
 
     public double Variances(IEnumerable<VarianceEstimate> estimates, VarianceOptions options) => estimates.Sum(estimate => GroupVariances.TypicalPasses(estimate, options) + 2) * Pass(byRow: false);

@@ -18,6 +18,12 @@ internal sealed class Resampler
     // Null for the schemes that draw rows, whose every replicate is a new design.
     private readonly Func<IErrorRefitter>? createRefitter;
 
+    // Random numbers are dealt to the rows in this order, which follows from their values, so the data's own order changes nothing.
+    private readonly int[] order;
+
+    // The same rows group by group, and the groups by their first row in it. Only the schemes that draw rows need them.
+    private readonly (int Group, int[] Rows)[] groupsInOrder = [];
+
     // Wild: the residuals whose signs are drawn. Residual: the pool that is drawn from, and each row's g.
     private readonly double[] pool = [];
     private readonly double[] scales = [];
@@ -25,6 +31,7 @@ internal sealed class Resampler
     public Resampler(FitResult fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
     {
         (this.fit, this.scheme, this.seed, this.needs) = (fit, scheme, seed, needs);
+        order = OrderByValue(fit);
         if (scheme is BootstrapScheme.Wild)
         {
             pool = WildResiduals(fit);
@@ -32,6 +39,12 @@ internal sealed class Resampler
         else if (scheme is BootstrapScheme.Residual)
         {
             (pool, scales) = StandardisedResiduals(fit);
+            pool = Array.ConvertAll(order, row => pool[row]);
+        }
+        else
+        {
+            int[] groupOfRow = [.. fit.Data.Groups.Sizes().SelectMany((size, group) => Enumerable.Repeat(group, size))];
+            groupsInOrder = [.. order.GroupBy(row => groupOfRow[row], (group, rows) => (group, rows.ToArray()))];
         }
 
         createRefitter = pool.Length == 0 ? null : Refitters.Prepare(fit.Estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs);
@@ -60,7 +73,7 @@ internal sealed class Resampler
         {
             if (scheme == BootstrapScheme.Wild && refitter is LaneRefitter lanes)
             {
-                lanes.LoadWild(pool, seed, first);
+                lanes.LoadWild(pool, order, seed, first);
             }
             else
             {
@@ -74,6 +87,15 @@ internal sealed class Resampler
             refitter.Run();
             return refitter;
         }
+    }
+
+    private static int[] OrderByValue(FitResult fit)
+    {
+        var data = fit.Data;
+        double[] means = new double[data.RowCount], groupSquares = new double[data.RowCount];
+        fit.Problem.Means(means);
+        data.Groups.Spread(fit.GroupSquares, groupSquares);
+        return [.. Enumerable.Range(0, data.RowCount).OrderBy(row => data.Source.Response[data.SourceRows[row]]).ThenBy(row => means[row]).ThenBy(data.RootWeight).ThenBy(row => groupSquares[row])];
     }
 
     private static double[] WildResiduals(FitResult fit)
@@ -111,7 +133,7 @@ internal sealed class Resampler
     {
         if (scheme == BootstrapScheme.Residual)
         {
-            for (int row = 0; row < errors.Length; row++)
+            foreach (int row in order)
             {
                 errors[row] = scales[row] * pool[random.NextIndex(pool.Length)];
             }
@@ -120,10 +142,10 @@ internal sealed class Resampler
         }
 
         ulong signs = 0;
-        for (int row = 0; row < errors.Length; row++, signs >>= 1)
+        for (int rank = 0; rank < order.Length; rank++, signs >>= 1)
         {
-            signs = row % 64 == 0 ? random.NextBits() : signs;
-            errors[row] = BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(pool[row]) ^ (signs << 63));
+            signs = rank % 64 == 0 ? random.NextBits() : signs;
+            errors[order[rank]] = BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(pool[order[rank]]) ^ (signs << 63));
         }
     }
 
@@ -132,15 +154,15 @@ internal sealed class Resampler
         var (data, groups) = (fit.Data, fit.Data.Groups);
         if (scheme == BootstrapScheme.Group)
         {
-            return data.WithGroups([.. data.GroupIds.Select(_ => random.NextIndex(groups.Count))]);
+            return data.WithGroups([.. groupsInOrder.Select(_ => groupsInOrder[random.NextIndex(groups.Count)].Group)]);
         }
 
         int[] rows = new int[data.RowCount];
-        for (int i = 0; i < groups.Count; i++)
+        foreach (var (group, members) in groupsInOrder)
         {
-            foreach (ref int row in rows.AsSpan(groups.Range(i)))
+            foreach (ref int row in rows.AsSpan(groups.Range(group)))
             {
-                row = data.SourceRows[groups.Start(i) + random.NextIndex(groups.Size(i))];
+                row = data.SourceRows[members[random.NextIndex(members.Length)]];
             }
         }
 

@@ -58,7 +58,7 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
     }
 
     /// <summary>Loads every lane with the residuals times random signs, just as <see cref="Resampler"/> would one at a time.</summary>
-    public void LoadWild(ReadOnlySpan<double> residuals, long seed, long firstReplicate)
+    public void LoadWild(ReadOnlySpan<double> residuals, ReadOnlySpan<int> order, long seed, long firstReplicate)
     {
         for (int lane = 0; lane < streams.Length; lane++)
         {
@@ -67,7 +67,7 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
         Span<ulong> drawn = stackalloc ulong[Lane.Count];
         var all = errors.Span;
-        for (int row = 0; row < all.Length;)
+        for (int rank = 0; rank < order.Length;)
         {
             for (int lane = 0; lane < streams.Length; lane++)
             {
@@ -75,9 +75,9 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
             }
 
             var signs = Vector512.Create<ulong>(drawn);
-            for (int end = Math.Min(all.Length, row + 64); row < end; row++, signs >>>= 1)
+            for (int end = Math.Min(order.Length, rank + 64); rank < end; rank++, signs >>>= 1)
             {
-                all[row] = Vector512.Create(residuals[row]) ^ (signs << 63).AsDouble();
+                all[order[rank]] = Vector512.Create(residuals[order[rank]]) ^ (signs << 63).AsDouble();
             }
         }
     }

@@ -1,0 +1,13 @@
+# Fits a data frame. Usage, from the repository's root: Rscript examples/fit.R [address]
+library(httr)
+library(jsonlite)
+
+address <- c(commandArgs(trailingOnly = TRUE), "http://localhost:5080")[1]
+assay <- read.csv("examples/assay.csv")
+
+# Without digits = NA, jsonlite would round the data to 4 decimals.
+body <- toJSON(list(formula = "y ~ x", group = "day", data = assay), auto_unbox = TRUE, digits = NA)
+reply <- POST(paste0(address, "/v1/fit"), body = body, content_type_json())
+fit <- fromJSON(content(reply, "text", encoding = "UTF-8"))
+if (http_error(reply)) stop(fit$detail)
+print(fit$coefficients)
