@@ -9,7 +9,7 @@ namespace Hwls.Benchmarks;
 /// <summary>Whole bootstraps, from the fit to the intervals.</summary>
 public class BootstrapBenchmarks
 {
-    internal const int SmallReplicates = 200_000, LargeReplicates = 4000, GlsReplicates = 10_000;
+    internal const int SmallReplicates = 200_000, LargeReplicates = 10_000, GlsReplicates = 10_000;
 
     private readonly FitResult small = Regression.Fit(AssayData.ByDay), large = Regression.Fit(ManyDays), gls = Regression.Fit(Standards, new GeneralisedLeastSquares());
 

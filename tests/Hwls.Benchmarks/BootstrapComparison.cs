@@ -13,7 +13,7 @@ internal static class BootstrapComparison
     {
         using var folder = new Scratch();
         var config = ManualConfig.CreateEmpty().WithArtifactsPath(folder.Path).AddLogger(BenchmarkDotNet.Loggers.NullLogger.Instance)
-            .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithWarmupCount(4).WithIterationCount(11));
+            .AddJob(Job.Default.WithToolchain(InProcessEmitToolchain.Instance).WithGcForce(false).WithWarmupCount(4).WithIterationCount(11));
         var ours = BenchmarkRunner.Run<BootstrapBenchmarks>(config).Reports.ToDictionary(report => report.BenchmarkCase.Descriptor.WorkloadMethod.Name, report => (report.ResultStatistics?.Median ?? double.NaN) / 1000);
         var benchmarks = new BootstrapBenchmarks();
         List<string[]> rows = [];

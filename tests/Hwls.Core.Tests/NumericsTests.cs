@@ -53,7 +53,7 @@ public sealed class NumericsTests
     public void Quantiles_interpolate_the_sorted_values()
     {
         var random = new Random(1);
-        for (int count = 1; count < 200; count++)
+        for (int count = 1; count < 50_000; count += 1 + (count / 30))
         {
             double[] values = [.. Enumerable.Range(0, count).Select(_ => (double)random.Next(count))], sorted = [.. values.Order()];
             double probability = random.NextDouble(), position = Math.Clamp(((count + 1) * probability) - 1, 0, count - 1);

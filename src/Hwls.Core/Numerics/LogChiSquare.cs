@@ -10,7 +10,7 @@ namespace Hwls.Core.Numerics;
 internal static class LogChiSquare
 {
     // Digamma and trigamma take this many steps of their recurrences, two to a division, and then their asymptotic series in Bernoulli numbers.
-    private const int Shifts = 10;
+    private const int Shifts = 8;
 
     /// <summary>A prior df that stands for a moderate spread of the true variances, where none has been estimated.</summary>
     public const double ModerateDf = 4;
@@ -32,14 +32,14 @@ internal static class LogChiSquare
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lane Mean(Lane df)
     {
-        Lane one = Lane.One, x = df / 2, shifted = x, sum = default;
+        Lane one = Lane.One, x = df * 0.5, shifted = x, sum = default;
         for (int step = 0; step < Shifts; step += 2, shifted += one + one)
         {
             sum += (shifted + shifted + one) / (shifted * (shifted + one));
         }
 
         Lane u = one / shifted, s = u * u;
-        return LaneMath.LogOfPositive(shifted / x) - sum - (u / 2) - (s * Series(s, 1.0 / 12, -1.0 / 120, 1.0 / 252, -1.0 / 240, 1.0 / 132));
+        return LaneMath.LogOfPositive(shifted / x) - sum - (u * 0.5) - (s * Series(s, 1.0 / 12, -1.0 / 120, 1.0 / 252, -1.0 / 240, 1.0 / 132, -691.0 / 32760));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -55,13 +55,20 @@ internal static class LogChiSquare
 
         Lane u = one / x, s = u * u;
         return (
-            squares + u + (s * 0.5) + (u * s * Series(s, 1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66)),
-            (cubes * -2) - s - (u * s) - (s * s * Series(s, 0.5, -1.0 / 6, 1.0 / 6, -0.3, 5.0 / 6)));
+            squares + u + (s * 0.5) + (u * s * Series(s, 1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730)),
+            (cubes * -2) - s - (u * s) - (s * s * Series(s, 0.5, -1.0 / 6, 1.0 / 6, -0.3, 5.0 / 6, -691.0 / 210)));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lane Series(Lane s, double a, double b, double c, double d, double e) =>
-        Vector512.Create(a) + (s * (Vector512.Create(b) + (s * (Vector512.Create(c) + (s * (Vector512.Create(d) + (s * e)))))));
+    private static Lane Series(Lane s, double a, double b, double c, double d, double e, double f)
+    {
+        // Estrin's scheme: the three pairs do not wait for each other.
+        var square = s * s;
+        return Vector512.MultiplyAddEstimate(Vector512.MultiplyAddEstimate(Pair(e, f, s), square, Pair(c, d, s)), square, Pair(a, b, s));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Lane Pair(double constant, double slope, Lane s) => Vector512.MultiplyAddEstimate(s, Vector512.Create(slope), Vector512.Create(constant));
+    }
 
     /// <summary>Finds the df within two bounds whose <see cref="Variance"/> is nearest a given one.</summary>
     internal sealed class Inverse(double lowest, double highest)

@@ -3,9 +3,9 @@ using Hwls.Core.Execution;
 namespace Hwls.Core.Numerics;
 
 /// <summary>A dense matrix stored by columns. Operations write into an existing matrix, so loops need not allocate.</summary>
-internal sealed class Matrix(int rows, int columns)
+internal sealed class Matrix(int rows, int columns, bool zeroed = true)
 {
-    private readonly double[] values = new double[checked(rows * columns)];
+    private readonly double[] values = zeroed ? new double[checked(rows * columns)] : GC.AllocateUninitializedArray<double>(checked(rows * columns));
 
     public int Rows => rows;
 

@@ -41,8 +41,7 @@ internal static class OrderStatistics
                 return;
             }
 
-            double a = values[0], b = values[values.Length / 2], c = values[^1];
-            double pivot = double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
+            double pivot = Pivot(values, rank);
 
             // A pivot that is the least value sets all its equals apart instead.
             int split = Partition(values, pivot);
@@ -54,6 +53,26 @@ internal static class OrderStatistics
             values = rank < split ? values[..split] : values[split..];
             rank -= rank < split ? 0 : split;
         }
+    }
+
+    // In a long stretch, a sample's value just on the middle's side of the rank, so that one round discards most of it (Floyd and Rivest).
+    private static double Pivot(Span<double> values, int rank)
+    {
+        const int SampleSize = 128, Margin = 5;
+        if (values.Length < 16 * SampleSize)
+        {
+            double a = values[0], b = values[values.Length / 2], c = values[^1];
+            return double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
+        }
+
+        Span<double> sample = stackalloc double[SampleSize];
+        for (int i = 0; i < SampleSize; i++)
+        {
+            sample[i] = values[i * (values.Length / SampleSize)];
+        }
+
+        sample.Sort();
+        return sample[(int)((long)rank * SampleSize / values.Length) + (rank < values.Length / 2 ? Margin : -Margin)];
     }
 
     // Lomuto's, without a branch: on random values one would be mispredicted half the time.

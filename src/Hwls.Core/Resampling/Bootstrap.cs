@@ -41,8 +41,8 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
         RequireFeasible(fit.Data, options);
         workers.Expect(options.Replicates);
         var jackknife = options.Interval == BootstrapInterval.Bca ? Jackknife.Refit(fit.Estimator, fit.Data, fit.Problem.Coefficients, workers) : null;
-        var draws = new Matrix(options.Replicates, quantities.Length);
-        var pivots = new Matrix(Studentizes ? options.Replicates : 0, quantities.Length);
+        var draws = new Matrix(options.Replicates, quantities.Length, zeroed: false);
+        var pivots = new Matrix(Studentizes ? options.Replicates : 0, quantities.Length, zeroed: false);
         Replicate(draws, pivots, workers);
 
         var summary = new BootstrapSummary(fit, options.Interval, jackknife);
@@ -79,7 +79,7 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
         double[] estimates = Array.ConvertAll(quantities, quantity => quantity.Evaluate(fit.Problem.Coefficients, []));
 
         // Long enough that taking a piece costs nothing beside fitting it.
-        int pieceLength = Refitters.LaneMultiple * Math.Clamp(1000 / fit.Data.RowCount, 1, 8);
+        int pieceLength = Refitters.LaneMultiple * Math.Clamp(Math.Min(4000 / fit.Data.RowCount, options.Replicates / 256), 1, 64);
         workers.Run((int)(((long)options.Replicates + pieceLength - 1) / pieceLength), () =>
         {
             var (lanes, fitBatch) = resampler.Open();

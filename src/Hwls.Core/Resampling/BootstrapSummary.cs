@@ -1,3 +1,4 @@
+using System.Buffers;
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 using Hwls.Core.Inference;
@@ -56,7 +57,9 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
     public BootstrapEstimate Describe(Target quantity, ReadOnlySpan<double> draws, Span<double> pivots)
     {
         Cancellation.Check();
-        double[] gradient = new double[fit.Data.CoefficientCount], scratch = GC.AllocateUninitializedArray<double>(draws.Length);
+        double[] gradient = new double[fit.Data.CoefficientCount];
+        using var rented = MemoryPool<double>.Shared.Rent(draws.Length);
+        var scratch = rented.Memory.Span;
         double estimate = quantity.Evaluate(fit.Problem.Coefficients, gradient);
         int count = 0, fitted = 0;
         foreach (double draw in draws)
@@ -71,7 +74,7 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
             fitted += double.IsNaN(pivot) ? 0 : 1;
         }
 
-        var shifts = scratch.AsSpan(0, count < 0.9 * draws.Length ? 0 : count);
+        var shifts = scratch[..(count < 0.9 * draws.Length ? 0 : count)];
         var moments = Moments.Of(shifts);
         var (below, above) = interval switch
         {

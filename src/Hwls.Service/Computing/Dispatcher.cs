@@ -54,7 +54,7 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, JobDesk
     {
         if (computation.Seconds <= TinySeconds && format == Format.Json)
         {
-            return await RunAsync(tiny: true, () => computation.Run(new Workers(1)).Body, aborted);
+            return await RunAsync(tiny: true, () => Formats.Json(computation.Run(new Workers(1))), aborted);
         }
 
         using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted);

@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using Hwls.Service.Requests;
 using Microsoft.Net.Http.Headers;
 
@@ -36,20 +37,23 @@ internal static class Formats
     /// <summary>A report's bytes, or for JSON the body itself, which is streamed.</summary>
     public static object Render(Outcome outcome, Format format) => Report(outcome, format) ?? outcome.Body;
 
+    public static byte[] Json(Outcome outcome) => JsonSerializer.SerializeToUtf8Bytes(outcome.Body, outcome.Body.GetType(), WireJson.Options);
+
     public static byte[]? Report(Outcome outcome, Format format) =>
         format switch { Format.Text => outcome.Text, Format.Html => outcome.Html, _ => null } is { } render ? Encoding.UTF8.GetBytes(render()) : null;
 
+    /// <summary>Writes bytes as they are, and anything else as JSON.</summary>
     public static async Task WriteAsync(HttpResponse response, Format format, object body)
     {
-        if (body is not byte[] report)
+        if (body is not byte[] bytes)
         {
             await response.WriteAsJsonAsync(body, body.GetType(), WireJson.Options, response.HttpContext.RequestAborted);
             return;
         }
 
         response.ContentType = $"{format.MediaType()}; charset=utf-8";
-        response.Headers.ContentSecurityPolicy = PagePolicy;
-        response.ContentLength = report.Length;
-        await response.Body.WriteAsync(report, response.HttpContext.RequestAborted);
+        response.Headers.ContentSecurityPolicy = format == Format.Html ? PagePolicy : null;
+        response.ContentLength = bytes.Length;
+        await response.Body.WriteAsync(bytes, response.HttpContext.RequestAborted);
     }
 }

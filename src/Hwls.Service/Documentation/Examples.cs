@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Hwls.Service.Computing;
+using Hwls.Service.Hosting;
 using Microsoft.OpenApi;
 
 namespace Hwls.Service.Documentation;
@@ -10,27 +11,21 @@ internal static class Examples
 {
     private const string Folder = "examples/";
 
-    public static string AssayFile => Read($"{Folder}assay.csv");
+    public static string AssayFile => Embedded.Read($"{Folder}assay.csv");
 
     public static Dictionary<string, IOpenApiExample> For(ComputeRoute route) =>
         Names(route).ToDictionary(name => name[Folder.Length..], IOpenApiExample (name) => new OpenApiExample { Value = Load(name, route) });
 
     /// <summary>The route's first example, for the form's request part.</summary>
-    public static string BesideFile(ComputeRoute route) => JsonNode.Parse(Read(Names(route).First()))?.ToJsonString(Requests.WireJson.Options) ?? "{}";
-
-    public static string Read(string resource)
-    {
-        using var reader = new StreamReader(typeof(Examples).Assembly.GetManifestResourceStream(resource) ?? throw new InvalidOperationException($"{resource} is not embedded."));
-        return reader.ReadToEnd();
-    }
+    public static string BesideFile(ComputeRoute route) => JsonNode.Parse(Embedded.Read(Names(route).First()))?.ToJsonString(Requests.WireJson.Options) ?? "{}";
 
     private static IEnumerable<string> Names(ComputeRoute route) =>
-        typeof(Examples).Assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder + route.Path[(route.Path.LastIndexOf('/') + 1)..], StringComparison.Ordinal)).Order(StringComparer.Ordinal);
+        Embedded.Names.Where(name => name.StartsWith(Folder + route.Path[(route.Path.LastIndexOf('/') + 1)..], StringComparison.Ordinal)).Order(StringComparer.Ordinal);
 
     // An example without data of its own is meant to be uploaded with the assay file.
     private static JsonObject Load(string name, ComputeRoute route)
     {
-        var request = JsonNode.Parse(Read(name))?.AsObject() ?? [];
+        var request = JsonNode.Parse(Embedded.Read(name))?.AsObject() ?? [];
         if (route.QueryOptions.Count > 0 && !request.ContainsKey("data") && !request.ContainsKey("groups"))
         {
             string[][] lines = [.. AssayFile.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(','))];

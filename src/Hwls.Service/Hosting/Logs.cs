@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using Serilog;
 
 namespace Hwls.Service.Hosting;
@@ -7,12 +6,10 @@ namespace Hwls.Service.Hosting;
 /// <summary>Logs hold a request's route, never its path, query, headers or body: all of those can carry users' data.</summary>
 internal static partial class Logs
 {
-    private const string Template = "{UtcTimestamp:yyyy-MM-ddTHH:mm:ss.fff}Z {Level:u3} {Message:lj} {TraceId}{NewLine}{Exception}";
-
     public static void AddLogs(this WebApplicationBuilder builder) => builder.Services.AddSerilog(
         log => log.ReadFrom.Configuration(builder.Configuration)
             .Filter.ByExcluding(QuotesRequests)
-            .WriteTo.Async(sink => sink.Console(outputTemplate: Template, formatProvider: CultureInfo.InvariantCulture)),
+            .WriteTo.Sink(new ConsoleBatches(), new() { BufferingTimeLimit = TimeSpan.FromMilliseconds(50), BatchSizeLimit = 50 }),
         preserveStaticLogger: true);
 
     public static void UseRequestLogs(this WebApplication app) => app.Use(async (context, next) =>

@@ -1,10 +1,8 @@
 using System.Diagnostics;
-using System.Text.Json;
 using Hwls.Core.Execution;
 using Hwls.Data;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
-using Hwls.Service.Requests;
 
 namespace Hwls.Service.Jobs;
 
@@ -103,17 +101,17 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
         var results = await ComputeThread.RunAsync(Render, stop);
         return await PersistAsync(() => store.SucceedAsync(attempt, workers.Total, results), stop);
 
-        List<(Format, byte[])> Render()
+        List<(Format Format, byte[] Content)> Render()
         {
             var route = ComputeRoutes.All.Single(known => known.Path == submission.Route);
             var outcome = route.Prepare(new(submission, settings.Limits, new Allowance(settings.Limits, lease.Claim), settings.Threads)).Run(workers);
-            List<(Format, byte[])> parts = [(Format.Json, JsonSerializer.SerializeToUtf8Bytes(outcome.Body, outcome.Body.GetType(), WireJson.Options))];
+            List<(Format Format, byte[] Content)> parts = [(Format.Json, Formats.Json(outcome))];
             foreach (var format in Enum.GetValues<Format>())
             {
                 parts.AddRange(Formats.Report(outcome, format) is { } report ? [(format, report)] : []);
             }
 
-            settings.Limits.RequireResult(parts.Max(part => part.Item2.Length));
+            settings.Limits.RequireResult(parts.Max(part => part.Content.Length));
             return parts;
         }
     }

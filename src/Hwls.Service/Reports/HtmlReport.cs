@@ -1,14 +1,14 @@
 using System.Xml.Linq;
 using Hwls.Service.Computing;
-using Hwls.Service.Documentation;
 using Hwls.Service.Fits;
+using Hwls.Service.Hosting;
 
 namespace Hwls.Service.Reports;
 
 /// <summary>A fit as one self-contained page. It is built as a tree, so users' text can only ever be text.</summary>
 internal static class HtmlReport
 {
-    private static readonly string Styles = Examples.Read("report.css");
+    private static readonly string Styles = Embedded.Read("report.css");
 
     public static string Write(Findings findings)
     {

@@ -84,7 +84,7 @@ internal sealed partial class Node : IDisposable
     private void Note(object sender, DataReceivedEventArgs line)
     {
         lines.Enqueue(line.Data ?? "");
-        if (Listening().Match(line.Data ?? "") is { Success: true } match)
+        if (!address.Task.IsCompleted && Listening().Match(line.Data ?? "") is { Success: true } match)
         {
             address.TrySetResult($"http://127.0.0.1:{match.Groups[1]}");
         }

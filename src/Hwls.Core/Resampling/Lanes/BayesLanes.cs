@@ -91,16 +91,19 @@ internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, doub
         Sums.Quadratic(slopes, doubled, Squares.Span);
     }
 
-    // Hooper (3.2).
+    // Hooper (3.2), two groups to a division. The denominators are in units of γτ, so that their product cannot overflow.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Reweight()
     {
-        Lane gamma = Prior.Gamma, priorSquares = gamma * Prior.Scale;
+        Lane gamma = Prior.Gamma, unit = Prior.Unit;
         ReadOnlySpan<double> sizes = design.Sizes;
         Span<Lane> weights = Weights.Span[..sizes.Length], squares = Squares.Span[..sizes.Length];
-        for (int i = 0; i < sizes.Length; i++)
+        for (int i = 0; i < sizes.Length; i += 2)
         {
-            weights[i] = (Vector512.Create(sizes[i]) + gamma) / (squares[i] + priorSquares);
+            int next = Math.Min(i + 1, sizes.Length - 1);
+            Lane first = Vector512.MultiplyAddEstimate(squares[i], unit, Lane.One), second = Vector512.MultiplyAddEstimate(squares[next], unit, Lane.One), both = unit / (first * second);
+            weights[i] = (Vector512.Create(sizes[i]) + gamma) * second * both;
+            weights[next] = (Vector512.Create(sizes[next]) + gamma) * first * both;
         }
     }
 

@@ -16,6 +16,9 @@ internal sealed class LanePrior(EmpiricalBayes options, LaneDesign design)
     /// <summary>τ.</summary>
     public Lane Scale { get; private set; }
 
+    /// <summary>1/(γτ).</summary>
+    public Lane Unit { get; private set; }
+
     /// <summary>Returns the median v_i, by which the caller judges whether rounding has swamped the estimate.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public Lane Estimate(ReadOnlySpan<Lane> squares)
@@ -38,9 +41,10 @@ internal sealed class LanePrior(EmpiricalBayes options, LaneDesign design)
             sumOfSquares += z * z;
         }
 
-        var mean = sum / groups.Length;
-        Gamma = gammas.DfWith(groups.Length > 1 ? ((sumOfSquares - (sum * mean)) / (groups.Length - 1)) - Vector512.Create(design.MeanLogVariance) : default);
+        var mean = sum * (1.0 / groups.Length);
+        Gamma = gammas.DfWith(groups.Length > 1 ? ((sumOfSquares - (sum * mean)) * (1.0 / (groups.Length - 1))) - Vector512.Create(design.MeanLogVariance) : default);
         Scale = median * Vector512.Exp(mean + LogChiSquare.Mean(Gamma));
+        Unit = Lane.One / (Gamma * Scale);
         return median;
     }
 }
