@@ -75,6 +75,15 @@ public sealed class FileTests
     }
 
     [Fact]
+    public void Only_rows_of_data_count_towards_the_limit()
+    {
+        const string Text = "run 7\nx,note\n1,\"a\n2\n3\"\n\n,\n2,b\n3,c\n";
+        Table Read(string text) => DataFile.Read(Encoding.UTF8.GetBytes(text), new WantedColumns().Add("x", ColumnUse.Values | ColumnUse.Required), new(), new(new() { Rows = 3 }, _ => { })).Table;
+        Assert.Equal(3, Read(Text).RowCount);
+        Reading.Refuses(() => Read(Text + "4,d\n"), "limit-exceeded", "rows is 3");
+    }
+
+    [Fact]
     public void An_archive_that_is_cut_short_is_never_read_in_part()
     {
         byte[] whole = Packing.Gzip(Encoding.ASCII.GetBytes("x,y\n" + string.Concat(Enumerable.Range(0, 5000).Select(row => $"{row},{row * row}\n"))));

@@ -20,6 +20,11 @@ internal static class DelimitedText
         string[] lines = [.. FirstLines(preview)];
         var layout = TextLayout.Find(lines.Length > 0 ? lines : [""], wanted, options.Delimiter);
         int expectedRows = CountLines(text) - (layout.DataLine - 1);
+        if (expectedRows > allowance.Limits.Rows && encoding.GetByteCount("\n") == 1)
+        {
+            allowance.Limits.RequireRows(CountSureRows(text) - (layout.DataLine - 1));
+        }
+
         bool parseQuotes = true;
         var table = DecimalMarks.Read(ReadRows, wanted, options.Decimal, layout.MarkHint);
         return new(table, layout.HeaderLine, encoding.WebName, layout.DelimiterName);
@@ -52,6 +57,24 @@ internal static class DelimitedText
 
     // Only a capacity to start from, so it may be off for UTF-16.
     private static int CountLines(ReadOnlySpan<byte> text) => Math.Max(text.Count((byte)'\n'), text.Count((byte)'\r')) + (text is [.., (byte)'\n' or (byte)'\r'] ? 0 : 1);
+
+    // Lines that hold a digit and end outside quotes. Too many rows are refused by this, without the seconds it takes to read them.
+    private static int CountSureRows(ReadOnlySpan<byte> text)
+    {
+        int rows = 0;
+        bool quoted = false, filled = false;
+        foreach (byte symbol in text)
+        {
+            quoted ^= symbol == '"';
+            filled |= char.IsAsciiDigit((char)symbol);
+            if (symbol is (byte)'\n' or (byte)'\r' && filled && !quoted)
+            {
+                (rows, filled) = (rows + 1, false);
+            }
+        }
+
+        return rows;
+    }
 
     private static StreamReader OpenAt(ArraySegment<byte> text, Encoding encoding, int line)
     {

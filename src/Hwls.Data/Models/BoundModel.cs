@@ -29,7 +29,7 @@ internal sealed class BoundModel
         references.RequireAllUsed();
         long cells = (long)Frame.RowCount * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
         DataLimits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
-        allowance.Claim(cells * sizeof(double));
+        allowance.Claim(cells * (sizeof(double) + Core.Execution.Footprint.LeastPerCell));
 
         var observations = Mean.Observe(Frame, Response is null ? new double[Frame.RowCount] : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)) with
         {

@@ -22,7 +22,7 @@ internal sealed class VariancesComputation : Computation
         options = request.Choices().For(estimates, request.Seed ?? order.Submission.Seed);
         source = new(request, order.Submission, order.Allowance);
         order.ClaimResult((estimates.Length + 2.0) * source.Data.Groups.Count * Order.BytesPerNumber);
-        order.Allowance.Claim(new Footprint(source.Data, threads: 1).Design);
+        order.Allowance.Claim(new Footprint(source.Data, threads: 1).OlsFit);
         var workload = new Workload(source.Data);
         fitSeconds = workload.Fit(new Core.Estimators.OrdinaryLeastSquares(), Core.Inference.CovarianceType.Model);
         Seconds = fitSeconds + workload.Variances(estimates, options);
