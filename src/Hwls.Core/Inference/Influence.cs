@@ -26,14 +26,20 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     /// <summary>Finds <see cref="Rows"/>. If A − C is not positive definite it takes the weights as known, and returns false.</summary>
     public bool TryFollow(WeightHistory history)
     {
-        bool definite = history.StepCount > 0 || TryFixedPoint(history.FixedPointFeedback);
-        if (history.StepCount > 0 || !definite)
+        if (history.StepCount == 0 && TryFixedPoint(history.FixedPointFeedback))
         {
-            Steps(history);
-            Array.Clear(FixedPointFeedback);
+            return true;
         }
 
-        return definite;
+        // L_i = w_i A⁻¹, as if the weights were known. Steps add what came through the weights.
+        Rows.CopyFrom(design.Summaries);
+        if (history.StepCount > 0)
+        {
+            AddSteps(history);
+        }
+
+        Array.Clear(FixedPointFeedback);
+        return history.StepCount > 0;
     }
 
     /// <summary>tr(L_i G_i), by group.</summary>
@@ -88,10 +94,9 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     }
 
     // L⁽ᵗ⁾ = A_t⁻¹(w⁽ᵗ⁾I + C_t L⁽ᵗ⁻¹⁾), unrolled from the last step back to OLS. Each step is whitened by its own weights.
-    private void Steps(WeightHistory history)
+    private void AddSteps(WeightHistory history)
     {
         var (before, rows, ratios, rowRatios) = earlier ??= (new(design.Design), new(Rows.Rows, Rows.Columns), new double[design.Groups.Count], new double[Rows.Rows]);
-        Rows.CopyFrom(design.Summaries);
         carry.SetIdentity();
         for (int step = history.StepCount; step >= 1; step--)
         {

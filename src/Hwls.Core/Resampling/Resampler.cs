@@ -100,7 +100,7 @@ internal sealed class Resampler
 
     private static double[] WildResiduals(FitResult fit)
     {
-        double[] residuals = new double[fit.Data.RowCount], leverages = WhitenedDesign.Of(fit.Problem).RowLeverages();
+        double[] residuals = new double[fit.Data.RowCount], leverages = fit.Design.RowLeverages();
         fit.Problem.Residuals(residuals);
         for (int row = 0; row < residuals.Length; row++)
         {
