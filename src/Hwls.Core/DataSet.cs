@@ -10,6 +10,7 @@ public sealed class DataSet
     private const double LargestMagnitude = 1e100;
 
     private readonly Lazy<Design> design;
+    private readonly Lazy<double> resolution;
 
     internal DataSet(Observations source, int[] sourceRows, Partition groups, IReadOnlyList<string> groupIds)
     {
@@ -42,6 +43,7 @@ public sealed class DataSet
             RequireSaneScale(largest, source.CoefficientNames[j]);
         }
 
+        resolution = new(() => Numerics.Resolution.Of(source.Response));
         design = new(() => new Design((j, target) => Predictor(j, 0, target), Groups, CoefficientNames));
     }
 
@@ -72,6 +74,9 @@ public sealed class DataSet
     internal double[] RootWeights { get; }
 
     internal double[] Response { get; }
+
+    /// <summary>The step to which the response was rounded, or 0.</summary>
+    internal double Resolution => resolution.Value;
 
     /// <summary>The factored design of a linear mean. Collinear terms are refused on first use.</summary>
     internal Design Design => design.Value;

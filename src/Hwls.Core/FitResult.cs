@@ -11,6 +11,7 @@ public sealed class FitResult
 {
     private readonly List<FitWarning> warnings;
     private readonly Lazy<GroupEstimate[]> groups;
+    private readonly Lazy<ErrorModel> errors;
 
     internal FitResult(DataSet data, Estimator estimator, CovarianceType covariance, double level, Workers workers)
     {
@@ -20,11 +21,12 @@ public sealed class FitResult
         Fitter.Fit();
         Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
         Design = (Covariance as Sandwich)?.Design ?? WhitenedDesign.Of(Problem);
+        errors = new(() => (Covariance as Sandwich)?.Errors ?? new ErrorModel(Fitter, Design));
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
         (GroupSquares, GroupVariances) = SummariseGroups();
         groups = new(() => [.. Data.GroupIds.Select((id, i) => new GroupEstimate(id, Data.Groups.Size(i), GroupSquares[i] / Data.Groups.Size(i), GroupVariances[i]))]);
-        warnings = [.. Fitter.Warnings(), .. CovarianceWarnings(covariance)];
+        warnings = [.. Fitter.Warnings(), .. CovarianceWarnings(covariance), .. TieWarnings(), .. LeverageWarnings()];
     }
 
     /// <summary>The coefficients, with their errors, tests and intervals.</summary>
@@ -63,6 +65,9 @@ public sealed class FitResult
 
     internal Covariance Covariance { get; }
 
+    /// <summary>A perfect fit has none.</summary>
+    internal ErrorModel Errors => errors.Value;
+
     internal double Level { get; }
 
     internal double[] GroupSquares { get; }
@@ -91,12 +96,42 @@ public sealed class FitResult
         {
             yield return new("covariance-replaced", $"Covariance '{Phrases.Kebab(requested)}' does not exist here, because the weights follow the residuals too closely, so 'jackknife' was used. Method 'empirical-bayes' avoids this in small groups.");
         }
+    }
 
-        if (requested != CovarianceType.Model && !Problem.IsPerfectFit && !Fitter.Collapsed
-            && Enumerable.Range(0, Problem.Groups.Count).Where(Design.IsSaturated).ToArray() is { Length: > 0 } exact)
+    private IEnumerable<FitWarning> TieWarnings()
+    {
+        if (Problem.IsPerfectFit)
         {
-            string effect = requested == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
-            yield return new("high-leverage", $"The leverage of {Data.NameRows(exact.SelectMany(Problem.Groups.RowsOf))} is 1, so the residual there says nothing, and errors that rest on it {effect}. Add rows there, or remove the term that it alone determines.");
+            return TiedReadings.WarningsOfPerfectFit(Problem);
         }
+
+        var ties = (Covariance as Sandwich)?.Errors is { } known ? known.Ties : TiedReadings.Find(Fitter, Design);
+        return ties is { Unresolved.Length: > 0 } ? [ties.Warning(CovarianceType == CovarianceType.Corrected)] : [];
+    }
+
+    private IEnumerable<FitWarning> LeverageWarnings()
+    {
+        if (CovarianceType != CovarianceType.Model && !Problem.IsPerfectFit && !Fitter.Collapsed && RowsOfLeverageOne() is { Length: > 0 } exact)
+        {
+            string effect = CovarianceType == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
+            yield return new(
+                "high-leverage",
+                $"The leverage of {Data.NameRows(exact)} is 1, so the residual there says nothing, and errors that rest on it {effect}. "
+                    + "Add rows there, or remove the term that it alone determines."
+            );
+        }
+    }
+
+    /// <summary>The rows that the fit must all but pass through.</summary>
+    internal int[] RowsOfLeverageOne()
+    {
+        const double NearlyOne = 0.99995;
+        if (!Array.Exists(Design.Leverages, leverage => leverage > NearlyOne))
+        {
+            return [];
+        }
+
+        double[] leverages = Design.RowLeverages();
+        return [.. Enumerable.Range(0, leverages.Length).Where(row => leverages[row] > NearlyOne)];
     }
 }

@@ -73,12 +73,28 @@ public sealed class BootstrapTests
         Near.Relative(draws.Covariance(percentile.Draws.Column(2).ToArray()), percentile.CovarianceMatrix[1][2], 1e-9);
         Near.Relative(draws.StandardDeviation() / Regression.Fit(Rows.Data, covariance: CovarianceType.Model).Coefficients[1].StandardError, found.RatioToModel, 1e-9);
         Assert.Equal(estimate + (z * draws.StandardDeviation()), With(BootstrapInterval.Normal).Coefficients[1].Upper, 1e-12);
+    }
 
-        // Efron and Tibshirani (1993), (14.10) to (14.15).
-        double[] leftOut = [.. Enumerable.Range(0, 14).Select(left => Regression.Fit(Rows.Data.WithGroups([.. Enumerable.Range(0, 14).Except([left])])).Coefficients[1].Value)];
+    // Efron and Tibshirani (1993), (14.10) to (14.15), with the jackknife of what the scheme draws.
+    [Theory]
+    [InlineData(BootstrapScheme.Group)]
+    [InlineData(BootstrapScheme.Pairs)]
+    public void The_bca_interval_is_Efrons(BootstrapScheme scheme)
+    {
+        var ols = new OrdinaryLeastSquares();
+        string[] units = scheme == BootstrapScheme.Group ? Rows.Groups : [.. Rows.Y.Select((_, row) => $"{row}")];
+        var byUnit = (Rows with { Groups = units }).Data;
+        int[] all = [.. Enumerable.Range(0, byUnit.Groups.Count)];
+        double[] leftOut = [.. all.Select(left => Regression.Fit(byUnit.WithGroups([.. all.Except([left])]), ols).Coefficients[1].Value)];
         double acceleration = leftOut.Sum(value => Math.Pow(leftOut.Mean() - value, 3)) / (6 * Math.Pow(leftOut.Sum(value => Math.Pow(leftOut.Mean() - value, 2)), 1.5));
-        double bias = Normal.InvCDF(0, 1, draws.Count(draw => draw < estimate) / 999.0);
-        Assert.Equal(draws.QuantileCustom(Normal.CDF(0, 1, bias + ((bias + z) / (1 - (acceleration * (bias + z))))), QuantileDefinition.R6), With(BootstrapInterval.Bca).Coefficients[1].Upper, 1e-9);
+
+        var fit = Regression.Fit(Rows.Data, ols, level: 0.9);
+        var found = Regression.Bootstrap(fit, new() { Replicates = 999, Seed = 1, Scheme = scheme, Interval = BootstrapInterval.Bca });
+
+        double[] draws = found.Draws.Column(1).ToArray();
+        double bias = Normal.InvCDF(0, 1, draws.Count(draw => draw < fit.Coefficients[1].Value) / 999.0);
+        double z = bias + Normal.InvCDF(0, 1, 0.95);
+        Assert.Equal(draws.QuantileCustom(Normal.CDF(0, 1, bias + (z / (1 - (acceleration * z)))), QuantileDefinition.R6), found.Coefficients[1].Upper, 1e-9);
     }
 
     [Fact]

@@ -23,6 +23,14 @@ public sealed class FormulaTests
     [InlineData("y ~ .", ".")]
     [InlineData("y ~ log(x, 10)", "log")]
     [InlineData("y ~ x +", "formula")]
+    [InlineData("y ~ (x - 1)^2", "inside I()")]
+    [InlineData("y ~ (x)^2", "inside I()")]
+    [InlineData("y ~ I(1 < x < 5)", "joined with '&'")]
+    [InlineData("y ~ ifelse(x > 3, 'high', 'low')", "Quoted text")]
+    [InlineData("y ~ ifelse(x > 3, 1)", "ifelse(test, yes, no)")]
+    [InlineData("y ~ a * exp(b * x)", "'a', 'b', give a value for each in 'start'")]
+    [InlineData("y ~ a * x^b", "'start'")]
+    [InlineData("y ~ a * (1 - exp(-k * x))", "'start'")]
     [InlineData("x + y", "response ~ terms")]
     public void What_is_lacking_is_refused_by_name(string formula, string mention)
     {
@@ -37,12 +45,19 @@ public sealed class FormulaTests
     [InlineData("a^-1 * 4", 2)]
     [InlineData("12 / a / b", 2)]
     [InlineData("1 - a - b", -4)]
+    [InlineData("a + 1 == b", 1)]
+    [InlineData("!a > b & b < a", 0)]
+    [InlineData("a < b | a > b & a == 0", 1)]
+    [InlineData("10 * a %in% c(1, 2)", 10)]
+    [InlineData("ifelse(a > b, log(-a), b)", 3)]
+    [InlineData("ifelse(log(-a) > 0, 1, 2)", double.NaN)]
     public void Arithmetic_has_Rs_precedence(string expression, double expected) => Assert.Equal(expected, Compile(expression).Evaluate([2, 3], []));
 
     [Theory]
     [InlineData("a * b / (1 + a^b)")]
     [InlineData("log(a) + log10(b) * log2(a * b) - exp(-a / b)")]
     [InlineData("sqrt(a) * abs(a - b) + sin(a) * cos(b) + tan(a / b) - atan(pi * b)")]
+    [InlineData("tanh(a / b) + pmin(a * b, 7, b^2) * pmax(a, b) + ifelse(a < b, a^2, sqrt(a - b)) + a * (b > 1)")]
     public void Derivatives_match_central_differences(string expression)
     {
         const double Step = 1e-6;

@@ -1,9 +1,13 @@
 using Hwls.Validation;
+using Hwls.Validation.Laboratory;
 using Hwls.Validation.Papers;
 
 var studies = new OrderedDictionary<string, Action[]>
 {
     ["coverage"] = [CoverageStudy.Print],
+    ["laboratory"] = [LaboratoryStudy.Print],
+    ["random"] = [RandomStudy.Print],
+    ["bootstrap"] = [BootstrapStudy.Print],
     ["peers"] = [PeerStudy.Print],
     ["warnings"] = [WarningStudy.Print],
     ["forecasts"] = [ForecastStudy.Print],

@@ -8,14 +8,14 @@ internal static class WarningStudy
 {
     private const int DataSets = 4000;
 
-    /// <summary>The three warnings, and then the test of equal variances at the same level.</summary>
+    /// <summary>Three warnings, the test of equal variances at the same level, and lack of fit.</summary>
     public static double[] Rates(Layout layout, SimulationPlan plan, int dataSets, double shift = 0) => Replication.Shares(dataSets, replicate =>
     {
         var random = new RandomStream(-Scenario.Seed, replicate);
         double[] shifts = [.. Enumerable.Range(0, layout.Groups).Select(_ => shift * random.NextNormal())];
         var found = new FitDiagnostics(Regression.Fit(layout.Data([.. plan.Response(replicate).Zip(layout.Rows, (y, row) => y + shifts[row.Group])])));
         var codes = found.Warnings().Select(warning => warning.Code).ToHashSet();
-        return [codes.Contains("group-shift"), codes.Contains("skewed-errors"), codes.Contains("variance-trend"), found.EqualVariances?.PValue < FitDiagnostics.Alarm];
+        return [codes.Contains("group-shift"), codes.Contains("skewed-errors"), codes.Contains("variance-trend"), found.EqualVariances?.PValue < FitDiagnostics.Alarm, codes.Contains("lack-of-fit")];
     });
 
     public static void Print()
@@ -25,7 +25,7 @@ internal static class WarningStudy
         Page.Text("Power is against: group effects as large as the errors' standard deviation; exponential errors with γ = 3; a standard deviation that grows tenfold over the groups; and γ = 3. "
             + "The test of equal variances raises no warning by default; it is counted at p < 0.02, and its false alarms are for equal variances and normal errors. A dash marks a layout in which there is nothing to detect.");
         Page.Table(
-            ["groups × size", "`group-shift` false", "power", "`skewed-errors` false", "power", "`variance-trend` false", "power", "equal variances false", "power"],
+            ["groups × size", "`group-shift` false", "power", "`skewed-errors` false", "power", "`variance-trend` false", "power", "equal variances false", "power", "`lack-of-fit` false"],
             CoverageStudy.Layouts.Select(Row));
     }
 
@@ -40,7 +40,7 @@ internal static class WarningStudy
             Worst(0), layout.Size == 1 ? "–" : Page.Percent(Rates(layout, Plan(Spread.Equal), DataSets, shift: 1)[0]),
             Worst(1), Page.Percent(Rates(layout, Plan(Spread.Gamma3) with { Errors = ErrorLaw.Gamma(1) }, DataSets)[1]),
             Worst(2), layout.Shape is Shape.Mean or Shape.Assay ? "–" : Page.Percent(Rates(layout, Plan(Spread.Trend), DataSets)[2]),
-            Page.Percent(sound[0][3]), Page.Percent(sound[(int)Spread.Gamma3][3]),
+            Page.Percent(sound[0][3]), Page.Percent(sound[(int)Spread.Gamma3][3]), Worst(4),
         ];
     }
 }

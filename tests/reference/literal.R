@@ -51,38 +51,6 @@ stepwise <- function(m, steps, estimate = function(m) squares(m, wls(m)) / sizes
 sandwich_of <- function(m, L, variances) weigh(Map(function(l, G) l %*% G %*% t(l), L, grams(m)), variances)
 asymptotic <- function(m, fit, L = fit$L) sandwich_of(m, L, squares(m, fit$beta) / sizes(m))
 
-corrected <- function(m, fit) {
-  n <- sizes(m)
-  G <- grams(m)
-  w <- fit$w
-  S <- squares(m, fit$beta)
-  residual_df <- length(m$y) - ncol(m$X)
-  q <- w * traces(solve(weigh(G, w)), m)
-  rank <- sapply(G, function(one) qr(one)$rank)
-  own <- (q / rank)^2
-  kappa <- fit$kappa * (1 - own) / (1 - (q / n)^2)
-  L <- fixed_point_influence(m, list(w = w, kappa = kappa))
-
-  z <- log(S / (n - q) + 0.01 * sum(w * S) / residual_df / w) - log_mean(n)
-  precision <- 1 / (log_variance(n) + log_variance(4))
-  trend <- lm(z ~ group_means(m, m$X), weights = precision)
-  kept <- if (trend$rank > 1 && trend$df.residual > 0) max(0, 1 - 1 / summary(trend)$fstatistic[[1]]) else 0
-  level <- weighted.mean(z, precision)
-  working <- (S + fit$gamma * exp(level + kept * (fitted(trend) - level) + log_mean(fit$gamma))) / (n - q + fit$gamma)
-
-  expected <- n - 2 * mapply(function(l, one) sum(diag(l %*% one)), L, G) + traces(sandwich_of(m, L, working), m) / working
-  variances <- S / pmax(expected, (n - q) / 4)
-  df <- sapply(seq_len(ncol(m$X)), function(j) {
-    u <- mapply(function(l, one) (l %*% one %*% t(l))[j, j], L, G)
-    share <- (1 - own) * u * working / sum(u * working) + own * u * variances / sum(u * variances)
-    t <- fit$kappa * n / 2
-    curvature <- max(0.5, 1 - weighted.mean(kappa, u / w))
-    elasticity <- share * (1 - 2 * t + 2 * (t * (1 - kappa) + kappa * (1 - t)) / curvature)
-    max(1, min(residual_df, sum(share)^2 / sum(elasticity^2 * (n - 2 * q + q^2 / rank) / (n - q)^2)))
-  })
-  list(V = sandwich_of(m, L, variances), df = df)
-}
-
 jackknife <- function(m, estimator) {
   k <- max(m$g)
   refits <- sapply(seq_len(k), function(i) estimator(list(X = m$X[m$g != i, ], y = m$y[m$g != i], g = as.integer(factor(m$g[m$g != i])))))

@@ -1,9 +1,10 @@
-# Writes cases.json: requests, with answers from R's own lm, sandwich, nlme and nls, or else from literal.R.
+# Writes cases.json: requests, with answers from R's own lm, sandwich, nlme and nls, or else from literal.R and corrected.R.
 # Run it from this folder: Rscript make-cases.R
 library(jsonlite)
 library(nlme)
 library(sandwich)
 source("literal.R")
+source("corrected.R")
 
 set.seed(1)
 n <- c(3, 5, 4, 3, 6, 4, 3, 7, 4, 5, 3, 4)
@@ -24,7 +25,9 @@ classical <- function(formula, ...) list(formula = formula, estimator = list(met
 
 # Formulas: R's names, order and coding.
 for (formula in c("y ~ x * kind", "y ~ 0 + kind + x:kind", "y ~ kind:x + z - 1", "y ~ (x + z) * kind - z:kind", "log(y) ~ sqrt(x) + I(z^2) + I(x*z/10)", "y ~ poly(x, 3, raw=TRUE)",
-                  "y ~ poly(x, 1, raw=TRUE) + abs(z)", "y ~ factor(lab) + x", "y ~ x:z + sin(pi*x/4) + atan(z) + log2(x)", "y ~ 1", "I(y/x) ~ exp(-x/10) + z:kind")) {
+                  "y ~ poly(x, 1, raw=TRUE) + abs(z)", "y ~ factor(lab) + x", "y ~ x:z + sin(pi*x/4) + atan(z) + log2(x)", "y ~ 1", "I(y/x) ~ exp(-x/10) + z:kind",
+                  "y ~ (x + z + kind)^2", "y ~ (x + z + w)^3 - x:z", "y ~ I(x > 8) * z", "y ~ 0 + factor(x <= 6 | z > 1) + x", "y ~ factor(2 * pmin(lab, 3)) + tanh(z)", "y ~ x + x:(z >= 0)",
+                  "y ~ pmax(x - 7, 0, z) + ifelse(!z > 0 & x != 5, log(x), -z)", "y ~ x + I(kind == 'a') + I(z * (kind %in% c('b', 'c'))) + I(lab %in% c(2, 5))")) {
   model <- lm(as.formula(formula), mixed)
   add(formula, "mixed", classical(formula), fitted_as(coef(model), vcov(model), `coefficients.*.name` = names(coef(model)), `coefficients.*.pValue` = coef(summary(model))[, 4]), 1e-9)
 }
@@ -51,6 +54,20 @@ tables$two <- subset(mixed, lab %in% c(2, 8))
 welch <- t.test(y ~ lab, tables$two)
 add("welch", "two", list(formula = "y ~ factor(lab)", estimator = list(method = "ols")), list(`coefficients.1.standardError` = welch$stderr, `coefficients.1.df` = welch$parameter, `coefficients.1.pValue` = welch$p.value))
 
+# With a mean for each of several, the joint test is Welch's analysis of variance, whichever level is the reference.
+tables$five <- subset(mixed, n[lab] >= 4 & lab <= 9)
+welch <- oneway.test(z ~ lab, tables$five)
+for (reference in c(2, 8)) {
+  others <- setdiff(unique(tables$five$lab), reference)
+  add(paste("welch anova from", reference), "five", list(formula = "z ~ factor(lab)", references = list(lab = reference), tests = list(all = paste0("`factor(lab)", others, "` = 0"))),
+      list(`tests.*.statistic` = welch$statistic, `tests.*.df2` = welch$parameter[2], `tests.*.pValue` = welch$p.value))
+}
+
+# The test of the shape, as lm and sandwich give its t statistic.
+tables$bent <- transform(mixed, y = y + 0.3 * x^2)
+square <- lm(y ~ x + I(x^2), tables$bent)
+add("curvature", "bent", classical("y ~ x"), list(diagnostics.curvature.statistic = coef(square)[3] / sqrt(vcovHC(square, "HC3")[3, 3])))
+
 # Calibration: where R's prediction limits meet the response.
 for (formula in c("y ~ x", "y ~ 0 + x", "I(-y) ~ x", "y ~ x + I(x^2)", "y ~ x + batch")) {
   model <- lm(as.formula(formula), standards)
@@ -74,18 +91,29 @@ bayes_case("priorUpdates", empirical_bayes(m, updates = 1), priorUpdates = 1)
 bayes_case("gammaBounds", empirical_bayes(m, bounds = c(20, 50)), gammaBounds = c(20, 50))
 bayes_case("maxIterations", empirical_bayes(m, passes = 2), maxIterations = 2)
 weighted <- list(X = m$X * sqrt(mixed$w), y = m$y * sqrt(mixed$w), g = m$g)
-add("empirical-bayes with known weights", "mixed", list(formula = "y ~ x + z", group = "lab", weights = "w"), fitted_as(empirical_bayes(weighted)$beta, corrected(weighted, empirical_bayes(weighted))$V))
-for (each in list(list("mixed", m, "y ~ x + z", "lab"), list("assay", assay, "y ~ x", "day"), list("standards", with(standards, list(X = cbind(1, x), y = y, g = rep(1:8, each = 5))), "y ~ x", "x"))) {
+add("empirical-bayes with known weights", "mixed", list(formula = "y ~ x + z", group = "lab", weights = "w", covariance = "asymptotic"),
+    fitted_as(empirical_bayes(weighted)$beta, asymptotic(weighted, empirical_bayes(weighted), fixed_point_influence(weighted, empirical_bayes(weighted)))))
+
+# The service takes a few Newton steps towards modes that corrected.R finds exactly, hence the tolerance.
+tables$singles <- data.frame(x = c(1, 2, 5, 10, 50, 100, 500, 1000), y = c(2.204, 3.489, 10.21, 19.43, 97.74, 197.8, 899, 1977))
+tables$kinds <- transform(mixed, code = match(kind, c("a", "b", "c")))[1:15, ]
+by_dose <- function(table) list(X = cbind(1, table$x), y = table$y, g = match(table$x, unique(table$x)))
+for (each in list(list("mixed", m, "y ~ x + z", "lab"), list("assay", assay, "y ~ x", "day"), list("standards", by_dose(standards), "y ~ x", "x"), list("singles", by_dose(tables$singles), "y ~ x", "x"),
+                  list("kinds", with(tables$kinds, list(X = model.matrix(~ kind + z), y = y, g = code)), "y ~ kind + z", "kind"))) {
   fit <- empirical_bayes(each[[2]])
   errors <- corrected(each[[2]], fit)
-  add(paste("corrected", each[[1]]), each[[1]], list(formula = each[[3]], group = each[[4]]), fitted_as(fit$beta, errors$V, `coefficients.*.df` = errors$df))
+  add(paste("corrected", each[[1]]), each[[1]], list(formula = each[[3]], group = each[[4]]), fitted_as(fit$beta, errors$V, `coefficients.*.df` = errors$df), 0.01)
 }
-fit <- empirical_bayes(assay)
-at <- c(1, 20)
-errors <- asymptotic(assay, fit, fixed_point_influence(assay, fit))
-total <- at %*% errors %*% at + fit$tau[1]
-df <- total^2 / ((total - fit$tau[1])^2 / 58 + fit$tau[1]^2 / fit$gamma)
-add("predict a new group", "assay", list(formula = "y ~ x", group = "day", covariance = "asymptotic", predict = list(data = list(x = I(20)))), list(`predictions.*.predictionUpper` = at %*% fit$beta + qt(0.975, df) * sqrt(total)))
+for (each in list(list("assay", assay, "day", 20), list("standards", by_dose(standards), "x", 70))) {
+  fit <- empirical_bayes(each[[2]])
+  at <- c(1, each[[4]])
+  of_mean <- drop(at %*% asymptotic(each[[2]], fit, fixed_point_influence(each[[2]], fit)) %*% at)
+  own <- new_observation(each[[2]], fit, at)
+  total <- of_mean + own$variance
+  df <- (total / (of_mean / sqrt(length(each[[2]]$y) - 2) + own$variance / sqrt(own$df)))^2
+  add(paste("predict a new group", each[[1]]), each[[1]], list(formula = "y ~ x", group = each[[3]], covariance = "asymptotic", predict = list(data = list(x = I(each[[4]])))),
+      list(`predictions.*.predictionUpper` = at %*% fit$beta + qt(0.975, df) * sqrt(total)), 5e-4)
+}
 add("jackknife", "mixed", by_lab(covariance = "jackknife", method = "empirical-bayes"), fitted_as(empirical_bayes(m)$beta, jackknife(m, function(rest) empirical_bayes(rest)$beta), `coefficients.*.df` = rep(11, 3)))
 
 step_case <- function(name, fit, ...) add(name, "mixed", by_lab(...), fitted_as(fit$beta, asymptotic(m, fit), `groups.*.weight` = fit$w))

@@ -22,6 +22,8 @@ internal sealed class FitDiagnostics
     /// <summary>The nominal false-alarm rate of a warning. The tests are approximate, and this leaves them room below 5%.</summary>
     public const double Alarm = 0.02;
 
+    private const double CurvatureAlarm = 0.01;
+
     /// <summary>A bias of half a standard error takes a 95% interval down to 92%.</summary>
     private const double BiasThatMatters = 0.5;
     private const int MostDownweighted = 5;
@@ -40,6 +42,7 @@ internal sealed class FitDiagnostics
         var olsCovariance = new Sandwich(ols, Correction.Full);
         olsCovariance.TryUpdate();
         EqualVariances = EqualVarianceTest.Compute(ols.Problem, olsCovariance.Design);
+        Curvature = CurvatureTest.Compute(ols.Problem, fit);
         GroupShift = GroupShiftTest.Compute(ols.Problem, fit);
         VarianceTrend = VarianceTrendTest.Compute(fit);
         Skew = fit.Estimator.WeighsByResiduals ? EstimateSkew(ols.Problem) : null;
@@ -59,6 +62,8 @@ internal sealed class FitDiagnostics
 
     public AssumptionTest? EqualVariances { get; }
 
+    public CurvatureTest? Curvature { get; }
+
     public AssumptionTest? GroupShift { get; }
 
     public VarianceTrendTest? VarianceTrend { get; }
@@ -70,8 +75,16 @@ internal sealed class FitDiagnostics
 
     public IReadOnlyList<DownweightedGroup> Downweighted { get; } = [];
 
-    public IEnumerable<FitWarning> Warnings()
+    private bool LacksFit => Curvature?.PValue < CurvatureAlarm;
+
+    /// <param name="poolsNewObservations">Whether some prediction or calibration took one variance for all groups.</param>
+    public IEnumerable<FitWarning> Warnings(bool poolsNewObservations = false)
     {
+        if (LacksFit)
+        {
+            yield return new("lack-of-fit", $"The data bend away from the model (p = {Phrases.Number(Curvature?.PValue ?? 0, 2)}), so the estimates and their intervals describe the wrong shape. Add a term such as I(x^2), transform a column, or fit a curve with 'start'. Mend this before any other warning.");
+        }
+
         if (GroupShift?.PValue < Alarm)
         {
             string advice = fit.CovarianceType == CovarianceType.Jackknife
@@ -83,21 +96,27 @@ internal sealed class FitDiagnostics
         if (VarianceTrend?.PValue < Alarm && fit.Estimator is EmpiricalBayes { VarianceModel: PriorModel.Constant })
         {
             string advice = VarianceTrend.Within?.PValue < (VarianceTrend.Between?.PValue ?? 1)
-                ? "It does so within groups, which one weight to a group cannot follow: use method 'gls', or group the rows by level."
+                ? "It does so within groups, which one weight to a group cannot follow, so the fit is less precise than it could be and its errors may be somewhat small: use method 'gls', or group the rows by level."
                 : "The constant prior shrinks against that trend: use varianceModel 'power-of-mean' or 'log-linear'.";
             yield return new("variance-trend", $"The variance follows the mean (p = {Phrases.Number(VarianceTrend.PValue, 2)}). {advice}");
         }
 
         // A long right tail pulls the fit down, so the test and ξ₀ agree when their signs differ.
-        if (Skew?.PValue < Alarm && Skew.Statistic * Skew.Xi0 < 0 && fit.Coefficients.Zip(Skew.Bias).Where(pair => Math.Abs(pair.Second) > BiasThatMatters * pair.First.StandardError).ToArray() is { Length: > 0 } biased)
+        // Residuals about the wrong shape look skewed whatever the errors are.
+        if (!LacksFit && Skew?.PValue < Alarm && Skew.Statistic * Skew.Xi0 < 0 && fit.Coefficients.Zip(Skew.Bias).Where(pair => Math.Abs(pair.Second) > BiasThatMatters * pair.First.StandardError).ToArray() is { Length: > 0 } biased)
         {
             string sizes = Phrases.List("coefficient", biased, pair => $"{Phrases.Quote(pair.First.Name)} by about {Phrases.Number(pair.Second, 2)} ({Phrases.Number(Math.Abs(pair.Second) / pair.First.StandardError, 2)} standard errors)");
             yield return new("skewed-errors", $"The errors look skewed (p = {Phrases.Number(Skew.PValue, 2)}), and estimated weights then bias {sizes}. Transform the response, or use method 'ols' or 'gls', which skewness does not bias.");
         }
 
-        if (EqualVariances?.PValue < Alarm && fit is { Estimator: OrdinaryLeastSquares, CovarianceType: CovarianceType.Model })
+        // A trend in single rows escapes the test of equal variances.
+        double unequal = Math.Min(EqualVariances?.PValue ?? 1, 2 * (VarianceTrend?.PValue ?? 1));
+        if (unequal < Alarm && fit.Estimator is OrdinaryLeastSquares && (fit.CovarianceType == CovarianceType.Model || poolsNewObservations))
         {
-            yield return new("unequal-variances", $"The groups' variances differ (p = {Phrases.Number(EqualVariances.PValue, 2)}), which covariance 'model' ignores. Use covariance 'corrected', and method 'empirical-bayes' for a sharper fit.");
+            string advice = fit.CovarianceType == CovarianceType.Model
+                ? "which covariance 'model' ignores. Use covariance 'corrected', and method 'empirical-bayes' for a sharper fit."
+                : "but a new observation's interval takes one variance for all. Use method 'empirical-bayes' or 'gls', which give it that of its own level.";
+            yield return new("unequal-variances", $"The groups' variances differ (p = {Phrases.Number(unequal, 2)}), {advice}");
         }
     }
 

@@ -1,3 +1,4 @@
+using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -18,7 +19,13 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         double[] means = new double[groups.Rows], squares = new double[groups.Rows], kept = fit.Design.RowLeverages();
         fit.Problem.Means(means);
         fit.Problem.Residuals(squares);
-        double roundingOfMeans = 1e-13 * Kernels.LargestMagnitude(means);
+        if (LevelScale.Of(means) is not { } scale)
+        {
+            return null;
+        }
+
+        double roundingOfMeans = 1e-7;
+        means = Array.ConvertAll(means, mean => scale.Direction * scale.Position(mean));
         for (int row = 0; row < squares.Length; row++)
         {
             kept[row] = 1 - kept[row] < WhitenedDesign.LeverageTolerance ? 0 : 1 - kept[row];

@@ -61,24 +61,28 @@ public sealed class EmpiricalBayes : Estimator
 
         public override double PriorDf => Prior.Gamma;
 
-        /// <summary>Completes a fit whose weights and squares were found elsewhere, so that its covariance can be taken.</summary>
+        private bool HasTrend => options.VarianceModel != PriorModel.Constant;
+
+        /// <summary>Completes a fit whose weights were found elsewhere, so that its covariance can be taken.</summary>
         public void Inherit(double gamma, double scale)
         {
+            Problem.Solve();
             Prior.Inherit(gamma, scale);
             RecordFeedback();
         }
 
-        // The posterior predictive distribution is t on n_i + γ df, and the prior predictive is t on γ.
-        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
+        public override bool TryModelLogVariances(Span<double> logs)
         {
-            if (observation.Group is not { } group)
+            for (int i = 0; HasTrend && i < logs.Length; i++)
             {
-                return new(Prior.ScaleAt(observation), Prior.Gamma);
+                logs[i] = Math.Log(Prior.Scales[i]);
             }
 
-            double df = Data.Groups.Size(group) - design.Leverages[group] + Prior.Gamma;
-            return new((Problem.Squares[group] + (Prior.Gamma * Prior.Scales[group])) / df, df);
+            return HasTrend;
         }
+
+        public override ErrorVariance? VarianceOf(NewObservation observation, FitResult fit) =>
+            fit.Errors.VarianceOf(observation, HasTrend && observation.Group is null ? Prior.ScaleAt(observation) : 1);
 
         protected override void Reweight()
         {

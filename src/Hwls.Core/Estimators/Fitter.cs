@@ -31,6 +31,9 @@ internal abstract class Fitter(WeightedProblem problem)
     /// <summary>Loosens the method's own tolerance, as a bootstrap's replicates may.</summary>
     public double LeastTolerance { get; set; }
 
+    /// <summary>What to do when the weights have run so far apart that a curve is lost.</summary>
+    protected virtual string RemedyForRunaway => "The data are too few for these variances: add replicates, or use method 'ols'.";
+
     protected DataSet Data => problem.Data;
 
     /// <summary>Fits the observed response.</summary>
@@ -75,16 +78,22 @@ internal abstract class Fitter(WeightedProblem problem)
     {
     }
 
+    /// <summary>Fills in each group's log variance by the method's prior. False if it has none, or the same for all.</summary>
+    public virtual bool TryModelLogVariances(Span<double> logs) => false;
+
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
-    public virtual ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
+    public virtual ErrorVariance? VarianceOf(NewObservation observation, FitResult fit)
     {
+        var design = fit.Design;
         if (observation.Group is not { } group || design.IsSaturated(group))
         {
             return null;
         }
 
         double df = problem.Groups.Size(group) - design.Leverages[group];
-        return new(problem.Squares[group] / df, df);
+        var ties = fit.Errors.Ties;
+        bool unresolved = ties?.IsUnresolved(group) == true;
+        return unresolved ? fit.Errors.Between.OfGroup(group) : new(Math.Max(problem.Squares[group] / df, ties?.LeastVariance(group) ?? 0), df);
     }
 
     /// <summary>Takes the fit from OLS to the method's own, and records in <see cref="History"/> how the weights came about.</summary>
@@ -95,7 +104,18 @@ internal abstract class Fitter(WeightedProblem problem)
     protected double Solve()
     {
         Iterations++;
-        return problem.Solve();
+        try
+        {
+            return problem.Solve();
+        }
+        catch (RefusalException refusal) when (refusal.Kind == RefusalKind.NotEstimable)
+        {
+            throw RefusalException.NotEstimable(
+                refusal.Code,
+                $"The curve fits with equal weights, but not after {Iterations} rounds of estimating the variances, by which "
+                    + $"the weights differ {Phrases.Number(problem.Weights.Max() / problem.Weights.Min(), 2)}-fold. {RemedyForRunaway}"
+            );
+        }
     }
 
     /// <summary>Solves, and says whether the step's Δβ'AΔβ was short enough to stop at.</summary>
@@ -156,5 +176,5 @@ internal sealed record FittedVarianceModel(double? Gamma = null, double? Sigma =
 /// <summary>A variance estimate and its degrees of freedom.</summary>
 internal readonly record struct ErrorVariance(double Variance, double Df);
 
-/// <summary>An observation yet to be made: its fitted mean, its group if that was in the data, and its covariates by name.</summary>
-internal readonly record struct NewObservation(double Mean, int? Group, Func<string, double> Covariate);
+/// <summary>An observation yet to be made: its fitted mean and row of the design, its group if that was in the data, and its covariates by name.</summary>
+internal readonly record struct NewObservation(double Mean, double[] Predictors, int? Group, Func<string, double> Covariate);

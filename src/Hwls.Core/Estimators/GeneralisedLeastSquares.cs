@@ -96,6 +96,10 @@ public sealed class GeneralisedLeastSquares : Estimator
             ? new(Sigma: 0)
             : new(Sigma: Math.Sqrt(VarianceScale) * Math.Exp((search.LogScale - shape.LogOffset()) / 2), Parameters: shape.Parameters());
 
+        protected override string RemedyForRunaway =>
+            $"The variance function has run to {string.Join(", ", shape.Parameters().Select(pair => $"{pair.Key} {Phrases.Number(pair.Value)}"))}. "
+            + "Hold its parameters with 'fixed', add replicates, or use method 'ols'.";
+
         public override Covariance OwnAsymptoticCovariance() => KnownWeightsCovariance.Model(Problem, CovarianceType.Asymptotic);
 
         // Kenward and Roger's 2Λ: noise in θ adds Λ to the true variance, and takes as much from its estimate. Each
@@ -116,7 +120,7 @@ public sealed class GeneralisedLeastSquares : Estimator
             }
         }
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design)
+        public override ErrorVariance? VarianceOf(NewObservation observation, FitResult fit)
         {
             Span<double> gradient = stackalloc double[shape.Theta.Length];
             double variance = VarianceScale * Math.Exp(search.LogScale + shape.LogVarianceAt(observation, gradient));

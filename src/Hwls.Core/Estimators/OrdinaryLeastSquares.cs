@@ -21,8 +21,8 @@ public sealed class OrdinaryLeastSquares : Estimator
 
         public override FittedVarianceModel VarianceModel => new(Sigma: Math.Sqrt(VarianceScale));
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design) =>
-            base.VarianceOf(observation, design) ?? new(VarianceScale, Data.ResidualDf);
+        public override ErrorVariance? VarianceOf(NewObservation observation, FitResult fit) =>
+            base.VarianceOf(observation, fit) ?? new(VarianceScale, Data.ResidualDf);
 
         protected override void Reweight()
         {

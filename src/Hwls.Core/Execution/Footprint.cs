@@ -20,7 +20,7 @@ internal sealed class Footprint(DataSet data, int threads)
 
     public long Fit(Estimator estimator, CovarianceType covariance, BootstrapOptions? bootstrap, int targets)
     {
-        bool newDesigns = Covariances.MayJackknife(estimator, data, covariance) || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs } or { Interval: BootstrapInterval.Bca };
+        bool newDesigns = Covariances.MayJackknife(estimator, data, covariance) || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs };
         double diagnostics = (80 * rows) + Fitter(new OrdinaryLeastSquares()), sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
         double worker = (newDesigns ? Design + Fitter(estimator) : 0) + (bootstrap is null ? 0 : Refitter(estimator));
         double draws = bootstrap is null ? 0 : (80 * rows) + (24.0 * bootstrap.Replicates * (p + targets));
@@ -37,7 +37,7 @@ internal sealed class Footprint(DataSet data, int threads)
         bool byRow = estimator is GeneralisedLeastSquares;
         double steps = estimator switch { Iterated iterated => iterated.Steps, PlugIn plugIn => plugIn.Steps, Adaptive adaptive => adaptive.MaxSteps, _ => 0 };
         double rowCopies = (data.Source.Nonlinear is null ? 0 : 5) + (estimator is Adaptive ? 1 : 0);
-        return (rows * (30 + (8 * p * rowCopies))) + ((byRow ? rows : groups) * (220 + (8 * p) + (16 * steps))) + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))));
+        return (rows * (46 + (8 * p * rowCopies))) + ((byRow ? rows : groups) * (280 + (16 * p) + (16 * steps))) + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))));
     }
 
     private double Refitter(Estimator estimator) =>

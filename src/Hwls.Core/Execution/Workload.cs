@@ -26,7 +26,7 @@ internal sealed class Workload(DataSet data)
     {
         var needs = new RefitNeeds(Studentizes: options.Interval == BootstrapInterval.Studentized);
         double replicate = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs ? (2 * Design) + Refit(estimator, needs) : Replicate(estimator, needs);
-        return (rows * 400 * Nanosecond) + (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond))) + (options.Interval == BootstrapInterval.Bca ? Jackknife(estimator) : 0);
+        return (rows * 400 * Nanosecond) + (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond))) + (options.NeedsJackknife ? Jackknife(estimator) : 0);
     }
 
     public double Variances(IEnumerable<VarianceEstimate> estimates, VarianceOptions options) => estimates.Sum(estimate => GroupVariances.TypicalPasses(estimate, options) + 2) * Pass(byRow: false);
@@ -40,11 +40,11 @@ internal sealed class Workload(DataSet data)
 
     private double Replicate(Estimator estimator, RefitNeeds needs) => !Refitters.UseLanes(estimator, data, needs)
         ? Refit(estimator, needs)
-        : ((300 + (rows * (1 + (0.2 * p))) + (estimator.TypicalPasses * ((p * p * p / 30) + (groups * (0.4 + (0.05 * p * p)))))) * Nanosecond) + (needs.Intervals is null ? 0 : 12 * Pass(byRow: false));
+        : ((300 + (rows * (1 + (0.2 * p))) + (estimator.TypicalPasses * ((p * p * p / 30) + (groups * (0.4 + (0.05 * p * p)))))) * Nanosecond) + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
 
     private double Refit(Estimator estimator, RefitNeeds needs)
     {
-        double passes = 2 + estimator.TypicalPasses + (needs.Intervals is not null ? 12 : needs.Studentizes ? 5 : 0);
+        double passes = 2 + estimator.TypicalPasses + (needs.Intervals is not null ? 28 : needs.Studentizes ? 5 : 0);
         double seconds = (rows * (4 + (2 * p)) * Nanosecond) + (passes * Pass(byRow: estimator is GeneralisedLeastSquares));
         if (data.Source.Nonlinear is { } curve)
         {

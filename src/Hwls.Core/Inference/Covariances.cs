@@ -17,10 +17,21 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
         type == CovarianceType.Jackknife || (type is CovarianceType.Corrected or CovarianceType.Asymptotic && estimator is MaximumLikelihood && SmallGroupWarnings.Find(data).Length > 0);
 
     /// <summary>The requested type, or the jackknife where A − C is not positive definite.</summary>
-    public Covariance Compute(Estimator estimator, Workers workers) =>
-        type != CovarianceType.Jackknife && WithoutRefits(out bool sound) is var direct && sound
-            ? direct
-            : Jackknife.Covariance(Jackknife.Refit(estimator, fitter.Problem.Observed(), fitter.Problem.Coefficients, workers));
+    public Covariance Compute(Estimator estimator, Workers workers)
+    {
+        var problem = fitter.Problem;
+        if (type != CovarianceType.Jackknife || problem.IsPerfectFit)
+        {
+            var direct = WithoutRefits(out bool sound);
+            if (sound)
+            {
+                return direct;
+            }
+        }
+
+        var refits = Jackknife.Refit(estimator, problem.Observed(), problem.Coefficients, workers);
+        return Jackknife.Covariance(refits, KnownWeightsCovariance.Model(problem).ToMatrix());
+    }
 
     /// <param name="sound">False if A − C is not positive definite, and C was therefore left out.</param>
     public Covariance WithoutRefits(out bool sound)

@@ -24,9 +24,11 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     public double[] FixedPointFeedback { get; } = new double[design.Groups.Count];
 
     /// <summary>Finds <see cref="Rows"/>. If A − C is not positive definite it takes the weights as known, and returns false.</summary>
-    public bool TryFollow(WeightHistory history)
+    /// <param name="history">How the weights came about.</param>
+    /// <param name="sharedSummaries">The design's, with each row counted by its share of its group's variance, if those differ.</param>
+    public bool TryFollow(WeightHistory history, Matrix? sharedSummaries)
     {
-        if (history.StepCount == 0 && TryFixedPoint(history.FixedPointFeedback))
+        if (history.StepCount == 0 && (TryFixedPoint(history.FixedPointFeedback, sharedSummaries) || TryFixedPoint(history.FixedPointFeedback, null)))
         {
             return true;
         }
@@ -42,24 +44,6 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         return history.StepCount > 0;
     }
 
-    /// <summary>tr(L_i G_i), by group.</summary>
-    public void Leverages(Span<double> byGroup)
-    {
-        byGroup.Clear();
-        var summaryRows = design.Design.SummaryRows;
-        for (int j = 0; j < design.Order; j++)
-        {
-            ReadOnlySpan<double> own = design.Summaries.Column(j), carried = Rows.Column(j);
-            for (int i = 0, row = 0; i < byGroup.Length; i++)
-            {
-                for (int end = row + summaryRows.Size(i); row < end; row++)
-                {
-                    byGroup[i] += own[row] * carried[row];
-                }
-            }
-        }
-    }
-
     // C, in the coordinates of the design that it belongs to.
     private void SumFeedback(WhitenedDesign at, ReadOnlySpan<double> groupFeedback)
     {
@@ -70,12 +54,72 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         }
 
         at.CrossProduct(at.Summaries, FixedPointFeedback, feedback);
+        for (int i = 0; fadesFeedback && i < groupFeedback.Length; i++)
+        {
+            if (at.Design.SummaryRows.Size(i) > 1 && at.Leverages[i] > 1 && groupFeedback[i] != 0 && !at.IsSaturated(i))
+            {
+                FadeByDirection(at, i, groupFeedback[i]);
+            }
+        }
+    }
+
+    // A group with a level of its own still moves a slope that it shares, so its part of C fades only where it owns: G − G³.
+    private void FadeByDirection(WhitenedDesign at, int group, double groupFeedback)
+    {
+        int start = at.Design.SummaryRows.Start(group);
+        int rank = at.Design.SummaryRows.Size(group);
+        var rows = new Matrix(rank, at.Order);
+        for (int j = 0; j < at.Order; j++)
+        {
+            at.Summaries.Column(j, start, rank).CopyTo(rows.Column(j));
+        }
+
+        var transposed = new Matrix(at.Order, rank);
+        transposed.SetTranspose(rows);
+        var hat = new Matrix(rank, rank);
+        hat.SetProduct(rows, transposed);
+        if (!OwnsCoefficient(hat))
+        {
+            return;
+        }
+
+        var squared = new Matrix(rank, rank);
+        squared.SetProduct(hat, hat);
+
+        // tr H⁴ is about the number of coefficients that are its own, each of which costs it a row.
+        double kappa = groupFeedback / (1 - (Kernels.SumOfSquares(squared.Values) / at.Groups.Size(group)));
+        Kernels.Scale(squared.Values, -kappa);
+        for (int t = 0; t < rank; t++)
+        {
+            squared[t, t] += kappa - FixedPointFeedback[group];
+        }
+
+        Kernels.AddScaled(feedback.Values, 1, squared.Transformed(transposed).Values);
+        FixedPointFeedback[group] = kappa;
+    }
+
+    // Whether the group's hat matrix has an eigenvalue of 1, which no choice of weights changes.
+    private static bool OwnsCoefficient(Matrix hat)
+    {
+        var rest = new Matrix(hat.Rows, hat.Columns);
+        rest.SetIdentity();
+        Kernels.Scale(rest.Values, 1 - WhitenedDesign.LeverageTolerance);
+        Kernels.AddScaled(rest.Values, -1, hat.Values);
+        return !Triangular.TryCholesky(rest);
     }
 
     // L_i = w_i(A − C)⁻¹.
-    private bool TryFixedPoint(ReadOnlySpan<double> groupFeedback)
+    private bool TryFixedPoint(ReadOnlySpan<double> groupFeedback, Matrix? sharedSummaries)
     {
         SumFeedback(design, groupFeedback);
+        if (sharedSummaries is not null)
+        {
+            // A weight follows its group's noisiest rows. Only half of that counts, since it is large when they are quiet.
+            design.CrossProduct(sharedSummaries, FixedPointFeedback, scratch);
+            Kernels.AddScaled(feedback.Values, 1, scratch.Values);
+            Kernels.Scale(feedback.Values, 0.5);
+        }
+
         scratch.SetIdentity();
         Kernels.AddScaled(scratch.Values, -1, feedback.Values);
         if (!Triangular.TryCholesky(scratch, LeastPivot))

@@ -39,6 +39,9 @@ internal sealed class Sandwich : Covariance
 
     public WhitenedDesign Design { get; }
 
+    /// <summary>Null unless the correction is the full one.</summary>
+    public ErrorModel? Errors => smallSample?.Errors;
+
     protected override Matrix ToCoefficients => Design.ToCoefficients;
 
     protected override Matrix Core { get; }
@@ -48,7 +51,8 @@ internal sealed class Sandwich : Covariance
     {
         var problem = fitter.Problem;
         Design.Reweight(problem.Weights);
-        bool definite = influence.TryFollow(fitter.History);
+        smallSample?.ModelErrors();
+        bool definite = influence.TryFollow(fitter.History, smallSample?.SharedSummaries);
         if (smallSample is not null)
         {
             smallSample.Update(meanSquares);
@@ -64,7 +68,7 @@ internal sealed class Sandwich : Covariance
             }
         }
 
-        Design.CrossProduct(influence.Rows, meanSquares, Core);
+        Design.CrossProduct(smallSample?.Rows ?? influence.Rows, meanSquares, Core);
         if (smallSample is not null)
         {
             fitter.AddSecondOrder(Design, Core);
@@ -78,7 +82,46 @@ internal sealed class Sandwich : Covariance
         Span<double> whitened = stackalloc double[contrast.Length];
         ToCoefficients.ApplyTransposed(contrast, whitened);
         Kernels.Scale(whitened, 1 / Kernels.LargestMagnitude(whitened));
+        return Bounded(smallSample?.Df(whitened, meanSquares) ?? double.NaN);
+    }
+
+    // Johansen (1980), which is Welch's analysis of variance when each group has a mean of its own.
+    public override (double Divisor, double Df) JointTest(Matrix contrasts)
+    {
+        int count = contrasts.Rows;
+        if (smallSample is null || count == 1)
+        {
+            return base.JointTest(contrasts);
+        }
+
+        double noise = smallSample.JointNoise(Orthonormal(contrasts), meanSquares);
+        return (count + (2 * noise) - (6 * noise / (count + 2)), Bounded(count * (count + 2) / (3 * noise)));
+    }
+
+    private double Bounded(double df)
+    {
         int most = fitter.Problem.Data.ResidualDf;
-        return smallSample?.Df(whitened, meanSquares) is { } df && df < most ? Math.Max(df, 1) : most;
+        return df < most ? Math.Max(df, 1) : most;
+    }
+
+    // The whitened contrasts' span, as columns. Any basis of it gives the same test.
+    private Matrix Orthonormal(Matrix contrasts)
+    {
+        var rows = new Matrix(contrasts.Rows, contrasts.Columns);
+        rows.SetProduct(contrasts, ToCoefficients);
+        var columns = new Matrix(contrasts.Columns, contrasts.Rows);
+        columns.SetTranspose(rows);
+        for (int t = 0; t < columns.Columns; t++)
+        {
+            var column = columns.Column(t);
+            for (int earlier = 0; earlier < t; earlier++)
+            {
+                Kernels.AddScaled(column, -Kernels.Dot(column, columns.Column(earlier)), columns.Column(earlier));
+            }
+
+            Kernels.Scale(column, 1 / Math.Sqrt(Kernels.SumOfSquares(column)));
+        }
+
+        return columns;
     }
 }

@@ -14,54 +14,245 @@ internal sealed class SmallSample(Fitter fitter, WhitenedDesign design, Influenc
     private const double LeastShareOfUsualDf = 0.25;
     private const double LeastCurvature = 0.5;
 
-    private readonly double[] working = new double[design.Groups.Count], groupDf = new double[design.Groups.Count], shares = new double[design.Groups.Count];
+    // Tuned on the laboratory grid. A series' trend is noisy too, but is largest when the fit is furthest out.
+    private const double ExtraDfOfTrend = 0.8;
+
+    private readonly double[] working = new double[design.Groups.Count];
+    private readonly double[] groupDf = new double[design.Groups.Count];
+    private readonly double[] borrowed = new double[design.Groups.Count];
+    private readonly double[] shares = new double[design.Groups.Count];
     private readonly double[] bySummary = new double[design.Summaries.Rows];
     private readonly Matrix workingCovariance = new(design.Order, design.Order);
-    private WorkingVariances? smoother;
+    private ErrorModel? errors;
+
+    public ErrorModel Errors => errors ?? throw new InvalidOperationException("No fit has been followed.");
+
+    /// <summary>The influence rows, with each row of a group counted by its share of the variance.</summary>
+    public Matrix Rows { get; private set; } = influence.Rows;
+
+    /// <summary>The same of the design's own rows; null where the shares are equal.</summary>
+    public Matrix? SharedSummaries { get; private set; }
+
+    /// <summary>The first step, which the influence rows need.</summary>
+    public void ModelErrors()
+    {
+        errors = new(fitter, design, errors?.Directions);
+        SharedSummaries = errors.Within?.Shared(design.Design, design.Summaries);
+    }
 
     public void Update(Span<double> meanSquares)
     {
         var problem = fitter.Problem;
-        (smoother ??= new(design)).Estimate(problem, fitter.PriorDf, working);
-        design.CrossProduct(influence.Rows, working, workingCovariance);
+        var errors = Errors;
+        Kernels.Multiply(working, errors.Between.Variances, problem.Weights);
+        FollowWithinTrend();
+        design.CrossProduct(Rows, working, workingCovariance);
         design.Traces(workingCovariance, meanSquares);
-        influence.Leverages(shares);
         for (int i = 0; i < working.Length; i++)
         {
             if (design.IsSaturated(i))
             {
-                (meanSquares[i], groupDf[i]) = (working[i], fitter.PriorDf);
+                meanSquares[i] = working[i];
+                groupDf[i] = errors.Between.Df(i);
+                borrowed[i] = 1;
                 continue;
             }
 
             // E S_i = σ_i²(n_i − 2 tr(L_i G_i)) + tr(G_i V): the fit follows the group's own errors, and brings it the others'.
-            double size = design.Groups.Size(i), leverage = design.Leverages[i], residualDf = size - leverage;
+            double size = design.Groups.Size(i);
+            double leverage = design.Leverages[i];
+            double residualDf = size - leverage;
             double expected = size - (2 * shares[i]) + (meanSquares[i] / working[i]);
-            meanSquares[i] = problem.Weights[i] * problem.Squares[i] / Math.Max(expected, LeastShareOfUsualDf * residualDf);
-            double rank = Math.Max(1, design.Design.SummaryRows.Size(i)), kept = 1 - (leverage / rank);
-            groupDf[i] = residualDf * residualDf / (size - rank + (rank * kept * kept));
+            double own = problem.Weights[i] * problem.Squares[i] / Math.Max(expected, LeastShareOfUsualDf * residualDf);
+            double rank = Math.Max(1, design.Design.SummaryRows.Size(i));
+            double kept = 1 - (leverage / rank);
+            groupDf[i] = residualDf * residualDf / (size - rank + (rank * kept * kept)) * (errors.Within?.Evenness(i) ?? 1);
+
+            // Shao's shrinkage: the degrees of freedom that the fit took from the group are made up from the others.
+            borrowed[i] = ShareToBorrow(i);
+            meanSquares[i] = ((1 - borrowed[i]) * own) + (borrowed[i] * working[i]);
+            if (errors.Between.IsSeries)
+            {
+                groupDf[i] += borrowed[i] * Math.Max(0, errors.Between.Df(i) + ExtraDfOfTrend - groupDf[i]);
+            }
         }
+
+        RespectResolution(meanSquares);
     }
 
     /// <summary>Satterthwaite's, with each S_i acting on the variance through its weight and A − C as well as directly.</summary>
     public double Df(ReadOnlySpan<double> whitenedContrast, ReadOnlySpan<double> meanSquares)
     {
-        influence.Rows.Apply(whitenedContrast, bySummary);
+        Rows.Apply(whitenedContrast, bySummary);
         design.Design.SummaryRows.SumSquares(bySummary, shares);
-        double[] feedback = influence.FixedPointFeedback, responses = fitter.History.FixedPointFeedback;
-        double curvature = Math.Max(LeastCurvature, 1 - (Kernels.Dot(shares, feedback) / Kernels.Sum(shares)));
-        double workingTotal = Kernels.Dot(shares, working), observedTotal = Kernels.Dot(shares, meanSquares), total = 0, spread = 0;
+        var parts = new Parts(this, meanSquares);
+        double total = 0;
+        double spread = 0;
         for (int i = 0; i < shares.Length; i++)
         {
-            // A group with coefficients of its own counts by its own variance, as in Welch's test.
-            double own = design.Ownership(i), share = shares[i] * (((1 - own) * working[i] / workingTotal) + (own * meanSquares[i] / observedTotal));
-
-            // t = −∂log w/∂log S.
-            double t = responses[i] * design.Groups.Size(i) / 2, kappa = feedback[i];
-            double elasticity = share * (1 - (2 * t) + (2 * ((t * (1 - kappa)) + (kappa * (1 - t))) / curvature));
-            (total, spread) = (total + share, spread + (elasticity * elasticity / groupDf[i]));
+            double share = shares[i] * parts.Variance(i);
+            total += share;
+            spread += share * share * parts.Noise(i);
         }
 
         return total * total / spread;
     }
+
+    /// <summary>
+    /// Johansen's A for orthonormal whitened contrasts, one to a column: half of Σ(tr P_i² + (tr P_i)²)/ν_i, where P_i is the
+    /// group's part of their covariance in the coordinates that make the whole the identity. No recoding changes it.
+    /// </summary>
+    public double JointNoise(Matrix contrasts, ReadOnlySpan<double> meanSquares)
+    {
+        var summaryRows = design.Design.SummaryRows;
+        int count = contrasts.Columns;
+        var reached = new Matrix(Rows.Rows, count);
+        reached.SetProduct(Rows, contrasts);
+        reached.SquaredRowNorms(bySummary);
+        summaryRows.Sum(bySummary, shares);
+        var parts = new Parts(this, meanSquares);
+        double[] variances = new double[shares.Length];
+        for (int i = 0; i < variances.Length; i++)
+        {
+            variances[i] = parts.Variance(i);
+        }
+
+        var whole = new Matrix(count, count);
+        design.CrossProduct(reached, variances, whole);
+        if (!Triangular.TryCholesky(whole))
+        {
+            return double.NaN;
+        }
+
+        var standardised = new Matrix(count, reached.Rows);
+        standardised.SetTranspose(reached);
+        double noise = 0;
+        for (int i = 0; i < variances.Length; i++)
+        {
+            Execution.Cancellation.Check();
+            double trace = 0;
+            double traceOfSquare = 0;
+            for (int start = summaryRows.Start(i), row = start; row < start + summaryRows.Size(i); row++)
+            {
+                Triangular.SolveTransposed(whole, standardised.Column(row));
+                trace += Kernels.SumOfSquares(standardised.Column(row));
+                for (int other = start; other <= row; other++)
+                {
+                    double product = Kernels.Dot(standardised.Column(row), standardised.Column(other));
+                    traceOfSquare += (other < row ? 2 : 1) * product * product;
+                }
+            }
+
+            noise += (traceOfSquare + (trace * trace)) / 2 * variances[i] * variances[i] * parts.Noise(i);
+        }
+
+        return noise;
+    }
+
+    private double ShareToBorrow(int group)
+    {
+        int size = design.Groups.Size(group);
+        double leverage = design.Leverages[group] / size;
+        bool hasReplicates = size > design.Design.SummaryRows.Size(group);
+        if (Errors.Between.IsSeries)
+        {
+            return hasReplicates ? leverage / 2 : leverage;
+        }
+
+        var lone = design.Design.LoneGroups;
+        if (hasReplicates || lone.Count == 0)
+        {
+            return 0;
+        }
+
+        return lone.Contains(group) ? leverage : leverage / 4;
+    }
+
+    // It also leaves tr(L_i G_i) in the shares.
+    private void FollowWithinTrend()
+    {
+        var summaries = SharedSummaries ?? design.Summaries;
+        Rows = Errors.Within?.Shared(design.Design, influence.Rows) ?? influence.Rows;
+        Array.Clear(bySummary);
+        for (int j = 0; j < design.Order; j++)
+        {
+            ReadOnlySpan<double> own = summaries.Column(j);
+            ReadOnlySpan<double> carried = Rows.Column(j);
+            for (int row = 0; row < own.Length; row++)
+            {
+                bySummary[row] += own[row] * carried[row];
+            }
+        }
+
+        design.Design.SummaryRows.Sum(bySummary, shares);
+    }
+
+    private void RespectResolution(Span<double> meanSquares)
+    {
+        if (Errors.Ties is not { } ties)
+        {
+            return;
+        }
+
+        double[] weights = fitter.Problem.Weights;
+        for (int i = 0; i < weights.Length; i++)
+        {
+            meanSquares[i] = Math.Max(meanSquares[i], weights[i] * ties.LeastVariance(i));
+        }
+
+        foreach (int i in ties.Unresolved)
+        {
+            working[i] = Math.Max(working[i], weights[i] * ties.SharedVariance(i));
+            meanSquares[i] = Math.Max(meanSquares[i], working[i]);
+            borrowed[i] = 1;
+        }
+    }
+
+    /// <summary>How the groups count in the degrees of freedom of what they reach by the current shares.</summary>
+    private readonly ref struct Parts
+    {
+        private readonly SmallSample owner;
+        private readonly ReadOnlySpan<double> meanSquares;
+        private readonly double observedOverWorking;
+        private readonly double curvature;
+
+        public Parts(SmallSample owner, ReadOnlySpan<double> meanSquares)
+        {
+            this.owner = owner;
+            this.meanSquares = meanSquares;
+            observedOverWorking = Kernels.Dot(owner.shares, meanSquares) / Kernels.Dot(owner.shares, owner.working);
+            curvature = Math.Max(LeastCurvature, 1 - (Kernels.Dot(owner.shares, owner.Feedback) / Kernels.Sum(owner.shares)));
+        }
+
+        // A group with coefficients of its own counts by its own variance, as in Welch's test. That is liberal when two
+        // or three readings agree by chance, so they count for more.
+        public double Variance(int group)
+        {
+            double own = owner.Design.Ownership(group);
+            double caution = owner.Design.Groups.Size(group) switch
+            {
+                2 => 10,
+                3 => 2,
+                _ => 1,
+            };
+            return ((1 - own) * owner.working[group] * observedOverWorking) + (own * meanSquares[group] * (own > 1 - 1e-6 ? caution : 1));
+        }
+
+        /// <summary>Half the relative variance of the group's part.</summary>
+        public double Noise(int group)
+        {
+            // t = −∂log w/∂log S.
+            double t = owner.History.FixedPointFeedback[group] * owner.Design.Groups.Size(group) / 2;
+            double kappa = owner.Feedback[group];
+            double elasticity = 1 - (2 * t) + (2 * ((t * (1 - kappa)) + (kappa * (1 - t))) / curvature);
+            elasticity += owner.borrowed[group] * (1 - elasticity);
+            return elasticity * elasticity / owner.groupDf[group];
+        }
+    }
+
+    private WhitenedDesign Design => design;
+
+    private WeightHistory History => fitter.History;
+
+    private double[] Feedback => influence.FixedPointFeedback;
 }

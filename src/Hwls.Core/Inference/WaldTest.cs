@@ -15,7 +15,6 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
 
         var contrasts = new Matrix(count, p);
         double[] values = new double[count], gradient = new double[p];
-        double reciprocalDf = 0;
         for (int t = 0; t < count; t++)
         {
             // Each constraint is taken in its own standard errors, so that redundancy is judged without units.
@@ -26,17 +25,15 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
             }
 
             values[t] = value / error;
-            reciprocalDf += 1 / fit.Covariance.Df(gradient);
             for (int j = 0; j < p; j++)
             {
                 contrasts[t, j] = gradient[j] / error;
             }
         }
 
-        double df2 = count / reciprocalDf;
         if (fit.Problem.IsPerfectFit)
         {
-            return new(name, double.NaN, count, df2, double.NaN);
+            return new(name, double.NaN, count, fit.Covariance.Df(gradient), double.NaN);
         }
 
         var correlation = fit.Covariance.Of(contrasts);
@@ -46,7 +43,8 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
         }
 
         Triangular.SolveTransposed(correlation, values);
-        double statistic = Kernels.SumOfSquares(values) / count;
+        var (divisor, df2) = fit.Covariance.JointTest(contrasts);
+        double statistic = Kernels.SumOfSquares(values) / divisor;
         return new(name, statistic, count, df2, Tails.UpperF(statistic, count, df2));
     }
 

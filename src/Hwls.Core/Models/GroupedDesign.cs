@@ -54,6 +54,9 @@ internal sealed class GroupedDesign
     /// <summary>The U_i, stacked; a group uses as many columns as it has summary rows.</summary>
     public Matrix Directions { get; }
 
+    /// <summary>The groups without replicates whose rows are among the three or so that decide some coefficient.</summary>
+    public HashSet<int> LoneGroups => field ??= FindLoneGroups();
+
     /// <summary>Splits a vector, which it overwrites, into each group's c_i and the squared length ρ_i that no coefficient can reach.</summary>
     public void Summarise(Span<double> byRow, Span<double> projections, Span<double> remainders)
     {
@@ -70,6 +73,15 @@ internal sealed class GroupedDesign
 
             remainders[i] = rank == size ? 0 : Kernels.SumOfSquares(values);
         }
+    }
+
+    private HashSet<int> FindLoneGroups()
+    {
+        const double HighLeverage = 0.28;
+        double[] bySummary = new double[Summaries.Rows];
+        Summaries.SquaredRowNorms(bySummary);
+        bool IsLone(int group) => Groups.Size(group) == SummaryRows.Size(group) && Kernels.Mean(bySummary.AsSpan(SummaryRows.Range(group))) > HighLeverage;
+        return [.. Enumerable.Range(0, Groups.Count).Where(IsLone)];
     }
 
     // Modified Gram-Schmidt with column pivoting.

@@ -14,7 +14,6 @@ internal abstract class WeightedProblem
     // By group, the S_i that rounding alone would give.
     private readonly double[] roundingFloors;
     private double olsMeanSquare;
-    private bool simulated;
 
     protected WeightedProblem(DataSet data, bool byRow)
     {
@@ -40,6 +39,9 @@ internal abstract class WeightedProblem
 
     public bool IsPerfectFit { get; private set; }
 
+    /// <summary>Whether the response is a drawn one, and not the data set's.</summary>
+    public bool IsSimulated { get; private set; }
+
     /// <summary>The design, or the Jacobian at the current coefficients.</summary>
     public abstract GroupedDesign Design { get; }
 
@@ -50,7 +52,7 @@ internal abstract class WeightedProblem
     public void Start(ReadOnlySpan<double> guess = default)
     {
         Array.Fill(Weights, 1);
-        simulated = false;
+        IsSimulated = false;
         StartObserved(guess);
         FinishStart();
     }
@@ -59,7 +61,7 @@ internal abstract class WeightedProblem
     public void Start(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
     {
         Array.Fill(Weights, 1);
-        simulated = true;
+        IsSimulated = true;
         Array.Clear(roundingFloors);
         StartSimulated(truth, errors);
         FinishStart();
@@ -68,7 +70,7 @@ internal abstract class WeightedProblem
     /// <summary>The data set whose response is the one being fitted.</summary>
     public DataSet Observed()
     {
-        if (!simulated)
+        if (!IsSimulated)
         {
             return Data;
         }

@@ -21,6 +21,13 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
 
     public void CopyFrom(Matrix source) => source.Values.CopyTo(values);
 
+    public Matrix Copy()
+    {
+        var copy = new Matrix(rows, columns, zeroed: false);
+        copy.CopyFrom(this);
+        return copy;
+    }
+
     public void SetIdentity()
     {
         Values.Clear();

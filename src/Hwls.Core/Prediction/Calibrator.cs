@@ -47,7 +47,7 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
         // Beyond the standards the curve is a guess, so a root there counts only if there is none among them.
         double[] roots = RootSearch.Within(Gap, lowest, highest);
         bool outside = roots.Length == 0;
-        roots = outside ? [.. new[] { RootSearch.Outwards(Gap, lowest, -range / 64), RootSearch.Outwards(Gap, highest, range / 64) }.Where(double.IsFinite)] : roots;
+        roots = outside ? [.. new[] { RootBeyond(Gap, lowest, -1), RootBeyond(Gap, highest, 1) }.Where(double.IsFinite)] : roots;
         if (roots is not [var estimate])
         {
             return new(roots.Length == 0 ? CalibrationStatus.NoRoot : CalibrationStatus.MultipleRoots, roots);
@@ -81,6 +81,15 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
             var there = predictor.At(pointAt(x));
             return Math.Abs(there.Mean - response) - predictor.Margin((there.OfObservation is null ? there with { OfObservation = new(0, 1) } : there).OfDifference(responses.Count));
         }
+    }
+
+    // Only on the branch that the standards end on: past a turning point the curve is an artefact of its form.
+    private double RootBeyond(Func<double, double> gap, double end, int direction)
+    {
+        double root = RootSearch.Outwards(gap, end, direction * range / 64);
+        double start = gap(end);
+        bool headsAway = double.CopySign(1, start) * (gap(end + (1e-3 * Math.Min(Math.Abs(root - end), range) * direction)) - start) > 0;
+        return headsAway ? double.NaN : root;
     }
 
     private double Slope(Func<double, double> curve, double x)

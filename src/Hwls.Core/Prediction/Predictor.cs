@@ -19,12 +19,14 @@ internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> C
 /// <summary>The fitted mean at a point with its variance, and a new observation's own variance if that is known.</summary>
 internal readonly record struct Forecast(double Mean, ErrorVariance OfMean, ErrorVariance? OfObservation, double MostDf)
 {
-    /// <summary>The variance of the mean of some new observations less the fitted mean, with Satterthwaite's df.</summary>
+    /// <summary>The variance of the mean of some new observations less the fitted mean, with its df. Both parts may rest on
+    /// the same few residuals, so their errors are added as if they did.</summary>
     public ErrorVariance OfDifference(int observations)
     {
         var (own, ownDf) = OfObservation ?? new(double.NaN, double.NaN);
         double total = OfMean.Variance + (own / observations), share = total > 0 ? OfMean.Variance / total : 0;
-        return new(total, Math.Min(MostDf, 1 / ((share * share / OfMean.Df) + ((1 - share) * (1 - share) / ownDf))));
+        double noise = (share / Math.Sqrt(OfMean.Df)) + ((1 - share) / Math.Sqrt(ownDf));
+        return new(total, Math.Min(MostDf, 1 / (noise * noise)));
     }
 }
 
@@ -35,6 +37,9 @@ internal sealed record Prediction(double Estimate, double StandardError, double 
 internal sealed class Predictor(FitResult fit)
 {
     private readonly double[] gradient = new double[fit.Data.CoefficientCount];
+
+    /// <summary>Whether any point so far was given the variance pooled over all groups.</summary>
+    public bool HasPooled { get; private set; }
 
     /// <summary>Why this point's observations have no known variance, and what would give them one.</summary>
     public string WhyUnknown(NewPoint point) =>
@@ -69,8 +74,9 @@ internal sealed class Predictor(FitResult fit)
         }
 
         // OLS assumes one variance, unless the user both names a group and asks for errors that do not.
-        bool pooled = fit.Estimator is OrdinaryLeastSquares && (!point.GroupIsNamed || fit.CovarianceType == CovarianceType.Model);
-        return !LacksWeight(point) && fit.Fitter.VarianceOf(new(mean, pooled ? null : point.Group, point.Covariate), fit.Design) is { } unit
+        bool pooled = fit.Estimator is OrdinaryLeastSquares && (!point.GroupIsNamed || point.Group is null || fit.CovarianceType == CovarianceType.Model);
+        HasPooled |= pooled;
+        return !LacksWeight(point) && fit.Fitter.VarianceOf(new(mean, gradient, pooled ? null : point.Group, point.Covariate), fit) is { } unit
             ? unit with { Variance = unit.Variance / (point.Weight ?? 1) }
             : null;
     }

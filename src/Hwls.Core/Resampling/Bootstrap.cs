@@ -30,7 +30,7 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
             throw RefusalException.NotEstimable("small-groups", "The 'pairs' bootstrap draws rows within groups, and every group has one row. Use the 'group' or 'wild' scheme.");
         }
 
-        if (options.Interval == BootstrapInterval.Bca)
+        if (options.NeedsJackknife)
         {
             Jackknife.RequireFeasible(data);
         }
@@ -40,12 +40,12 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
     {
         RequireFeasible(fit.Data, options);
         workers.Expect(options.Replicates);
-        var jackknife = options.Interval == BootstrapInterval.Bca ? Jackknife.Refit(fit.Estimator, fit.Data, fit.Problem.Coefficients, workers) : null;
+        var jackknife = options.NeedsJackknife ? Jackknife.Refit(fit.Estimator, fit.Data, fit.Problem.Coefficients, workers) : null;
         var draws = new Matrix(options.Replicates, quantities.Length, zeroed: false);
         var pivots = new Matrix(Studentizes ? options.Replicates : 0, quantities.Length, zeroed: false);
         Replicate(draws, pivots, workers);
 
-        var summary = new BootstrapSummary(fit, options.Interval, jackknife);
+        var summary = new BootstrapSummary(fit, options.Interval, jackknife, tally.Failed);
         int p = fit.Data.CoefficientCount;
         var estimates = new BootstrapEstimate[quantities.Length];
         double[][] covariance = [];
@@ -69,7 +69,7 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
             Coefficients = estimates[..p],
             Targets = estimates[p..],
             CovarianceMatrix = covariance,
-            Warnings = [.. Warnings(), .. UndefinedWarnings(estimates)],
+            Warnings = [.. Warnings(), .. UndefinedWarnings(estimates, draws)],
         };
     }
 
@@ -116,15 +116,42 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
                 if (Studentizes)
                 {
                     double distance = Math.Abs(value - estimates[q]);
-                    pivots[replicate, q] = distance > 0 ? distance / Math.Sqrt(refit.Variance(gradient)) : distance;
+                    pivots[replicate, q] = distance > 0 ? Pivot(distance, refit.Variance(gradient)) : distance;
                 }
             }
         }
     }
 
-    private static IEnumerable<FitWarning> UndefinedWarnings(BootstrapEstimate[] estimates) => estimates.Where(estimate => !double.IsFinite(estimate.Lower + estimate.Upper)).Select(estimate => new FitWarning(
-        "undefined-value",
-        $"The bootstrap interval of {Phrases.Quote(estimate.Name)} is null: in too many replicates the value or its error is undefined. Try the 'percentile' interval, or a target that is defined all round the estimates."));
+    // An error a millionth of the distance is 0 but for rounding, and must not pass for a very large pivot.
+    private static double Pivot(double distance, double variance) =>
+        variance > 1e-12 * distance * distance ? distance / Math.Sqrt(variance) : double.IsNaN(variance) ? double.NaN : double.PositiveInfinity;
+
+    private IEnumerable<FitWarning> UndefinedWarnings(BootstrapEstimate[] estimates, Matrix draws)
+    {
+        for (int q = 0; q < estimates.Length; q++)
+        {
+            string name = Phrases.Quote(estimates[q].Name);
+            bool hasInterval = double.IsFinite(estimates[q].Lower + estimates[q].Upper);
+            int undefined = BootstrapSummary.CountUndefined(draws.Column(q)) - tally.Failed;
+            if (undefined > 0)
+            {
+                string effect = hasInterval ? "its interval counts them as outside" : "its interval is null";
+                yield return new(
+                    "undefined-value",
+                    $"In {undefined} of {options.Replicates} replicates {name} is undefined, so its error leaves them out and {effect}. "
+                        + "Use a target that is defined all round the estimates."
+                );
+            }
+            else if (!hasInterval)
+            {
+                yield return new(
+                    "undefined-value",
+                    $"The bootstrap interval of {name} is null: in too many replicates its error is 0 or undefined. "
+                        + "Quote the fit's own interval, or add rows."
+                );
+            }
+        }
+    }
 
     private bool TooManyFailed() => tally.Failed > MostFailedShare * options.Replicates;
 
@@ -140,9 +167,15 @@ internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOn
             yield return new("not-converged", $"{tally.NotConverged} of {options.Replicates} replicates stopped before converging, and count as they stood. Raise 'maxIterations', or use method 'empirical-bayes'.");
         }
 
-        if (options.Replicates * (1 - fit.Level) < 10)
+        double enough = Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6));
+        if (options.Replicates < enough)
         {
-            yield return new("few-replicates", $"{options.Replicates} replicates are too few to place the ends of an interval at this level. Use at least {Phrases.Count(Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6)))}.");
+            yield return new("few-replicates", $"{options.Replicates} replicates are too few to place the ends of an interval at this level. Use at least {Phrases.Count(enough)}.");
+        }
+
+        if (fit.CovarianceType == CovarianceType.Model && scheme != BootstrapScheme.Group && !fit.Problem.IsPerfectFit && fit.RowsOfLeverageOne() is { Length: > 0 } exact)
+        {
+            yield return new("high-leverage", $"The leverage of {fit.Data.NameRows(exact)} is 1, so the bootstrap draws the error there with the other rows' variance. Add rows there.");
         }
 
         if (scheme == BootstrapScheme.Pairs && fit.Data.RowCount < 10.0 * fit.Data.Groups.Count)

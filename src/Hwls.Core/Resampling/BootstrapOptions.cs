@@ -25,7 +25,7 @@ public enum BootstrapInterval
     /// <summary>Quantiles of the replicates.</summary>
     Percentile,
 
-    /// <summary>Quantiles corrected for bias, and for acceleration from the jackknife of groups.</summary>
+    /// <summary>Quantiles corrected for bias, and for acceleration from the jackknife of what the scheme draws: groups or rows.</summary>
     Bca,
 
     /// <summary>The estimate, plus and minus a normal multiple of the bootstrap error.</summary>
@@ -46,4 +46,6 @@ public sealed class BootstrapOptions
 
     /// <summary>The kind of interval.</summary>
     public BootstrapInterval Interval { get; init; }
+
+    internal bool NeedsJackknife => Interval == BootstrapInterval.Bca && Scheme == BootstrapScheme.Group;
 }

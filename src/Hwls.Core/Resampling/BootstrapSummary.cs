@@ -7,10 +7,11 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Resampling;
 
 /// <summary>Turns replicates into errors and intervals. Several threads may describe at once.</summary>
-internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval, Matrix? jackknife)
+internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval, Matrix? jackknife, int failed)
 {
     private readonly Covariance model = KnownWeightsCovariance.Model(fit.Problem);
-    private readonly Covariance? pivotCovariance = interval == BootstrapInterval.Studentized ? Covariances.ForPivots(fit.Fitter).WithoutRefits(out _) : null;
+    private readonly Covariance? pivotCovariance = interval == BootstrapInterval.Studentized ? PivotCovariance(fit) : null;
+    private readonly RowInfluence? rowInfluence = interval == BootstrapInterval.Bca && jackknife is null ? new(fit) : null;
 
     /// <summary>The covariance of the first p columns, over the replicates that did not fail.</summary>
     public static Matrix Covariance(Matrix draws, int p)
@@ -76,12 +77,17 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
 
         var shifts = scratch[..(count < 0.9 * draws.Length ? 0 : count)];
         var moments = Moments.Of(shifts);
+
+        // A draw in which the quantity is undefined may lie beyond either end, so it is counted beyond both.
+        double undefined = 1 - (count / (double)(draws.Length - failed));
+        double level = (fit.Level + undefined) / (1 - undefined);
         var (below, above) = interval switch
         {
-            BootstrapInterval.Studentized when pivotCovariance is not null && !shifts.IsEmpty => Symmetric(OrderStatistics.Quantile(pivots[..fitted], fit.Level) * Math.Sqrt(pivotCovariance.Variance(gradient))),
-            BootstrapInterval.Percentile => Quantiles(shifts, (1 - fit.Level) / 2, (1 + fit.Level) / 2),
-            BootstrapInterval.Bca when jackknife is not null && moments.Deviation > 0 => BiasCorrected(shifts, Acceleration(quantity, jackknife)),
-            _ => Symmetric(Tails.NormalQuantile((1 + fit.Level) / 2) * moments.Deviation),
+            _ when shifts.IsEmpty || level >= 1 => (double.NaN, double.NaN),
+            BootstrapInterval.Studentized when pivotCovariance is not null => Symmetric(OrderStatistics.Quantile(pivots[..fitted], level) * Math.Sqrt(pivotCovariance.Variance(gradient))),
+            BootstrapInterval.Percentile => Quantiles(shifts, (1 - level) / 2, (1 + level) / 2),
+            BootstrapInterval.Bca when moments.Deviation > 0 => BiasCorrected(shifts, Acceleration(quantity, gradient), level),
+            _ => Symmetric(Tails.NormalQuantile((1 + level) / 2) * moments.Deviation),
         };
         return new(quantity.Name)
         {
@@ -94,20 +100,38 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
         };
     }
 
-    private static (double, double) Symmetric(double margin) => (-margin, margin);
+    public static int CountUndefined(ReadOnlySpan<double> draws)
+    {
+        int count = 0;
+        foreach (double draw in draws)
+        {
+            count += double.IsFinite(draw) ? 0 : 1;
+        }
+
+        return count;
+    }
+
+    // The replicates' own kind of error is far too small where readings tie, or a series' top is one or two rows.
+    private static Covariance PivotCovariance(FitResult fit)
+    {
+        bool borrows = !fit.Problem.IsPerfectFit && (fit.Errors.Ties is { Unresolved.Length: > 0 } || (fit.Errors.Between.IsSeries && fit.Design.RowLeverages().Max() > 1.0 / 3));
+        return (borrows ? new(fit.Fitter, CovarianceType.Corrected) : Covariances.ForPivots(fit.Fitter)).WithoutRefits(out _);
+    }
+
+    private static (double, double) Symmetric(double margin) => double.IsFinite(margin) ? (-margin, margin) : (double.NaN, double.NaN);
 
     private static (double, double) Quantiles(Span<double> shifts, double lower, double upper) =>
         (OrderStatistics.Quantile(shifts, lower), OrderStatistics.Quantile(shifts, upper));
 
-    private static double Acceleration(Target quantity, Matrix refits)
+    private double Acceleration(Target quantity, double[] gradient)
     {
-        double[] values = Array.ConvertAll(refits.ToRows(), coefficients => quantity.Evaluate(coefficients, []));
+        double[] values = rowInfluence?.OfLeavingOut(gradient) ?? Array.ConvertAll(jackknife?.ToRows() ?? [], coefficients => quantity.Evaluate(coefficients, []));
         var moments = Moments.Of(values);
         return moments.Deviation > 0 ? -moments.Skewness / (6 * Math.Sqrt(values.Length)) : 0;
     }
 
     // Efron's BCa.
-    private (double, double) BiasCorrected(Span<double> shifts, double acceleration)
+    private static (double, double) BiasCorrected(Span<double> shifts, double acceleration, double level)
     {
         double below = 0;
         foreach (double shift in shifts)
@@ -115,7 +139,7 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
             below += shift < 0 ? 1 : shift == 0 ? 0.5 : 0;
         }
 
-        double bias = Tails.NormalQuantile(below / shifts.Length), z = Tails.NormalQuantile((1 + fit.Level) / 2);
+        double bias = Tails.NormalQuantile(below / shifts.Length), z = Tails.NormalQuantile((1 + level) / 2);
         return Quantiles(shifts, Adjusted(bias - z), Adjusted(bias + z));
 
         double Adjusted(double point) => acceleration * point < 1 ? Tails.NormalCdf(bias + (point / (1 - (acceleration * point)))) : double.NaN;

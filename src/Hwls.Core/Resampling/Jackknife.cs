@@ -16,7 +16,7 @@ internal static class Jackknife
         int k = data.Groups.Count;
         if (k < 2)
         {
-            throw RefusalException.NotEstimable("few-groups", "The jackknife leaves out one group at a time, and there is only one. Check 'group', or use covariance 'corrected' and a bootstrap interval other than 'bca'.");
+            throw RefusalException.NotEstimable("few-groups", "The jackknife leaves out one group at a time, and there is only one. Check 'group', or use covariance 'corrected'.");
         }
 
         if ((double)k * data.RowCount > MostGroupsTimesRows)
@@ -49,7 +49,7 @@ internal static class Jackknife
             {
                 throw RefusalException.NotEstimable(
                     "jackknife-failed",
-                    $"The jackknife cannot refit without {data.NameGroups([left])}. Use method 'empirical-bayes' with covariance 'corrected', and a bootstrap interval other than 'bca'. The refit said: {refusal.Message}");
+                    $"The jackknife cannot refit without {data.NameGroups([left])}. Use method 'empirical-bayes' with covariance 'corrected', and for a 'bca' interval a scheme other than 'group'. The refit said: {refusal.Message}");
             }
 
             workers.Advance(1);
@@ -58,12 +58,18 @@ internal static class Jackknife
     }
 
     /// <summary>(k − 1)/k × Σ(β₍₋ᵢ₎ − mean)², on k − 1 degrees of freedom.</summary>
-    public static Covariance Covariance(Matrix refits)
+    /// <param name="refits">From <see cref="Refit"/>.</param>
+    /// <param name="model">The model covariance. Refits that differ by a millionth of its error differ by rounding alone.</param>
+    public static Covariance Covariance(Matrix refits, Matrix model)
     {
         int k = refits.Rows, p = refits.Columns;
         for (int j = 0; j < p; j++)
         {
             Kernels.Shift(refits.Column(j), -Kernels.Mean(refits.Column(j)));
+            if (Kernels.SumOfSquares(refits.Column(j)) < 1e-12 * model[j, j])
+            {
+                refits.Column(j).Clear();
+            }
         }
 
         var qr = new HouseholderQr(p, k);

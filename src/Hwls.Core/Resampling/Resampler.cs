@@ -27,14 +27,16 @@ internal sealed class Resampler
     // Wild: the residuals whose signs are drawn. Residual: the pool that is drawn from, and each row's g.
     private readonly double[] pool = [];
     private readonly double[] scales = [];
+    private readonly SilentRows silent;
 
     public Resampler(FitResult fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
     {
         (this.fit, this.scheme, this.seed, this.needs) = (fit, scheme, seed, needs);
         order = OrderByValue(fit);
+        silent = new(fit, order);
         if (scheme is BootstrapScheme.Wild)
         {
-            pool = WildResiduals(fit);
+            pool = silent.WildResiduals;
         }
         else if (scheme is BootstrapScheme.Residual)
         {
@@ -71,7 +73,7 @@ internal sealed class Resampler
 
         IErrorRefitter FitResampledErrors(int first)
         {
-            if (scheme == BootstrapScheme.Wild && refitter is LaneRefitter lanes)
+            if (scheme == BootstrapScheme.Wild && silent.DrawnInWild.Length == 0 && refitter is LaneRefitter lanes)
             {
                 lanes.LoadWild(pool, order, seed, first);
             }
@@ -96,18 +98,6 @@ internal sealed class Resampler
         fit.Problem.Means(means);
         data.Groups.Spread(fit.GroupSquares, groupSquares);
         return [.. Enumerable.Range(0, data.RowCount).OrderBy(row => data.Source.Response[data.SourceRows[row]]).ThenBy(row => means[row]).ThenBy(data.RootWeight).ThenBy(row => groupSquares[row])];
-    }
-
-    private static double[] WildResiduals(FitResult fit)
-    {
-        double[] residuals = new double[fit.Data.RowCount], leverages = fit.Design.RowLeverages();
-        fit.Problem.Residuals(residuals);
-        for (int row = 0; row < residuals.Length; row++)
-        {
-            residuals[row] = 1 - leverages[row] < WhitenedDesign.LeverageTolerance ? 0 : residuals[row] / Math.Sqrt(1 - leverages[row]);
-        }
-
-        return residuals;
     }
 
     // Davidian, section 11.4: centred, and rescaled to the variance σ̂² that has N − p degrees of freedom.
@@ -138,6 +128,7 @@ internal sealed class Resampler
                 errors[row] = scales[row] * pool[random.NextIndex(pool.Length)];
             }
 
+            DrawNormals(ref random, silent.Rows, errors);
             return;
         }
 
@@ -147,6 +138,34 @@ internal sealed class Resampler
             signs = rank % 64 == 0 ? random.NextBits() : signs;
             errors[order[rank]] = BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(pool[order[rank]]) ^ (signs << 63));
         }
+
+        DrawNormals(ref random, silent.DrawnInWild, errors);
+    }
+
+    private static void DrawNormals(ref RandomStream random, DrawnRow[] rows, Span<double> errors)
+    {
+        foreach (var (row, deviation) in rows)
+        {
+            errors[row] = deviation * random.NextNormal();
+        }
+    }
+
+    // Drawing rows within a group can give no error where the rows all say the same.
+    private Observations WithErrorsInSilentRows(ref RandomStream random)
+    {
+        var data = fit.Data;
+        if (silent.Rows.Length == 0)
+        {
+            return data.Source;
+        }
+
+        double[] response = [.. data.Source.Response];
+        foreach (var (row, deviation) in silent.Rows)
+        {
+            response[data.SourceRows[row]] += deviation * random.NextNormal() / data.RootWeight(row);
+        }
+
+        return data.Source with { Response = response };
     }
 
     private DataSet DrawRows(RandomStream random)
@@ -166,6 +185,6 @@ internal sealed class Resampler
             }
         }
 
-        return new DataSet(data.Source, rows, groups, data.GroupIds);
+        return new DataSet(WithErrorsInSilentRows(ref random), rows, groups, data.GroupIds);
     }
 }

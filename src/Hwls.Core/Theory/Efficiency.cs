@@ -17,14 +17,14 @@ internal sealed class Efficiency(int groupSize, double gamma)
 
     public double FullerRao => AfterSteps(1);
 
-    public double MaximumLikelihood => n > 2 ? n / (n - 2) : double.PositiveInfinity;
+    public double MaximumLikelihood => n > 2 ? n / (n - 2) : n == 1 ? Ols : double.PositiveInfinity;
 
     public double EmpiricalBayes => 1 + (2 / (n + df));
 
     /// <summary>Null where every number of steps leaves the variance infinite.</summary>
     public int? OptimalSteps => df > 2 ? Enumerable.Range(0, MostStepsSearched).MinBy(AfterSteps) : null;
 
-    public double AfterSteps(int steps) => steps == 0 || n == 2 || df <= 2 ? Ols
-        : n == 1 ? double.PositiveInfinity
-        : (StepTheory.Phi(steps, n) * (n - 2) / n) + (StepTheory.Psi(steps, n) * Ols);
+    // In groups of 1 or 2 the few rows nearest the OLS fit take nearly all the weight, so a step moves it by less than its error.
+    public double AfterSteps(int steps) =>
+        steps == 0 || n <= 2 || df <= 2 ? Ols : (StepTheory.Phi(steps, n) * (n - 2) / n) + (StepTheory.Psi(steps, n) * Ols);
 }

@@ -38,6 +38,7 @@ internal sealed class SheetCursor(IExcelDataReader reader) : RowCursor
         }
         else
         {
+            column.LabelsAreLiteral |= reader.GetValue(cell) is string;
             base.AddTo(column, cell);
         }
     }

@@ -18,8 +18,8 @@ internal sealed class CoefficientExpressions(IReadOnlyList<string> names, DataLi
     public Target Constraint(string test, string text)
     {
         string field = $"test {Phrases.Quote(test)}";
-        var (left, right) = Parser.ParseSides(text, '=', field, limits);
-        return Compile(text, left is null ? right : new ChainExpression(left, [('-', right)]), field);
+        var (left, right) = Parser.ParseEquation(text, field, limits);
+        return Compile(text, left is null ? right : new ChainExpression(left, [("-", right)]), field);
     }
 
     private static string Bare(string name) => name.Replace("`", "", StringComparison.Ordinal);
@@ -33,7 +33,7 @@ internal sealed class CoefficientExpressions(IReadOnlyList<string> names, DataLi
     // (Intercept), I(x^2) and x:kindb need no backticks, unless they could also be arithmetic on other coefficients.
     private Slot? Resolve(Expression part, string field)
     {
-        bool mayBeName = part is NameExpression or CallExpression or ParenthesisedExpression { Inner: NameExpression } or ChainExpression { Rest: [(':', _), ..] };
+        bool mayBeName = part is NameExpression or CallExpression or ParenthesisedExpression { Inner: NameExpression } or ChainExpression { Rest: [(":", _), ..] };
         if (mayBeName && indexOf.TryGetValue(Bare(part.ToString()), out int index))
         {
             return part is CallExpression { Function: not "I" } && part.Names().All(indexOf.ContainsKey)

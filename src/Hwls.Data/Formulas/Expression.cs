@@ -11,6 +11,16 @@ internal abstract class Expression
 
     public IEnumerable<string> Names() => this is NameExpression only ? [only.Name] : SelfAndDescendants().OfType<NameExpression>().Select(name => name.Name).Distinct();
 
+    /// <summary>Whether its value is true or false, which arithmetic takes as 1 or 0, and a formula as a factor.</summary>
+    public bool IsLogical => this switch
+    {
+        ChainExpression chain => chain.Rest[0].Operator is "==" or "!=" or "<" or "<=" or ">" or ">=" or "&" or "|" or "%in%",
+        SignedExpression signed => signed.Sign == "!",
+        ParenthesisedExpression parenthesised => parenthesised.Inner.IsLogical,
+        CallExpression { Function: "I", Operand: { } operand } => operand.IsLogical,
+        _ => false,
+    };
+
     public abstract override string ToString();
 }
 
@@ -27,6 +37,15 @@ internal sealed class NumberExpression(double value) : Expression
         string plain = value is > 1e-20 and < 1e20 or 0 ? value.ToString("0.###################################", CultureInfo.InvariantCulture) : scientific;
         return plain.Length <= scientific.Length ? plain : scientific;
     }
+}
+
+internal sealed class TextExpression(string text) : Expression
+{
+    public string Text => text;
+
+    public override IEnumerable<Expression> Children => [];
+
+    public override string ToString() => $"\"{text}\"";
 }
 
 internal sealed class NameExpression(string name) : Expression
@@ -47,9 +66,9 @@ internal sealed class ParenthesisedExpression(Expression inner) : Expression
     public override string ToString() => $"({inner})";
 }
 
-internal sealed class SignedExpression(char sign, Expression operand) : Expression
+internal sealed class SignedExpression(string sign, Expression operand) : Expression
 {
-    public char Sign => sign;
+    public string Sign => sign;
 
     public Expression Operand => operand;
 
@@ -59,15 +78,15 @@ internal sealed class SignedExpression(char sign, Expression operand) : Expressi
 }
 
 /// <summary>Operands joined left to right at one precedence. Being flat, a long sum is no deeper than a short one.</summary>
-internal sealed class ChainExpression(Expression first, IReadOnlyList<(char Operator, Expression Operand)> rest) : Expression
+internal sealed class ChainExpression(Expression first, IReadOnlyList<(string Operator, Expression Operand)> rest) : Expression
 {
     public Expression First => first;
 
-    public IReadOnlyList<(char Operator, Expression Operand)> Rest => rest;
+    public IReadOnlyList<(string Operator, Expression Operand)> Rest => rest;
 
     public override IEnumerable<Expression> Children => rest.Select(link => link.Operand).Prepend(first);
 
-    public override string ToString() => first + string.Concat(rest.Select(link => link.Operator is '+' or '-' or '*' ? $" {link.Operator} {link.Operand}" : $"{link.Operator}{link.Operand}"));
+    public override string ToString() => first + string.Concat(rest.Select(link => link.Operator is "/" or "^" or ":" ? $"{link.Operator}{link.Operand}" : $" {link.Operator} {link.Operand}"));
 }
 
 internal sealed class CallExpression(string function, IReadOnlyList<(string? Name, Expression Value)> arguments) : Expression
@@ -78,6 +97,8 @@ internal sealed class CallExpression(string function, IReadOnlyList<(string? Nam
 
     /// <summary>The only argument, if there is just one and it has no name.</summary>
     public Expression? Operand => arguments is [(null, var operand)] ? operand : null;
+
+    public bool HasNamedArgument => arguments.Any(argument => argument.Name is not null);
 
     // poly's other arguments are settings, not data.
     public override IEnumerable<Expression> Children => arguments.Take(function == "poly" ? 1 : arguments.Count).Select(argument => argument.Value);

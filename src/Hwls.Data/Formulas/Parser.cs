@@ -1,9 +1,13 @@
 namespace Hwls.Data.Formulas;
 
-/// <summary>The one parser, for formulas, nonlinear means, targets and tests. Precedence is R's: ^, sign, :, * and /, + and -.</summary>
+/// <summary>The one parser, for formulas, nonlinear means, targets and tests. Precedence is R's.</summary>
 internal sealed class Parser
 {
-    private static readonly string[] Levels = ["+-", "*/", ":"];
+    private const int ComparisonLevel = 2;
+    private const int SumLevel = 3;
+
+    // From the loosest. '!' comes just before the comparisons, and signs and '^' after all of these.
+    private static readonly string[][] Levels = [["|"], ["&"], ["==", "!=", "<", "<=", ">", ">="], ["+", "-"], ["*", "/"], ["%in%"], [":"]];
 
     private readonly string field;
     private readonly int mostNesting;
@@ -25,22 +29,26 @@ internal sealed class Parser
         return parser.Finish(parser.Chain(0));
     }
 
-    /// <summary>Two sides round a symbol. The left is null where it, or it and the symbol, are left out.</summary>
-    public static (Expression? Left, Expression Right) ParseSides(string text, char symbol, string field, DataLimits limits)
+    /// <summary>The left side is null where it, or it and the tilde, are left out.</summary>
+    public static (Expression? Left, Expression Right) ParseFormula(string text, string field, DataLimits limits)
     {
         var parser = new Parser(text, field, limits);
-        if (symbol == '~' && parser.Take("~") is not null)
-        {
-            return (null, parser.Finish(parser.Chain(0)));
-        }
+        return parser.Take("~") is null ? parser.Sides(0, "~") : (null, parser.Finish(parser.Chain(0)));
+    }
 
-        var first = parser.Chain(0);
-        return parser.Take(symbol.ToString()) is null ? (null, parser.Finish(first)) : (first, parser.Finish(parser.Chain(0)));
+    /// <summary>The left side is null where there is no equals sign.</summary>
+    public static (Expression? Left, Expression Right) ParseEquation(string text, string field, DataLimits limits) =>
+        new Parser(text, field, limits).Sides(SumLevel, "=", "==");
+
+    private (Expression? Left, Expression Right) Sides(int level, params ReadOnlySpan<string> symbols)
+    {
+        var first = Chain(level);
+        return Take(symbols) is null ? (null, Finish(first)) : (first, Finish(Chain(level)));
     }
 
     private Expression Finish(Expression parsed) => Current.Kind == TokenKind.End ? parsed : throw Unexpected("an operator");
 
-    private char? Take(string symbols) => Current is { Kind: TokenKind.Symbol, Text: [var symbol] } && symbols.Contains(symbol) ? tokens[next++].Text[0] : null;
+    private string? Take(params ReadOnlySpan<string> symbols) => Current.Kind == TokenKind.Symbol && symbols.Contains(Current.Text) ? tokens[next++].Text : null;
 
     private Expression Chain(int level)
     {
@@ -49,28 +57,42 @@ internal sealed class Parser
             return Signed();
         }
 
+        if (level == ComparisonLevel && Take("!") is { } not)
+        {
+            Descend();
+            var negated = new SignedExpression(not, Chain(level));
+            nesting--;
+            return negated;
+        }
+
         var first = Chain(level + 1);
-        List<(char, Expression)> rest = [];
+        List<(string, Expression)> rest = [];
         while (Take(Levels[level]) is { } symbol)
         {
             rest.Add((symbol, Chain(level + 1)));
+            if (level == ComparisonLevel)
+            {
+                break;
+            }
         }
 
         return rest.Count == 0 ? first : new ChainExpression(first, rest);
     }
 
+    private void Descend() => DataLimits.Require(nesting++, mostNesting, $"nesting in {field}", "Compute the inner parts as columns of the data.");
+
     private Expression Signed()
     {
-        DataLimits.Require(nesting++, mostNesting, $"nesting in {field}", "Compute the inner parts as columns of the data.");
+        Descend();
         Expression parsed;
-        if (Take("+-") is { } sign)
+        if (Take("+", "-") is { } sign)
         {
             parsed = new SignedExpression(sign, Signed());
         }
         else
         {
             parsed = Primary();
-            parsed = Take("^") is null ? parsed : new ChainExpression(parsed, [('^', Signed())]);
+            parsed = Take("^") is null ? parsed : new ChainExpression(parsed, [("^", Signed())]);
         }
 
         nesting--;
@@ -84,6 +106,12 @@ internal sealed class Parser
         {
             next++;
             return new NumberExpression(token.Value);
+        }
+
+        if (token.Kind == TokenKind.Text)
+        {
+            next++;
+            return new TextExpression(token.Text);
         }
 
         if (token.Kind == TokenKind.Name)
@@ -116,7 +144,8 @@ internal sealed class Parser
         string remedy = Current.Text switch
         {
             "|" => "Random effects are not supported; name the grouping column in 'group'.",
-            "%in%" => "Nesting is not supported; write a + a:b.",
+            "<" or "<=" or ">" or ">=" or "==" or "!=" => "A test takes only '=', and two comparisons are joined with '&', as in 1 < x & x < 5.",
+            "=" => "Compare with '=='.",
             "`" => "Close the backtick.",
             "" => "Complete it.",
             _ => "Put backticks round a name with spaces or signs, as in `peak area`, and write products with '*'.",

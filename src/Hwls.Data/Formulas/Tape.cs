@@ -18,6 +18,24 @@ internal sealed class Tape
         ["cos"] = Operation.Cos,
         ["tan"] = Operation.Tan,
         ["atan"] = Operation.Atan,
+        ["tanh"] = Operation.Tanh,
+    };
+
+    private static readonly Dictionary<string, Operation> Operators = new()
+    {
+        ["+"] = Operation.Add,
+        ["-"] = Operation.Subtract,
+        ["*"] = Operation.Multiply,
+        ["/"] = Operation.Divide,
+        ["^"] = Operation.Power,
+        ["=="] = Operation.Equal,
+        ["!="] = Operation.Unequal,
+        ["<"] = Operation.Less,
+        ["<="] = Operation.AtMost,
+        [">"] = Operation.Greater,
+        [">="] = Operation.AtLeast,
+        ["&"] = Operation.And,
+        ["|"] = Operation.Or,
     };
 
     private readonly List<Step> building = [];
@@ -31,11 +49,6 @@ internal sealed class Tape
         (this.field, this.resolve) = (field, resolve);
         Emit(expression);
         steps = [.. building];
-    }
-
-    private enum Operation
-    {
-        Constant, Coefficient, Column, Add, Subtract, Multiply, Divide, Power, Negate, Log, Log10, Log2, Exp, Sqrt, Abs, Sin, Cos, Tan, Atan,
     }
 
     public int Length => steps.Length;
@@ -52,7 +65,7 @@ internal sealed class Tape
                 Operation.Constant => step.Constant,
                 Operation.Coefficient => coefficients[step.Left],
                 Operation.Column => columns[step.Left][row],
-                _ => Apply(step.Operation, values[step.Left], values[step.Right]),
+                _ => step.Operation.Apply(values[step.Left], values[step.Right]),
             };
         }
 
@@ -63,57 +76,6 @@ internal sealed class Tape
 
         return values[^1];
     }
-
-    private static double Apply(Operation operation, double a, double b) => operation switch
-    {
-        Operation.Add => a + b,
-        Operation.Subtract => a - b,
-        Operation.Multiply => a * b,
-        Operation.Divide => a / b,
-        Operation.Power => b == 2 ? a * a : Math.Pow(a, b),
-        Operation.Negate => -a,
-        Operation.Log => Math.Log(a),
-        Operation.Log10 => Math.Log10(a),
-        Operation.Log2 => Math.Log2(a),
-        Operation.Exp => Math.Exp(a),
-        Operation.Sqrt => Math.Sqrt(a),
-        Operation.Abs => Math.Abs(a),
-        Operation.Sin => Math.Sin(a),
-        Operation.Cos => Math.Cos(a),
-        Operation.Tan => Math.Tan(a),
-        _ => Math.Atan(a),
-    };
-
-    private static double LeftSlope(Operation operation, double a, double b, double value) => operation switch
-    {
-        Operation.Add or Operation.Subtract => 1,
-        Operation.Multiply => b,
-        Operation.Divide => 1 / b,
-        Operation.Power => value != 0 && a != 0 && double.IsFinite(a) ? b * value / a : Times(b, Math.Pow(a, b - 1)),
-        Operation.Negate => -1,
-        Operation.Log => 1 / a,
-        Operation.Log10 => 1 / (a * Math.Log(10)),
-        Operation.Log2 => 1 / (a * Math.Log(2)),
-        Operation.Exp => value,
-        Operation.Sqrt => 0.5 / value,
-        Operation.Abs => a > 0 ? 1 : a < 0 ? -1 : 0,
-        Operation.Sin => Math.Cos(a),
-        Operation.Cos => -Math.Sin(a),
-        Operation.Tan => 1 + (value * value),
-        _ => 1 / (1 + (a * a)),
-    };
-
-    private static double RightSlope(Operation operation, double a, double b, double value) => operation switch
-    {
-        Operation.Add => 1,
-        Operation.Subtract => -1,
-        Operation.Multiply => a,
-        Operation.Divide => -value / b,
-        _ => Times(value, Math.Log(a)),
-    };
-
-    // 0 × ∞ is taken as 0: the limit at a zero dose, where (x/c)^b no longer depends on b or c.
-    private static double Times(double a, double b) => a == 0 || b == 0 ? 0 : a * b;
 
     private void Differentiate(ReadOnlySpan<double> values, Span<double> gradient)
     {
@@ -130,8 +92,8 @@ internal sealed class Tape
             else if (step.Varies)
             {
                 double a = values[step.Left], b = values[step.Right];
-                slopes[step.Left] += steps[step.Left].Varies ? Times(slopes[i], LeftSlope(step.Operation, a, b, values[i])) : 0;
-                slopes[step.Right] += step.Right != step.Left && steps[step.Right].Varies ? Times(slopes[i], RightSlope(step.Operation, a, b, values[i])) : 0;
+                slopes[step.Left] += steps[step.Left].Varies ? Operations.Times(slopes[i], step.Operation.LeftSlope(a, b, values[i])) : 0;
+                slopes[step.Right] += step.Right != step.Left && steps[step.Right].Varies ? Operations.Times(slopes[i], step.Operation.RightSlope(a, b, values[i])) : 0;
             }
         }
     }
@@ -151,23 +113,39 @@ internal sealed class Tape
                 return Push(new(Operation.Constant, Constant: Math.PI));
             case ParenthesisedExpression parenthesised:
                 return Emit(parenthesised.Inner);
+            case SignedExpression { Sign: "+" } plus:
+                return Emit(plus.Operand);
             case SignedExpression signed:
-                return signed.Sign == '-' ? Combine(Operation.Negate, Emit(signed.Operand)) : Emit(signed.Operand);
+                return Combine(signed.Sign == "-" ? Operation.Negate : Operation.Not, Emit(signed.Operand));
             case CallExpression { Function: "I", Operand: { } operand }:
                 return Emit(operand);
             case CallExpression { Operand: { } operand } call when Functions.TryGetValue(call.Function, out var function):
                 return Combine(function, Emit(operand));
-            case ChainExpression chain when chain.Rest[0].Operator != ':':
-                return chain.Rest.Aggregate(Emit(chain.First), (left, link) => Combine(Operator(link.Operator), left, Emit(link.Operand)));
+            case CallExpression { Function: "ifelse", Arguments: [(null, var test), (null, var yes), (null, var no)] }:
+                return EmitChoice(Emit(test), Emit(yes), Emit(no));
+            case CallExpression { Function: "pmin" or "pmax", Arguments.Count: > 1, HasNamedArgument: false } call:
+                return call.Children.Select(Emit).Aggregate((left, right) => Combine(call.Function == "pmin" ? Operation.Min : Operation.Max, left, right));
+            case ChainExpression { Rest: [("%in%", CallExpression { Function: "c", HasNamedArgument: false } set)] } chain:
+                int member = Emit(chain.First);
+                return set.Children.Select(each => Combine(Operation.Equal, member, Emit(each))).Aggregate((left, right) => Combine(Operation.Or, left, right));
+            case ChainExpression chain when Operators.ContainsKey(chain.Rest[0].Operator):
+                return chain.Rest.Aggregate(Emit(chain.First), (left, link) => Combine(Operators[link.Operator], left, Emit(link.Operand)));
             default:
-                throw RefusalException.Invalid(
-                    "unsupported-formula",
-                    $"In {field}, {Phrases.Quote(expression.ToString())} is not supported. Arithmetic may use + - * / ^, pi, and {string.Join(", ", Functions.Keys)} with one argument. "
-                    + "Put backticks round a name with brackets, or compute the value as a column.");
+                throw Unsupported(expression);
         }
-
-        static Operation Operator(char symbol) => symbol switch { '+' => Operation.Add, '-' => Operation.Subtract, '*' => Operation.Multiply, '/' => Operation.Divide, _ => Operation.Power };
     }
+
+    // The branch that is not taken counts as 0, even where it is not finite.
+    private int EmitChoice(int test, int yes, int no) =>
+        Combine(Operation.Add, Combine(Operation.When, test, yes), Combine(Operation.When, Combine(Operation.Not, test), no));
+
+    private RefusalException Unsupported(Expression part) => RefusalException.Invalid(
+        "unsupported-formula",
+        $"In {field}, {Phrases.Quote(part.ToString())} is not supported. "
+        + (part is TextExpression
+            ? "Quoted text can only be compared with a column, by ==, != or %in% c(). Put backticks round a column's name."
+            : $"Arithmetic may use + - * / ^, comparisons, pi, ifelse(test, yes, no), pmin, pmax, and {string.Join(", ", Functions.Keys)} with one argument. "
+                + "Put backticks round a name with brackets, or compute the value as a column."));
 
     private int Combine(Operation operation, int left, int? right = null) =>
         Push(new(operation, left, right ?? left, Varies: building[left].Varies || building[right ?? left].Varies));

@@ -48,8 +48,17 @@ internal sealed class TermList
                 return [];
             case ParenthesisedExpression parenthesised:
                 return Expand(parenthesised.Inner, adding);
-            case SignedExpression { Sign: '+' } plus:
+            case SignedExpression { Sign: "+" } plus:
                 return Expand(plus.Operand, adding);
+            case ChainExpression { Rest: [("|", _), ..] }:
+                throw RefusalException.Invalid(
+                    "invalid-formula",
+                    $"In {field}, {Phrases.Quote(expression.ToString())} has a '|'. Random effects are not supported; name the grouping column in 'group'. For 'or', use I(a | b)."
+                );
+            case ChainExpression { Rest: [("%in%", not CallExpression { Function: "c" }), ..] }:
+                throw RefusalException.Invalid("invalid-formula", $"In {field}, nesting by '%in%' is not supported; write a + a:b.");
+            case { IsLogical: true }:
+                return [Register(expression)];
             case SignedExpression minus:
                 Expand(minus.Operand, !adding);
                 return [];
@@ -57,10 +66,12 @@ internal sealed class TermList
                 throw Unsupported(expression, "Name the columns in place of the dot.");
             case NameExpression or CallExpression:
                 return [Register(expression)];
-            case ChainExpression { First: NameExpression or CallExpression, Rest: [('^', var power)] } when !power.Names().Any():
+            case ChainExpression { First: NameExpression or CallExpression, Rest: [("^", var power)] } when !power.Names().Any():
                 return [Register(new CallExpression("I", [(null, expression)]))];
-            case ChainExpression { Rest: [('^', _)] }:
-                throw Unsupported(expression, "Write crossed terms as a * b, and arithmetic inside I().");
+            case ChainExpression { First: ParenthesisedExpression crossed, Rest: [("^", NumberExpression { Value: >= 1 } order)] } when double.IsInteger(order.Value):
+                return CrossWithItself(crossed, order.Value, adding, expression);
+            case ChainExpression { Rest: [("^", _)] }:
+                throw Unsupported(expression, "Put arithmetic inside I(), or give 'start' for a nonlinear model.");
             case ChainExpression chain:
                 return chain.Rest.Aggregate(Expand(chain.First, adding), (left, link) => Join(left, link.Operator, link.Operand, adding, chain));
             default:
@@ -68,27 +79,62 @@ internal sealed class TermList
         }
     }
 
-    private List<BigInteger> Join(List<BigInteger> left, char symbol, Expression operand, bool adding, Expression whole)
+    // (a + b + c)^2. As x^2 is a square here, whatever looks like arithmetic, such as (x - 1)^2, is refused.
+    private List<BigInteger> CrossWithItself(ParenthesisedExpression crossed, double order, bool adding, Expression whole)
     {
-        if (symbol == '/')
+        var terms = HasBareNumber(crossed) ? [] : Expand(crossed, adding);
+        if (terms.Count < 2)
+        {
+            throw Unsupported(whole, "Only a sum of terms can be crossed, as in (a + b)^2. Put arithmetic inside I(), or give 'start' for a nonlinear model.");
+        }
+
+        var all = terms;
+        for (int reached = 1; reached < Math.Min(order, terms.Count); reached++)
+        {
+            all = Limited(terms.SelectMany(term => Cross([term], all, whole)).Distinct());
+        }
+
+        return all;
+
+        static bool HasBareNumber(Expression part) => part switch
+        {
+            NumberExpression => true,
+            CallExpression or ChainExpression { Rest: [("^", _)] } or ChainExpression { IsLogical: true } => false,
+            _ => part.Children.Any(HasBareNumber),
+        };
+    }
+
+    private List<BigInteger> Join(List<BigInteger> left, string symbol, Expression operand, bool adding, Expression whole)
+    {
+        if (symbol == "/")
         {
             throw Unsupported(whole, "Write nesting as a + a:b and a ratio as I(a/b), or give 'start' for a nonlinear model.");
         }
 
-        var right = Expand(operand, symbol == '-' ? !adding : adding);
-        if (symbol is '*' or ':')
+        var right = Expand(operand, symbol == "-" ? !adding : adding);
+        return Limited(symbol switch
         {
-            DataLimits.Require(products += left.Count * right.Count, MostProducts, $"products of terms in {field}", "List only the interactions that matter.");
-            if (left.Count == 0 || right.Count == 0)
-            {
-                throw Unsupported(whole, "Only terms can be crossed; put arithmetic inside I().");
-            }
-        }
+            "+" => left.Union(right),
+            "-" => left.Except(right),
+            ":" => Cross(left, right, whole).Distinct(),
+            _ => left.Union(right).Union(Cross(left, right, whole)),
+        });
+    }
 
-        var crossed = left.SelectMany(a => right.Select(b => a | b));
-        List<BigInteger> joined = [.. (symbol switch { '+' => left.Union(right), '-' => left.Except(right), ':' => crossed.Distinct(), _ => left.Union(right).Union(crossed) })];
-        DataLimits.Require(joined.Count, limits.Coefficients, "coefficients", $"{char.ToUpperInvariant(field[0])}{field[1..]} expands to that many terms; list only the interactions that matter.");
-        return joined;
+    private IEnumerable<BigInteger> Cross(List<BigInteger> left, List<BigInteger> right, Expression whole)
+    {
+        products += left.Count * right.Count;
+        DataLimits.Require(products, MostProducts, $"products of terms in {field}", "List only the interactions that matter.");
+        return left.Count > 0 && right.Count > 0
+            ? left.SelectMany(a => right.Select(b => a | b))
+            : throw Unsupported(whole, "Only terms can be crossed. Put arithmetic inside I(), or give 'start' for a nonlinear model.");
+    }
+
+    private List<BigInteger> Limited(IEnumerable<BigInteger> terms)
+    {
+        List<BigInteger> list = [.. terms];
+        DataLimits.Require(list.Count, limits.Coefficients, "coefficients", $"{char.ToUpperInvariant(field[0])}{field[1..]} expands to that many terms; list only the interactions that matter.");
+        return list;
     }
 
     private BigInteger Register(Expression variable)

@@ -19,6 +19,7 @@ internal sealed class BoundModel
         var references = new FactorReferences(options.References);
         Response = plan.Response is null ? null : new ColumnExpression(plan.Response, ModelPlan.FormulaField, table);
         var curve = options.Start is { } start ? new CurveMean(CurveExpression(plan, table), start) : null;
+        RequireTermColumns(plan, table);
         Frame = RowSelection.Apply(table, plan);
         Mean = plan.Terms is { } terms ? new LinearMean(terms, ModelPlan.FormulaField, Frame, references, limits) : curve ?? throw new InvalidOperationException("A plan has terms or a start.");
         foreach (var (text, varianceTerms) in plan.VarianceTerms)
@@ -26,7 +27,11 @@ internal sealed class BoundModel
             varianceModels[text] = new LinearMean(varianceTerms, ModelPlan.VarianceField, Frame, references, limits);
         }
 
-        references.RequireAllUsed();
+        if (!options.SharesReferences)
+        {
+            references.RequireAllUsed();
+        }
+
         long cells = (long)Frame.RowCount * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
         DataLimits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
         allowance.Claim(cells * (sizeof(double) + Core.Execution.Footprint.LeastPerCell));
@@ -54,7 +59,15 @@ internal sealed class BoundModel
 
     public DataSet Data { get; }
 
-    public IReadOnlyList<FitWarning> Warnings => Frame.Table.Warnings;
+    public IReadOnlyList<FitWarning> Warnings => Frame.Warnings;
+
+    /// <summary>The columns that estimators name, and those of their variance formulas.</summary>
+    public IEnumerable<string> VarianceInputs => varianceModels.Values.SelectMany(model => model.Inputs).Select(input => input.Name).Concat(Plan.Options.Covariates);
+
+    /// <summary>The columns to read of new rows. A factor's keep their spelling, as the fitted ones did.</summary>
+    public WantedColumns WantedOfNewRows() =>
+        Mean.Inputs.Concat(varianceModels.Values.SelectMany(model => model.Inputs)).Where(input => input.IsFactor)
+            .Aggregate(Plan.Wanted(), (wanted, input) => wanted.Add(input.Name, ColumnUse.Labels));
 
     /// <summary>The covariates that a variance formula expands to.</summary>
     public IReadOnlyList<string> VarianceColumns(string? formula) => formula is null ? [] : [.. varianceModels[formula].CoefficientNames.Skip(1)];
@@ -77,6 +90,17 @@ internal sealed class BoundModel
         return covariates;
     }
 
+    // A curve sent without 'start' reads as a linear formula whose columns are missing.
+    private static void RequireTermColumns(ModelPlan plan, Table table)
+    {
+        bool IsUnknown(string name) => ColumnExpression.IsColumn(name, table) && table.Find(name) is null;
+        if (plan.Terms is { } terms && plan.Response?.Names().Any(IsUnknown) != true
+            && terms.UsedVariables.SelectMany(index => terms.Variable(index).Names()).Distinct().Where(IsUnknown).ToArray() is [var first, ..] unknown)
+        {
+            throw table.Unknown(first, $" For a curve with {Phrases.List("parameter", unknown)}, give a value for each in 'start'.");
+        }
+    }
+
     private static ColumnExpression CurveExpression(ModelPlan plan, Table table)
     {
         if (plan.Parameters.FirstOrDefault(table.Names.Contains) is { } clash)
@@ -85,7 +109,7 @@ internal sealed class BoundModel
         }
 
         var expression = new ColumnExpression(plan.RightSide, ModelPlan.FormulaField, table, plan.Parameters);
-        return expression.Inputs.FirstOrDefault(name => table.Find(name) is null) is { } unknown
+        return expression.Inputs.Select(input => input.Name).FirstOrDefault(name => table.Find(name) is null) is { } unknown
             ? throw RefusalException.Invalid(
                 "unknown-column", $"{Phrases.Quote(unknown)} is neither a column of {table.Title} nor a parameter.{Spelling.Suggest(unknown, table.Names.Concat(plan.Parameters))} If it is a parameter, give it a value in 'start'.")
             : expression;

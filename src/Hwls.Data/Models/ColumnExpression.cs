@@ -4,50 +4,39 @@ using Hwls.Data.Tables;
 
 namespace Hwls.Data.Models;
 
+/// <summary>A column that a model reads, as numbers or by its labels.</summary>
+internal readonly record struct Input(string Name, bool IsFactor);
+
 /// <summary>Arithmetic on a table's columns, and perhaps on named parameters.</summary>
 internal sealed class ColumnExpression
 {
     private readonly Expression expression;
-    private readonly List<string> inputs = [];
+    private readonly Table table;
+    private readonly Dictionary<string, int> parameterIndex;
+    private readonly List<Input> inputs = [];
+
+    // The tape's columns: a column's numbers, or whether its labels pass a test.
+    private readonly OrderedDictionary<string, Func<Frame, double[]>> readers = [];
 
     public ColumnExpression(Expression expression, string field, Table table, IReadOnlyList<string>? parameters = null)
     {
         this.expression = expression;
-        var parameterIndex = (parameters ?? []).Index().ToDictionary(pair => pair.Item, pair => pair.Index);
-        Tape = new Tape(expression, field, part =>
-        {
-            if (part is not NameExpression { Name: var name })
-            {
-                return null;
-            }
-
-            if (parameterIndex.TryGetValue(name, out int index))
-            {
-                return new Slot(IsCoefficient: true, index);
-            }
-
-            if (!IsColumn(name, table))
-            {
-                return null;
-            }
-
-            if (!inputs.Contains(name))
-            {
-                inputs.Add(name);
-            }
-
-            return new Slot(IsCoefficient: false, inputs.IndexOf(name));
-        });
+        this.table = table;
+        parameterIndex = (parameters ?? []).Index().ToDictionary(pair => pair.Item, pair => pair.Index);
+        Field = field;
+        Tape = new Tape(expression, field, Resolve);
     }
 
     public Tape Tape { get; }
 
-    public IReadOnlyList<string> Inputs => inputs;
+    public IReadOnlyList<Input> Inputs => inputs;
+
+    private string Field { get; }
 
     /// <summary>As in R, pi is the constant unless a column has exactly that name.</summary>
     public static bool IsColumn(string name, Table table) => name != "pi" || table.Names.Contains("pi");
 
-    public double[][] Read(Frame frame) => [.. inputs.Select(frame.Numbers)];
+    public double[][] Read(Frame frame) => [.. readers.Values.Select(read => read(frame))];
 
     public double[] Evaluate(Frame frame)
     {
@@ -67,5 +56,50 @@ internal sealed class ColumnExpression
         return values;
     }
 
+    /// <summary>The innermost part that is not finite at a row.</summary>
+    public string NonFinitePart(Frame frame, int row, double[] parameters)
+    {
+        var single = new Frame(frame.Table, [frame.TableRow(row)]);
+        var parts = expression.SelfAndDescendants().Reverse().Where(part => part is ChainExpression or CallExpression { Function: not "c" });
+        return (parts.FirstOrDefault(part => !double.IsFinite(ValueOf(part))) ?? expression).ToString();
+
+        double ValueOf(Expression part)
+        {
+            var bound = new ColumnExpression(part, Field, table, [.. parameterIndex.Keys]);
+            return bound.Tape.Evaluate(parameters, bound.Read(single), 0, []);
+        }
+    }
+
     public override string ToString() => expression.ToString();
+
+    private Slot? Resolve(Expression part)
+    {
+        if (LabelTest.Of(part) is { } test)
+        {
+            return Register(part, new(test.Column, IsFactor: true), test.Evaluate);
+        }
+
+        if (part is not NameExpression { Name: var name })
+        {
+            return null;
+        }
+
+        if (parameterIndex.TryGetValue(name, out int index))
+        {
+            return new Slot(IsCoefficient: true, index);
+        }
+
+        return IsColumn(name, table) ? Register(part, new(name, IsFactor: false), frame => frame.Numbers(name)) : null;
+    }
+
+    private Slot Register(Expression part, Input input, Func<Frame, double[]> read)
+    {
+        if (!inputs.Contains(input))
+        {
+            inputs.Add(input);
+        }
+
+        readers.TryAdd(part.ToString(), read, out int index);
+        return new(IsCoefficient: false, index);
+    }
 }

@@ -8,6 +8,20 @@ internal sealed record Labels(int[] Codes, IReadOnlyList<string> Names, IReadOnl
 {
     /// <summary>Null where the label is missing, which has the code -1.</summary>
     public string? At(int row) => Codes[row] < 0 ? null : Names[Codes[row]];
+
+    /// <summary>Numbers that are spelt alike are one label.</summary>
+    public static Labels Of(double[] numbers, Func<double, string> spell)
+    {
+        var values = new OrderedDictionary<string, double>();
+        int[] codes = new int[numbers.Length];
+        for (int row = 0; row < codes.Length; row++)
+        {
+            Core.Execution.Cancellation.Check();
+            values.TryAdd(spell(numbers[row]), numbers[row], out codes[row]);
+        }
+
+        return new(codes, [.. values.Keys], [.. values.Values]);
+    }
 }
 
 /// <summary>Chosen rows of a table, read as numbers or labels.</summary>
@@ -20,6 +34,9 @@ internal sealed class Frame(Table table, int[] rows)
 
     public int RowCount => rows.Length;
 
+    /// <summary>What was noticed in choosing and reading these rows, after the table's own warnings.</summary>
+    public List<FitWarning> Warnings { get; init; } = [.. table.Warnings];
+
     /// <summary>A column whose values stand in for the table's, as when searching along a predictor.</summary>
     public (string Name, double[] Values)? Override { get; init; }
 
@@ -31,7 +48,7 @@ internal sealed class Frame(Table table, int[] rows)
 
     public double[] Numbers(string name)
     {
-        if (Override is { } given && (given.Name == name || Spelling.Key(given.Name) == Spelling.Key(name)))
+        if (Override is { } given && table.IsSameColumn(given.Name, name))
         {
             return given.Values;
         }
@@ -66,9 +83,9 @@ internal sealed class Frame(Table table, int[] rows)
             throw NotNumbers(column, $" If its values are categories, write factor({new Formulas.NameExpression(name)}).");
         }
 
-        if (2 * found.Names.Count(label => label.AsSpan().TrimStart("<>≤≥~(+-.,$€£¥ ") is [>= '0' and <= '9', ..]) >= found.Names.Count && !table.Warnings.Contains(ReadAsFactor(name, found)))
+        if (2 * found.Names.Count(label => label.AsSpan().TrimStart("<>≤≥~(+-.,$€£¥ ") is [>= '0' and <= '9', ..]) >= found.Names.Count && !Warnings.Contains(ReadAsFactor(name, found)))
         {
-            table.Warnings.Add(ReadAsFactor(name, found));
+            Warnings.Add(ReadAsFactor(name, found));
         }
 
         return true;
@@ -83,9 +100,9 @@ internal sealed class Frame(Table table, int[] rows)
     private static FitWarning ReadAsFactor(string name, Labels found) => new(
         "read-as-factor", $"Column {Phrases.Quote(name)} holds text such as {Phrases.Quote(found.Names[0])}, so it is a factor. If it is a quantity, remove the units or signs; if not, wrap it in factor() to say so.");
 
-    // Numbers are one label however they are spelt, as in R. Codes such as 007, and long ids, keep their spelling.
+    // In a column of numbers they are one label however they are spelt, as in R. Codes such as 007, and long ids, keep their spelling.
     private static bool KeepsSpelling(Column column, string text) =>
-        column.LabelsAreLiteral || text is ['0', >= '0' and <= '9', ..] || (text.Length > 15 && !text.AsSpan().ContainsAnyExceptInRange('0', '9')) || text.AsSpan().ContainsAny('e', 'E');
+        column.LabelsAreLiteral || column.HasWords || text is ['0', >= '0' and <= '9', ..] || (text.Length > 15 && !text.AsSpan().ContainsAnyExceptInRange('0', '9')) || text.AsSpan().ContainsAny('e', 'E');
 
     private Labels ReadLabels(Column column)
     {
@@ -111,7 +128,7 @@ internal sealed class Frame(Table table, int[] rows)
 
         if (merged is var (first, second))
         {
-            table.Warnings.Add(new("labels-merged", $"In column {Phrases.Quote(column.Name)}, {Phrases.Quote(first)} and {Phrases.Quote(second)} are the same number, and so one label. To keep them apart, add a letter to the labels."));
+            Warnings.Add(new("labels-merged", $"In column {Phrases.Quote(column.Name)}, {Phrases.Quote(first)} and {Phrases.Quote(second)} are the same number, and so one label. To keep them apart, add a letter to the labels."));
         }
 
         return new(codes, names, values);

@@ -8,10 +8,10 @@ namespace Hwls.Data.Models;
 internal sealed class Grouping
 {
     private readonly string? column;
-    private readonly IReadOnlyList<(string Name, bool IsFactor)> predictors;
+    private readonly IReadOnlyList<Input> predictors;
     private readonly LabelIndex ids;
 
-    public Grouping(Frame frame, string? column, IReadOnlyList<(string Name, bool IsFactor)> predictors)
+    public Grouping(Frame frame, string? column, IReadOnlyList<Input> predictors)
     {
         (this.column, this.predictors) = (column, predictors);
         if (column is not null)

@@ -10,7 +10,10 @@ internal abstract class MeanModel
     public abstract IReadOnlyList<string> CoefficientNames { get; }
 
     /// <summary>The data's columns that it reads, and whether as a factor.</summary>
-    public abstract IReadOnlyList<(string Name, bool IsFactor)> Inputs { get; }
+    public abstract IReadOnlyList<Input> Inputs { get; }
+
+    /// <summary>Whether it has levels, between which it is not defined.</summary>
+    public virtual bool HasFactors => false;
 
     public abstract RowMean Bind(Frame frame);
 
@@ -26,10 +29,12 @@ internal abstract class MeanModel
             return values;
         }
 
-        throw RefusalException.NotEstimable(
-            "non-finite-term",
-            $"{Phrases.Quote(term)} is not finite at {frame.NameRows(Enumerable.Range(0, values.Length).Where(row => !double.IsFinite(values[row])))}, as with the log of 0 or the root of a negative. Remove those rows, or shift the value, as in log(x + 1).");
+        throw NotFinite(term, frame, Enumerable.Range(0, values.Length).Where(row => !double.IsFinite(values[row])));
     }
+
+    protected static RefusalException NotFinite(string term, Frame frame, IEnumerable<int> rows) => RefusalException.NotEstimable(
+        "non-finite-term",
+        $"{Phrases.Quote(term)} is not finite at {frame.NameRows(rows)}, as with the log of 0 or the root of a negative. Remove those rows, or shift the value, as in log(x + 1).");
 }
 
 /// <summary>A linear formula's design, with R's coding, names and order of columns.</summary>
@@ -62,12 +67,14 @@ internal sealed class LinearMean : MeanModel
         }
 
         CoefficientNames = names;
-        Inputs = [.. variables.Values.SelectMany(variable => variable.Inputs.Select(name => (name, variable is Factor))).Distinct()];
+        Inputs = [.. variables.Values.SelectMany(variable => variable.Inputs).Distinct()];
     }
 
     public override IReadOnlyList<string> CoefficientNames { get; }
 
-    public override IReadOnlyList<(string Name, bool IsFactor)> Inputs { get; }
+    public override IReadOnlyList<Input> Inputs { get; }
+
+    public override bool HasFactors => terms.Exists(parts => Array.Exists(parts, part => part.Variable is Factor));
 
     public double[][] Encode(Frame frame)
     {
@@ -123,7 +130,7 @@ internal sealed class CurveMean(ColumnExpression expression, IReadOnlyList<KeyVa
 {
     public override IReadOnlyList<string> CoefficientNames { get; } = [.. start.Select(pair => pair.Key)];
 
-    public override IReadOnlyList<(string Name, bool IsFactor)> Inputs { get; } = [.. expression.Inputs.Select(name => (name, false))];
+    public override IReadOnlyList<Input> Inputs { get; } = expression.Inputs;
 
     public override RowMean Bind(Frame frame)
     {
@@ -131,6 +138,29 @@ internal sealed class CurveMean(ColumnExpression expression, IReadOnlyList<KeyVa
         return (row, coefficients, gradient) => expression.Tape.Evaluate(coefficients, columns, row, gradient);
     }
 
-    public override Observations Observe(Frame frame, double[] response) =>
-        new(response, CoefficientNames, []) { Nonlinear = new(Bind(frame), [.. start.Select(pair => pair.Value)], expression.Tape.Length) };
+    public override Observations Observe(Frame frame, double[] response)
+    {
+        var mean = Bind(frame);
+        double[] values = [.. start.Select(pair => pair.Value)];
+        RequireDefinable(mean, frame, values);
+        return new(response, CoefficientNames, []) { Nonlinear = new(mean, values, expression.Tape.Length) };
+    }
+
+    // Rows at which the curve stays undefined, while other values define it elsewhere, are at fault and the start is not.
+    private void RequireDefinable(RowMean mean, Frame frame, double[] values)
+    {
+        double[] factors = [1, 0.013, 71, -1, -0.013, -71];
+        double[][] trials = [values, .. factors.Select(factor => Array.ConvertAll(values, value => factor * (value == 0 ? 1 : value)))];
+        int[] hopeless = [.. Enumerable.Range(0, frame.RowCount).Where(IsHopeless)];
+        if (hopeless.Length > 0 && hopeless.Length < frame.RowCount)
+        {
+            throw NotFinite(expression.NonFinitePart(frame, hopeless[0], values), frame, hopeless);
+        }
+
+        bool IsHopeless(int row)
+        {
+            Core.Execution.Cancellation.Check();
+            return Array.TrueForAll(trials, trial => !double.IsFinite(mean(row, trial, [])));
+        }
+    }
 }

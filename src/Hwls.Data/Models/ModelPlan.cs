@@ -12,7 +12,7 @@ internal sealed class ModelPlan
     public ModelPlan(ModelOptions options, DataLimits limits)
     {
         Options = options;
-        (var left, RightSide) = Parser.ParseSides(options.Formula, '~', FormulaField, limits);
+        (var left, RightSide) = Parser.ParseFormula(options.Formula, FormulaField, limits);
         Response = options.IsDesignOnly ? null : left ?? throw RefusalException.Invalid("invalid-formula", "'formula' has no response. Write it as response ~ terms, such as y ~ x.");
         Terms = options.Start is null ? new TermList(RightSide, FormulaField, limits) : null;
         VarianceTerms = options.VarianceFormulas.Distinct().ToDictionary(text => text, text => ParseVarianceFormula(text, limits));
@@ -54,9 +54,11 @@ internal sealed class ModelPlan
         const ColumnUse Values = ColumnUse.Values | ColumnUse.Required, Labels = ColumnUse.Labels | ColumnUse.Required;
         foreach (var part in MeanParts.Concat(VarianceTerms.Values.SelectMany(Variables)).Prepend(Response).OfType<Expression>())
         {
+            var tested = part.SelfAndDescendants().Select(LabelTest.Of).OfType<LabelTest>().Select(test => test.Column).ToHashSet();
+            bool isFactor = part is CallExpression { Function: "factor" or "as.factor", Operand: NameExpression };
             foreach (string name in part.Names().Except(Parameters))
             {
-                yield return (name, name == "pi" ? ColumnUse.Values : part is CallExpression { Function: "factor" or "as.factor" } ? Labels : Values);
+                yield return (name, name == "pi" ? ColumnUse.Values : isFactor || tested.Contains(name) ? Labels : Values);
             }
         }
 
@@ -75,7 +77,7 @@ internal sealed class ModelPlan
 
     private static TermList ParseVarianceFormula(string text, DataLimits limits)
     {
-        var (left, right) = Parser.ParseSides(text, '~', VarianceField, limits);
+        var (left, right) = Parser.ParseFormula(text, VarianceField, limits);
         var terms = new TermList(right, VarianceField, limits);
         RefusalException.RequireOption(left is null && terms.HasIntercept && terms.Terms.Count > 0, "varianceFormula", "a right side with at least one term and its intercept, such as '~ log(x)'");
         return terms;

@@ -12,8 +12,34 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     /// <summary>The fitted range of a numeric predictor.</summary>
     public (double Lowest, double Highest) RangeOf(string predictor) => (model.Frame.Numbers(predictor).Min(), model.Frame.Numbers(predictor).Max());
 
+    /// <summary>Reads new rows, whose names then mean what they did in the fitted data.</summary>
+    public static Table Read(BoundModel model, ReadOnlyMemory<byte> json, string field, Allowance allowance)
+    {
+        var table = JsonTable.ReadData(json, field, model.WantedOfNewRows(), null, allowance);
+        table.Fitted = model.Frame.Table;
+        return table;
+    }
+
     /// <summary>One row with no columns, for a model whose only predictor is the one that varies.</summary>
-    public static Table EmptyRow(string field) => JsonTable.ReadData("{}"u8.ToArray(), field, new WantedColumns(), DecimalMark.Point, Allowance.Default);
+    public static Table EmptyRow(BoundModel model, string field) => Read(model, "{}"u8.ToArray(), field, Allowance.Default);
+
+    /// <summary>Puts a sample's group among its data, since the column may be a predictor too.</summary>
+    public static void AddGroup(BoundModel model, Table row, string group, string field)
+    {
+        if (model.Plan.Options.Group is not { } name)
+        {
+            return;
+        }
+
+        if (row.Find(name) is null)
+        {
+            row.AddCell(model.Frame.Table.Require(name).Name, model.Grouping.Find(group) ?? group);
+        }
+        else if (Frame.Whole(row).Labels(name).At(0) is { } label && (model.Grouping.Find(label) ?? label) != (model.Grouping.Find(group) ?? group))
+        {
+            throw RefusalException.Invalid("invalid-option", $"{field} is {Phrases.Quote(group)}, but its data give {Phrases.Quote(name)} as {Phrases.Quote(label)}. Remove one.");
+        }
+    }
 
     /// <summary>The model's own spelling of a numeric predictor, which need not be named if it is the only one.</summary>
     public static string RequirePredictor(BoundModel model, string? name, string field)
@@ -71,6 +97,22 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         };
     }
 
+    /// <summary>The same for a model with one predictor. Where the variance rests on another column, it is unknown.</summary>
+    public Func<double, NewPoint> AlongOnly(string predictor)
+    {
+        var empty = EmptyRow(model, "report");
+        if (model.VarianceInputs.All(name => empty.IsSameColumn(name, predictor)))
+        {
+            return Along(predictor, empty, null, null);
+        }
+
+        return x =>
+        {
+            var mean = model.Mean.Bind(new Frame(empty, [0]) { Override = (predictor, [x]) });
+            return new((coefficients, gradient) => mean(0, coefficients, gradient), _ => double.NaN);
+        };
+    }
+
     /// <summary>The rows in which some numeric predictor lies outside its fitted range.</summary>
     public int[] Extrapolated(Table table)
     {
@@ -80,18 +122,46 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     }
 
     /// <summary>Measured values of the response column, on the scale of the formula's left side.</summary>
-    public static double[] TransformResponses(BoundModel model, IReadOnlyList<double> measured, string field)
+    /// <param name="others">The sample's data, with any further column of the left side, such as an internal standard.</param>
+    public static double[] TransformResponses(BoundModel model, IReadOnlyList<double> measured, Table others, string solveFor, string field)
     {
-        if (model.Response is not { Inputs: [_] } response)
+        if (model.Response is not { Inputs.Count: > 0 } response)
         {
             return [.. measured];
         }
 
-        double[][] column = [[.. measured]];
-        double[] values = [.. measured.Select((_, row) => response.Tape.Evaluate([], column, row, []))];
+        double[] value = [0];
+        var frame = new Frame(others, [0]) { Override = (MeasuredColumn(response, others, solveFor), value) };
+        double[] values = new double[measured.Count];
+        for (int i = 0; i < values.Length; i++)
+        {
+            value[0] = measured[i];
+            values[i] = response.Evaluate(frame)[0];
+        }
+
         return Array.TrueForAll(values, double.IsFinite)
             ? values
             : throw RefusalException.NotEstimable("non-finite-term", $"{Phrases.Quote(response.ToString())} is not finite for a value in {field}. Give responses as measured, in the units of the data's column.");
+    }
+
+    // The one column of the left side that the sample's data leave out, or else its first.
+    private static string MeasuredColumn(ColumnExpression response, Table others, string solveFor)
+    {
+        string[] columns = [.. response.Inputs.Where(input => !input.IsFactor).Select(input => input.Name)];
+        string left = Phrases.Quote(response.ToString());
+        if (columns.Length == 0 || Array.Exists(columns, name => others.IsSameColumn(name, solveFor)))
+        {
+            throw RefusalException.Invalid(
+                "invalid-formula",
+                $"The response {left} cannot be worked out for a sample whose {Phrases.Quote(solveFor)} is unknown. Put the measured column alone on the left; for a relative error, use method 'gls'.");
+        }
+
+        string[] absent = Array.FindAll(columns, name => others.Find(name) is null);
+        return absent.Length <= 1
+            ? absent.FirstOrDefault() ?? columns[0]
+            : throw RefusalException.Invalid(
+                "unknown-column",
+                $"The response is {left}, so a sample's responses are values of {Phrases.Quote(absent[0])}, and {others.Title} must give {Phrases.List("column", absent.Skip(1))}. If the responses are worked out already, give a value that changes nothing, such as 1 for a divisor.");
     }
 
     // A group that the estimator merged answers for each of its members.

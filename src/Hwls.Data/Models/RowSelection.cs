@@ -9,6 +9,7 @@ internal static class RowSelection
     {
         bool[] dropped = new bool[table.RowCount];
         List<string> incomplete = [];
+        List<FitWarning> warnings = [.. table.Warnings];
         foreach (var column in plan.Columns.Where(column => ColumnExpression.IsColumn(column.Name, table)).Select(column => table.Require(column.Name)).Distinct())
         {
             bool any = false;
@@ -26,17 +27,17 @@ internal static class RowSelection
         if (incomplete.Count > 0)
         {
             string place = $"{table.NameRows(Rows(row => dropped[row]))}, for a missing value in {Phrases.List("column", incomplete)}";
-            table.Warnings.Add(plan.Options.RefuseMissing
+            warnings.Add(plan.Options.RefuseMissing
                 ? throw RefusalException.NotEstimable("missing-value", $"Refused {place}. Fill in the values, or set 'missing' to 'drop'.")
                 : new("rows-dropped", $"Dropped {place}. Fill in the values to use them, or set 'missing' to 'refuse' to be stopped."));
         }
 
-        var frame = new Frame(table, Rows(row => !dropped[row]));
+        var frame = new Frame(table, Rows(row => !dropped[row])) { Warnings = warnings };
         frame = plan.Options.Weights is { } weights ? WithoutZeroWeights(frame, weights) : frame;
         return frame.RowCount > 0
             ? frame
             : throw RefusalException.NotEstimable(
-                "too-few-rows", table.RowCount == 0 ? $"There are no rows in {table.Title}. Add the observations." : $"No row is left. {string.Join(' ', table.Warnings.Select(warning => warning.Message))}");
+                "too-few-rows", table.RowCount == 0 ? $"There are no rows in {table.Title}. Add the observations." : $"No row is left. {string.Join(' ', warnings.Select(warning => warning.Message))}");
 
         int[] Rows(Func<int, bool> chosen) => [.. Enumerable.Range(0, dropped.Length).Where(chosen)];
     }
@@ -56,7 +57,7 @@ internal static class RowSelection
             return frame;
         }
 
-        frame.Table.Warnings.Add(new("rows-dropped", $"Dropped {frame.NameRows(rows.Where(row => weights[row] == 0))}, for a weight of 0. Give a positive weight to use them."));
-        return new Frame(frame.Table, [.. rows.Where(row => weights[row] > 0).Select(frame.TableRow)]);
+        frame.Warnings.Add(new("rows-dropped", $"Dropped {frame.NameRows(rows.Where(row => weights[row] == 0))}, for a weight of 0. Give a positive weight to use them."));
+        return new Frame(frame.Table, [.. rows.Where(row => weights[row] > 0).Select(frame.TableRow)]) { Warnings = frame.Warnings };
     }
 }

@@ -9,20 +9,24 @@ internal abstract class Variable(string name)
     public string Name => name;
 
     /// <summary>The data's columns that it reads.</summary>
-    public abstract IReadOnlyList<string> Inputs { get; }
+    public abstract IReadOnlyList<Input> Inputs { get; }
 
     public static Variable Create(Expression expression, string field, Frame frame, FactorReferences references, DataLimits limits)
     {
         string name = expression.ToString();
         return expression switch
         {
-            NameExpression { Name: var column } when ColumnExpression.IsColumn(column, frame.Table) && frame.HoldsText(column) => new Factor(name, column, frame, references, limits),
-            CallExpression { Function: "factor" or "as.factor", Operand: NameExpression column } => new Factor(name, column.Name, frame, references, limits),
-            CallExpression { Function: "factor" or "as.factor" } => throw Unsupported("factor() takes one column and no options; choose the first level with 'references'."),
+            NameExpression { Name: var column } when ColumnExpression.IsColumn(column, frame.Table) && frame.HoldsText(column) => Factor.OfColumn(name, column, frame, references, limits),
+            CallExpression { Function: "factor" or "as.factor", Operand: NameExpression column } => Factor.OfColumn(name, column.Name, frame, references, limits),
+            CallExpression { Function: "factor" or "as.factor", Operand: { } operand } => Computed(operand),
+            { IsLogical: true } => Computed(expression),
+            CallExpression { Function: "factor" or "as.factor" } => throw Unsupported("factor() takes one column or expression, and no options; choose the first level with 'references'."),
             CallExpression { Function: "poly" } poly => Polynomial(poly),
             CallExpression { Function: "offset" } => throw Unsupported("Subtract it from the response, as in I(y - z) ~ x."),
             _ => new Powers(name, new ColumnExpression(expression, field, frame.Table), 1),
         };
+
+        Factor Computed(Expression values) => Factor.OfValues(name, new ColumnExpression(values, field, frame.Table), values.IsLogical, frame, references, limits);
 
         Powers Polynomial(CallExpression poly)
         {
@@ -46,7 +50,7 @@ internal abstract class Variable(string name)
 
     private sealed class Powers(string name, ColumnExpression expression, int degree) : Variable(name)
     {
-        public override IReadOnlyList<string> Inputs => expression.Inputs;
+        public override IReadOnlyList<Input> Inputs => expression.Inputs;
 
         public override IReadOnlyList<string> ColumnNames(bool contrasts) => degree == 1 ? [Name] : [.. Enumerable.Range(1, degree).Select(power => $"{Name}{power}")];
 
@@ -61,14 +65,19 @@ internal abstract class Variable(string name)
 /// <summary>A categorical variable, with the levels of the data that the model was fitted to.</summary>
 internal sealed class Factor : Variable
 {
+    private readonly string source;
+    private readonly Func<Frame, Labels> read;
     private readonly LabelIndex levels;
 
-    public Factor(string name, string column, Frame frame, FactorReferences references, DataLimits limits)
+    /// <param name="source">The column or expression that gives the labels.</param>
+    private Factor(string name, string source, IReadOnlyList<Input> inputs, Func<Frame, Labels> read, Frame frame, string? reference, DataLimits limits)
         : base(name)
     {
-        Inputs = [column];
-        var labels = frame.Labels(column);
-        DataLimits.Require(labels.Names.Count - 1, limits.Coefficients, "coefficients", $"Column {Phrases.Quote(column)} has {Phrases.Count(labels.Names.Count)} different values, each a level of a factor. If it is an id, leave it out of the formula or use it as 'group'.");
+        this.source = source;
+        this.read = read;
+        Inputs = inputs;
+        var labels = read(frame);
+        DataLimits.Require(labels.Names.Count - 1, limits.Coefficients, "coefficients", $"Column {Phrases.Quote(source)} has {Phrases.Count(labels.Names.Count)} different values, each a level of a factor. If it is an id, leave it out of the formula or use it as 'group'.");
         if (labels.Names.Count < 2)
         {
             throw RefusalException.NotEstimable("single-level", $"Factor {Phrases.Quote(name)} has only the level {Phrases.Quote(labels.Names[0])} in the rows in use. Remove it from the formula.");
@@ -76,30 +85,52 @@ internal sealed class Factor : Variable
 
         var order = Enumerable.Range(0, labels.Names.Count).OrderBy(level => labels.Names[level], StringComparer.Ordinal);
         order = labels.Values.All(double.IsFinite) ? order.OrderBy(level => labels.Values[level]) : order;
-        if (references.For(frame.Table.Require(column), frame.Table) is { } reference)
+        if (reference is not null)
         {
             int first = new LabelIndex(labels.Names).Find(reference) ?? throw RefusalException.Invalid(
-                "unknown-level", $"'references' gives {Phrases.Quote(reference)} for {Phrases.Quote(column)}, which is not among its {Phrases.List("level", labels.Names)}.");
+                "unknown-level", $"'references' gives {Phrases.Quote(reference)} for {Phrases.Quote(source)}, which is not among its {Phrases.List("level", labels.Names)}.");
             order = order.OrderBy(level => level != first);
         }
 
         levels = new LabelIndex([.. order.Select(level => labels.Names[level])]);
     }
 
-    public override IReadOnlyList<string> Inputs { get; }
+    public override IReadOnlyList<Input> Inputs { get; }
+
+    public static Factor OfColumn(string name, string column, Frame frame, FactorReferences references, DataLimits limits)
+    {
+        var found = frame.Table.Require(column);
+        string? reference = references.Take(key => frame.Table.Find(key) == found);
+        return new(name, column, [new(column, IsFactor: true)], rows => rows.Labels(column), frame, reference, limits);
+    }
+
+    /// <summary>A level for each value of an expression. Its reference is chosen under the expression's own text.</summary>
+    public static Factor OfValues(string name, ColumnExpression values, bool logical, Frame frame, FactorReferences references, DataLimits limits)
+    {
+        string source = values.ToString();
+        string? reference = references.Take(key => Unspaced(key) == Unspaced(source) || Unspaced(key) == Unspaced(name));
+        return new(name, source, values.Inputs, Read, frame, reference, limits);
+
+        static string Unspaced(string text) => text.Replace(" ", "", StringComparison.Ordinal);
+
+        // As in R, values that agree to 15 digits are one level.
+        string Spell(double value) => !logical ? (value + 0).ToString("G15", System.Globalization.CultureInfo.InvariantCulture) : value == 0 ? "FALSE" : "TRUE";
+
+        Labels Read(Frame rows) => Labels.Of(MeanModel.RequireFinite(values.Evaluate(rows), source, rows), Spell);
+    }
 
     public override IReadOnlyList<string> ColumnNames(bool contrasts) => [.. levels.Names.Skip(contrasts ? 1 : 0).Select(level => Name + level)];
 
     public override double[][] Encode(Frame frame, bool contrasts)
     {
-        var labels = frame.Labels(Inputs[0]);
+        var labels = read(frame);
         if (Array.IndexOf(labels.Codes, -1) is >= 0 and var missing)
         {
-            throw RefusalException.Invalid("missing-value", $"Column {Phrases.Quote(Inputs[0])} of {frame.Table.Title} is missing at {frame.NameRows([missing])}. Give it a level.");
+            throw RefusalException.Invalid("missing-value", $"Column {Phrases.Quote(source)} of {frame.Table.Title} is missing at {frame.NameRows([missing])}. Give it a level.");
         }
 
         int[] levelOf = [.. labels.Names.Select(label => levels.Find(label) ?? throw RefusalException.NotEstimable(
-            "unknown-level", $"In {frame.Table.Title}, {Phrases.Quote(Inputs[0])} has the level {Phrases.Quote(label)}, which the fitted data do not. Use one of their {Phrases.List("level", levels.Names)}."))];
+            "unknown-level", $"In {frame.Table.Title}, {Phrases.Quote(source)} has the level {Phrases.Quote(label)}, which the fitted data do not. Use one of their {Phrases.List("level", levels.Names)}."))];
         return [.. Enumerable.Range(0, levels.Names.Count).Skip(contrasts ? 1 : 0).Select(level => Array.ConvertAll(labels.Codes, code => levelOf[code] == level ? 1.0 : 0))];
     }
 }
@@ -120,9 +151,9 @@ internal sealed class FactorReferences(IReadOnlyDictionary<string, string> choic
 {
     private readonly HashSet<string> unused = [.. choices.Keys];
 
-    public string? For(Column column, Table table)
+    public string? Take(Func<string, bool> namesFactor)
     {
-        string? key = choices.Keys.FirstOrDefault(name => table.Find(name) == column);
+        string? key = choices.Keys.FirstOrDefault(namesFactor);
         unused.RemoveWhere(name => name == key);
         return key is null ? null : choices[key];
     }

@@ -32,8 +32,13 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Allow
     /// <summary>Whether some number was written with no mark at all.</summary>
     public bool HasPlainIntegers { get; private set; }
 
-    /// <summary>Whether labels came as JSON strings, where "1.10" and "1.1" are meant to differ.</summary>
+    /// <summary>Whether labels came as JSON strings or a sheet's text cells, where "1.10" and "1.1" are meant to differ.</summary>
     public bool LabelsAreLiteral { get; set; }
+
+    public bool HasWords => wordCount > 0;
+
+    /// <summary>Whether it is text with some labels that look like numbers, whose spelling was not kept.</summary>
+    public bool LostSpellings => numberLike > 0 && !IsMostlyNumbers && !use.HasFlag(ColumnUse.Labels);
 
     public bool IsMostlyNumbers => numberLike >= wordCount;
 

@@ -16,8 +16,17 @@ internal enum MarkHint
 /// <summary>Decides one decimal mark for a whole table, never cell by cell.</summary>
 internal static class DecimalMarks
 {
-    /// <summary>Reads under the likelier mark, and again under the other if the cells call for it.</summary>
+    /// <summary>Reads a table. Keeping every number's spelling would be costly, so a column that proves to be text is read again.</summary>
     public static Table Read(Func<WantedColumns, DecimalMark, Table> read, WantedColumns wanted, DecimalMark? chosen, MarkHint hint)
+    {
+        var table = ReadUnderOneMark(read, wanted, chosen, hint);
+        var mixed = table.Columns.Where(column => column.LostSpellings).ToList();
+        mixed.ForEach(column => wanted.Add(column.Name, ColumnUse.Labels));
+        return mixed.Count == 0 ? table : ReadUnderOneMark(read, wanted, chosen, hint);
+    }
+
+    // Under the likelier mark, and again under the other if the cells call for it.
+    private static Table ReadUnderOneMark(Func<WantedColumns, DecimalMark, Table> read, WantedColumns wanted, DecimalMark? chosen, MarkHint hint)
     {
         var table = read(wanted, chosen ?? (hint == MarkHint.Comma ? DecimalMark.Comma : DecimalMark.Point));
         if (chosen is not null)

@@ -26,6 +26,9 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Allowance al
     /// <summary>The table in messages, such as "the data".</summary>
     public string Title { get; set; } = "the data";
 
+    /// <summary>For new rows, the table that the model was fitted to. A name means here what it meant there.</summary>
+    public Table? Fitted { get; set; }
+
     public List<FitWarning> Warnings { get; } = [];
 
     public string RowLabel(int row) => RowNumber(row).ToString(CultureInfo.InvariantCulture) + RowContext(row);
@@ -46,6 +49,17 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Allowance al
         return columns[^1];
     }
 
+    /// <summary>Adds a column of one label to a table of one row.</summary>
+    public void AddCell(string name, string label)
+    {
+        found.Clear();
+        if (Declare(name) is { } column)
+        {
+            column.LabelsAreLiteral = true;
+            column.AddText(label);
+        }
+    }
+
     /// <summary>Checks the limits before the rows up to this count are stored.</summary>
     public void ExtendTo(long rows)
     {
@@ -61,7 +75,7 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Allowance al
         {
             var matches = columns.FindAll(candidate => candidate.Name == name);
             string key = Spelling.Key(name);
-            matches = matches.Count > 0 ? matches : columns.FindAll(candidate => Spelling.Key(candidate.Name) == key);
+            matches = matches.Count > 0 ? matches : columns.FindAll(candidate => Spelling.Key(candidate.Name) == key && !MeansAnother(candidate.Name, name));
             found[name] = column = matches.Count <= 1
                 ? matches.FirstOrDefault()
                 : throw RefusalException.Invalid("duplicate-column", $"{matches.Count} columns of {Title} answer to {Phrases.Quote(name)}. Rename or remove all but one.");
@@ -70,8 +84,16 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Allowance al
         return column;
     }
 
-    public Column Require(string name) => Find(name) ?? throw RefusalException.Invalid(
+    public Column Require(string name) => Find(name) ?? throw Unknown(name);
+
+    public bool IsSameColumn(string name, string other) => name == other || (Spelling.Key(name) == Spelling.Key(other) && (Fitted ?? this).Find(name) == (Fitted ?? this).Find(other));
+
+    public RefusalException Unknown(string name, string alternative = "") => RefusalException.Invalid(
         "unknown-column",
-        $"There is no column {Phrases.Quote(name)} in {Title}.{Spelling.Suggest(name, names)} "
-        + (names.Count == 0 ? "It has no columns at all." : $"It has {Phrases.List("column", names.Where(known => known.Length > 0))}."));
+        $"There is no column {Phrases.Quote(name)} in {Title}.{Spelling.Suggest(name, names.Where(known => !MeansAnother(known, name)))} "
+        + (names.Count == 0 ? "It has no columns at all." : $"It has {Phrases.List("column", names.Where(known => known.Length > 0))}.") + alternative);
+
+    // 'T' may stand for 't', unless the fitted data have both.
+    private bool MeansAnother(string candidate, string name) =>
+        candidate != name && Fitted is { } fitted && fitted.columns.Exists(column => column.Name == candidate) && fitted.Find(name)?.Name != candidate;
 }

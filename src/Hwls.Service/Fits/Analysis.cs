@@ -3,6 +3,7 @@ using Hwls.Core.Diagnostics;
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 using Hwls.Core.Inference;
+using Hwls.Core.Prediction;
 using Hwls.Core.Resampling;
 using Hwls.Data;
 using Hwls.Data.Formulas;
@@ -16,13 +17,15 @@ namespace Hwls.Service.Fits;
 /// <summary>A finished fit: its response, and what a report draws on besides.</summary>
 internal sealed record Findings(FitResponse Response, BoundModel Model, FitResult Fit, BootstrapResult? Bootstrap);
 
-/// <summary>Everything that a request asks of a fit, checked, and ready for any of its estimators.</summary>
+/// <summary>Everything that a request asks of one fit, checked.</summary>
 internal sealed class Analysis
 {
     private const int MostGroupsListed = 10_000;
     private const int MostExpressions = 1000;
 
     private readonly RequestData source;
+    private readonly BoundModel model;
+    private readonly Estimator estimator;
     private readonly Extra[] extras;
     private readonly CovarianceType covariance;
     private readonly Target[] targets;
@@ -31,17 +34,19 @@ internal sealed class Analysis
     private readonly Forecasts forecasts;
     private readonly Workload workload;
 
-    public Analysis(AnalysisRequest request, IReadOnlyList<EstimatorRequest> estimators, Order order)
+    /// <param name="model">The source's table, bound with this estimator's own columns.</param>
+    public Analysis(AnalysisRequest request, EstimatorRequest method, RequestData source, BoundModel model, Order order)
     {
+        this.source = source;
+        this.model = model;
         (extras, covariance) = (request.Include ?? [], request.Covariance ?? default);
         bootstrap = request.Bootstrap is { } asked
             ? new() { Replicates = asked.Replicates ?? new BootstrapOptions().Replicates, Seed = asked.Seed ?? order.Submission.Seed, Scheme = asked.Scheme, Interval = asked.Interval ?? default }
             : null;
         RefusalException.RequireOption(bootstrap is not null || !extras.Contains(Extra.Replicates), "bootstrap", "given when 'include' has 'replicates'");
-        source = new(request, order.Submission, order.Allowance, model => EstimatorChoice.AddColumns(model, estimators));
         (targets, tests) = request is { Targets: null, Tests: null } ? ([], []) : CompileExpressions(request, order.Limits);
-        Estimators = [.. estimators.Select(estimator => EstimatorChoice.Create(estimator, source.Model, targets))];
-        forecasts = new(request, source.Model, order);
+        estimator = EstimatorChoice.Create(method, model, targets);
+        forecasts = new(request, model, order);
         workload = new(Data);
         if (covariance == CovarianceType.Jackknife)
         {
@@ -54,22 +59,35 @@ internal sealed class Analysis
             Bootstrap.RequireFeasible(Data, bootstrap);
         }
 
-        ClaimMemory(order);
+        WorkingBytes = new Footprint(Data, order.Threads).Fit(estimator, covariance, bootstrap, targets.Length);
     }
 
-    public IReadOnlyList<Estimator> Estimators { get; }
-
-    private DataSet Data => source.Data;
-
-    private bool ListsGroups => Data.Groups.Count <= MostGroupsListed || extras.Contains(Extra.Groups);
-
-    public double Seconds(Estimator estimator) =>
+    public double Seconds =>
         workload.Fit(estimator, covariance)
         + workload.Forecasts(estimator, forecasts.Evaluations + targets.Length + tests.Sum(test => test.Constraints.Length))
         + (bootstrap is null ? 0 : workload.Bootstrap(estimator, bootstrap, targets.Length));
 
+    /// <summary>The memory that it holds while it runs.</summary>
+    public long WorkingBytes { get; }
+
+    /// <summary>About how long its JSON will be.</summary>
+    public double ResultBytes
+    {
+        get
+        {
+            double p = Data.CoefficientCount, draws = (bootstrap?.Replicates ?? 0) * (p + targets.Length);
+            double numbers = (2 * p * p) + (20 * (p + targets.Length + forecasts.Count)) + (ListsGroups ? 7.0 * Data.Groups.Count : 0)
+                + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0) + (extras.Contains(Extra.Replicates) ? draws : 0);
+            return numbers * Order.BytesPerNumber;
+        }
+    }
+
+    private DataSet Data => model.Data;
+
+    private bool ListsGroups => Data.Groups.Count <= MostGroupsListed || extras.Contains(Extra.Groups);
+
     /// <summary>Does the cheap beginning of the work, which is where nearly all refusals arise.</summary>
-    public void Rehearse(Estimator estimator, double seconds)
+    public void Rehearse(double seconds)
     {
         forecasts.Check(estimator);
         var cheapCovariance = covariance == CovarianceType.Jackknife || estimator is MaximumLikelihood ? CovarianceType.Model : covariance;
@@ -92,25 +110,31 @@ internal sealed class Analysis
         }
     }
 
-    public Findings Run(Estimator estimator, Workers workers)
+    public Findings Run(Workers workers)
     {
         long started = Stopwatch.GetTimestamp();
         var fit = new FitResult(Data, estimator, covariance, source.Level, workers);
         var diagnostics = new FitDiagnostics(fit);
         EstimateResponse[] coefficients = [.. fit.Coefficients.Select(EstimateResponse.Of)], derived = [.. targets.Select(fit.Infer).Select(EstimateResponse.Of)];
         var tested = Test(fit);
-        var (predictions, calibrations, forecastWarnings) = forecasts.Compute(fit);
+        var predictor = new Predictor(fit);
+        var (predictions, calibrations, forecastWarnings) = forecasts.Compute(fit, predictor);
         var resampled = bootstrap is null ? null : new Bootstrap(fit, bootstrap, targets).Run(workers);
-        var model = fit.Fitter.VarianceModel;
+        var variances = fit.Fitter.VarianceModel;
+        FitWarning[] warnings =
+        [
+            .. model.Warnings, .. fit.Warnings, .. diagnostics.Warnings(predictor.HasPooled), .. UndefinedWarnings(fit, variances, [.. coefficients, .. derived]),
+            .. forecastWarnings, .. resampled?.Warnings ?? [],
+        ];
         var response = new FitResponse(
             estimator.Method, Data.RowCount, fit.Data.Groups.Count, Data.ResidualDf, fit.Converged, fit.Iterations, source.Level, coefficients,
-            new(fit.CovarianceType, fit.CovarianceMatrix), new(model.Gamma, model.Sigma, model.Parameters),
+            new(fit.CovarianceType, fit.CovarianceMatrix), new(variances.Gamma, variances.Sigma, variances.Parameters),
             ListsGroups ? [.. fit.Groups.Select(group => new GroupResponse(group.Id, group.Size, group.MeanSquaredResidual, group.Weight, group.Variance))] : [],
             [.. fit.MergedGroups.Select(group => new MergedGroupResponse(group.Id, group.Members))],
             derived, tested, predictions, calibrations,
             resampled is null || bootstrap is null ? null : BootstrapResponse.Of(resampled, bootstrap, extras.Contains(Extra.Replicates)),
             DiagnosticsResponse.Of(diagnostics), extras.Contains(Extra.Rows) ? Rows(fit) : null, source.File,
-            WarningResponse.Of([.. source.Model.Warnings, .. fit.Warnings, .. diagnostics.Warnings(), .. UndefinedWarnings(fit, model, [.. coefficients, .. derived]), .. forecastWarnings, .. resampled?.Warnings ?? []]));
+            WarningResponse.Of(warnings.OrderBy(warning => warning.Code != "lack-of-fit")));
 
         Telemetry.RecordFit(estimator.Method, Stopwatch.GetElapsedTime(started));
         if (response.Bootstrap is { } counted)
@@ -118,7 +142,7 @@ internal sealed class Analysis
             Telemetry.RecordReplicates(counted.Replicates, counted.Failed);
         }
 
-        return new(response, source.Model, fit, resampled);
+        return new(response, model, fit, resampled);
     }
 
     private static IEnumerable<FitWarning> UndefinedWarnings(FitResult fit, FittedVarianceModel model, EstimateResponse[] estimates)
@@ -145,22 +169,12 @@ internal sealed class Analysis
             [.. askedTests.Select(test => (test.Key, Array.ConvertAll(test.Value, constraint => expressions.Constraint(test.Key, constraint))))]);
     }
 
-    private void ClaimMemory(Order order)
-    {
-        double p = Data.CoefficientCount, draws = (bootstrap?.Replicates ?? 0) * (p + targets.Length);
-        double numbers = (2 * p * p) + (20 * (p + targets.Length + forecasts.Count)) + (ListsGroups ? 7.0 * Data.Groups.Count : 0)
-            + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0) + (extras.Contains(Extra.Replicates) ? draws : 0);
-        order.ClaimResult(Estimators.Count * numbers * Order.BytesPerNumber);
-        var footprint = new Footprint(Data, order.Threads);
-        order.Allowance.Claim(Estimators.Max(estimator => footprint.Fit(estimator, covariance, bootstrap, targets.Length)));
-    }
-
     private TestResponse[] Test(FitResult fit) =>
         [.. tests.Select(test => WaldTest.Compute(fit, test.Name, test.Constraints)).Select(test => new TestResponse(test.Name, test.Statistic, test.Df1, test.Df2, test.PValue))];
 
     private RowResponse[] Rows(FitResult fit)
     {
-        var (values, frame) = (RowValues.Of(fit), source.Model.Frame);
+        var (values, frame) = (RowValues.Of(fit), model.Frame);
         var rows = new RowResponse[Data.RowCount];
         foreach (var (group, id) in fit.Data.GroupIds.Index())
         {

@@ -5,6 +5,7 @@ namespace Hwls.Service.Fits;
 [Description("Checks of a fit's assumptions. One that the design cannot support is null.")]
 internal sealed record DiagnosticsResponse(
     [Description("Tests that all groups have one variance.")] ChiSquareResponse? EqualVariances,
+    [Description("Tests that the data do not bend away from the model.")] CurvatureResponse? Curvature,
     [Description("Tests that no group sits above or below the fit as a whole.")] ChiSquareResponse? GroupShift,
     [Description("Tests that the variance does not follow the mean.")] VarianceTrendResponse? VarianceTrend,
     [Description("The bias that skewed errors would give a method that weights by residuals.")] SkewnessResponse? Skewness,
@@ -13,6 +14,7 @@ internal sealed record DiagnosticsResponse(
 {
     public static DiagnosticsResponse Of(FitDiagnostics found) => new(
         ChiSquareResponse.Of(found.EqualVariances),
+        found.Curvature is { } bend ? new(bend.Statistic, bend.PValue) : null,
         ChiSquareResponse.Of(found.GroupShift),
         found.VarianceTrend is { } trend ? new(trend.Between?.Statistic, trend.Within?.Statistic, trend.PValue) : null,
         found.Skew is { } skew ? new(skew.Xi0, skew.PValue, skew.Bias) : null,
@@ -28,6 +30,11 @@ internal sealed record ChiSquareResponse(
 {
     public static ChiSquareResponse? Of(AssumptionTest? test) => test is null ? null : new(test.Statistic, test.Df, test.PValue);
 }
+
+[Description("Whether the square or the cube of the fitted value would improve the model.")]
+internal sealed record CurvatureResponse(
+    [Description("The t statistic of the one that would do more.")] double Statistic,
+    [Description("The p-value of both together.")] double PValue);
 
 [Description("Whether the variance follows the mean. A positive statistic says that it rises.")]
 internal sealed record VarianceTrendResponse(

@@ -15,19 +15,24 @@ internal sealed class FitComputation(Analysis analysis) : Computation
         HasReports = true,
     };
 
-    public override double Seconds { get; } = analysis.Seconds(analysis.Estimators[0]);
+    public override double Seconds { get; } = analysis.Seconds;
 
-    public override void Rehearse(double seconds) => analysis.Rehearse(analysis.Estimators[0], seconds);
+    public override void Rehearse(double seconds) => analysis.Rehearse(seconds);
 
     public override Outcome Run(Workers workers)
     {
-        var findings = analysis.Run(analysis.Estimators[0], workers);
+        var findings = analysis.Run(workers);
         return new(findings.Response, () => TextReport.Write(findings), () => HtmlReport.Write(findings));
     }
 
     private static FitComputation Prepare(Order order)
     {
         var request = order.Parse<FitRequest>();
-        return new(new Analysis(request, [request.Estimator ?? new()], order));
+        var method = request.Estimator ?? new();
+        var source = new RequestData(request, order.Submission, order.Allowance, model => EstimatorChoice.AddColumns(model, [method]));
+        var analysis = new Analysis(request, method, source, source.Model, order);
+        order.ClaimResult(analysis.ResultBytes);
+        order.Allowance.Claim(analysis.WorkingBytes);
+        return new(analysis);
     }
 }

@@ -104,6 +104,6 @@ internal sealed record SampleRequest
     [Description("Each response's precision, on the scale of the fit's known weights.")]
     public double? Weight { get; init; }
 
-    [Description("""Its other predictors, such as {"kind": "b"}.""")]
+    [Description("""Its other predictors, and any second column of the response, such as {"kind": "b"}.""")]
     public JsonSlice? Data { get; init; }
 }

@@ -26,7 +26,7 @@ internal sealed class Forecasts
         this.model = model;
         if (request.Predict is { } predict)
         {
-            newRows = JsonTable.ReadData(predict.Data.In(order.Submission), "predict.data", model.Plan.Wanted(), null, order.Allowance);
+            newRows = NewRows.Read(model, predict.Data.In(order.Submission), "predict.data", order.Allowance);
             order.Allowance.Claim(newRows.RowCount * (BytesPerPoint + (16L * model.Data.CoefficientCount)));
         }
 
@@ -54,7 +54,7 @@ internal sealed class Forecasts
         Array.ForEach(samples, sample => rows.Along(solveFor, sample.Others, sample.Group, sample.Weight));
     }
 
-    public (PredictionResponse[] Predictions, CalibrationResponse[] Calibrations, List<FitWarning> Warnings) Compute(FitResult fit)
+    public (PredictionResponse[] Predictions, CalibrationResponse[] Calibrations, List<FitWarning> Warnings) Compute(FitResult fit, Predictor predictor)
     {
         List<FitWarning> warnings = [];
         if (Count == 0)
@@ -62,7 +62,7 @@ internal sealed class Forecasts
             return ([], [], warnings);
         }
 
-        var (rows, predictor) = (new NewRows(model, fit.Estimator), new Predictor(fit));
+        var rows = new NewRows(model, fit.Estimator);
         return (newRows is null ? [] : Predict(newRows, rows, predictor, warnings), samples.Length == 0 ? [] : Calibrate(rows, predictor, warnings), warnings);
     }
 
@@ -121,10 +121,15 @@ internal sealed class Forecasts
     {
         string place = $"calibrate.samples[{index}]";
         RefusalException.RequireOption(sample.Responses.Length > 0, $"{place}.responses", "at least one measured value");
-        var others = sample.Data is { } data ? JsonTable.ReadData(data.In(order.Submission), $"{place}.data", model.Plan.Wanted(), null, order.Allowance) : NewRows.EmptyRow($"{place}.data");
+        var others = sample.Data is { } data ? NewRows.Read(model, data.In(order.Submission), $"{place}.data", order.Allowance) : NewRows.EmptyRow(model, $"{place}.data");
         RefusalException.RequireOption(others.RowCount == 1, $"{place}.data", """one value for each other predictor, such as {"kind": "b"}""");
+        if (sample.Group is { } group)
+        {
+            NewRows.AddGroup(model, others, group, $"'{place}.group'");
+        }
+
         return new(
-            sample.Id ?? $"{index + 1}", NewRows.TransformResponses(model, sample.Responses, $"'{place}.responses'"), others, sample.Group,
+            sample.Id ?? $"{index + 1}", NewRows.TransformResponses(model, sample.Responses, others, solveFor, $"'{place}.responses'"), others, sample.Group,
             sample.Weight is { } weight ? Option.Positive(weight, $"{place}.weight") : null);
     }
 }

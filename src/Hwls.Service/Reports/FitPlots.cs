@@ -2,6 +2,7 @@ using Hwls.Core.Estimators;
 using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
 using Hwls.Core.Prediction;
+using Hwls.Core.Resampling;
 using Hwls.Data.Models;
 using Hwls.Service.Fits;
 
@@ -33,8 +34,21 @@ internal sealed class FitPlots
 
     private string ResponseName => findings.Model.Response?.ToString() ?? "";
 
-    public IEnumerable<Plot> All() =>
-        [findings.Model.Mean.Inputs is [(var predictor, false)] ? FittedCurve(predictor) : ObservedAgainstFitted(), Residuals(), NormalQuantiles(), GroupVariances(), .. BootstrapDistributions()];
+    /// <summary>Each is made when it is asked for, so that one which cannot be drawn costs no other.</summary>
+    public IEnumerable<Func<Plot?>> All()
+    {
+        yield return () => findings.Model.Mean is { Inputs: [(var predictor, false)], HasFactors: false } ? FittedCurve(predictor) : ObservedAgainstFitted();
+        yield return Residuals;
+        yield return NormalQuantiles;
+        yield return GroupVariances;
+        if (findings.Bootstrap is { } bootstrap)
+        {
+            foreach (var (column, estimate) in bootstrap.Coefficients.Concat(bootstrap.Targets).Index().Take(MostHistograms))
+            {
+                yield return () => Histogram(bootstrap, column, estimate);
+            }
+        }
+    }
 
     private static IEnumerable<int> Evenly(int count, int most) => count <= most ? Enumerable.Range(0, count) : Enumerable.Range(0, most).Select(i => (int)((long)i * (count - 1) / (most - 1)));
 
@@ -59,7 +73,7 @@ internal sealed class FitPlots
         double zeroAt = logarithmic && lowest == 0 ? Math.Floor(Math.Log10(leastPositive)) - 1 : double.NaN;
         double Place(double x) => !logarithmic ? x : x == 0 ? zeroAt : Math.Log10(x);
 
-        var pointAt = new NewRows(findings.Model, fit.Estimator).Along(predictor, NewRows.EmptyRow("report"), null, null);
+        var pointAt = new NewRows(findings.Model, fit.Estimator).AlongOnly(predictor);
         var applied = new Predictor(fit);
         var curve = Enumerable.Range(0, CurvePoints + 1).Select(i => Place(lowest) + ((Place(highest) - Place(lowest)) * i / CurvePoints))
             .Select(place => (X: place, At: applied.Predict(pointAt(!logarithmic ? place : place == zeroAt ? 0 : Math.Pow(10, place))))).ToArray();
@@ -132,30 +146,24 @@ internal sealed class FitPlots
             .Points(chosen.Select((group, rank) => ((double)rank, Math.Log10(fit.GroupVariances[group]))), Plot.Blue);
     }
 
-    private IEnumerable<Plot> BootstrapDistributions()
+    private static Plot? Histogram(BootstrapResult bootstrap, int column, BootstrapEstimate estimate)
     {
-        if (findings.Bootstrap is not { } bootstrap)
+        double[] draws = Array.FindAll(bootstrap.Draws.Column(column).ToArray(), double.IsFinite);
+        double from = OrderStatistics.Quantile(draws, 0.001), binWidth = (OrderStatistics.Quantile(draws, 0.999) - from) / Bins;
+        if (!(binWidth > 0))
         {
-            yield break;
+            return null;
         }
 
-        foreach (var (column, estimate) in bootstrap.Coefficients.Concat(bootstrap.Targets).Index().Take(MostHistograms))
+        int[] counts = new int[Bins];
+        foreach (double draw in draws)
         {
-            double[] draws = Array.FindAll(bootstrap.Draws.Column(column).ToArray(), double.IsFinite);
-            double from = OrderStatistics.Quantile(draws, 0.001), binWidth = (OrderStatistics.Quantile(draws, 0.999) - from) / Bins;
-            int[] counts = new int[Bins];
-            foreach (double draw in binWidth > 0 ? draws : [])
-            {
-                counts[(int)Math.Clamp((draw - from) / binWidth, 0, Bins - 1)]++;
-            }
-
-            if (binWidth > 0)
-            {
-                yield return new Plot($"bootstrap{column}", "Bootstrap distribution", estimate.Name, "replicates", $"The replicates of {Summary.Printable(estimate.Name)}, with the ends of its bootstrap interval.")
-                    .Histogram(from, binWidth, counts)
-                    .Line([(estimate.Lower, 0), (estimate.Lower, counts.Max())], Plot.Orange, dashed: true)
-                    .Line([(estimate.Upper, 0), (estimate.Upper, counts.Max())], Plot.Orange, dashed: true);
-            }
+            counts[(int)Math.Clamp((draw - from) / binWidth, 0, Bins - 1)]++;
         }
+
+        return new Plot($"bootstrap{column}", "Bootstrap distribution", estimate.Name, "replicates", $"The replicates of {Summary.Printable(estimate.Name)}, with the ends of its bootstrap interval.")
+            .Histogram(from, binWidth, counts)
+            .Line([(estimate.Lower, 0), (estimate.Lower, counts.Max())], Plot.Orange, dashed: true)
+            .Line([(estimate.Upper, 0), (estimate.Upper, counts.Max())], Plot.Orange, dashed: true);
     }
 }

@@ -28,10 +28,23 @@ internal static class HtmlReport
             new XElement("dl", summary.Facts().Select(fact => new[] { new XElement("dt", fact.Label), new XElement("dd", fact.Value) })),
             warnings.Length == 0 ? null : new XElement("ul", new XAttribute("class", "warnings"), warnings),
             summary.Results().Select(Table),
-            new XElement("div", new XAttribute("class", "plots"), "", new FitPlots(findings).All().Select(plot => new XElement("figure", plot.ToSvg(), new XElement("figcaption", plot.Caption)))),
+            new XElement("div", new XAttribute("class", "plots"), "", new FitPlots(findings).All().Select(Figure)),
             summary.Details().Select(Table),
             new XElement("footer", $"HWLS {typeof(HtmlReport).Assembly.GetName().Version?.ToString(3)}"));
         return "<!DOCTYPE html>\n" + new XElement("html", new XAttribute("lang", "en"), head, body).ToString(SaveOptions.DisableFormatting);
+    }
+
+    // The figures only illustrate the tables, so no fault in drawing one may cost the user the result.
+    private static XElement? Figure(Func<Plot?> draw)
+    {
+        try
+        {
+            return draw() is { } plot ? new("figure", plot.ToSvg(), new XElement("figcaption", plot.Caption)) : null;
+        }
+        catch (Exception exception) when (exception is not (OperationCanceledException or OutOfMemoryException))
+        {
+            return new("figure", new XElement("figcaption", "A figure could not be drawn for these data. The tables are unaffected."));
+        }
     }
 
     private static XElement Table(Section section) => new(

@@ -75,6 +75,7 @@ internal sealed class Summary(Findings findings)
         var found = fit.Diagnostics;
         (string Name, double? PValue)[] checks =
         [
+            ("The model has the right shape", found.Curvature?.PValue),
             ("All groups have one variance", found.EqualVariances?.PValue), ("No group is shifted as a whole", found.GroupShift?.PValue),
             ("The variance does not follow the mean", found.VarianceTrend?.PValue), ("The errors are symmetric", found.Skewness?.PValue),
         ];

@@ -70,7 +70,7 @@ internal sealed record QueryOption(string Name, string? Parent = null, bool IsNu
     {
         try
         {
-            Parser.ParseSides(formula, '~', "'formula'", limits);
+            Parser.ParseFormula(formula, "'formula'", limits);
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {

@@ -8,9 +8,14 @@ namespace Hwls.Service.Requests;
 /// <summary>A request's data, in whichever form it came, bound to its model.</summary>
 internal sealed class RequestData
 {
+    private readonly Table table;
+    private readonly Allowance allowance;
+
     /// <param name="complete">Adds what the route's own fields ask of the data.</param>
-    public RequestData(DataRequest request, Submission submission, Allowance allowance, Func<ModelOptions, ModelOptions>? complete = null)
+    /// <param name="varies">Whether those columns are only read, to be bound one estimator at a time.</param>
+    public RequestData(DataRequest request, Submission submission, Allowance allowance, Func<ModelOptions, ModelOptions>? complete = null, bool varies = false)
     {
+        this.allowance = allowance;
         Level = Option.Level(request.Level ?? DataRequest.DefaultLevel);
         RequireOneSource(request, submission);
         var options = new ModelOptions(request.Formula)
@@ -23,7 +28,6 @@ internal sealed class RequestData
         };
         var plan = new ModelPlan(complete?.Invoke(options) ?? options, allowance.Limits);
         var mark = ParseMark(request.Decimal);
-        Table table;
         if (request.Data is { } data)
         {
             table = JsonTable.ReadData(data.In(submission), "data", plan.Wanted(), mark, allowance);
@@ -39,7 +43,7 @@ internal sealed class RequestData
             File = new(reading.Encoding, reading.Delimiter, Phrases.Kebab(table.Mark), reading.HeaderLine, reading.Sheet, table.RowCount);
         }
 
-        Model = new BoundModel(plan, table, allowance);
+        Model = varies ? Bind(options with { SharesReferences = plan.VarianceTerms.Count > 0 }) : new BoundModel(plan, table, allowance);
     }
 
     public BoundModel Model { get; }
@@ -49,6 +53,8 @@ internal sealed class RequestData
     public double Level { get; }
 
     public FileResponse? File { get; }
+
+    public BoundModel Bind(ModelOptions options) => new(new ModelPlan(options, allowance.Limits), table, allowance);
 
     private static void RequireOneSource(DataRequest request, Submission submission)
     {

@@ -1,3 +1,5 @@
+using Hwls.Core.Numerics;
+
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>
@@ -8,6 +10,8 @@ internal sealed class ConstantPlusShape(GeneralisedLeastSquares options, DataSet
     : VarianceShape(options, data, options.VarianceFunction == VarianceFunction.ConstantPlusPower ? ["constant", "power"] : ["constant"])
 {
     private const double LeastShare = 1e-12;
+
+    public override bool IsCurved => true;
 
     protected override bool TakesLogs => true;
 
@@ -25,6 +29,18 @@ internal sealed class ConstantPlusShape(GeneralisedLeastSquares options, DataSet
     public override double LogOffset() => Multiplier * ((Exponent * Centres[0]) - Math.Log(1 - Theta[0]));
 
     public override (double Lower, double Upper) Bounds(int parameter) => parameter == 0 ? (LeastShare, 1 - LeastShare) : (-10, 10);
+
+    public override void AddCurvature(int row, ReadOnlySpan<double> gradient, double factor, Matrix sum)
+    {
+        sum[0, 0] -= factor * gradient[0] * gradient[0] / Multiplier;
+        if (HasPower && gradient[1] != 0)
+        {
+            double mixed = -factor * gradient[1] * ((1 / (1 - Theta[0])) + (gradient[0] / Multiplier));
+            sum[0, 1] += mixed;
+            sum[1, 0] += mixed;
+            sum[1, 1] += factor * gradient[1] * (FeatureOf(row) - (gradient[1] / Multiplier));
+        }
+    }
 
     protected override double LogVariance(ReadOnlySpan<double> point, Span<double> gradient)
     {

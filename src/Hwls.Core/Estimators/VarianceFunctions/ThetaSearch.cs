@@ -18,6 +18,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     private readonly double[] precisions = new double[rows], shares = new double[rows], pulls = new double[rows];
     private readonly double[] score = new double[shape.Theta.Length], step = new double[shape.Theta.Length];
     private readonly double[] origin = new double[shape.Theta.Length], gradient = new double[shape.Theta.Length];
+    private readonly Matrix hessian = new(shape.Theta.Length, shape.Theta.Length);
+    private readonly double[] scratch = new double[shape.IsCurved ? rows : 0];
     private readonly bool[] frozen = new bool[shape.Theta.Length];
     private double scale;
 
@@ -109,6 +111,11 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
             curvature.Centred.ApplyTransposed(pulls, score);
             score.CopyTo(step, 0);
             curvature.Solve(step);
+            if (shape.IsCurved)
+            {
+                RefineStep();
+            }
+
             again = false;
             for (int t = 0; t < step.Length; t++)
             {
@@ -120,6 +127,39 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         }
 
         return Kernels.Dot(score, step);
+    }
+
+    // Without the shape's own curvature, steps can overshoot the minimum by as much as they gain, for ever.
+    private void RefineStep()
+    {
+        hessian.SetCrossProduct(curvature.Centred, shares, scratch);
+        for (int row = 0; row < rows; row++)
+        {
+            for (int t = 0; t < gradient.Length; t++)
+            {
+                gradient[t] = derivatives[row, t];
+            }
+
+            shape.AddCurvature(row, gradient, -pulls[row], hessian);
+        }
+
+        for (int t = 0; t < step.Length; t++)
+        {
+            for (int other = 0; curvature.Dropped[t] && other < step.Length; other++)
+            {
+                hessian[t, other] = hessian[other, t] = other == t ? 1 : 0;
+            }
+        }
+
+        if (Triangular.TryCholesky(hessian))
+        {
+            for (int t = 0; t < step.Length; t++)
+            {
+                step[t] = curvature.Dropped[t] ? 0 : score[t];
+            }
+
+            Triangular.SolveSymmetric(hessian, step);
+        }
     }
 
     // How many steps' worth a parameter may move before it meets a bound.

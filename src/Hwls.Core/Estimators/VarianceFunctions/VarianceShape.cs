@@ -39,6 +39,9 @@ internal abstract class VarianceShape
 
     public bool FollowsMean => sources.Count == 0;
 
+    /// <summary>Whether log g² is nonlinear in θ.</summary>
+    public virtual bool IsCurved => false;
+
     protected double[] Centres { get; }
 
     /// <summary>Whether the feature is log|v| and not v itself.</summary>
@@ -74,6 +77,11 @@ internal abstract class VarianceShape
 
     public double LogVariance(int row, Span<double> gradient) => LogVariance(features.AsSpan(row * width, width), gradient);
 
+    /// <summary>Adds a multiple of a row's second derivatives in θ, given its first. They are 0 unless <see cref="IsCurved"/>.</summary>
+    public virtual void AddCurvature(int row, ReadOnlySpan<double> gradient, double factor, Matrix sum)
+    {
+    }
+
     public double LogVarianceAt(NewObservation observation, Span<double> gradient)
     {
         Span<double> point = stackalloc double[width];
@@ -93,6 +101,8 @@ internal abstract class VarianceShape
     public abstract double LogOffset();
 
     public virtual (double Lower, double Upper) Bounds(int parameter) => (double.NegativeInfinity, double.PositiveInfinity);
+
+    protected double FeatureOf(int row) => features[row * width];
 
     protected abstract double LogVariance(ReadOnlySpan<double> point, Span<double> gradient);
 

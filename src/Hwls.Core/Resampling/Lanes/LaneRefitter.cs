@@ -20,7 +20,8 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
     // A simulation wants just the covariance that a fit reports, so a plain fitter takes over each lane's end state.
     private readonly (EmpiricalBayes.BayesFitter Fitter, Covariances Covariances)? heir;
-    private (PlainRefitter Refitter, double[] Errors)? plain;
+    private PlainRefitter? plain;
+    private double[]? laneErrors;
     private ulong sound, unconverged;
     private int selected;
     private Covariance? covariance;
@@ -85,7 +86,7 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
     public void Run()
     {
         fit.Fit(errors.Span);
-        if (pivots is not null || heir is not null)
+        if (pivots is not null)
         {
             fit.Measure();
         }
@@ -127,9 +128,10 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
             return true;
         }
 
+        fitter.Problem.Start(truth, ErrorsOf(lane));
         for (int i = 0; i < design.Sizes.Length; i++)
         {
-            (fitter.Problem.Weights[i], fitter.Problem.Squares[i]) = (fit.Weights.Values[(i * Lane.Count) + lane], Math.Max(0, fit.Squares.Values[(i * Lane.Count) + lane]));
+            fitter.Problem.Weights[i] = fit.Weights.Values[(i * Lane.Count) + lane];
         }
 
         fitter.Inherit(fit.Prior.Gamma[lane], fit.Prior.Scale[lane]);
@@ -139,14 +141,20 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
     private PlainRefitter RefitPlainly(int lane)
     {
-        var (refitter, own) = plain ??= (new(estimator, design.Data, truth, needs), new double[design.Data.RowCount]);
-        for (int row = 0; row < own.Length; row++)
+        plain ??= new(estimator, design.Data, truth, needs);
+        plain.Load(0, ErrorsOf(lane));
+        plain.Run();
+        return plain;
+    }
+
+    private double[] ErrorsOf(int lane)
+    {
+        laneErrors ??= new double[design.Data.RowCount];
+        for (int row = 0; row < laneErrors.Length; row++)
         {
-            own[row] = errors.Values[(row * Lane.Count) + lane];
+            laneErrors[row] = errors.Values[(row * Lane.Count) + lane];
         }
 
-        refitter.Load(0, own);
-        refitter.Run();
-        return refitter;
+        return laneErrors;
     }
 }

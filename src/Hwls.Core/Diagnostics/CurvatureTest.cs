@@ -1,0 +1,128 @@
+using Hwls.Core.Inference;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Diagnostics;
+
+/// <summary>
+/// Ramsey's test of the mean's shape: the t statistics of the fitted value's square, and then its cube, as further terms.
+/// Their errors are HC3's, so unequal variances raise no alarm. The p-value is the smaller, doubled if there are two.
+/// </summary>
+internal sealed record CurvatureTest(double Statistic, double PValue)
+{
+    public static CurvatureTest? Compute(WeightedProblem ols, FitResult fit)
+    {
+        double[] levels = new double[fit.Data.RowCount];
+        ols.Means(levels);
+        if (LevelScale.Of(levels) is not { } scale)
+        {
+            return null;
+        }
+
+        var model = new GrowingModel(ols, SmoothWeights(fit, scale, levels));
+        Kernels.Shift(levels, -Kernels.Mean(levels));
+        Kernels.Scale(levels, 1 / Kernels.LargestMagnitude(levels));
+        List<CurvatureTest> tests = [];
+        double[] power = [.. levels];
+        for (int degree = 2; degree <= 3; degree++)
+        {
+            Kernels.Multiply(power, power, levels);
+            if (model.Add(power) is { } test)
+            {
+                tests.Add(test);
+            }
+        }
+
+        return tests.MinBy(test => test.PValue) is { } best ? best with { PValue = Math.Min(1, tests.Count * best.PValue) } : null;
+    }
+
+    // Weights from a group's own residuals would hide a bend. Without any, a series' top would drown the rest.
+    private static double[]? SmoothWeights(FitResult fit, LevelScale scale, double[] levels)
+    {
+        if (fit.Problem.ByRow)
+        {
+            return fit.Problem.Weights;
+        }
+
+        bool unweightedSeries = scale.IsSeries && fit.Data.RootWeights.Length == 0;
+        return unweightedSeries ? Array.ConvertAll(levels, level => Math.Exp(-LevelScale.UsualPower * scale.Position(level))) : null;
+    }
+
+    /// <summary>A least-squares fit in an orthonormal basis, to which terms are added one by one.</summary>
+    private sealed class GrowingModel
+    {
+        private readonly DataSet data;
+        private readonly double[]? rootWeights;
+        private readonly Matrix basis;
+        private readonly List<double[]> added = [];
+        private readonly double[] residuals;
+        private readonly double[] leverages;
+
+        public GrowingModel(WeightedProblem ols, double[]? weights)
+        {
+            data = ols.Data;
+            var design = ols.Design.Design;
+            rootWeights = weights is null ? null : Array.ConvertAll(weights, Math.Sqrt);
+            basis = weights is null ? design.Rows : new WhitenedDesign(design.ByRow).Reweight(weights).Summaries;
+            leverages = new double[data.RowCount];
+            basis.SquaredRowNorms(leverages);
+            residuals = new double[data.RowCount];
+            ols.Residuals(residuals);
+            Weigh(residuals);
+            RemoveFitted(residuals);
+        }
+
+        /// <summary>Null if the model spans the term already, or has no rows to spare for it.</summary>
+        public CurvatureTest? Add(double[] values)
+        {
+            double[] term = [.. values];
+            if (data.RootWeights.Length > 0)
+            {
+                Kernels.Multiply(term, term, data.RootWeights);
+            }
+
+            Weigh(term);
+            double length = Kernels.SumOfSquares(term);
+            RemoveFitted(term);
+            int residualDf = data.ResidualDf - added.Count - 1;
+            if (residualDf < 1 || !(Kernels.SumOfSquares(term) > 1e-12 * length))
+            {
+                return null;
+            }
+
+            Kernels.Scale(term, 1 / Math.Sqrt(Kernels.SumOfSquares(term)));
+            added.Add(term);
+            double coefficient = Kernels.Dot(term, residuals);
+            Kernels.AddScaled(residuals, -coefficient, term);
+            double variance = 0;
+            double concentration = 0;
+            for (int row = 0; row < term.Length; row++)
+            {
+                double share = term[row] * term[row];
+                leverages[row] += share;
+                double deleted = residuals[row] / Math.Max(1 - leverages[row], WhitenedDesign.LeverageTolerance);
+                variance += share * deleted * deleted;
+                concentration += share * share;
+            }
+
+            double t = coefficient / Math.Sqrt(variance);
+            return double.IsFinite(t) ? new(t, Tails.TwoSidedT(t, Math.Min(residualDf, 1 / concentration))) : null;
+        }
+
+        private void Weigh(double[] values)
+        {
+            if (rootWeights is not null)
+            {
+                Kernels.Multiply(values, values, rootWeights);
+            }
+        }
+
+        private void RemoveFitted(double[] values)
+        {
+            Span<double> coordinates = stackalloc double[basis.Columns];
+            basis.ApplyTransposed(values, coordinates);
+            basis.AddApplied(coordinates, -1, values);
+            added.ForEach(term => Kernels.AddScaled(values, -Kernels.Dot(term, values), term));
+        }
+    }
+}

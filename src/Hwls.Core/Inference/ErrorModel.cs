@@ -1,0 +1,41 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Models;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>What a fit's residuals say of the errors' variances, whatever its method assumed of them.</summary>
+internal sealed class ErrorModel
+{
+    /// <param name="fitter">A fit that is not perfect.</param>
+    /// <param name="design">Its design, at the final weights.</param>
+    /// <param name="directions">Those of the design, if they have been found already.</param>
+    public ErrorModel(Fitter fitter, WhitenedDesign design, PredictorDirections? directions = null)
+    {
+        var problem = fitter.Problem;
+        double[] levels = new double[problem.Data.RowCount];
+        problem.Means(levels);
+        Directions = directions ?? new(problem.Data, problem.Design);
+        Ties = TiedReadings.Find(fitter, design);
+        Within = WithinTrend.Find(fitter, design, levels);
+        Between = new(fitter, design, Directions, levels, Within, Ties);
+    }
+
+    public PredictorDirections Directions { get; }
+
+    public TiedReadings? Ties { get; }
+
+    public WithinTrend? Within { get; }
+
+    public WorkingVariances Between { get; }
+
+    /// <summary>A new observation's variance at its own level.</summary>
+    /// <param name="observation">Where it is made.</param>
+    /// <param name="modelled">For a new group, the variance that the method's own model gives it; 1 if it has none.</param>
+    public ErrorVariance? VarianceOf(NewObservation observation, double modelled)
+    {
+        var group = observation.Group is { } known ? Between.OfGroup(known) : Between.OfNewGroup(observation.Mean, observation.Predictors);
+        var (share, uncertainty) = Within?.At(observation.Mean, observation.Group) ?? (1, 0);
+        double variance = group.Variance * share * (observation.Group is null ? modelled : 1);
+        return !double.IsFinite(variance) ? null : new(variance, Math.Max(1, 1 / ((1 / group.Df) + (uncertainty / 2))));
+    }
+}

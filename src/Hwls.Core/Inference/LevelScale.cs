@@ -1,0 +1,103 @@
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>
+/// The scale on which fitted means are evenly spread, along which a variance is expected to change. For a dilution series
+/// it is logarithmic, and otherwise linear. The response's units, offset and sign change nothing.
+/// </summary>
+internal sealed class LevelScale
+{
+    /// <summary>
+    /// The prior mean of the power of the level in a series' variance, whose prior deviation is 1. A constant error has 0,
+    /// and a relative one 2. It leans to the second, where a wrong guess makes intervals too narrow.
+    /// </summary>
+    public const double UsualPower = 1.5;
+
+    // A series has at least this many levels, and its top is e² times its bottom or more.
+    private const int FewestSeriesLevels = 4;
+    private const double LeastSeriesSpan = 2;
+    private const double GreatestSeriesSpan = 14;
+
+    // Above this many values, repeats no longer move their median enough to be worth a sort.
+    private const int MostSorted = 10_000;
+
+    // The end at which the levels crowd, the signed distance to the other, and the series' top over its bottom, less 1.
+    private readonly double origin;
+    private readonly double range;
+    private readonly double growth;
+
+    private LevelScale(double origin, double range, double growth)
+    {
+        this.origin = origin;
+        this.range = range;
+        this.growth = growth;
+    }
+
+    public bool IsSeries => growth > 0;
+
+    /// <summary>1 if positions rise with the level, and −1 if they fall.</summary>
+    public int Direction => Math.Sign(range);
+
+    /// <summary>The position of the far end.</summary>
+    public double Span => IsSeries ? Math.Log(1 + growth) : 1;
+
+    /// <summary>Null if the levels differ by rounding alone.</summary>
+    public static LevelScale? Of(ReadOnlySpan<double> levels)
+    {
+        double lowest = double.PositiveInfinity;
+        double highest = double.NegativeInfinity;
+        foreach (double level in levels)
+        {
+            lowest = Math.Min(lowest, level);
+            highest = Math.Max(highest, level);
+        }
+
+        double range = highest - lowest;
+        if (!(range > 1e-13 * Math.Max(Math.Abs(lowest), Math.Abs(highest))))
+        {
+            return null;
+        }
+
+        var distinct = levels.Length <= MostSorted ? Distinct([.. levels], 1e-7 * range) : levels.ToArray();
+        double median = OrderStatistics.Median(distinct);
+        double near = Math.Min(median - lowest, highest - median);
+
+        // The logarithm whose zero makes the median the geometric mean of the two ends.
+        double span = Math.Min(2 * Math.Log((range - near) / near), GreatestSeriesSpan);
+        if (distinct.Length < FewestSeriesLevels || span < LeastSeriesSpan)
+        {
+            return new(lowest, range, 0);
+        }
+
+        double growth = Math.Exp(span) - 1;
+        return median - lowest < highest - median ? new(lowest, range, growth) : new(highest, -range, growth);
+    }
+
+    /// <summary>From 0 to <see cref="Span"/>. A series goes on above its top; otherwise a level outside counts as the end.</summary>
+    public double Position(double level)
+    {
+        double share = Math.Max(0, (level - origin) / range);
+        return IsSeries ? Math.Log(1 + (growth * share)) : Math.Min(share, 1);
+    }
+
+    /// <summary>Whether the levels' spacing is the design's, and not the noise's. Those of a line always are.</summary>
+    public bool StandsOut(WeightedProblem problem) =>
+        problem.Coefficients.Length <= 2 || range * range > 25 * Kernels.Sum(problem.Squares) / problem.Data.ResidualDf;
+
+    private static Span<double> Distinct(double[] values, double tolerance)
+    {
+        Array.Sort(values);
+        int count = 1;
+        foreach (double value in values)
+        {
+            if (value - values[count - 1] > tolerance)
+            {
+                values[count++] = value;
+            }
+        }
+
+        return values.AsSpan(0, count);
+    }
+}

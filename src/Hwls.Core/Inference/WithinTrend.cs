@@ -1,0 +1,224 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Execution;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>
+/// A variance that follows the level inside groups, as when each day runs the whole range of doses: a row has its group's
+/// variance times exp(slope × position), scaled to a mean of 1 over the group.
+/// </summary>
+internal sealed class WithinTrend
+{
+    // The prior deviation of the slope where the levels are no series, and the z below which it is then taken as 0.
+    private const double EvenDeviation = 2;
+    private const double LeastEvidence = 2;
+    private const int NewtonSteps = 6;
+
+    private readonly Partition groups;
+    private readonly LevelScale scale;
+    private readonly double[] positions;
+    private readonly double[] logMeans;
+    private readonly double[] centres;
+    private double slope;
+    private double slopeVariance;
+
+    private WithinTrend(Partition groups, LevelScale scale, double[] positions)
+    {
+        this.groups = groups;
+        this.scale = scale;
+        this.positions = positions;
+        logMeans = new double[groups.Count];
+        centres = new double[groups.Count];
+        groups.Average(positions, centres);
+        Shares = new double[groups.Rows];
+        Squares = new double[groups.Count];
+    }
+
+    /// <summary>Each row's variance over its group's mean variance.</summary>
+    public double[] Shares { get; }
+
+    /// <summary>S_i, with each squared residual over its share.</summary>
+    public double[] Squares { get; }
+
+    /// <summary>Null where the level does not vary in groups, or nothing suggests that the variance follows it.</summary>
+    public static WithinTrend? Find(Fitter fitter, WhitenedDesign design, double[] levels)
+    {
+        var problem = fitter.Problem;
+        if (problem.Design.SummaryRows.Rows <= problem.Groups.Count || LevelScale.Of(levels) is not { } scale)
+        {
+            return null;
+        }
+
+        double[] squares = new double[levels.Length];
+        problem.Residuals(squares);
+        Kernels.Multiply(squares, squares, squares);
+        var trend = new WithinTrend(problem.Groups, scale, Array.ConvertAll(levels, scale.Position));
+        double kept = 1;
+        if (!scale.IsSeries)
+        {
+            var (score, information) = trend.Differentiate(squares, []);
+            kept = 1 - (LeastEvidence * LeastEvidence * information / (score * score));
+        }
+
+        if (!(kept > 0))
+        {
+            return null;
+        }
+
+        double expected = scale.IsSeries && problem.Data.RootWeights.Length == 0 ? LevelScale.UsualPower : 0;
+        trend.Fit(squares, design.RowLeverages(), expected);
+        kept = scale.IsSeries ? trend.ShareToKeepInSeries(expected) : kept;
+        if (!(kept > 0))
+        {
+            return null;
+        }
+
+        trend.Share(squares, kept);
+        return trend;
+    }
+
+    /// <summary>The share of a new row at this level, and the variance of its logarithm. A new group is like the average one.</summary>
+    public (double Share, double Uncertainty) At(double level, int? group)
+    {
+        double position = scale.Position(level);
+        double inside = Math.Min(position, scale.Span);
+        double distance = inside - (group is { } known ? centres[known] : Kernels.Mean(centres));
+        double logMean = group is { } own ? logMeans[own] : Kernels.Mean(logMeans);
+        double beyond = Math.Clamp(slope, 0, 2) * (position - inside);
+        return (Math.Exp((slope * distance) + beyond - logMean), slopeVariance * distance * distance);
+    }
+
+    /// <summary>How many rows of one variance a group's rows are worth, as a share of their number.</summary>
+    public double Evenness(int group) => groups.Size(group) / Kernels.SumOfSquares(Shares.AsSpan(groups.Range(group)));
+
+    /// <summary>Turns rows Y_i, one to a summary row, into ones whose cross-product is Y_i'U_i' diag(shares) U_iY_i.</summary>
+    public Matrix Shared(GroupedDesign design, Matrix source)
+    {
+        var rows = source.Copy();
+        double[] shared = new double[groups.Sizes().Max()];
+        double[] product = new double[rows.Columns];
+        Matrix? root = null;
+        for (int i = 0; i < groups.Count; i++)
+        {
+            Cancellation.Check();
+            int start = groups.Start(i);
+            int size = groups.Size(i);
+            int rank = design.SummaryRows.Size(i);
+            root = root?.Rows == rank ? root : new Matrix(rank, rank);
+            for (int t = 0; t < rank; t++)
+            {
+                Kernels.Multiply(shared.AsSpan(0, size), design.Directions.Column(t, start, size), Shares.AsSpan(start, size));
+                for (int s = 0; s <= t; s++)
+                {
+                    root[s, t] = Kernels.Dot(shared.AsSpan(0, size), design.Directions.Column(s, start, size));
+                }
+            }
+
+            Triangular.TryCholesky(root);
+            for (int j = 0; j < rows.Columns; j++)
+            {
+                var column = rows.Column(j, design.SummaryRows.Start(i), rank);
+                Array.Clear(product);
+                for (int t = 0; t < rank; t++)
+                {
+                    Kernels.AddScaled(product.AsSpan(0, t + 1), column[t], root.Column(t, 0, t + 1));
+                }
+
+                product.AsSpan(0, rank).CopyTo(column);
+            }
+        }
+
+        return rows;
+    }
+
+    private void Fit(double[] squares, double[] leverages, double expected)
+    {
+        double deviation = scale.IsSeries ? 1 : EvenDeviation;
+        double priorInformation = 1 / (deviation * deviation);
+        double longestStep = 3 / scale.Span;
+        slope = expected;
+        for (int round = 0; round < NewtonSteps; round++)
+        {
+            var (score, information) = Differentiate(squares, leverages);
+            slopeVariance = 1 / (information + priorInformation);
+            slope += Math.Clamp(slopeVariance * (score - (priorInformation * (slope - expected))), -longestStep, longestStep);
+        }
+    }
+
+    // All of the slope where a trend is likely, and none where it is unlikely. The odds are Savage and Dickey's ratio of
+    // the posterior and prior densities at 0, from even ones.
+    private double ShareToKeepInSeries(double expected)
+    {
+        double oddsOfNone = Math.Exp(((expected * expected) - (slope * slope / slopeVariance)) / 2) / Math.Sqrt(slopeVariance);
+        return Math.Min(1, (2 / (1 + oddsOfNone)) - 0.5);
+    }
+
+    private void Share(double[] squares, double kept)
+    {
+        // Steeper than this, the shares of one group would be too far apart to factor.
+        slope = Math.Clamp(kept * slope, -20 / scale.Span, 20 / scale.Span);
+        for (int i = 0; i < groups.Count; i++)
+        {
+            var shares = Shares.AsSpan(groups.Range(i));
+            for (int j = 0, row = groups.Start(i); j < shares.Length; j++, row++)
+            {
+                shares[j] = Math.Exp(slope * (positions[row] - centres[i]));
+                Squares[i] += squares[row] / shares[j];
+            }
+
+            double mean = Kernels.Mean(shares);
+            Kernels.Scale(shares, 1 / mean);
+            Squares[i] *= mean;
+            logMeans[i] = Math.Log(mean);
+        }
+    }
+
+    // The likelihood of the rows' shares of their group's squares, which the group's own variance does not enter.
+    private (double Score, double Information) Differentiate(double[] squares, ReadOnlySpan<double> leverages)
+    {
+        Cancellation.Check();
+        double score = 0;
+        double information = 0;
+        for (int i = 0; i < groups.Count; i++)
+        {
+            PositionSums expected = default;
+            PositionSums observed = default;
+            for (int row = groups.Start(i), end = row + groups.Size(i); row < end; row++)
+            {
+                double distance = positions[row] - centres[i];
+                expected.Add(distance, leverages.IsEmpty ? 1 : 1 - leverages[row]);
+                observed.Add(distance, slope == 0 ? squares[row] : squares[row] * Math.Exp(-slope * distance));
+            }
+
+            double df = expected.Total;
+            if (df > 1e-6 && observed.Total > 0)
+            {
+                score += df * (observed.Mean - expected.Mean) / 2;
+                information += df * expected.Variance * df / (df + 2) / 2;
+            }
+        }
+
+        return (score, information);
+    }
+
+    private struct PositionSums
+    {
+        private double sum;
+        private double squares;
+
+        public double Total { get; private set; }
+
+        public readonly double Mean => sum / Total;
+
+        public readonly double Variance => (squares / Total) - (Mean * Mean);
+
+        public void Add(double position, double weight)
+        {
+            Total += weight;
+            sum += weight * position;
+            squares += weight * position * position;
+        }
+    }
+}
