@@ -1,8 +1,8 @@
 # PostgreSQL, one API node and any number of workers:
 #   POSTGRES_PASSWORD=... HWLS_API_KEYS=... docker compose -f deploy/docker-compose.yml up --build --scale worker=3
 x-node: &node
+  # Each service gets a tag of its own from the same layers. Two builds of one tag would race.
   build: ..
-  image: hwls
   depends_on:
     database:
       condition: service_healthy

@@ -15,8 +15,8 @@ spec:
         prometheus.io/scrape: "true"
         prometheus.io/port: "8080"
     spec:
-      # The service takes up to 30 s to finish requests and hand back its jobs.
-      terminationGracePeriodSeconds: 45
+      # The preStop delay, and then up to 30 s to finish requests.
+      terminationGracePeriodSeconds: 55
       automountServiceAccountToken: false
       enableServiceLinks: false
       securityContext:
@@ -39,6 +39,10 @@ spec:
           resources:
             requests: {cpu: "1", memory: 4Gi}
             limits: {cpu: "2", memory: 4Gi}
+          # A pod is told to stop while requests are still routed to it, so it goes on answering until they are not.
+          lifecycle:
+            preStop:
+              exec: {command: [sleep, "10"]}
           startupProbe:
             httpGet: {path: /health/live, port: http}
             periodSeconds: 2

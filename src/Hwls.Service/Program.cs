@@ -19,6 +19,8 @@ try
     await app.Services.GetRequiredService<JobEngine>().OpenAsync();
     app.UseRequestLogs();
     app.UseProblems();
+    app.UsePathPrefix(settings);
+    app.UseAllowedOrigins(settings);
     app.UseAccessControl(settings);
     app.MapHealth();
     app.MapMetrics();

@@ -10,6 +10,7 @@ internal static class Entry
         ["large"] = LargeFiles.RunAsync,
         ["throughput"] = Throughput.RunAsync,
         ["strain"] = Strain.RunAsync,
+        ["soak"] = Soak.RunAsync,
         ["budget"] = Budget.RunAsync,
     };
 

@@ -47,6 +47,29 @@ internal static class Packing
         return buffer.ToArray();
     }
 
+    /// <summary>Sheets that all share one part, whose cells are one fragment repeated.</summary>
+    public static byte[] OddWorkbook(int sheets, string start, string fragment, int repeats, string end)
+    {
+        using var buffer = new MemoryStream();
+        using (var archive = new ZipArchive(buffer, ZipArchiveMode.Create))
+        {
+            var numbers = Enumerable.Range(1, sheets);
+            string list = string.Concat(numbers.Select(i => $"<sheet name='s{i}' sheetId='{i}' r:id='link{i}'/>"));
+            Add("xl/workbook.xml", [$"<workbook xmlns='{Main}' xmlns:r='{Relationships}'><sheets>{list}</sheets></workbook>"]);
+            Add("xl/_rels/workbook.xml.rels", [$"{new XElement(Package + "Relationships", numbers.Select(i => Relation($"link{i}", "worksheet", "worksheets/sheet.xml")))}"]);
+            var thousands = Enumerable.Repeat(string.Concat(Enumerable.Repeat(fragment, 1000)), repeats / 1000);
+            Add("xl/worksheets/sheet.xml", [$"<worksheet xmlns='{Main}'><sheetData>{start}", .. thousands, $"{end}</sheetData></worksheet>"]);
+
+            void Add(string path, string[] texts)
+            {
+                using var writer = new StreamWriter(archive.CreateEntry(path).Open());
+                Array.ForEach(texts, writer.Write);
+            }
+        }
+
+        return buffer.ToArray();
+    }
+
     private static XElement Relation(string id, string type, string target) => new(Package + "Relationship", new XAttribute("Id", id), new XAttribute("Type", $"{Relationships}/{type}"), new XAttribute("Target", target));
 
     private static XElement? Cell(object? value, string place) => value switch

@@ -10,6 +10,8 @@ public sealed class HostingTests
     [InlineData("Hwls:Jobs:Store=postgres", "ConnectionStrings:Jobs")]
     [InlineData("Hwls:Jobs:TimeLimit=30", "00:30:00")]
     [InlineData("Hwls:Limits:Rows=0", "Hwls:Limits:Rows")]
+    [InlineData("Hwls:PathBase=hwls", "such as /hwls")]
+    [InlineData("Hwls:AllowedOrigins=lims.example.org", "Hwls:AllowedOrigins")]
     [InlineData("urls=nonsense", "--urls")]
     public async Task A_bad_setting_stops_start_up_with_one_clear_line(string setting, string mention)
     {

@@ -38,7 +38,9 @@ internal static class Compression
         long length = 0;
         for (int read; (read = stream.Read(buffer.Memory.Span)) > 0;)
         {
-            limits.RequireBody(length += read);
+            Core.Execution.Cancellation.Check();
+            length += read;
+            limits.RequireBody(length);
         }
 
         return (int)length;

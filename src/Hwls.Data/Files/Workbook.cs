@@ -1,6 +1,6 @@
 using System.Globalization;
-using System.IO.Compression;
 using ExcelDataReader;
+using Hwls.Core.Execution;
 using Hwls.Data.Tables;
 
 namespace Hwls.Data.Files;
@@ -8,14 +8,17 @@ namespace Hwls.Data.Files;
 /// <summary>An xlsx file.</summary>
 internal static class Workbook
 {
+    // The reader visits every cell of a row, filled or not, in each sheet that is searched for the header.
+    private const int MostCellsSearched = 20_000_000;
+
     private sealed record Header(int SheetIndex, string Sheet, int Row, string[] Names, int Matches);
 
     public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileChoices options, Allowance allowance)
     {
         try
         {
-            RequireModestExpansion(bytes, allowance);
-            using var reader = ExcelReaderFactory.CreateOpenXmlReader(DataFile.Open(bytes), new() { FallbackEncoding = TextEncoding.Windows1252 });
+            new WorkbookParts(allowance).Check(bytes);
+            using var reader = ExcelReaderFactory.CreateOpenXmlReader(new CancellableStream(bytes), new() { FallbackEncoding = TextEncoding.Windows1252 });
             var headers = FindHeaders(reader, wanted, options.Sheet);
             var header = headers.MaxBy(candidate => candidate.Matches) ?? throw DataFile.Unreadable("The workbook has no cells. Put the data on a sheet, under a row of column names.");
             var table = DecimalMarks.Read((columns, mark) => ReadSheet(reader, header, columns, mark, allowance), wanted, options.Decimal, MarkHint.Neutral);
@@ -33,22 +36,9 @@ internal static class Workbook
         }
     }
 
-    // An entry's stream stops at its stated length, so the statement can be trusted.
-    private static void RequireModestExpansion(ArraySegment<byte> bytes, Allowance allowance)
-    {
-        using var archive = new ZipArchive(DataFile.Open(bytes));
-        long total = 0;
-        foreach (var entry in archive.Entries)
-        {
-            allowance.Limits.RequireBody(total += Math.Clamp(entry.Length, 0, int.MaxValue));
-        }
-
-        // Shared strings and styles are held whole, as objects.
-        allowance.Claim(total + (3 * archive.Entries.Where(entry => !entry.FullName.Contains("worksheets/", StringComparison.Ordinal)).Sum(entry => entry.Length)));
-    }
-
     private static List<Header> FindHeaders(IExcelDataReader reader, WantedColumns wanted, string? sheet)
     {
+        long searched = 0;
         List<string> sheets = [];
         List<(Header Header, bool Visible)> headers = [];
         for (bool more = reader.ResultsCount > 0; more; more = reader.NextResult())
@@ -59,6 +49,9 @@ internal static class Workbook
             Header? best = null;
             while (best?.Matches != wanted.RequiredCount && cursor.RowNumber <= TextLayout.MostTitleLines && cursor.MoveNext())
             {
+                Cancellation.Check();
+                searched += reader.FieldCount;
+                DataLimits.Require(searched, MostCellsSearched, "cells above the sheets' headers", "Save the data's sheet in a workbook of its own.");
                 string[] names = cursor.Texts();
                 int matches = wanted.Matches(names);
                 best = names.Length > 0 && (best is null || (matches, names.Length).CompareTo((best.Matches, best.Names.Length)) > 0) ? new(sheets.Count - 1, reader.Name, cursor.RowNumber, names, matches) : best;
@@ -68,8 +61,6 @@ internal static class Workbook
             {
                 headers.Add((best, reader.VisibleState == "visible"));
             }
-
-            DataLimits.Require(sheets.Count, 1000, "sheets", "Save the data's sheet in a workbook of its own.");
         }
 
         if (sheet is null)
@@ -102,5 +93,15 @@ internal static class Workbook
 
         var table = new Table(wanted, mark, allowance, reader.RowCount - header.Row) { Title = $"sheet {Phrases.Quote(header.Sheet)} (header on row {header.Row})" };
         return Grid.Fill(table, header.Names, cursor, delimiter: null);
+    }
+
+    /// <summary>The reader takes no token, but it does keep reading.</summary>
+    private sealed class CancellableStream(ArraySegment<byte> bytes) : MemoryStream(bytes.Array ?? [], bytes.Offset, bytes.Count, writable: false)
+    {
+        public override int Read(byte[] buffer, int offset, int count)
+        {
+            Cancellation.Check();
+            return base.Read(buffer, offset, count);
+        }
     }
 }

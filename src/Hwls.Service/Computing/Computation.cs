@@ -30,6 +30,20 @@ internal sealed record Order(Submission Submission, LimitSettings Limits, Allowa
 
     public T Parse<T>() => RequestParser.Parse<T>(Submission, Allowance);
 
+    /// <summary>The bytes of some texts in JSON, each repeated so often. It refuses as soon as they alone pass the limit.</summary>
+    public double TextBytes(IEnumerable<(string Text, double Repeats)> texts)
+    {
+        double bytes = 0;
+        foreach (var (text, repeats) in texts)
+        {
+            Cancellation.Check();
+            bytes += repeats * WireJson.EncodedLength(text);
+            Limits.RequireResult(bytes);
+        }
+
+        return bytes;
+    }
+
     /// <summary>Claims room for a result of about this size: as objects, as JSON, and on its way to the store.</summary>
     public void ClaimResult(double bytes)
     {

@@ -10,7 +10,7 @@ internal static class ComputeRoutes
     public static IReadOnlyList<ComputeRoute> All { get; } =
         [FitComputation.Route, CompareComputation.Route, VariancesComputation.Route, SimulationComputation.Route, EfficiencyComputation.Route, SkewBiasComputation.Route];
 
-    public static void AddComputing(this IServiceCollection services) => services.AddSingleton<MemoryBudget>().AddSingleton<Dispatcher>();
+    public static void AddComputing(this IServiceCollection services) => services.AddSingleton<MemoryBudget>().AddSingleton<InlineSlots>().AddSingleton<Dispatcher>();
 
     public static void MapComputations(this WebApplication app)
     {
@@ -18,7 +18,7 @@ internal static class ComputeRoutes
         foreach (var route in All)
         {
             // A cancellation token in the signature makes this a route handler, which the OpenAPI document lists.
-            app.MapPost(route.Path, (HttpContext context, CancellationToken aborted) => dispatcher.HandleAsync(route, context, aborted))
+            app.MapPost(route.Path, (HttpContext context, CancellationToken _) => dispatcher.HandleAsync(route, context))
                 .WithName(route.Name).WithSummary(route.Summary).WithTags(route.QueryOptions.Count > 0 ? "Analyses" : "Theory").WithMetadata(route)
                 .Accepts(route.Request, "*/*").Produces(StatusCodes.Status200OK, route.Response);
         }

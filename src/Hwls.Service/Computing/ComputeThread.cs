@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using Hwls.Core.Execution;
 using Hwls.Service.Hosting;
 
@@ -10,6 +11,7 @@ internal static class ComputeThread
         () =>
         {
             using var scope = Cancellation.Enter(cancellation);
+            YieldToRequests();
             Telemetry.RecordComputing(1);
             try
             {
@@ -23,4 +25,21 @@ internal static class ComputeThread
         cancellation,
         TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
         TaskScheduler.Default);
+
+    // However many threads compute, health checks and small requests go first. On Linux, .NET's own priorities do nothing,
+    // while nice applies to this thread and those that it starts.
+    private static void YieldToRequests()
+    {
+        if (OperatingSystem.IsLinux())
+        {
+            _ = Nice(10);
+        }
+        else
+        {
+            Thread.CurrentThread.Priority = ThreadPriority.BelowNormal;
+        }
+    }
+
+    [DllImport("libc", EntryPoint = "nice")]
+    private static extern int Nice(int increment);
 }

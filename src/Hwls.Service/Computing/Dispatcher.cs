@@ -6,86 +6,117 @@ using Hwls.Service.Requests;
 
 namespace Hwls.Service.Computing;
 
-/// <summary>Decides where a request runs: on its own thread of the pool, on a dedicated one, or as a job.</summary>
-internal sealed class Dispatcher(Settings settings, MemoryBudget memory, JobDesk jobs)
+/// <summary>
+/// Decides where a request runs: on its thread of the pool, on one of its own, or as a job. No estimate of cost is
+/// trusted, so each place has a deadline, after which the work moves on to the next.
+/// </summary>
+internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineSlots slots, JobDesk jobs)
 {
     // Up to here, starting a thread costs more than it saves.
     private const double TinySeconds = 0.002;
+    private static readonly TimeSpan TinyDeadline = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan CheckDeadline = TimeSpan.FromSeconds(1.5);
 
-    // Sizes cannot foresee a search that never settles. One that overruns this far is queued after all.
-    private readonly TimeSpan overrun = TimeSpan.FromSeconds(Math.Max(30, 15 * settings.Inline.BudgetSeconds));
-    private int threadsInUse;
+    // Stands in place of a body for work that is to become a job.
+    private static readonly object Queue = new();
 
-    public async Task HandleAsync(ComputeRoute route, HttpContext context, CancellationToken aborted)
+    public async Task HandleAsync(ComputeRoute route, HttpContext context)
     {
         using var lease = memory.Lease();
-        var allowance = new Allowance(settings.Limits, lease.Claim);
-        string? idempotencyKey = JobDesk.IdempotencyKey(context.Request);
-        var envelope = await Envelope.ReceiveAsync(context.Request, allowance);
-        var (submission, computation) = await RunAsync(envelope.IsSmall, Prepare, aborted);
-        bool preferAsync = JobDesk.PrefersAsync(context.Request);
-        if (!preferAsync && computation.Seconds <= settings.Inline.BudgetSeconds && !(idempotencyKey is not null && await jobs.KnowsAsync(context, idempotencyKey)))
+        try
         {
-            var format = route.HasReports ? Formats.Choose(context.Request) : Format.Json;
-            if (await TryInlineAsync(computation, format, aborted) is { } body)
-            {
-                await Formats.WriteAsync(context.Response, format, body);
-                return;
-            }
+            await HandleAsync(route, context, new Allowance(settings.Limits, lease.Claim));
         }
-
-        await RunAsync(computation.Seconds <= TinySeconds, Rehearse, aborted);
-        await jobs.SubmitAsync(context, submission, idempotencyKey);
-
-        (Submission, Computation) Prepare()
+        catch (OutOfMemoryException exception) when (exception is not InsufficientMemoryException && lease.WasAlone)
         {
-            var opened = envelope.Open(route.Path, route.QueryOptions, allowance);
-            return (opened, route.Prepare(new(opened, settings.Limits, allowance, settings.Threads)));
-        }
-
-        bool Rehearse()
-        {
-            computation.Rehearse(Math.Max(settings.Inline.BudgetSeconds, 1));
-            return true;
+            throw MemoryBudget.Exhausted();
         }
     }
 
-    private async Task<object?> TryInlineAsync(Computation computation, Format format, CancellationToken aborted)
+    private async Task HandleAsync(ComputeRoute route, HttpContext context, Allowance allowance)
     {
-        if (computation.Seconds <= TinySeconds && format == Format.Json)
+        string? idempotencyKey = JobDesk.IdempotencyKey(context.Request);
+        var envelope = await Envelope.ReceiveAsync(context.Request, allowance);
+        bool mustQueue = JobDesk.PrefersAsync(context.Request) || (idempotencyKey is not null && await jobs.KnowsAsync(context, idempotencyKey));
+        var format = route.HasReports ? Formats.Choose(context.Request) : Format.Json;
+        var work = new Work(route, envelope, settings, allowance);
+        object? answer = null;
+        if (envelope.IsSmall && (mustQueue || format == Format.Json))
         {
-            return await RunAsync(tiny: true, () => Formats.Json(computation.Run(new Workers(1))), aborted);
+            using var slot = await slots.TakePoolAsync(context.RequestAborted);
+            using var scope = Cancellation.Enter(context.RequestAborted);
+            answer = work.Within(TinyDeadline, computation => AnswerIfTiny(computation, mustQueue));
         }
 
-        using var deadline = CancellationTokenSource.CreateLinkedTokenSource(aborted);
-        deadline.CancelAfter(overrun);
-        try
+        if (answer is null)
         {
-            return await RunAsync(tiny: false, () => Formats.Render(computation.Run(new Workers(settings.Threads)), format), deadline.Token);
+            using var slot = slots.TakeThread(context.CallerId());
+            answer = await ComputeThread.RunAsync(() => Answer(work, mustQueue, format) ?? Queue, context.RequestAborted);
         }
-        catch (OperationCanceledException) when (!aborted.IsCancellationRequested)
+
+        await (answer == Queue ? jobs.SubmitAsync(context, work.Submission, idempotencyKey) : Formats.WriteAsync(context.Response, format, answer));
+    }
+
+    // As far as time allows, so that most refusals come at once.
+    private static object CheckForQueue(Computation computation)
+    {
+        computation.Rehearse(CheckDeadline.TotalSeconds);
+        return Queue;
+    }
+
+    private object? AnswerIfTiny(Computation computation, bool mustQueue)
+    {
+        if (!IsInline(computation, TinySeconds))
         {
             return null;
         }
+
+        return mustQueue ? CheckForQueue(computation) : Formats.Json(computation.Run(new Workers(1)));
     }
 
-    private async ValueTask<T> RunAsync<T>(bool tiny, Func<T> work, CancellationToken cancellation)
+    // Null if a deadline passed.
+    private object? Answer(Work work, bool mustQueue, Format format)
     {
-        if (tiny)
+        _ = work.Submission;
+        var deadline = TimeSpan.FromSeconds(settings.Inline.DeadlineSeconds ?? Math.Max(30, 15 * settings.Inline.BudgetSeconds));
+        if (work.Within(deadline, computation => computation) is not { } prepared)
         {
-            using var scope = Cancellation.Enter(cancellation);
-            return work();
+            return null;
         }
 
-        try
+        return !mustQueue && IsInline(prepared, double.PositiveInfinity)
+            ? work.Within(deadline, computation => Formats.Render(computation.Run(new Workers(settings.Threads)), format))
+            : work.Within(CheckDeadline, CheckForQueue);
+    }
+
+    private bool IsInline(Computation computation, double seconds) => computation.Seconds <= Math.Min(seconds, settings.Inline.BudgetSeconds);
+
+    /// <summary>A request that is opened and prepared once, however many places it is tried in.</summary>
+    private sealed class Work(ComputeRoute route, Envelope envelope, Settings settings, Allowance allowance)
+    {
+        private Computation? computation;
+
+        public Submission Submission => field ??= envelope.Open(route.Path, route.QueryOptions, allowance);
+
+        /// <summary>Null if the deadline came first.</summary>
+        public T? Within<T>(TimeSpan deadline, Func<Computation, T?> step)
+            where T : class
         {
-            return Interlocked.Increment(ref threadsInUse) <= settings.Inline.Concurrency
-                ? await ComputeThread.RunAsync(work, cancellation)
-                : throw new ProblemException(429, "busy", "Too many computations are under way. Send this one again after the seconds in Retry-After.");
-        }
-        finally
-        {
-            Interlocked.Decrement(ref threadsInUse);
+            var aborted = Cancellation.Current;
+            using var limited = CancellationTokenSource.CreateLinkedTokenSource(aborted);
+            limited.CancelAfter(deadline);
+            using var scope = Cancellation.Enter(limited.Token);
+            try
+            {
+                computation ??= route.Prepare(new(Submission, settings.Limits, allowance, settings.Threads));
+                return step(computation);
+            }
+            catch (OperationCanceledException) when (!aborted.IsCancellationRequested)
+            {
+                // What was interrupted may be half built.
+                computation = null;
+                return null;
+            }
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Hwls.Service.Hosting;
 using Hwls.Service.Requests;
 using Microsoft.Net.Http.Headers;
 
@@ -20,7 +21,7 @@ internal static class Formats
 
     public static string MediaType(this Format format) => format switch { Format.Text => "text/plain", Format.Html => "text/html", _ => WireJson.MediaType };
 
-    /// <summary>The most preferred format that the header names; JSON otherwise.</summary>
+    /// <summary>The format that the header likes best, as in RFC 9110. JSON if it likes none.</summary>
     public static Format Choose(HttpRequest request)
     {
         request.HttpContext.Response.Headers.Vary = HeaderNames.Accept;
@@ -29,9 +30,8 @@ internal static class Formats
             return Format.Json;
         }
 
-        return accepted.Where(type => type.Quality != 0).OrderByDescending(type => type.Quality ?? 1).ThenBy(type => type.MatchesAllTypes)
-            .SelectMany(type => Enum.GetValues<Format>().Where(format => type.MatchesAllTypes || type.MediaType.Equals(format.MediaType(), StringComparison.OrdinalIgnoreCase)))
-            .FirstOrDefault();
+        var best = Enum.GetValues<Format>().MaxBy(format => Liking(format, accepted));
+        return Liking(best, accepted).Quality > 0 ? best : Format.Json;
     }
 
     /// <summary>A report's bytes, or for JSON the body itself, which is streamed.</summary>
@@ -45,15 +45,35 @@ internal static class Formats
     /// <summary>Writes bytes as they are, and anything else as JSON.</summary>
     public static async Task WriteAsync(HttpResponse response, Format format, object body)
     {
-        if (body is not byte[] bytes)
+        if (body is byte[] bytes)
         {
-            await response.WriteAsJsonAsync(body, body.GetType(), WireJson.Options, response.HttpContext.RequestAborted);
+            response.Describe(format, bytes.Length);
+            await response.SendAsync(bytes);
             return;
         }
 
+        response.Describe(Format.Json, length: null);
+        await JsonSerializer.SerializeAsync(response.Outlet(), body, body.GetType(), WireJson.Options, response.HttpContext.RequestAborted);
+    }
+
+    public static void Describe(this HttpResponse response, Format format, long? length)
+    {
         response.ContentType = $"{format.MediaType()}; charset=utf-8";
         response.Headers.ContentSecurityPolicy = format == Format.Html ? PagePolicy : null;
-        response.ContentLength = bytes.Length;
-        await response.Body.WriteAsync(bytes, response.HttpContext.RequestAborted);
+        response.ContentLength = length;
+    }
+
+    // The most exact range that names a format decides its quality. Between equals, the more exact wins, and then the earlier.
+    private static (double Quality, int Exactness, int Earliness) Liking(Format format, IList<MediaTypeHeaderValue> accepted)
+    {
+        string[] ranges = ["*/*", $"{format.MediaType().Split('/')[0]}/*", format.MediaType()];
+        return accepted
+            .Select((range, position) => (
+                Quality: range.Quality ?? 1,
+                Exactness: Array.FindIndex(ranges, name => range.MediaType.Equals(name, StringComparison.OrdinalIgnoreCase)),
+                Earliness: -position))
+            .Where(match => match.Exactness >= 0)
+            .OrderByDescending(match => match.Exactness)
+            .FirstOrDefault();
     }
 }

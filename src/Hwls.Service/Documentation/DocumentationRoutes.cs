@@ -17,14 +17,14 @@ internal static class DocumentationRoutes
             openApi.CreateSchemaReferenceId = Schemas.ReferenceId;
             openApi.AddSchemaTransformer((schema, context, _) => Done(() => Schemas.Describe(schema, context)))
                 .AddOperationTransformer((operation, context, _) => Done(() => Operations.Describe(operation, context)))
-                .AddDocumentTransformer((document, _, _) => Done(() => Describe(document)));
+                .AddDocumentTransformer((document, context, _) => Done(() => Describe(document, context.ApplicationServices.GetRequiredService<Settings>())));
         });
     }
 
     public static void MapDocumentation(this WebApplication app)
     {
         app.MapOpenApi();
-        app.MapGet("/", () => TypedResults.Redirect("/swagger")).ExcludeFromDescription();
+        app.MapGet("/", (HttpRequest request) => TypedResults.Redirect($"{request.PathBase}/swagger")).ExcludeFromDescription();
         app.UseSwaggerUI(ui =>
         {
             ui.SwaggerEndpoint("../openapi/v1.json", "HWLS");
@@ -52,7 +52,7 @@ internal static class DocumentationRoutes
         return Task.CompletedTask;
     }
 
-    private static void Describe(OpenApiDocument document)
+    private static void Describe(OpenApiDocument document, Settings settings)
     {
         Schemas.Finish(document);
         document.Info = new()
@@ -63,7 +63,7 @@ internal static class DocumentationRoutes
         };
 
         // Relative, so that the document is the same on every host and behind any proxy.
-        document.Servers = [new() { Url = "/" }];
+        document.Servers = [new() { Url = settings.PathBase is "" ? "/" : settings.PathBase }];
         document.AddComponent<IOpenApiSecurityScheme>("apiKey", new OpenApiSecurityScheme { Type = SecuritySchemeType.ApiKey, In = ParameterLocation.Header, Name = AccessControl.KeyHeader, Description = "Needed only if the operator has set keys." });
         document.AddComponent<IOpenApiSecurityScheme>("bearer", new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer", Description = "The same key, as a bearer token." });
         document.Security = [new() { [new("apiKey", document)] = [] }, new() { [new("bearer", document)] = [] }, []];

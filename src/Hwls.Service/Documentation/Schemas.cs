@@ -2,7 +2,6 @@ using System.Reflection;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
-using Hwls.Service.Jobs;
 using Hwls.Service.Requests;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
@@ -43,7 +42,7 @@ internal static class Schemas
         }
     }
 
-    private static bool IsFreeForm(Type type) => type == typeof(JsonSlice) || type == typeof(StoredJson) || type == typeof(JsonObject);
+    private static bool IsFreeForm(Type type) => type == typeof(JsonSlice) || type == typeof(JsonObject);
 
     private static void Finish(OpenApiSchema schema, IDictionary<string, IOpenApiSchema> properties, JsonTypeInfo info, bool isRequest)
     {

@@ -33,6 +33,7 @@ internal sealed class Analysis
     private readonly BootstrapOptions? bootstrap;
     private readonly Forecasts forecasts;
     private readonly Workload workload;
+    private readonly double textBytes;
 
     /// <param name="model">The source's table, bound with this estimator's own columns.</param>
     public Analysis(AnalysisRequest request, EstimatorRequest method, RequestData source, BoundModel model, Order order)
@@ -59,6 +60,7 @@ internal sealed class Analysis
             Bootstrap.RequireFeasible(Data, bootstrap);
         }
 
+        textBytes = order.TextBytes(Texts());
         WorkingBytes = new Footprint(Data, order.Threads).Fit(estimator, covariance, bootstrap, targets.Length);
     }
 
@@ -78,7 +80,7 @@ internal sealed class Analysis
             double p = Data.CoefficientCount, draws = (bootstrap?.Replicates ?? 0) * (p + targets.Length);
             double numbers = (2 * p * p) + (20 * (p + targets.Length + forecasts.Count)) + (ListsGroups ? 7.0 * Data.Groups.Count : 0)
                 + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0) + (extras.Contains(Extra.Replicates) ? draws : 0);
-            return numbers * Order.BytesPerNumber;
+            return (numbers * Order.BytesPerNumber) + textBytes;
         }
     }
 
@@ -167,6 +169,21 @@ internal sealed class Analysis
         return (
             [.. askedTargets.Select(target => expressions.Target(target.Key, target.Value))],
             [.. askedTests.Select(test => (test.Key, Array.ConvertAll(test.Value, constraint => expressions.Constraint(test.Key, constraint))))]);
+    }
+
+    // Users' text in the result, with how often each piece of it stands there. A merged group's name holds all its members'.
+    private IEnumerable<(string Text, double Repeats)> Texts()
+    {
+        var names = Data.CoefficientNames.Concat(targets.Select(target => target.Name)).Concat(tests.Select(test => test.Name)).Concat(forecasts.SampleIds);
+        bool listsRows = extras.Contains(Extra.Rows);
+        if (!ListsGroups && !listsRows)
+        {
+            return names.Select(name => (name, 2.0));
+        }
+
+        var arranged = estimator.Arrange(Data).Data;
+        var groups = arranged.GroupIds.Select((id, group) => (id, 3.0 + (listsRows ? arranged.Groups.Size(group) : 0)));
+        return names.Select(name => (name, 2.0)).Concat(groups);
     }
 
     private TestResponse[] Test(FitResult fit) =>

@@ -43,6 +43,8 @@ internal sealed class Forecasts
 
     public int Count => (newRows?.RowCount ?? 0) + samples.Length;
 
+    public IEnumerable<string> SampleIds => samples.Select(sample => sample.Id);
+
     /// <summary>About how many times the fit's variance is needed at a new point.</summary>
     public double Evaluations => Count + ((double)EvaluationsPerSample * samples.Length);
 

@@ -24,6 +24,12 @@ internal static class Problems
         {
             problem = Describe(exception, app.Logger);
         }
+        catch (Exception exception)
+        {
+            // Part of a result has gone out. Only a broken connection tells the caller that it is not the whole.
+            Telemetry.RecordFailure(Describe(exception, app.Logger).Code);
+            context.Abort();
+        }
 
         if (problem is not null)
         {
@@ -62,6 +68,7 @@ internal static class Problems
     {
         Telemetry.RecordFailure(problem.Code);
         response.StatusCode = problem.Status;
+        response.ContentLength = null;
         if (problem.Status is 429 or 503)
         {
             response.Headers.RetryAfter = problem.Code == "rate-limited" ? "1" : "5";

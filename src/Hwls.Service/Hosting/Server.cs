@@ -15,9 +15,9 @@ internal static partial class Server
 
         // SQLite's calls block, and must not leave requests waiting for the pool to grow.
         ThreadPool.GetMinThreads(out int workers, out int completions);
-        ThreadPool.SetMinThreads(Math.Max(workers, 16), completions);
+        ThreadPool.SetMinThreads(Math.Max(workers, Computing.InlineSlots.MostOnPool + 16), completions);
 
-        builder.Services.AddSingleton(settings);
+        builder.Services.AddSingleton(settings).AddCors();
         builder.WebHost.ConfigureKestrel(kestrel =>
         {
             // Bodies are limited as they are read, so that the refusal can say what to do.

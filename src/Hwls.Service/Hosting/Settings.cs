@@ -22,6 +22,10 @@ internal sealed class Settings
 
     public List<string> ApiKeys { get; } = [];
 
+    public string PathBase { get; set; } = "";
+
+    public List<string> AllowedOrigins { get; } = [];
+
     public int Threads { get; set; } = Environment.ProcessorCount;
 
     public InlineSettings Inline { get; } = new();
@@ -48,11 +52,21 @@ internal sealed class Settings
             throw new StartupException($"{exception.Message} Role is all, api or worker; Jobs:Store is sqlite or postgres; a time is d.hh:mm:ss; the other limits are numbers.");
         }
 
-        // One string serves where a list is awkward, as in a secret.
-        settings.ApiKeys.AddRange(section[nameof(ApiKeys)]?.Split(',', StringSplitOptions.TrimEntries) is { } keys and not [""] ? keys : []);
+        settings.ApiKeys.AddRange(Listed(section[nameof(ApiKeys)]));
+        settings.AllowedOrigins.AddRange(Listed(section[nameof(AllowedOrigins)]));
+        settings.PathBase = settings.PathBase.TrimEnd('/');
         settings.Validate();
         return settings;
     }
+
+    // One string serves where a list is awkward, as in a secret.
+    private static string[] Listed(string? text) => string.IsNullOrWhiteSpace(text) ? [] : text.Split(',', StringSplitOptions.TrimEntries);
+
+    private static bool IsOrigin(string text) =>
+        text == "*" || (Uri.TryCreate(text, UriKind.Absolute, out var origin) && origin is { Scheme: "http" or "https", PathAndQuery: "/", Fragment: "", UserInfo: "" });
+
+    private static bool IsPathPrefix(string text) =>
+        text is "" or ['/', ..] && text.Split('/').Skip(1).All(segment => segment is not ("" or "." or "..") && segment == Uri.EscapeDataString(segment));
 
     // A misspelt key would otherwise leave its default in force, and a misspelt ApiKeys the service open.
     private static void RequireKnownKeys(IConfigurationSection section, Type type)
@@ -80,13 +94,17 @@ internal sealed class Settings
         StartupException.Require((Jobs.Store == StoreKind.Postgres) == !string.IsNullOrWhiteSpace(JobsConnection), "ConnectionStrings:Jobs", "given when, and only when, Hwls:Jobs:Store is postgres");
         StartupException.Require(Jobs.Store == StoreKind.Postgres || !string.IsNullOrWhiteSpace(DataDirectory), "Hwls:DataDirectory", "a folder that this user may write to");
         StartupException.Require(ApiKeys.TrueForAll(key => key is { Length: > 0 } && !key.AsSpan().ContainsAnyExceptInRange('!', '~')), "Hwls:ApiKeys", "keys of printable ASCII without spaces, none of them empty");
+        StartupException.Require(IsPathPrefix(PathBase), "Hwls:PathBase", "a path such as /hwls");
+        StartupException.Require(AllowedOrigins.TrueForAll(IsOrigin), "Hwls:AllowedOrigins", "origins such as https://lims.example.org, without a path, or *");
+        StartupException.Require(Inline.DeadlineSeconds is null or (> 0 and <= 86_400), "Hwls:Inline:DeadlineSeconds", "above 0, and at most 86400");
+        StartupException.Require(Limits.IdleTime > TimeSpan.Zero && Limits.IdleTime.TotalDays <= 1, "Hwls:Limits:IdleTime", "a positive time of at most a day");
         StartupException.Require(Inline.BudgetSeconds is >= 0 and <= 3600, "Hwls:Inline:BudgetSeconds", "from 0 to 3600");
         StartupException.Require(Jobs.TimeLimit > TimeSpan.Zero && Jobs.TimeLimit.TotalDays <= 40, "Hwls:Jobs:TimeLimit", "a positive time of at most 40 days");
         StartupException.Require(Jobs.Retention > TimeSpan.Zero && Jobs.Retention.TotalDays <= 36_500, "Hwls:Jobs:Retention", "a positive time of at most 100 years");
         (string Name, long Value, long Most)[] counts =
         [
             ("Threads", Threads, 1024), ("Inline:Concurrency", Inline.Concurrency, 10_000),
-            ("Jobs:Concurrency", Jobs.Concurrency, 1024), ("Jobs:MaxQueued", Jobs.MaxQueued, 1_000_000),
+            ("Jobs:Concurrency", Jobs.Concurrency, 1024), ("Jobs:MaxQueued", Jobs.MaxQueued, 1_000_000), ("Jobs:MaxStoredBytes", Jobs.MaxStoredBytes, 1L << 60),
             ("RateLimit:RequestsPerSecond", RateLimit.RequestsPerSecond, int.MaxValue), ("RateLimit:Burst", RateLimit.Burst, int.MaxValue),
             ("Limits:BodyBytes", Limits.BodyBytes, LimitSettings.LargestStoredValue), ("Limits:ResultBytes", Limits.ResultBytes, LimitSettings.LargestStoredValue),
             ("Limits:Rows", Limits.Rows, 1_000_000_000), ("Limits:Coefficients", Limits.Coefficients, 5000), ("Limits:Cells", Limits.Cells, 2_000_000_000),
@@ -105,13 +123,16 @@ internal sealed class InlineSettings
     /// <summary>Work estimated at more seconds of one core than this becomes a job.</summary>
     public double BudgetSeconds { get; set; } = 2;
 
+    /// <summary>Inline work that runs this long is queued after all. If null, 15 budgets, and at least 30.</summary>
+    public double? DeadlineSeconds { get; set; }
+
     /// <summary>Requests that may compute on threads of their own at once.</summary>
     public int Concurrency { get; set; } = Math.Max(64, 8 * Environment.ProcessorCount);
 }
 
 internal sealed class LimitSettings : DataLimits
 {
-    /// <summary>Both stores hold at most a gigabyte in one value.</summary>
+    /// <summary>A body is held in one array.</summary>
     public const int LargestStoredValue = 1_000_000_000;
 
     public int Replicates { get; set; } = 10_000_000;
@@ -124,7 +145,10 @@ internal sealed class LimitSettings : DataLimits
     /// <summary>What all requests and jobs in flight may claim together. The rest is left to the runtime and to garbage.</summary>
     public long MemoryBytes { get; set; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
 
-    public void RequireResult(double bytes) => Require(bytes, ResultBytes, "bytes in a result", "Ask for less in 'include', or for fewer estimators or predictions.");
+    /// <summary>A body that makes no progress for this long, in either direction, is dropped.</summary>
+    public TimeSpan IdleTime { get; set; } = TimeSpan.FromSeconds(30);
+
+    public void RequireResult(double bytes) => Require(bytes, ResultBytes, "bytes in a result", "Ask for less in 'include', or for fewer estimators or predictions, or shorten the labels.");
 
     public void RequireReplicates(int replicates, int quantities)
     {

@@ -5,34 +5,37 @@ using Npgsql;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>The store cannot be used just now. Nothing is lost, and the call may be repeated.</summary>
-internal sealed class StoreUnavailableException(Exception? cause = null)
-    : ProblemException(503, "jobs-unavailable", "The job store cannot be reached. Accepted jobs are safe, and short work is still answered. Try again after the seconds in Retry-After.", cause);
-
 /// <summary>Connections to the job store, and all that differs between SQLite and PostgreSQL.</summary>
 internal sealed class JobDatabase : IDisposable
 {
-    private readonly DbDataSource source;
+    private readonly StoreHealth health;
     private readonly FileStream? lockFile;
 
-    public JobDatabase(Settings settings)
+    // SQLite has one writer. Waiting here, and not in its driver, blocks no thread and keeps the order of arrival.
+    private readonly SemaphoreSlim writer = new(1);
+
+    public JobDatabase(Settings settings, StoreHealth health)
     {
+        this.health = health;
         IsPostgres = settings.Jobs.Store == StoreKind.Postgres;
         if (IsPostgres)
         {
             ConnectionString = PostgresConnection(settings.JobsConnection);
-            source = NpgsqlDataSource.Create(ConnectionString);
+            Source = NpgsqlDataSource.Create(ConnectionString);
             return;
         }
 
         lockFile = LockDirectory(settings.DataDirectory);
         ConnectionString = new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath("jobs.db", Path.GetFullPath(settings.DataDirectory)), ForeignKeys = true }.ToString();
-        source = SqliteFactory.Instance.CreateDataSource(ConnectionString);
+        Source = SqliteFactory.Instance.CreateDataSource(ConnectionString);
     }
 
     public bool IsPostgres { get; }
 
     public string ConnectionString { get; }
+
+    /// <summary>The node's one pool of connections, which Quartz shares.</summary>
+    public DbDataSource Source { get; }
 
     public string BlobType => IsPostgres ? "BYTEA" : "BLOB";
 
@@ -43,17 +46,17 @@ internal sealed class JobDatabase : IDisposable
     {
         try
         {
-            await using var connection = await source.OpenConnectionAsync();
+            await using var connection = await Source.OpenConnectionAsync();
             return await work(new(connection, null));
         }
         catch (Exception exception) when (exception is DbException or TimeoutException or IOException or System.Net.Sockets.SocketException)
         {
-            throw new StoreUnavailableException(exception);
+            throw health.Report(exception);
         }
     }
 
     /// <param name="exclusive">Whether to wait for other nodes' exclusive transactions. On SQLite every one is exclusive.</param>
-    public Task<T> TransactAsync<T>(Func<Session, Task<T>> work, bool exclusive = false) => UseAsync(async outer =>
+    public Task<T> TransactAsync<T>(Func<Session, Task<T>> work, bool exclusive = false) => WriteAsync(async outer =>
     {
         await using var transaction = await outer.Connection.BeginTransactionAsync();
         var session = outer with { Transaction = transaction };
@@ -67,9 +70,39 @@ internal sealed class JobDatabase : IDisposable
         return result;
     });
 
+    /// <summary>Folds SQLite's write-ahead log into the file and cuts it to nothing, with all that was erased. False if a reader held it.</summary>
+    public async Task<bool> TryEmptyLogAsync() => IsPostgres || await WriteAsync(async session =>
+    {
+        await session.ExecuteAsync("PRAGMA busy_timeout = 200");
+        return await session.NumberAsync("PRAGMA wal_checkpoint(TRUNCATE)") == 0;
+    });
+
+    /// <summary>Looks for damage in SQLite's file, which would otherwise show only when a job happened to meet it.</summary>
+    public async Task CheckPagesAsync()
+    {
+        if (!IsPostgres && await UseAsync(session => session.QueryAsync(row => row.GetString(0), "PRAGMA quick_check(1)")) is [not "ok" and var finding, ..])
+        {
+            throw health.Report(new StoreFault(FaultKind.Damaged, finding.ReplaceLineEndings(" ")));
+        }
+    }
+
+    /// <summary>Null where the disk is another machine's, or does not say.</summary>
+    public long? FreeDiskBytes()
+    {
+        try
+        {
+            return Path.GetDirectoryName(lockFile?.Name) is { } folder && new DriveInfo(folder) is { TotalSize: > 0 } drive ? drive.AvailableFreeSpace : null;
+        }
+        catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return null;
+        }
+    }
+
     public void Dispose()
     {
-        source.Dispose();
+        Source.Dispose();
+        writer.Dispose();
         if (lockFile is not null)
         {
             // Closing the last connection folds the write-ahead log into the file, which can then be copied alone.
@@ -79,14 +112,39 @@ internal sealed class JobDatabase : IDisposable
         }
     }
 
+    private async Task<T> WriteAsync<T>(Func<Session, Task<T>> work)
+    {
+        if (IsPostgres)
+        {
+            return await UseAsync(work);
+        }
+
+        await writer.WaitAsync();
+        try
+        {
+            return await UseAsync(async session =>
+            {
+                // What is deleted is overwritten, and not left in the file's free space.
+                await session.ExecuteAsync("PRAGMA secure_delete = ON");
+                return await work(session);
+            });
+        }
+        finally
+        {
+            writer.Release();
+        }
+    }
+
     private static string PostgresConnection(string? given)
     {
         try
         {
-            // An outage should be a prompt 503, not a wait of the driver's 15 seconds.
+            // An outage should be a prompt 503, not a wait of the driver's 15 or 30 seconds and then of its cancellation.
             var connection = new NpgsqlConnectionStringBuilder(given);
             StartupException.Require(!string.IsNullOrEmpty(connection.Host), "ConnectionStrings:Jobs", "a connection string with a Host");
             connection.Timeout = connection.ShouldSerialize("Timeout") ? connection.Timeout : 3;
+            connection.CommandTimeout = connection.ShouldSerialize("Command Timeout") ? connection.CommandTimeout : 4;
+            connection.CancellationTimeout = connection.ShouldSerialize("Cancellation Timeout") ? connection.CancellationTimeout : -1;
             connection.GssEncryptionMode = connection.ShouldSerialize("GSS Encryption Mode") ? connection.GssEncryptionMode : GssEncryptionMode.Disable;
             return connection.ToString();
         }

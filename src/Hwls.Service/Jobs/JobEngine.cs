@@ -1,19 +1,18 @@
 using Hwls.Service.Hosting;
-using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Hwls.Service.Jobs;
 
 /// <summary>Brings the store and the scheduler up, even if the database comes later than we do, and keeps the two in step.</summary>
-internal sealed partial class JobEngine(Settings settings, JobDatabase database, JobStore store, JobRunner runner, ILoggerFactory logs) : BackgroundService, IHealthCheck
+internal sealed class JobEngine(Settings settings, JobDatabase database, JobStore store, JobEraser eraser, StoreSpace space, StoreHealth health, JobRunner runner, ILoggerFactory logs, IHostApplicationLifetime lifetime)
+    : BackgroundService
 {
     private static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan LeastErasingInterval = TimeSpan.FromMilliseconds(250);
 
-    private readonly ILogger logger = logs.CreateLogger<JobEngine>();
     private volatile JobScheduler? scheduler;
-    private volatile bool reachable = true;
     private bool started;
 
-    public JobScheduler Scheduler => scheduler ?? throw new StoreUnavailableException();
+    public JobScheduler Scheduler => scheduler ?? throw new StoreUnavailableException(health.Fault ?? new(FaultKind.Unreachable, "The scheduler is not running."));
 
     /// <summary>The first try, before the service listens. A database that is merely down does not stop it.</summary>
     public async Task OpenAsync()
@@ -22,20 +21,15 @@ internal sealed partial class JobEngine(Settings settings, JobDatabase database,
         {
             await ConnectAsync();
         }
-        catch (StoreUnavailableException exception)
+        catch (StoreUnavailableException exception) when (JobDatabase.IsMisconfiguration(exception.InnerException))
         {
-            if (JobDatabase.IsMisconfiguration(exception.InnerException))
-            {
-                throw new StartupException($"The job store refused: {exception.InnerException?.Message.TrimEnd('.')}. Check {(database.IsPostgres ? "ConnectionStrings:Jobs" : "jobs.db in Hwls:DataDirectory")}.");
-            }
-
-            NoteOutage(exception);
+            throw new StartupException($"The job store refused: {exception.Fault.Reason.TrimEnd('.')}. Check {(database.IsPostgres ? "ConnectionStrings:Jobs" : "jobs.db in Hwls:DataDirectory")}.");
+        }
+        catch (StoreUnavailableException)
+        {
+            // It has been logged, and each sweep tries again.
         }
     }
-
-    // An API node without its store still answers short work, so it stays in its load balancer.
-    public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default) =>
-        Task.FromResult(new HealthCheckResult(reachable ? HealthStatus.Healthy : settings.Role == Role.Worker ? HealthStatus.Unhealthy : HealthStatus.Degraded));
 
     public override async Task StopAsync(CancellationToken cancellationToken)
     {
@@ -48,30 +42,48 @@ internal sealed partial class JobEngine(Settings settings, JobDatabase database,
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
+        // A process that cannot listen must not start jobs, whose threads would keep it from ending.
+        var listening = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        lifetime.ApplicationStarted.Register(listening.SetResult);
+        await listening.Task.WaitAsync(stoppingToken);
+        var checking = Task.Run(() => TryAsync(database.CheckPagesAsync), stoppingToken);
+        await Task.WhenAll(KeepSweepingAsync(stoppingToken), KeepErasingAsync(stoppingToken), checking.WaitAsync(stoppingToken));
+    }
+
+    // A fault has been reported by the time it arrives here, and the next round tries again.
+    private static async Task TryAsync(Func<Task> round)
+    {
+        try
+        {
+            await round();
+        }
+        catch (StoreUnavailableException)
+        {
+        }
+    }
+
+    private async Task KeepSweepingAsync(CancellationToken stopping)
+    {
         using var timer = new PeriodicTimer(SweepInterval);
         do
         {
-            try
-            {
-                await ConnectAsync();
-                if (!started && settings.Role != Role.Api)
-                {
-                    await Scheduler.StartAsync(stoppingToken);
-                    started = true;
-                }
-
-                await SweepAsync();
-                if (!Interlocked.Exchange(ref reachable, true))
-                {
-                    LogBack(logger);
-                }
-            }
-            catch (StoreUnavailableException exception)
-            {
-                NoteOutage(exception);
-            }
+            await TryAsync(() => SweepAsync(stopping));
         }
-        while (await timer.WaitForNextTickAsync(stoppingToken));
+        while (await timer.WaitForNextTickAsync(stopping));
+    }
+
+    private async Task KeepErasingAsync(CancellationToken stopping)
+    {
+        while (true)
+        {
+            await Task.Delay(LeastErasingInterval, stopping);
+            if (scheduler is not null)
+            {
+                await TryAsync(() => eraser.EraseAsync(stopping));
+            }
+
+            await eraser.WaitAsync(SweepInterval, stopping);
+        }
     }
 
     private async Task ConnectAsync()
@@ -79,35 +91,34 @@ internal sealed partial class JobEngine(Settings settings, JobDatabase database,
         if (scheduler is null)
         {
             await JobSchema.MigrateAsync(database);
-            scheduler = await JobScheduler.CreateAsync(settings, database, runner, logs);
+            scheduler = await JobScheduler.CreateAsync(settings, database, health, runner, logs);
         }
     }
 
-    // A job's row is committed before Quartz hears of it, so a crash between the two leaves a row to be scheduled here.
-    private async Task SweepAsync()
+    private async Task SweepAsync(CancellationToken stopping)
     {
-        await store.RemoveExpiredAsync();
-        var unfinished = (await store.ListUnfinishedAsync()).ConvertAll(job => job.State);
-        Telemetry.RecordQueue(unfinished.Count(job => job.Status == JobStatus.Queued), unfinished.Count(job => job.Status == JobStatus.Running));
-        unfinished.RemoveAll(job => DateTimeOffset.UtcNow - job.CreatedAt < SweepInterval);
+        await ConnectAsync();
+        if (!started && settings.Role != Role.Api)
+        {
+            await Scheduler.StartAsync(stopping);
+            started = true;
+        }
+
+        await ScheduleMissedAsync();
+        space.RequireDisk(0);
+        health.ReportSuccess();
+    }
+
+    // A job's row is committed before Quartz hears of it, so a crash between the two leaves a row to be scheduled here.
+    private async Task ScheduleMissedAsync()
+    {
+        var unfinished = await store.ListUnfinishedAsync();
+        Telemetry.RecordQueue(unfinished.Count(job => job.State.Status == JobStatus.Queued), unfinished.Count(job => job.State.Status == JobStatus.Running));
+        unfinished.RemoveAll(job => DateTimeOffset.UtcNow - job.State.CreatedAt < SweepInterval);
         var scheduled = unfinished.Count > 0 ? await Scheduler.ListAsync() : [];
-        foreach (var job in unfinished.Where(job => !scheduled.Contains(job.Id)))
+        foreach (var job in unfinished.Where(job => !scheduled.Contains(job.State.Id)))
         {
             await Scheduler.ScheduleAsync(job);
         }
     }
-
-    private void NoteOutage(StoreUnavailableException exception)
-    {
-        if (Interlocked.Exchange(ref reachable, false))
-        {
-            LogOutage(logger, exception.GetBaseException().Message);
-        }
-    }
-
-    [LoggerMessage(LogLevel.Warning, "The job store cannot be reached, so job routes answer 503 until it is back: {Reason}")]
-    private static partial void LogOutage(ILogger logger, string reason);
-
-    [LoggerMessage(LogLevel.Information, "The job store is back")]
-    private static partial void LogBack(ILogger logger);
 }

@@ -5,8 +5,9 @@ internal static class JobRoutes
     public static void AddJobs(this IServiceCollection services)
     {
         services.AddSingleton<JobDatabase>().AddSingleton<JobStore>().AddSingleton<WorkerSlots>().AddSingleton<JobRunner>().AddSingleton<JobEngine>().AddSingleton<JobDesk>();
+        services.AddSingleton<PartStore>().AddSingleton<StoreSpace>().AddSingleton<StoreHealth>().AddSingleton<JobIntake>().AddSingleton<JobEraser>().AddSingleton<JobResponses>();
         services.AddHostedService(provider => provider.GetRequiredService<JobEngine>());
-        services.AddHealthChecks().AddCheck<JobEngine>("jobs");
+        services.AddHealthChecks().AddCheck<StoreHealth>("jobs");
     }
 
     public static void MapJobs(this WebApplication app)

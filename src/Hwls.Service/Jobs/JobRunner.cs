@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Hwls.Core.Execution;
-using Hwls.Data;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
 
@@ -27,6 +26,11 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
             return;
         }
 
+        if (job.State.Status == JobStatus.Running)
+        {
+            LogTakeover(logger, job.Attempts + 1, MostAttempts);
+        }
+
         // The last attempt runs alone, so that a job is not failed for its neighbour's crashes.
         using var slot = await slots.TakeAsync(all: job.Attempts == MostAttempts - 1, shutdown);
         var attempt = new Attempt(id, JobStore.NewId());
@@ -36,7 +40,7 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
         }
     }
 
-    // Waits out an outage of the store, or other work's hold on memory.
+    // A job's state must be recorded, however long the store is out of order.
     private static async Task<T> PersistAsync<T>(Func<Task<T>> call, CancellationToken cancellation)
     {
         while (true)
@@ -45,7 +49,7 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
             {
                 return await call();
             }
-            catch (Exception exception) when (exception is StoreUnavailableException or InsufficientMemoryException)
+            catch (StoreUnavailableException)
             {
                 await Task.Delay(RetryPause, cancellation);
             }
@@ -54,13 +58,12 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
 
     private async Task AttemptAsync(Job job, Attempt attempt, CancellationToken shutdown)
     {
-        using var timeLimit = new CancellationTokenSource(settings.Jobs.TimeLimit);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(shutdown, timeLimit.Token);
-        var workers = new Workers(settings.Threads);
-        var work = PersistAsync(() => ComputeAsync(job, attempt, workers, stop.Token), stop.Token);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(shutdown);
+        var computation = new JobComputation(settings, store, memory, job, attempt);
+        var work = Task.Run(() => computation.RunAsync(stop.Token), CancellationToken.None);
         while (await Task.WhenAny(work, Task.Delay(Heartbeat, CancellationToken.None)) != work)
         {
-            if (!await IsStillOursAsync(attempt, workers))
+            if (!await IsStillOursAsync(attempt, computation.Workers))
             {
                 await stop.CancelAsync();
             }
@@ -74,7 +77,7 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
                 return;
             }
         }
-        catch (OperationCanceledException) when (!timeLimit.IsCancellationRequested)
+        catch (OperationCanceledException)
         {
             // Cancelled, taken over or shutting down: all are given back below.
         }
@@ -90,32 +93,6 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
         shutdown.ThrowIfCancellationRequested();
     }
 
-    private async Task<bool> ComputeAsync(Job job, Attempt attempt, Workers workers, CancellationToken stop)
-    {
-        using var lease = memory.Lease();
-        if (await store.ReadSubmissionAsync(job, lease.Claim) is not { } submission)
-        {
-            return false;
-        }
-
-        var results = await ComputeThread.RunAsync(Render, stop);
-        return await PersistAsync(() => store.SucceedAsync(attempt, workers.Total, results), stop);
-
-        List<(Format Format, byte[] Content)> Render()
-        {
-            var route = ComputeRoutes.All.Single(known => known.Path == submission.Route);
-            var outcome = route.Prepare(new(submission, settings.Limits, new Allowance(settings.Limits, lease.Claim), settings.Threads)).Run(workers);
-            List<(Format Format, byte[] Content)> parts = [(Format.Json, Formats.Json(outcome))];
-            foreach (var format in Enum.GetValues<Format>())
-            {
-                parts.AddRange(Formats.Report(outcome, format) is { } report ? [(format, report)] : []);
-            }
-
-            settings.Limits.RequireResult(parts.Max(part => part.Content.Length));
-            return parts;
-        }
-    }
-
     // The computation goes on through an outage; whether it is still wanted is asked again afterwards.
     private async Task<bool> IsStillOursAsync(Attempt attempt, Workers workers)
     {
@@ -129,12 +106,7 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
         }
     }
 
-    private Problem Describe(Exception exception) => exception switch
-    {
-        OperationCanceledException => new(413, "time-limit", $"The job was stopped at the limit of {settings.Jobs.TimeLimit:c} on run time. Use fewer replicates, or split it by seed."),
-        OutOfMemoryException => new(413, "memory-exceeded", "The worker ran out of memory. Use fewer rows, terms or replicates, or ask the operator for more memory."),
-        _ => Problems.Describe(exception, logger),
-    };
+    private Problem Describe(Exception exception) => Problems.Describe(exception is OutOfMemoryException ? MemoryBudget.Exhausted() : exception, logger);
 
     private async Task FailAsync(string id, string? token, Problem problem, CancellationToken shutdown)
     {
@@ -151,6 +123,9 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
         Telemetry.RecordFinishedJob(name);
         LogEnd(logger, name, what);
     }
+
+    [LoggerMessage(LogLevel.Warning, "Taking over a job whose worker was lost, as attempt {Attempt} of {Most}")]
+    private static partial void LogTakeover(ILogger logger, long attempt, int most);
 
     [LoggerMessage(LogLevel.Information, "A job {Status}: {What}")]
     private static partial void LogEnd(ILogger logger, string status, string what);

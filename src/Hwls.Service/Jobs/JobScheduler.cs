@@ -1,29 +1,30 @@
 using Hwls.Service.Hosting;
 using Microsoft.Data.Sqlite;
-using Npgsql;
 using Quartz;
 using Quartz.Impl;
 
 namespace Hwls.Service.Jobs;
 
 /// <summary>Quartz, which knows a job by its id alone and sees that some worker runs it at least once.</summary>
-internal sealed class JobScheduler(StandaloneSchedulerFactory factory, IScheduler scheduler)
+internal sealed class JobScheduler(StandaloneSchedulerFactory factory, IScheduler scheduler, StoreHealth health)
 {
-    public static async Task<JobScheduler> CreateAsync(Settings settings, JobDatabase database, JobRunner runner, ILoggerFactory logs)
+    public static async Task<JobScheduler> CreateAsync(Settings settings, JobDatabase database, StoreHealth health, JobRunner runner, ILoggerFactory logs)
     {
         var factory = QuartzSchedulerBuilder.Create(quartz =>
         {
-            quartz.Services.AddSingleton(logs).AddSingleton(runner);
+            // Quartz uses the factory only if it also finds a provider.
+            var quartzLogs = new QuartzLogs(logs, health);
+            quartz.Services.AddSingleton<ILoggerFactory>(quartzLogs).AddSingleton<ILoggerProvider>(quartzLogs).AddSingleton(runner);
             Configure(quartz, settings, database);
         }).Build();
         try
         {
-            return new(factory, await factory.GetScheduler());
+            return new(factory, await factory.GetScheduler(), health);
         }
         catch (SchedulerException exception)
         {
             await factory.DisposeAsync();
-            throw new StoreUnavailableException(exception);
+            throw health.Report(exception);
         }
     }
 
@@ -36,12 +37,12 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
         await factory.DisposeAsync();
     }
 
-    public Task ScheduleAsync(JobResponse job) => GuardAsync(async () =>
+    public Task ScheduleAsync(Job job) => GuardAsync(async () =>
     {
-        var detail = JobBuilder.Create<Firing>().WithIdentity(job.Id).RequestRecovery().Build();
+        var detail = JobBuilder.Create<Firing>().WithIdentity(job.State.Id).RequestRecovery().Build();
 
         // Without IgnoreMisfires an old backlog runs out of order.
-        var trigger = TriggerBuilder.Create().WithIdentity(job.Id).StartAt(job.CreatedAt)
+        var trigger = TriggerBuilder.Create().WithIdentity(job.State.Id).StartAt(job.Turn)
             .WithSimpleSchedule(schedule => schedule.WithMisfireInstruction(SimpleTriggerMisfireInstruction.IgnoreMisfires)).Build();
         try
         {
@@ -62,7 +63,7 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
         return ids;
     }
 
-    private static async Task GuardAsync(Func<ValueTask> call)
+    private async Task GuardAsync(Func<ValueTask> call)
     {
         try
         {
@@ -70,7 +71,7 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
         }
         catch (SchedulerException exception)
         {
-            throw new StoreUnavailableException(exception);
+            throw health.Report(exception);
         }
     }
 
@@ -88,7 +89,7 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
         {
             if (database.IsPostgres)
             {
-                store.UsePostgres(NpgsqlFactory.Instance, database.ConnectionString);
+                store.UsePostgres(source => source.DataSourceFactory = _ => database.Source);
                 store.UseClustering(cluster => (cluster.CheckinInterval, cluster.CheckinMisfireThreshold) = (TimeSpan.FromSeconds(2), TimeSpan.FromSeconds(10)));
             }
             else

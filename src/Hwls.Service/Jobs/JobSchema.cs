@@ -1,4 +1,5 @@
 using Hwls.Service.Hosting;
+using Microsoft.Data.Sqlite;
 
 namespace Hwls.Service.Jobs;
 
@@ -12,10 +13,11 @@ internal static class JobSchema
             await database.UseAsync(session => session.ExecuteAsync("PRAGMA auto_vacuum = FULL; PRAGMA journal_size_limit = 67108864; PRAGMA journal_mode = WAL"));
         }
 
-        string[] steps = Steps(database.BlobType);
+        Func<Session, JobDatabase, Task>[] steps = [CreateTablesAsync, StoreInPiecesAsync];
         await database.TransactAsync(
-            async session =>
+            async prompt =>
             {
+                var session = prompt with { IsPatient = true };
                 await session.ExecuteAsync("CREATE TABLE IF NOT EXISTS hwls_schema (version BIGINT PRIMARY KEY)");
                 long version = await session.NumberAsync("SELECT COALESCE(MAX(version), 0) FROM hwls_schema");
                 if (version > steps.Length)
@@ -25,7 +27,7 @@ internal static class JobSchema
 
                 for (; version < steps.Length; version++)
                 {
-                    await session.ExecuteAsync(steps[version]);
+                    await steps[version](session, database);
                     await session.ExecuteAsync("INSERT INTO hwls_schema (version) VALUES (@0)", version + 1);
                 }
 
@@ -35,8 +37,7 @@ internal static class JobSchema
     }
 
     // Times are milliseconds since 1970, UTC.
-    private static string[] Steps(string blob) =>
-    [
+    private static async Task CreateTablesAsync(Session session, JobDatabase database) => await session.ExecuteAsync(
         $"""
         CREATE TABLE hwls_jobs (
             id TEXT PRIMARY KEY,
@@ -61,8 +62,65 @@ internal static class JobSchema
         CREATE TABLE hwls_job_parts (
             job_id TEXT NOT NULL REFERENCES hwls_jobs (id) ON DELETE CASCADE,
             name TEXT NOT NULL,
-            content {blob} NOT NULL,
+            content {database.BlobType} NOT NULL,
             PRIMARY KEY (job_id, name));
+        """);
+
+    // Version 2: parts in pieces, their sizes, and each job's turn in the queue.
+    private static async Task StoreInPiecesAsync(Session session, JobDatabase database)
+    {
+        await session.ExecuteAsync(
+            $"""
+            ALTER TABLE hwls_jobs ADD COLUMN turn BIGINT NOT NULL DEFAULT 0;
+            ALTER TABLE hwls_jobs ADD COLUMN request_bytes BIGINT NOT NULL DEFAULT 0;
+            ALTER TABLE hwls_jobs ADD COLUMN result_bytes BIGINT NOT NULL DEFAULT 0;
+            ALTER TABLE hwls_jobs ADD COLUMN untidy BIGINT NOT NULL DEFAULT 0;
+            UPDATE hwls_jobs SET turn = created_at,
+                request_bytes = (SELECT COALESCE(SUM(length(content)), 0) FROM hwls_job_parts WHERE job_id = id AND name IN ('request', 'file')),
+                result_bytes = (SELECT COALESCE(SUM(length(content)), 0) FROM hwls_job_parts WHERE job_id = id AND name NOT IN ('request', 'file'));
+            CREATE INDEX hwls_jobs_bytes ON hwls_jobs (owner, request_bytes, result_bytes);
+            CREATE INDEX hwls_jobs_untidy ON hwls_jobs (untidy);
+            CREATE TABLE hwls_job_pieces (
+                job_id TEXT NOT NULL REFERENCES hwls_jobs (id) ON DELETE CASCADE,
+                attempt TEXT NOT NULL,
+                name TEXT NOT NULL,
+                position BIGINT NOT NULL,
+                content {database.BlobType} NOT NULL,
+                PRIMARY KEY (job_id, attempt, name, position));
+            """);
+        var addresses = await session.QueryAsync(
+            row => new PartAddress(row.GetString(0), row.GetString(1), row.GetString(2)),
+            """
+            SELECT job_id, CASE WHEN name IN ('request', 'file') THEN '' ELSE COALESCE(attempt_token, '') END, name
+            FROM hwls_job_parts JOIN hwls_jobs ON id = job_id
+            """);
+        foreach (var address in addresses)
+        {
+            await (database.IsPostgres ? CutOnServerAsync(session, address) : CutAsync(session, address));
+        }
+
+        await session.ExecuteAsync("DROP TABLE hwls_job_parts");
+    }
+
+    // The concatenation unpacks the value once. A slice of the stored one would unpack it again for every piece.
+    private static async Task CutOnServerAsync(Session session, PartAddress address) => await session.ExecuteAsync(
+        $"""
+        INSERT INTO hwls_job_pieces (job_id, attempt, name, position, content)
+        SELECT @0, @1, @2, piece, substring(whole FROM piece * {Part.PieceBytes} + 1 FOR {Part.PieceBytes})
+        FROM (SELECT content || CAST('' AS BYTEA) AS whole FROM hwls_job_parts WHERE job_id = @0 AND name = @2 OFFSET 0) AS part,
+            LATERAL generate_series(0, (length(whole) + {Part.PieceBytes - 1}) / {Part.PieceBytes} - 1) AS piece
         """,
-    ];
+        address.JobId, address.Attempt, address.Name);
+
+    private static async Task CutAsync(Session session, PartAddress address)
+    {
+        long row = await session.NumberAsync("SELECT rowid FROM hwls_job_parts WHERE job_id = @0 AND name = @1", address.JobId, address.Name);
+        await using var whole = new SqliteBlob((SqliteConnection)session.Connection, "hwls_job_parts", "content", row, readOnly: true);
+        byte[] piece = new byte[Math.Min(whole.Length, Part.PieceBytes)];
+        for (int position = 0; whole.Position < whole.Length; position++)
+        {
+            int length = await whole.ReadAtLeastAsync(piece, piece.Length, throwOnEndOfStream: false);
+            await PartStore.InsertAsync(session, address, position, piece.AsMemory(0, length));
+        }
+    }
 }

@@ -15,6 +15,9 @@ internal sealed class JobSettings
 
     public int MaxQueued { get; set; } = 1000;
 
+    /// <summary>Of all requests and results in the store together.</summary>
+    public long MaxStoredBytes { get; set; } = 20_000_000_000;
+
     public TimeSpan TimeLimit { get; set; } = TimeSpan.FromHours(6);
 
     public TimeSpan Retention { get; set; } = TimeSpan.FromDays(7);

@@ -5,6 +5,9 @@ namespace Hwls.Service.Jobs;
 /// <summary>Runs SQL on one connection. Values go only in parameters, which are named @0, @1 and so on.</summary>
 internal sealed record Session(DbConnection Connection, DbTransaction? Transaction)
 {
+    /// <summary>Whether statements may take as long as they need, as a migration's must.</summary>
+    public bool IsPatient { get; init; }
+
     public async Task<int> ExecuteAsync(string sql, params object?[] values)
     {
         await using var command = Command(sql, values);
@@ -30,6 +33,11 @@ internal sealed record Session(DbConnection Connection, DbTransaction? Transacti
     {
         var command = Connection.CreateCommand();
         (command.CommandText, command.Transaction) = (sql, Transaction);
+        if (IsPatient)
+        {
+            command.CommandTimeout = 0;
+        }
+
         foreach (var (index, value) in values.Index())
         {
             var parameter = command.CreateParameter();

@@ -27,23 +27,7 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
             throw new ProblemException(415, "unsupported-encoding", "The only Content-Encoding that is read is gzip. Send the body plain or gzipped.");
         }
 
-        allowance.Limits.RequireBody(request.ContentLength ?? 0);
-        byte[] buffer = [];
-        int length = 0;
-        for (int read = -1; read != 0 && length != request.ContentLength; length += read)
-        {
-            if (length == buffer.Length)
-            {
-                allowance.Limits.RequireBody(length);
-                long capacity = request.ContentLength ?? Math.Min(Math.Max(SmallBody, 2L * length), allowance.Limits.BodyBytes + 1L);
-                allowance.Claim(capacity);
-                Array.Resize(ref buffer, (int)capacity);
-            }
-
-            read = await request.Body.ReadAsync(buffer.AsMemory(length), request.HttpContext.RequestAborted);
-        }
-
-        return new(new(buffer, 0, length), request.ContentType, request.QueryString);
+        return new(await request.ReceiveAsync(allowance), request.ContentType, request.QueryString);
     }
 
     public Submission Open(string route, IReadOnlyList<QueryOption> options, Allowance allowance)

@@ -30,6 +30,23 @@ internal static class WireJson
     public static string? DescriptionOf(JsonPropertyInfo field) =>
         new[] { field.AttributeProvider, field.AssociatedParameter?.AttributeProvider }.SelectMany(source => source?.GetCustomAttributes(inherit: true) ?? []).OfType<DescriptionAttribute>().FirstOrDefault()?.Description;
 
+    /// <summary>At most how many bytes a text takes: one for plain ASCII, two or three for other letters, and six for what is escaped.</summary>
+    public static long EncodedLength(string text)
+    {
+        long length = 0;
+        foreach (char symbol in text)
+        {
+            length += symbol switch
+            {
+                '"' or '\\' => 2,
+                >= ' ' and <= '~' => 1,
+                _ => char.IsLetter(symbol) ? 3 : 6,
+            };
+        }
+
+        return length;
+    }
+
     /// <summary>R and JavaScript write some whole numbers as 2000.0 or 1e+05.</summary>
     public static bool TryGetWhole(ref Utf8JsonReader reader, out long value)
     {

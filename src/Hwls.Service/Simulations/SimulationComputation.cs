@@ -42,7 +42,8 @@ internal sealed class SimulationComputation : Computation
         }
 
         workload = new(design);
-        order.ClaimResult(Order.BytesPerNumber * ((4.0 * variances.Length * design.Groups.Count) + (25.0 * (estimators.Length + variances.Length) * design.CoefficientCount)));
+        double names = order.TextBytes(design.CoefficientNames.Select(name => (name, (double)estimators.Length)));
+        order.ClaimResult(names + Order.BytesPerNumber * ((4.0 * variances.Length * design.Groups.Count) + (25.0 * (estimators.Length + variances.Length) * design.CoefficientCount)));
         order.Allowance.Claim(new Footprint(design, order.Threads).Simulation(plan));
         Seconds = workload.Simulation(plan);
     }

@@ -21,7 +21,8 @@ internal sealed class VariancesComputation : Computation
         RefusalException.RequireOption(estimates.Length > 0, "estimators", "a list of at least one, or left out for all but 'bayes'");
         options = request.Choices().For(estimates, request.Seed ?? order.Submission.Seed);
         source = new(request, order.Submission, order.Allowance);
-        order.ClaimResult((estimates.Length + 2.0) * source.Data.Groups.Count * Order.BytesPerNumber);
+        var texts = source.Data.GroupIds.Select(id => (id, 1.0)).Concat(source.Data.CoefficientNames.Select(name => (name, (double)estimates.Length)));
+        order.ClaimResult(((estimates.Length + 2.0) * source.Data.Groups.Count * Order.BytesPerNumber) + order.TextBytes(texts));
         order.Allowance.Claim(new Footprint(source.Data, threads: 1).OlsFit);
         var workload = new Workload(source.Data);
         fitSeconds = workload.Fit(new Core.Estimators.OrdinaryLeastSquares(), Core.Inference.CovarianceType.Model);

@@ -19,6 +19,9 @@ public sealed class ClusterTests
         var heir = await site.StartAsync(Worker);
         await second.Client.ResultAsync(id);
         Assert.Equal(2L, site.Sql("SELECT attempts FROM hwls_jobs"));
+        Assert.Contains("Taking over a job", heir.Log, StringComparison.Ordinal);
+        Assert.Matches("Quartz: .*(failed|[Rr]ecover)", heir.Log);
+        Assert.DoesNotContain(id, heir.Log, StringComparison.Ordinal);
         (await heir.Client.PostAsync("/v1/fit", Work.Short, [])).ExpectProblem(404, "unknown-route", "worker");
 
         string endless = await second.Client.SubmitAsync(Work.Endless);

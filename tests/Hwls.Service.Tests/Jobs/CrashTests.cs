@@ -18,10 +18,10 @@ public sealed class CrashTests
             await node.TerminateAsync();
         }
 
-        Assert.Equal(0L, site.Sql("SELECT COUNT(*) FROM hwls_job_parts WHERE name = 'json'"));
+        Assert.Equal(0L, site.Sql("SELECT COUNT(*) FROM hwls_job_pieces WHERE name = 'json'"));
         var result = await (await site.StartAsync()).Client.ResultAsync(id);
 
-        Assert.Equal(1L, site.Sql("SELECT COUNT(*) FROM hwls_job_parts WHERE name = 'json'"));
+        Assert.Equal(1L, site.Sql("SELECT COUNT(*) FROM hwls_job_pieces WHERE name = 'json'"));
         request.At("bootstrap")?["seed"] = result.At("bootstrap.seed")?.DeepClone();
         await using var inline = new InProcess("Hwls:Inline:BudgetSeconds=3600", "Hwls:Threads=3");
         Assert.Equal((await inline.Client.PostAsync("/v1/fit", request, [])).Expect(200).ToJsonString(), result.ToJsonString());

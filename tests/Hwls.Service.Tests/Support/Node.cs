@@ -14,7 +14,10 @@ internal sealed partial class Node : IDisposable
     public Node(IEnumerable<string> settings, params string[] environment)
     {
         string[] arguments = [Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll"), "--urls=http://127.0.0.1:0", .. settings.Select(setting => $"--{setting}")];
-        process = new() { StartInfo = new("dotnet", arguments) { RedirectStandardOutput = true, RedirectStandardError = true } };
+
+        // With this signal ignored, a write beyond a file size limit fails as it does on a full disk.
+        string[] command = OperatingSystem.IsLinux() ? ["sh", "-c", "trap '' XFSZ; exec dotnet \"$@\"", "sh", .. arguments] : ["dotnet", .. arguments];
+        process = new() { StartInfo = new(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true } };
         Array.ForEach(environment, pair => process.StartInfo.Environment[pair.Split('=')[0]] = pair.Split('=', 2)[1]);
         process.OutputDataReceived += Note;
         process.ErrorDataReceived += Note;
@@ -68,6 +71,18 @@ internal sealed partial class Node : IDisposable
         using var signal = Process.Start("sh", ["-c", $"kill -TERM {process.Id}"]);
         Assert.Equal(0, await ExitAsync());
     }
+
+    /// <summary>No file may be written beyond so many bytes, or "unlimited". The runtime must run with <see cref="Work.SurvivesFileLimit"/>.</summary>
+    public async Task LimitFilesAsync(string bytes)
+    {
+        using var limiter = Process.Start("prlimit", [$"--pid={process.Id}", $"--fsize={bytes}:"]);
+        await limiter.WaitForExitAsync();
+        Assert.Equal(0, limiter.ExitCode);
+    }
+
+    public Task UntilLoggedAsync(string text) => Calls.UntilAsync(() => Task.FromResult(Log), log => log.Contains(text, StringComparison.Ordinal), seconds: 30);
+
+    public Task<Reply> UntilReadinessAsync(string text) => Calls.UntilAsync(() => Client.ReadAsync("/health/ready"), reply => reply.Body.Contains(text, StringComparison.Ordinal));
 
     public Task UntilComputingAsync(int count, double seconds = 120) => Calls.UntilAsync(() => Client.MetricAsync("hwls_computations_active"), active => active == count, seconds);
 

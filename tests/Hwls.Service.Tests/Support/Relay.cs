@@ -9,6 +9,7 @@ internal sealed class Relay : IDisposable
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);
     private readonly ConcurrentDictionary<TcpClient, bool> open = [];
     private volatile bool isCut;
+    private volatile bool isPaused;
 
     public Relay(string host, int port)
     {
@@ -30,12 +31,33 @@ internal sealed class Relay : IDisposable
         Array.ForEach([.. open.Keys], client => client.Dispose());
     }
 
-    public void Mend() => isCut = false;
+    /// <summary>Connections stay open and nothing passes, as with a server that is stopped or swapped out.</summary>
+    public void Pause() => isPaused = true;
+
+    public void Mend()
+    {
+        isCut = false;
+        isPaused = false;
+    }
 
     public void Dispose()
     {
         listener.Dispose();
         Cut();
+    }
+
+    private async Task CopyAsync(NetworkStream from, NetworkStream to)
+    {
+        byte[] buffer = new byte[1 << 16];
+        while (await from.ReadAsync(buffer) is > 0 and var count)
+        {
+            while (isPaused && !isCut)
+            {
+                await Task.Delay(20);
+            }
+
+            await to.WriteAsync(buffer.AsMemory(0, count));
+        }
     }
 
     private async Task ForwardAsync(TcpClient accepted, string host, int port)
@@ -45,7 +67,7 @@ internal sealed class Relay : IDisposable
         if (!isCut)
         {
             await far.ConnectAsync(host, port);
-            await Task.WhenAny(near.GetStream().CopyToAsync(far.GetStream()), far.GetStream().CopyToAsync(near.GetStream()));
+            await Task.WhenAny(CopyAsync(near.GetStream(), far.GetStream()), CopyAsync(far.GetStream(), near.GetStream()));
         }
 
         open.TryRemove(near, out _);

@@ -20,6 +20,11 @@ internal sealed class OnPostgresAttribute : DataAttribute
     public override IEnumerable<object[]> GetData(MethodInfo testMethod) => [[true]];
 }
 
+internal sealed class LinuxFactAttribute : FactAttribute
+{
+    public LinuxFactAttribute() => Skip = OperatingSystem.IsLinux() ? null : "It needs Linux's prlimit.";
+}
+
 internal sealed class PostgresFactAttribute : FactAttribute
 {
     public PostgresFactAttribute() => Skip = Site.WhyNoPostgres;
@@ -49,20 +54,26 @@ internal sealed class Site : IDisposable
     /// <summary>What the nodes reach PostgreSQL through.</summary>
     public Relay? Link { get; }
 
+    public string Folder => folder.Path;
+
     public string[] Settings => database is null || Link is null
         ? [$"Hwls:DataDirectory={folder.Path}"]
         : ["Hwls:Jobs:Store=postgres", $"ConnectionStrings:Jobs={new NpgsqlConnectionStringBuilder(database.ToString()) { Host = "127.0.0.1", Port = Link.Port }}"];
 
     /// <summary>Each node computes on one thread unless told otherwise, which leaves a core for other tests.</summary>
-    public async Task<Node> StartAsync(params string[] settings)
+    public Task<Node> StartAsync(params string[] settings) => StartAsync(settings, []);
+
+    public async Task<Node> StartAsync(string[] settings, params string[] environment)
     {
-        nodes.Add(await Node.StartAsync(["Hwls:Threads=1", .. Settings, .. settings]));
+        nodes.Add(await Node.StartAsync(["Hwls:Threads=1", .. Settings, .. settings], environment));
         return nodes[^1];
     }
 
     /// <summary>The first value that the SQL returns.</summary>
     public object? Sql(string sql) =>
         Run(database is null ? new SqliteConnection($"Data Source={Path.Combine(folder.Path, "jobs.db")};Pooling=false") : new NpgsqlConnection($"{database};Pooling=false"), sql);
+
+    public Task UntilAsync(string sql, long value) => Calls.UntilAsync(() => Task.FromResult(Sql(sql)), found => value.Equals(found), seconds: 30);
 
     public void Dispose()
     {

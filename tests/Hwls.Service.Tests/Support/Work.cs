@@ -7,6 +7,9 @@ internal static class Work
 {
     public const string OneGigabyteHeap = "DOTNET_GCHeapHardLimit=0x40000000";
 
+    /// <summary>The runtime otherwise maps its code through a file, which a limit on file sizes would refuse.</summary>
+    public const string SurvivesFileLimit = "DOTNET_EnableWriteXorExecute=0";
+
     public static JsonObject Short => Repository.Assay("""  "bootstrap": {"replicates": 2000, "seed": 1}  """);
 
     /// <summary>Some seconds: long enough to be interrupted, and short enough to wait for. It has no seed.</summary>
@@ -14,6 +17,26 @@ internal static class Work
 
     /// <summary>Far longer than any test.</summary>
     public static JsonObject Endless => Repository.Assay("""  "estimator": {"method": "plug-in", "variance": "bayes"}, "bootstrap": {"replicates": 1000000}  """);
+
+    /// <summary>A result of about 42 bytes for each replicate.</summary>
+    public static JsonObject WithDraws(int replicates) =>
+        Repository.Assay($$"""  "estimator": {"method": "ols"}, "bootstrap": {"replicates": {{replicates}}, "seed": 1, "interval": "normal"}, "include": ["replicates"]  """);
+
+    /// <summary>Small by its sizes, but the power of a mean that is about 0 does not settle on this noise.</summary>
+    public static string Restless(int rows)
+    {
+        long[] x = [.. Enumerable.Range(0, rows).Select(row => row % 200L)];
+        double[] y = Array.ConvertAll(x, at => ((((at * at * 237_570) + (at * 104_729)) % 2003) / 1000.0) - 1.001);
+        const string Estimator = """{"method": "gls", "varianceFunction": "constant-plus-power", "maxIterations": 100000}""";
+        return $$"""{"formula": "y ~ x", "estimator": {{Estimator}}, "data": {{System.Text.Json.JsonSerializer.Serialize(new { x, y })}} }""";
+    }
+
+    /// <summary>Two labels of 50,000 characters, which each of 24,000 rows of the result would repeat.</summary>
+    public static string LongLabels(char letter = 'a')
+    {
+        string Group(int id) => $$"""{"id": "{{new string(letter, 50_000)}}{{id}}", "y": [{{string.Join(',', Enumerable.Range(0, 12_000).Select(row => row % 7))}}]}""";
+        return $$"""{"formula": "y ~ 1", "include": ["rows"], "groups": [{{Group(1)}}, {{Group(2)}}]}""";
+    }
 
     /// <summary>Fits that each pass one limit, with the status and a phrase of the refusal.</summary>
     public static (string Query, object Body, int Status, string Mention)[] BeyondLimits()
@@ -32,6 +55,11 @@ internal static class Work
             ("?formula=y~1", Enumerable.Repeat(Packing.Gzip(new byte[1 << 24]), 200).SelectMany(member => member).ToArray(), 413, "after decompression"),
             ("", Repository.Assay(""" "formula": "y ~ factor(day)", "bootstrap": {"replicates": 9000000} """), 413, "replicates times coefficients"),
             ("?formula=y~factor(g)", Rows("y,g", 200_000, row => $"{row},{row % 400}"), 413, "MB"),
+            ("", LongLabels(), 413, "bytes in a result"),
+            ("?formula=y~x", Packing.OddWorkbook(999, "<row>", "<c/>", 10_000, "</row>"), 400, "share one part"),
+            ("?formula=y~x", Packing.OddWorkbook(1, "<row>", "<c/>", 30_000_000, "</row>"), 413, "cells in a row"),
+            ("?formula=y~x", Packing.OddWorkbook(1, "", "<row/>", 20_000_000, ""), 413, "rows in a sheet"),
+            ("?formula=y~x", Packing.OddWorkbook(1, "</sheetData><mergeCells>", "<mergeCell ref='A1:B2'/>", 5_000_000, "</mergeCells><sheetData>"), 413, "merged ranges"),
         ];
     }
 
