@@ -87,6 +87,7 @@ public sealed class FairnessTests
         await Calls.UntilAsync(() => node.Client.MetricAsync("http_server_active_requests"), active => active <= 1);
         Assert.InRange((await stalls[0].ReadToEndAsync()).Length, 1, 20_000_000);
         Array.ForEach(stalls, stall => stall.Dispose());
+        Assert.DoesNotContain(" ERR ", node.Log, StringComparison.Ordinal);
     }
 
     // The budget is set above the heap, so the two jobs are both admitted, and do not both fit.

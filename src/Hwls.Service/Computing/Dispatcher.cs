@@ -84,8 +84,9 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
             return null;
         }
 
+        var overrun = TimeSpan.FromSeconds(Math.Max(5, 2.5 * settings.Inline.BudgetSeconds));
         return !mustQueue && IsInline(prepared, double.PositiveInfinity)
-            ? work.Within(deadline, computation => Formats.Render(computation.Run(new Workers(settings.Threads)), format))
+            ? work.Within(deadline, computation => Formats.Render(computation.Run(new Workers(settings.Threads)), format), overrun)
             : work.Within(CheckDeadline, CheckForQueue);
     }
 
@@ -99,12 +100,11 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
         public Submission Submission => field ??= envelope.Open(route.Path, route.QueryOptions, allowance);
 
         /// <summary>Null if the deadline came first.</summary>
-        public T? Within<T>(TimeSpan deadline, Func<Computation, T?> step)
+        public T? Within<T>(TimeSpan deadline, Func<Computation, T?> step, TimeSpan? ofCore = null)
             where T : class
         {
             var aborted = Cancellation.Current;
-            using var limited = CancellationTokenSource.CreateLinkedTokenSource(aborted);
-            limited.CancelAfter(deadline);
+            using var limited = new Deadline(deadline, ofCore, aborted);
             using var scope = Cancellation.Enter(limited.Token);
             try
             {

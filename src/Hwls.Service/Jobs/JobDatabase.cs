@@ -11,6 +11,9 @@ internal sealed class JobDatabase : IDisposable
     private readonly StoreHealth health;
     private readonly FileStream? lockFile;
 
+    // The driver's limits are for each step, and add up. This one is for a whole call.
+    private readonly TimeSpan longestWait = Timeout.InfiniteTimeSpan;
+
     // SQLite has one writer. Waiting here, and not in its driver, blocks no thread and keeps the order of arrival.
     private readonly SemaphoreSlim writer = new(1);
 
@@ -21,6 +24,12 @@ internal sealed class JobDatabase : IDisposable
         if (IsPostgres)
         {
             ConnectionString = PostgresConnection(settings.JobsConnection);
+            var limits = new NpgsqlConnectionStringBuilder(ConnectionString);
+            if (limits is { Timeout: > 0, CommandTimeout: > 0 })
+            {
+                longestWait = TimeSpan.FromSeconds(Math.Max(limits.Timeout, limits.CommandTimeout));
+            }
+
             Source = NpgsqlDataSource.Create(ConnectionString);
             return;
         }
@@ -42,12 +51,18 @@ internal sealed class JobDatabase : IDisposable
     /// <summary>Whether waiting cannot help: a wrong password, a missing database or privilege, or a file that is none.</summary>
     public static bool IsMisconfiguration(Exception? cause) => cause is SqliteException or PostgresException { SqlState: ['2', '8', ..] or "3D000" or "42501" };
 
-    public async Task<T> UseAsync<T>(Func<Session, Task<T>> work)
+    /// <param name="patient">Whether it may take as long as it needs, as a migration must.</param>
+    public async Task<T> UseAsync<T>(Func<Session, Task<T>> work, bool patient = false)
     {
-        try
+        async Task<T> OpenAndWorkAsync()
         {
             await using var connection = await Source.OpenConnectionAsync();
-            return await work(new(connection, null));
+            return await work(new(connection, null) { IsPatient = patient });
+        }
+
+        try
+        {
+            return await OpenAndWorkAsync().WaitAsync(patient ? Timeout.InfiniteTimeSpan : longestWait);
         }
         catch (Exception exception) when (exception is DbException or TimeoutException or IOException or System.Net.Sockets.SocketException)
         {
@@ -56,7 +71,7 @@ internal sealed class JobDatabase : IDisposable
     }
 
     /// <param name="exclusive">Whether to wait for other nodes' exclusive transactions. On SQLite every one is exclusive.</param>
-    public Task<T> TransactAsync<T>(Func<Session, Task<T>> work, bool exclusive = false) => WriteAsync(async outer =>
+    public Task<T> TransactAsync<T>(Func<Session, Task<T>> work, bool exclusive = false, bool patient = false) => WriteAsync(async outer =>
     {
         await using var transaction = await outer.Connection.BeginTransactionAsync();
         var session = outer with { Transaction = transaction };
@@ -68,7 +83,7 @@ internal sealed class JobDatabase : IDisposable
         var result = await work(session);
         await transaction.CommitAsync();
         return result;
-    });
+    }, patient);
 
     /// <summary>Folds SQLite's write-ahead log into the file and cuts it to nothing, with all that was erased. False if a reader held it.</summary>
     public async Task<bool> TryEmptyLogAsync() => IsPostgres || await WriteAsync(async session =>
@@ -112,11 +127,11 @@ internal sealed class JobDatabase : IDisposable
         }
     }
 
-    private async Task<T> WriteAsync<T>(Func<Session, Task<T>> work)
+    private async Task<T> WriteAsync<T>(Func<Session, Task<T>> work, bool patient = false)
     {
         if (IsPostgres)
         {
-            return await UseAsync(work);
+            return await UseAsync(work, patient);
         }
 
         await writer.WaitAsync();
@@ -127,7 +142,7 @@ internal sealed class JobDatabase : IDisposable
                 // What is deleted is overwritten, and not left in the file's free space.
                 await session.ExecuteAsync("PRAGMA secure_delete = ON");
                 return await work(session);
-            });
+            }, patient);
         }
         finally
         {

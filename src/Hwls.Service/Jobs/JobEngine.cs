@@ -45,7 +45,12 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
         // A process that cannot listen must not start jobs, whose threads would keep it from ending.
         var listening = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         lifetime.ApplicationStarted.Register(listening.SetResult);
-        await listening.Task.WaitAsync(stoppingToken);
+        await listening.Task.WaitAsync(stoppingToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        if (stoppingToken.IsCancellationRequested)
+        {
+            return;
+        }
+
         var checking = Task.Run(() => TryAsync(database.CheckPagesAsync), stoppingToken);
         await Task.WhenAll(KeepSweepingAsync(stoppingToken), KeepErasingAsync(stoppingToken), checking.WaitAsync(stoppingToken));
     }

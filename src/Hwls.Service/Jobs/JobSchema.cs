@@ -15,9 +15,8 @@ internal static class JobSchema
 
         Func<Session, JobDatabase, Task>[] steps = [CreateTablesAsync, StoreInPiecesAsync];
         await database.TransactAsync(
-            async prompt =>
+            async session =>
             {
-                var session = prompt with { IsPatient = true };
                 await session.ExecuteAsync("CREATE TABLE IF NOT EXISTS hwls_schema (version BIGINT PRIMARY KEY)");
                 long version = await session.NumberAsync("SELECT COALESCE(MAX(version), 0) FROM hwls_schema");
                 if (version > steps.Length)
@@ -33,7 +32,8 @@ internal static class JobSchema
 
                 return version;
             },
-            exclusive: true);
+            exclusive: true,
+            patient: true);
     }
 
     // Times are milliseconds since 1970, UTC.
