@@ -4,7 +4,7 @@ WORKDIR /source
 # Restored apart, so that a change of code reuses this layer.
 COPY Directory.Build.props Directory.Packages.props ./
 COPY src/Hwls.Core/Hwls.Core.csproj src/Hwls.Core/
-COPY src/Hwls.Data/Hwls.Data.csproj src/Hwls.Data/
+COPY src/Hwls/Hwls.csproj src/Hwls/
 COPY src/Hwls.Service/Hwls.Service.csproj src/Hwls.Service/
 RUN dotnet restore src/Hwls.Service
 

@@ -1,32 +1,21 @@
-using Hwls.Core.Estimators;
-using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
-using Hwls.Core.Models;
-using Hwls.Core.Numerics;
 
 namespace Hwls.Core;
 
-/// <summary>A fitted model.</summary>
+/// <summary>A fitted model. It never changes, and may be shared between threads.</summary>
 public sealed class FitResult
 {
-    private readonly List<FitWarning> warnings;
-    private readonly Lazy<GroupEstimate[]> groups;
-    private readonly Lazy<ErrorModel> errors;
-
-    internal FitResult(DataSet data, Estimator estimator, CovarianceType covariance, double level, Workers workers)
+    internal FitResult(FittedModel fit, Func<FittedModel> refit)
     {
-        (Estimator, Level) = (estimator, Option.Level(level));
-        (Data, MergedGroups) = estimator.Arrange(data);
-        Fitter = estimator.CreateFitter(Data);
-        Fitter.Fit();
-        Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
-        Design = (Covariance as Sandwich)?.Design ?? WhitenedDesign.Of(Problem);
-        errors = new(() => (Covariance as Sandwich)?.Errors ?? new ErrorModel(Fitter, Design));
-        Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
-        CovarianceMatrix = Covariance.ToMatrix().ToRows();
-        (GroupSquares, GroupVariances) = SummariseGroups();
-        groups = new(() => [.. Data.GroupIds.Select((id, i) => new GroupEstimate(id, Data.Groups.Size(i), GroupSquares[i] / Data.Groups.Size(i), GroupVariances[i]))]);
-        warnings = [.. Fitter.Warnings(), .. CovarianceWarnings(covariance), .. TieWarnings(), .. LeverageWarnings()];
+        Coefficients = fit.Coefficients;
+        CovarianceMatrix = fit.CovarianceMatrix;
+        CovarianceType = fit.CovarianceType;
+        Groups = fit.Groups;
+        Converged = fit.Converged;
+        Iterations = fit.Iterations;
+        Warnings = fit.Warnings;
+        Refit = refit;
     }
 
     /// <summary>The coefficients, with their errors, tests and intervals.</summary>
@@ -36,102 +25,20 @@ public sealed class FitResult
     public IReadOnlyList<IReadOnlyList<double>> CovarianceMatrix { get; }
 
     /// <summary>The type that was used. A warning says so if it is not the one asked for.</summary>
-    public CovarianceType CovarianceType => Covariance.Type;
+    public CovarianceType CovarianceType { get; }
 
     /// <summary>Each group's size, weight and variance.</summary>
-    public IReadOnlyList<GroupEstimate> Groups => groups.Value;
+    public IReadOnlyList<GroupEstimate> Groups { get; }
 
     /// <summary>Whether the method reached its end.</summary>
-    public bool Converged => Fitter.Converged;
+    public bool Converged { get; }
 
     /// <summary>Weighted solves after the OLS start.</summary>
-    public int Iterations => Fitter.Iterations;
+    public int Iterations { get; }
 
     /// <summary>What the reader should know.</summary>
-    public IReadOnlyList<FitWarning> Warnings => warnings;
+    public IReadOnlyList<FitWarning> Warnings { get; }
 
-    /// <summary>The data, in the groups that the estimator used.</summary>
-    internal DataSet Data { get; }
-
-    internal IReadOnlyList<MergedGroup> MergedGroups { get; }
-
-    internal Estimator Estimator { get; }
-
-    internal Fitter Fitter { get; }
-
-    internal WeightedProblem Problem => Fitter.Problem;
-
-    internal WhitenedDesign Design { get; }
-
-    internal Covariance Covariance { get; }
-
-    /// <summary>A perfect fit has none.</summary>
-    internal ErrorModel Errors => errors.Value;
-
-    internal double Level { get; }
-
-    internal double[] GroupSquares { get; }
-
-    internal double[] GroupVariances { get; }
-
-    internal Estimate Infer(Target target) => Covariance.Infer(target, Problem.Coefficients, Level);
-
-    private (double[] Squares, double[] Variances) SummariseGroups()
-    {
-        double[] squares = Problem.Squares, variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
-        Kernels.Scale(variances, Problem.IsPerfectFit ? 0 : Fitter.VarianceScale);
-        if (Problem.ByRow)
-        {
-            (squares, double[] byRow, variances) = (new double[Data.Groups.Count], variances, new double[Data.Groups.Count]);
-            Data.Groups.Sum(Problem.Squares, squares);
-            Data.Groups.Average(byRow, variances);
-        }
-
-        return (squares, variances);
-    }
-
-    private IEnumerable<FitWarning> CovarianceWarnings(CovarianceType requested)
-    {
-        if (Covariance.Type != requested)
-        {
-            yield return new("covariance-replaced", $"Covariance '{Phrases.Kebab(requested)}' does not exist here, because the weights follow the residuals too closely, so 'jackknife' was used. Method 'empirical-bayes' avoids this in small groups.");
-        }
-    }
-
-    private IEnumerable<FitWarning> TieWarnings()
-    {
-        if (Problem.IsPerfectFit)
-        {
-            return TiedReadings.WarningsOfPerfectFit(Problem);
-        }
-
-        var ties = (Covariance as Sandwich)?.Errors is { } known ? known.Ties : TiedReadings.Find(Fitter, Design);
-        return ties is { Unresolved.Length: > 0 } ? [ties.Warning(CovarianceType == CovarianceType.Corrected)] : [];
-    }
-
-    private IEnumerable<FitWarning> LeverageWarnings()
-    {
-        if (CovarianceType != CovarianceType.Model && !Problem.IsPerfectFit && !Fitter.Collapsed && RowsOfLeverageOne() is { Length: > 0 } exact)
-        {
-            string effect = CovarianceType == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
-            yield return new(
-                "high-leverage",
-                $"The leverage of {Data.NameRows(exact)} is 1, so the residual there says nothing, and errors that rest on it {effect}. "
-                    + "Add rows there, or remove the term that it alone determines."
-            );
-        }
-    }
-
-    /// <summary>The rows that the fit must all but pass through.</summary>
-    internal int[] RowsOfLeverageOne()
-    {
-        const double NearlyOne = 0.99995;
-        if (!Array.Exists(Design.Leverages, leverage => leverage > NearlyOne))
-        {
-            return [];
-        }
-
-        double[] leverages = Design.RowLeverages();
-        return [.. Enumerable.Range(0, leverages.Length).Where(row => leverages[row] > NearlyOne)];
-    }
+    /// <summary>Makes the same fit again, with the working state that a bootstrap needs.</summary>
+    internal Func<FittedModel> Refit { get; }
 }

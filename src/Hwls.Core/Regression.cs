@@ -1,5 +1,6 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Resampling;
 
@@ -19,7 +20,8 @@ public static class Regression
         DataSet data, Estimator? estimator = null, CovarianceType covariance = CovarianceType.Corrected, double level = 0.95, CancellationToken cancellation = default)
     {
         using var scope = Cancellation.Enter(cancellation);
-        return new FitResult(data, estimator ?? new EmpiricalBayes(), covariance, level, new Workers(Environment.ProcessorCount));
+        Func<FittedModel> fit = () => FittedModel.Fit(data, estimator, covariance, level);
+        return new FitResult(fit(), refit: fit);
     }
 
     /// <summary>Bootstraps a fit on all cores, rerunning the whole estimator in every replicate.</summary>
@@ -30,6 +32,6 @@ public static class Regression
     public static BootstrapResult Bootstrap(FitResult fit, BootstrapOptions? options = null, CancellationToken cancellation = default)
     {
         using var scope = Cancellation.Enter(cancellation);
-        return new Bootstrap(fit, options ?? new(), []).Run(new Workers(Environment.ProcessorCount));
+        return new Bootstrap(fit.Refit(), options ?? new(), []).Run(new Workers(Environment.ProcessorCount));
     }
 }

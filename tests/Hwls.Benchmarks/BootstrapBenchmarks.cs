@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Resampling;
 
@@ -11,7 +12,7 @@ public class BootstrapBenchmarks
 {
     internal const int SmallReplicates = 200_000, LargeReplicates = 10_000, GlsReplicates = 10_000;
 
-    private readonly FitResult small = Regression.Fit(AssayData.ByDay), large = Regression.Fit(ManyDays), gls = Regression.Fit(Standards, new GeneralisedLeastSquares());
+    private readonly FittedModel small = FittedModel.Fit(AssayData.ByDay), large = FittedModel.Fit(ManyDays), gls = FittedModel.Fit(Standards, new GeneralisedLeastSquares());
 
     internal static DataSet ManyDays => Simulated(new(Shape.Assay, 1000, 4), Spread.Gamma3, 0);
 
@@ -56,7 +57,7 @@ public class BootstrapBenchmarks
         return refitter.Coefficients[0];
     }
 
-    private static BootstrapResult Run(FitResult fit, int replicates, BootstrapInterval interval, int threads = 1) =>
+    private static BootstrapResult Run(FittedModel fit, int replicates, BootstrapInterval interval, int threads = 1) =>
         new Bootstrap(fit, new() { Replicates = replicates, Seed = 1, Interval = interval }, []).Run(new Workers(threads));
 
     private static DataSet Simulated(Layout layout, Spread spread, double towardsMean)

@@ -1,8 +1,6 @@
 using System.Text;
-using Hwls.Core.Execution;
-using Hwls.Data;
+using Hwls.Hosting;
 using Hwls.Service.Computing;
-using Hwls.Service.Hosting;
 
 namespace Hwls.Benchmarks;
 
@@ -45,13 +43,13 @@ internal static class Budget
         var results = Array.ConvertAll(Cases, each =>
         {
             string formula = each.Fields.Contains("formula", StringComparison.Ordinal) ? "" : $"\"formula\": \"{Uri.UnescapeDataString(LargeFiles.Formula(each.Predictors))}\",";
-            var submission = new Service.Requests.Submission($"/v1/{each.Route}", Encoding.UTF8.GetBytes($$"""{ {{formula}} "group": "g", {{each.Fields}} }"""), LargeFiles.Csv(each.Rows, each.GroupSize, each.Predictors), 1);
+            var submission = new Submission(Encoding.UTF8.GetBytes($$"""{ {{formula}} "group": "g", {{each.Fields}} }"""), LargeFiles.Csv(each.Rows, each.GroupSize, each.Predictors), 1);
             var runs = Enumerable.Range(0, 2).Select(_ =>
             {
                 long claimed = submission.File.Count, before = GC.GetTotalAllocatedBytes() - claimed;
-                var computation = ComputeRoutes.All.Single(route => route.Path == submission.Route).Prepare(new(submission, new LimitSettings(), new Allowance(new(), bytes => claimed += bytes), 1));
+                var computation = ComputeRoutes.All.Single(route => route.Path == $"/v1/{each.Route}").Operation.Prepare(submission, new() { Claim = bytes => claimed += bytes, Threads = 1 }, default);
                 long started = Stopwatch.GetTimestamp();
-                computation.Run(new Workers(1));
+                computation.Run(new() { Threads = 1, WithPlots = false }, default);
                 return (Estimated: computation.Seconds, Taken: Stopwatch.GetElapsedTime(started).TotalSeconds, Claimed: claimed / 1e6, Allocated: (GC.GetTotalAllocatedBytes() - before) / 1e6);
             });
             return (Name: $"{each.Route}, {each.Rows:N0} rows in groups of {each.GroupSize}, {each.Predictors + 1} coefficients: `{each.Fields.Trim()}`", Time: runs.MinBy(run => run.Taken));

@@ -13,7 +13,7 @@ public sealed class BootstrapTests
     [MemberData(nameof(Methods))]
     public void Every_scheme_and_interval_gives_the_same_bits_at_any_thread_count(string method)
     {
-        var fit = Regression.Fit(Sample.Draw(2, smallest: 8, largest: 12).Data, Sample.Methods[method]);
+        var fit = FittedModel.Fit(Sample.Draw(2, smallest: 8, largest: 12).Data, Sample.Methods[method]);
         foreach (var (scheme, interval) in Enum.GetValues<BootstrapScheme>().SelectMany(scheme => Enum.GetValues<BootstrapInterval>().Select(interval => (scheme, interval))))
         {
             BootstrapResult On(int threads) => new Bootstrap(fit, new() { Replicates = 150, Seed = 7, Scheme = scheme, Interval = interval }, []).Run(new Workers(threads));
@@ -118,6 +118,26 @@ public sealed class BootstrapTests
     }
 
     [Fact]
-    public void Cancellation_stops_it() =>
-        Assert.Throws<OperationCanceledException>(() => Regression.Bootstrap(Regression.Fit(Rows.Data), cancellation: new CancellationToken(canceled: true)));
+    public void Cancellation_stops_it_part_way()
+    {
+        using var source = new CancellationTokenSource();
+        using var scope = Cancellation.Enter(source.Token);
+        var bootstrap = new Bootstrap(FittedModel.Fit(Rows.Data), new() { Replicates = 1_000_000 }, []);
+        long done = 0;
+        var workers = new Workers(2, (completed, _) =>
+        {
+            done = completed;
+            if (completed > 0)
+            {
+                source.Cancel();
+            }
+        });
+
+        Assert.Throws<OperationCanceledException>(() => bootstrap.Run(workers));
+        Assert.InRange(done, 1, 500_000);
+    }
+
+    [Fact]
+    public void The_public_entry_point_heeds_its_token() =>
+        Assert.Throws<OperationCanceledException>(() => Regression.Bootstrap(Regression.Fit(Rows.Data), cancellation: new(canceled: true)));
 }

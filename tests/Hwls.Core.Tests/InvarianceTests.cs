@@ -67,15 +67,22 @@ public sealed class InvarianceTests
     [MemberData(nameof(Methods))]
     public void The_scale_of_known_weights_changes_nothing(string method) => Assert.All(Samples, sample =>
     {
-        FitResult Weighted(double scale) => Regression.Fit(DataSet.Linear(sample.Y, [("x0", sample.Columns[0])], sample.Groups, weights: Array.ConvertAll(sample.Columns[1], w => w * scale)), Sample.Methods[method]);
+        FittedModel Weighted(double scale) => FittedModel.Fit(DataSet.Linear(sample.Y, [("x0", sample.Columns[0])], sample.Groups, weights: Array.ConvertAll(sample.Columns[1], w => w * scale)), Sample.Methods[method]);
         Near.SameFit(Weighted(1).Coefficients, Weighted(1e-30).Coefficients);
     });
 
-    private static FitResult Fit(Sample sample, string method) => Regression.Fit(sample.Data, Sample.Methods[method]);
+    private static FittedModel Fit(Sample sample, string method) => FittedModel.Fit(sample.Data, Sample.Methods[method]);
 
-    private static void AssertSameDiagnostics(FitResult before, FitResult after)
+    private static void AssertSameDiagnostics(FittedModel before, FittedModel after)
     {
-        static double?[] PValues(FitResult fit) => new FitDiagnostics(fit) is var found ? [found.EqualVariances?.PValue, found.GroupShift?.PValue, found.VarianceTrend?.PValue, found.Skew?.PValue] : [];
-        Assert.All(PValues(before).Zip(PValues(after)), pair => Assert.Equal(pair.First ?? -1, pair.Second ?? -1, 1e-5));
+        Assert.All(PValues(before).Zip(PValues(after)), pair => Assert.Equal(Assert.NotNull(pair.First), Assert.NotNull(pair.Second), 1e-5));
+    }
+
+    // These samples support every check. That of skewness belongs to the methods that weight by residuals.
+    private static double?[] PValues(FittedModel fit)
+    {
+        var found = new FitDiagnostics(fit);
+        double?[] common = [found.EqualVariances?.PValue, found.Curvature?.PValue, found.GroupShift?.PValue, found.VarianceTrend?.PValue];
+        return fit.Estimator.WeighsByResiduals ? [.. common, found.Skew?.PValue] : common;
     }
 }

@@ -43,7 +43,7 @@ public sealed class LaboratoryTests
                 [.. columns.Select(column => column.Select(x => 1000 * x).Reverse().ToArray())],
                 [.. Designs[name].Readings.Select(reading => $"renamed {reading.Group}").Reverse()]
             );
-            FitResult first = Regression.Fit(data), second = Regression.Fit(changed.Data);
+            FittedModel first = FittedModel.Fit(data), second = FittedModel.Fit(changed.Data);
             Assert.Equal(first.Warnings.Select(warning => warning.Code), second.Warnings.Select(warning => warning.Code));
             Near.Relative(1.8 * first.Coefficients[0].StandardError, second.Coefficients[0].StandardError, 1e-4);
             Near.Relative(first.Coefficients[0].Df, second.Coefficients[0].Df, 1e-4);
@@ -123,7 +123,7 @@ public sealed class LaboratoryTests
         var random = new RandomStream(1, 0);
         double[] x = [.. Enumerable.Range(0, 300).Select(row => row / 3 / 10.0)];
         var data = new Sample(Array.ConvertAll(x, at => (at * at) + random.NextNormal()), [x], Array.ConvertAll(x, at => $"{at}")).Data;
-        string[] codes = [.. new FitDiagnostics(Regression.Fit(data)).Warnings().Select(warning => warning.Code)];
+        string[] codes = [.. new FitDiagnostics(FittedModel.Fit(data)).Warnings().Select(warning => warning.Code)];
         Assert.Equal("lack-of-fit", codes[0]);
         Assert.DoesNotContain("skewed-errors", codes);
     }
@@ -131,7 +131,7 @@ public sealed class LaboratoryTests
     [Fact]
     public void No_recoding_changes_a_joint_test()
     {
-        var fit = Regression.Fit(Sample.Draw(3, predictors: 3).Data);
+        var fit = FittedModel.Fit(Sample.Draw(3, predictors: 3).Data);
         Target Sum(params double[] weights) => new("", (coefficients, gradient) =>
         {
             weights.CopyTo(gradient);

@@ -66,7 +66,7 @@ public sealed class LaneTests
     [Fact]
     public void A_lane_that_fits_perfectly_is_left_to_the_plain_estimator()
     {
-        var fit = Regression.Fit(AssayData.ByDay);
+        var fit = FittedModel.Fit(AssayData.ByDay);
         var lanes = Lanes(fit, new(), default);
         lanes.Load(0, new double[60]);
         lanes.Run();
@@ -76,7 +76,7 @@ public sealed class LaneTests
     [Fact]
     public void A_replicate_does_not_depend_on_its_lane_or_its_neighbours()
     {
-        var fit = Regression.Fit(AssayData.ByDay);
+        var fit = FittedModel.Fit(AssayData.ByDay);
         var lanes = Lanes(fit, new(), default);
         double[] FitIn(int chosen)
         {
@@ -95,7 +95,7 @@ public sealed class LaneTests
     [Fact]
     public void Stopping_replicates_early_moves_the_error_far_less_than_Monte_Carlo_error_does()
     {
-        var fit = Regression.Fit(AssayData.ByDay);
+        var fit = FittedModel.Fit(AssayData.ByDay);
         var (loose, exact) = (Lanes(fit, new(), default), new PlainRefitter(fit.Estimator, fit.Data, fit.Problem.Coefficients, new(CovarianceType.Model)));
         double Spread(IErrorRefitter refitter) => Moments.Of([.. Enumerable.Range(0, 2000).Select(replicate => Refit(refitter, Errors(fit, replicate)).Coefficients[1])]).Deviation;
         Near.Relative(Spread(exact), Spread(loose), 1e-4);
@@ -109,7 +109,7 @@ public sealed class LaneTests
     [InlineData("gls")]
     public void The_replicate_loop_allocates_nothing(string method)
     {
-        var fit = Regression.Fit(Sample.Draw(1).Data, Sample.Methods[method]);
+        var fit = FittedModel.Fit(Sample.Draw(1).Data, Sample.Methods[method]);
         var (lanes, fitBatch) = new Resampler(fit, BootstrapScheme.Wild, 1, new(Studentizes: true)).Open();
         double[] contrast = [0, 1, 0];
         long Allocated()
@@ -127,10 +127,10 @@ public sealed class LaneTests
         Assert.Equal(0, Allocated());
     }
 
-    private static LaneRefitter Lanes(FitResult fit, EmpiricalBayes estimator, RefitNeeds needs) =>
+    private static LaneRefitter Lanes(FittedModel fit, EmpiricalBayes estimator, RefitNeeds needs) =>
         Assert.IsType<LaneRefitter>(Refitters.Prepare(estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs)());
 
-    private static double[] Errors(FitResult fit, int replicate)
+    private static double[] Errors(FittedModel fit, int replicate)
     {
         var random = new RandomStream(1, replicate);
         return [.. fit.Groups.SelectMany(group => Enumerable.Range(0, group.Size).Select(_ => Math.Sqrt(group.Variance) * random.NextNormal()))];
@@ -146,7 +146,7 @@ public sealed class LaneTests
     private static void Compare(DataSet data, EmpiricalBayes estimator, RefitNeeds needs)
     {
         const int Replicates = 24;
-        var fit = Regression.Fit(data, estimator);
+        var fit = FittedModel.Fit(data, estimator);
         var (lanes, plain) = (Lanes(fit, estimator, needs), new PlainRefitter(estimator, data, fit.Problem.Coefficients, needs));
         int vectorised = 0;
         for (int replicate = 0; replicate < Replicates; replicate++)
@@ -159,7 +159,12 @@ public sealed class LaneTests
                 double[] contrast = [.. data.CoefficientNames.Select((_, l) => l == j ? 1.0 : 0)];
                 Assert.Equal(expected.Coefficients[j], actual.Coefficients[j], 1e-7 * fit.Coefficients[j].StandardError);
                 Near.Relative(expected.Variance(contrast), actual.Variance(contrast), 1e-6);
-                Near.Relative(needs.Studentizes ? 1 : expected.Df(contrast), needs.Studentizes ? 1 : actual.Df(contrast), 1e-6);
+
+                // A pivot has a scale, and no degrees of freedom.
+                if (needs.Intervals is not null)
+                {
+                    Near.Relative(expected.Df(contrast), actual.Df(contrast), 1e-6);
+                }
             }
         }
 

@@ -36,7 +36,7 @@ public sealed class ValidationSliceTests
 
     [Fact]
     public void Predictions_and_calibrations_cover_93_to_97_percent() => Assert.All(
-        [.. ForecastStudy.RelativeErrorCoverage(8, 4000), .. ForecastStudy.AssayCoverage(5, newDay: false, 4000), .. ForecastStudy.AssayCoverage(20, newDay: true, 10_000)],
+        [.. PredictionStudy.RelativeErrorCoverage(8, 4000), .. PredictionStudy.AssayCoverage(5, newDay: false, 4000), .. PredictionStudy.AssayCoverage(20, newDay: true, 10_000)],
         (double share) => Assert.InRange(share, 0.93, 0.97));
 
     [Fact]
@@ -54,7 +54,7 @@ public sealed class ValidationSliceTests
     [Fact]
     public void Laboratories_that_ran_only_duplicates_can_still_show_a_shift()
     {
-        var fit = Regression.Fit(Sample.OfMeans([10.2, 9.1, 10.9, 9.6, 10.4, 9.9, 10.6, 9.3, 10.1, 9.8], [13.9, 14.8], [6.4, 7.1], [13.1, 12.2]).Data);
+        var fit = FittedModel.Fit(Sample.OfMeans([10.2, 9.1, 10.9, 9.6, 10.4, 9.9, 10.6, 9.3, 10.1, 9.8], [13.9, 14.8], [6.4, 7.1], [13.1, 12.2]).Data);
         Assert.Contains(new Diagnostics.FitDiagnostics(fit).Warnings(), warning => warning.Code == "group-shift");
     }
 

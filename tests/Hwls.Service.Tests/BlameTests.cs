@@ -28,11 +28,11 @@ public sealed class BlameTests(InProcess service) : IClassFixture<InProcess>
     [Fact]
     public async Task Constant_plus_power_converges_on_logistic_curves()
     {
-        var random = new Core.Numerics.RandomStream(1, 0);
+        var random = new MathNet.Numerics.Distributions.Normal(new Random(1));
         double[] x = [.. new[] { 0, 0.1, 0.3, 1, 3, 10, 30, 100 }.SelectMany(dose => new[] { dose, dose, dose })];
         for (int curve = 0; curve < 60; curve++)
         {
-            double[] y = [.. x.Select(dose => 5 + (95 / (1 + (dose / 3)))).Select(mean => mean + ((1 + (0.03 * mean)) * random.NextNormal()))];
+            double[] y = [.. x.Select(dose => 5 + (95 / (1 + (dose / 3)))).Select(mean => mean + ((1 + (0.03 * mean)) * random.Sample()))];
             var fit = await service.Client.FitAsync($$"""{ {{Logistic}}, "data": {{JsonSerializer.Serialize(new { x, y })}}, "estimator": {"method": "gls", "varianceFunction": "constant-plus-power"} }""");
             Assert.Equal("true", fit.Text("converged"));
         }

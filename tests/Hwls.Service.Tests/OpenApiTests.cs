@@ -39,7 +39,7 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
     public async Task A_generated_client_fits_and_polls_a_job()
     {
         var client = new HwlsClient(service.Client);
-        var request = new FitRequest
+        var request = new Client.FitRequest
         {
             Formula = "y ~ x",
             Data = new { x = new[] { 1, 2, 3, 4 }, y = new[] { 1, 3, 2, 6 } },

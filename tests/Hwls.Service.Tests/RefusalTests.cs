@@ -79,10 +79,21 @@ public sealed class RefusalTests(InProcess service) : IClassFixture<InProcess>
                 places[random.Next(places.Length)].ReplaceWith(JsonNode.Parse(oddities[random.Next(oddities.Length)]));
             }
 
-            var reply = await service.Client.PostAsync(route, request, round % 4 == 0 ? "Accept: text/html" : "Accept: application/json");
+            var reply = await service.Client.PostAsync(route, request, "Accept: application/json");
             Assert.True(reply.Status is 200 or 202 or 400 or 413 or 422, $"{reply.Body} for {request.ToJsonString()}");
             answered += reply.Status == 200 ? 1 : 0;
-            _ = reply.Status == 202 ? await service.Client.DeleteJobAsync(reply.Json.Text("id")) : null;
+            if (reply.Status == 202)
+            {
+                await service.Client.DeleteJobAsync(reply.Json.Text("id"));
+            }
+            else if (route == "/v1/fit" && round % 2 == 0)
+            {
+                // What has a result has a page with all its figures, and what has none is refused for the same reason.
+                var page = await service.Client.PostAsync(route, request, "Accept: text/html");
+                Assert.Equal(reply.Status, page.Status);
+                Assert.Contains(reply.Status == 200 ? "<h2>Coefficients</h2>" : reply.Json.Text("code"), page.Body, StringComparison.Ordinal);
+                Assert.DoesNotContain("could not be drawn", page.Body, StringComparison.Ordinal);
+            }
         }
 
         Assert.InRange(answered, 20, 380);

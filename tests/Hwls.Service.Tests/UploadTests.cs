@@ -1,4 +1,4 @@
-using Hwls.Data.Tests;
+using Hwls.Tests;
 
 namespace Hwls.Service.Tests;
 

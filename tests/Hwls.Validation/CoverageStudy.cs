@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 
 namespace Hwls.Validation;
@@ -70,7 +71,7 @@ internal static class CoverageStudy
         try
         {
             var data = layout.Data(new Scenario(layout, Spread.Equal).Plan(2).Response(0));
-            return !Regression.Fit(data, estimator).Warnings.Any(warning => warning.Code is "small-groups" or "few-groups" or "few-rows");
+            return !FittedModel.Fit(data, estimator).Warnings.Any(warning => warning.Code is "small-groups" or "few-groups" or "few-rows");
         }
         catch (RefusalException)
         {

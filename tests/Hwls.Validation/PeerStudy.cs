@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Resampling;
 
@@ -31,7 +32,7 @@ internal static class PeerStudy
         double[] truth = plan.Coefficients;
         double[] shares = Replication.Shares(DataSets, replicate =>
         {
-            var fit = new FitResult(scenario.Layout.Data(plan.Response(replicate)), new EmpiricalBayes(), CovarianceType.Corrected, 0.95, new Workers(1));
+            var fit = new FittedModel(scenario.Layout.Data(plan.Response(replicate)), new EmpiricalBayes(), CovarianceType.Corrected, 0.95, new Workers(1));
             var intervals = new[] { BootstrapInterval.Studentized, BootstrapInterval.Percentile }
                 .SelectMany(interval => new Bootstrap(fit, new() { Seed = replicate, Interval = interval }, []).Run(new Workers(1)).Coefficients).Select(found => (found.Lower, found.Upper));
             return [.. fit.Coefficients.Select(found => (found.Lower, found.Upper)).Concat(intervals).Select((ends, index) => ends.Lower <= truth[index % truth.Length] && truth[index % truth.Length] <= ends.Upper)];

@@ -10,7 +10,7 @@ var studies = new OrderedDictionary<string, Action[]>
     ["bootstrap"] = [BootstrapStudy.Print],
     ["peers"] = [PeerStudy.Print],
     ["warnings"] = [WarningStudy.Print],
-    ["forecasts"] = [ForecastStudy.Print],
+    ["forecasts"] = [PredictionStudy.Print],
     ["papers"] = [Printed.PrintHeading, Hooper.Print, ChenShao.Print, Shao.Print, Jiang.Print],
 };
 

@@ -1,4 +1,5 @@
 using Hwls.Core.Diagnostics;
+using Hwls.Core.Fitting;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Validation;
@@ -13,7 +14,7 @@ internal static class WarningStudy
     {
         var random = new RandomStream(-Scenario.Seed, replicate);
         double[] shifts = [.. Enumerable.Range(0, layout.Groups).Select(_ => shift * random.NextNormal())];
-        var found = new FitDiagnostics(Regression.Fit(layout.Data([.. plan.Response(replicate).Zip(layout.Rows, (y, row) => y + shifts[row.Group])])));
+        var found = new FitDiagnostics(FittedModel.Fit(layout.Data([.. plan.Response(replicate).Zip(layout.Rows, (y, row) => y + shifts[row.Group])])));
         var codes = found.Warnings().Select(warning => warning.Code).ToHashSet();
         return [codes.Contains("group-shift"), codes.Contains("skewed-errors"), codes.Contains("variance-trend"), found.EqualVariances?.PValue < FitDiagnostics.Alarm, codes.Contains("lack-of-fit")];
     });

@@ -1,10 +1,11 @@
-# Writes cases.json: requests, with answers from R's own lm, sandwich, nlme and nls, or else from literal.R and corrected.R.
+# Writes cases.json: requests, with answers from R's own lm, sandwich, nlme and nls, or else from the literal versions beside this file.
 # Run it from this folder: Rscript make-cases.R
 library(jsonlite)
 library(nlme)
 library(sandwich)
 source("literal.R")
 source("corrected.R")
+source("diagnostics.R")
 
 set.seed(1)
 n <- c(3, 5, 4, 3, 6, 4, 3, 7, 4, 5, 3, 4)
@@ -188,6 +189,27 @@ for (cycle in 1:40) {
   model <- fit_curve(as.vector(fitted(model))^(-2 * theta))
 }
 add("nonlinear gls", "logistic", list(formula = curve, start = start, covariance = "model", estimator = list(method = "gls")), fitted_as(coef(model), vcov(model), varianceModel.parameters.power = theta), 1e-5)
+
+# The diagnostics.
+m <- list(X = model.matrix(~ x + z, mixed), y = mixed$y, g = mixed$lab)
+bayes <- empirical_bayes(m)
+under <- function(name, values) setNames(values, paste0("diagnostics.", name, ".", names(values)))
+shared <- function(w) c(under("equalVariances", equal_variances(m)), under("groupShift", group_shift(m, w)), under("varianceTrend", variance_trend(m, w)))
+add("diagnostics of ols", "mixed", classical("y ~ x + z", group = "lab"), shared(rep(1, length(n))))
+add("diagnostics of empirical-bayes", "mixed", list(formula = "y ~ x + z", group = "lab"), c(shared(bayes$w), under("skewness", skewness(m, bayes))))
+
+# Factors in new rows, which hold only some of the levels, and in another order.
+new <- data.frame(x = c(4, 9, 6), kind = c("c", "b", "c"), lab = c(11, 2, 5))
+for (formula in c("y ~ x * kind", "y ~ 0 + kind + x:kind", "y ~ factor(lab) + I(kind == 'c') + x", "y ~ x + factor(x > 5)")) {
+  limits <- predict(lm(as.formula(formula), mixed), new, interval = "prediction")
+  add(paste("new rows of", formula), "mixed", classical(formula, predict = list(data = new)),
+      list(`predictions.*.estimate` = limits[, 1], `predictions.*.predictionLower` = limits[, 2]), 1e-9)
+}
+model <- lm(y ~ x * kind, mixed)
+at <- function(x) predict(model, data.frame(x = x, kind = "a"), interval = "prediction")
+ends <- sapply(1:3, function(j) uniroot(function(x) at(x)[j] - 14, c(0, 20), tol = 1e-12)$root)
+add("a sample of one level", "mixed", classical("y ~ x * kind", references = list(kind = "c"), calibrate = list(samples = list(list(responses = I(14), data = list(kind = "a"))))),
+    list(calibrations.0.estimate = ends[1], calibrations.0.upper = ends[2], calibrations.0.lower = ends[3]))
 
 line <- function(value) toJSON(value, auto_unbox = TRUE, digits = I(13), dataframe = "columns", na = "null")
 writeLines(c('{"tables": {', paste0('"', names(tables), '": ', sapply(tables, line), collapse = ",\n"), '}, "cases": [', paste(sapply(cases, line), collapse = ",\n"), "]}"), "cases.json")

@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
@@ -10,7 +11,7 @@ namespace Hwls.Core.Diagnostics;
 /// </summary>
 internal sealed record CurvatureTest(double Statistic, double PValue)
 {
-    public static CurvatureTest? Compute(WeightedProblem ols, FitResult fit)
+    public static CurvatureTest? Compute(WeightedProblem ols, FittedModel fit)
     {
         double[] levels = new double[fit.Data.RowCount];
         ols.Means(levels);
@@ -37,7 +38,7 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
     }
 
     // Weights from a group's own residuals would hide a bend. Without any, a series' top would drown the rest.
-    private static double[]? SmoothWeights(FitResult fit, LevelScale scale, double[] levels)
+    private static double[]? SmoothWeights(FittedModel fit, LevelScale scale, double[] levels)
     {
         if (fit.Problem.ByRow)
         {

@@ -1,4 +1,5 @@
 using Hwls.Core.Estimators;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
@@ -28,9 +29,9 @@ internal sealed class FitDiagnostics
     private const double BiasThatMatters = 0.5;
     private const int MostDownweighted = 5;
 
-    private readonly FitResult fit;
+    private readonly FittedModel fit;
 
-    public FitDiagnostics(FitResult fit)
+    public FitDiagnostics(FittedModel fit)
     {
         this.fit = fit;
         var ols = new OrdinaryLeastSquares().CreateFitter(fit.Data);
@@ -93,7 +94,7 @@ internal sealed class FitDiagnostics
             yield return new("group-shift", $"Whole groups sit above or below the fit (p = {Phrases.Number(GroupShift.PValue, 2)}), as with a day or laboratory effect, or a curve of the wrong shape. {advice}");
         }
 
-        if (VarianceTrend?.PValue < Alarm && fit.Estimator is EmpiricalBayes { VarianceModel: PriorModel.Constant })
+        if (VarianceTrend?.PValue < Alarm && fit.Estimator.AsConstantPrior is not null)
         {
             string advice = VarianceTrend.Within?.PValue < (VarianceTrend.Between?.PValue ?? 1)
                 ? "It does so within groups, which one weight to a group cannot follow, so the fit is less precise than it could be and its errors may be somewhat small: use method 'gls', or group the rows by level."
@@ -111,7 +112,7 @@ internal sealed class FitDiagnostics
 
         // A trend in single rows escapes the test of equal variances.
         double unequal = Math.Min(EqualVariances?.PValue ?? 1, 2 * (VarianceTrend?.PValue ?? 1));
-        if (unequal < Alarm && fit.Estimator is OrdinaryLeastSquares && (fit.CovarianceType == CovarianceType.Model || poolsNewObservations))
+        if (unequal < Alarm && fit.Estimator.PoolsVariances && (fit.CovarianceType == CovarianceType.Model || poolsNewObservations))
         {
             string advice = fit.CovarianceType == CovarianceType.Model
                 ? "which covariance 'model' ignores. Use covariance 'corrected', and method 'empirical-bayes' for a sharper fit."

@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -21,7 +22,7 @@ internal sealed class GroupShiftTest
     private readonly SummarySolver solver;
     private readonly double[] level, residuals, weights, squares, within;
 
-    private GroupShiftTest(WeightedProblem ols, FitResult fit)
+    private GroupShiftTest(WeightedProblem ols, FittedModel fit)
     {
         (this.ols, groups, solver) = (ols, ols.Groups, new(ols.Design.Summaries, ols.Design.SummaryRows));
         level = ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Sizes().Max())];
@@ -29,7 +30,7 @@ internal sealed class GroupShiftTest
         ols.SummariseResiduals(solver.Residuals, solver.Remainders);
     }
 
-    public static AssumptionTest? Compute(WeightedProblem ols, FitResult fit) => ols.Groups.Count < 2 || ols.Groups.Count == ols.Groups.Rows ? null : new GroupShiftTest(ols, fit).Test();
+    public static AssumptionTest? Compute(WeightedProblem ols, FittedModel fit) => ols.Groups.Count < 2 || ols.Groups.Count == ols.Groups.Rows ? null : new GroupShiftTest(ols, fit).Test();
 
     private AssumptionTest? Test()
     {

@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
@@ -13,7 +14,7 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
     /// <summary>The smaller p-value, doubled if there are two.</summary>
     public double PValue => Between is null || Within is null ? (Between ?? Within)?.PValue ?? double.NaN : Math.Min(1, 2 * Math.Min(Between.PValue, Within.PValue));
 
-    public static VarianceTrendTest? Compute(FitResult fit)
+    public static VarianceTrendTest? Compute(FittedModel fit)
     {
         var groups = fit.Data.Groups;
         double[] means = new double[groups.Rows], squares = new double[groups.Rows], kept = fit.Design.RowLeverages();

@@ -38,6 +38,10 @@ public sealed class Adaptive : Estimator
     /// <summary>Functions of the coefficients that <see cref="Target"/> may also name.</summary>
     internal IReadOnlyList<Target> OtherTargets { get; init; } = [];
 
+    internal override int KeptSteps => MaxSteps;
+
+    internal override int DesignCopies => 1;
+
     internal override double TypicalPasses => 15 + (2 * MaxSteps);
 
     internal override Arrangement Arrange(DataSet data) => Combine?.Apply(data) ?? base.Arrange(data);

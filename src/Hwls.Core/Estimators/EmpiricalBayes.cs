@@ -1,3 +1,4 @@
+using Hwls.Core.Inference;
 using Hwls.Core.Models;
 
 namespace Hwls.Core.Estimators;
@@ -44,6 +45,10 @@ public sealed class EmpiricalBayes : Estimator
     /// <inheritdoc/>
     public override string Method => "empirical-bayes";
 
+    internal override bool HasPrior => true;
+
+    internal override EmpiricalBayes? AsConstantPrior => VarianceModel == PriorModel.Constant && VarianceColumns.Count == 0 ? this : null;
+
     internal override double TypicalPasses => Math.Min(Convergence.MaxIterations, 18 + Math.Min(PriorUpdates, 50));
 
     internal override Fitter CreateFitter(DataSet data)
@@ -81,8 +86,8 @@ public sealed class EmpiricalBayes : Estimator
             return HasTrend;
         }
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, FitResult fit) =>
-            fit.Errors.VarianceOf(observation, HasTrend && observation.Group is null ? Prior.ScaleAt(observation) : 1);
+        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors) =>
+            errors.Value.VarianceOf(observation, HasTrend && observation.Group is null ? Prior.ScaleAt(observation) : 1);
 
         protected override void Reweight()
         {

@@ -16,6 +16,30 @@ public abstract class Estimator
     /// <summary>About how many plain passes over the group summaries one fit costs.</summary>
     internal abstract double TypicalPasses { get; }
 
+    /// <summary>Whether each row has a weight of its own. A pass then costs the rows, and the bootstrap pools their residuals.</summary>
+    internal virtual bool WeighsRows => false;
+
+    /// <summary>The steps whose weights a fit keeps for its covariance.</summary>
+    internal virtual int KeptSteps => 0;
+
+    /// <summary>The copies of the design's rows that a fit makes.</summary>
+    internal virtual int DesignCopies => 0;
+
+    /// <summary>Whether the sandwich is likely to fail in small groups, so that the jackknife stands in.</summary>
+    internal virtual bool FallsBackOnJackknife => false;
+
+    /// <summary>Whether it takes one variance for all rows, new ones included.</summary>
+    internal virtual bool PoolsVariances => false;
+
+    /// <summary>Whether a new row in no fitted group gets the variance of a group drawn from a prior.</summary>
+    internal virtual bool HasPrior => false;
+
+    /// <summary>The method itself if it shrinks every group towards one variance, which the vectorised refits can do.</summary>
+    internal virtual EmpiricalBayes? AsConstantPrior => null;
+
+    /// <summary>The columns that a new row's variance depends on, besides those of a variance formula.</summary>
+    internal virtual IReadOnlyList<string> Covariates => [];
+
     /// <summary>The groups that the method works with, where they differ from the data's.</summary>
     internal virtual Arrangement Arrange(DataSet data) => new(data, []);
 

@@ -5,7 +5,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Estimators;
 
 /// <summary>An estimator at work on one design. It holds the state of its latest fit, and reuses its buffers for the next.</summary>
-internal abstract class Fitter(WeightedProblem problem)
+internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 {
     private readonly List<int> vanished = [];
 
@@ -20,12 +20,10 @@ internal abstract class Fitter(WeightedProblem problem)
 
     public bool Collapsed => vanished.Count > 0;
 
-    /// <summary>What one over a weight must be multiplied by to give a variance.</summary>
     public virtual double VarianceScale => 1;
 
     public virtual FittedVarianceModel VarianceModel => new();
 
-    /// <summary>How alike the groups' variances are taken to be when a covariance smooths them.</summary>
     public virtual double PriorDf => LogChiSquare.ModerateDf;
 
     /// <summary>Loosens the method's own tolerance, as a bootstrap's replicates may.</summary>
@@ -73,27 +71,28 @@ internal abstract class Fitter(WeightedProblem problem)
     /// <summary>The source's own large-sample covariance, where that is not the sandwich.</summary>
     public virtual Covariance? OwnAsymptoticCovariance() => null;
 
-    /// <summary>Adds, in whitened coordinates, what estimating the weights costs beyond the first order that <see cref="History"/> covers.</summary>
     public virtual void AddSecondOrder(WhitenedDesign design, Matrix covariance)
     {
     }
 
-    /// <summary>Fills in each group's log variance by the method's prior. False if it has none, or the same for all.</summary>
     public virtual bool TryModelLogVariances(Span<double> logs) => false;
 
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
-    public virtual ErrorVariance? VarianceOf(NewObservation observation, FitResult fit)
+    public virtual ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors)
     {
-        var design = fit.Design;
         if (observation.Group is not { } group || design.IsSaturated(group))
         {
             return null;
         }
 
+        var ties = errors.Value.Ties;
+        if (ties?.IsUnresolved(group) == true)
+        {
+            return errors.Value.Between.OfGroup(group);
+        }
+
         double df = problem.Groups.Size(group) - design.Leverages[group];
-        var ties = fit.Errors.Ties;
-        bool unresolved = ties?.IsUnresolved(group) == true;
-        return unresolved ? fit.Errors.Between.OfGroup(group) : new(Math.Max(problem.Squares[group] / df, ties?.LeastVariance(group) ?? 0), df);
+        return new(Math.Max(problem.Squares[group] / df, ties?.LeastVariance(group) ?? 0), df);
     }
 
     /// <summary>Takes the fit from OLS to the method's own, and records in <see cref="History"/> how the weights came about.</summary>
@@ -132,15 +131,15 @@ internal abstract class Fitter(WeightedProblem problem)
             }
         }
 
+        if (Collapsed && Iterations == 0)
+        {
+            throw UnusableVariance(variances[vanished[0]]);
+        }
+
         if (Collapsed)
         {
-            double first = variances[vanished[0]];
-            string state = double.IsNaN(first) ? "undefined" : first < 0 ? "negative" : "zero";
-            return Iterations > 0
-                ? Converged = false
-                : throw RefusalException.NotEstimable(
-                    "unusable-variance",
-                    $"The variance estimate of {NameVanished()} is {state}, so it gives no weight. Use method 'empirical-bayes', which borrows from the other groups.");
+            Converged = false;
+            return false;
         }
 
         for (int i = 0; i < variances.Length; i++)
@@ -158,6 +157,14 @@ internal abstract class Fitter(WeightedProblem problem)
         History.Restart();
     }
 
+    private RefusalException UnusableVariance(double variance)
+    {
+        string state = variance switch { double.NaN => "undefined", < 0 => "negative", _ => "zero" };
+        return RefusalException.NotEstimable(
+            "unusable-variance",
+            $"The variance estimate of {NameVanished()} is {state}, so it gives no weight. Use method 'empirical-bayes', which borrows from the other groups.");
+    }
+
     private string NameVanished() => problem.ByRow ? Data.NameRows(vanished) : Data.NameGroups(vanished);
 
     private void Continue()
@@ -172,9 +179,3 @@ internal abstract class Fitter(WeightedProblem problem)
 
 /// <summary>What a method has of: the prior's degrees of freedom, a common scale, and a variance function's parameters.</summary>
 internal sealed record FittedVarianceModel(double? Gamma = null, double? Sigma = null, IReadOnlyDictionary<string, double>? Parameters = null);
-
-/// <summary>A variance estimate and its degrees of freedom.</summary>
-internal readonly record struct ErrorVariance(double Variance, double Df);
-
-/// <summary>An observation yet to be made: its fitted mean and row of the design, its group if that was in the data, and its covariates by name.</summary>
-internal readonly record struct NewObservation(double Mean, double[] Predictors, int? Group, Func<string, double> Covariate);

@@ -63,6 +63,10 @@ public sealed class GeneralisedLeastSquares : Estimator
 
     internal override bool WeighsByResiduals => false;
 
+    internal override bool WeighsRows => true;
+
+    internal override IReadOnlyList<string> Covariates => Of is null ? [] : [Of];
+
     internal override double TypicalPasses => (Steps ?? Math.Min(10, Convergence.MaxIterations)) * (ThetaMethod == ThetaMethod.Reml ? 20 : 5);
 
     internal override Fitter CreateFitter(DataSet data) => new GlsFitter(WeightedProblem.For(data, byRow: true), this);
@@ -120,7 +124,7 @@ public sealed class GeneralisedLeastSquares : Estimator
             }
         }
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, FitResult fit)
+        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors)
         {
             Span<double> gradient = stackalloc double[shape.Theta.Length];
             double variance = VarianceScale * Math.Exp(search.LogScale + shape.LogVarianceAt(observation, gradient));

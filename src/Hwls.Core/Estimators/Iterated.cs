@@ -1,3 +1,5 @@
+using Hwls.Core.Inference;
+
 namespace Hwls.Core.Estimators;
 
 /// <summary>Weights 1/v_i, renewed a fixed number of times from the OLS fit: Chen and Shao (1993), (1.6).</summary>
@@ -8,6 +10,8 @@ public sealed class Iterated : Estimator
 
     /// <inheritdoc/>
     public override string Method => "iterated";
+
+    internal override int KeptSteps => Steps;
 
     internal override double TypicalPasses => 4 * Steps;
 

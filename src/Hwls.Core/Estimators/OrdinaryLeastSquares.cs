@@ -1,3 +1,4 @@
+using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -11,6 +12,8 @@ public sealed class OrdinaryLeastSquares : Estimator
 
     internal override bool WeighsByResiduals => false;
 
+    internal override bool PoolsVariances => true;
+
     internal override double TypicalPasses => 0;
 
     internal override Fitter CreateFitter(DataSet data) => new OlsFitter(WeightedProblem.For(data));
@@ -21,8 +24,8 @@ public sealed class OrdinaryLeastSquares : Estimator
 
         public override FittedVarianceModel VarianceModel => new(Sigma: Math.Sqrt(VarianceScale));
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, FitResult fit) =>
-            base.VarianceOf(observation, fit) ?? new(VarianceScale, Data.ResidualDf);
+        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors) =>
+            base.VarianceOf(observation, design, errors) ?? new(VarianceScale, Data.ResidualDf);
 
         protected override void Reweight()
         {

@@ -1,3 +1,4 @@
+using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Variances;
 
@@ -17,6 +18,8 @@ public sealed class PlugIn : Estimator
 
     /// <inheritdoc/>
     public override string Method => "plug-in";
+
+    internal override int KeptSteps => Steps;
 
     internal override double TypicalPasses => Steps * (6 + GroupVariances.TypicalPasses(Variance, VarianceOptions));
 

@@ -1,3 +1,4 @@
+using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 

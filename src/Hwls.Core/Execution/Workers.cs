@@ -2,20 +2,19 @@ using System.Runtime.ExceptionServices;
 
 namespace Hwls.Core.Execution;
 
-/// <summary>Spreads numbered pieces of work over threads, and counts progress for whoever polls it.</summary>
-internal sealed class Workers(int threads)
+/// <summary>Spreads numbered pieces of work over threads, and counts their progress.</summary>
+/// <param name="threads">The most to use.</param>
+/// <param name="report">Is told the units completed and expected, by one thread at a time.</param>
+internal sealed class Workers(int threads, Action<long, long>? report = null)
 {
+    private readonly Lock counting = new();
     private long completed;
     private long total;
 
-    public long Completed => Interlocked.Read(ref completed);
-
-    public long Total => Interlocked.Read(ref total);
-
     /// <summary>Announces units of work, such as replicates, that <see cref="Advance"/> will count off.</summary>
-    public void Expect(long units) => Interlocked.Add(ref total, units);
+    public void Expect(long units) => Count(0, units);
 
-    public void Advance(long units) => Interlocked.Add(ref completed, units);
+    public void Advance(long units) => Count(units, 0);
 
     /// <summary>
     /// Runs pieces 0 to count - 1, each thread with its own worker. If pieces throw, the lowest one's exception is
@@ -64,6 +63,21 @@ internal sealed class Workers(int threads)
                     }
                 }
             }
+        }
+    }
+
+    private void Count(long done, long expected)
+    {
+        if (report is null)
+        {
+            return;
+        }
+
+        lock (counting)
+        {
+            completed += done;
+            total += expected;
+            report(completed, total);
         }
     }
 }

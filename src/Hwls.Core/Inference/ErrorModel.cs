@@ -1,4 +1,3 @@
-using Hwls.Core.Estimators;
 using Hwls.Core.Models;
 
 namespace Hwls.Core.Inference;
@@ -6,18 +5,18 @@ namespace Hwls.Core.Inference;
 /// <summary>What a fit's residuals say of the errors' variances, whatever its method assumed of them.</summary>
 internal sealed class ErrorModel
 {
-    /// <param name="fitter">A fit that is not perfect.</param>
+    /// <param name="fit">A fit that is not perfect.</param>
     /// <param name="design">Its design, at the final weights.</param>
     /// <param name="directions">Those of the design, if they have been found already.</param>
-    public ErrorModel(Fitter fitter, WhitenedDesign design, PredictorDirections? directions = null)
+    public ErrorModel(IWeightedFit fit, WhitenedDesign design, PredictorDirections? directions = null)
     {
-        var problem = fitter.Problem;
+        var problem = fit.Problem;
         double[] levels = new double[problem.Data.RowCount];
         problem.Means(levels);
         Directions = directions ?? new(problem.Data, problem.Design);
-        Ties = TiedReadings.Find(fitter, design);
-        Within = WithinTrend.Find(fitter, design, levels);
-        Between = new(fitter, design, Directions, levels, Within, Ties);
+        Ties = TiedReadings.Find(fit, design);
+        Within = WithinTrend.Find(fit, design, levels);
+        Between = new(fit, design, Directions, levels, Within, Ties);
     }
 
     public PredictorDirections Directions { get; }
@@ -39,3 +38,9 @@ internal sealed class ErrorModel
         return !double.IsFinite(variance) ? null : new(variance, Math.Max(1, 1 / ((1 / group.Df) + (uncertainty / 2))));
     }
 }
+
+/// <summary>A variance estimate and its degrees of freedom.</summary>
+internal readonly record struct ErrorVariance(double Variance, double Df);
+
+/// <summary>An observation yet to be made: its fitted mean and row of the design, its group if that was in the data, and its covariates by name.</summary>
+internal readonly record struct NewObservation(double Mean, double[] Predictors, int? Group, Func<string, double> Covariate);

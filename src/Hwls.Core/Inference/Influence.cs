@@ -1,4 +1,3 @@
-using Hwls.Core.Estimators;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 

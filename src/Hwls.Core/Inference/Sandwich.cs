@@ -1,4 +1,3 @@
-using Hwls.Core.Estimators;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -20,18 +19,18 @@ internal enum Correction
 /// <summary>Σ v_i L_i G_i L_i', which counts the estimation of the weights.</summary>
 internal sealed class Sandwich : Covariance
 {
-    private readonly Fitter fitter;
+    private readonly IWeightedFit fit;
     private readonly Correction correction;
     private readonly Influence influence;
     private readonly SmallSample? smallSample;
     private readonly double[] meanSquares;
 
-    public Sandwich(Fitter fitter, Correction correction)
+    public Sandwich(IWeightedFit fit, Correction correction)
     {
-        (this.fitter, this.correction) = (fitter, correction);
-        Design = new WhitenedDesign(fitter.Problem.Design);
+        (this.fit, this.correction) = (fit, correction);
+        Design = new WhitenedDesign(fit.Problem.Design);
         influence = new Influence(Design, fadesFeedback: correction == Correction.Full);
-        smallSample = correction == Correction.Full ? new(fitter, Design, influence) : null;
+        smallSample = correction == Correction.Full ? new(fit, Design, influence) : null;
         (Core, meanSquares) = (new(Design.Order, Design.Order), new double[Design.Groups.Count]);
     }
 
@@ -46,13 +45,13 @@ internal sealed class Sandwich : Covariance
 
     protected override Matrix Core { get; }
 
-    /// <summary>Follows the fitter's latest fit. If A − C is not positive definite it leaves C out, and returns false.</summary>
+    /// <summary>Follows the fit's latest fit. If A − C is not positive definite it leaves C out, and returns false.</summary>
     public bool TryUpdate()
     {
-        var problem = fitter.Problem;
+        var problem = fit.Problem;
         Design.Reweight(problem.Weights);
         smallSample?.ModelErrors();
-        bool definite = influence.TryFollow(fitter.History, smallSample?.SharedSummaries);
+        bool definite = influence.TryFollow(fit.History, smallSample?.SharedSummaries);
         if (smallSample is not null)
         {
             smallSample.Update(meanSquares);
@@ -71,7 +70,7 @@ internal sealed class Sandwich : Covariance
         Design.CrossProduct(smallSample?.Rows ?? influence.Rows, meanSquares, Core);
         if (smallSample is not null)
         {
-            fitter.AddSecondOrder(Design, Core);
+            fit.AddSecondOrder(Design, Core);
         }
 
         return definite;
@@ -100,7 +99,7 @@ internal sealed class Sandwich : Covariance
 
     private double Bounded(double df)
     {
-        int most = fitter.Problem.Data.ResidualDf;
+        int most = fit.Problem.Data.ResidualDf;
         return df < most ? Math.Max(df, 1) : most;
     }
 

@@ -1,4 +1,3 @@
-using Hwls.Core.Estimators;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -8,7 +7,7 @@ namespace Hwls.Core.Inference;
 /// What makes a sandwich <c>corrected</c>. Under smoothed working variances it finds how much each group's residuals
 /// shrink, and how much the whole estimate would vary; docs/methods.md gives the reasons. Variances here are times w_i.
 /// </summary>
-internal sealed class SmallSample(Fitter fitter, WhitenedDesign design, Influence influence)
+internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influence influence)
 {
     // Both formulas are first-order ones, which must not be followed to a pole.
     private const double LeastShareOfUsualDf = 0.25;
@@ -36,13 +35,13 @@ internal sealed class SmallSample(Fitter fitter, WhitenedDesign design, Influenc
     /// <summary>The first step, which the influence rows need.</summary>
     public void ModelErrors()
     {
-        errors = new(fitter, design, errors?.Directions);
+        errors = new(fit, design, errors?.Directions);
         SharedSummaries = errors.Within?.Shared(design.Design, design.Summaries);
     }
 
     public void Update(Span<double> meanSquares)
     {
-        var problem = fitter.Problem;
+        var problem = fit.Problem;
         var errors = Errors;
         Kernels.Multiply(working, errors.Between.Variances, problem.Weights);
         FollowWithinTrend();
@@ -194,7 +193,7 @@ internal sealed class SmallSample(Fitter fitter, WhitenedDesign design, Influenc
             return;
         }
 
-        double[] weights = fitter.Problem.Weights;
+        double[] weights = fit.Problem.Weights;
         for (int i = 0; i < weights.Length; i++)
         {
             meanSquares[i] = Math.Max(meanSquares[i], weights[i] * ties.LeastVariance(i));
@@ -252,7 +251,7 @@ internal sealed class SmallSample(Fitter fitter, WhitenedDesign design, Influenc
 
     private WhitenedDesign Design => design;
 
-    private WeightHistory History => fitter.History;
+    private WeightHistory History => fit.History;
 
     private double[] Feedback => influence.FixedPointFeedback;
 }

@@ -1,4 +1,3 @@
-using Hwls.Core.Estimators;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -16,11 +15,11 @@ internal sealed class TiedReadings
     // How many of the unresolved rows share one rounding error.
     private readonly double sharing;
 
-    private TiedReadings(Fitter fitter, WhitenedDesign design, double step)
+    private TiedReadings(IWeightedFit fit, WhitenedDesign design, double step)
     {
-        problem = fitter.Problem;
+        problem = fit.Problem;
         this.step = step;
-        double scale = fitter.VarianceScale;
+        double scale = fit.VarianceScale;
         Unresolved = [.. Enumerable.Range(0, problem.Groups.Count).Where(IsTooExact)];
         sharing = Unresolved.Sum(problem.Groups.Size) / Math.Max(1, Unresolved.Sum(group => design.Leverages[group]));
 
@@ -33,9 +32,9 @@ internal sealed class TiedReadings
     public int[] Unresolved { get; }
 
     /// <summary>Null if the readings show no rounding, or were simulated.</summary>
-    public static TiedReadings? Find(Fitter fitter, WhitenedDesign design)
+    public static TiedReadings? Find(IWeightedFit fit, WhitenedDesign design)
     {
-        var problem = fitter.Problem;
+        var problem = fit.Problem;
         if (problem.IsSimulated || problem.Data.Resolution is not (> 0 and var step))
         {
             return null;
@@ -44,7 +43,7 @@ internal sealed class TiedReadings
         // Exact values, such as nominal amounts, lie on a grid too. Rounding would show in ties or in the residuals.
         var groups = Enumerable.Range(0, problem.Groups.Count);
         bool shows = groups.Any(group => problem.Squares[group] > MeanWeight(problem, group) * step * step / 16 || AllTie(problem, group));
-        return shows ? new(fitter, design, step) : null;
+        return shows ? new(fit, design, step) : null;
     }
 
     // Whether a group is two or more replicates with one reading.

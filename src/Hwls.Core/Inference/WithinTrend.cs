@@ -1,4 +1,3 @@
-using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
@@ -43,9 +42,9 @@ internal sealed class WithinTrend
     public double[] Squares { get; }
 
     /// <summary>Null where the level does not vary in groups, or nothing suggests that the variance follows it.</summary>
-    public static WithinTrend? Find(Fitter fitter, WhitenedDesign design, double[] levels)
+    public static WithinTrend? Find(IWeightedFit fit, WhitenedDesign design, double[] levels)
     {
-        var problem = fitter.Problem;
+        var problem = fit.Problem;
         if (problem.Design.SummaryRows.Rows <= problem.Groups.Count || LevelScale.Of(levels) is not { } scale)
         {
             return null;

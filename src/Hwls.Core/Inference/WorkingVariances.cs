@@ -1,4 +1,3 @@
-using Hwls.Core.Estimators;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -34,9 +33,9 @@ internal sealed class WorkingVariances
     private readonly TiedReadings? ties;
     private (double Lowest, double Highest, double Uncertainty)? bounds;
 
-    public WorkingVariances(Fitter fitter, WhitenedDesign design, PredictorDirections directions, double[] rowLevels, WithinTrend? within, TiedReadings? ties)
+    public WorkingVariances(IWeightedFit fit, WhitenedDesign design, PredictorDirections directions, double[] rowLevels, WithinTrend? within, TiedReadings? ties)
     {
-        problem = fitter.Problem;
+        problem = fit.Problem;
         this.directions = directions;
         this.ties = ties;
         int count = problem.Groups.Count;
@@ -45,7 +44,7 @@ internal sealed class WorkingVariances
         series = !problem.ByRow && count > design.Order && LevelScale.Of(levels) is { IsSeries: true } scale && scale.StandsOut(problem) ? scale : null;
 
         offsets = new double[count];
-        bool modelled = fitter.TryModelLogVariances(offsets);
+        bool modelled = fit.TryModelLogVariances(offsets);
         expectedPower = series is null || modelled || problem.Data.RootWeights.Length > 0 ? 0 : LevelScale.UsualPower;
         predictorEffect = Math.Sqrt(Math.Min(1, (series is null ? PredictorVariance : PredictorVarianceInSeries) / directions.Columns.Count));
         features = Features(levels);
@@ -56,7 +55,7 @@ internal sealed class WorkingVariances
         {
             // The method's own γ is misled by a trend within groups, by ties, and by rows that the fit can chase.
             bool keepsGamma = within is null && ties is not { Unresolved.Length: > 0 } && problem.Design.LoneGroups.Count == 0;
-            Estimate(design, within?.Squares ?? problem.Squares, keepsGamma ? fitter.PriorDf : null);
+            Estimate(design, within?.Squares ?? problem.Squares, keepsGamma ? fit.PriorDf : null);
         }
         else
         {

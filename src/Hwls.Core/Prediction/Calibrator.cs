@@ -1,6 +1,7 @@
 namespace Hwls.Core.Prediction;
 
-internal enum CalibrationInterval
+/// <summary>How the interval of a calibration is formed.</summary>
+public enum CalibrationInterval
 {
     /// <summary>Every x whose prediction interval holds the response.</summary>
     Inversion,
@@ -10,13 +11,24 @@ internal enum CalibrationInterval
 }
 
 /// <summary>The gravest thing to be said of a calibration.</summary>
-internal enum CalibrationStatus
+public enum CalibrationStatus
 {
+    /// <summary>There is one root, among the standards, and its interval closes.</summary>
     Ok,
+
+    /// <summary>The estimate lies outside the standards' range.</summary>
     Extrapolation,
+
+    /// <summary>The interval does not close.</summary>
     UnboundedInterval,
+
+    /// <summary>The sample's variance is not known, so there is no interval.</summary>
     VarianceUnknown,
+
+    /// <summary>The curve meets the response more than once.</summary>
     MultipleRoots,
+
+    /// <summary>The curve never reaches the response.</summary>
     NoRoot,
 }
 
@@ -54,13 +66,13 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
         }
 
         var found = new Calibration(outside ? CalibrationStatus.Extrapolation : CalibrationStatus.Ok, roots) { Estimate = estimate, IsExtrapolation = outside };
-        var forecast = predictor.At(pointAt(estimate));
-        if (forecast.OfObservation is null)
+        var predicted = predictor.At(pointAt(estimate));
+        if (predicted.OfObservation is null)
         {
             return found with { Status = CalibrationStatus.VarianceUnknown };
         }
 
-        var spread = forecast.OfDifference(responses.Count);
+        var spread = predicted.OfDifference(responses.Count);
         double slope = Math.Abs(Slope(Gap, estimate)), margin = predictor.Margin(spread) / slope;
         var (lower, upper) = interval == CalibrationInterval.Wald || margin == 0
             ? (estimate - margin, estimate + margin)

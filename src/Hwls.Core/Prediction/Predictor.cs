@@ -1,4 +1,5 @@
 using Hwls.Core.Estimators;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
 
@@ -17,7 +18,7 @@ internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> C
 }
 
 /// <summary>The fitted mean at a point with its variance, and a new observation's own variance if that is known.</summary>
-internal readonly record struct Forecast(double Mean, ErrorVariance OfMean, ErrorVariance? OfObservation, double MostDf)
+internal readonly record struct PredictedMean(double Mean, ErrorVariance OfMean, ErrorVariance? OfObservation, double MostDf)
 {
     /// <summary>The variance of the mean of some new observations less the fitted mean, with its df. Both parts may rest on
     /// the same few residuals, so their errors are added as if they did.</summary>
@@ -34,7 +35,7 @@ internal readonly record struct Forecast(double Mean, ErrorVariance OfMean, Erro
 internal sealed record Prediction(double Estimate, double StandardError, double Lower, double Upper, double PredictionLower, double PredictionUpper);
 
 /// <summary>Applies a fit to new points. It serves one thread.</summary>
-internal sealed class Predictor(FitResult fit)
+internal sealed class Predictor(FittedModel fit)
 {
     private readonly double[] gradient = new double[fit.Data.CoefficientCount];
 
@@ -49,7 +50,7 @@ internal sealed class Predictor(FitResult fit)
 
     public double MeanAt(NewPoint point) => point.Mean(fit.Problem.Coefficients, []);
 
-    public Forecast At(NewPoint point)
+    public PredictedMean At(NewPoint point)
     {
         double mean = point.Mean(fit.Problem.Coefficients, gradient);
         return new(mean, new(fit.Covariance.Variance(gradient), fit.Covariance.Df(gradient)), OwnVariance(point, mean), fit.Data.ResidualDf);
@@ -59,9 +60,9 @@ internal sealed class Predictor(FitResult fit)
 
     public Prediction Predict(NewPoint point)
     {
-        var forecast = At(point);
-        double mean = forecast.Mean, narrow = Margin(forecast.OfMean), wide = Margin(forecast.OfDifference(1));
-        return new(mean, Math.Sqrt(forecast.OfMean.Variance), mean - narrow, mean + narrow, mean - wide, mean + wide);
+        var predicted = At(point);
+        double mean = predicted.Mean, narrow = Margin(predicted.OfMean), wide = Margin(predicted.OfDifference(1));
+        return new(mean, Math.Sqrt(predicted.OfMean.Variance), mean - narrow, mean + narrow, mean - wide, mean + wide);
     }
 
     private bool LacksWeight(NewPoint point) => point.Weight is null && fit.Data.RootWeights.Length > 0;
@@ -74,9 +75,9 @@ internal sealed class Predictor(FitResult fit)
         }
 
         // OLS assumes one variance, unless the user both names a group and asks for errors that do not.
-        bool pooled = fit.Estimator is OrdinaryLeastSquares && (!point.GroupIsNamed || point.Group is null || fit.CovarianceType == CovarianceType.Model);
+        bool pooled = fit.Estimator.PoolsVariances && (!point.GroupIsNamed || point.Group is null || fit.CovarianceType == CovarianceType.Model);
         HasPooled |= pooled;
-        return !LacksWeight(point) && fit.Fitter.VarianceOf(new(mean, gradient, pooled ? null : point.Group, point.Covariate), fit) is { } unit
+        return !LacksWeight(point) && fit.VarianceOf(new(mean, gradient, pooled ? null : point.Group, point.Covariate)) is { } unit
             ? unit with { Variance = unit.Variance / (point.Weight ?? 1) }
             : null;
     }

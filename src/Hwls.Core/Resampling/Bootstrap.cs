@@ -1,17 +1,18 @@
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Resampling;
 
 /// <summary>Runs a bootstrap. Every replicate has its own slot and sums run in slot order, so threads change nothing.</summary>
-internal sealed class Bootstrap(FitResult fit, BootstrapOptions options, IReadOnlyList<Target> targets)
+internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IReadOnlyList<Target> targets)
 {
     private const double MostFailedShare = 0.1;
     private const int FewDraws = 20_000;
 
     private readonly Target[] quantities = [.. Target.Coefficients(fit.Data), .. targets];
-    private readonly BootstrapScheme scheme = options.Scheme ?? (fit.Problem.ByRow ? BootstrapScheme.Residual : BootstrapScheme.Wild);
+    private readonly BootstrapScheme scheme = options.Scheme ?? (fit.Estimator.WeighsRows ? BootstrapScheme.Residual : BootstrapScheme.Wild);
     private readonly long seed = options.Seed ?? RandomStream.DrawSeed();
     private readonly ReplicateTally tally = new();
 

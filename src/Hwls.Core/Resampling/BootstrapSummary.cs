@@ -1,13 +1,14 @@
 using System.Buffers;
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Resampling;
 
 /// <summary>Turns replicates into errors and intervals. Several threads may describe at once.</summary>
-internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval, Matrix? jackknife, int failed)
+internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interval, Matrix? jackknife, int failed)
 {
     private readonly Covariance model = KnownWeightsCovariance.Model(fit.Problem);
     private readonly Covariance? pivotCovariance = interval == BootstrapInterval.Studentized ? PivotCovariance(fit) : null;
@@ -112,7 +113,7 @@ internal sealed class BootstrapSummary(FitResult fit, BootstrapInterval interval
     }
 
     // The replicates' own kind of error is far too small where readings tie, or a series' top is one or two rows.
-    private static Covariance PivotCovariance(FitResult fit)
+    private static Covariance PivotCovariance(FittedModel fit)
     {
         bool borrows = !fit.Problem.IsPerfectFit && (fit.Errors.Ties is { Unresolved.Length: > 0 } || (fit.Errors.Between.IsSeries && fit.Design.RowLeverages().Max() > 1.0 / 3));
         return (borrows ? new(fit.Fitter, CovarianceType.Corrected) : Covariances.ForPivots(fit.Fitter)).WithoutRefits(out _);

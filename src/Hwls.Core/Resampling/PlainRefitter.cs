@@ -1,5 +1,6 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 
 namespace Hwls.Core.Resampling;

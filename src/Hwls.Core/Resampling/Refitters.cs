@@ -12,7 +12,7 @@ internal static class Refitters
 
     /// <summary>Whether the vectorised path serves: the default method, on a linear mean with few coefficients.</summary>
     public static bool UseLanes(Estimator estimator, DataSet data, RefitNeeds needs) =>
-        estimator is EmpiricalBayes { VarianceModel: PriorModel.Constant, VarianceColumns: [] } && LaneDesign.Suits(data)
+        estimator.AsConstantPrior is not null && LaneDesign.Suits(data)
         && needs.Intervals is null or CovarianceType.Corrected or CovarianceType.Asymptotic or CovarianceType.Model;
 
     /// <summary>Does what all threads can share, and returns the maker of each one's refitter.</summary>
@@ -23,7 +23,7 @@ internal static class Refitters
     /// <param name="needs">What each refit must give.</param>
     public static Func<IErrorRefitter> Prepare(Estimator estimator, DataSet data, double[] truth, double[] variances, RefitNeeds needs)
     {
-        if (estimator is EmpiricalBayes bayes && UseLanes(estimator, data, needs))
+        if (estimator.AsConstantPrior is { } bayes && UseLanes(estimator, data, needs))
         {
             var design = new LaneDesign(data, variances);
             return () => new LaneRefitter(bayes, design, truth, needs);

@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 using Hwls.Core.Resampling.Lanes;
@@ -10,7 +11,7 @@ internal delegate IErrorRefitter ReplicateBatch(int first);
 /// <summary>A scheme applied to a fit. A replicate depends only on the seed and its number.</summary>
 internal sealed class Resampler
 {
-    private readonly FitResult fit;
+    private readonly FittedModel fit;
     private readonly BootstrapScheme scheme;
     private readonly long seed;
     private readonly RefitNeeds needs;
@@ -29,7 +30,7 @@ internal sealed class Resampler
     private readonly double[] scales = [];
     private readonly SilentRows silent;
 
-    public Resampler(FitResult fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
+    public Resampler(FittedModel fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
     {
         (this.fit, this.scheme, this.seed, this.needs) = (fit, scheme, seed, needs);
         order = OrderByValue(fit);
@@ -91,7 +92,7 @@ internal sealed class Resampler
         }
     }
 
-    private static int[] OrderByValue(FitResult fit)
+    private static int[] OrderByValue(FittedModel fit)
     {
         var data = fit.Data;
         double[] means = new double[data.RowCount], groupSquares = new double[data.RowCount];
@@ -101,7 +102,7 @@ internal sealed class Resampler
     }
 
     // Davidian, section 11.4: centred, and rescaled to the variance σ̂² that has N − p degrees of freedom.
-    private static (double[] Pool, double[] Scales) StandardisedResiduals(FitResult fit)
+    private static (double[] Pool, double[] Scales) StandardisedResiduals(FittedModel fit)
     {
         double[] pool = new double[fit.Data.RowCount], scales = new double[fit.Data.RowCount];
         fit.Problem.Residuals(pool);

@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -9,7 +10,7 @@ internal sealed class RowInfluence
     private readonly WhitenedDesign design;
     private readonly double[] pulls;
 
-    public RowInfluence(FitResult fit)
+    public RowInfluence(FittedModel fit)
     {
         design = fit.Design;
         pulls = new double[fit.Data.RowCount];

@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
@@ -13,12 +14,12 @@ internal sealed class SilentRows
     // At this leverage a coefficient rests on three rows or fewer, whose signs have too few patterns to place an interval.
     private const double FewRowsLeverage = (1.0 / 3) - 1e-9;
 
-    private readonly FitResult fit;
+    private readonly FittedModel fit;
     private readonly double[] leverages;
 
     /// <param name="fit">The fit.</param>
     /// <param name="order">The order in which random numbers are dealt to its rows.</param>
-    public SilentRows(FitResult fit, int[] order)
+    public SilentRows(FittedModel fit, int[] order)
     {
         this.fit = fit;
         leverages = fit.Design.RowLeverages();

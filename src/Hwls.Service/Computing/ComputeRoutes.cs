@@ -1,14 +1,20 @@
-using Hwls.Service.Fits;
-using Hwls.Service.Simulations;
-using Hwls.Service.Theory;
-using Hwls.Service.Variances;
+using Hwls.Service.Requests;
 
 namespace Hwls.Service.Computing;
 
 internal static class ComputeRoutes
 {
+    private static readonly QueryOption[] AnalysisOptions = [.. QueryOption.OfData, new("covariance"), new("replicates", "bootstrap", IsNumber: true), new("seed", "bootstrap", IsNumber: true)];
+
     public static IReadOnlyList<ComputeRoute> All { get; } =
-        [FitComputation.Route, CompareComputation.Route, VariancesComputation.Route, SimulationComputation.Route, EfficiencyComputation.Route, SkewBiasComputation.Route];
+    [
+        new("/v1/fit", "fit", "Fit one model, with optional tests, predictions, calibrations and bootstrap", Operation.Fit) { QueryOptions = [.. AnalysisOptions, new("method", "estimator")], HasReports = true },
+        new("/v1/compare", "compare", "Fit the same data by every method, side by side", Operation.Compare) { QueryOptions = AnalysisOptions },
+        new("/v1/variances", "variances", "Estimate every group's variance in several ways, side by side", Operation.Variances) { QueryOptions = [.. QueryOption.OfData, new("seed", IsNumber: true)] },
+        new("/v1/simulations", "simulate", "Study the estimators' accuracy and coverage on a design of your own", Operation.Simulate) { QueryOptions = [.. QueryOption.OfData, new("covariance"), new("replicates", IsNumber: true), new("seed", IsNumber: true)] },
+        new("/v1/theory/efficiency", "efficiency", "The methods' large-sample variances, from Hooper and from Chen and Shao", Operation.Efficiency),
+        new("/v1/theory/skew-bias", "skewBias", "The bias that skewed errors give empirical Bayes, from Jiang", Operation.SkewBias),
+    ];
 
     public static void AddComputing(this IServiceCollection services) => services.AddSingleton<MemoryBudget>().AddSingleton<InlineSlots>().AddSingleton<Dispatcher>();
 
@@ -20,7 +26,7 @@ internal static class ComputeRoutes
             // A cancellation token in the signature makes this a route handler, which the OpenAPI document lists.
             app.MapPost(route.Path, (HttpContext context, CancellationToken _) => dispatcher.HandleAsync(route, context))
                 .WithName(route.Name).WithSummary(route.Summary).WithTags(route.QueryOptions.Count > 0 ? "Analyses" : "Theory").WithMetadata(route)
-                .Accepts(route.Request, "*/*").Produces(StatusCodes.Status200OK, route.Response);
+                .Accepts(route.Operation.RequestType, "*/*").Produces(StatusCodes.Status200OK, route.Operation.ResponseType);
         }
     }
 }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Hwls.Core.Execution;
 using Hwls.Service.Hosting;
 
 namespace Hwls.Service.Computing;
@@ -15,7 +14,6 @@ internal static class ComputeThread
     public static Task<T> RunAsync<T>(Func<T> work, CancellationToken cancellation) => Task.Factory.StartNew(
         () =>
         {
-            using var scope = Cancellation.Enter(cancellation);
             YieldToRequests();
             Count(1);
             try

@@ -1,5 +1,3 @@
-using Hwls.Core.Execution;
-using Hwls.Data;
 using Hwls.Service.Hosting;
 using Hwls.Service.Jobs;
 using Hwls.Service.Requests;
@@ -10,7 +8,7 @@ namespace Hwls.Service.Computing;
 /// Decides where a request runs: on its thread of the pool, on one of its own, or as a job. No estimate of cost is
 /// trusted, so each place has a deadline, after which the work moves on to the next.
 /// </summary>
-internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineSlots slots, JobDesk jobs)
+internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineSlots slots, JobEndpoints jobs)
 {
     // Up to here, starting a thread costs more than it saves.
     private const double TinySeconds = 0.002;
@@ -25,7 +23,7 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
         using var lease = memory.Lease();
         try
         {
-            await HandleAsync(route, context, new Allowance(settings.Limits, lease.Claim));
+            await HandleAsync(route, context, settings.ResourcesFrom(lease.Claim));
         }
         catch (OutOfMemoryException exception) when (exception is not InsufficientMemoryException && lease.WasAlone)
         {
@@ -33,19 +31,18 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
         }
     }
 
-    private async Task HandleAsync(ComputeRoute route, HttpContext context, Allowance allowance)
+    private async Task HandleAsync(ComputeRoute route, HttpContext context, Resources resources)
     {
-        string? idempotencyKey = JobDesk.IdempotencyKey(context.Request);
-        var envelope = await Envelope.ReceiveAsync(context.Request, allowance);
-        bool mustQueue = JobDesk.PrefersAsync(context.Request) || (idempotencyKey is not null && await jobs.KnowsAsync(context, idempotencyKey));
+        string? idempotencyKey = JobEndpoints.IdempotencyKey(context.Request);
+        var envelope = await Envelope.ReceiveAsync(context.Request, resources);
+        bool mustQueue = JobEndpoints.PrefersAsync(context.Request) || (idempotencyKey is not null && await jobs.KnowsAsync(context, idempotencyKey));
         var format = route.HasReports ? Formats.Choose(context.Request) : Format.Json;
-        var work = new Work(route, envelope, settings, allowance);
+        var work = new Work(route, envelope, resources, context.RequestAborted);
         object? answer = null;
         if (envelope.IsSmall && (mustQueue || format == Format.Json))
         {
             using var slot = await slots.TakePoolAsync(context.RequestAborted);
-            using var scope = Cancellation.Enter(context.RequestAborted);
-            answer = work.Within(TinyDeadline, computation => AnswerIfTiny(computation, mustQueue));
+            answer = work.Within(TinyDeadline, (computation, token) => AnswerIfTiny(computation, mustQueue, token));
         }
 
         if (answer is null)
@@ -54,24 +51,27 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
             answer = await ComputeThread.RunAsync(() => Answer(work, mustQueue, format) ?? Queue, context.RequestAborted);
         }
 
-        await (answer == Queue ? jobs.SubmitAsync(context, work.Submission, idempotencyKey) : Formats.WriteAsync(context.Response, format, answer));
+        await (answer == Queue ? jobs.SubmitAsync(context, route.Path, work.Submission, idempotencyKey) : Formats.WriteAsync(context.Response, format, answer));
     }
 
     // As far as time allows, so that most refusals come at once.
-    private static object CheckForQueue(Computation computation)
+    private static object CheckForQueue(Computation computation, CancellationToken cancellation)
     {
-        computation.Rehearse(CheckDeadline.TotalSeconds);
+        computation.Check(CheckDeadline.TotalSeconds, cancellation);
         return Queue;
     }
 
-    private object? AnswerIfTiny(Computation computation, bool mustQueue)
+    private static Response Compute(Computation computation, int threads, Format format, CancellationToken cancellation) =>
+        Telemetry.Record(computation.Run(new() { Threads = threads, WithPlots = format == Format.Html }, cancellation));
+
+    private object? AnswerIfTiny(Computation computation, bool mustQueue, CancellationToken cancellation)
     {
         if (!IsInline(computation, TinySeconds))
         {
             return null;
         }
 
-        return mustQueue ? CheckForQueue(computation) : Formats.Json(computation.Run(new Workers(1)));
+        return mustQueue ? CheckForQueue(computation, cancellation) : Formats.Bytes(Compute(computation, threads: 1, Format.Json, cancellation), Format.Json);
     }
 
     // Null if a deadline passed.
@@ -79,37 +79,35 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
     {
         _ = work.Submission;
         var deadline = TimeSpan.FromSeconds(settings.Inline.DeadlineSeconds ?? Math.Max(30, 15 * settings.Inline.BudgetSeconds));
-        if (work.Within(deadline, computation => computation) is not { } prepared)
+        if (work.Within(deadline, (computation, _) => computation) is not { } prepared)
         {
             return null;
         }
 
         var overrun = TimeSpan.FromSeconds(Math.Max(5, 2.5 * settings.Inline.BudgetSeconds));
         return !mustQueue && IsInline(prepared, double.PositiveInfinity)
-            ? work.Within(deadline, computation => Formats.Render(computation.Run(new Workers(settings.Threads)), format), overrun)
+            ? work.Within(deadline, (computation, token) => Formats.Render(Compute(computation, settings.Threads, format, token), format), overrun)
             : work.Within(CheckDeadline, CheckForQueue);
     }
 
     private bool IsInline(Computation computation, double seconds) => computation.Seconds <= Math.Min(seconds, settings.Inline.BudgetSeconds);
 
     /// <summary>A request that is opened and prepared once, however many places it is tried in.</summary>
-    private sealed class Work(ComputeRoute route, Envelope envelope, Settings settings, Allowance allowance)
+    private sealed class Work(ComputeRoute route, Envelope envelope, Resources resources, CancellationToken aborted)
     {
         private Computation? computation;
 
-        public Submission Submission => field ??= envelope.Open(route.Path, route.QueryOptions, allowance);
+        public Submission Submission => field ??= envelope.Open(route.QueryOptions, resources, aborted);
 
         /// <summary>Null if the deadline came first.</summary>
-        public T? Within<T>(TimeSpan deadline, Func<Computation, T?> step, TimeSpan? ofCore = null)
+        public T? Within<T>(TimeSpan deadline, Func<Computation, CancellationToken, T?> step, TimeSpan? ofCore = null)
             where T : class
         {
-            var aborted = Cancellation.Current;
             using var limited = new Deadline(deadline, ofCore, aborted);
-            using var scope = Cancellation.Enter(limited.Token);
             try
             {
-                computation ??= route.Prepare(new(Submission, settings.Limits, allowance, settings.Threads));
-                return step(computation);
+                computation ??= route.Operation.Prepare(Submission, resources, limited.Token);
+                return step(computation, limited.Token);
             }
             catch (OperationCanceledException) when (!aborted.IsCancellationRequested)
             {

@@ -1,3 +1,4 @@
+using System.Net.Mime;
 using System.Text;
 using System.Text.Json;
 using Hwls.Service.Hosting;
@@ -16,10 +17,7 @@ internal enum Format
 /// <summary>Chooses a result's format from the Accept header, and writes it.</summary>
 internal static class Formats
 {
-    // The page needs nothing but its own styles, so a fault in escaping could still run nothing.
-    public const string PagePolicy = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
-
-    public static string MediaType(this Format format) => format switch { Format.Text => "text/plain", Format.Html => "text/html", _ => WireJson.MediaType };
+    public static string MediaType(this Format format) => format switch { Format.Text => "text/plain", Format.Html => "text/html", _ => MediaTypeNames.Application.Json };
 
     /// <summary>The format that the header likes best, as in RFC 9110. JSON if it likes none.</summary>
     public static Format Choose(HttpRequest request)
@@ -35,12 +33,14 @@ internal static class Formats
     }
 
     /// <summary>A report's bytes, or for JSON the body itself, which is streamed.</summary>
-    public static object Render(Outcome outcome, Format format) => Report(outcome, format) ?? outcome.Body;
+    public static object Render(Response result, Format format) => format == Format.Json ? result : Bytes(result, format);
 
-    public static byte[] Json(Outcome outcome) => JsonSerializer.SerializeToUtf8Bytes(outcome.Body, outcome.Body.GetType(), WireJson.Options);
-
-    public static byte[]? Report(Outcome outcome, Format format) =>
-        format switch { Format.Text => outcome.Text, Format.Html => outcome.Html, _ => null } is { } render ? Encoding.UTF8.GetBytes(render()) : null;
+    public static byte[] Bytes(Response result, Format format) => format switch
+    {
+        Format.Text => Encoding.UTF8.GetBytes(result.ToText()),
+        Format.Html => Encoding.UTF8.GetBytes(result.ToHtml()),
+        _ => JsonSerializer.SerializeToUtf8Bytes(result, result.GetType(), ContractJson.Options),
+    };
 
     /// <summary>Writes bytes as they are, and anything else as JSON.</summary>
     public static async Task WriteAsync(HttpResponse response, Format format, object body)
@@ -53,13 +53,13 @@ internal static class Formats
         }
 
         response.Describe(Format.Json, length: null);
-        await JsonSerializer.SerializeAsync(response.Outlet(), body, body.GetType(), WireJson.Options, response.HttpContext.RequestAborted);
+        await JsonSerializer.SerializeAsync(response.Outlet(), body, body.GetType(), ContractJson.Options, response.HttpContext.RequestAborted);
     }
 
     public static void Describe(this HttpResponse response, Format format, long? length)
     {
         response.ContentType = $"{format.MediaType()}; charset=utf-8";
-        response.Headers.ContentSecurityPolicy = format == Format.Html ? PagePolicy : null;
+        response.Headers.ContentSecurityPolicy = format == Format.Html ? Report.ContentSecurityPolicy : null;
         response.ContentLength = length;
     }
 

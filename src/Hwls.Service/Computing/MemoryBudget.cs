@@ -38,7 +38,7 @@ internal sealed class MemoryBudget(Settings settings)
 
         private bool IsLarge => held > AlwaysGranted;
 
-        /// <exception cref="RefusalException">The work would not fit even alone.</exception>
+        /// <exception cref="ProblemException">The work would not fit even alone.</exception>
         /// <exception cref="InsufficientMemoryException">It does not fit just now.</exception>
         public void Claim(long bytes)
         {
@@ -111,7 +111,8 @@ internal sealed class MemoryBudget(Settings settings)
             }
         }
 
-        private RefusalException TooLarge(double bytes) => RefusalException.TooLarge(
+        private ProblemException TooLarge(double bytes) => new(
+            413,
             "memory-exceeded",
             $"This request needs {Phrases.Count(bytes / 1e6)} MB or more, and the service has {Phrases.Count(budget.capacity / 1e6)} MB for all its work. "
                 + "Use fewer rows, terms or replicates, or ask its operator for more memory.");

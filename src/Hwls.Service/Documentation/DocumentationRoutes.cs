@@ -9,7 +9,7 @@ internal static class DocumentationRoutes
 {
     public static void AddDocumentation(this IServiceCollection services)
     {
-        services.ConfigureHttpJsonOptions(json => WireJson.Describe(json.SerializerOptions));
+        services.ConfigureHttpJsonOptions(json => Schemas.UseContractNames(json.SerializerOptions));
         services.AddOpenApi(openApi =>
         {
             // Client generators read 3.0 far more reliably than 3.1.

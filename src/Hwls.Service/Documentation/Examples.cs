@@ -17,7 +17,7 @@ internal static class Examples
         Names(route).ToDictionary(name => name[Folder.Length..], IOpenApiExample (name) => new OpenApiExample { Value = Load(name, route) });
 
     /// <summary>The route's first example, for the form's request part.</summary>
-    public static string BesideFile(ComputeRoute route) => JsonNode.Parse(Embedded.Read(Names(route).First()))?.ToJsonString(Requests.WireJson.Options) ?? "{}";
+    public static string BesideFile(ComputeRoute route) => JsonNode.Parse(Embedded.Read(Names(route).First()))?.ToJsonString(ContractJson.Options) ?? "{}";
 
     private static IEnumerable<string> Names(ComputeRoute route) =>
         Embedded.Names.Where(name => name.StartsWith(Folder + route.Path[(route.Path.LastIndexOf('/') + 1)..], StringComparison.Ordinal)).Order(StringComparer.Ordinal);

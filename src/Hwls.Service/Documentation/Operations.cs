@@ -1,3 +1,4 @@
+using System.Net.Mime;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
 using Hwls.Service.Jobs;
@@ -41,19 +42,18 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
 
     private static OpenApiParameter Query(QueryOption option, Type request)
     {
-        var holder = option.Parent is null ? request : Field(request, option.Parent).PropertyType;
-        var field = Field(holder, option.Name);
-        var type = Nullable.GetUnderlyingType(field.PropertyType) ?? field.PropertyType;
-        var schema = type == typeof(double) ? new() { Type = JsonSchemaType.Number, Format = "double" } : option.IsNumber ? new() { Type = JsonSchemaType.Integer, Format = "int64" } : Text();
-        string choices = type.IsEnum ? $" One of {string.Join(", ", Enum.GetValues(type).Cast<Enum>().Select(Phrases.Kebab))}." : "";
-        return new() { Name = option.Name, In = ParameterLocation.Query, Description = $"With a file only. {WireJson.DescriptionOf(field)}{choices}", Schema = schema };
+        var schema = option.IsNumber ? new OpenApiSchema { Type = JsonSchemaType.Integer, Format = "int64" } : Text();
+        if (option.FieldOf(request).PropertyType == typeof(double?))
+        {
+            schema = new() { Type = JsonSchemaType.Number, Format = "double" };
+        }
 
-        static System.Text.Json.Serialization.Metadata.JsonPropertyInfo Field(Type type, string name) => WireJson.Options.GetTypeInfo(type).Properties.Single(known => known.Name == name);
+        return new() { Name = option.Name, In = ParameterLocation.Query, Description = $"With a file only. {option.Help(request)}", Schema = schema };
     }
 
     private void DescribeComputation(ComputeRoute route)
     {
-        var bodies = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = Schema(route.Request), Examples = Examples.For(route) } };
+        var bodies = new Dictionary<string, OpenApiMediaType> { [MediaTypeNames.Application.Json] = new() { Schema = Schema(route.Operation.RequestType), Examples = Examples.For(route) } };
         if (route.QueryOptions.Count > 0)
         {
             const string FileHelp = "CSV, TSV, space-separated text or xlsx, plain or gzipped.";
@@ -69,9 +69,9 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         operation.RequestBody = new OpenApiRequestBody { Required = true, Content = bodies };
         operation.Parameters =
         [
-            Header(JobDesk.PreferHeader, $"{JobDesk.RespondAsync} makes a job of even short work."),
-            Header(JobDesk.IdempotencyHeader, "A repeat of the request with the same key returns the same job."),
-            .. route.QueryOptions.Select(option => Query(option, route.Request)),
+            Header(JobEndpoints.PreferHeader, $"{JobEndpoints.RespondAsync} makes a job of even short work."),
+            Header(JobEndpoints.IdempotencyHeader, "A repeat of the request with the same key returns the same job."),
+            .. route.QueryOptions.Select(option => Query(option, route.Operation.RequestType)),
         ];
         var accepted = Answer("The work is long, and has been queued.", typeof(JobResponse), withReports: false);
         accepted.Headers = new Dictionary<string, IOpenApiHeader>
@@ -79,7 +79,7 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
             ["Location"] = new OpenApiHeader { Description = "Where to poll the job.", Schema = Text() },
             ["Retry-After"] = new OpenApiHeader { Description = "Seconds to wait between polls.", Schema = Text() },
         };
-        SetResponses(new() { ["200"] = Answer("The result.", route.Response, route.HasReports), ["202"] = accepted }, ProblemMeanings.Keys.Except([404]));
+        SetResponses(new() { ["200"] = Answer("The result.", route.Operation.ResponseType, route.HasReports), ["202"] = accepted }, ProblemMeanings.Keys.Except([404]));
     }
 
     private void DescribeJob() => SetResponses(
@@ -93,7 +93,7 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         var schema = Schema(typeof(Problem));
         foreach (int status in problems)
         {
-            responses[$"{status}"] = new OpenApiResponse { Description = ProblemMeanings[status], Content = new Dictionary<string, OpenApiMediaType> { [Problem.MediaType] = new() { Schema = schema } } };
+            responses[$"{status}"] = new OpenApiResponse { Description = ProblemMeanings[status], Content = new Dictionary<string, OpenApiMediaType> { [MediaTypeNames.Application.ProblemJson] = new() { Schema = schema } } };
         }
 
         operation.Responses = responses;
@@ -101,7 +101,7 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
 
     private OpenApiResponse Answer(string description, Type body, bool withReports)
     {
-        var content = new Dictionary<string, OpenApiMediaType> { [WireJson.MediaType] = new() { Schema = Schema(body) } };
+        var content = new Dictionary<string, OpenApiMediaType> { [MediaTypeNames.Application.Json] = new() { Schema = Schema(body) } };
         if (withReports)
         {
             content[Format.Text.MediaType()] = new() { Schema = Text("A summary table.") };

@@ -1,4 +1,4 @@
-using System.Reflection;
+using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using System.Text.Json.Serialization.Metadata;
@@ -11,6 +11,14 @@ namespace Hwls.Service.Documentation;
 /// <summary>Makes the generated schemas say what the service really reads and writes.</summary>
 internal static class Schemas
 {
+    /// <summary>The contract's names and types without its converters, behind which no schema could be generated.</summary>
+    public static void UseContractNames(JsonSerializerOptions options)
+    {
+        options.PropertyNamingPolicy = JsonNamingPolicy.CamelCase;
+        options.NumberHandling = JsonNumberHandling.Strict;
+        options.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false));
+    }
+
     /// <summary>Records are named; enumerations and free-form values stand in place.</summary>
     public static string? ReferenceId(JsonTypeInfo info) => info.Kind == JsonTypeInfoKind.Object && !IsFreeForm(info.Type) ? info.Type.Name : null;
 
@@ -19,7 +27,7 @@ internal static class Schemas
         var type = Nullable.GetUnderlyingType(context.JsonTypeInfo.Type) ?? context.JsonTypeInfo.Type;
         if (IsFreeForm(type))
         {
-            (schema.Type, schema.Properties) = (type == typeof(JsonSlice) ? null : JsonSchemaType.Object, null);
+            (schema.Type, schema.Properties) = (type == typeof(DataSource) ? null : JsonSchemaType.Object, null);
         }
         else if (type.IsEnum)
         {
@@ -30,30 +38,30 @@ internal static class Schemas
     /// <summary>Once named schemas have become references: describes each field, and says which may be null or absent.</summary>
     public static void Finish(OpenApiDocument document)
     {
-        var types = typeof(Schemas).Assembly.GetTypes();
+        Type[] types = [.. typeof(Analysis).Assembly.GetExportedTypes(), .. typeof(Schemas).Assembly.GetTypes()];
         foreach (var (name, named) in document.Components?.Schemas ?? new Dictionary<string, IOpenApiSchema>())
         {
             if (named is OpenApiSchema { Properties: { } properties } schema)
             {
                 var type = types.Single(candidate => candidate.Name == name);
-                schema.Description = type.GetCustomAttribute<DescriptionAttribute>()?.Description;
-                Finish(schema, properties, WireJson.Options.GetTypeInfo(type), isRequest: name.EndsWith("Request", StringComparison.Ordinal));
+                schema.Description = Descriptions.Of(type);
+                Finish(schema, properties, ContractJson.Options.GetTypeInfo(type), isRequest: name.EndsWith("Request", StringComparison.Ordinal));
             }
         }
     }
 
-    private static bool IsFreeForm(Type type) => type == typeof(JsonSlice) || type == typeof(JsonObject);
+    private static bool IsFreeForm(Type type) => type == typeof(DataSource) || type == typeof(JsonObject) || type == typeof(JsonElement);
 
     private static void Finish(OpenApiSchema schema, IDictionary<string, IOpenApiSchema> properties, JsonTypeInfo info, bool isRequest)
     {
         schema.AdditionalPropertiesAllowed = !isRequest;
-        foreach (var field in info.Properties)
+        foreach (var field in info.Properties.Where(field => field.Get is not null))
         {
             // In 3.0 a reference can carry nothing else, so it is wrapped.
             var generated = properties[field.Name];
             var reference = generated as OpenApiSchemaReference ?? generated.OneOf?.OfType<OpenApiSchemaReference>().FirstOrDefault();
             var described = reference is null && generated is OpenApiSchema plain ? plain : new OpenApiSchema { Type = JsonSchemaType.Object, AllOf = [reference ?? generated] };
-            described.Description = WireJson.DescriptionOf(field);
+            described.Description = Descriptions.Of(field);
             if (field.IsGetNullable)
             {
                 described.Type |= JsonSchemaType.Null;

@@ -1,4 +1,7 @@
+using System.Diagnostics;
+using System.Net.Mime;
 using Hwls.Service.Requests;
+using Microsoft.AspNetCore.WebUtilities;
 
 namespace Hwls.Service.Hosting;
 
@@ -40,6 +43,10 @@ internal static class Problems
         }
     });
 
+    public static Problem Create(int status, string code, string detail) => new() { Status = status, Title = ReasonPhrases.GetReasonPhrase(status), Code = code, Detail = detail };
+
+    public static Problem Traced(this Problem problem) => problem with { TraceId = Activity.Current?.TraceId.ToString() };
+
     public static Problem Describe(Exception exception, ILogger logger)
     {
         switch (exception)
@@ -49,21 +56,21 @@ internal static class Problems
             case ProblemException refusal:
                 return refusal.Problem;
             case OutOfMemoryException:
-                return new(429, "busy", "Other requests are using the service's memory. Send this one again after the seconds in Retry-After.");
+                return Create(429, "busy", "Other requests are using the service's memory. Send this one again after the seconds in Retry-After.");
             case BadHttpRequestException bad:
-                return new(bad.StatusCode, "unreadable-body", $"The body did not arrive whole. Send it again. {bad.Message}");
+                return Create(bad.StatusCode, "unreadable-body", $"The body did not arrive whole. Send it again. {bad.Message}");
             default:
                 logger.LogFault(exception);
-                return Problem.Fault();
+                return Create(500, "internal-error", "The service met a fault of its own. Give its operator the traceId.");
         }
     }
 
     private static Problem? ForBareStatus(HttpContext context) => context.Response.StatusCode switch
     {
-        404 when context.RequestServices.GetRequiredService<Settings>().Role == Role.Worker => new(404, "unknown-route", "This node is a worker, and serves only /health and /metrics. Send requests to an API node."),
-        404 => new(404, "unknown-route", "There is no such route. The routes are listed at /swagger."),
-        405 => new(405, "wrong-method", $"This route takes {context.Response.Headers.Allow}. See /swagger."),
-        429 => new(429, "rate-limited", "This key has sent too many requests. Go on after the seconds in Retry-After."),
+        404 when context.RequestServices.GetRequiredService<Settings>().Role == Role.Worker => Create(404, "unknown-route", "This node is a worker, and serves only /health and /metrics. Send requests to an API node."),
+        404 => Create(404, "unknown-route", "There is no such route. The routes are listed at /swagger."),
+        405 => Create(405, "wrong-method", $"This route takes {context.Response.Headers.Allow}. See /swagger."),
+        429 => Create(429, "rate-limited", "This key has sent too many requests. Go on after the seconds in Retry-After."),
         _ => null,
     };
 
@@ -77,6 +84,6 @@ internal static class Problems
             response.Headers.RetryAfter = problem.Code == "rate-limited" ? "1" : "5";
         }
 
-        return response.WriteAsJsonAsync(problem.Traced(), WireJson.Options, Problem.MediaType);
+        return response.WriteAsJsonAsync(problem.Traced(), ContractJson.Options, MediaTypeNames.Application.ProblemJson);
     }
 }

@@ -1,4 +1,3 @@
-using Hwls.Data;
 using Hwls.Service.Jobs;
 
 namespace Hwls.Service.Hosting;
@@ -59,6 +58,9 @@ internal sealed class Settings
         return settings;
     }
 
+    /// <summary>What one request may use, given its way to claim memory.</summary>
+    public Resources ResourcesFrom(Action<long> claim) => new() { Limits = Limits, Claim = claim, Threads = Threads };
+
     // One string serves where a list is awkward, as in a secret.
     private static string[] Listed(string? text) => string.IsNullOrWhiteSpace(text) ? [] : text.Split(',', StringSplitOptions.TrimEntries);
 
@@ -75,7 +77,7 @@ internal sealed class Settings
         foreach (var child in section.GetChildren())
         {
             var property = Array.Find(properties, known => known.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase))
-                ?? throw new StartupException($"There is no setting {child.Path}.{Spelling.Suggest(child.Key, properties.Select(known => known.Name))} {section.Path} has {string.Join(", ", properties.Select(known => known.Name))}.");
+                ?? throw new StartupException($"There is no setting {child.Path}.{RequestReader.SuggestName(child.Key, properties.Select(known => known.Name))} {section.Path} has {string.Join(", ", properties.Select(known => known.Name))}.");
             if (property.PropertyType.IsClass && property.PropertyType.Assembly == type.Assembly)
             {
                 RequireKnownKeys(child, property.PropertyType);
@@ -116,50 +118,4 @@ internal sealed class Settings
             StartupException.Require(value >= 1 && value <= most, $"{Section}:{name}", $"from 1 to {Phrases.Count(most)}");
         }
     }
-}
-
-internal sealed class InlineSettings
-{
-    /// <summary>Work estimated at more seconds of one core than this becomes a job.</summary>
-    public double BudgetSeconds { get; set; } = 2;
-
-    /// <summary>Inline work that runs this long is queued after all. If null, 15 budgets, and at least 30.</summary>
-    public double? DeadlineSeconds { get; set; }
-
-    /// <summary>Requests that may compute on threads of their own at once.</summary>
-    public int Concurrency { get; set; } = Math.Max(64, 8 * Environment.ProcessorCount);
-}
-
-internal sealed class LimitSettings : DataLimits
-{
-    /// <summary>A body is held in one array.</summary>
-    public const int LargestStoredValue = 1_000_000_000;
-
-    public int Replicates { get; set; } = 10_000_000;
-
-    /// <summary>Replicates × coefficients.</summary>
-    public int Draws { get; set; } = 100_000_000;
-
-    public int ResultBytes { get; set; } = LargestStoredValue;
-
-    /// <summary>What all requests and jobs in flight may claim together. The rest is left to the runtime and to garbage.</summary>
-    public long MemoryBytes { get; set; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
-
-    /// <summary>A body that makes no progress for this long, in either direction, is dropped.</summary>
-    public TimeSpan IdleTime { get; set; } = TimeSpan.FromSeconds(30);
-
-    public void RequireResult(double bytes) => Require(bytes, ResultBytes, "bytes in a result", "Ask for less in 'include', or for fewer estimators or predictions, or shorten the labels.");
-
-    public void RequireReplicates(int replicates, int quantities)
-    {
-        Require(replicates, Replicates, "replicates", "Use fewer; 2,000 give a standard error to about 2%.");
-        Require((double)replicates * quantities, Draws, "replicates times coefficients", "Use fewer replicates.");
-    }
-}
-
-internal sealed class RateLimitSettings
-{
-    public int RequestsPerSecond { get; set; } = 100;
-
-    public int Burst { get; set; } = 200;
 }

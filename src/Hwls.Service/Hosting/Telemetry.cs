@@ -39,12 +39,23 @@ internal static class Telemetry
 
     public static void MapMetrics(this WebApplication app) => app.MapPrometheusScrapingEndpoint();
 
-    public static void RecordFit(string method, TimeSpan elapsed) => FitSeconds.Record(elapsed.TotalSeconds, Tag("method", method));
-
-    public static void RecordReplicates(long total, long failed)
+    /// <summary>Counts the fits and replicates in a result, and passes it on.</summary>
+    public static Response Record(Response result)
     {
-        Replicates.Add(total - failed, Tag("outcome", "fitted"));
-        Replicates.Add(failed, Tag("outcome", "failed"));
+        switch (result)
+        {
+            case FitResponse fit:
+                RecordFit(fit);
+                break;
+            case CompareResponse comparison:
+                Array.ForEach([.. comparison.Fits.Select(each => each.Result).OfType<FitResponse>()], RecordFit);
+                break;
+            case SimulationResponse study:
+                RecordReplicates((long)study.Replicates * study.Estimators.Count, study.Estimators.Sum(estimator => (long)estimator.Failed));
+                break;
+        }
+
+        return result;
     }
 
     public static void RecordFailure(string code) => Failures.Add(1, Tag("code", code));
@@ -58,6 +69,21 @@ internal static class Telemetry
     }
 
     public static void RecordComputing(int change) => ComputingThreads.Add(change);
+
+    private static void RecordFit(FitResponse fit)
+    {
+        FitSeconds.Record(fit.Elapsed.TotalSeconds, Tag("method", fit.Method));
+        if (fit.Bootstrap is { } bootstrap)
+        {
+            RecordReplicates(bootstrap.Replicates, bootstrap.Failed);
+        }
+    }
+
+    private static void RecordReplicates(long total, long failed)
+    {
+        Replicates.Add(total - failed, Tag("outcome", "fitted"));
+        Replicates.Add(failed, Tag("outcome", "failed"));
+    }
 
     private static KeyValuePair<string, object?> Tag(string name, string value) => new(name, value);
 }

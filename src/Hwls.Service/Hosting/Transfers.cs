@@ -1,5 +1,3 @@
-using Hwls.Data;
-
 namespace Hwls.Service.Hosting;
 
 /// <summary>Bodies in and out. A caller who stalls is dropped, so that the memory held for them is freed.</summary>
@@ -9,19 +7,19 @@ internal static class Transfers
     private const int SendBytes = 64 * 1024;
 
     /// <summary>Memory is claimed as bytes arrive, since a declared length costs the caller nothing.</summary>
-    public static async Task<ArraySegment<byte>> ReceiveAsync(this HttpRequest request, Allowance allowance)
+    public static async Task<ArraySegment<byte>> ReceiveAsync(this HttpRequest request, Resources resources)
     {
-        allowance.Limits.RequireBody(request.ContentLength ?? 0);
-        long most = request.ContentLength ?? allowance.Limits.BodyBytes + 1L;
+        resources.Limits.RequireBody(request.ContentLength ?? 0);
+        long most = request.ContentLength ?? resources.Limits.BodyBytes + 1L;
         byte[] buffer = [];
         int length = 0;
         while (length != request.ContentLength)
         {
             if (length == buffer.Length)
             {
-                allowance.Limits.RequireBody(length);
+                resources.Limits.RequireBody(length);
                 int capacity = NextCapacity(length, most);
-                allowance.Claim(capacity - length);
+                resources.Claim(capacity - length);
                 Array.Resize(ref buffer, capacity);
             }
 

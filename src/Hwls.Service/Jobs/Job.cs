@@ -28,7 +28,7 @@ internal sealed record Job(string Owner, string Fingerprint, string Route, long 
         DateTimeOffset? Time(int column) => row.IsDBNull(column) ? null : DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(column));
         return new(row.GetString(0), row.GetString(1), row.GetString(2), row.GetInt64(3), row.GetInt64(4), row.IsDBNull(14) ? "" : row.GetString(14), Time(15) ?? default, new(
             row.GetString(5), row.GetString(2).Split('/')[^1], Enum.Parse<JobStatus>(row.GetString(6), ignoreCase: true), new(row.GetInt64(7), row.GetInt64(8)), Time(9) ?? default, Time(10), Time(11), Time(12),
-            null, row.IsDBNull(13) ? null : JsonSerializer.Deserialize<Problem>(row.GetString(13), WireJson.Options)));
+            null, row.IsDBNull(13) ? null : JsonSerializer.Deserialize<Problem>(row.GetString(13), ContractJson.Options)));
     }
 }
 

@@ -1,6 +1,4 @@
 using System.Text.Json;
-using Hwls.Core.Execution;
-using Hwls.Data;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
 using Hwls.Service.Requests;
@@ -12,7 +10,9 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
-    public Workers Workers { get; private set; } = new(settings.Threads);
+    private readonly LatestProgress progress = new();
+
+    public WorkProgress Progress => progress.Value;
 
     /// <summary>False if the job was cancelled or taken over. It waits for memory that others hold, and for a store that is down.</summary>
     public async Task<bool> RunAsync(CancellationToken stop)
@@ -70,7 +70,7 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
         var results = await ComputeAsync(submission, lease, stop);
         try
         {
-            return await WaitOutOutageAsync(() => store.SucceedAsync(job, attempt, Workers.Total, results, stop), stop);
+            return await WaitOutOutageAsync(() => store.SucceedAsync(job, attempt, Progress.Total, results, stop), stop);
         }
         catch (ProblemException exception)
         {
@@ -84,10 +84,10 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
     {
         using var limited = CancellationTokenSource.CreateLinkedTokenSource(stop);
         limited.CancelAfter(settings.Jobs.TimeLimit);
-        Workers = new(settings.Threads);
+        progress.Report(default);
         try
         {
-            return await ComputeThread.RunAsync(() => Render(submission, lease), limited.Token);
+            return await ComputeThread.RunAsync(() => Render(submission, lease, limited.Token), limited.Token);
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
@@ -95,21 +95,14 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
         }
     }
 
-    private List<Part> Render(Submission submission, MemoryBudget.MemoryLease lease)
+    private List<Part> Render(Submission submission, MemoryBudget.MemoryLease lease, CancellationToken cancellation)
     {
-        var route = ComputeRoutes.All.Single(known => known.Path == submission.Route);
-        var outcome = route.Prepare(new(submission, settings.Limits, new Allowance(settings.Limits, lease.Claim), settings.Threads)).Run(Workers);
+        var route = ComputeRoutes.All.Single(known => known.Path == job.Route);
+        var computation = route.Operation.Prepare(submission, settings.ResourcesFrom(lease.Claim), cancellation);
+        var result = Telemetry.Record(computation.Run(new() { Threads = settings.Threads, Progress = progress, WithPlots = route.HasReports }, cancellation));
         using var json = new PartWriter(length => settings.Limits.RequireResult(length));
-        JsonSerializer.Serialize(json, outcome.Body, outcome.Body.GetType(), WireJson.Options);
-        List<Part> results = [json.ToPart(Phrases.Kebab(Format.Json))];
-        foreach (var format in Enum.GetValues<Format>())
-        {
-            if (Formats.Report(outcome, format) is { } report)
-            {
-                results.Add(Part.Of(Phrases.Kebab(format), report));
-            }
-        }
-
-        return results;
+        JsonSerializer.Serialize(json, result, result.GetType(), ContractJson.Options);
+        Format[] reports = route.HasReports ? [Format.Text, Format.Html] : [];
+        return [json.ToPart(Phrases.Kebab(Format.Json)), .. reports.Select(format => Part.Of(Phrases.Kebab(format), Formats.Bytes(result, format)))];
     }
 }

@@ -3,8 +3,8 @@ using Hwls.Service.Requests;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>Who sends a job, and what makes a repeat of it the same job.</summary>
-internal sealed record Sender(string Owner, string? IdempotencyKey, string Fingerprint);
+/// <summary>Who sends a job, to where, and what makes a repeat of it the same job.</summary>
+internal sealed record Sender(string Owner, string Route, string? IdempotencyKey, string Fingerprint);
 
 /// <summary>Admits jobs to the queue. A job is 'arriving', and seen by nobody, until its request is stored whole.</summary>
 internal sealed class JobIntake(JobDatabase database, JobStore store, PartStore parts, StoreSpace space, Settings settings)
@@ -68,7 +68,7 @@ internal sealed class JobIntake(JobDatabase database, JobStore store, PartStore 
             INSERT INTO hwls_jobs (id, owner, fingerprint, route, seed, status, created_at, expires_at, request_bytes)
             VALUES (@0, @1, @2, @3, @4, 'arriving', @5, @6, @7)
             """,
-            id, sender.Owner, sender.Fingerprint, submission.Route, submission.Seed, JobStore.Now, JobStore.Now + (long)LongestArrival.TotalMilliseconds, bytes);
+            id, sender.Owner, sender.Fingerprint, sender.Route, submission.Seed, JobStore.Now, JobStore.Now + (long)LongestArrival.TotalMilliseconds, bytes);
         return null;
     }
 

@@ -18,7 +18,7 @@ internal sealed class JobResponses(PartStore parts, MemoryBudget memory)
             response.Headers.RetryAfter = "1";
         }
 
-        byte[] state = JsonSerializer.SerializeToUtf8Bytes(job.State, WireJson.Options);
+        byte[] state = JsonSerializer.SerializeToUtf8Bytes(job.State, ContractJson.Options);
         if (job.State.Status != JobStatus.Succeeded)
         {
             await Formats.WriteAsync(response, Format.Json, state);
@@ -37,7 +37,7 @@ internal sealed class JobResponses(PartStore parts, MemoryBudget memory)
         long length = await parts.LengthAsync(result);
         if (length == 0)
         {
-            throw JobDesk.Unknown();
+            throw JobEndpoints.Unknown();
         }
 
         int end = state.AsSpan().IndexOf(EmptyResult) + EmptyResult.Length;
@@ -61,7 +61,7 @@ internal sealed class JobResponses(PartStore parts, MemoryBudget memory)
         // It was deleted meanwhile. The caller must not take the start of it for the whole.
         if (length > 0)
         {
-            throw JobDesk.Unknown();
+            throw JobEndpoints.Unknown();
         }
     }
 }

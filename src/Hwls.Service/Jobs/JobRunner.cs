@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Hwls.Core.Execution;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
 
@@ -22,7 +21,7 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
 
         if (job.Attempts >= MostAttempts)
         {
-            await FailAsync(id, null, new(500, "worker-lost", $"The worker died during each of {MostAttempts} attempts at this job, most likely for want of memory. Send a smaller request, or ask the operator to lower Hwls:Limits:MemoryBytes."), shutdown);
+            await FailAsync(id, null, Problems.Create(500, "worker-lost", $"The worker died during each of {MostAttempts} attempts at this job, most likely for want of memory. Send a smaller request, or ask the operator to lower Hwls:Limits:MemoryBytes."), shutdown);
             return;
         }
 
@@ -63,7 +62,7 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
         var work = Task.Run(() => computation.RunAsync(stop.Token), CancellationToken.None);
         while (await Task.WhenAny(work, Task.Delay(Heartbeat, CancellationToken.None)) != work)
         {
-            if (!await IsStillOursAsync(attempt, computation.Workers))
+            if (!await IsStillOursAsync(attempt, computation.Progress))
             {
                 await stop.CancelAsync();
             }
@@ -94,11 +93,11 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
     }
 
     // The computation goes on through an outage; whether it is still wanted is asked again afterwards.
-    private async Task<bool> IsStillOursAsync(Attempt attempt, Workers workers)
+    private async Task<bool> IsStillOursAsync(Attempt attempt, WorkProgress progress)
     {
         try
         {
-            return await store.ReportProgressAsync(attempt, workers.Completed, workers.Total);
+            return await store.ReportProgressAsync(attempt, progress.Completed, progress.Total);
         }
         catch (StoreUnavailableException)
         {

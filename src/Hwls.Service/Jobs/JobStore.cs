@@ -43,7 +43,7 @@ internal sealed class JobStore(JobDatabase database, PartStore parts, StoreSpace
     {
         byte[]? request = await parts.ReadWholeAsync(new(job.State.Id, "", RequestPart), claim, cancellation);
         byte[]? file = await parts.ReadWholeAsync(new(job.State.Id, "", FilePart), claim, cancellation);
-        return request is null || file is null ? null : new(job.Route, request, file, job.Seed);
+        return request is null || file is null ? null : new(request, file, job.Seed);
     }
 
     /// <summary>Takes the job from any earlier attempt; false if it is finished. Repeating the call counts once.</summary>
@@ -126,7 +126,7 @@ internal sealed class JobStore(JobDatabase database, PartStore parts, StoreSpace
                 request_bytes = 0, result_bytes = CASE WHEN @1 = 'succeeded' THEN result_bytes ELSE 0 END
             WHERE id = @0 AND {Unfinished} AND (@5 = '' OR attempt_token = @5)
             """,
-            id, Phrases.Kebab(status), now, now + (long)settings.Jobs.Retention.TotalMilliseconds, problem is null ? null : JsonSerializer.Serialize(problem, WireJson.Options), token ?? "");
+            id, Phrases.Kebab(status), now, now + (long)settings.Jobs.Retention.TotalMilliseconds, problem is null ? null : JsonSerializer.Serialize(problem, ContractJson.Options), token ?? "");
         eraser.Wake();
         return finished;
     }

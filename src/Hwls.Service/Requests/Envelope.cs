@@ -1,7 +1,3 @@
-using System.Text;
-using Hwls.Core.Numerics;
-using Hwls.Data;
-using Hwls.Data.Files;
 using Hwls.Service.Hosting;
 using Microsoft.AspNetCore.WebUtilities;
 using Microsoft.Net.Http.Headers;
@@ -20,47 +16,36 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
     private MediaTypeHeaderValue? Form =>
         contentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true && MediaTypeHeaderValue.TryParse(contentType, out var type) && type.Boundary.Length > 0 ? type : null;
 
-    public static async Task<Envelope> ReceiveAsync(HttpRequest request, Allowance allowance)
+    public static async Task<Envelope> ReceiveAsync(HttpRequest request, Resources resources)
     {
         if (request.Headers.ContentEncoding.ToString().ToLowerInvariant() is not ("" or "gzip" or "x-gzip" or "identity"))
         {
             throw new ProblemException(415, "unsupported-encoding", "The only Content-Encoding that is read is gzip. Send the body plain or gzipped.");
         }
 
-        return new(await request.ReceiveAsync(allowance), request.ContentType, request.QueryString);
+        return new(await request.ReceiveAsync(resources), request.ContentType, request.QueryString);
     }
 
-    public Submission Open(string route, IReadOnlyList<QueryOption> options, Allowance allowance)
+    public Submission Open(IReadOnlyList<QueryOption> options, Resources resources, CancellationToken cancellation)
     {
-        var content = Compression.Expand(body, allowance);
-        var (request, file) = Form is { } form ? SplitForm(content, HeaderUtilities.RemoveQuotes(form.Boundary).ToString())
-            : LooksLikeJson(content) ? (content, ArraySegment<byte>.Empty) : (NoOptions, content);
+        var (request, file) = Split(RequestReader.Decompress(body, resources, cancellation));
         if (file.Count == 0 && request.Array == NoOptions)
         {
-            throw RefusalException.Invalid("no-data", "The request is empty. Send JSON, or a file with its options in the query string; /swagger has examples.");
+            throw ProblemException.BadRequest("no-data", "The request is empty. Send JSON, or a file with its options in the query string; /swagger has examples.");
         }
 
-        return new(route, QueryOption.Fold(AsUtf8(request, allowance), query, options, file.Count > 0, allowance.Limits), file, RandomStream.DrawSeed());
+        var json = RequestReader.ToUtf8(request, resources);
+        return new(QueryOptions.Fold(json, query, options, file.Count > 0, resources.Limits), file);
     }
 
-    // An instrument's file may open with a title in brackets, so a list counts only if it is one of objects.
-    private static bool LooksLikeJson(ArraySegment<byte> bytes)
+    private (ArraySegment<byte> Request, ArraySegment<byte> File) Split(ArraySegment<byte> content)
     {
-        var (encoding, start) = TextEncoding.Detect(bytes[..Math.Min(bytes.Count, 256)]);
-        return encoding.GetString(start).AsSpan().TrimStart() is var text && (text is ['{', ..] || (text is ['[', .. var rest] && rest.TrimStart() is ['{' or '[' or ']', ..]) || (text.IsEmpty && bytes.AsSpan().TrimStart(" \t\r\n"u8) is [(byte)'{', ..]));
-    }
-
-    // PowerShell writes UTF-16, and Notepad a byte-order mark.
-    private static ArraySegment<byte> AsUtf8(ArraySegment<byte> json, Allowance allowance)
-    {
-        var (encoding, text) = TextEncoding.Detect(json);
-        if (encoding.CodePage == Encoding.UTF8.CodePage)
+        if (Form is { } form)
         {
-            return text;
+            return SplitForm(content, HeaderUtilities.RemoveQuotes(form.Boundary).ToString());
         }
 
-        allowance.Claim(5L * text.Count);
-        return Encoding.UTF8.GetBytes(encoding.GetString(text));
+        return RequestReader.IsJson(content) ? (content, ArraySegment<byte>.Empty) : (NoOptions, content);
     }
 
     private static (ArraySegment<byte> Request, ArraySegment<byte> File) SplitForm(ArraySegment<byte> content, string boundary)
@@ -69,20 +54,20 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         try
         {
             // The form is in memory, so the reader's tasks are complete when they are returned.
-            var reader = new MultipartReader(boundary, DataFile.Open(content), 64 * 1024);
+            var reader = new MultipartReader(boundary, new MemoryStream(content.Array ?? [], content.Offset, content.Count, writable: false), 64 * 1024);
             while (reader.ReadNextSectionAsync().GetAwaiter().GetResult() is { BaseStreamOffset: { } start } section)
             {
                 string name = HeaderUtilities.RemoveQuotes(section.GetContentDispositionHeader()?.Name ?? "").ToString();
                 section.Body.CopyTo(Stream.Null);
                 if (name is not ("file" or "request") || !parts.TryAdd(name, content.Slice((int)start, (int)section.Body.Length)))
                 {
-                    throw RefusalException.Invalid("unknown-field", $"The form's part {Phrases.Quote(name)} is unknown or repeated. Send one 'file', and the other fields as JSON in one 'request'.");
+                    throw ProblemException.BadRequest("unknown-field", $"The form's part {Phrases.Quote(name)} is unknown or repeated. Send one 'file', and the other fields as JSON in one 'request'.");
                 }
             }
         }
         catch (Exception exception) when (exception is IOException or InvalidDataException or ArgumentException)
         {
-            throw RefusalException.Invalid("unreadable-body", "The multipart form is damaged or cut short. Let the client build it, as curl does with -F file=@data.csv -F request=@request.json.");
+            throw ProblemException.BadRequest("unreadable-body", "The multipart form is damaged or cut short. Let the client build it, as curl does with -F file=@data.csv -F request=@request.json.");
         }
 
         return (parts.GetValueOrDefault("request") is { Count: > 0 } request ? request : NoOptions, parts.GetValueOrDefault("file", ArraySegment<byte>.Empty));

@@ -1,4 +1,5 @@
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Resampling;
 
 namespace Hwls.Validation.Laboratory;
@@ -25,7 +26,7 @@ internal static class BootstrapStudy
             dataSets,
             replicate =>
             {
-                var fit = Regression.Fit(experiment.Draw(new(Scenario.Seed, replicate)).Data);
+                var fit = FittedModel.Fit(experiment.Draw(new(Scenario.Seed, replicate)).Data);
                 var options = new BootstrapOptions { Replicates = Replicates, Seed = replicate };
                 var found = new Bootstrap(fit, options, []).Run(new Workers(1)).Coefficients[^1];
                 return [found.Lower <= experiment.Truth[^1] && experiment.Truth[^1] <= found.Upper, double.IsNaN(found.Upper)];

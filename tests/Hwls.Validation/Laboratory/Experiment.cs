@@ -1,4 +1,5 @@
 using Hwls.Core.Diagnostics;
+using Hwls.Core.Fitting;
 using Hwls.Core.Numerics;
 using Hwls.Core.Prediction;
 
@@ -50,7 +51,7 @@ internal sealed record Experiment(string Family, string Name, Reading[] Readings
     private Trial Try(RandomStream random)
     {
         var (data, observation) = Draw(random);
-        var fit = Regression.Fit(data);
+        var fit = FittedModel.Fit(data);
         var predictor = new Predictor(fit);
         var predicted = predictor.Predict(ProbePoint(data));
         double mean = Mean(Probe);

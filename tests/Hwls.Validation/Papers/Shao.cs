@@ -1,3 +1,4 @@
+using Hwls.Core.Fitting;
 using Hwls.Core.Variances;
 
 namespace Hwls.Validation.Papers;
@@ -58,11 +59,11 @@ internal static class Shao
     private static void PrintAssay()
     {
         var data = AssayData.ByDay;
-        var weighted = Regression.Fit(data, new PlugIn());
+        var weighted = FittedModel.Fit(data, new PlugIn());
         Page.Text("## Shao (1992), Table 5: the assay");
         Page.Text($"Variances by day: {string.Join(", ", Printed.Beside("shao/5", weighted.Groups.Select(group => group.Variance), "0.0000"))}.");
         Page.Table(
             ["OLS intercept", "OLS slope", "weighted intercept", "weighted slope"],
-            [Printed.Beside("shao/fits", Regression.Fit(data, new OrdinaryLeastSquares()).Coefficients.Concat(weighted.Coefficients).Select(coefficient => coefficient.Value), "0.0000")]);
+            [Printed.Beside("shao/fits", FittedModel.Fit(data, new OrdinaryLeastSquares()).Coefficients.Concat(weighted.Coefficients).Select(coefficient => coefficient.Value), "0.0000")]);
     }
 }

@@ -1,3 +1,4 @@
+using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Estimators.VarianceFunctions;

@@ -1,5 +1,6 @@
 using System.Runtime.Intrinsics;
 using Hwls.Core.Estimators;
+using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;

@@ -1,0 +1,24 @@
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>All that a covariance needs to know of a fit, whichever method made it.</summary>
+internal interface IWeightedFit
+{
+    WeightedProblem Problem { get; }
+
+    WeightHistory History { get; }
+
+    /// <summary>What one over a weight must be multiplied by to give a variance.</summary>
+    double VarianceScale { get; }
+
+    /// <summary>How alike the groups' variances are taken to be when a covariance smooths them.</summary>
+    double PriorDf { get; }
+
+    /// <summary>Adds, in whitened coordinates, what estimating the weights costs beyond the first order that <see cref="History"/> covers.</summary>
+    void AddSecondOrder(WhitenedDesign design, Matrix covariance);
+
+    /// <summary>Fills in each group's log variance by the method's prior. False if it has none, or the same for all.</summary>
+    bool TryModelLogVariances(Span<double> logs);
+}

@@ -1,0 +1,104 @@
+using System.CommandLine;
+using System.Text.Json;
+using Hwls.Service.Computing;
+using Hwls.Service.Hosting;
+using Hwls.Service.Requests;
+
+namespace Hwls.Service.CommandLine;
+
+/// <summary>A route as a command. Its flags are the route's query options.</summary>
+internal sealed class AnalysisCommand : Command
+{
+    private const int Refused = 1;
+    private const int Interrupted = 130;
+
+    private readonly Operation operation;
+    private readonly Dictionary<QueryOption, Option<string>> flags = [];
+    private readonly Argument<string> data = new("file") { Description = "The data: CSV, TSV, space-separated text or xlsx, plain or gzipped; - for standard input.", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Argument<string> formula = new("formula") { Description = """The model in R's notation, in quotes, such as "y ~ x".""", Arity = ArgumentArity.ZeroOrOne };
+    private readonly Option<string> request = new("--request") { Description = "A JSON file with any other fields of the API's request; - for standard input.", HelpName = "file" };
+    private readonly Option<string> format = new("--format") { Description = "Default text, or what the name of --output ends in.", HelpName = "text|json|html" };
+    private readonly Option<string> output = new("--output", "-o") { Description = "Write to this file, and not to standard output.", HelpName = "file" };
+
+    public AnalysisCommand(ComputeRoute route)
+        : base(route.Name, route.Summary)
+    {
+        operation = route.Operation;
+        Add(data);
+        Add(formula);
+        foreach (var option in route.QueryOptions)
+        {
+            flags[option] = new($"--{option.Name}") { Description = option.Help(operation.RequestType) };
+            Add(flags[option]);
+        }
+
+        Add(request);
+        Add(format.AcceptOnlyFromAmong("text", "json", "html"));
+        Add(output);
+        SetAction((given, cancellation) => Task.Run(() => Run(given, cancellation), CancellationToken.None));
+    }
+
+    private static int Refuse(Problem problem)
+    {
+        Commands.Complain($"{problem.Code}: {problem.Detail}");
+        return Refused;
+    }
+
+    private int Run(ParseResult given, CancellationToken cancellation)
+    {
+        try
+        {
+            var destination = new Destination(given.GetValue(output), given.GetValue(format), [given.GetValue(data), given.GetValue(request)]);
+            var resources = new Resources();
+            var computation = operation.Prepare(Read(given, resources, cancellation), resources, cancellation);
+            destination.Write(Compute(computation, destination.Format, cancellation));
+            return 0;
+        }
+        catch (OperationCanceledException)
+        {
+            Commands.Complain("stopped.");
+            return Interrupted;
+        }
+        catch (RefusalException refusal)
+        {
+            return Refuse(Problem.Of(refusal));
+        }
+        catch (ProblemException refusal)
+        {
+            return Refuse(refusal.Problem);
+        }
+        catch (OutOfMemoryException)
+        {
+            return Refuse(Problems.Create(413, "memory-exceeded", "There is not enough memory. Use fewer rows, terms or replicates."));
+        }
+    }
+
+    private static Response Compute(Computation computation, Format format, CancellationToken cancellation)
+    {
+        using var bar = Console.IsErrorRedirected ? null : new ProgressBar(Console.Error);
+        return computation.Run(new() { Progress = bar?.Progress, WithPlots = format == Format.Html }, cancellation);
+    }
+
+    private Submission Read(ParseResult given, Resources resources, CancellationToken cancellation)
+    {
+        var (json, file) = Inputs.Read(given.GetValue(request), given.GetValue(data), resources, cancellation);
+        var values = flags.Select(flag => (Option: flag.Key, Value: given.GetValue(flag.Value))).Append((new("formula"), given.GetValue(formula)));
+        var chosen = values.Where(each => each.Value is not null).ToArray();
+
+        if (chosen.Length == 0)
+        {
+            return new(json, file);
+        }
+
+        var fields = QueryOption.ParseRequest(json) ?? throw ProblemException.BadRequest("invalid-json", """The request is not a well-formed JSON object with each field once. Write it as {"formula": "y ~ x"}.""");
+        foreach (var (option, value) in chosen)
+        {
+            if (!option.TryAddTo(fields, value ?? ""))
+            {
+                throw ProblemException.BadRequest("duplicate-field", $"{Phrases.Quote(option.Name)} is given twice, on the command line or in the request. Remove one.");
+            }
+        }
+
+        return new(JsonSerializer.SerializeToUtf8Bytes(fields), file);
+    }
+}

@@ -1,0 +1,13 @@
+using Hwls.Service.Requests;
+
+namespace Hwls.Service.Computing;
+
+/// <summary>A route that computes. One with data is also a command of the same name.</summary>
+/// <param name="Name">The operation's id.</param>
+internal sealed record ComputeRoute(string Path, string Name, string Summary, Operation Operation)
+{
+    /// <summary>Empty if the route takes no data, and so no file.</summary>
+    public IReadOnlyList<QueryOption> QueryOptions { get; init; } = [];
+
+    public bool HasReports { get; init; }
+}

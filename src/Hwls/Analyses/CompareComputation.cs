@@ -1,0 +1,70 @@
+using Hwls.Core.Execution;
+
+namespace Hwls.Analyses;
+
+/// <summary>Each method gets just the result that it would get alone: a column that only one of them needs concerns no other.</summary>
+internal sealed class CompareComputation : Computation
+{
+    // What every method has in common. A fault in it is the request's.
+    private readonly FitAnalysis common;
+    private readonly Candidate[] candidates;
+    private readonly string formula;
+
+    public CompareComputation(RequestContext context)
+    {
+        var request = context.Parse<CompareRequest>();
+        formula = request.Formula;
+        var methods = request.Estimators ?? EstimatorChoice.EveryMethod;
+        RefusalException.RequireOption(methods.Length > 0, "estimators", "a list of at least one, or left out for every method");
+        var source = new RequestData(request, context.Submission, context.Resources, model => EstimatorChoice.AddColumns(model, methods), varies: true);
+        common = new FitAnalysis(request, new() { Method = Method.Ols }, source, source.Model, context);
+        candidates = Array.ConvertAll(methods, method => Prepare(request, method, source, context));
+        var analyses = candidates.Select(candidate => candidate.Analysis).OfType<FitAnalysis>().DefaultIfEmpty(common).ToArray();
+        context.ClaimResult(analyses.Sum(analysis => analysis.ResultBytes));
+        context.Resources.Claim(analyses.Max(analysis => analysis.WorkingBytes));
+        Seconds = analyses.Sum(analysis => analysis.Seconds);
+    }
+
+    public override double Seconds { get; }
+
+    private protected override void CheckWithin(double seconds) => common.RequireSoundDesign(seconds);
+
+    private protected override Response Compute(Workers workers, bool withPlots)
+    {
+        common.RequireSoundDesign(double.PositiveInfinity);
+        return new CompareResponse { Fits = [.. candidates.Select(candidate => Fit(candidate, workers, withPlots))], Formula = formula };
+    }
+
+    private static Candidate Prepare(CompareRequest request, EstimatorRequest method, RequestData source, RequestContext context)
+    {
+        var options = EstimatorChoice.AddColumns(source.Model.Plan.Options, [method]);
+        if (options is { Covariates: [], VarianceFormulas: [] })
+        {
+            return new(method, new(request, method, source, source.Model, context), null);
+        }
+
+        try
+        {
+            return new(method, new(request, method, source, source.Bind(options), context), null);
+        }
+        catch (RefusalException refusal) when (refusal is { Kind: not RefusalKind.TooLarge, Code: not "invalid-option" })
+        {
+            return new(method, null, Problem.Of(refusal));
+        }
+    }
+
+    private static ComparedFitResponse Fit(Candidate candidate, Workers workers, bool withPlots)
+    {
+        try
+        {
+            return new ComparedFitResponse { Estimator = EstimatorChoice.Echo(candidate.Method), Result = candidate.Analysis?.Run(workers, withPlots), Error = candidate.Problem };
+        }
+        catch (RefusalException refusal)
+        {
+            return new ComparedFitResponse { Estimator = EstimatorChoice.Echo(candidate.Method), Result = null, Error = Problem.Of(refusal) };
+        }
+    }
+
+    /// <summary>A method with its analysis, or why it has none.</summary>
+    private sealed record Candidate(EstimatorRequest Method, FitAnalysis? Analysis, Problem? Problem);
+}

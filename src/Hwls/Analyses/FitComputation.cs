@@ -1,0 +1,25 @@
+using Hwls.Core.Execution;
+
+namespace Hwls.Analyses;
+
+internal sealed class FitComputation : Computation
+{
+    private readonly FitAnalysis analysis;
+
+    public FitComputation(RequestContext context)
+    {
+        var request = context.Parse<FitRequest>();
+        var method = request.Estimator ?? new();
+        var source = new RequestData(request, context.Submission, context.Resources, model => EstimatorChoice.AddColumns(model, [method]));
+        analysis = new(request, method, source, source.Model, context);
+        context.ClaimResult(analysis.ResultBytes);
+        context.Resources.Claim(analysis.WorkingBytes);
+        Seconds = analysis.Seconds;
+    }
+
+    public override double Seconds { get; }
+
+    private protected override void CheckWithin(double seconds) => analysis.Check(seconds);
+
+    private protected override Response Compute(Workers workers, bool withPlots) => analysis.Run(workers, withPlots);
+}

@@ -1,0 +1,70 @@
+using Hwls.Core.Costs;
+using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
+using Hwls.Core.Inference;
+using Hwls.Core.Resampling;
+using Hwls.Core.Simulation;
+
+namespace Hwls.Analyses;
+
+internal sealed class SimulationComputation : Computation
+{
+    private readonly RequestData source;
+    private readonly SimulationPlan plan;
+    private readonly Workload workload;
+
+    public SimulationComputation(RequestContext context)
+    {
+        var request = context.Parse<SimulationRequest>();
+        Core.Variances.VarianceEstimate[] variances = [.. request.VarianceEstimators?.Distinct() ?? []];
+        var estimators = request.Estimators ?? (variances.Length > 0 ? [] : [new(), new() { Method = Method.Ols }]);
+        RefusalException.RequireOption(estimators.Length + variances.Length > 0, "estimators", "a list of at least one, unless 'varianceEstimators' has some");
+        source = new(request, context.Submission, context.Resources, model => EstimatorChoice.AddColumns(model, estimators) with { IsDesignOnly = true });
+        var design = source.Data;
+        long seed = request.Seed ?? context.Submission.Seed;
+        design.RequireCoefficients(request.Coefficients);
+        plan = new(design, request.Coefficients, request.Variances.ToLaw(design, request.Coefficients), seed)
+        {
+            Errors = (request.Errors ?? new()).ToLaw(),
+            Estimators = [.. estimators.Select(estimator => EstimatorChoice.Create(estimator, source.Model, []))],
+            Covariance = request.Covariance ?? default,
+            Level = source.Level,
+            VarianceEstimates = variances,
+            VarianceOptions = request.Choices().For(variances, seed),
+        };
+        plan = plan with { Replicates = request.Replicates ?? plan.Replicates };
+        context.Limits.RequireReplicates(plan.Replicates, design.CoefficientCount);
+        if (plan.Covariance == CovarianceType.Jackknife)
+        {
+            Jackknife.RequireFeasible(design);
+        }
+
+        workload = new(design);
+        double names = context.TextBytes(design.CoefficientNames.Select(name => (name, (double)estimators.Length)));
+        context.ClaimResult(names + RequestContext.BytesPerNumber * ((4.0 * variances.Length * design.Groups.Count) + (25.0 * (estimators.Length + variances.Length) * design.CoefficientCount)));
+        context.Resources.Claim(new Footprint(design, context.Threads).Simulation(plan));
+        Seconds = workload.Simulation(plan);
+    }
+
+    public override double Seconds { get; }
+
+    private protected override void CheckWithin(double seconds)
+    {
+        if (workload.Design * (1 + plan.Estimators.Count) <= seconds)
+        {
+            _ = new Simulator(plan);
+        }
+    }
+
+    private protected override Response Compute(Workers workers, bool withPlots)
+    {
+        var result = new Simulator(plan).Run(workers);
+        var failures = result.Estimators.Select(found => (Name: found.Method, found.Failed, found.FirstFailure))
+            .Concat(result.VarianceEstimates.Select(found => (Name: Phrases.Kebab(found.Estimate), found.Failed, found.FirstFailure)))
+            .Where(found => found.Failed > 0)
+            .Select(found => new FitWarning("replicates-failed", $"'{found.Name}' failed in {found.Failed} of {plan.Replicates} replicates, which its figures leave out. The first said: {found.FirstFailure}"));
+        var undefined = result.VarianceEstimates.Where(found => found.Failed == 0 && Array.Exists(found.Bias, bias => double.IsNaN(bias.Value)))
+            .Select(found => new FitWarning("variance-undefined", $"Estimate '{Phrases.Kebab(found.Estimate)}' is null for groups with no residual degrees of freedom of their own, and its intervals never exist. Use 'rebe-bootstrap'."));
+        return new SimulationResponse { Replicates = plan.Replicates, Seed = plan.Seed, Estimators = [.. result.Estimators.Select(SimulatedEstimatorResponse.Of)], VarianceEstimators = new OrderedDictionary<string, SimulatedVarianceResponse>(result.VarianceEstimates.Select(found => KeyValuePair.Create(Phrases.Kebab(found.Estimate), SimulatedVarianceResponse.Of(found)))), File = source.File, Warnings = WarningResponse.Of([.. source.Model.Warnings, .. failures, .. undefined]), Formula = source.Formula };
+    }
+}

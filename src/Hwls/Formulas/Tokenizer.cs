@@ -1,0 +1,46 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Hwls.Formulas;
+
+internal enum TokenKind
+{
+    Number,
+    Name,
+    Text,
+    Symbol,
+    End,
+}
+
+/// <param name="Position">From 1.</param>
+internal readonly record struct Token(TokenKind Kind, string Text, int Position)
+{
+    public double Value => double.Parse(Text, NumberStyles.Float, CultureInfo.InvariantCulture);
+}
+
+internal static partial class Tokenizer
+{
+    private const string PlainName = @"[\p{L}._][\p{L}\p{M}\p{Nd}._]*";
+
+    public static bool IsPlainName(string name) => WholeName().IsMatch(name);
+
+    /// <summary>Anything unrecognised is a symbol, for the parser to refuse by name.</summary>
+    public static List<Token> Split(string text) =>
+    [
+        .. AnyToken().Matches(text).Select(match => match switch
+        {
+            _ when match.Groups["number"].Success => new Token(TokenKind.Number, match.Value, match.Index + 1),
+            _ when match.Groups["name"].Success => new Token(TokenKind.Name, match.Value, match.Index + 1),
+            _ when match.Groups["quoted"].Success => new Token(TokenKind.Name, match.Groups["quoted"].Value.Replace("\\`", "`", StringComparison.Ordinal), match.Index + 1),
+            _ when match.Groups["text"].Success => new Token(TokenKind.Text, match.Groups["text"].Value, match.Index + 1),
+            _ => new Token(TokenKind.Symbol, match.Value switch { "**" => "^", "&&" => "&", "\u2264" => "<=", "\u2265" => ">=", "\u2212" => "-", var symbol => symbol }, match.Index + 1),
+        }),
+        new(TokenKind.End, "", text.Length + 1),
+    ];
+
+    [GeneratedRegex(@"(?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?<name>" + PlainName + @")|`(?<quoted>(?>(?:\\`|[^`])+))`|'(?<text>[^']*)'|""(?<text>[^""]*)""|\*\*|[=!<>]=|&&|%\w*%|\p{Cs}{2}|\S")]
+    private static partial Regex AnyToken();
+
+    [GeneratedRegex(@"^(?![_]|\.[0-9])" + PlainName + @"\z")]
+    private static partial Regex WholeName();
+}

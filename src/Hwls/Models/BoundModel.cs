@@ -1,0 +1,117 @@
+using Hwls.Core.Estimators;
+using Hwls.Tables;
+
+namespace Hwls.Models;
+
+/// <summary>A model applied to a table: Core's validated data set, and what is needed to apply the model to new rows.</summary>
+internal sealed class BoundModel
+{
+    // The rows in use, their groups and order, and the response.
+    private const int BytesPerRow = 48;
+
+    private readonly Dictionary<string, LinearMean> varianceModels = [];
+
+    public BoundModel(ModelPlan plan, Table table, Resources resources)
+    {
+        Plan = plan;
+        var (options, limits) = (plan.Options, resources.Limits);
+        resources.Claim((long)BytesPerRow * table.RowCount);
+        var references = new FactorReferences(options.References);
+        Response = plan.Response is null ? null : new ColumnExpression(plan.Response, ModelPlan.FormulaField, table);
+        var curve = options.Start is { } start ? new CurveMean(CurveExpression(plan, table), start) : null;
+        RequireTermColumns(plan, table);
+        Frame = RowSelection.Apply(table, plan);
+        Mean = plan.Terms is { } terms ? new LinearMean(terms, ModelPlan.FormulaField, Frame, references, limits) : curve ?? throw new InvalidOperationException("A plan has terms or a start.");
+        foreach (var (text, varianceTerms) in plan.VarianceTerms)
+        {
+            varianceModels[text] = new LinearMean(varianceTerms, ModelPlan.VarianceField, Frame, references, limits);
+        }
+
+        if (!options.SharesReferences)
+        {
+            references.RequireAllUsed();
+        }
+
+        long cells = (long)Frame.RowCount * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
+        Limits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
+        resources.Claim(cells * (sizeof(double) + Core.Costs.Footprint.LeastPerCell));
+
+        var observations = Mean.Observe(Frame, Response is null ? new double[Frame.RowCount] : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)) with
+        {
+            Weights = options.Weights is { } weights ? Frame.Numbers(weights) : null,
+            Covariates = ReadCovariates(Frame, options.Covariates, requireFinite: true),
+            RowLabel = row => table.RowLabel(Frame.TableRow(row)),
+        };
+        Grouping = new Grouping(Frame, options.Group, Mean.Inputs);
+        Data = DataSet.Grouped(observations, Grouping.GroupOfRow, Grouping.Ids);
+    }
+
+    public ModelPlan Plan { get; }
+
+    /// <summary>The rows that take part.</summary>
+    public Frame Frame { get; }
+
+    public ColumnExpression? Response { get; }
+
+    public MeanModel Mean { get; }
+
+    public Grouping Grouping { get; }
+
+    public DataSet Data { get; }
+
+    public IReadOnlyList<FitWarning> Warnings => Frame.Warnings;
+
+    /// <summary>The columns that estimators name, and those of their variance formulas.</summary>
+    public IEnumerable<string> VarianceInputs => varianceModels.Values.SelectMany(model => model.Inputs).Select(input => input.Name).Concat(Plan.Options.Covariates);
+
+    /// <summary>The columns to read of new rows. A factor's keep their spelling, as the fitted ones did.</summary>
+    public WantedColumns WantedOfNewRows() =>
+        Mean.Inputs.Concat(varianceModels.Values.SelectMany(model => model.Inputs)).Where(input => input.IsFactor)
+            .Aggregate(Plan.Wanted(), (wanted, input) => wanted.Add(input.Name, ColumnUse.Labels));
+
+    /// <summary>The covariates that a variance formula expands to.</summary>
+    public IReadOnlyList<string> VarianceColumns(string? formula) => formula is null ? [] : [.. varianceModels[formula].CoefficientNames.Skip(1)];
+
+    /// <summary>What the estimator's variance model needs to know of new rows.</summary>
+    public Dictionary<string, double[]> ReadCovariates(Frame frame, Estimator estimator, bool requireFinite = true) =>
+        ReadCovariates(frame, estimator.Covariates, requireFinite);
+
+    private Dictionary<string, double[]> ReadCovariates(Frame frame, IEnumerable<string> columns, bool requireFinite)
+    {
+        var covariates = columns.Distinct().ToDictionary(name => name, frame.Numbers);
+        foreach (var model in varianceModels.Values)
+        {
+            foreach (var (name, values) in model.CoefficientNames.Zip(requireFinite ? model.EncodeFinite(frame) : model.Encode(frame)).Skip(1))
+            {
+                covariates[name] = values;
+            }
+        }
+
+        return covariates;
+    }
+
+    // A curve sent without 'start' reads as a linear formula whose columns are missing.
+    private static void RequireTermColumns(ModelPlan plan, Table table)
+    {
+        bool IsUnknown(string name) => table.Schema.IsColumnName(name) && table.Schema.Find(name) is null;
+        if (plan.Terms is { } terms && plan.Response?.Names().Any(IsUnknown) != true
+            && terms.UsedVariables.SelectMany(index => terms.Variable(index).Names()).Distinct().Where(IsUnknown).ToArray() is [var first, ..] unknown)
+        {
+            throw table.Schema.Unknown(first, $" For a curve with {Phrases.List("parameter", unknown)}, give a value for each in 'start'.");
+        }
+    }
+
+    private static ColumnExpression CurveExpression(ModelPlan plan, Table table)
+    {
+        if (plan.Parameters.FirstOrDefault(table.Schema.Names.Contains) is { } clash)
+        {
+            throw RefusalException.Invalid("invalid-formula", $"{Phrases.Quote(clash)} is both a parameter in 'start' and a column of {table.Schema.Title}. Rename the parameter.");
+        }
+
+        var expression = new ColumnExpression(plan.RightSide, ModelPlan.FormulaField, table, plan.Parameters);
+        return expression.Inputs.Select(input => input.Name).FirstOrDefault(name => table.Schema.Find(name) is null) is { } unknown
+            ? throw RefusalException.Invalid(
+                "unknown-column", $"{Phrases.Quote(unknown)} is neither a column of {table.Schema.Title} nor a parameter.{Spelling.Suggest(unknown, table.Schema.Names.Concat(plan.Parameters))} If it is a parameter, give it a value in 'start'.")
+            : expression;
+    }
+}

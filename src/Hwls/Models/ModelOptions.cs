@@ -1,0 +1,28 @@
+namespace Hwls.Models;
+
+/// <summary>What a request says about its model.</summary>
+internal sealed record ModelOptions(string Formula)
+{
+    public string? Group { get; init; }
+
+    public string? Weights { get; init; }
+
+    public IReadOnlyDictionary<string, string> References { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>Whether other models take the same references, so that one which this does not use is no fault.</summary>
+    public bool SharesReferences { get; init; }
+
+    public bool RefuseMissing { get; init; }
+
+    /// <summary>A nonlinear model's parameters, in order.</summary>
+    public IReadOnlyList<KeyValuePair<string, double>>? Start { get; init; }
+
+    /// <summary>Whether the table is only a design, whose response a simulation will make.</summary>
+    public bool IsDesignOnly { get; init; }
+
+    /// <summary>Numeric columns that estimators name.</summary>
+    public IReadOnlyList<string> Covariates { get; init; } = [];
+
+    /// <summary>The estimators' variance formulas.</summary>
+    public IReadOnlyList<string> VarianceFormulas { get; init; } = [];
+}

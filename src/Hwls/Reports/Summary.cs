@@ -1,0 +1,54 @@
+using System.Diagnostics;
+using System.Globalization;
+
+namespace Hwls.Reports;
+
+/// <summary>A table whose first column is names, and the rest figures.</summary>
+internal sealed record Section(string Title, string[] Header, IReadOnlyList<string[]> Rows, string? Note = null)
+{
+    /// <summary>Whether only the page has room for it.</summary>
+    public bool IsPageOnly { get; init; }
+}
+
+/// <summary>What the text and HTML reports both say of a result. Long lists are cut, so a report stays small.</summary>
+internal abstract class Summary(string title, IEnumerable<WarningResponse> warnings)
+{
+    protected const int MostRows = 100;
+
+    public string Title => Printable.Text(title, 300);
+
+    public IEnumerable<(string Code, string Message)> Warnings => warnings.Take(MostRows).Select(warning => (warning.Code, Printable.Text(warning.Message, 2000)));
+
+    public virtual IReadOnlyList<Plot?> Plots => [];
+
+    public static Summary Of(Response response) => response switch
+    {
+        FitResponse fit => new FitSummary(fit),
+        CompareResponse comparison => new CompareSummary(comparison),
+        VariancesResponse variances => new VariancesSummary(variances),
+        SimulationResponse study => new SimulationSummary(study),
+        EfficiencyResponse efficiency => new EfficiencySummary(efficiency),
+        SkewBiasResponse skewBias => new SkewBiasSummary(skewBias),
+        _ => throw new UnreachableException(),
+    };
+
+    public virtual IEnumerable<(string Label, string Value)> Facts() => [];
+
+    /// <summary>The answers to what was asked.</summary>
+    public abstract IEnumerable<Section> Results();
+
+    /// <summary>The evidence behind them.</summary>
+    public virtual IEnumerable<Section> Details() => [];
+
+    protected static string Number(double value, int digits = 6)
+    {
+        // Up to a million, every whole digit is shown.
+        double size = Math.Abs(value);
+        int shown = size is >= 100 and < 1e6 ? Math.Max(digits, (int)Math.Log10(size) + 1) : digits;
+        return double.IsFinite(value) ? value.ToString($"g{shown}", CultureInfo.InvariantCulture) : "n/a";
+    }
+
+    protected static Section Table<T>(string title, string[] header, IReadOnlyList<T> items, Func<T, int, string[]> cells, int most = MostRows) => new(
+        title, header, [.. items.Take(most).Select(cells).Select(row => Array.ConvertAll(row, cell => Printable.Text(cell)))],
+        items.Count > most ? $"The first {most} of {Phrases.Count(items.Count)}; the JSON result has them all." : null);
+}

@@ -1,0 +1,43 @@
+using System.Text;
+
+namespace Hwls.Reports;
+
+/// <summary>A result for a terminal.</summary>
+internal static class TextReport
+{
+    private const int Width = 100;
+
+    public static string Write(Summary summary)
+    {
+        List<string> lines = [$"{"Model",-11}{summary.Title}", .. summary.Facts().Select(fact => $"{fact.Label,-11}{fact.Value}")];
+        lines.AddRange(summary.Results().Concat(summary.Details().Where(section => !section.IsPageOnly)).SelectMany(Lines));
+        lines.AddRange(summary.Warnings.SelectMany(warning => Wrap($"Warning ({warning.Code}): {warning.Message}").Prepend("")));
+        return string.Join('\n', lines) + "\n";
+    }
+
+    private static IEnumerable<string> Lines(Section section)
+    {
+        string[][] rows = [section.Header, .. section.Rows];
+        int[] widths = [.. section.Header.Select((_, column) => rows.Max(row => row[column].Length))];
+        string Align(string cell, int column) => column == 0 ? cell.PadRight(widths[0]) : cell.PadLeft(widths[column]);
+        var lines = rows.Select(row => "  " + string.Join("  ", row.Select(Align)));
+        return ["", section.Title, .. lines, .. section.Note is { } note ? Wrap(note) : []];
+    }
+
+    private static IEnumerable<string> Wrap(string text)
+    {
+        var line = new StringBuilder();
+        foreach (string word in text.Split(' '))
+        {
+            if (line.Length > 0 && line.Length + word.Length >= Width)
+            {
+                yield return line.ToString();
+                line.Clear().Append(' ');
+            }
+
+            line.Append(line.Length > 0 ? " " : "").Append(word);
+        }
+
+        yield return line.ToString();
+    }
+}

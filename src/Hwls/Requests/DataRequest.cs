@@ -1,0 +1,60 @@
+namespace Hwls;
+
+/// <summary>What to do with a row that lacks a value.</summary>
+public enum MissingValues
+{
+    /// <summary>Leave it out, and warn.</summary>
+    Drop,
+
+    /// <summary>Refuse the request.</summary>
+    Refuse,
+}
+
+/// <summary>The fields that every route with data shares.</summary>
+public abstract record DataRequest
+{
+    private protected DataRequest() { }
+
+    internal const double DefaultLevel = 0.95;
+
+    /// <summary>The model in R's notation, such as y ~ x + I(x^2).</summary>
+    [Description("The model in R's notation, such as y ~ x + I(x^2).")]
+    public required string Formula { get; init; }
+
+    /// <summary>The data as columns, {"x": [0, 1], "y": [0.2, 0.3]}, or as rows, [{"x": 0, "y": 0.2}].</summary>
+    public DataSource? Data { get; init; }
+
+    /// <summary>The data as groups, [{"id": "day 1", "x": [0, 1], "y": [0.2, 0.3]}]. A scalar repeats down its group.</summary>
+    public DataSource? Groups { get; init; }
+
+    /// <summary>The column whose rows share a variance. Without it, rows with equal predictors form a group.</summary>
+    public string? Group { get; init; }
+
+    /// <summary>A column of known precision weights. Their scale is irrelevant, and a zero deletes the row.</summary>
+    public string? Weights { get; init; }
+
+    /// <summary>The reference level of each factor, by column. The default is the first in sorted order.</summary>
+    public Dictionary<string, string>? References { get; init; }
+
+    /// <summary>What to do with a row that lacks a value in a column in use. Default drop, with a warning.</summary>
+    public MissingValues? Missing { get; init; }
+
+    /// <summary>Starting values by parameter. They make the right side of the formula a nonlinear expression.</summary>
+    public OrderedDictionary<string, double>? Start { get; init; }
+
+    /// <summary>The confidence level of every interval. Default 0.95.</summary>
+    public double? Level { get; init; }
+
+    /// <summary>The workbook's sheet, by name or by position from 1. The default is the first with the model's columns.</summary>
+    public string? Sheet { get; init; }
+
+    /// <summary>A text file's separator: comma, semicolon, tab, pipe, space, or one punctuation mark. Detected by default.</summary>
+    public string? Delimiter { get; init; }
+
+    /// <summary>The decimal mark of numbers written as text: point or comma. Detected by default.</summary>
+    public string? Decimal { get; init; }
+
+    /// <summary>A text file's encoding, such as utf-8 or windows-1252. Detected by default.</summary>
+    public string? Encoding { get; init; }
+}
+

@@ -1,0 +1,76 @@
+using Hwls.Core.Inference;
+using Hwls.Core.Prediction;
+using Hwls.Core.Resampling;
+
+namespace Hwls;
+
+/// <summary>A long part of a result, which is left out unless it is asked for.</summary>
+public enum Extra
+{
+    /// <summary>Each row's fitted value, residual, weight and leverage.</summary>
+    Rows,
+
+    /// <summary>The bootstrap's draws.</summary>
+    Replicates,
+
+    /// <summary>The groups, even above 10,000.</summary>
+    Groups,
+}
+
+/// <summary>What may be asked of a fit, whichever method makes it.</summary>
+public abstract record AnalysisRequest : DataRequest
+{
+    private protected AnalysisRequest() { }
+
+    /// <summary>How standard errors are estimated. Default corrected, which counts the estimation of the weights.</summary>
+    public CovarianceType? Covariance { get; init; }
+
+    /// <summary>Expressions of the coefficients to estimate, by name. Put backticks round a coefficient whose name has signs in it.</summary>
+    public OrderedDictionary<string, string>? Targets { get; init; }
+
+    /// <summary>Joint Wald F tests by name, each a list of constraints such as "x = 0".</summary>
+    public OrderedDictionary<string, string[]>? Tests { get; init; }
+
+    /// <summary>New rows at which to predict.</summary>
+    public PredictRequest? Predict { get; init; }
+
+    /// <summary>Measured responses from which to find a predictor's value.</summary>
+    public CalibrateRequest? Calibrate { get; init; }
+
+    /// <summary>Asks for a bootstrap; {} takes the defaults.</summary>
+    public BootstrapRequest? Bootstrap { get; init; }
+
+    /// <summary>Long parts of the result: each row's figures, the bootstrap's draws, and the groups even above 10,000.</summary>
+    public Extra[]? Include { get; init; }
+}
+
+/// <summary>Data, a model, and what to report of its fit.</summary>
+public sealed record FitRequest : AnalysisRequest
+{
+    /// <summary>The method and its options. Default empirical-bayes.</summary>
+    public EstimatorRequest? Estimator { get; init; }
+}
+
+/// <summary>Data and a model, to be fitted by several methods.</summary>
+public sealed record CompareRequest : AnalysisRequest
+{
+    /// <summary>The methods with their options. The default is every method.</summary>
+    public EstimatorRequest[]? Estimators { get; init; }
+}
+
+/// <summary>A bootstrap, in which every replicate reruns the whole estimator.</summary>
+public sealed record BootstrapRequest
+{
+    /// <summary>The number of refits. Default 2,000.</summary>
+    public int? Replicates { get; init; }
+
+    /// <summary>One seed gives the same result at any thread count, inline or queued. Without it one is drawn and returned.</summary>
+    public long? Seed { get; init; }
+
+    /// <summary>What is resampled. Default residual for gls, and wild otherwise.</summary>
+    public BootstrapScheme? Scheme { get; init; }
+
+    /// <summary>How the intervals are formed. Default studentized.</summary>
+    public BootstrapInterval? Interval { get; init; }
+}
+

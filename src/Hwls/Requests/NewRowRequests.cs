@@ -1,0 +1,45 @@
+using Hwls.Core.Prediction;
+
+namespace Hwls;
+
+/// <summary>New rows.</summary>
+public sealed record PredictRequest
+{
+    /// <summary>The predictors, as columns or rows. They may carry the group and weights columns.</summary>
+    [Description("The predictors, as columns or rows. They may carry the group and weights columns.")]
+    public required DataSource Data { get; init; }
+}
+
+/// <summary>Unknown samples.</summary>
+public sealed record CalibrateRequest
+{
+    /// <summary>The numeric predictor to find. It may be left out if the model has only one.</summary>
+    public string? SolveFor { get; init; }
+
+    /// <summary>How the intervals are formed. Default inversion.</summary>
+    public CalibrationInterval? Interval { get; init; }
+
+    /// <summary>The samples, such as [{"id": "s1", "responses": [1.9, 2.0]}].</summary>
+    [Description("""The samples, such as [{"id": "s1", "responses": [1.9, 2.0]}].""")]
+    public required SampleRequest[] Samples { get; init; }
+}
+
+/// <summary>One unknown sample.</summary>
+public sealed record SampleRequest
+{
+    /// <summary>Its name in the result. The default is its position, from 1.</summary>
+    public string? Id { get; init; }
+
+    /// <summary>Its measured responses, in the units of the data's own column.</summary>
+    [Description("Its measured responses, in the units of the data's own column.")]
+    public required double[] Responses { get; init; }
+
+    /// <summary>The group that it was measured in, whose variance then applies.</summary>
+    public string? Group { get; init; }
+
+    /// <summary>Each response's precision, on the scale of the fit's known weights.</summary>
+    public double? Weight { get; init; }
+
+    /// <summary>Its other predictors, and any second column of the response, such as {"kind": "b"}.</summary>
+    public DataSource? Data { get; init; }
+}

@@ -1,0 +1,103 @@
+using Hwls.Core.Inference;
+using Hwls.Core.Simulation;
+using Hwls.Core.Variances;
+
+namespace Hwls;
+
+/// <summary>Where a simulation's true variances come from.</summary>
+public enum VarianceLawKind
+{
+    /// <summary>They are given.</summary>
+    Fixed,
+
+    /// <summary>They are drawn anew in each replicate.</summary>
+    InverseGamma,
+}
+
+/// <summary>The family of a simulation's errors.</summary>
+public enum ErrorDistribution
+{
+    /// <summary>Normal.</summary>
+    Normal,
+
+    /// <summary>Gamma, which is skewed.</summary>
+    Gamma,
+
+    /// <summary>Student's t, which has heavy tails.</summary>
+    T,
+}
+
+/// <summary>A Monte Carlo study. The data is the design, and needs no response column.</summary>
+public sealed record SimulationRequest : VarianceOptionsRequest
+{
+    /// <summary>The true coefficients, in the formula's order.</summary>
+    [Description("The true coefficients, in the formula's order.")]
+    public required double[] Coefficients { get; init; }
+
+    /// <summary>The groups' true variances, such as {"model": "inverse-gamma", "gamma": 3}.</summary>
+    [Description("""The groups' true variances, such as {"model": "inverse-gamma", "gamma": 3}.""")]
+    public required VarianceLawRequest Variances { get; init; }
+
+    /// <summary>The errors' distribution. Default normal.</summary>
+    public ErrorLawRequest? Errors { get; init; }
+
+    /// <summary>The methods to study. The default is empirical-bayes and ols, unless only variance estimates are asked for.</summary>
+    public EstimatorRequest[]? Estimators { get; init; }
+
+    /// <summary>How standard errors are estimated. Default corrected, which counts the estimation of the weights.</summary>
+    public CovarianceType? Covariance { get; init; }
+
+    /// <summary>The variance estimates to study.</summary>
+    public VarianceEstimate[]? VarianceEstimators { get; init; }
+
+    /// <summary>The number of simulated data sets. Default 2,000.</summary>
+    public int? Replicates { get; init; }
+}
+
+/// <summary>Fixed variances, or ones drawn anew in each replicate as τ over χ²(gamma)/gamma.</summary>
+public sealed record VarianceLawRequest
+{
+    /// <summary>Which of the two: fixed or inverse-gamma.</summary>
+    [Description("Which of the two: fixed or inverse-gamma.")]
+    public required VarianceLawKind Model { get; init; }
+
+    /// <summary>fixed: one variance for each group, in order of first appearance.</summary>
+    public double[]? Values { get; init; }
+
+    /// <summary>inverse-gamma: the degrees of freedom. The smaller, the more the groups differ.</summary>
+    public double? Gamma { get; init; }
+
+    /// <summary>inverse-gamma: τ = scale × mean^meanPower. Default 1.</summary>
+    public double? Scale { get; init; }
+
+    /// <summary>inverse-gamma: the power of the group's true mean in τ. Default 0.</summary>
+    public double? MeanPower { get; init; }
+
+    internal VarianceLaw ToLaw(DataSet design, double[] coefficients) => this switch
+    {
+        { Model: VarianceLawKind.Fixed, Values: { } values, Gamma: null, Scale: null, MeanPower: null } => VarianceLaw.Fixed(design, values),
+        { Model: VarianceLawKind.InverseGamma, Values: null, Gamma: { } gamma } => VarianceLaw.InverseGamma(design, coefficients, gamma, Scale ?? 1, MeanPower ?? 0),
+        _ => throw RefusalException.Invalid("invalid-option", "'variances' must be model 'fixed' with 'values' alone, or model 'inverse-gamma' with 'gamma' and perhaps 'scale' and 'meanPower'."),
+    };
+}
+
+/// <summary>A distribution with mean 0 and variance 1.</summary>
+public sealed record ErrorLawRequest
+{
+    /// <summary>Its family. Default normal.</summary>
+    public ErrorDistribution? Distribution { get; init; }
+
+    /// <summary>gamma: the shape. The smaller, the more skewed.</summary>
+    public double? Shape { get; init; }
+
+    /// <summary>t: the degrees of freedom, above 2.</summary>
+    public double? Df { get; init; }
+
+    internal ErrorLaw ToLaw() => this switch
+    {
+        { Distribution: null or ErrorDistribution.Normal, Shape: null, Df: null } => ErrorLaw.Normal,
+        { Distribution: ErrorDistribution.Gamma, Shape: { } shape, Df: null } => ErrorLaw.Gamma(shape),
+        { Distribution: ErrorDistribution.T, Shape: null, Df: { } df } => ErrorLaw.StudentT(df),
+        _ => throw RefusalException.Invalid("invalid-option", "'errors' must be distribution 'normal' alone, 'gamma' with 'shape', or 't' with 'df'."),
+    };
+}

@@ -1,0 +1,67 @@
+using Hwls.Core.Resampling;
+
+namespace Hwls;
+
+/// <summary>What a bootstrap found.</summary>
+public sealed class BootstrapResponse
+{
+    internal BootstrapResponse() { }
+
+    /// <summary>What was resampled.</summary>
+    public required BootstrapScheme Scheme { get; init; }
+
+    /// <summary>How the intervals were formed.</summary>
+    public required BootstrapInterval Interval { get; init; }
+
+    /// <summary>The number of refits.</summary>
+    public required int Replicates { get; init; }
+
+    /// <summary>Replicates that could not be fitted, and were left out.</summary>
+    public required int Failed { get; init; }
+
+    /// <summary>The seed that repeats it.</summary>
+    public required long Seed { get; init; }
+
+    /// <summary>The covariance of the replicates' coefficients, by rows.</summary>
+    public required IReadOnlyList<IReadOnlyList<double>> Covariance { get; init; }
+
+    /// <summary>The coefficients' errors and intervals.</summary>
+    public required IReadOnlyList<BootstrapEstimateResponse> Coefficients { get; init; }
+
+    /// <summary>The targets' errors and intervals.</summary>
+    public required IReadOnlyList<BootstrapEstimateResponse> Targets { get; init; }
+
+    /// <summary>If `include` has replicates: a row for each, with the coefficients and then the targets. A failed one is nulls.</summary>
+    public required IReadOnlyList<IReadOnlyList<double>>? Draws { get; init; }
+
+    internal static BootstrapResponse Of(BootstrapResult result, BootstrapOptions options, bool withDraws) => new() { Scheme = result.Scheme, Interval = options.Interval, Replicates = options.Replicates, Failed = result.Failed, Seed = result.Seed, Covariance = result.CovarianceMatrix, Coefficients = [.. result.Coefficients.Select(BootstrapEstimateResponse.Of)], Targets = [.. result.Targets.Select(BootstrapEstimateResponse.Of)], Draws = withDraws ? result.Draws.ToRows() : null };
+}
+
+/// <summary>The bootstrap's view of one coefficient or target.</summary>
+public sealed class BootstrapEstimateResponse
+{
+    internal BootstrapEstimateResponse() { }
+
+    /// <summary>What was estimated.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>The standard deviation of the replicates.</summary>
+    public required double StandardError { get; init; }
+
+    /// <summary>How much that standard error would vary between seeds.</summary>
+    public required double MonteCarloError { get; init; }
+
+    /// <summary>The replicates' mean less the estimate.</summary>
+    public required double Bias { get; init; }
+
+    /// <summary>The bootstrap error over the `model` error, which takes the weights as known: what estimating them cost.</summary>
+    public required double RatioToModel { get; init; }
+
+    /// <summary>The interval's lower end.</summary>
+    public required double Lower { get; init; }
+
+    /// <summary>The interval's upper end.</summary>
+    public required double Upper { get; init; }
+
+    internal static BootstrapEstimateResponse Of(BootstrapEstimate e) => new() { Name = e.Name, StandardError = e.StandardError, MonteCarloError = e.MonteCarloError, Bias = e.Bias, RatioToModel = e.RatioToModel, Lower = e.Lower, Upper = e.Upper };
+}

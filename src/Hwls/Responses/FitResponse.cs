@@ -1,0 +1,230 @@
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using Hwls.Core.Inference;
+using Hwls.Core.Prediction;
+
+namespace Hwls;
+
+/// <summary>A fit. An undefined value is null, and a warning says why.</summary>
+public sealed class FitResponse : Response
+{
+    internal FitResponse() { }
+
+    /// <summary>The method that made it.</summary>
+    public required string Method { get; init; }
+
+    /// <summary>The rows that took part.</summary>
+    public required int Observations { get; init; }
+
+    /// <summary>The number of groups.</summary>
+    public required int GroupCount { get; init; }
+
+    /// <summary>Rows less coefficients.</summary>
+    public required int ResidualDf { get; init; }
+
+    /// <summary>Whether the method reached its end.</summary>
+    public required bool Converged { get; init; }
+
+    /// <summary>Weighted solves after the OLS start.</summary>
+    public required int Iterations { get; init; }
+
+    /// <summary>The confidence level of every interval.</summary>
+    public required double Level { get; init; }
+
+    /// <summary>The coefficients, with R's names and order.</summary>
+    public required IReadOnlyList<EstimateResponse> Coefficients { get; init; }
+
+    /// <summary>The coefficients' covariance.</summary>
+    public required CovarianceResponse Covariance { get; init; }
+
+    /// <summary>What the method estimated of the variances.</summary>
+    public required VarianceModelResponse VarianceModel { get; init; }
+
+    /// <summary>The groups in order of first appearance. Above 10,000 it is empty, unless `include` has groups.</summary>
+    public required IReadOnlyList<GroupResponse> Groups { get; init; }
+
+    /// <summary>The groups that adaptive's `combine` merged.</summary>
+    public required IReadOnlyList<MergedGroupResponse> MergedGroups { get; init; }
+
+    /// <summary>The requested expressions of the coefficients.</summary>
+    public required IReadOnlyList<EstimateResponse> Targets { get; init; }
+
+    /// <summary>The requested joint tests.</summary>
+    public required IReadOnlyList<TestResponse> Tests { get; init; }
+
+    /// <summary>One prediction for each new row.</summary>
+    public required IReadOnlyList<PredictionResponse> Predictions { get; init; }
+
+    /// <summary>One calibration for each sample.</summary>
+    public required IReadOnlyList<CalibrationResponse> Calibrations { get; init; }
+
+    /// <summary>The bootstrap, if one was asked for.</summary>
+    public required BootstrapResponse? Bootstrap { get; init; }
+
+    /// <summary>Checks of the fit's assumptions.</summary>
+    public required DiagnosticsResponse Diagnostics { get; init; }
+
+    /// <summary>Each row's figures in the data's order, if `include` has rows.</summary>
+    public required IReadOnlyList<RowResponse>? Rows { get; init; }
+
+    /// <summary>How the file was read, if the data was one.</summary>
+    public required FileResponse? File { get; init; }
+
+    /// <summary>What the reader should know.</summary>
+    public required IReadOnlyList<WarningResponse> Warnings { get; init; }
+
+    /// <summary>How long it took to compute, with any bootstrap. It is not in the JSON.</summary>
+    [JsonIgnore]
+    public TimeSpan Elapsed { get; internal init; }
+
+    /// <summary>The column that formed the groups, if one did.</summary>
+    internal string? GroupColumn { get; init; }
+
+    internal string? WeightsColumn { get; init; }
+
+    /// <summary>The report's figures, if they were asked for. One that could not be made is null.</summary>
+    internal IReadOnlyList<Plot?> Plots { get; init; } = [];
+}
+
+/// <summary>A coefficient or target, with its t test against 0.</summary>
+public sealed class EstimateResponse
+{
+    internal EstimateResponse() { }
+
+    /// <summary>What was estimated.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>Its value.</summary>
+    public required double Estimate { get; init; }
+
+    /// <summary>Its standard error.</summary>
+    public required double StandardError { get; init; }
+
+    /// <summary>The degrees of freedom of the test and the interval; null where they are normal ones.</summary>
+    public required double Df { get; init; }
+
+    /// <summary>The estimate over its standard error.</summary>
+    public required double Statistic { get; init; }
+
+    /// <summary>The two-sided p-value.</summary>
+    public required double PValue { get; init; }
+
+    /// <summary>The interval's lower end.</summary>
+    public required double Lower { get; init; }
+
+    /// <summary>The interval's upper end.</summary>
+    public required double Upper { get; init; }
+
+    internal static EstimateResponse Of(Estimate e) => new() { Name = e.Name, Estimate = e.Value, StandardError = e.StandardError, Df = e.Df, Statistic = e.Statistic, PValue = e.PValue, Lower = e.Lower, Upper = e.Upper };
+}
+
+/// <summary>A covariance of the coefficients.</summary>
+public sealed class CovarianceResponse
+{
+    internal CovarianceResponse() { }
+
+    /// <summary>The type that was used. A warning says so if it is not the one asked for.</summary>
+    public required CovarianceType Type { get; init; }
+
+    /// <summary>The matrix, by rows.</summary>
+    public required IReadOnlyList<IReadOnlyList<double>> Matrix { get; init; }
+}
+
+/// <summary>The variance model. Only what the method has is present.</summary>
+public sealed class VarianceModelResponse
+{
+    internal VarianceModelResponse() { }
+
+    /// <summary>empirical-bayes: the prior's degrees of freedom. The smaller, the more the groups differ.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public required double? Gamma { get; init; }
+
+    /// <summary>ols and gls: the common scale σ.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public required double? Sigma { get; init; }
+
+    /// <summary>The parameters of the prior's scale, or of the variance function.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public required IReadOnlyDictionary<string, double>? Parameters { get; init; }
+}
+
+/// <summary>One group. With known weights, its figures are those of a row of weight 1.</summary>
+public sealed class GroupResponse
+{
+    internal GroupResponse() { }
+
+    /// <summary>Its name.</summary>
+    public required string Id { get; init; }
+
+    /// <summary>Its number of rows.</summary>
+    public required int Size { get; init; }
+
+    /// <summary>Its raw variance: the mean of its squared residuals.</summary>
+    public required double MeanSquaredResidual { get; init; }
+
+    /// <summary>One over its variance.</summary>
+    public required double Weight { get; init; }
+
+    /// <summary>The variance that the method gave it; for gls, the mean over its rows.</summary>
+    public required double Variance { get; init; }
+
+    internal static GroupResponse Of(GroupEstimate group) => new() { Id = group.Id, Size = group.Size, MeanSquaredResidual = group.MeanSquaredResidual, Weight = group.Weight, Variance = group.Variance };
+}
+
+/// <summary>Groups that were fitted as one.</summary>
+public sealed class MergedGroupResponse
+{
+    internal MergedGroupResponse() { }
+
+    /// <summary>Its name in `groups`.</summary>
+    public required string Id { get; init; }
+
+    /// <summary>The data's groups in it.</summary>
+    public required IReadOnlyList<string> Members { get; init; }
+}
+
+/// <summary>A joint Wald test.</summary>
+public sealed class TestResponse
+{
+    internal TestResponse() { }
+
+    /// <summary>Its name.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>The F statistic.</summary>
+    public required double Statistic { get; init; }
+
+    /// <summary>The number of constraints.</summary>
+    public required int Df1 { get; init; }
+
+    /// <summary>The denominator's degrees of freedom.</summary>
+    public required double Df2 { get; init; }
+
+    /// <summary>The p-value.</summary>
+    public required double PValue { get; init; }
+}
+
+/// <summary>One row of the data.</summary>
+public sealed class RowResponse
+{
+    internal RowResponse() { }
+
+    /// <summary>Its line in the file, or its position in the JSON; from 1.</summary>
+    public required int Row { get; init; }
+
+    /// <summary>Its group.</summary>
+    public required string Group { get; init; }
+
+    /// <summary>Its fitted value.</summary>
+    public required double Fitted { get; init; }
+
+    /// <summary>Its response less its fitted value.</summary>
+    public required double Residual { get; init; }
+
+    /// <summary>One over its estimated variance, with any known weight included.</summary>
+    public required double Weight { get; init; }
+
+    /// <summary>Its leverage in the weighted fit.</summary>
+    public required double Leverage { get; init; }
+}
+

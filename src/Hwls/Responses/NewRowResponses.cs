@@ -1,0 +1,55 @@
+using Hwls.Core.Prediction;
+
+namespace Hwls;
+
+/// <summary>The fit at a new row.</summary>
+public sealed class PredictionResponse
+{
+    internal PredictionResponse() { }
+
+    /// <summary>The mean, on the scale of the formula's left side.</summary>
+    public required double Estimate { get; init; }
+
+    /// <summary>The mean's standard error.</summary>
+    public required double StandardError { get; init; }
+
+    /// <summary>The lower end of the mean's interval.</summary>
+    public required double Lower { get; init; }
+
+    /// <summary>The upper end of the mean's interval.</summary>
+    public required double Upper { get; init; }
+
+    /// <summary>The lower end of a new observation's interval; null where its variance is not known.</summary>
+    public required double PredictionLower { get; init; }
+
+    /// <summary>The upper end of a new observation's interval.</summary>
+    public required double PredictionUpper { get; init; }
+}
+
+/// <summary>A predictor's value, found from a sample's responses.</summary>
+public sealed class CalibrationResponse
+{
+    internal CalibrationResponse() { }
+
+    /// <summary>The sample.</summary>
+    public required string Id { get; init; }
+
+    /// <summary>The value; null unless there is exactly one root.</summary>
+    public required double Estimate { get; init; }
+
+    /// <summary>Its delta-method standard error.</summary>
+    public required double StandardError { get; init; }
+
+    /// <summary>The interval's lower end; null if it is unbounded.</summary>
+    public required double Lower { get; init; }
+
+    /// <summary>The interval's upper end; null if it is unbounded.</summary>
+    public required double Upper { get; init; }
+
+    /// <summary>The gravest thing to be said of it.</summary>
+    public required CalibrationStatus Status { get; init; }
+
+    /// <summary>Every value at which the curve was found to meet the response.</summary>
+    public required IReadOnlyList<double> Roots { get; init; }
+}
+

@@ -1,0 +1,53 @@
+using System.Collections.Immutable;
+
+namespace Hwls;
+
+internal enum Colour
+{
+    Ink,
+    Blue,
+    Orange,
+}
+
+/// <summary>What a figure shows, as plain numbers. Its name is unique within a report.</summary>
+internal sealed record Plot(string Name, string Title, Axis X, Axis Y, string Caption, bool IsWide = false)
+{
+    /// <summary>In the order in which they are drawn.</summary>
+    public ImmutableList<Layer> Layers { get; private init; } = [];
+
+    public Plot Points(IEnumerable<(double X, double Y)> points, Colour colour, bool hollow = false) => With(new PointLayer([.. points], colour, hollow));
+
+    public Plot Line(IEnumerable<(double X, double Y)> points, Colour colour, bool dashed = false) => With(new LineLayer([.. points], colour, dashed));
+
+    public Plot Band(IEnumerable<(double X, double Lower, double Upper)> points) => With(new BandLayer([.. points]));
+
+    public Plot Histogram(double from, double binWidth, int[] counts) => With(new HistogramLayer(from, binWidth, [.. counts]));
+
+    private Plot With(Layer layer) => this with { Layers = Layers.Add(layer) };
+}
+
+internal sealed record Axis(string Title)
+{
+    /// <summary>Whether its values are common logarithms.</summary>
+    public bool IsLogarithmic { get; init; }
+
+    /// <summary>Where a logarithmic axis shows 0.</summary>
+    public double ZeroAt { get; init; } = double.NaN;
+
+    public bool HasWholeSteps { get; init; }
+
+    public double LeastRange { get; init; }
+
+    /// <summary>If its values are ranks from 0: their names, or none where they would not fit.</summary>
+    public IReadOnlyList<string>? Categories { get; init; }
+}
+
+internal abstract record Layer;
+
+internal sealed record PointLayer(IReadOnlyList<(double X, double Y)> Points, Colour Colour, bool IsHollow) : Layer;
+
+internal sealed record LineLayer(IReadOnlyList<(double X, double Y)> Points, Colour Colour, bool IsDashed) : Layer;
+
+internal sealed record BandLayer(IReadOnlyList<(double X, double Lower, double Upper)> Points) : Layer;
+
+internal sealed record HistogramLayer(double From, double BinWidth, IReadOnlyList<int> Counts) : Layer;

@@ -1,0 +1,50 @@
+namespace Hwls;
+
+/// <summary>The result of a computation. It never changes. NaN marks an undefined figure, which JSON writes as null.</summary>
+public abstract class Response
+{
+    private protected Response()
+    {
+    }
+
+    /// <summary>The request's formula, for a report's title; empty if it has none.</summary>
+    internal string Formula { get; init; } = "";
+}
+
+/// <summary>How an uploaded file was read.</summary>
+public sealed class FileResponse
+{
+    internal FileResponse() { }
+
+    /// <summary>The text's encoding; null for a workbook.</summary>
+    public required string? Encoding { get; init; }
+
+    /// <summary>What separated the cells; null for a workbook.</summary>
+    public required string? Delimiter { get; init; }
+
+    /// <summary>The decimal mark: point or comma.</summary>
+    public required string Decimal { get; init; }
+
+    /// <summary>The line, or the sheet's row, that held the column names; from 1.</summary>
+    public required int HeaderLine { get; init; }
+
+    /// <summary>The sheet that was read; null for text.</summary>
+    public required string? Sheet { get; init; }
+
+    /// <summary>The rows of data, before any were dropped.</summary>
+    public required int Rows { get; init; }
+}
+
+/// <summary>Something that the reader of a result should know.</summary>
+public sealed class WarningResponse
+{
+    internal WarningResponse() { }
+
+    /// <summary>A stable name, such as rows-dropped.</summary>
+    public required string Code { get; init; }
+
+    /// <summary>What happened, and what to do about it.</summary>
+    public required string Message { get; init; }
+
+    internal static IReadOnlyList<WarningResponse> Of(IEnumerable<FitWarning> warnings) => [.. warnings.Distinct().Select(warning => new WarningResponse { Code = warning.Code, Message = warning.Message })];
+}

@@ -1,0 +1,144 @@
+using System.Diagnostics;
+using Hwls.Service.CommandLine;
+
+namespace Hwls.Service.Tests;
+
+/// <summary>The hwls command as a real process, in a folder that holds the assay file.</summary>
+public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
+{
+    private readonly Scratch folder = new();
+    private readonly InProcess service;
+
+    public CommandLineTests(InProcess service)
+    {
+        this.service = service;
+        File.WriteAllText(PathOf("assay.csv"), Repository.AssayCsv);
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    [Theory]
+    [InlineData("text", "text/plain")]
+    [InlineData("json", "application/json")]
+    [InlineData("html", "text/html")]
+    public async Task It_prints_what_the_service_answers_and_stores_nothing(string format, string mediaType)
+    {
+        var run = await RunAsync(Repository.AssayCsv, "fit", "-", "y ~ x", "--group", "day", "--replicates", "200", "--seed", "1", "--format", format);
+
+        var reply = await service.Client.PostAsync("/v1/fit?formula=y%20~%20x&group=day&replicates=200&seed=1", Repository.AssayCsv, $"Accept: {mediaType}");
+        Assert.Equal((0, reply.Body.TrimEnd('\n'), ""), (run.Code, run.Output.TrimEnd('\n'), run.Error));
+        Assert.Equal([PathOf("assay.csv")], Directory.GetFileSystemEntries(folder.Path));
+    }
+
+    [Theory]
+    [InlineData("compare", "compare.json", "empirical-bayes")]
+    [InlineData("variances", "variances.json", "minque")]
+    [InlineData("simulate", "simulations.json", "Coverage")]
+    public async Task The_other_commands_take_the_examples(string command, string example, string mention)
+    {
+        var run = await RunAsync("", command, "assay.csv", "--request", Repository.PathOf($"examples/{example}"));
+
+        Assert.Equal((0, ""), (run.Code, run.Error));
+        Assert.Contains(mention, run.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Flags_join_a_request_with_its_own_data_and_the_output_is_named_for_its_format()
+    {
+        File.WriteAllText(PathOf("line.json"), """{"formula": "y ~ x", "data": {"x": [1, 2, 3, 4], "y": [1, 3, 2, 6]}}""", Encoding.Unicode);
+
+        var run = await RunAsync("", "fit", "--request", "line.json", "--method", "ols", "--output", "fit.json");
+
+        Assert.Equal((0, "", ""), run);
+        Assert.Equal(1.4, Json.Parse(File.ReadAllText(PathOf("fit.json"))).Number("coefficients.1.estimate"), 1e-12);
+    }
+
+    [Theory]
+    [InlineData(1, "no column 'z'", "fit", "assay.csv", "y ~ z")]
+    [InlineData(1, "'absent.csv' cannot be read", "fit", "absent.csv", "y ~ x")]
+    [InlineData(1, "Standard input is empty", "fit", "-", "y ~ x")]
+    [InlineData(1, "'formula' is given twice", "fit", "assay.csv", "y ~ x", "--formula", "y ~ 1")]
+    [InlineData(1, "also an input", "fit", "assay.csv", "y ~ x", "--output", "./assay.csv")]
+    [InlineData(1, "folder that exists", "fit", "assay.csv", "y ~ x", "--output", "absent/fit.txt")]
+    [InlineData(1, "no column ' [2J'", "fit", "assay.csv", "y ~ x", "--group", "\u001b[2J")]
+    [InlineData(2, "Did you mean '--group'", "fit", "assay.csv", "--grup", "day")]
+    [InlineData(2, "in quotes", "fit", "assay.csv", "y", "~", "x")]
+    [InlineData(2, "'xml'", "fit", "assay.csv", "y ~ x", "--format", "xml")]
+    [InlineData(2, "Did you mean 'fit'", "fti")]
+    public async Task A_refusal_goes_to_standard_error_and_loses_nothing(int code, string mention, params string[] arguments)
+    {
+        var run = await RunAsync("", arguments);
+
+        Assert.Equal((code, ""), (run.Code, run.Output));
+        Assert.Contains(mention, run.Error, StringComparison.Ordinal);
+        Assert.Equal(Repository.AssayCsv, File.ReadAllText(PathOf("assay.csv")));
+    }
+
+    [Theory]
+    [InlineData(@"^\d+\.\d+\.\d+", "--version")]
+    [InlineData("(?s)fit.*compare.*variances.*simulate.*serve", "--help")]
+    [InlineData("--group <group> +The column whose rows share a variance", "fit", "--help")]
+    public async Task It_describes_itself(string pattern, params string[] arguments) => Assert.Matches(pattern, (await RunAsync("", arguments)).Output);
+
+    [Theory]
+    [InlineData("", "")]
+    [InlineData("--urls http://localhost:1", "--urls http://localhost:1")]
+    [InlineData("Hwls:Threads=2", "Hwls:Threads=2")]
+    [InlineData("/Hwls:Threads 2", "/Hwls:Threads 2")]
+    [InlineData("serve --Hwls:Threads 2", "--Hwls:Threads 2")]
+    [InlineData("fit a.csv y~x", null)]
+    [InlineData("serve --help", null)]
+    public void Settings_with_no_command_start_the_service(string arguments, string? settings) =>
+        Assert.Equal(settings?.Split(' ', StringSplitOptions.RemoveEmptyEntries), Commands.ServerArguments(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)));
+
+    [TerminalFact]
+    public async Task On_a_terminal_long_work_shows_a_bar_and_Ctrl_C_stops_it()
+    {
+        using var terminal = Start("script", "-qec", $"exec dotnet '{Program}' fit assay.csv y~x --method gls --replicates 10000000 --output fit.txt", "/dev/null");
+        try
+        {
+            // The bar's carriage returns end lines.
+            var limit = TimeSpan.FromMinutes(2);
+            while (await terminal.StandardOutput.ReadLineAsync().WaitAsync(limit) is var line && line?.Contains("% of 10,000,000", StringComparison.Ordinal) != true)
+            {
+                Assert.NotNull(line);
+            }
+
+            await terminal.StandardInput.WriteAsync('\u0003');
+            Assert.Contains("stopped", await terminal.StandardOutput.ReadToEndAsync().WaitAsync(limit), StringComparison.Ordinal);
+            await terminal.WaitForExitAsync();
+            Assert.Equal(130, terminal.ExitCode);
+            Assert.False(File.Exists(PathOf("fit.txt")));
+        }
+        finally
+        {
+            terminal.Kill(entireProcessTree: true);
+        }
+    }
+
+    private static string Program => Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll");
+
+    private string PathOf(string name) => Path.Combine(folder.Path, name);
+
+    private Process Start(string program, params string[] arguments)
+    {
+        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder.Path, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, StandardOutputEncoding = Encoding.UTF8 };
+        start.Environment["Hwls__DataDirectory"] = PathOf("data");
+        return Process.Start(start) ?? throw new InvalidOperationException($"{program} did not start.");
+    }
+
+    private async Task<(int Code, string Output, string Error)> RunAsync(string input, params string[] arguments)
+    {
+        using var process = Start("dotnet", [Program, .. arguments]);
+        await process.StandardInput.WriteAsync(input);
+        process.StandardInput.Close();
+        string[] printed = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        await process.WaitForExitAsync();
+        return (process.ExitCode, printed[0], printed[1]);
+    }
+
+    private sealed class TerminalFactAttribute : FactAttribute
+    {
+        public TerminalFactAttribute() => Skip = OperatingSystem.IsLinux() && File.Exists("/usr/bin/script") ? null : "It needs the script command of Linux, for a terminal.";
+    }
+}
