@@ -17,14 +17,18 @@ public sealed class DataSet
         (Source, SourceRows, Groups, GroupIds) = (source, sourceRows, groups, groupIds);
         if (CoefficientCount == 0)
         {
-            throw RefusalException.Invalid("no-coefficients", "The model has no coefficients. Give it an intercept or a term.");
+            throw RefusalException.Invalid(
+                "no-coefficients",
+                "The model has no coefficients. Give it an intercept or a term."
+            );
         }
 
         if (RowCount <= CoefficientCount)
         {
             throw RefusalException.NotEstimable(
                 "too-few-rows",
-                $"There are {RowCount} usable rows for {CoefficientCount} coefficients, and errors need at least {CoefficientCount + 1} rows. Add rows or remove terms.");
+                $"There are {RowCount} usable rows for {CoefficientCount} coefficients, and errors need at least {CoefficientCount + 1} rows. Add rows or remove terms."
+            );
         }
 
         RootWeights = source.Weights is { } weights ? Array.ConvertAll(sourceRows, row => Math.Sqrt(weights[row])) : [];
@@ -37,7 +41,12 @@ public sealed class DataSet
             double largest = 0;
             for (int start = 0; start < RowCount; start += column.Length)
             {
-                largest = Math.Max(largest, Kernels.LargestMagnitude(Predictor(j, start, column.AsSpan(0, Math.Min(column.Length, RowCount - start)))));
+                largest = Math.Max(
+                    largest,
+                    Kernels.LargestMagnitude(
+                        Predictor(j, start, column.AsSpan(0, Math.Min(column.Length, RowCount - start)))
+                    )
+                );
             }
 
             RequireSaneScale(largest, source.CoefficientNames[j]);
@@ -95,7 +104,8 @@ public sealed class DataSet
         IReadOnlyList<string> groups,
         bool intercept = true,
         IReadOnlyList<double>? weights = null,
-        IReadOnlyList<(string Name, IReadOnlyList<double> Values)>? covariates = null)
+        IReadOnlyList<(string Name, IReadOnlyList<double> Values)>? covariates = null
+    )
     {
         var named = new Dictionary<string, double[]>();
         foreach (var (name, values) in predictors.Concat(covariates ?? []))
@@ -104,10 +114,20 @@ public sealed class DataSet
         }
 
         RefusalException.RequireOption(groups.Count == response.Count, nameof(groups), "as long as the response");
-        RefusalException.RequireOption(weights is null || weights.All(weight => weight > 0), nameof(weights), "positive");
-        List<(string Name, double[] Values)> columns = intercept ? [("(Intercept)", [.. response.Select(_ => 1.0)])] : [];
+        RefusalException.RequireOption(
+            weights is null || weights.All(weight => weight > 0),
+            nameof(weights),
+            "positive"
+        );
+        List<(string Name, double[] Values)> columns = intercept
+            ? [("(Intercept)", [.. response.Select(_ => 1.0)])]
+            : [];
         columns.AddRange(predictors.Select(column => (column.Name, named[column.Name])));
-        var source = new Observations(Copy(nameof(response), response), [.. columns.Select(c => c.Name)], [.. columns.Select(c => c.Values)])
+        var source = new Observations(
+            Copy(nameof(response), response),
+            [.. columns.Select(c => c.Name)],
+            [.. columns.Select(c => c.Values)]
+        )
         {
             Weights = weights is null ? null : Copy(nameof(weights), weights),
             Covariates = named,
@@ -118,7 +138,11 @@ public sealed class DataSet
 
         double[] Copy(string name, IReadOnlyList<double> values)
         {
-            RefusalException.RequireOption(values.Count == response.Count && values.All(double.IsFinite), name, "finite, and as long as the response");
+            RefusalException.RequireOption(
+                values.Count == response.Count && values.All(double.IsFinite),
+                name,
+                "finite, and as long as the response"
+            );
             return [.. values];
         }
     }
@@ -144,38 +168,57 @@ public sealed class DataSet
     }
 
     /// <summary>The chosen groups only. One chosen twice counts as two.</summary>
-    internal DataSet WithGroups(int[] chosen) => new(
-        Source,
-        [.. chosen.SelectMany(group => SourceRows[Groups.Range(group)])],
-        Partition.OfSizes(chosen.Select(Groups.Size)),
-        Array.ConvertAll(chosen, group => GroupIds[group]));
+    internal DataSet WithGroups(int[] chosen) =>
+        new(
+            Source,
+            [.. chosen.SelectMany(group => SourceRows[Groups.Range(group)])],
+            Partition.OfSizes(chosen.Select(Groups.Size)),
+            Array.ConvertAll(chosen, group => GroupIds[group])
+        );
 
     internal void RequireCoefficients(double[] coefficients) =>
-        RefusalException.RequireOption(coefficients.Length == CoefficientCount, "coefficients", $"one value for each of the {CoefficientCount} {Phrases.List("coefficient", CoefficientNames)}");
+        RefusalException.RequireOption(
+            coefficients.Length == CoefficientCount,
+            "coefficients",
+            $"one value for each of the {CoefficientCount} {Phrases.List("coefficient", CoefficientNames)}"
+        );
 
     /// <summary>The mean of each row, in the response's own units.</summary>
     internal double[] MeansAt(double[] coefficients)
     {
         RequireCoefficients(coefficients);
-        return Array.ConvertAll(SourceRows, row => Source.Nonlinear?.Evaluate(row, coefficients, []) ?? coefficients.Select((value, j) => value * Source.Columns[j][row]).Sum());
+        return Array.ConvertAll(SourceRows, row =>
+            Source.Nonlinear?.Evaluate(row, coefficients, [])
+            ?? coefficients.Select((value, j) => value * Source.Columns[j][row]).Sum()
+        );
     }
 
     /// <summary>The design, or a nonlinear mean's Jacobian at these coefficients.</summary>
     internal Design DesignAt(double[] coefficients)
     {
-        RefusalException.RequireOption(Kernels.LargestMagnitude(MeansAt(coefficients)) <= LargestMagnitude, "coefficients", "values at which every mean is finite, and at most 1e100");
+        RefusalException.RequireOption(
+            Kernels.LargestMagnitude(MeansAt(coefficients)) <= LargestMagnitude,
+            "coefficients",
+            "values at which every mean is finite, and at most 1e100"
+        );
         if (Source.Nonlinear is not { } mean)
         {
             return Design;
         }
 
         var curve = new Curve(this, mean.Evaluate);
-        return curve.TryMoveTo(coefficients) ? new Design(curve.Jacobian, Groups, CoefficientNames) : throw curve.BadStart();
+        return curve.TryMoveTo(coefficients)
+            ? new Design(curve.Jacobian, Groups, CoefficientNames)
+            : throw curve.BadStart();
     }
 
-    internal double[] Covariate(string name) => Source.Covariates.TryGetValue(name, out double[]? values)
-        ? Array.ConvertAll(SourceRows, row => values[row])
-        : throw RefusalException.Invalid("unknown-column", $"The estimator names {Phrases.Quote(name)}, which is not a predictor or covariate of the data set.");
+    internal double[] Covariate(string name) =>
+        Source.Covariates.TryGetValue(name, out double[]? values)
+            ? Array.ConvertAll(SourceRows, row => values[row])
+            : throw RefusalException.Invalid(
+                "unknown-column",
+                $"The estimator names {Phrases.Quote(name)}, which is not a predictor or covariate of the data set."
+            );
 
     internal double[] GroupMeans(string covariate)
     {
@@ -193,9 +236,11 @@ public sealed class DataSet
 
     internal double RootWeight(int row) => RootWeights.Length == 0 ? 1 : RootWeights[row];
 
-    internal string NameRows(IEnumerable<int> rows) => Phrases.List("row", rows.Select(row => SourceRows[row]).Order(), Source.RowLabel);
+    internal string NameRows(IEnumerable<int> rows) =>
+        Phrases.List("row", rows.Select(row => SourceRows[row]).Order(), Source.RowLabel);
 
-    internal string NameGroups(IEnumerable<int> groups) => Phrases.List("group", groups, group => Phrases.Quote(GroupIds[group]));
+    internal string NameGroups(IEnumerable<int> groups) =>
+        Phrases.List("group", groups, group => Phrases.Quote(GroupIds[group]));
 
     private void Gather(double[] values, int start, Span<double> target)
     {
@@ -217,7 +262,8 @@ public sealed class DataSet
         {
             throw RefusalException.NotEstimable(
                 "extreme-scale",
-                $"{name}{(RootWeights.Length > 0 ? ", once weighted," : "")} reaches a size of {Phrases.Number(largest)}. Change its units so that its largest value lies between 1e-100 and 1e100.");
+                $"{name}{(RootWeights.Length > 0 ? ", once weighted," : "")} reaches a size of {Phrases.Number(largest)}. Change its units so that its largest value lies between 1e-100 and 1e100."
+            );
         }
     }
 }

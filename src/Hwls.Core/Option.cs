@@ -8,13 +8,21 @@ internal static class Option
     public static T Between<T>(T value, T lowest, T highest, string name)
         where T : INumber<T>
     {
-        RefusalException.RequireOption(value >= lowest && value <= highest, name, FormattableString.Invariant($"from {lowest} to {highest}, not {value}"));
+        RefusalException.RequireOption(
+            value >= lowest && value <= highest,
+            name,
+            FormattableString.Invariant($"from {lowest} to {highest}, not {value}")
+        );
         return value;
     }
 
     public static double Positive(double value, string name)
     {
-        RefusalException.RequireOption(value is >= 1e-250 and <= 1e250, name, $"a positive number, not {Phrases.Number(value)}");
+        RefusalException.RequireOption(
+            value is >= 1e-250 and <= 1e250,
+            name,
+            $"a positive number, not {Phrases.Number(value)}"
+        );
         return value;
     }
 

@@ -10,9 +10,12 @@ internal static class Phrases
     private const int LongestQuote = 80;
 
     public static string Quote(string text) =>
-        text.Length <= LongestQuote ? $"'{text}'" : $"'{text[..(char.IsLowSurrogate(text[LongestQuote]) ? LongestQuote - 1 : LongestQuote)]}...'";
+        text.Length <= LongestQuote
+            ? $"'{text}'"
+            : $"'{text[..(char.IsLowSurrogate(text[LongestQuote]) ? LongestQuote - 1 : LongestQuote)]}...'";
 
-    public static string Number(double value, int digits = 3) => value.ToString($"G{digits}", CultureInfo.InvariantCulture);
+    public static string Number(double value, int digits = 3) =>
+        value.ToString($"G{digits}", CultureInfo.InvariantCulture);
 
     public static string Count(double value) => value.ToString("N0", CultureInfo.InvariantCulture);
 

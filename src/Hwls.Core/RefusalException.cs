@@ -27,7 +27,8 @@ public sealed class RefusalException : Exception
 
     internal static RefusalException Invalid(string code, string message) => new(RefusalKind.Invalid, code, message);
 
-    internal static RefusalException NotEstimable(string code, string message) => new(RefusalKind.NotEstimable, code, message);
+    internal static RefusalException NotEstimable(string code, string message) =>
+        new(RefusalKind.NotEstimable, code, message);
 
     internal static RefusalException TooLarge(string code, string message) => new(RefusalKind.TooLarge, code, message);
 

@@ -17,7 +17,12 @@ public static class Regression
     /// <param name="cancellation">Stops the computation.</param>
     /// <exception cref="RefusalException">An option is invalid, or the model cannot be estimated.</exception>
     public static FitResult Fit(
-        DataSet data, Estimator? estimator = null, CovarianceType covariance = CovarianceType.Corrected, double level = 0.95, CancellationToken cancellation = default)
+        DataSet data,
+        Estimator? estimator = null,
+        CovarianceType covariance = CovarianceType.Corrected,
+        double level = 0.95,
+        CancellationToken cancellation = default
+    )
     {
         using var scope = Cancellation.Enter(cancellation);
         Func<FittedModel> fit = () => FittedModel.Fit(data, estimator, covariance, level);
@@ -29,7 +34,11 @@ public static class Regression
     /// <param name="options">The scheme, interval, replicates and seed; the defaults if null.</param>
     /// <param name="cancellation">Stops the computation.</param>
     /// <exception cref="RefusalException">The scheme does not suit the data, or more than 10% of the replicates fail.</exception>
-    public static BootstrapResult Bootstrap(FitResult fit, BootstrapOptions? options = null, CancellationToken cancellation = default)
+    public static BootstrapResult Bootstrap(
+        FitResult fit,
+        BootstrapOptions? options = null,
+        CancellationToken cancellation = default
+    )
     {
         using var scope = Cancellation.Enter(cancellation);
         return new Bootstrap(fit.Refit(), options ?? new(), []).Run(new Workers(Environment.ProcessorCount));

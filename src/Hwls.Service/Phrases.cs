@@ -8,7 +8,8 @@ internal static class Phrases
 {
     private const int LongestQuote = 80;
 
-    public static string Quote(string text) => $"'{string.Concat(text.EnumerateRunes().Take(LongestQuote))}{(text.EnumerateRunes().Count() > LongestQuote ? "..." : "")}'";
+    public static string Quote(string text) =>
+        $"'{string.Concat(text.EnumerateRunes().Take(LongestQuote))}{(text.EnumerateRunes().Count() > LongestQuote ? "..." : "")}'";
 
     public static string Count(double value) => value.ToString("N0", CultureInfo.InvariantCulture);
 

@@ -1,4 +1,6 @@
 using Hwls.Service.CommandLine;
 using Hwls.Service.Hosting;
 
-return Commands.ServerArguments(args) is { } settings ? await WebService.RunAsync(settings) : await Commands.RunAsync(args);
+return Commands.ServerArguments(args) is { } settings
+    ? await WebService.RunAsync(settings)
+    : await Commands.RunAsync(args);

@@ -9,28 +9,46 @@ namespace Hwls;
 public static class Analysis
 {
     /// <summary>Fits one model, with any tests, predictions, calibrations and bootstrap.</summary>
-    public static FitResponse Fit(FitRequest request, RunOptions? options = null, CancellationToken cancellation = default) =>
-        (FitResponse)Run(Operation.Fit, Submission.Of(request), options, cancellation);
+    public static FitResponse Fit(
+        FitRequest request,
+        RunOptions? options = null,
+        CancellationToken cancellation = default
+    ) => (FitResponse)Run(Operation.Fit, Submission.Of(request), options, cancellation);
 
     /// <summary>Fits the same data by several methods.</summary>
-    public static CompareResponse Compare(CompareRequest request, RunOptions? options = null, CancellationToken cancellation = default) =>
-        (CompareResponse)Run(Operation.Compare, Submission.Of(request), options, cancellation);
+    public static CompareResponse Compare(
+        CompareRequest request,
+        RunOptions? options = null,
+        CancellationToken cancellation = default
+    ) => (CompareResponse)Run(Operation.Compare, Submission.Of(request), options, cancellation);
 
     /// <summary>Estimates every group's variance in several ways.</summary>
-    public static VariancesResponse Variances(VariancesRequest request, RunOptions? options = null, CancellationToken cancellation = default) =>
-        (VariancesResponse)Run(Operation.Variances, Submission.Of(request), options, cancellation);
+    public static VariancesResponse Variances(
+        VariancesRequest request,
+        RunOptions? options = null,
+        CancellationToken cancellation = default
+    ) => (VariancesResponse)Run(Operation.Variances, Submission.Of(request), options, cancellation);
 
     /// <summary>Studies the methods' accuracy and coverage on a design.</summary>
-    public static SimulationResponse Simulate(SimulationRequest request, RunOptions? options = null, CancellationToken cancellation = default) =>
-        (SimulationResponse)Run(Operation.Simulate, Submission.Of(request), options, cancellation);
+    public static SimulationResponse Simulate(
+        SimulationRequest request,
+        RunOptions? options = null,
+        CancellationToken cancellation = default
+    ) => (SimulationResponse)Run(Operation.Simulate, Submission.Of(request), options, cancellation);
 
     /// <summary>Gives the methods' large-sample variances.</summary>
-    public static EfficiencyResponse Efficiency(EfficiencyRequest request, RunOptions? options = null, CancellationToken cancellation = default) =>
-        (EfficiencyResponse)Run(Operation.Efficiency, Submission.Of(request), options, cancellation);
+    public static EfficiencyResponse Efficiency(
+        EfficiencyRequest request,
+        RunOptions? options = null,
+        CancellationToken cancellation = default
+    ) => (EfficiencyResponse)Run(Operation.Efficiency, Submission.Of(request), options, cancellation);
 
     /// <summary>Gives the bias that skewed errors cause in empirical Bayes.</summary>
-    public static SkewBiasResponse SkewBias(SkewBiasRequest request, RunOptions? options = null, CancellationToken cancellation = default) =>
-        (SkewBiasResponse)Run(Operation.SkewBias, Submission.Of(request), options, cancellation);
+    public static SkewBiasResponse SkewBias(
+        SkewBiasRequest request,
+        RunOptions? options = null,
+        CancellationToken cancellation = default
+    ) => (SkewBiasResponse)Run(Operation.SkewBias, Submission.Of(request), options, cancellation);
 
     /// <summary>Reads a request from the JSON that the service takes, such as a <see cref="FitRequest"/>.</summary>
     public static TRequest ParseRequest<TRequest>(string json)
@@ -39,6 +57,10 @@ public static class Analysis
         return RequestParser.Parse<TRequest>(Encoding.UTF8.GetBytes(json), Resources.Default, ContractJson.ForUsers);
     }
 
-    private static Response Run(Operation operation, Submission submission, RunOptions? options, CancellationToken cancellation) =>
-        operation.Prepare(submission, Resources.Default, cancellation).Run(options ?? new(), cancellation);
+    private static Response Run(
+        Operation operation,
+        Submission submission,
+        RunOptions? options,
+        CancellationToken cancellation
+    ) => operation.Prepare(submission, Resources.Default, cancellation).Run(options ?? new(), cancellation);
 }

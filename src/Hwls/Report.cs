@@ -10,7 +10,8 @@ public static class Report
     public static string ContentSecurityPolicy => "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
     /// <summary>The whole result as the API's JSON.</summary>
-    public static string ToJson(this Response response) => JsonSerializer.Serialize(response, response.GetType(), ContractJson.Options);
+    public static string ToJson(this Response response) =>
+        JsonSerializer.Serialize(response, response.GetType(), ContractJson.Options);
 
     /// <summary>A summary for a terminal.</summary>
     public static string ToText(this Response response)

@@ -4,7 +4,11 @@ namespace Hwls;
 public sealed record RunOptions
 {
     /// <summary>The most threads to use. The default is one for each core.</summary>
-    public int Threads { get; init => field = Option.Between(value, 1, int.MaxValue, "threads"); } = Environment.ProcessorCount;
+    public int Threads
+    {
+        get;
+        init => field = Option.Between(value, 1, int.MaxValue, "threads");
+    } = Environment.ProcessorCount;
 
     /// <summary>Is told of replicates and refits as they finish, on the threads that compute them.</summary>
     public IProgress<WorkProgress>? Progress { get; init; }

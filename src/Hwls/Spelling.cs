@@ -18,7 +18,12 @@ internal static class Spelling
         if (!Ascii.IsValid(name))
         {
             // Normalisation throws on lone surrogates and on U+FFFE, which the round trip and the replacement remove.
-            name = Encoding.UTF8.GetString(Encoding.UTF8.GetBytes(name)).Replace('\uFFFE', '\uFFFD').Replace("\uFEFF", "").Replace("\u200B", "").Normalize(NormalizationForm.FormKC);
+            name = Encoding
+                .UTF8.GetString(Encoding.UTF8.GetBytes(name))
+                .Replace('\uFFFE', '\uFFFD')
+                .Replace("\uFEFF", "")
+                .Replace("\u200B", "")
+                .Normalize(NormalizationForm.FormKC);
         }
 
         return string.Join(' ', name.Split(default(char[]), StringSplitOptions.RemoveEmptyEntries)).ToUpperInvariant();
@@ -28,23 +33,37 @@ internal static class Spelling
     public static string Suggest(string name, IEnumerable<string> candidates)
     {
         string typed = Letters(name);
-        var (nearest, distance) = candidates.Select(candidate => (candidate, Distance: Distance(typed, Letters(candidate)))).OrderBy(pair => pair.Distance).FirstOrDefault();
-        bool near = nearest is not null && (distance <= typed.Length / 3 || (typed.Length >= 3 && Letters(nearest).StartsWith(typed, StringComparison.Ordinal)));
+        var (nearest, distance) = candidates
+            .Select(candidate => (candidate, Distance: Distance(typed, Letters(candidate))))
+            .OrderBy(pair => pair.Distance)
+            .FirstOrDefault();
+        bool near =
+            nearest is not null
+            && (
+                distance <= typed.Length / 3
+                || (typed.Length >= 3 && Letters(nearest).StartsWith(typed, StringComparison.Ordinal))
+            );
         return near && nearest is not null ? $" Did you mean {Phrases.Quote(nearest)}?" : "";
     }
 
-    private static string Letters(string name) => string.Concat(name.Take(LongestCompared).Where(char.IsLetterOrDigit)).ToUpperInvariant();
+    private static string Letters(string name) =>
+        string.Concat(name.Take(LongestCompared).Where(char.IsLetterOrDigit)).ToUpperInvariant();
 
     // Edits, with a swap of neighbours counting as one.
     private static int Distance(string a, string b)
     {
-        int[] older = new int[b.Length + 1], previous = [.. Enumerable.Range(0, b.Length + 1)], current = new int[b.Length + 1];
+        int[] older = new int[b.Length + 1],
+            previous = [.. Enumerable.Range(0, b.Length + 1)],
+            current = new int[b.Length + 1];
         for (int i = 1; i <= a.Length; i++)
         {
             current[0] = i;
             for (int j = 1; j <= b.Length; j++)
             {
-                current[j] = Math.Min(Math.Min(previous[j], current[j - 1]) + 1, previous[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1));
+                current[j] = Math.Min(
+                    Math.Min(previous[j], current[j - 1]) + 1,
+                    previous[j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)
+                );
                 if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
                 {
                     current[j] = Math.Min(current[j], older[j - 2] + 1);

@@ -10,9 +10,13 @@ namespace Hwls.Benchmarks;
 /// <summary>Whole bootstraps, from the fit to the intervals.</summary>
 public class BootstrapBenchmarks
 {
-    internal const int SmallReplicates = 200_000, LargeReplicates = 10_000, GlsReplicates = 10_000;
+    internal const int SmallReplicates = 200_000,
+        LargeReplicates = 10_000,
+        GlsReplicates = 10_000;
 
-    private readonly FittedModel small = FittedModel.Fit(AssayData.ByDay), large = FittedModel.Fit(ManyDays), gls = FittedModel.Fit(Standards, new GeneralisedLeastSquares());
+    private readonly FittedModel small = FittedModel.Fit(AssayData.ByDay),
+        large = FittedModel.Fit(ManyDays),
+        gls = FittedModel.Fit(Standards, new GeneralisedLeastSquares());
 
     internal static DataSet ManyDays => Simulated(new(Shape.Assay, 1000, 4), Spread.Gamma3, 0);
 
@@ -58,11 +62,23 @@ public class BootstrapBenchmarks
     }
 
     private static BootstrapResult Run(FittedModel fit, int replicates, BootstrapInterval interval, int threads = 1) =>
-        new Bootstrap(fit, new() { Replicates = replicates, Seed = 1, Interval = interval }, []).Run(new Workers(threads));
+        new Bootstrap(
+            fit,
+            new()
+            {
+                Replicates = replicates,
+                Seed = 1,
+                Interval = interval,
+            },
+            []
+        ).Run(new Workers(threads));
 
     private static DataSet Simulated(Layout layout, Spread spread, double towardsMean)
     {
         var plan = new Scenario(layout, spread).Plan(2);
-        return layout.Data([.. plan.Response(0).Zip(plan.Design.MeansAt(plan.Coefficients), (y, mean) => double.Lerp(y, mean, towardsMean))]);
+        return layout.Data([
+            .. plan.Response(0)
+                .Zip(plan.Design.MeansAt(plan.Coefficients), (y, mean) => double.Lerp(y, mean, towardsMean)),
+        ]);
     }
 }

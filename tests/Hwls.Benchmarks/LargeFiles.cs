@@ -29,23 +29,36 @@ internal static class LargeFiles
         return Encoding.ASCII.GetBytes(text.ToString());
     }
 
-    public static string Formula(int predictors) => $"y~1{string.Concat(Enumerable.Range(1, predictors).Select(j => $"%2Bx{j}"))}";
+    public static string Formula(int predictors) =>
+        $"y~1{string.Concat(Enumerable.Range(1, predictors).Select(j => $"%2Bx{j}"))}";
 
     public static async Task RunAsync()
     {
         using var folder = new Scratch();
-        string file = Path.Combine(folder.Path, "large.csv"), fit = $"/v1/fit?formula={Formula(9)}&group=g";
+        string file = Path.Combine(folder.Path, "large.csv"),
+            fit = $"/v1/fit?formula={Formula(9)}&group=g";
         await File.WriteAllBytesAsync(file, Csv(1_000_000, 100, 9));
         double[] peer = await Tools.AskPeerAsync("large.py", oneCore: false, file);
-        var (tenth, whole) = (await MeasureAsync(fit, Csv(100_000, 100, 9)), await MeasureAsync(fit, await File.ReadAllBytesAsync(file)));
+        var (tenth, whole) = (
+            await MeasureAsync(fit, Csv(100_000, 100, 9)),
+            await MeasureAsync(fit, await File.ReadAllBytesAsync(file))
+        );
         var variances = await MeasureAsync("/v1/variances?formula=y~x1&group=g", Csv(300_000, 3, 1));
         Page.Table(
             ["work", "first call, s", "best of 5, s", "peak MB in the first", "peak MB in all 5"],
-            [Row("fit: 100,000 rows, 10 coefficients, 1,000 groups", tenth), Row("fit: 1,000,000 rows, 10 coefficients, 10,000 groups", whole), Row("variances: 100,000 groups of 3", variances)]);
-        Page.Text($"pandas and one OLS with HC1 take {peer[0]:0.00} s on the million rows at first, and {peer.Min():0.00} s at best: our whole fit is {peer[0] / whole[0]:0.00} and {peer.Min() / whole[1]:0.00} times as fast. "
-            + $"Ten times the rows take {whole[1] / tenth[1]:0.0} times the time and {whole[2] / tenth[2]:0.0} times the peak memory.");
+            [
+                Row("fit: 100,000 rows, 10 coefficients, 1,000 groups", tenth),
+                Row("fit: 1,000,000 rows, 10 coefficients, 10,000 groups", whole),
+                Row("variances: 100,000 groups of 3", variances),
+            ]
+        );
+        Page.Text(
+            $"pandas and one OLS with HC1 take {peer[0]:0.00} s on the million rows at first, and {peer.Min():0.00} s at best: our whole fit is {peer[0] / whole[0]:0.00} and {peer.Min() / whole[1]:0.00} times as fast. "
+                + $"Ten times the rows take {whole[1] / tenth[1]:0.0} times the time and {whole[2] / tenth[2]:0.0} times the peak memory."
+        );
 
-        static string[] Row(string work, double[] figures) => [work, $"{figures[0]:0.00}", $"{figures[1]:0.00}", $"{figures[2]:0}", $"{figures[3]:0}"];
+        static string[] Row(string work, double[] figures) =>
+            [work, $"{figures[0]:0.00}", $"{figures[1]:0.00}", $"{figures[2]:0}", $"{figures[3]:0}"];
     }
 
     private static async Task<double[]> MeasureAsync(string path, byte[] body)
@@ -53,7 +66,14 @@ internal static class LargeFiles
         using var site = new Site(postgres: false);
         using var node = await Node.StartAsync(site.Settings);
         Task<double> CallAsync() => Tools.SecondsAsync(() => node.Client.ComputeAsync(path, body));
-        double first = await CallAsync(), firstPeak = node.Megabytes();
-        return [first, new[] { first, await CallAsync(), await CallAsync(), await CallAsync(), await CallAsync() }.Min(), firstPeak, node.Megabytes()];
+        double first = await CallAsync(),
+            firstPeak = node.Megabytes();
+        return
+        [
+            first,
+            new[] { first, await CallAsync(), await CallAsync(), await CallAsync(), await CallAsync() }.Min(),
+            firstPeak,
+            node.Megabytes(),
+        ];
     }
 }

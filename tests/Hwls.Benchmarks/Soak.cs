@@ -24,7 +24,10 @@ internal sealed class Soak
         using var site = new Site(postgres: false);
 
         // The time limit stands for the default's six hours, so that the hostile jobs end and the keys take turns.
-        using var node = await Node.StartAsync([.. site.Settings, "Hwls:ApiKeys=hostile,ordinary", "Hwls:Jobs:TimeLimit=00:00:15"], Work.OneGigabyteHeap);
+        using var node = await Node.StartAsync(
+            [.. site.Settings, "Hwls:ApiKeys=hostile,ordinary", "Hwls:Jobs:TimeLimit=00:00:15"],
+            Work.OneGigabyteHeap
+        );
         await new Soak(node).StrainAsync();
     }
 
@@ -34,32 +37,42 @@ internal sealed class Soak
         await Calls.UntilAsync(() => node.Client.MetricAsync("hwls_jobs_finished_total"), finished => finished > 0);
         var beyondLimits = Work.BeyondLimits();
         string[] restless = [Work.Restless(200), Work.Restless(20_000)];
-        await Task.WhenAll(
-            [
-                .. Callers(20, 1, _ => PostAsync(Hostile, "", restless[0])),
-                .. Callers(1, 5, _ => PostAsync(Hostile, "", restless[1], Calls.Async)),
-                .. Callers(1, 0.02, _ => PostAsync(Hostile, "", Work.Short, Calls.Async)),
-                .. Callers(1, 1, round => PostAsync(Hostile, beyondLimits[round % beyondLimits.Length].Query, beyondLimits[round % beyondLimits.Length].Body)),
-                .. Callers(3, 1, _ => StallAsync(Stall.UploadAsync(node, Hostile))),
-                .. Callers(4, 1, _ => StallAsync(Stall.DownloadAsync(node, large, Hostile))),
-                .. Callers(2, 0.1, async _ => ordinaryFits.Add(await Tools.SecondsAsync(() => PostAsync(Ordinary, "", Work.Short)))),
-                .. Callers(1, 10, _ => PostAsync(Ordinary, "", Work.WithDraws(20_000), Calls.Async)),
-                .. Callers(1, 0.05, async _ => liveness.Add(await Tools.SecondsAsync(() => ProbeAsync()))),
-            ]
-        );
+        await Task.WhenAll([
+            .. Callers(20, 1, _ => PostAsync(Hostile, "", restless[0])),
+            .. Callers(1, 5, _ => PostAsync(Hostile, "", restless[1], Calls.Async)),
+            .. Callers(1, 0.02, _ => PostAsync(Hostile, "", Work.Short, Calls.Async)),
+            .. Callers(1, 1, round =>
+                PostAsync(
+                    Hostile,
+                    beyondLimits[round % beyondLimits.Length].Query,
+                    beyondLimits[round % beyondLimits.Length].Body
+                )
+            ),
+            .. Callers(3, 1, _ => StallAsync(Stall.UploadAsync(node, Hostile))),
+            .. Callers(4, 1, _ => StallAsync(Stall.DownloadAsync(node, large, Hostile))),
+            .. Callers(2, 0.1, async _ =>
+                ordinaryFits.Add(await Tools.SecondsAsync(() => PostAsync(Ordinary, "", Work.Short)))
+            ),
+            .. Callers(1, 10, _ => PostAsync(Ordinary, "", Work.WithDraws(20_000), Calls.Async)),
+            .. Callers(1, 0.05, async _ => liveness.Add(await Tools.SecondsAsync(() => ProbeAsync()))),
+        ]);
         int doneInTime = (await StatusesAsync(Ordinary)).Count(status => status == "succeeded");
         await ReportAsync(doneInTime);
     }
 
     private IEnumerable<Task> Callers(int count, double pauseSeconds, Func<int, Task> call) =>
-        Enumerable.Range(0, count).Select(_ => Task.Run(async () =>
-        {
-            for (int round = 0; clock.Elapsed < Duration; round++)
-            {
-                await call(round);
-                await Task.Delay(TimeSpan.FromSeconds(pauseSeconds));
-            }
-        }));
+        Enumerable
+            .Range(0, count)
+            .Select(_ =>
+                Task.Run(async () =>
+                {
+                    for (int round = 0; clock.Elapsed < Duration; round++)
+                    {
+                        await call(round);
+                        await Task.Delay(TimeSpan.FromSeconds(pauseSeconds));
+                    }
+                })
+            );
 
     private static async Task StallAsync(Task<Stall> starting)
     {
@@ -99,7 +112,10 @@ internal sealed class Soak
         List<string> statuses = [];
         foreach (var (_, id) in jobs.Where(job => job.Key == key))
         {
-            var reply = await Calls.UntilAsync(() => node.Client.ReadAsync($"/v1/jobs/{id}", key), reply => reply.Status != 429);
+            var reply = await Calls.UntilAsync(
+                () => node.Client.ReadAsync($"/v1/jobs/{id}", key),
+                reply => reply.Status != 429
+            );
             statuses.Add(reply.Status != 200 ? "lost" : reply.Json["error"]?.Text("code") ?? reply.Json.Text("status"));
         }
 
@@ -109,18 +125,36 @@ internal sealed class Soak
     private async Task ReportAsync(int doneInTime)
     {
         static string Counts<T>(IEnumerable<T> values)
-            where T : notnull => string.Join(", ", values.CountBy(value => value).OrderBy(count => count.Key).Select(count => $"{count.Value:N0} × {count.Key}"));
-        static string Percentile(IEnumerable<double> seconds) => $"{1000 * OrderStatistics.Quantile([.. seconds], 0.99):0} ms";
+            where T : notnull =>
+            string.Join(
+                ", ",
+                values
+                    .CountBy(value => value)
+                    .OrderBy(count => count.Key)
+                    .Select(count => $"{count.Value:N0} × {count.Key}")
+            );
+        static string Percentile(IEnumerable<double> seconds) =>
+            $"{1000 * OrderStatistics.Quantile([.. seconds], 0.99):0} ms";
         int[] ordinary = [.. replies.Where(reply => reply.Key == Ordinary).Select(reply => reply.Status)];
-        var finished = await Calls.UntilAsync(() => StatusesAsync(Ordinary), all => !all.Contains("queued") && !all.Contains("running"), seconds: 300);
+        var finished = await Calls.UntilAsync(
+            () => StatusesAsync(Ordinary),
+            all => !all.Contains("queued") && !all.Contains("running"),
+            seconds: 300
+        );
         Page.Table(
             ["", "found"],
             [
                 ["`/health/live`, 99th percentile", $"{Percentile(liveness)} of {liveness.Count:N0} calls"],
-                ["the ordinary key's requests answered", $"{Page.Percent(ordinary.Count(status => status is 200 or 202) / (double)ordinary.Length)}% ({Counts(ordinary)})"],
+                [
+                    "the ordinary key's requests answered",
+                    $"{Page.Percent(ordinary.Count(status => status is 200 or 202) / (double)ordinary.Length)}% ({Counts(ordinary)})",
+                ],
                 ["its fits, 99th percentile", Percentile(ordinaryFits)],
                 ["its jobs", $"{Counts(finished)}, {doneInTime} of them within the five minutes"],
-                ["the hostile key's requests", Counts(replies.Where(reply => reply.Key == Hostile).Select(reply => reply.Status))],
+                [
+                    "the hostile key's requests",
+                    Counts(replies.Where(reply => reply.Key == Hostile).Select(reply => reply.Status)),
+                ],
                 ["its jobs at the end", Counts(await StatusesAsync(Hostile))],
                 ["answers of 500", $"{replies.Count(reply => reply.Status == 500)}"],
                 ["peak memory", $"{node.Megabytes():0} MB"],

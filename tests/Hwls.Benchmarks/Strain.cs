@@ -13,14 +13,25 @@ internal static class Strain
         double slowest = 0;
         foreach (var (query, body, status, _) in Work.BeyondLimits())
         {
-            slowest = Math.Max(slowest, await Tools.SecondsAsync(async () => (await node.Client.PostAsync($"/v1/fit{query}", body, [])).Expect(status)));
+            slowest = Math.Max(
+                slowest,
+                await Tools.SecondsAsync(async () =>
+                    (await node.Client.PostAsync($"/v1/fit{query}", body, [])).Expect(status)
+                )
+            );
         }
 
         byte[] large = LargeFiles.Csv(300_000, 100, 9);
-        var replies = await Task.WhenAll(Enumerable.Range(0, 24).Select(_ => node.Client.PostAsync($"/v1/fit?formula={LargeFiles.Formula(9)}&group=g", large, [])));
+        var replies = await Task.WhenAll(
+            Enumerable
+                .Range(0, 24)
+                .Select(_ => node.Client.PostAsync($"/v1/fit?formula={LargeFiles.Formula(9)}&group=g", large, []))
+        );
         await node.Client.FitAsync(Work.Short);
-        Page.Text($"Under a 1 GB heap, the slowest of {Work.BeyondLimits().Length} requests beyond a limit is refused in {slowest:0.00} s. "
-            + $"Of 24 uploads of {large.Length / 1e6:0} MB at once, {string.Join(" and ", replies.CountBy(reply => reply.Status).OrderBy(count => count.Key).Select(count => $"{count.Value} got {count.Key}"))}; the peak was {node.Megabytes():0} MB.");
+        Page.Text(
+            $"Under a 1 GB heap, the slowest of {Work.BeyondLimits().Length} requests beyond a limit is refused in {slowest:0.00} s. "
+                + $"Of 24 uploads of {large.Length / 1e6:0} MB at once, {string.Join(" and ", replies.CountBy(reply => reply.Status).OrderBy(count => count.Key).Select(count => $"{count.Value} got {count.Key}"))}; the peak was {node.Megabytes():0} MB."
+        );
     }
 
     private static async Task BusyWorkersAsync()
@@ -29,7 +40,12 @@ internal static class Strain
         using var node = await Node.StartAsync(site.Settings);
         var client = node.Client;
         var (fit, bootstrap) = (Repository.Assay(), Work.Short);
-        (string Name, Func<Task> Call)[] calls = [("`/health/ready`", () => client.ReadAsync("/health/ready")), ("the assay fit", () => client.FitAsync(fit)), ("the same with 2,000 replicates", () => client.FitAsync(bootstrap))];
+        (string Name, Func<Task> Call)[] calls =
+        [
+            ("`/health/ready`", () => client.ReadAsync("/health/ready")),
+            ("the assay fit", () => client.FitAsync(fit)),
+            ("the same with 2,000 replicates", () => client.FitAsync(bootstrap)),
+        ];
         double[] idle = await PercentilesAsync();
         foreach (string id in new[] { await client.SubmitAsync(Work.Endless), await client.SubmitAsync(Work.Endless) })
         {
@@ -37,7 +53,10 @@ internal static class Strain
         }
 
         double[] busy = await PercentilesAsync();
-        Page.Table(["99th percentile of 1,000 calls, ms", "idle", "every worker busy"], calls.Select((call, c) => new[] { call.Name, $"{idle[c]:0.0}", $"{busy[c]:0.0}" }));
+        Page.Table(
+            ["99th percentile of 1,000 calls, ms", "idle", "every worker busy"],
+            calls.Select((call, c) => new[] { call.Name, $"{idle[c]:0.0}", $"{busy[c]:0.0}" })
+        );
 
         async Task<double[]> PercentilesAsync()
         {

@@ -23,15 +23,30 @@ internal static class Tools
     }
 
     /// <summary>The numbers that a script in the peers folder prints.</summary>
-    public static async Task<double[]> AskPeerAsync(string script, bool oneCore, params string[] arguments) => Array.ConvertAll(
-        (await RunAsync(script.EndsWith(".R", StringComparison.Ordinal) ? "Rscript" : Python, [Repository.PathOf($"tests/Hwls.Benchmarks/peers/{script}"), .. arguments], oneCore)).Split(' '), Number);
+    public static async Task<double[]> AskPeerAsync(string script, bool oneCore, params string[] arguments) =>
+        Array.ConvertAll(
+            (
+                await RunAsync(
+                    script.EndsWith(".R", StringComparison.Ordinal) ? "Rscript" : Python,
+                    [Repository.PathOf($"tests/Hwls.Benchmarks/peers/{script}"), .. arguments],
+                    oneCore
+                )
+            ).Split(' '),
+            Number
+        );
 
     public static double Number(string text) => double.Parse(text, CultureInfo.InvariantCulture);
 
     /// <param name="node">The process.</param>
     /// <param name="field">VmHWM for the peak, or VmRSS for now.</param>
     public static double Megabytes(this Node node, string field = "VmHWM") =>
-        Number(File.ReadLines($"/proc/{node.Id}/status").Single(line => line.StartsWith(field, StringComparison.Ordinal))[(field.Length + 1)..^2]) * 1024 / 1e6;
+        Number(
+            File.ReadLines($"/proc/{node.Id}/status").Single(line => line.StartsWith(field, StringComparison.Ordinal))[
+                (field.Length + 1)..^2
+            ]
+        )
+        * 1024
+        / 1e6;
 
     public static async Task<double> SecondsAsync(Func<Task> work)
     {

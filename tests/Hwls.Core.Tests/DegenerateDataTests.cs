@@ -13,7 +13,10 @@ public sealed class DegenerateDataTests
     public void A_perfect_fit_returns_the_line_with_a_warning(string method)
     {
         var sample = Sample.Draw(1, predictors: 1);
-        var fit = Regression.Fit((sample with { Y = Array.ConvertAll(sample.Columns[0], x => 0.1 + (0.7 * x)) }).Data, Sample.Methods[method]);
+        var fit = Regression.Fit(
+            (sample with { Y = Array.ConvertAll(sample.Columns[0], x => 0.1 + (0.7 * x)) }).Data,
+            Sample.Methods[method]
+        );
         Assert.Equal(0.7, fit.Coefficients[1].Value, 1e-13);
         Assert.Equal((0, "perfect-fit"), (fit.Coefficients[1].StandardError, Assert.Single(fit.Warnings).Code));
         Assert.Equal(0, Regression.Bootstrap(fit, new() { Replicates = 200 }).Coefficients[1].StandardError, 1e-13);
@@ -37,13 +40,29 @@ public sealed class DegenerateDataTests
     }
 
     [Fact]
-    public void Methods_that_need_its_reciprocal_name_it() => Assert.All(new Estimator[] { new FullerRao(), new MaximumLikelihood(), new PlugIn { Variance = VarianceEstimate.Sample } }, estimator =>
-        Assert.Matches("'g0' is zero.*empirical-bayes", Assert.Throws<RefusalException>(() => Regression.Fit(OneQuietGroup, estimator)).Message));
+    public void Methods_that_need_its_reciprocal_name_it() =>
+        Assert.All(
+            new Estimator[]
+            {
+                new FullerRao(),
+                new MaximumLikelihood(),
+                new PlugIn { Variance = VarianceEstimate.Sample },
+            },
+            estimator =>
+                Assert.Matches(
+                    "'g0' is zero.*empirical-bayes",
+                    Assert.Throws<RefusalException>(() => Regression.Fit(OneQuietGroup, estimator)).Message
+                )
+        );
 
     [Fact]
     public void Maximum_likelihood_in_groups_of_one_collapses_onto_a_row_and_says_so()
     {
-        var fit = Regression.Fit(Sample.OfMeans([1], [2.5], [3], [7], [11]).Data, new MaximumLikelihood(), CovarianceType.Model);
+        var fit = Regression.Fit(
+            Sample.OfMeans([1], [2.5], [3], [7], [11]).Data,
+            new MaximumLikelihood(),
+            CovarianceType.Model
+        );
         Assert.Equal(3, fit.Coefficients[0].Value, 1e-6);
         Assert.False(fit.Converged);
         Assert.Contains(fit.Warnings, warning => warning.Code == "variance-collapsed");
@@ -68,11 +87,29 @@ public sealed class DegenerateDataTests
     [Fact]
     public void A_tolerance_is_in_standard_errors()
     {
-        var (exact, loose) = (Regression.Fit(AssayData.ByDay), Regression.Fit(AssayData.ByDay, new EmpiricalBayes { Convergence = new() { Tolerance = 1e-2 } }));
-        Assert.InRange(Math.Abs(loose.Coefficients[0].Value - exact.Coefficients[0].Value) / exact.Coefficients[0].StandardError, 1e-4, 2e-2);
+        var (exact, loose) = (
+            Regression.Fit(AssayData.ByDay),
+            Regression.Fit(AssayData.ByDay, new EmpiricalBayes { Convergence = new() { Tolerance = 1e-2 } })
+        );
+        Assert.InRange(
+            Math.Abs(loose.Coefficients[0].Value - exact.Coefficients[0].Value) / exact.Coefficients[0].StandardError,
+            1e-4,
+            2e-2
+        );
     }
 
     [Fact]
     public void The_jackknife_refuses_work_beyond_its_limit() =>
-        Assert.Equal("jackknife-too-large", Assert.Throws<RefusalException>(() => Regression.Fit(Sample.Draw(1, 40_000, 0, 1, 1).Data, new OrdinaryLeastSquares(), CovarianceType.Jackknife)).Code);
+        Assert.Equal(
+            "jackknife-too-large",
+            Assert
+                .Throws<RefusalException>(() =>
+                    Regression.Fit(
+                        Sample.Draw(1, 40_000, 0, 1, 1).Data,
+                        new OrdinaryLeastSquares(),
+                        CovarianceType.Jackknife
+                    )
+                )
+                .Code
+        );
 }

@@ -25,7 +25,9 @@ public sealed class LaboratoryTests
     public void Every_interval_covers_93_percent_or_more(string name)
     {
         var found = Designs[name].Study(4000, Scenario.Seed);
-        Assert.All([.. found.Coefficients, found.Mean, found.Observation], (double share) => Assert.InRange(share, 0.93, 1));
+        Assert.All([.. found.Coefficients, found.Mean, found.Observation], (double share) =>
+            Assert.InRange(share, 0.93, 1)
+        );
         Assert.InRange(found.RelativeWidth, 0.8, 5);
         Assert.InRange(found.Experiment.AllIsWell ? found.AnyWarning : 0, 0, 0.05);
     }
@@ -43,8 +45,12 @@ public sealed class LaboratoryTests
                 [.. columns.Select(column => column.Select(x => 1000 * x).Reverse().ToArray())],
                 [.. Designs[name].Readings.Select(reading => $"renamed {reading.Group}").Reverse()]
             );
-            FittedModel first = FittedModel.Fit(data), second = FittedModel.Fit(changed.Data);
-            Assert.Equal(first.Warnings.Select(warning => warning.Code), second.Warnings.Select(warning => warning.Code));
+            FittedModel first = FittedModel.Fit(data),
+                second = FittedModel.Fit(changed.Data);
+            Assert.Equal(
+                first.Warnings.Select(warning => warning.Code),
+                second.Warnings.Select(warning => warning.Code)
+            );
             Near.Relative(1.8 * first.Coefficients[0].StandardError, second.Coefficients[0].StandardError, 1e-4);
             Near.Relative(first.Coefficients[0].Df, second.Coefficients[0].Df, 1e-4);
         }
@@ -53,7 +59,12 @@ public sealed class LaboratoryTests
     [Fact]
     public void A_steeper_trend_is_warned_of_more_often()
     {
-        double[] rates = [.. new[] { 30, 300, 3000 }.Select(fold => Experiments.Dilution(6, 4, fold, 1).Study(1000, Scenario.Seed).Warnings["variance-trend"])];
+        double[] rates =
+        [
+            .. new[] { 30, 300, 3000 }.Select(fold =>
+                Experiments.Dilution(6, 4, fold, 1).Study(1000, Scenario.Seed).Warnings["variance-trend"]
+            ),
+        ];
         Assert.InRange(rates[0], 0.85, rates[1]);
         Assert.InRange(rates[2], 0.99, 1);
     }
@@ -70,18 +81,26 @@ public sealed class LaboratoryTests
     public void Every_scheme_that_keeps_a_row_of_leverage_one_gives_it_an_error(BootstrapScheme scheme)
     {
         var drawn = BootstrapStudy.LeverageOne.Draw(new(1, 0)).Data.Source;
-        var data = new Sample(drawn.Response, [drawn.Columns[1]], [.. drawn.Columns[1].Select(level => $"{level}")]).Data;
+        var data = new Sample(
+            drawn.Response,
+            [drawn.Columns[1]],
+            [.. drawn.Columns[1].Select(level => $"{level}")]
+        ).Data;
         var fit = Regression.Fit(data, new OrdinaryLeastSquares(), CovarianceType.Model);
         var found = Regression.Bootstrap(fit, new() { Seed = 1, Scheme = scheme });
         Near.Relative(fit.Coefficients[1].StandardError, found.Coefficients[1].StandardError, 0.25);
-        Assert.Contains(found.Warnings, warning => warning.Code == "high-leverage" && warning.Message.Contains("row 12 ", StringComparison.Ordinal));
+        Assert.Contains(found.Warnings, warning =>
+            warning.Code == "high-leverage" && warning.Message.Contains("row 12 ", StringComparison.Ordinal)
+        );
     }
 
     // With normal errors the pivot of a mean of two is Student's t on 1 df.
     [Fact]
     public void The_bootstrap_interval_of_a_mean_of_two_is_Students()
     {
-        var found = Regression.Bootstrap(Regression.Fit(Sample.OfMeans([1, 1.43]).Data), new() { Replicates = 200_000, Seed = 1 }).Coefficients[0];
+        var found = Regression
+            .Bootstrap(Regression.Fit(Sample.OfMeans([1, 1.43]).Data), new() { Replicates = 200_000, Seed = 1 })
+            .Coefficients[0];
         Near.Relative(12.7062 * 0.215, found.Upper - 1.215, 0.03);
     }
 
@@ -100,11 +119,28 @@ public sealed class LaboratoryTests
     [InlineData(2.54, 1000)]
     public void Tied_readings_are_named_and_leave_the_error_of_their_rounding(double unit, double zero)
     {
-        double[][] readings = [[7.2, 7.2], [7.2, 7.2], [7.2, 7.2], [7.0, 7.5], [7.6, 7.3]];
-        var fit = Regression.Fit(Sample.OfMeans([.. readings.Select(group => Array.ConvertAll(group, y => zero + (unit * y)))]).Data);
+        double[][] readings =
+        [
+            [7.2, 7.2],
+            [7.2, 7.2],
+            [7.2, 7.2],
+            [7.0, 7.5],
+            [7.6, 7.3],
+        ];
+        var fit = Regression.Fit(
+            Sample.OfMeans([.. readings.Select(group => Array.ConvertAll(group, y => zero + (unit * y)))]).Data
+        );
         Assert.InRange(fit.Coefficients[0].StandardError / unit, 0.1 / Math.Sqrt(12), 3 * 0.05416);
-        Assert.InRange(Regression.Bootstrap(fit, new() { Seed = 1 }).Coefficients[0].StandardError / unit, 0.1 / Math.Sqrt(12), 3 * 0.05416);
-        Assert.Contains("groups 'g0', 'g1', 'g2' tie", Assert.Single(fit.Warnings, warning => warning.Code == "tied-readings").Message, StringComparison.Ordinal);
+        Assert.InRange(
+            Regression.Bootstrap(fit, new() { Seed = 1 }).Coefficients[0].StandardError / unit,
+            0.1 / Math.Sqrt(12),
+            3 * 0.05416
+        );
+        Assert.Contains(
+            "groups 'g0', 'g1', 'g2' tie",
+            Assert.Single(fit.Warnings, warning => warning.Code == "tied-readings").Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -122,7 +158,11 @@ public sealed class LaboratoryTests
     {
         var random = new RandomStream(1, 0);
         double[] x = [.. Enumerable.Range(0, 300).Select(row => row / 3 / 10.0)];
-        var data = new Sample(Array.ConvertAll(x, at => (at * at) + random.NextNormal()), [x], Array.ConvertAll(x, at => $"{at}")).Data;
+        var data = new Sample(
+            Array.ConvertAll(x, at => (at * at) + random.NextNormal()),
+            [x],
+            Array.ConvertAll(x, at => $"{at}")
+        ).Data;
         string[] codes = [.. new FitDiagnostics(FittedModel.Fit(data)).Warnings().Select(warning => warning.Code)];
         Assert.Equal("lack-of-fit", codes[0]);
         Assert.DoesNotContain("skewed-errors", codes);
@@ -133,10 +173,10 @@ public sealed class LaboratoryTests
     {
         var fit = FittedModel.Fit(Sample.Draw(3, predictors: 3).Data);
         Target Sum(params double[] weights) => new("", (coefficients, gradient) =>
-        {
-            weights.CopyTo(gradient);
-            return Kernels.Dot(weights, coefficients) - weights.Sum();
-        });
+            {
+                weights.CopyTo(gradient);
+                return Kernels.Dot(weights, coefficients) - weights.Sum();
+            });
         var plain = WaldTest.Compute(fit, "", [Sum(0, 1, 0, 0), Sum(0, 0, 1, 0), Sum(0, 0, 0, 1)]);
         var recoded = WaldTest.Compute(fit, "", [Sum(0, 1, -1, 0), Sum(0, 5, 5, 1), Sum(0, 0, 0.01, 0)]);
         Near.Relative(plain.Statistic, recoded.Statistic, 1e-9);
@@ -149,7 +189,12 @@ public sealed class LaboratoryTests
         double[] x = [0.1, 0.7, 1.3, 2.9, 3.3, 4.1];
         var line = new Sample(Array.ConvertAll(x, at => 0.3 + (1.7 * at)), [x], ["a", "a", "b", "b", "c", "c"]);
         var alike = Sample.OfMeans([0.1, 0.7, 1.3], [1.3, 0.1, 0.7], [0.7, 1.3, 0.1]);
-        Assert.All([line, alike], sample => Assert.Equal(double.NaN, Regression.Fit(sample.Data, covariance: CovarianceType.Jackknife).Coefficients[^1].PValue));
+        Assert.All([line, alike], sample =>
+            Assert.Equal(
+                double.NaN,
+                Regression.Fit(sample.Data, covariance: CovarianceType.Jackknife).Coefficients[^1].PValue
+            )
+        );
     }
 
     // Hooper's Table 1 simulates 1.24 and 1.32 for these two at γ = 10, where OLS has 1.25.

@@ -6,19 +6,42 @@ namespace Hwls.Core.Tests;
 /// <summary>The vectorised refits against the plain estimator.</summary>
 public sealed class LaneTests
 {
-    public static TheoryData<int, int, int, int, double> Designs => new()
-    {
-        { 15, 1, 4, 4, 0.6 }, { 1, 1, 9, 9, 0 }, { 2, 0, 2, 3, 1 }, { 7, 0, 1, 1, 1 }, { 33, 3, 1, 9, 1 }, { 200, 2, 1, 2, 0.5 }, { 40, 11, 1, 20, 1 }, { 30, 2, 3, 6, 3.5 },
-    };
+    public static TheoryData<int, int, int, int, double> Designs =>
+        new()
+        {
+            { 15, 1, 4, 4, 0.6 },
+            { 1, 1, 9, 9, 0 },
+            { 2, 0, 2, 3, 1 },
+            { 7, 0, 1, 1, 1 },
+            { 33, 3, 1, 9, 1 },
+            { 200, 2, 1, 2, 0.5 },
+            { 40, 11, 1, 20, 1 },
+            { 30, 2, 3, 6, 3.5 },
+        };
 
     [Theory]
     [MemberData(nameof(Designs))]
-    public void Lanes_agree_with_the_plain_estimator(int groups, int predictors, int smallest, int largest, double spread)
+    public void Lanes_agree_with_the_plain_estimator(
+        int groups,
+        int predictors,
+        int smallest,
+        int largest,
+        double spread
+    )
     {
         var data = Sample.Draw(1, groups, predictors, smallest, largest, spread).Data;
 
         // With dozens of prior updates on a few single rows the estimator itself is chaotic, and no two programs would agree.
-        EmpiricalBayes[] estimators = [new(), new() { PriorUpdates = 8, GammaBounds = (0.3, 200) }, new() { PriorUpdates = 1, Convergence = new() { MaxIterations = 3 } }];
+        EmpiricalBayes[] estimators =
+        [
+            new(),
+            new() { PriorUpdates = 8, GammaBounds = (0.3, 200) },
+            new()
+            {
+                PriorUpdates = 1,
+                Convergence = new() { MaxIterations = 3 },
+            },
+        ];
         Assert.All(estimators, estimator =>
         {
             Compare(data, estimator, new(Studentizes: true));
@@ -31,7 +54,16 @@ public sealed class LaneTests
     {
         var sample = Sample.Draw(1);
         double[] lone = [.. sample.Y.Select((_, row) => row == 0 ? 1.0 : 0)];
-        Compare(DataSet.Linear(sample.Y, [("x", sample.Columns[0]), ("lone", lone)], ["alone", .. sample.Groups.Skip(1)], weights: sample.Columns[1]), new(), new(Studentizes: true));
+        Compare(
+            DataSet.Linear(
+                sample.Y,
+                [("x", sample.Columns[0]), ("lone", lone)],
+                ["alone", .. sample.Groups.Skip(1)],
+                weights: sample.Columns[1]
+            ),
+            new(),
+            new(Studentizes: true)
+        );
     }
 
     [Fact]
@@ -39,9 +71,18 @@ public sealed class LaneTests
     {
         // A prior on a column that never varies is the constant one, but takes the plain path.
         var sample = Sample.Draw(1, groups: 30);
-        var data = DataSet.Linear(sample.Y, [("x", sample.Columns[0])], sample.Groups, covariates: [("flat", Array.ConvertAll(sample.Y, _ => 1.0))]);
-        BootstrapEstimate With(EmpiricalBayes estimator) => Regression.Bootstrap(Regression.Fit(data, estimator), new() { Replicates = 203, Seed = 1 }).Coefficients[1];
-        var (plain, lanes) = (With(new() { VarianceModel = PriorModel.LogLinear, VarianceColumns = ["flat"] }), With(new()));
+        var data = DataSet.Linear(
+            sample.Y,
+            [("x", sample.Columns[0])],
+            sample.Groups,
+            covariates: [("flat", Array.ConvertAll(sample.Y, _ => 1.0))]
+        );
+        BootstrapEstimate With(EmpiricalBayes estimator) =>
+            Regression.Bootstrap(Regression.Fit(data, estimator), new() { Replicates = 203, Seed = 1 }).Coefficients[1];
+        var (plain, lanes) = (
+            With(new() { VarianceModel = PriorModel.LogLinear, VarianceColumns = ["flat"] }),
+            With(new())
+        );
         Near.Relative(plain.StandardError, lanes.StandardError, 1e-8);
         Near.Relative(plain.Upper - plain.Lower, lanes.Upper - lanes.Lower, 1e-8);
     }
@@ -50,18 +91,35 @@ public sealed class LaneTests
     public void Each_lanes_median_is_exact_with_ties_zeros_and_any_spread()
     {
         var random = new Random(1);
-        Func<double>[] laws = [random.NextDouble, () => random.Next(3), () => Math.Pow(10, 400 * (random.NextDouble() - 0.5)), () => random.Next(2) * random.NextDouble(), () => 7, () => 1 + (random.Next(9) * 3e-16), () => Math.Pow(random.NextDouble(), 40), () => 1 / random.NextDouble()];
+        Func<double>[] laws =
+        [
+            random.NextDouble,
+            () => random.Next(3),
+            () => Math.Pow(10, 400 * (random.NextDouble() - 0.5)),
+            () => random.Next(2) * random.NextDouble(),
+            () => 7,
+            () => 1 + (random.Next(9) * 3e-16),
+            () => Math.Pow(random.NextDouble(), 40),
+            () => 1 / random.NextDouble(),
+        ];
         for (int count = 1; count < 300; count++)
         {
             double[][] rows = [.. Enumerable.Range(0, count).Select(_ => Array.ConvertAll(laws, law => law()))];
             var medians = LaneMath.Median(Array.ConvertAll(rows, row => Vector512.Create(row)));
-            Assert.All(Enumerable.Range(0, laws.Length), lane => Assert.Equal(rows.Select(row => row[lane]).Order().Skip((count - 1) / 2).Take(2 - (count % 2)).Average(), medians[lane]));
+            Assert.All(Enumerable.Range(0, laws.Length), lane =>
+                Assert.Equal(
+                    rows.Select(row => row[lane]).Order().Skip((count - 1) / 2).Take(2 - (count % 2)).Average(),
+                    medians[lane]
+                )
+            );
         }
     }
 
     [Fact]
-    public void The_lanes_logarithm_matches_the_librarys() => Assert.All(
-        Enumerable.Range(-2000, 4000).Select(step => Math.Exp(step * 0.173)), x => Assert.Equal(Math.Log(x), LaneMath.LogOfPositive(Vector512.Create(x))[0], 1e-13));
+    public void The_lanes_logarithm_matches_the_librarys() =>
+        Assert.All(Enumerable.Range(-2000, 4000).Select(step => Math.Exp(step * 0.173)), x =>
+            Assert.Equal(Math.Log(x), LaneMath.LogOfPositive(Vector512.Create(x))[0], 1e-13)
+        );
 
     [Fact]
     public void A_lane_that_fits_perfectly_is_left_to_the_plain_estimator()
@@ -96,8 +154,18 @@ public sealed class LaneTests
     public void Stopping_replicates_early_moves_the_error_far_less_than_Monte_Carlo_error_does()
     {
         var fit = FittedModel.Fit(AssayData.ByDay);
-        var (loose, exact) = (Lanes(fit, new(), default), new PlainRefitter(fit.Estimator, fit.Data, fit.Problem.Coefficients, new(CovarianceType.Model)));
-        double Spread(IErrorRefitter refitter) => Moments.Of([.. Enumerable.Range(0, 2000).Select(replicate => Refit(refitter, Errors(fit, replicate)).Coefficients[1])]).Deviation;
+        var (loose, exact) = (
+            Lanes(fit, new(), default),
+            new PlainRefitter(fit.Estimator, fit.Data, fit.Problem.Coefficients, new(CovarianceType.Model))
+        );
+        double Spread(IErrorRefitter refitter) =>
+            Moments
+                .Of([
+                    .. Enumerable
+                        .Range(0, 2000)
+                        .Select(replicate => Refit(refitter, Errors(fit, replicate)).Coefficients[1]),
+                ])
+                .Deviation;
         Near.Relative(Spread(exact), Spread(loose), 1e-4);
     }
 
@@ -128,12 +196,19 @@ public sealed class LaneTests
     }
 
     private static LaneRefitter Lanes(FittedModel fit, EmpiricalBayes estimator, RefitNeeds needs) =>
-        Assert.IsType<LaneRefitter>(Refitters.Prepare(estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs)());
+        Assert.IsType<LaneRefitter>(
+            Refitters.Prepare(estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs)()
+        );
 
     private static double[] Errors(FittedModel fit, int replicate)
     {
         var random = new RandomStream(1, replicate);
-        return [.. fit.Groups.SelectMany(group => Enumerable.Range(0, group.Size).Select(_ => Math.Sqrt(group.Variance) * random.NextNormal()))];
+        return
+        [
+            .. fit.Groups.SelectMany(group =>
+                Enumerable.Range(0, group.Size).Select(_ => Math.Sqrt(group.Variance) * random.NextNormal())
+            ),
+        ];
     }
 
     private static IRefit Refit(IErrorRefitter refitter, double[] errors, int lane = 0)
@@ -147,17 +222,25 @@ public sealed class LaneTests
     {
         const int Replicates = 24;
         var fit = FittedModel.Fit(data, estimator);
-        var (lanes, plain) = (Lanes(fit, estimator, needs), new PlainRefitter(estimator, data, fit.Problem.Coefficients, needs));
+        var (lanes, plain) = (
+            Lanes(fit, estimator, needs),
+            new PlainRefitter(estimator, data, fit.Problem.Coefficients, needs)
+        );
         int vectorised = 0;
         for (int replicate = 0; replicate < Replicates; replicate++)
         {
-            IRefit expected = Refit(plain, Errors(fit, replicate)), actual = Refit(lanes, Errors(fit, replicate), replicate % lanes.Lanes);
+            IRefit expected = Refit(plain, Errors(fit, replicate)),
+                actual = Refit(lanes, Errors(fit, replicate), replicate % lanes.Lanes);
             vectorised += actual is LaneRefitter ? 1 : 0;
             Assert.Equal((expected.Converged, expected.Iterations), (actual.Converged, actual.Iterations));
             for (int j = 0; j < data.CoefficientCount; j++)
             {
                 double[] contrast = [.. data.CoefficientNames.Select((_, l) => l == j ? 1.0 : 0)];
-                Assert.Equal(expected.Coefficients[j], actual.Coefficients[j], 1e-7 * fit.Coefficients[j].StandardError);
+                Assert.Equal(
+                    expected.Coefficients[j],
+                    actual.Coefficients[j],
+                    1e-7 * fit.Coefficients[j].StandardError
+                );
                 Near.Relative(expected.Variance(contrast), actual.Variance(contrast), 1e-6);
 
                 // A pivot has a scale, and no degrees of freedom.

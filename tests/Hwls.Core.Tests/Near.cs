@@ -2,10 +2,16 @@ namespace Hwls.Core.Tests;
 
 internal static class Near
 {
-    public static void Relative(double expected, double actual, double tolerance) => Assert.Equal(expected, actual, tolerance * Math.Abs(expected));
+    public static void Relative(double expected, double actual, double tolerance) =>
+        Assert.Equal(expected, actual, tolerance * Math.Abs(expected));
 
     /// <summary>Estimates are compared in standard errors, and the errors and df as ratios.</summary>
-    public static void SameFit(IEnumerable<Estimate> expected, IEnumerable<Estimate> actual, double scale = 1, double tolerance = 1e-6)
+    public static void SameFit(
+        IEnumerable<Estimate> expected,
+        IEnumerable<Estimate> actual,
+        double scale = 1,
+        double tolerance = 1e-6
+    )
     {
         Assert.Equal(expected.Count(), actual.Count());
         foreach (var (first, second) in expected.Zip(actual))

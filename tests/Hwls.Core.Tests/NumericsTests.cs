@@ -8,7 +8,8 @@ public sealed class NumericsTests
     [InlineData(90, 58, 5.2885450699318e-64)]
     [InlineData(1e6, 2.5, 1.4386794381628e-15)]
     [InlineData(30, 1e6, 1.2020094233663e-197)]
-    public void Tail_areas_keep_their_digits(double t, double df, double expected) => Near.Relative(expected, Tails.TwoSidedT(t, df), 1e-8);
+    public void Tail_areas_keep_their_digits(double t, double df, double expected) =>
+        Near.Relative(expected, Tails.TwoSidedT(t, df), 1e-8);
 
     // R: qt((1 + level) / 2, df).
     [Theory]
@@ -16,7 +17,8 @@ public sealed class NumericsTests
     [InlineData(0.999999, 1.3, 31127.640512793)]
     [InlineData(0.5, 7.7, 0.70767860597971)]
     [InlineData(0.99, 5000, 2.5768129665563)]
-    public void Critical_values_match_R(double level, double df, double expected) => Near.Relative(expected, Tails.CriticalT(level, df), 1e-9);
+    public void Critical_values_match_R(double level, double df, double expected) =>
+        Near.Relative(expected, Tails.CriticalT(level, df), 1e-9);
 
     // R: digamma(df / 2) - log(df / 2) and trigamma(df / 2).
     [Theory]
@@ -36,17 +38,35 @@ public sealed class NumericsTests
     {
         // Whole numbers below 2^53, so the data are exact and every coefficient is 1.
         double[] x = [.. Enumerable.Range(0, 31).Select(value => (double)value)];
-        double[][] powers = [.. Enumerable.Range(1, 10).Select(power => Array.ConvertAll(x, value => Math.Pow(value, power)))];
-        var fit = Regression.Fit(new Sample([.. x.Select((_, row) => 1 + powers.Sum(column => column[row]))], powers, Array.ConvertAll(x, _ => "all")).Data, new OrdinaryLeastSquares());
+        double[][] powers =
+        [
+            .. Enumerable.Range(1, 10).Select(power => Array.ConvertAll(x, value => Math.Pow(value, power))),
+        ];
+        var fit = Regression.Fit(
+            new Sample(
+                [.. x.Select((_, row) => 1 + powers.Sum(column => column[row]))],
+                powers,
+                Array.ConvertAll(x, _ => "all")
+            ).Data,
+            new OrdinaryLeastSquares()
+        );
         Assert.All(fit.Coefficients, coefficient => Assert.Equal(1, coefficient.Value, 1e-6));
     }
 
     [Fact]
     public void Weights_that_span_twelve_decades_give_the_closed_form()
     {
-        double[] y = [1, 2, 4, 8, 16], weights = [1e-6, 1e6, 1, 1e-3, 1e3];
-        var fit = Regression.Fit(DataSet.Linear(y, [], ["a", "b", "c", "d", "e"], weights: weights), new OrdinaryLeastSquares());
-        Near.Relative(y.Zip(weights, (value, weight) => value * weight).Sum() / weights.Sum(), fit.Coefficients[0].Value, 1e-14);
+        double[] y = [1, 2, 4, 8, 16],
+            weights = [1e-6, 1e6, 1, 1e-3, 1e3];
+        var fit = Regression.Fit(
+            DataSet.Linear(y, [], ["a", "b", "c", "d", "e"], weights: weights),
+            new OrdinaryLeastSquares()
+        );
+        Near.Relative(
+            y.Zip(weights, (value, weight) => value * weight).Sum() / weights.Sum(),
+            fit.Coefficients[0].Value,
+            1e-14
+        );
     }
 
     [Fact]
@@ -55,9 +75,15 @@ public sealed class NumericsTests
         var random = new Random(1);
         for (int count = 1; count < 50_000; count += 1 + (count / 30))
         {
-            double[] values = [.. Enumerable.Range(0, count).Select(_ => (double)random.Next(count))], sorted = [.. values.Order()];
-            double probability = random.NextDouble(), position = Math.Clamp(((count + 1) * probability) - 1, 0, count - 1);
-            Assert.Equal(double.Lerp(sorted[(int)position], sorted[(int)Math.Ceiling(position)], position % 1), OrderStatistics.Quantile(values, probability), 1e-12);
+            double[] values = [.. Enumerable.Range(0, count).Select(_ => (double)random.Next(count))],
+                sorted = [.. values.Order()];
+            double probability = random.NextDouble(),
+                position = Math.Clamp(((count + 1) * probability) - 1, 0, count - 1);
+            Assert.Equal(
+                double.Lerp(sorted[(int)position], sorted[(int)Math.Ceiling(position)], position % 1),
+                OrderStatistics.Quantile(values, probability),
+                1e-12
+            );
         }
     }
 }

@@ -7,22 +7,44 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
 {
     private static readonly string[] Formulas =
     [
-        "y ~ 1", "y ~ x", "y ~ 0 + x", "log(y) ~ log(x)", "y/z ~ x", "y ~ kind", "y ~ x * kind", "y ~ x + z", "y ~ factor(x > 4)",
-        "y ~ pmin(x, 5)", "y ~ I(x * (kind == 'a'))", "y ~ a * x^b", "I(2 * x) ~ x", "y ~ I(x * 1e-40)",
+        "y ~ 1",
+        "y ~ x",
+        "y ~ 0 + x",
+        "log(y) ~ log(x)",
+        "y/z ~ x",
+        "y ~ kind",
+        "y ~ x * kind",
+        "y ~ x + z",
+        "y ~ factor(x > 4)",
+        "y ~ pmin(x, 5)",
+        "y ~ I(x * (kind == 'a'))",
+        "y ~ a * x^b",
+        "I(2 * x) ~ x",
+        "y ~ I(x * 1e-40)",
     ];
 
     private static readonly string[] Estimators =
     [
-        "{}", """{"method": "ols"}""", """{"method": "iterated"}""", """{"method": "plug-in"}""", """{"method": "gls"}""",
-        """{"method": "gls", "of": "z", "fixed": {"power": 1}}""", """{"method": "adaptive", "combine": {"by": "z"}}""",
+        "{}",
+        """{"method": "ols"}""",
+        """{"method": "iterated"}""",
+        """{"method": "plug-in"}""",
+        """{"method": "gls"}""",
+        """{"method": "gls", "of": "z", "fixed": {"power": 1}}""",
+        """{"method": "adaptive", "combine": {"by": "z"}}""",
         """{"method": "gls", "varianceFunction": "log-linear", "varianceFormula": "~ kind"}""",
-        """{"varianceModel": "log-linear", "varianceFormula": "~ log(z)"}""", """{"varianceModel": "power-of-mean"}""",
+        """{"varianceModel": "log-linear", "varianceFormula": "~ log(z)"}""",
+        """{"varianceModel": "power-of-mean"}""",
     ];
 
     private static readonly string[] Options =
     [
-        """ "level": 0.9 """, """ "group": "day" """, """ "weights": "z" """, """ "group": "day", "covariance": "jackknife" """,
-        """ "bootstrap": {"replicates": 50, "seed": 1} """, """ "group": "kind", "bootstrap": {"replicates": 50, "seed": 1, "interval": "bca"} """,
+        """ "level": 0.9 """,
+        """ "group": "day" """,
+        """ "weights": "z" """,
+        """ "group": "day", "covariance": "jackknife" """,
+        """ "bootstrap": {"replicates": 50, "seed": 1} """,
+        """ "group": "kind", "bootstrap": {"replicates": 50, "seed": 1, "interval": "bca"} """,
     ];
 
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 6)];
@@ -51,8 +73,14 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
             foreach (string accept in new[] { "Accept: text/plain", "Accept: text/html" })
             {
                 var report = await service.Client.PostAsync("/v1/fit", request, accept);
-                Assert.True(report.Status == 200 && report.Body.Contains("Coefficients", StringComparison.Ordinal), $"{report} for {request.ToJsonString()}");
-                Assert.False(report.Body.Contains("could not be drawn", StringComparison.Ordinal), request.ToJsonString());
+                Assert.True(
+                    report.Status == 200 && report.Body.Contains("Coefficients", StringComparison.Ordinal),
+                    $"{report} for {request.ToJsonString()}"
+                );
+                Assert.False(
+                    report.Body.Contains("could not be drawn", StringComparison.Ordinal),
+                    request.ToJsonString()
+                );
                 Assert.Equal(report.Body, (await service.Client.ReadAsync($"/v1/jobs/{job}", accept)).Body);
             }
         }
@@ -61,13 +89,18 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
     [Fact]
     public async Task In_a_comparison_only_the_method_that_needs_a_column_fails_for_it()
     {
-        var request = Repository.Assay("""
+        var request = Repository.Assay(
+            """
             "predict": {"data": {"x": 5}},
             "estimators": [{}, {"varianceModel": "log-linear", "varianceFormula": "~ day"}, {"method": "gls", "of": "absent"},
               {"method": "gls", "varianceFunction": "log-linear", "varianceFormula": "~ log(x)"}]
-            """);
+            """
+        );
         var compared = await service.Client.ComputeAsync("/v1/compare", request);
-        Assert.Equal([null, "unknown-column", "unknown-column", "non-finite-term"], compared.All("fits").Select(fit => fit?["error"]?.Text("code")));
+        Assert.Equal(
+            [null, "unknown-column", "unknown-column", "non-finite-term"],
+            compared.All("fits").Select(fit => fit?["error"]?.Text("code"))
+        );
     }
 
     private static JsonObject Draw(Random random)
@@ -85,7 +118,10 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
         };
         string formula = Any(Formulas);
         string start = formula.Contains('^', StringComparison.Ordinal) ? """{"a": 1, "b": 1}""" : "null";
-        return Json.Parse($$"""{"formula": "{{formula}}", "start": {{start}}, "estimator": {{Any(Estimators)}}, {{Any(Options)}}, "data": {{JsonSerializer.Serialize(data)}} }""").AsObject();
+        return Json.Parse(
+                $$"""{"formula": "{{formula}}", "start": {{start}}, "estimator": {{Any(Estimators)}}, {{Any(Options)}}, "data": {{JsonSerializer.Serialize(data)}} }"""
+            )
+            .AsObject();
     }
 
     // Beside a method whose column has a missing value, which must cost the other no row.
@@ -94,7 +130,10 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
         var request = fit.DeepClone().AsObject();
         request["estimators"] = Json.Parse($$"""[{{request["estimator"]}}, {"method": "gls", "of": "gappy"}]""");
         request.Remove("estimator");
-        request.At("data")?.AsObject().Add("gappy", new JsonArray([null, .. Enumerable.Range(1, 23).Select(value => JsonValue.Create(value))]));
+        request
+            .At("data")
+            ?.AsObject()
+            .Add("gappy", new JsonArray([null, .. Enumerable.Range(1, 23).Select(value => JsonValue.Create(value))]));
         return (await service.Client.ComputeAsync("/v1/compare", request)).At("fits.0.result");
     }
 }

@@ -4,10 +4,15 @@ namespace Hwls.Service.Tests;
 
 internal sealed class BrowserFactAttribute : FactAttribute
 {
-    public BrowserFactAttribute() => Skip = Browser is null ? "Put chromium on the PATH, or name a Chrome in HWLS_TEST_BROWSER." : null;
+    public BrowserFactAttribute() =>
+        Skip = Browser is null ? "Put chromium on the PATH, or name a Chrome in HWLS_TEST_BROWSER." : null;
 
-    public static string? Browser { get; } = Environment.GetEnvironmentVariable("HWLS_TEST_BROWSER")
-        ?? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, "chromium")).FirstOrDefault(File.Exists);
+    public static string? Browser { get; } =
+        Environment.GetEnvironmentVariable("HWLS_TEST_BROWSER")
+        ?? (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Select(folder => Path.Combine(folder, "chromium"))
+            .FirstOrDefault(File.Exists);
 }
 
 public sealed class BrowserTests
@@ -29,7 +34,9 @@ public sealed class BrowserTests
         Assert.Contains("0.10335", await ExecuteAsync(page, "\"file\": null"), StringComparison.Ordinal);
 
         await page.SelectAsync(".body-param-content-type select", "multipart/form-data");
-        await (await page.WaitForSelectorAsync("input[type=file]")).UploadFileAsync(Repository.PathOf("examples/assay.csv"));
+        await (await page.WaitForSelectorAsync("input[type=file]")).UploadFileAsync(
+            Repository.PathOf("examples/assay.csv")
+        );
         Assert.Contains("0.10335", await ExecuteAsync(page, "\"headerLine\": 1"), StringComparison.Ordinal);
     }
 
@@ -38,7 +45,8 @@ public sealed class BrowserTests
     {
         using var site = new Site(postgres: false);
         var client = (await site.StartAsync()).Client;
-        string id = await client.SubmitAsync(Repository.Read("examples/fit-logistic.json")), address = $"{client.BaseAddress}v1/jobs/{id}";
+        string id = await client.SubmitAsync(Repository.Read("examples/fit-logistic.json")),
+            address = $"{client.BaseAddress}v1/jobs/{id}";
         await client.ResultAsync(id);
         await using var browser = await LaunchAsync();
         var page = await browser.NewPageAsync();
@@ -49,25 +57,55 @@ public sealed class BrowserTests
         await page.GoToAsync(address);
 
         Assert.Equal([address], events);
-        Assert.Equal(8, await page.EvaluateExpressionAsync<int>("[...document.querySelectorAll('svg')].filter(plot => plot.getBBox().width > 200).length"));
-        Assert.Contains("ec50", await page.EvaluateExpressionAsync<string>("document.querySelector('table').innerText"), StringComparison.Ordinal);
+        Assert.Equal(
+            8,
+            await page.EvaluateExpressionAsync<int>(
+                "[...document.querySelectorAll('svg')].filter(plot => plot.getBBox().width > 200).length"
+            )
+        );
+        Assert.Contains(
+            "ec50",
+            await page.EvaluateExpressionAsync<string>("document.querySelector('table').innerText"),
+            StringComparison.Ordinal
+        );
     }
 
     // Chromium will not run as root inside its sandbox.
-    private static Task<IBrowser> LaunchAsync() => Puppeteer.LaunchAsync(new()
-    {
-        ExecutablePath = BrowserFactAttribute.Browser,
-        Args = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic", "--disable-gpu", "--no-first-run", .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>()],
-        DefaultViewport = new() { Width = 1200, Height = 1000 },
-        Timeout = 120_000,
-    });
+    private static Task<IBrowser> LaunchAsync() =>
+        Puppeteer.LaunchAsync(
+            new()
+            {
+                ExecutablePath = BrowserFactAttribute.Browser,
+                Args =
+                [
+                    "--disable-background-networking",
+                    "--disable-component-update",
+                    "--disable-sync",
+                    "--disable-quic",
+                    "--disable-gpu",
+                    "--no-first-run",
+                    .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
+                ],
+                DefaultViewport = new() { Width = 1200, Height = 1000 },
+                Timeout = 120_000,
+            }
+        );
 
-    private static async Task ClickAsync(IPage page, string selector) => await (await page.WaitForSelectorAsync(selector, new() { Timeout = 120_000 })).EvaluateFunctionAsync("element => element.click()");
+    private static async Task ClickAsync(IPage page, string selector) =>
+        await (await page.WaitForSelectorAsync(selector, new() { Timeout = 120_000 })).EvaluateFunctionAsync(
+            "element => element.click()"
+        );
 
     private static async Task<string> ExecuteAsync(IPage page, string awaited)
     {
         await ClickAsync(page, "button.execute");
         return await Calls.UntilAsync(
-            () => page.EvaluateExpressionAsync<string>("document.querySelector('.live-responses-table')?.textContent ?? ''"), shown => shown.Contains(awaited, StringComparison.Ordinal), seconds: 60);
+            () =>
+                page.EvaluateExpressionAsync<string>(
+                    "document.querySelector('.live-responses-table')?.textContent ?? ''"
+                ),
+            shown => shown.Contains(awaited, StringComparison.Ordinal),
+            seconds: 60
+        );
     }
 }

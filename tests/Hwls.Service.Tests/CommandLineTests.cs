@@ -23,9 +23,26 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
     [InlineData("html", "text/html")]
     public async Task It_prints_what_the_service_answers_and_stores_nothing(string format, string mediaType)
     {
-        var run = await RunAsync(Repository.AssayCsv, "fit", "-", "y ~ x", "--group", "day", "--replicates", "200", "--seed", "1", "--format", format);
+        var run = await RunAsync(
+            Repository.AssayCsv,
+            "fit",
+            "-",
+            "y ~ x",
+            "--group",
+            "day",
+            "--replicates",
+            "200",
+            "--seed",
+            "1",
+            "--format",
+            format
+        );
 
-        var reply = await service.Client.PostAsync("/v1/fit?formula=y%20~%20x&group=day&replicates=200&seed=1", Repository.AssayCsv, $"Accept: {mediaType}");
+        var reply = await service.Client.PostAsync(
+            "/v1/fit?formula=y%20~%20x&group=day&replicates=200&seed=1",
+            Repository.AssayCsv,
+            $"Accept: {mediaType}"
+        );
         Assert.Equal((0, reply.Body.TrimEnd('\n'), ""), (run.Code, run.Output.TrimEnd('\n'), run.Error));
         Assert.Equal([PathOf("assay.csv")], Directory.GetFileSystemEntries(folder.Path));
     }
@@ -45,7 +62,11 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
     [Fact]
     public async Task Flags_join_a_request_with_its_own_data_and_the_output_is_named_for_its_format()
     {
-        File.WriteAllText(PathOf("line.json"), """{"formula": "y ~ x", "data": {"x": [1, 2, 3, 4], "y": [1, 3, 2, 6]}}""", Encoding.Unicode);
+        File.WriteAllText(
+            PathOf("line.json"),
+            """{"formula": "y ~ x", "data": {"x": [1, 2, 3, 4], "y": [1, 3, 2, 6]}}""",
+            Encoding.Unicode
+        );
 
         var run = await RunAsync("", "fit", "--request", "line.json", "--method", "ols", "--output", "fit.json");
 
@@ -65,7 +86,11 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
     [InlineData(2, "in quotes", "fit", "assay.csv", "y", "~", "x")]
     [InlineData(2, "'xml'", "fit", "assay.csv", "y ~ x", "--format", "xml")]
     [InlineData(2, "Did you mean 'fit'", "fti")]
-    public async Task A_refusal_goes_to_standard_error_and_loses_nothing(int code, string mention, params string[] arguments)
+    public async Task A_refusal_goes_to_standard_error_and_loses_nothing(
+        int code,
+        string mention,
+        params string[] arguments
+    )
     {
         var run = await RunAsync("", arguments);
 
@@ -78,7 +103,8 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
     [InlineData(@"^\d+\.\d+\.\d+", "--version")]
     [InlineData("(?s)fit.*compare.*variances.*simulate.*serve", "--help")]
     [InlineData("--group <group> +The column whose rows share a variance", "fit", "--help")]
-    public async Task It_describes_itself(string pattern, params string[] arguments) => Assert.Matches(pattern, (await RunAsync("", arguments)).Output);
+    public async Task It_describes_itself(string pattern, params string[] arguments) =>
+        Assert.Matches(pattern, (await RunAsync("", arguments)).Output);
 
     [Theory]
     [InlineData("", "")]
@@ -89,23 +115,38 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
     [InlineData("fit a.csv y~x", null)]
     [InlineData("serve --help", null)]
     public void Settings_with_no_command_start_the_service(string arguments, string? settings) =>
-        Assert.Equal(settings?.Split(' ', StringSplitOptions.RemoveEmptyEntries), Commands.ServerArguments(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries)));
+        Assert.Equal(
+            settings?.Split(' ', StringSplitOptions.RemoveEmptyEntries),
+            Commands.ServerArguments(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries))
+        );
 
     [TerminalFact]
     public async Task On_a_terminal_long_work_shows_a_bar_and_Ctrl_C_stops_it()
     {
-        using var terminal = Start("script", "-qec", $"exec dotnet '{Program}' fit assay.csv y~x --method gls --replicates 10000000 --output fit.txt", "/dev/null");
+        using var terminal = Start(
+            "script",
+            "-qec",
+            $"exec dotnet '{Program}' fit assay.csv y~x --method gls --replicates 10000000 --output fit.txt",
+            "/dev/null"
+        );
         try
         {
             // The bar's carriage returns end lines.
             var limit = TimeSpan.FromMinutes(2);
-            while (await terminal.StandardOutput.ReadLineAsync().WaitAsync(limit) is var line && line?.Contains("% of 10,000,000", StringComparison.Ordinal) != true)
+            while (
+                await terminal.StandardOutput.ReadLineAsync().WaitAsync(limit) is var line
+                && line?.Contains("% of 10,000,000", StringComparison.Ordinal) != true
+            )
             {
                 Assert.NotNull(line);
             }
 
             await terminal.StandardInput.WriteAsync('\u0003');
-            Assert.Contains("stopped", await terminal.StandardOutput.ReadToEndAsync().WaitAsync(limit), StringComparison.Ordinal);
+            Assert.Contains(
+                "stopped",
+                await terminal.StandardOutput.ReadToEndAsync().WaitAsync(limit),
+                StringComparison.Ordinal
+            );
             await terminal.WaitForExitAsync();
             Assert.Equal(130, terminal.ExitCode);
             Assert.False(File.Exists(PathOf("fit.txt")));
@@ -122,7 +163,14 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
 
     private Process Start(string program, params string[] arguments)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = folder.Path, RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true, StandardOutputEncoding = Encoding.UTF8 };
+        var start = new ProcessStartInfo(program, arguments)
+        {
+            WorkingDirectory = folder.Path,
+            RedirectStandardInput = true,
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+            StandardOutputEncoding = Encoding.UTF8,
+        };
         start.Environment["Hwls__DataDirectory"] = PathOf("data");
         return Process.Start(start) ?? throw new InvalidOperationException($"{program} did not start.");
     }
@@ -132,13 +180,20 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
         using var process = Start("dotnet", [Program, .. arguments]);
         await process.StandardInput.WriteAsync(input);
         process.StandardInput.Close();
-        string[] printed = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        string[] printed = await Task.WhenAll(
+            process.StandardOutput.ReadToEndAsync(),
+            process.StandardError.ReadToEndAsync()
+        );
         await process.WaitForExitAsync();
         return (process.ExitCode, printed[0], printed[1]);
     }
 
     private sealed class TerminalFactAttribute : FactAttribute
     {
-        public TerminalFactAttribute() => Skip = OperatingSystem.IsLinux() && File.Exists("/usr/bin/script") ? null : "It needs the script command of Linux, for a terminal.";
+        public TerminalFactAttribute() =>
+            Skip =
+                OperatingSystem.IsLinux() && File.Exists("/usr/bin/script")
+                    ? null
+                    : "It needs the script command of Linux, for a terminal.";
     }
 }

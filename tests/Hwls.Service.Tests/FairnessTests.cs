@@ -11,15 +11,25 @@ public sealed class FairnessTests
     public async Task Work_that_only_looks_tiny_meets_a_deadline_and_counts_against_its_key()
     {
         using var site = new Site(postgres: false);
-        var node = await site.StartAsync(Keys, "Hwls:Inline:Concurrency=12", "Hwls:Inline:DeadlineSeconds=6", "Hwls:Jobs:Concurrency=1");
+        var node = await site.StartAsync(
+            Keys,
+            "Hwls:Inline:Concurrency=12",
+            "Hwls:Inline:DeadlineSeconds=6",
+            "Hwls:Jobs:Concurrency=1"
+        );
 
-        var flood = Task.WhenAll(Enumerable.Range(0, 20).Select(_ => node.Client.PostAsync("/v1/fit", Work.Restless(200), Greedy)));
+        var flood = Task.WhenAll(
+            Enumerable.Range(0, 20).Select(_ => node.Client.PostAsync("/v1/fit", Work.Restless(200), Greedy))
+        );
         await node.UntilComputingAsync(6);
         Assert.Equal(200, (await node.Client.ReadAsync("/health/live")).Status);
         (await node.Client.PostAsync("/v1/fit", Work.Short, Modest)).Expect(200);
         Assert.False(flood.IsCompleted);
 
-        Assert.Equal([(202, 6), (429, 14)], (await flood).CountBy(reply => reply.Status).Select(count => (count.Key, count.Value)).Order());
+        Assert.Equal(
+            [(202, 6), (429, 14)],
+            (await flood).CountBy(reply => reply.Status).Select(count => (count.Key, count.Value)).Order()
+        );
     }
 
     // Unchecked, the fit would run for minutes, and the client give up.
@@ -53,12 +63,19 @@ public sealed class FairnessTests
     public async Task A_job_waits_for_memory_for_longer_than_its_time_limit()
     {
         using var site = new Site(postgres: false);
-        var node = await site.StartAsync("Hwls:Jobs:Concurrency=1", "Hwls:Jobs:TimeLimit=00:00:04", "Hwls:Limits:MemoryBytes=100000000", "Hwls:Inline:BudgetSeconds=3600");
+        var node = await site.StartAsync(
+            "Hwls:Jobs:Concurrency=1",
+            "Hwls:Jobs:TimeLimit=00:00:04",
+            "Hwls:Limits:MemoryBytes=100000000",
+            "Hwls:Inline:BudgetSeconds=3600"
+        );
         string blocker = await node.Client.SubmitAsync(Work.Restless(200));
         string waiter = await node.Client.SubmitAsync(Repository.Assay("""  "bootstrap": {"replicates": 1200000}  """));
         await node.UntilComputingAsync(1);
         using var hangUp = new CancellationTokenSource();
-        using var body = new StringContent(Repository.Assay("""  "bootstrap": {"replicates": 1500000, "scheme": "group"}  """).ToJsonString());
+        using var body = new StringContent(
+            Repository.Assay("""  "bootstrap": {"replicates": 1500000, "scheme": "group"}  """).ToJsonString()
+        );
         var holder = node.Client.PostAsync(new Uri("/v1/fit", UriKind.Relative), body, hangUp.Token);
         await node.UntilComputingAsync(2);
         await node.Client.DeleteJobAsync(blocker);
@@ -96,9 +113,12 @@ public sealed class FairnessTests
     {
         using var site = new Site(postgres: false);
         var node = await site.StartAsync(["Hwls:Limits:MemoryBytes=9000000000"], "DOTNET_GCHeapHardLimit=0x10000000");
-        JsonObject Holding(int replicates, string method) => Repository.Assay($$"""
-            "estimator": {"method": "{{method}}"}, "targets": {"a": "x", "b": "x"}, "bootstrap": {"replicates": {{replicates}} }
-            """);
+        JsonObject Holding(int replicates, string method) =>
+            Repository.Assay(
+                $$"""
+                "estimator": {"method": "{{method}}"}, "targets": {"a": "x", "b": "x"}, "bootstrap": {"replicates": {{replicates}} }
+                """
+            );
         string holder = await node.Client.SubmitAsync(Holding(2_200_000, "gls"));
         await node.Client.UntilUnderWayAsync(holder);
 
@@ -109,7 +129,10 @@ public sealed class FairnessTests
         await node.Client.DeleteJobAsync(holder);
 
         await node.Client.ResultAsync(second);
-        Assert.Equal("memory-exceeded", (await node.Client.EndAsync(await node.Client.SubmitAsync(Holding(9_000_000, "ols")))).Text("error.code"));
+        Assert.Equal(
+            "memory-exceeded",
+            (await node.Client.EndAsync(await node.Client.SubmitAsync(Holding(9_000_000, "ols")))).Text("error.code")
+        );
     }
 
     [Theory, OnSqlite, OnPostgres]
@@ -125,7 +148,11 @@ public sealed class FairnessTests
             jobs.Add((key, await client.SubmitAsync(Work.Short, key)));
         }
 
-        (await client.PostAsync("/v1/fit", Work.Short, Calls.Async, Greedy)).ExpectProblem(429, "queue-full", "its share");
+        (await client.PostAsync("/v1/fit", Work.Short, Calls.Async, Greedy)).ExpectProblem(
+            429,
+            "queue-full",
+            "its share"
+        );
         await client.DeleteJobAsync(blocker, Greedy);
 
         await site.UntilAsync("SELECT COUNT(*) FROM hwls_jobs WHERE status = 'succeeded'", 8);

@@ -12,7 +12,11 @@ public sealed class LimitTests
         using var node = await Node.StartAsync(site.Settings, Work.OneGigabyteHeap);
         foreach (var (query, body, status, mention) in Work.BeyondLimits())
         {
-            Assert.Contains(mention, (await node.Client.PostAsync($"/v1/fit{query}", body, [])).Expect(status).Text("detail"), StringComparison.Ordinal);
+            Assert.Contains(
+                mention,
+                (await node.Client.PostAsync($"/v1/fit{query}", body, [])).Expect(status).Text("detail"),
+                StringComparison.Ordinal
+            );
         }
 
         await node.Client.FitAsync(Work.Short);
@@ -21,7 +25,11 @@ public sealed class LimitTests
     [Fact]
     public async Task Work_that_holds_the_memory_makes_other_large_requests_wait_but_not_small_ones()
     {
-        await using var service = new InProcess("Hwls:Limits:MemoryBytes=70000000", "Hwls:Limits:BodyBytes=100000", "Hwls:Threads=1");
+        await using var service = new InProcess(
+            "Hwls:Limits:MemoryBytes=70000000",
+            "Hwls:Limits:BodyBytes=100000",
+            "Hwls:Threads=1"
+        );
         var client = service.Client;
         string holder = await client.SubmitAsync(Work.Endless);
         await client.UntilUnderWayAsync(holder);
@@ -34,6 +42,17 @@ public sealed class LimitTests
         await client.DeleteJobAsync(holder);
         await Calls.UntilAsync(() => client.PostAsync("/v1/fit", Work.Endless, []), reply => reply.Status == 202);
         (await client.PostAsync("/v1/fit", new byte[100_001], [])).ExpectProblem(413, "limit-exceeded", "100,000");
-        (await client.PostAsync("/v1/fit", new StreamContent(new System.IO.Compression.GZipStream(new MemoryStream(Packing.Gzip(new byte[100_001])), System.IO.Compression.CompressionMode.Decompress)), [])).ExpectProblem(413, "limit-exceeded");
+        (
+            await client.PostAsync(
+                "/v1/fit",
+                new StreamContent(
+                    new System.IO.Compression.GZipStream(
+                        new MemoryStream(Packing.Gzip(new byte[100_001])),
+                        System.IO.Compression.CompressionMode.Decompress
+                    )
+                ),
+                []
+            )
+        ).ExpectProblem(413, "limit-exceeded");
     }
 }

@@ -24,20 +24,37 @@ public sealed class NewRowTests(InProcess service) : IClassFixture<InProcess>
     [InlineData("bent ~ x + I(x^2)", "x", """ "responses": [0.9975] """, 0.5)]
     [InlineData("bent ~ x + I(x^2)", "x", """ "responses": [19] """, 10)]
     public async Task A_sample_is_found(string formula, string solveFor, string sample, double expected) =>
-        Assert.Equal(expected, (await CalibrateAsync(formula, solveFor, sample)).Expect(200).Number("calibrations.0.estimate"), 1e-8);
+        Assert.Equal(
+            expected,
+            (await CalibrateAsync(formula, solveFor, sample)).Expect(200).Number("calibrations.0.estimate"),
+            1e-8
+        );
 
     [Theory]
     [InlineData("area/istd ~ x", "x", """ "responses": [25] """, "unknown-column", "must give column 'istd'")]
     [InlineData("I(y/x) ~ x", "x", """ "responses": [2] """, "invalid-formula", "whose 'x' is unknown")]
     [InlineData("both ~ t + T", "t", """ "responses": [23], "data": {"t": 2} """, "unknown-column", "no column 'T'")]
-    [InlineData("byDay ~ x + day", "x", """ "responses": [7], "group": "b", "data": {"day": "a"} """, "invalid-option", "Remove one")]
-    public async Task A_sample_that_could_be_misread_is_refused(string formula, string solveFor, string sample, string code, string mention) =>
-        (await CalibrateAsync(formula, solveFor, sample)).ExpectProblem(400, code, mention);
+    [InlineData(
+        "byDay ~ x + day",
+        "x",
+        """ "responses": [7], "group": "b", "data": {"day": "a"} """,
+        "invalid-option",
+        "Remove one"
+    )]
+    public async Task A_sample_that_could_be_misread_is_refused(
+        string formula,
+        string solveFor,
+        string sample,
+        string code,
+        string mention
+    ) => (await CalibrateAsync(formula, solveFor, sample)).ExpectProblem(400, code, mention);
 
     [Fact]
     public async Task Text_levels_that_look_like_one_number_stay_apart_in_JSON_files_and_new_rows()
     {
-        var fit = await service.Client.FitAsync($$"""{"formula": "byLevel ~ 0 + level", {{Data}}, "predict": {"data": {"level": ["1.10", "1.1"]} } }""");
+        var fit = await service.Client.FitAsync(
+            $$"""{"formula": "byLevel ~ 0 + level", {{Data}}, "predict": {"data": {"level": ["1.10", "1.1"]} } }"""
+        );
         Assert.Equal([2, 1], fit.Numbers("predictions.*.estimate").Select(value => Math.Round(value, 9)));
 
         var file = await service.Client.ComputeAsync("/v1/fit?formula=y~k", "k,y\n1.1,1\n1.10,2\na,3\nb,4\nc,5\nc,6\n");
@@ -48,7 +65,11 @@ public sealed class NewRowTests(InProcess service) : IClassFixture<InProcess>
     public async Task A_new_observation_has_the_variance_of_its_level_on_a_standard_and_beside_it()
     {
         var fit = await service.Client.FitAsync(Standards(""" "predict": {"data": {"x": [10, 100, 101]}} """));
-        double[] widths = [.. fit.Numbers("predictions.*.predictionUpper").Zip(fit.Numbers("predictions.*.predictionLower"), (upper, lower) => upper - lower)];
+        double[] widths =
+        [
+            .. fit.Numbers("predictions.*.predictionUpper")
+                .Zip(fit.Numbers("predictions.*.predictionLower"), (upper, lower) => upper - lower),
+        ];
         Assert.InRange(widths[2] / widths[1], 0.7, 1.5);
         Assert.InRange(widths[1] / widths[0], 5, 20);
     }
@@ -66,11 +87,18 @@ public sealed class NewRowTests(InProcess service) : IClassFixture<InProcess>
     // Triplicates at 10% below, on and 10% above the line y = 2x.
     private static string Standards(string fields)
     {
-        double[] x = [.. new double[] { 1, 3, 10, 30, 100, 300, 1000 }.SelectMany(level => Enumerable.Repeat(level, 3))];
+        double[] x =
+        [
+            .. new double[] { 1, 3, 10, 30, 100, 300, 1000 }.SelectMany(level => Enumerable.Repeat(level, 3)),
+        ];
         var y = x.Select((level, row) => 2 * level * (0.9 + (0.1 * (row % 3))));
         return $$"""{"formula": "y ~ x", "data": {{System.Text.Json.JsonSerializer.Serialize(new { x, y })}}, {{fields}} }""";
     }
 
-    private Task<Reply> CalibrateAsync(string formula, string solveFor, string sample) => service.Client.PostAsync(
-        "/v1/fit", $$"""{"formula": "{{formula}}", "group": "day", {{Data}}, "calibrate": {"solveFor": "{{solveFor}}", "samples": [{ {{sample}} }]} }""", []);
+    private Task<Reply> CalibrateAsync(string formula, string solveFor, string sample) =>
+        service.Client.PostAsync(
+            "/v1/fit",
+            $$"""{"formula": "{{formula}}", "group": "day", {{Data}}, "calibrate": {"solveFor": "{{solveFor}}", "samples": [{ {{sample}} }]} }""",
+            []
+        );
 }

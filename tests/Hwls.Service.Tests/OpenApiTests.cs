@@ -7,14 +7,21 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
     private static readonly JsonNode Committed = Json.Parse(Repository.Read("docs/openapi.json"));
 
     [Fact]
-    public async Task The_committed_document_is_the_one_that_is_served() => Assert.True(
-        JsonNode.DeepEquals(Committed, (await service.Client.ReadAsync("/openapi/v1.json")).Expect(200)),
-        "The API has changed. If that is meant, start the service and run: curl -o docs/openapi.json http://localhost:5080/openapi/v1.json");
+    public async Task The_committed_document_is_the_one_that_is_served() =>
+        Assert.True(
+            JsonNode.DeepEquals(Committed, (await service.Client.ReadAsync("/openapi/v1.json")).Expect(200)),
+            "The API has changed. If that is meant, start the service and run: curl -o docs/openapi.json http://localhost:5080/openapi/v1.json"
+        );
 
     [Fact]
     public void Every_field_is_described()
     {
-        string[] fields = [.. from schema in Members(Committed.At("components.schemas")) from field in Members(schema.Value["properties"]) select $"{schema.Name}.{field.Name}: {field.Value["description"]}"];
+        string[] fields =
+        [
+            .. from schema in Members(Committed.At("components.schemas"))
+            from field in Members(schema.Value["properties"])
+            select $"{schema.Name}.{field.Name}: {field.Value["description"]}",
+        ];
         Assert.Contains(fields, field => field.StartsWith("EstimatorRequest.gammaBounds", StringComparison.Ordinal));
         Assert.All(fields, field => Assert.Matches(@": \S+ \S+", field));
     }
@@ -28,12 +35,15 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
         {
             var examples = Members(operations.At("post.requestBody.content.application/json.examples"));
             Assert.NotEmpty(examples);
-            await Assert.AllAsync(examples, async example => (await service.Client.PostAsync(path, example.Value.Text("value"), [])).Expect(200));
+            await Assert.AllAsync(examples, async example =>
+                (await service.Client.PostAsync(path, example.Value.Text("value"), [])).Expect(200)
+            );
         }
     }
 
     [Fact]
-    public async Task The_root_leads_to_Swagger_UI() => Assert.Equal("/swagger", (await service.Client.ReadAsync("/")).Message.Headers.Location?.ToString());
+    public async Task The_root_leads_to_Swagger_UI() =>
+        Assert.Equal("/swagger", (await service.Client.ReadAsync("/")).Message.Headers.Location?.ToString());
 
     [Fact]
     public async Task A_generated_client_fits_and_polls_a_job()
@@ -48,10 +58,16 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
         };
         Assert.Equal(1.4, (await client.FitAsync(request)).Coefficients.Last().Estimate ?? 0, 1e-12);
 
-        var accepted = await Assert.ThrowsAsync<ApiException<JobResponse>>(() => client.FitAsync(request, prefer: "respond-async"));
-        var job = await Calls.UntilAsync(() => client.GetJobAsync(accepted.Result.Id), polled => polled.Status == JobResponseStatus.Succeeded);
+        var accepted = await Assert.ThrowsAsync<ApiException<JobResponse>>(() =>
+            client.FitAsync(request, prefer: "respond-async")
+        );
+        var job = await Calls.UntilAsync(
+            () => client.GetJobAsync(accepted.Result.Id),
+            polled => polled.Status == JobResponseStatus.Succeeded
+        );
         Assert.Equal(1.4, Json.Parse($"{job.Result}").Number("coefficients.1.estimate"), 1e-12);
     }
 
-    private static (string Name, JsonNode Value)[] Members(JsonNode? node) => [.. (node?.AsObject() ?? []).Select(member => (member.Key, member.Value ?? new JsonObject()))];
+    private static (string Name, JsonNode Value)[] Members(JsonNode? node) =>
+        [.. (node?.AsObject() ?? []).Select(member => (member.Key, member.Value ?? new JsonObject()))];
 }

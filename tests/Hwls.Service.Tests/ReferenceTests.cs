@@ -19,12 +19,20 @@ public sealed class ReferenceTests(InProcess service) : IClassFixture<InProcess>
 
         foreach (var (path, values) in Json.Parse(example.Text("expect")).AsObject())
         {
-            JsonNode?[] expected = values.All(""), actual = result.All(path);
+            JsonNode?[] expected = values.All(""),
+                actual = result.All(path);
             Assert.Equal(expected.Length, actual.Length);
-            Assert.All(expected.Zip(actual), pair => Assert.True(Agree(pair.First, pair.Second, example.Number("tolerance")), $"{path}: R has {pair.First}, and we have {pair.Second}"));
+            Assert.All(expected.Zip(actual), pair =>
+                Assert.True(
+                    Agree(pair.First, pair.Second, example.Number("tolerance")),
+                    $"{path}: R has {pair.First}, and we have {pair.Second}"
+                )
+            );
         }
     }
 
     private static bool Agree(JsonNode? expected, JsonNode? actual, double tolerance) =>
-        expected is JsonValue value && value.TryGetValue(out double number) && actual is not null ? Math.Abs(actual.GetValue<double>() - number) <= tolerance * Math.Abs(number) : JsonNode.DeepEquals(expected, actual);
+        expected is JsonValue value && value.TryGetValue(out double number) && actual is not null
+            ? Math.Abs(actual.GetValue<double>() - number) <= tolerance * Math.Abs(number)
+            : JsonNode.DeepEquals(expected, actual);
 }

@@ -18,13 +18,27 @@ public sealed class ReportTests(InProcess service) : IClassFixture<InProcess>
     [InlineData("text/html,application/xhtml+xml,*/*;q=0.8", "text/html")]
     [InlineData("image/png;;", "application/json")]
     public async Task The_Accept_header_chooses_the_format(string accept, string expected) =>
-        Assert.Equal(expected, (await service.Client.PostAsync("/v1/fit", Work.Short, $"Accept: {accept}")).Message.Content.Headers.ContentType?.MediaType);
+        Assert.Equal(
+            expected,
+            (await service.Client.PostAsync("/v1/fit", Work.Short, $"Accept: {accept}"))
+                .Message
+                .Content
+                .Headers
+                .ContentType
+                ?.MediaType
+        );
 
     [Fact]
     public async Task The_text_has_aligned_figures_and_no_control_characters()
     {
-        Assert.Matches(@"\n  \(Intercept\)  0\.0336505 .*\n  x             0\.103355 ", (await service.Client.PostAsync("/v1/fit", Work.Short, "Accept: text/plain")).Body);
-        Assert.DoesNotContain((await service.Client.PostAsync("/v1/fit", HostileRequest, "Accept: text/plain")).Body, symbol => char.IsControl(symbol) && symbol != '\n');
+        Assert.Matches(
+            @"\n  \(Intercept\)  0\.0336505 .*\n  x             0\.103355 ",
+            (await service.Client.PostAsync("/v1/fit", Work.Short, "Accept: text/plain")).Body
+        );
+        Assert.DoesNotContain(
+            (await service.Client.PostAsync("/v1/fit", HostileRequest, "Accept: text/plain")).Body,
+            symbol => char.IsControl(symbol) && symbol != '\n'
+        );
     }
 
     [Fact]
@@ -44,7 +58,11 @@ public sealed class ReportTests(InProcess service) : IClassFixture<InProcess>
     public async Task The_page_stays_small_for_large_data(string formula)
     {
         var random = new Random(1);
-        string rows = string.Concat(Enumerable.Range(0, 60_000).Select(row => $"{row / 3},{row % 97},{(row % 2 == 0 ? "a" : "b")},{(row % 97) + random.Next(50)}\n"));
+        string rows = string.Concat(
+            Enumerable
+                .Range(0, 60_000)
+                .Select(row => $"{row / 3},{row % 97},{(row % 2 == 0 ? "a" : "b")},{(row % 97) + random.Next(50)}\n")
+        );
         var page = await PageAsync($"?formula={formula}&group=g", "g,x,kind,y\n" + rows);
         Assert.Equal(4, Plots(page).Count());
         Assert.InRange(page.ToString(SaveOptions.DisableFormatting).Length, 0, 400_000);
@@ -55,9 +73,20 @@ public sealed class ReportTests(InProcess service) : IClassFixture<InProcess>
     [InlineData("[0, 0, 0, 0]")]
     [InlineData("[1e99, 1e99, 1e99, 1.0000000000001e99]")]
     public async Task Data_with_no_spread_still_gives_a_page(string y) =>
-        Assert.InRange(Plots(await PageAsync("", $$"""{"formula": "y ~ x", "data": {"x": [1, 2, 3, 4], "y": {{y}}}, "bootstrap": {"seed": 1} }""")).Count(), 4, 6);
+        Assert.InRange(
+            Plots(
+                    await PageAsync(
+                        "",
+                        $$"""{"formula": "y ~ x", "data": {"x": [1, 2, 3, 4], "y": {{y}}}, "bootstrap": {"seed": 1} }"""
+                    )
+                )
+                .Count(),
+            4,
+            6
+        );
 
-    private static IEnumerable<XElement> Plots(XElement page) => page.Descendants().Where(element => element.Name.LocalName == "svg");
+    private static IEnumerable<XElement> Plots(XElement page) =>
+        page.Descendants().Where(element => element.Name.LocalName == "svg");
 
     private async Task<XElement> PageAsync(string query, string body)
     {

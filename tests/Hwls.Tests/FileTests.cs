@@ -36,25 +36,41 @@ public sealed class FileTests
     [InlineData("dose,y\n1,2\n2,3\n3,4\n", "unknown-column", "'dose', 'y'")]
     [InlineData("x,y\n", "too-few-rows", "no rows")]
     [InlineData("\0\u0001\0\0\0\0\u0002", "unreadable-file", "not text")]
-    public void A_file_that_might_be_misread_is_refused_with_the_place(string text, string code, string mention) => Reading.Refuses(() => Reading.File(text), code, mention);
+    public void A_file_that_might_be_misread_is_refused_with_the_place(string text, string code, string mention) =>
+        Reading.Refuses(() => Reading.File(text), code, mention);
 
     [Theory]
     [InlineData(false, 1234)]
     [InlineData(true, 1.234)]
     public void The_option_settles_an_ambiguous_mark(bool comma, double expected) =>
-        Assert.Equal(expected, Reading.File("x\ty\n1\t987\n2\t1,234\n3\t2,468\n", choices: new(Decimal: comma ? DecimalMark.Comma : DecimalMark.Point)).Frame.Numbers("y")[1]);
+        Assert.Equal(
+            expected,
+            Reading
+                .File(
+                    "x\ty\n1\t987\n2\t1,234\n3\t2,468\n",
+                    choices: new(Decimal: comma ? DecimalMark.Comma : DecimalMark.Point)
+                )
+                .Frame.Numbers("y")[1]
+        );
 
     [Fact]
-    public void One_cell_far_down_decides_the_mark_for_all() => Assert.Equal([1.234, 2.468, 0.5], Reading.File("x\ty\n1\t1,234\n2\t2,468\n3\t0,5\n").Frame.Numbers("y"));
+    public void One_cell_far_down_decides_the_mark_for_all() =>
+        Assert.Equal([1.234, 2.468, 0.5], Reading.File("x\ty\n1\t1,234\n2\t2,468\n3\t0,5\n").Frame.Numbers("y"));
 
     [Fact]
     public void Dropped_rows_are_named_by_their_lines() =>
-        Assert.Contains("rows 4, 7,", Assert.Single(Reading.File("title\nx,y\n1,2\n2,NA\n\n3,4\n,5\n4,6\n").Warnings).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "rows 4, 7,",
+            Assert.Single(Reading.File("title\nx,y\n1,2\n2,NA\n\n3,4\n,5\n4,6\n").Warnings).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void Names_match_across_case_accents_forms_and_encodings()
     {
-        byte[] bytes = TextEncoding.Windows1252.GetBytes("Journée;Conc. (µg/L);Aire\n01.02.2024;1;2,5\n01.02.2024;2;3,5\n02.02.2024;3;5\n");
+        byte[] bytes = TextEncoding.Windows1252.GetBytes(
+            "Journée;Conc. (µg/L);Aire\n01.02.2024;1;2,5\n01.02.2024;2;3,5\n02.02.2024;3;5\n"
+        );
         var model = Reading.File(bytes, "aire ~ `conc. (μg/l)`", "JOURNE\u0301E");
         Assert.Equal(["01.02.2024", "02.02.2024"], model.Data.GroupIds);
         Assert.Equal([2.5, 3.5, 5], model.Data.Response);
@@ -63,10 +79,29 @@ public sealed class FileTests
     [Fact]
     public void A_workbook_is_searched_for_the_sheet_and_row_that_name_the_columns()
     {
-        DateTime first = new(2024, 2, 1), second = first.AddDays(1);
+        DateTime first = new(2024, 2, 1),
+            second = first.AddDays(1);
         byte[] book = Packing.Workbook(
-            ("Notes", [["Nothing here"]]),
-            ("Run", [["Plate 7"], [], [null, "day", "x", "y"], [null, first, 1, 1.5], [null, first, 2, "2.5"], [], [null, second, 3, null], [null, second, 4, 4.5]]));
+            (
+                "Notes",
+                [
+                    ["Nothing here"],
+                ]
+            ),
+            (
+                "Run",
+                [
+                    ["Plate 7"],
+                    [],
+                    [null, "day", "x", "y"],
+                    [null, first, 1, 1.5],
+                    [null, first, 2, "2.5"],
+                    [],
+                    [null, second, 3, null],
+                    [null, second, 4, 4.5],
+                ]
+            )
+        );
         var model = Reading.File(book, group: "day");
         Assert.Equal(["2024-02-01", "2024-02-02"], model.Data.GroupIds);
         Assert.Equal([1.5, 2.5, 4.5], model.Data.Response);
@@ -78,7 +113,15 @@ public sealed class FileTests
     public void Only_rows_of_data_count_towards_the_limit()
     {
         const string Text = "run 7\nx,note\n1,\"a\n2\n3\"\n\n,\n2,b\n3,c\n";
-        Table Read(string text) => DataFile.Read(Encoding.UTF8.GetBytes(text), new WantedColumns().Add("x", ColumnUse.Values | ColumnUse.Required), new(), new() { Limits = new() { Rows = 3 } }).Table;
+        Table Read(string text) =>
+            DataFile
+                .Read(
+                    Encoding.UTF8.GetBytes(text),
+                    new WantedColumns().Add("x", ColumnUse.Values | ColumnUse.Required),
+                    new(),
+                    new() { Limits = new() { Rows = 3 } }
+                )
+                .Table;
         Assert.Equal(3, Read(Text).RowCount);
         Reading.Refuses(() => Read(Text + "4,d\n"), "limit-exceeded", "rows is 3");
     }
@@ -86,7 +129,11 @@ public sealed class FileTests
     [Fact]
     public void An_archive_that_is_cut_short_is_never_read_in_part()
     {
-        byte[] whole = Packing.Gzip(Encoding.ASCII.GetBytes("x,y\n" + string.Concat(Enumerable.Range(0, 5000).Select(row => $"{row},{row * row}\n"))));
+        byte[] whole = Packing.Gzip(
+            Encoding.ASCII.GetBytes(
+                "x,y\n" + string.Concat(Enumerable.Range(0, 5000).Select(row => $"{row},{row * row}\n"))
+            )
+        );
         Reading.Refuses(() => Reading.File(whole[..^100]), "unreadable-file", "cut short");
     }
 }

@@ -4,14 +4,19 @@ namespace Hwls.Tests;
 
 public sealed class FormulaTests
 {
-    private const string Data = """{"y": [1, 3, 2, 5, 4, 8, 6, 9], "x": [1, 2, 3, 4, 5, 6, 7, 9], "dose (mg)": [1, 1, 2, 2, 10, 10, 3, 3], "kind": ["b", "a", "B", "a", "b", "B", "a", "b"]}""";
+    private const string Data =
+        """{"y": [1, 3, 2, 5, 4, 8, 6, 9], "x": [1, 2, 3, 4, 5, 6, 7, 9], "dose (mg)": [1, 1, 2, 2, 10, 10, 3, 3], "kind": ["b", "a", "B", "a", "b", "B", "a", "b"]}""";
 
     [Theory]
     [InlineData("y ~ x + x^2", "(Intercept)|x|I(x^2)")]
     [InlineData("y ~ x**2 - 1", "I(x^2)")]
     [InlineData("y ~ kind", "(Intercept)|kinda|kindb")]
-    [InlineData("y ~ factor(`dose (mg)`)", "(Intercept)|factor(`dose (mg)`)2|factor(`dose (mg)`)3|factor(`dose (mg)`)10")]
-    public void Terms_get_the_contracts_names(string formula, string names) => Assert.Equal(names.Split('|'), Reading.Json(Data, formula).Data.CoefficientNames);
+    [InlineData(
+        "y ~ factor(`dose (mg)`)",
+        "(Intercept)|factor(`dose (mg)`)2|factor(`dose (mg)`)3|factor(`dose (mg)`)10"
+    )]
+    public void Terms_get_the_contracts_names(string formula, string names) =>
+        Assert.Equal(names.Split('|'), Reading.Json(Data, formula).Data.CoefficientNames);
 
     [Theory]
     [InlineData("y ~ x + (1 | kind)", "|")]
@@ -51,7 +56,8 @@ public sealed class FormulaTests
     [InlineData("10 * a %in% c(1, 2)", 10)]
     [InlineData("ifelse(a > b, log(-a), b)", 3)]
     [InlineData("ifelse(log(-a) > 0, 1, 2)", double.NaN)]
-    public void Arithmetic_has_Rs_precedence(string expression, double expected) => Assert.Equal(expected, Compile(expression).Evaluate([2, 3], []));
+    public void Arithmetic_has_Rs_precedence(string expression, double expected) =>
+        Assert.Equal(expected, Compile(expression).Evaluate([2, 3], []));
 
     [Theory]
     [InlineData("a * b / (1 + a^b)")]
@@ -68,5 +74,6 @@ public sealed class FormulaTests
         Assert.Equal((evaluate([2, 3 + Step], []) - evaluate([2, 3 - Step], [])) / (2 * Step), gradient[1], 1e-8);
     }
 
-    private static Core.Inference.Target Compile(string expression) => new CoefficientExpressions(["a", "b"], new Limits()).Target("t", expression);
+    private static Core.Inference.Target Compile(string expression) =>
+        new CoefficientExpressions(["a", "b"], new Limits()).Target("t", expression);
 }

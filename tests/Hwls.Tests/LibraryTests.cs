@@ -9,7 +9,12 @@ namespace Hwls.Tests;
 public sealed class LibraryTests
 {
     private static readonly DataSource Assay = DataSource.FromFile(Example("assay.csv"));
-    private static readonly FitRequest ByDay = new() { Data = Assay, Formula = "y ~ x", Group = "day" };
+    private static readonly FitRequest ByDay = new()
+    {
+        Data = Assay,
+        Formula = "y ~ x",
+        Group = "day",
+    };
 
     // By hand: Sxy = 7, Sxx = 5, and the residuals' squares add to 4.2.
     private static readonly FitRequest Line = new()
@@ -33,9 +38,19 @@ public sealed class LibraryTests
     [Fact]
     public void Null_and_NaN_are_missing_and_labels_stay_text()
     {
-        var data = DataSource.FromColumns(("y", new double?[] { 1, 3, double.NaN, null, 5, 9 }), ("lab", new[] { "<a>", "<a>", "b", "b", "\"é", "\"é" }));
+        var data = DataSource.FromColumns(
+            ("y", new double?[] { 1, 3, double.NaN, null, 5, 9 }),
+            ("lab", new[] { "<a>", "<a>", "b", "b", "\"é", "\"é" })
+        );
 
-        var fit = Analysis.Fit(new() { Data = data, Formula = "y ~ 1", Group = "lab" });
+        var fit = Analysis.Fit(
+            new()
+            {
+                Data = data,
+                Formula = "y ~ 1",
+                Group = "lab",
+            }
+        );
 
         Assert.Equal(["<a>", "\"é"], fit.Groups.Select(group => group.Id));
         Assert.Contains(fit.Warnings, warning => warning.Code == "rows-dropped");
@@ -44,22 +59,49 @@ public sealed class LibraryTests
     [Fact]
     public void A_request_in_JSON_keeps_its_own_data_or_takes_a_file()
     {
-        var own = Analysis.ParseRequest<FitRequest>("""{"formula": "y ~ x", "estimator": {"method": "ols"}, "data": {"x": [1, 2, 3, 4], "y": [1, 3, 2, 6]}}""");
+        var own = Analysis.ParseRequest<FitRequest>(
+            """{"formula": "y ~ x", "estimator": {"method": "ols"}, "data": {"x": [1, 2, 3, 4], "y": [1, 3, 2, 6]}}"""
+        );
 
         Assert.Equal(1.4, Analysis.Fit(own).Coefficients[1].Estimate, 1e-12);
         Assert.Equal(60, Analysis.Fit(own with { Data = Assay }).Observations);
-        Reading.Refuses(() => Analysis.ParseRequest<FitRequest>("""{"formula": "y ~ x", "grup": "day"}"""), "unknown-field", "'group'");
+        Reading.Refuses(
+            () => Analysis.ParseRequest<FitRequest>("""{"formula": "y ~ x", "grup": "day"}"""),
+            "unknown-field",
+            "'group'"
+        );
     }
 
     [Fact]
     public void What_JSON_could_not_say_is_refused_and_never_taken_for_the_default()
     {
         Reading.Refuses(() => Analysis.Fit(Line with { Level = double.NaN }), "invalid-field", "'level'");
-        Reading.Refuses(() => Analysis.Fit(Line with { Covariance = (CovarianceType)99 }), "invalid-field", "'covariance'");
+        Reading.Refuses(
+            () => Analysis.Fit(Line with { Covariance = (CovarianceType)99 }),
+            "invalid-field",
+            "'covariance'"
+        );
         Reading.Refuses(() => Analysis.Fit(Line with { Data = null }), "no-data");
         Reading.Refuses(() => Analysis.Fit(Line with { Data = DataSource.FromJson("{") }), "invalid-json", "FromJson");
-        Reading.Refuses(() => Analysis.Fit(Line with { Predict = new() { Data = Assay } }), "invalid-data", "FromColumns");
-        Reading.Refuses(() => Analysis.Fit(Line with { Data = DataSource.FromColumns(("x", new[] { 1, 2, 3 }), ("y", new[] { 1, double.PositiveInfinity, 3 })) }), "not-a-number", "row 2");
+        Reading.Refuses(
+            () => Analysis.Fit(Line with { Predict = new() { Data = Assay } }),
+            "invalid-data",
+            "FromColumns"
+        );
+        Reading.Refuses(
+            () =>
+                Analysis.Fit(
+                    Line with
+                    {
+                        Data = DataSource.FromColumns(
+                            ("x", new[] { 1, 2, 3 }),
+                            ("y", new[] { 1, double.PositiveInfinity, 3 })
+                        ),
+                    }
+                ),
+            "not-a-number",
+            "row 2"
+        );
     }
 
     [Fact]
@@ -69,8 +111,28 @@ public sealed class LibraryTests
         [
             (Analysis.Fit(Line), "Coefficients"),
             (Analysis.Compare(FromExample<CompareRequest>("compare.json") with { Data = Assay }), "empirical-bayes"),
-            (Analysis.Variances(new() { Data = Assay, Formula = "y ~ x", Group = "day" }), "minque"),
-            (Analysis.Simulate(FromExample<SimulationRequest>("simulations.json") with { Data = Assay, Replicates = 20, VarianceEstimators = [Core.Variances.VarianceEstimate.Minque] }), "intervals from minque"),
+            (
+                Analysis.Variances(
+                    new()
+                    {
+                        Data = Assay,
+                        Formula = "y ~ x",
+                        Group = "day",
+                    }
+                ),
+                "minque"
+            ),
+            (
+                Analysis.Simulate(
+                    FromExample<SimulationRequest>("simulations.json") with
+                    {
+                        Data = Assay,
+                        Replicates = 20,
+                        VarianceEstimators = [Core.Variances.VarianceEstimate.Minque],
+                    }
+                ),
+                "intervals from minque"
+            ),
             (Analysis.Efficiency(new() { GroupSize = 4, Gamma = 3 }), "fuller-rao"),
             (Analysis.SkewBias(FromExample<SkewBiasRequest>("skew-bias.json")), "Monte Carlo error"),
         ];
@@ -85,7 +147,16 @@ public sealed class LibraryTests
     [Fact]
     public void A_comparison_says_which_method_could_not_run()
     {
-        string text = Analysis.Compare(new() { Data = Line.Data, Formula = "y ~ x", Estimators = [new() { Method = Method.Ols }, new() { Method = Method.Adaptive }] }).ToText();
+        string text = Analysis
+            .Compare(
+                new()
+                {
+                    Data = Line.Data,
+                    Formula = "y ~ x",
+                    Estimators = [new() { Method = Method.Ols }, new() { Method = Method.Adaptive }],
+                }
+            )
+            .ToText();
 
         Assert.Matches(@"x +ols +1\.4 ", text);
         Assert.Contains("For adaptive: It could not run", text, StringComparison.Ordinal);
@@ -96,7 +167,13 @@ public sealed class LibraryTests
     {
         List<WorkProgress> seen = [];
 
-        Analysis.Fit(ByDay with { Bootstrap = new() { Replicates = 50_000 } }, new() { Progress = new Listener(seen.Add) });
+        Analysis.Fit(
+            ByDay with
+            {
+                Bootstrap = new() { Replicates = 50_000 },
+            },
+            new() { Progress = new Listener(seen.Add) }
+        );
 
         Assert.True(seen.Count > 2);
         Assert.Equal(seen.OrderBy(step => step.Completed), seen);
@@ -117,14 +194,26 @@ public sealed class LibraryTests
             }
         });
 
-        Assert.Throws<OperationCanceledException>(() => Analysis.Fit(ByDay with { Bootstrap = new() { Replicates = 1_000_000 } }, new() { Progress = listener, Threads = 2 }, source.Token));
+        Assert.Throws<OperationCanceledException>(() =>
+            Analysis.Fit(
+                ByDay with
+                {
+                    Bootstrap = new() { Replicates = 1_000_000 },
+                },
+                new() { Progress = listener, Threads = 2 },
+                source.Token
+            )
+        );
         Assert.InRange(completed, 1, 500_000);
     }
 
     [Fact]
     public void The_callers_culture_changes_nothing_and_is_kept()
     {
-        var request = ByDay with { Bootstrap = new() { Replicates = 2000, Seed = -1 } };
+        var request = ByDay with
+        {
+            Bootstrap = new() { Replicates = 2000, Seed = -1 },
+        };
         string[] Written() => Analysis.Fit(request) is var fit ? [fit.ToJson(), fit.ToText(), fit.ToHtml()] : [];
         var odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         odd.NumberFormat.NumberDecimalSeparator = ",";
@@ -142,7 +231,11 @@ public sealed class LibraryTests
     public void Plots_are_kept_unless_declined()
     {
         Assert.Contains("<svg", Analysis.Fit(ByDay).ToHtml(), StringComparison.Ordinal);
-        Assert.DoesNotContain("<svg", Analysis.Fit(ByDay, new() { WithPlots = false }).ToHtml(), StringComparison.Ordinal);
+        Assert.DoesNotContain(
+            "<svg",
+            Analysis.Fit(ByDay, new() { WithPlots = false }).ToHtml(),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -154,13 +247,19 @@ public sealed class LibraryTests
         Reach(fit, reached);
 
         Assert.Contains(reached, part => part is Plot);
-        Assert.DoesNotContain(reached, part => part is Delegate || (part is not Enum && part.GetType().Namespace?.StartsWith("Hwls.Core", StringComparison.Ordinal) == true));
+        Assert.DoesNotContain(reached, part =>
+            part is Delegate
+            || (part is not Enum && part.GetType().Namespace?.StartsWith("Hwls.Core", StringComparison.Ordinal) == true)
+        );
     }
 
     [Fact]
-    public void The_service_sees_no_internals() => Assert.All(
-        new[] { typeof(Analysis).Assembly, typeof(DataSet).Assembly },
-        assembly => Assert.DoesNotContain(assembly.GetCustomAttributes<InternalsVisibleToAttribute>(), friend => friend.AssemblyName.StartsWith("Hwls.Service", StringComparison.Ordinal)));
+    public void The_service_sees_no_internals() =>
+        Assert.All(new[] { typeof(Analysis).Assembly, typeof(DataSet).Assembly }, assembly =>
+            Assert.DoesNotContain(assembly.GetCustomAttributes<InternalsVisibleToAttribute>(), friend =>
+                friend.AssemblyName.StartsWith("Hwls.Service", StringComparison.Ordinal)
+            )
+        );
 
     private static string Example(string name) => Path.Combine(AppContext.BaseDirectory, "examples", name);
 
@@ -174,7 +273,9 @@ public sealed class LibraryTests
         }
 
         var fields = part.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic);
-        foreach (object? inner in part is Array items ? items.Cast<object?>() : fields.Select(field => field.GetValue(part)))
+        foreach (
+            object? inner in part is Array items ? items.Cast<object?>() : fields.Select(field => field.GetValue(part))
+        )
         {
             Reach(inner, reached);
         }

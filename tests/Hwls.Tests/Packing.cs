@@ -27,14 +27,61 @@ internal static class Packing
         using var buffer = new MemoryStream();
         using (var archive = new ZipArchive(buffer, ZipArchiveMode.Create))
         {
-            Add("xl/workbook.xml", new(Main + "workbook", new XElement(Main + "sheets", sheets.Select((sheet, i) =>
-                new XElement(Main + "sheet", new XAttribute("name", sheet.Name), new XAttribute("sheetId", i + 1), new XAttribute(XName.Get("id", Relationships), $"sheet{i}"))))));
-            Add("xl/_rels/workbook.xml.rels", new(Package + "Relationships", sheets.Select((_, i) => Relation($"sheet{i}", "worksheet", $"worksheets/sheet{i}.xml")), Relation("styles", "styles", "styles.xml")));
-            Add("xl/styles.xml", new(Main + "styleSheet", new XElement(Main + "cellXfs", new[] { 0, 14 }.Select(format => new XElement(Main + "xf", new XAttribute("numFmtId", format))))));
+            Add(
+                "xl/workbook.xml",
+                new(
+                    Main + "workbook",
+                    new XElement(
+                        Main + "sheets",
+                        sheets.Select(
+                            (sheet, i) =>
+                                new XElement(
+                                    Main + "sheet",
+                                    new XAttribute("name", sheet.Name),
+                                    new XAttribute("sheetId", i + 1),
+                                    new XAttribute(XName.Get("id", Relationships), $"sheet{i}")
+                                )
+                        )
+                    )
+                )
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                new(
+                    Package + "Relationships",
+                    sheets.Select((_, i) => Relation($"sheet{i}", "worksheet", $"worksheets/sheet{i}.xml")),
+                    Relation("styles", "styles", "styles.xml")
+                )
+            );
+            Add(
+                "xl/styles.xml",
+                new(
+                    Main + "styleSheet",
+                    new XElement(
+                        Main + "cellXfs",
+                        new[] { 0, 14 }.Select(format => new XElement(Main + "xf", new XAttribute("numFmtId", format)))
+                    )
+                )
+            );
             foreach (var (i, sheet) in sheets.Index())
             {
-                Add($"xl/worksheets/sheet{i}.xml", new(Main + "worksheet", new XElement(Main + "sheetData", sheet.Rows.Select((row, r) =>
-                    new XElement(Main + "row", new XAttribute("r", r + 1), row.Select((cell, c) => Cell(cell, $"{(char)('A' + c)}{r + 1}")))))));
+                Add(
+                    $"xl/worksheets/sheet{i}.xml",
+                    new(
+                        Main + "worksheet",
+                        new XElement(
+                            Main + "sheetData",
+                            sheet.Rows.Select(
+                                (row, r) =>
+                                    new XElement(
+                                        Main + "row",
+                                        new XAttribute("r", r + 1),
+                                        row.Select((cell, c) => Cell(cell, $"{(char)('A' + c)}{r + 1}"))
+                                    )
+                            )
+                        )
+                    )
+                );
             }
 
             void Add(string path, XElement content)
@@ -55,10 +102,21 @@ internal static class Packing
         {
             var numbers = Enumerable.Range(1, sheets);
             string list = string.Concat(numbers.Select(i => $"<sheet name='s{i}' sheetId='{i}' r:id='link{i}'/>"));
-            Add("xl/workbook.xml", [$"<workbook xmlns='{Main}' xmlns:r='{Relationships}'><sheets>{list}</sheets></workbook>"]);
-            Add("xl/_rels/workbook.xml.rels", [$"{new XElement(Package + "Relationships", numbers.Select(i => Relation($"link{i}", "worksheet", "worksheets/sheet.xml")))}"]);
+            Add(
+                "xl/workbook.xml",
+                [$"<workbook xmlns='{Main}' xmlns:r='{Relationships}'><sheets>{list}</sheets></workbook>"]
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                [
+                    $"{new XElement(Package + "Relationships", numbers.Select(i => Relation($"link{i}", "worksheet", "worksheets/sheet.xml")))}",
+                ]
+            );
             var thousands = Enumerable.Repeat(string.Concat(Enumerable.Repeat(fragment, 1000)), repeats / 1000);
-            Add("xl/worksheets/sheet.xml", [$"<worksheet xmlns='{Main}'><sheetData>{start}", .. thousands, $"{end}</sheetData></worksheet>"]);
+            Add(
+                "xl/worksheets/sheet.xml",
+                [$"<worksheet xmlns='{Main}'><sheetData>{start}", .. thousands, $"{end}</sheetData></worksheet>"]
+            );
 
             void Add(string path, string[] texts)
             {
@@ -70,13 +128,30 @@ internal static class Packing
         return buffer.ToArray();
     }
 
-    private static XElement Relation(string id, string type, string target) => new(Package + "Relationship", new XAttribute("Id", id), new XAttribute("Type", $"{Relationships}/{type}"), new XAttribute("Target", target));
+    private static XElement Relation(string id, string type, string target) =>
+        new(
+            Package + "Relationship",
+            new XAttribute("Id", id),
+            new XAttribute("Type", $"{Relationships}/{type}"),
+            new XAttribute("Target", target)
+        );
 
-    private static XElement? Cell(object? value, string place) => value switch
-    {
-        null => null,
-        string text => new(Main + "c", new XAttribute("r", place), new XAttribute("t", "inlineStr"), new XElement(Main + "is", new XElement(Main + "t", text))),
-        DateTime date => new(Main + "c", new XAttribute("r", place), new XAttribute("s", 1), new XElement(Main + "v", date.ToOADate())),
-        _ => new(Main + "c", new XAttribute("r", place), new XElement(Main + "v", value)),
-    };
+    private static XElement? Cell(object? value, string place) =>
+        value switch
+        {
+            null => null,
+            string text => new(
+                Main + "c",
+                new XAttribute("r", place),
+                new XAttribute("t", "inlineStr"),
+                new XElement(Main + "is", new XElement(Main + "t", text))
+            ),
+            DateTime date => new(
+                Main + "c",
+                new XAttribute("r", place),
+                new XAttribute("s", 1),
+                new XElement(Main + "v", date.ToOADate())
+            ),
+            _ => new(Main + "c", new XAttribute("r", place), new XElement(Main + "v", value)),
+        };
 }

@@ -10,30 +10,103 @@ public sealed class PropertyTests
 
     [Fact]
     public void A_table_written_in_any_supported_form_reads_back_equal() => ForSeeds(1500, random =>
-    {
-        var rows = Enumerable.Range(0, random.Next(3, 30)).Select(_ => (Group: Pick(random, Labels), X: Number(random), Y: Number(random))).Prepend((Group: "first", X: 0.5, Y: 0.25)).ToArray();
-        var model = random.Next(8) switch
         {
-            0 => Reading.File(Packing.Workbook(("Data", [["g", "x", "y"], .. rows.Select(row => new object[] { row.Group, row.X, row.Y })])), group: "g"),
-            1 => Reading.Json(JsonSerializer.Serialize(rows.Select(row => new { g = row.Group, x = row.X, y = row.Y.ToString(CultureInfo.InvariantCulture) })), new ModelOptions("y ~ x") { Group = "g" }),
-            _ => Reading.File(WriteText(random, rows), group: "g"),
-        };
-        Assert.Equal(rows.Select(row => row.X), model.Frame.Numbers("x"));
-        Assert.Equal(rows.Select(row => row.Y), model.Frame.Numbers("y"));
-        Assert.Equal(rows.Select(row => row.Group), rows.Select((_, row) => model.Frame.Labels("g").At(row)));
-    });
+            var rows = Enumerable
+                .Range(0, random.Next(3, 30))
+                .Select(_ => (Group: Pick(random, Labels), X: Number(random), Y: Number(random)))
+                .Prepend((Group: "first", X: 0.5, Y: 0.25))
+                .ToArray();
+            var model = random.Next(8) switch
+            {
+                0 => Reading.File(
+                    Packing.Workbook(
+                        (
+                            "Data",
+                            [
+                                ["g", "x", "y"],
+                                .. rows.Select(row => new object[] { row.Group, row.X, row.Y }),
+                            ]
+                        )
+                    ),
+                    group: "g"
+                ),
+                1 => Reading.Json(
+                    JsonSerializer.Serialize(
+                        rows.Select(row => new
+                        {
+                            g = row.Group,
+                            x = row.X,
+                            y = row.Y.ToString(CultureInfo.InvariantCulture),
+                        })
+                    ),
+                    new ModelOptions("y ~ x") { Group = "g" }
+                ),
+                _ => Reading.File(WriteText(random, rows), group: "g"),
+            };
+            Assert.Equal(rows.Select(row => row.X), model.Frame.Numbers("x"));
+            Assert.Equal(rows.Select(row => row.Y), model.Frame.Numbers("y"));
+            Assert.Equal(rows.Select(row => row.Group), rows.Select((_, row) => model.Frame.Labels("g").At(row)));
+        });
 
     [Fact]
     public void Any_text_gives_a_table_or_a_refusal()
     {
-        string[] pieces = ["x", "y", "1", "2.5", "3,5", "1e999", "NA", ",", ",", ";", "\t", " ", "\n", "\n", "\r", "\"", "#", "sep=", "é", "\uFEFF", "-", "\0", "x,y\n", "1,2\n", "3,5\n", "4,1\n"];
-        SomeSucceed(6000, random => Reading.File((random.Next(2) == 0 ? "x,y\n1,2\n2,5\n3,4\n" : "") + string.Concat(random.GetItems(pieces, random.Next(1, 25)))));
+        string[] pieces =
+        [
+            "x",
+            "y",
+            "1",
+            "2.5",
+            "3,5",
+            "1e999",
+            "NA",
+            ",",
+            ",",
+            ";",
+            "\t",
+            " ",
+            "\n",
+            "\n",
+            "\r",
+            "\"",
+            "#",
+            "sep=",
+            "é",
+            "\uFEFF",
+            "-",
+            "\0",
+            "x,y\n",
+            "1,2\n",
+            "3,5\n",
+            "4,1\n",
+        ];
+        SomeSucceed(6000, random =>
+            Reading.File(
+                (random.Next(2) == 0 ? "x,y\n1,2\n2,5\n3,4\n" : "")
+                    + string.Concat(random.GetItems(pieces, random.Next(1, 25)))
+            )
+        );
     }
 
     [Fact]
     public void Any_damage_to_a_binary_file_gives_a_table_or_a_refusal()
     {
-        byte[][] files = [Packing.Workbook(("Data", [["x", "y"], [1, 2], [2, 5], [3, 4]])), Packing.Gzip("x,y\n1,2\n2,5\n3,4\n"u8.ToArray()), Encoding.Unicode.GetBytes("\uFEFFx,y\n1,2\n2,5\n3,4\n")];
+        byte[][] files =
+        [
+            Packing.Workbook(
+                (
+                    "Data",
+                    [
+                        ["x", "y"],
+                        [1, 2],
+                        [2, 5],
+                        [3, 4],
+                    ]
+                )
+            ),
+            Packing.Gzip("x,y\n1,2\n2,5\n3,4\n"u8.ToArray()),
+            Encoding.Unicode.GetBytes("\uFEFFx,y\n1,2\n2,5\n3,4\n"),
+        ];
         SomeSucceed(3000, random =>
         {
             byte[] bytes = [.. Pick(random, files)];
@@ -46,34 +119,87 @@ public sealed class PropertyTests
     public void Any_formula_gives_a_model_or_a_refusal()
     {
         string[] operands = ["x", "y", "kind", "a", "0", "1", "2", "1e308", "pi", "`x`", "``", "TRUE", ".", "é"];
-        string[] signs = ["+", "+", "-", "*", ":", "^", "**", "/", ",", "=", "~", "|", " ", "(", ")", "`", "\"", ", raw="];
+        string[] signs =
+        [
+            "+",
+            "+",
+            "-",
+            "*",
+            ":",
+            "^",
+            "**",
+            "/",
+            ",",
+            "=",
+            "~",
+            "|",
+            " ",
+            "(",
+            ")",
+            "`",
+            "\"",
+            ", raw=",
+        ];
         string[] functions = ["", "I", "log", "factor", "poly", "sqrt", "-", "f"];
-        const string Data = """{"y": [1, 3, 2, 5, 4, 8, 6, 9], "x": [0, 2, 3, 4, 5, 6, 7, 9], "kind": ["b", "a", "c", "a", "b", "c", "a", "b"]}""";
-        SomeSucceed(10_000, random => Reading.Json(Data, new ModelOptions($"y ~ {Phrase(random, 3)}") { Start = random.Next(5) == 0 ? [new("a", 1)] : null }));
+        const string Data =
+            """{"y": [1, 3, 2, 5, 4, 8, 6, 9], "x": [0, 2, 3, 4, 5, 6, 7, 9], "kind": ["b", "a", "c", "a", "b", "c", "a", "b"]}""";
+        SomeSucceed(10_000, random =>
+            Reading.Json(
+                Data,
+                new ModelOptions($"y ~ {Phrase(random, 3)}") { Start = random.Next(5) == 0 ? [new("a", 1)] : null }
+            )
+        );
 
-        string Phrase(Random random, int depth) => random.Next(depth == 0 ? 1 : 4) switch
-        {
-            0 => Pick(random, operands),
-            1 => $"{Pick(random, functions)}({(random.Next(10) == 0 ? "" : Phrase(random, depth - 1))})",
-            _ => Phrase(random, depth - 1) + Pick(random, signs) + Phrase(random, depth - 1),
-        };
+        string Phrase(Random random, int depth) =>
+            random.Next(depth == 0 ? 1 : 4) switch
+            {
+                0 => Pick(random, operands),
+                1 => $"{Pick(random, functions)}({(random.Next(10) == 0 ? "" : Phrase(random, depth - 1))})",
+                _ => Phrase(random, depth - 1) + Pick(random, signs) + Phrase(random, depth - 1),
+            };
     }
 
     private static T Pick<T>(Random random, T[] items) => items[random.Next(items.Length)];
 
-    private static double Number(Random random) => Math.Round((random.NextDouble() - 0.3) * Math.Pow(10, random.Next(-1, 7)), random.Next(0, 5)) + 0.0;
+    private static double Number(Random random) =>
+        Math.Round((random.NextDouble() - 0.3) * Math.Pow(10, random.Next(-1, 7)), random.Next(0, 5)) + 0.0;
 
     private static byte[] WriteText(Random random, (string Group, double X, double Y)[] rows)
     {
-        string delimiter = Pick(random, [",", ";", "\t", "|", " "]), end = Pick(random, ["\n", "\r\n", "\r"]), pad = delimiter == "\t" ? "" : Pick(random, ["", " "]);
+        string delimiter = Pick(random, [",", ";", "\t", "|", " "]),
+            end = Pick(random, ["\n", "\r\n", "\r"]),
+            pad = delimiter == "\t" ? "" : Pick(random, ["", " "]);
         var (mark, thousands) = Pick(random, [(".", ","), (",", "."), (",", "\u00A0"), (".", "'")]);
         var style = new NumberFormatInfo { NumberDecimalSeparator = mark, NumberGroupSeparator = thousands };
         string format = Pick(random, ["R", "#,0.####", "0.###########E+0"]);
         bool quoteAll = random.Next(4) == 0;
-        string Line(params string[] cells) => string.Join(delimiter, cells.Select(cell => (quoteAll || cell.Contains(delimiter) || cell.Contains('"') ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell) + pad));
-        string text = Pick(random, ["", $"Results, plate 7{end}{end}", $"# exported{end}"])
-            + string.Join(end, [Line("G", "x", "y"), .. rows.Select(row => Line(row.Group, row.X.ToString(format, style), row.Y.ToString(format, style)))]) + Pick(random, ["", end, end + end]);
-        var encoding = Pick(random, [Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, TextEncoding.Windows1252]);
+        string Line(params string[] cells) =>
+            string.Join(
+                delimiter,
+                cells.Select(cell =>
+                    (
+                        quoteAll || cell.Contains(delimiter) || cell.Contains('"')
+                            ? $"\"{cell.Replace("\"", "\"\"")}\""
+                            : cell
+                    ) + pad
+                )
+            );
+        string text =
+            Pick(random, ["", $"Results, plate 7{end}{end}", $"# exported{end}"])
+            + string.Join(
+                end,
+                [
+                    Line("G", "x", "y"),
+                    .. rows.Select(row =>
+                        Line(row.Group, row.X.ToString(format, style), row.Y.ToString(format, style))
+                    ),
+                ]
+            )
+            + Pick(random, ["", end, end + end]);
+        var encoding = Pick(
+            random,
+            [Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, TextEncoding.Windows1252]
+        );
         byte[] bytes = [.. random.Next(2) == 0 ? encoding.Preamble : [], .. encoding.GetBytes(text)];
         return random.Next(4) == 0 ? Packing.Gzip(bytes) : bytes;
     }
@@ -82,7 +208,10 @@ public sealed class PropertyTests
     {
         for (int seed = 0; seed < count; seed++)
         {
-            Assert.True(Record.Exception(() => check(new Random(seed))) is var fault && fault is null, $"Case {seed}: {fault}");
+            Assert.True(
+                Record.Exception(() => check(new Random(seed))) is var fault && fault is null,
+                $"Case {seed}: {fault}"
+            );
         }
     }
 

@@ -3,14 +3,29 @@ namespace Hwls.Tests;
 /// <summary>Reads data the way a request does: the model first, then the columns that it needs.</summary>
 internal static class Reading
 {
-    public static BoundModel File(string text, string formula = "y ~ x", string? group = null, FileChoices? choices = null) => File(Encoding.UTF8.GetBytes(text), formula, group, choices);
+    public static BoundModel File(
+        string text,
+        string formula = "y ~ x",
+        string? group = null,
+        FileChoices? choices = null
+    ) => File(Encoding.UTF8.GetBytes(text), formula, group, choices);
 
-    public static BoundModel File(byte[] bytes, string formula = "y ~ x", string? group = null, FileChoices? choices = null) =>
-        Bind(new(formula) { Group = group }, wanted => DataFile.Read(bytes, wanted, choices ?? new(), Resources.Default).Table);
+    public static BoundModel File(
+        byte[] bytes,
+        string formula = "y ~ x",
+        string? group = null,
+        FileChoices? choices = null
+    ) =>
+        Bind(new(formula) { Group = group }, wanted =>
+            DataFile.Read(bytes, wanted, choices ?? new(), Resources.Default).Table
+        );
 
     public static BoundModel Json(string data, string formula = "y ~ x") => Json(data, new ModelOptions(formula));
 
-    public static BoundModel Json(string data, ModelOptions options) => Bind(options, wanted => JsonTable.ReadData(Encoding.UTF8.GetBytes(data), "data", wanted, null, Resources.Default));
+    public static BoundModel Json(string data, ModelOptions options) =>
+        Bind(options, wanted =>
+            JsonTable.ReadData(Encoding.UTF8.GetBytes(data), "data", wanted, null, Resources.Default)
+        );
 
     public static void Refuses(Func<object> read, string code, params string[] mentions)
     {

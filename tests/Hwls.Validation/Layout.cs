@@ -25,14 +25,33 @@ internal sealed record Layout(Shape Shape, int Groups, int Size)
     private static readonly int[] RaggedSizes = [1, 5, 2, 9, 3, 1, 7, 2, 4];
     private static readonly double[] AssayDoses = [0, 1, 10, 30];
 
-    public double[] Truth => Shape switch { Shape.Mean => [1], Shape.Quadratic => [1, 9, 2], Shape.Assay => [1, 0.3], _ => [1, 9] };
+    public double[] Truth =>
+        Shape switch
+        {
+            Shape.Mean => [1],
+            Shape.Quadratic => [1, 9, 2],
+            Shape.Assay => [1, 0.3],
+            _ => [1, 9],
+        };
 
-    public IEnumerable<(int Group, double X)> Rows => Enumerable.Range(0, Groups).SelectMany(group => Enumerable.Range(0, SizeOf(group)).Select(row => (group, Shape switch
-    {
-        Shape.Assay => AssayDoses[row],
-        Shape.Within => (Level(group) + ((row + 0.5) / SizeOf(group))) / 2,
-        _ => Level(group),
-    })));
+    public IEnumerable<(int Group, double X)> Rows =>
+        Enumerable
+            .Range(0, Groups)
+            .SelectMany(group =>
+                Enumerable
+                    .Range(0, SizeOf(group))
+                    .Select(row =>
+                        (
+                            group,
+                            Shape switch
+                            {
+                                Shape.Assay => AssayDoses[row],
+                                Shape.Within => (Level(group) + ((row + 0.5) / SizeOf(group))) / 2,
+                                _ => Level(group),
+                            }
+                        )
+                    )
+            );
 
     /// <summary>The group's place from 0 to 1.</summary>
     public double Level(int group) => group / (Groups - 1.0);

@@ -17,7 +17,10 @@ internal static class Page
     public static string Percent(double share) => $"{100 * share:0.0}";
 
     /// <summary>The least and the greatest, as percentages.</summary>
-    public static string Range(IEnumerable<double> shares) => Percent(shares.Min()) == Percent(shares.Max()) ? Percent(shares.Min()) : $"{Percent(shares.Min())}–{Percent(shares.Max())}";
+    public static string Range(IEnumerable<double> shares) =>
+        Percent(shares.Min()) == Percent(shares.Max())
+            ? Percent(shares.Min())
+            : $"{Percent(shares.Min())}–{Percent(shares.Max())}";
 
     private static string Row(IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |";
 }

@@ -20,6 +20,8 @@ if (args is not [var name] || !studies.TryGetValue(name, out var parts))
     return 2;
 }
 
-Console.WriteLine($"<!-- Made by: dotnet run --project tests/Hwls.Validation -- {name} > docs/validation/{name}.md -->");
+Console.WriteLine(
+    $"<!-- Made by: dotnet run --project tests/Hwls.Validation -- {name} > docs/validation/{name}.md -->"
+);
 Array.ForEach(parts, part => part());
 return 0;

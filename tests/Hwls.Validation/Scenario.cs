@@ -22,7 +22,15 @@ internal sealed record Scenario(Layout Layout, Spread Spread, bool HeavyTails = 
 
     public static Workers AllCores => new(Environment.ProcessorCount);
 
-    public static string Name(Spread spread) => spread switch { Spread.Equal => "equal", Spread.Gamma10 => "γ = 10", Spread.Gamma3 => "γ = 3", Spread.Gamma1Half => "γ = 1.5", _ => "sd × 10" };
+    public static string Name(Spread spread) =>
+        spread switch
+        {
+            Spread.Equal => "equal",
+            Spread.Gamma10 => "γ = 10",
+            Spread.Gamma3 => "γ = 3",
+            Spread.Gamma1Half => "γ = 1.5",
+            _ => "sd × 10",
+        };
 
     public SimulationPlan Plan(int replicates)
     {
@@ -32,13 +40,30 @@ internal sealed record Scenario(Layout Layout, Spread Spread, bool HeavyTails = 
             Spread.Gamma10 => VarianceLaw.InverseGamma(design, Layout.Truth, 10),
             Spread.Gamma3 => VarianceLaw.InverseGamma(design, Layout.Truth, 3),
             Spread.Gamma1Half => VarianceLaw.InverseGamma(design, Layout.Truth, 1.5),
-            _ => VarianceLaw.Fixed(design, [.. Enumerable.Range(0, Layout.Groups).Select(group => Spread == Spread.Equal ? 1 : Math.Pow(1 + (9 * Layout.Level(group)), 2))]),
+            _ => VarianceLaw.Fixed(
+                design,
+                [
+                    .. Enumerable
+                        .Range(0, Layout.Groups)
+                        .Select(group => Spread == Spread.Equal ? 1 : Math.Pow(1 + (9 * Layout.Level(group)), 2)),
+                ]
+            ),
         };
-        return new(design, Layout.Truth, law, Seed) { Replicates = replicates, Errors = HeavyTails ? ErrorLaw.StudentT(5) : ErrorLaw.Normal };
+        return new(design, Layout.Truth, law, Seed)
+        {
+            Replicates = replicates,
+            Errors = HeavyTails ? ErrorLaw.StudentT(5) : ErrorLaw.Normal,
+        };
     }
 
-    public EstimatorPerformance Study(Estimator estimator, int replicates, CovarianceType covariance = CovarianceType.Corrected) =>
-        new Simulator(Plan(replicates) with { Estimators = [estimator], Covariance = covariance }).Run(AllCores).Estimators[0];
+    public EstimatorPerformance Study(
+        Estimator estimator,
+        int replicates,
+        CovarianceType covariance = CovarianceType.Corrected
+    ) =>
+        new Simulator(Plan(replicates) with { Estimators = [estimator], Covariance = covariance })
+            .Run(AllCores)
+            .Estimators[0];
 
     public override string ToString() => $"{Layout}, {Name(Spread)}{(HeavyTails ? ", t errors" : "")}";
 }

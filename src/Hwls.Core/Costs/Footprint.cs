@@ -12,25 +12,47 @@ internal sealed class Footprint(DataSet data, int threads)
     /// <summary>Every computation needs this much for each entry of the design. It is claimed before the design is built, and is not counted again here.</summary>
     public const int LeastPerCell = 16;
 
-    private readonly double rows = data.RowCount, groups = data.Groups.Count, p = data.CoefficientCount, summaries = data.MostSummaryRows;
+    private readonly double rows = data.RowCount,
+        groups = data.Groups.Count,
+        p = data.CoefficientCount,
+        summaries = data.MostSummaryRows;
 
     public long OlsFit => (long)(Design - (LeastPerCell * rows * p));
 
     // The basis, the groups' directions and summaries, and one OLS fit.
-    private double Design => (rows * (60 + (8 * p))) + (groups < rows ? (8 * rows * Math.Min(p, data.Groups.Sizes().Max())) + (16 * summaries * p) : 0) + (200 * groups) + (16 * summaries * p);
+    private double Design =>
+        (rows * (60 + (8 * p)))
+        + (groups < rows ? (8 * rows * Math.Min(p, data.Groups.Sizes().Max())) + (16 * summaries * p) : 0)
+        + (200 * groups)
+        + (16 * summaries * p);
 
     public long Fit(Estimator estimator, CovarianceType covariance, BootstrapOptions? bootstrap, int targets)
     {
-        bool newDesigns = Covariances.MayJackknife(estimator, data, covariance) || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs };
-        double diagnostics = (80 * rows) + Fitter(new OrdinaryLeastSquares()), sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
+        bool newDesigns =
+            Covariances.MayJackknife(estimator, data, covariance)
+            || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs };
+        double diagnostics = (80 * rows) + Fitter(new OrdinaryLeastSquares()),
+            sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
         double worker = (newDesigns ? Design + Fitter(estimator) : 0) + (bootstrap is null ? 0 : Refitter(estimator));
         double draws = bootstrap is null ? 0 : (80 * rows) + (24.0 * bootstrap.Replicates * (p + targets));
         return (long)(OlsFit + Fitter(estimator) + diagnostics + sandwich + (threads * worker) + draws);
     }
 
-    public long Simulation(SimulationPlan plan) => (long)(
-        OlsFit + (300 * groups * plan.VarianceEstimates.Count)
-        + (threads * ((8 * rows * Refitters.LaneMultiple) + Fitter(new OrdinaryLeastSquares()) + plan.Estimators.Sum(estimator => Refitter(estimator) + (Covariances.MayJackknife(estimator, data, plan.Covariance) ? Design : 0)))));
+    public long Simulation(SimulationPlan plan) =>
+        (long)(
+            OlsFit
+            + (300 * groups * plan.VarianceEstimates.Count)
+            + (
+                threads
+                * (
+                    (8 * rows * Refitters.LaneMultiple)
+                    + Fitter(new OrdinaryLeastSquares())
+                    + plan.Estimators.Sum(estimator =>
+                        Refitter(estimator) + (Covariances.MayJackknife(estimator, data, plan.Covariance) ? Design : 0)
+                    )
+                )
+            )
+        );
 
     // A fitter with its covariance. A variance function makes every row a group.
     private double Fitter(Estimator estimator)
@@ -38,9 +60,16 @@ internal sealed class Footprint(DataSet data, int threads)
         bool byRow = estimator.WeighsRows;
         double steps = estimator.KeptSteps;
         double rowCopies = (data.Source.Nonlinear is null ? 0 : 5) + estimator.DesignCopies;
-        return (rows * (46 + (8 * p * rowCopies))) + ((byRow ? rows : groups) * (280 + (16 * p) + (16 * steps))) + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))));
+        return (rows * (46 + (8 * p * rowCopies)))
+            + ((byRow ? rows : groups) * (280 + (16 * p) + (16 * steps)))
+            + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))));
     }
 
     private double Refitter(Estimator estimator) =>
-        Fitter(estimator) + (Refitters.UseLanes(estimator, data, default) ? (rows * (64 + (8 * p))) + (groups * ((64 * (7 + p)) + (4 * p * p))) : 0);
+        Fitter(estimator)
+        + (
+            Refitters.UseLanes(estimator, data, default)
+                ? (rows * (64 + (8 * p))) + (groups * ((64 * (7 + p)) + (4 * p * p)))
+                : 0
+        );
 }

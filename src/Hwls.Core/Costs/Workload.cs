@@ -15,42 +15,77 @@ internal sealed class Workload(DataSet data)
 {
     private const double Nanosecond = 1e-9;
 
-    private readonly double rows = data.RowCount, groups = data.Groups.Count, p = data.CoefficientCount, summaries = data.MostSummaryRows;
+    private readonly double rows = data.RowCount,
+        groups = data.Groups.Count,
+        p = data.CoefficientCount,
+        summaries = data.MostSummaryRows;
 
     /// <summary>Factoring the design and summarising its groups.</summary>
     public double Design => (2000 + (summaries * 20 * p) + (rows * (30 + (5 * p) + (0.6 * p * p)))) * Nanosecond;
 
     /// <summary>A whole fit as it is reported, with diagnostics.</summary>
-    public double Fit(Estimator estimator, CovarianceType covariance) => (3 * Design) + (20 * Pass(byRow: false)) + (groups * 400 * Nanosecond) + Refit(estimator, new(covariance));
+    public double Fit(Estimator estimator, CovarianceType covariance) =>
+        (3 * Design) + (20 * Pass(byRow: false)) + (groups * 400 * Nanosecond) + Refit(estimator, new(covariance));
 
     public double Bootstrap(Estimator estimator, BootstrapOptions options, int targets)
     {
         var needs = new RefitNeeds(Studentizes: options.Interval == BootstrapInterval.Studentized);
-        double replicate = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs ? (2 * Design) + Refit(estimator, needs) : Replicate(estimator, needs);
-        return (rows * 400 * Nanosecond) + (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond))) + (options.NeedsJackknife ? Jackknife(estimator) : 0);
+        double replicate = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs
+            ? (2 * Design) + Refit(estimator, needs)
+            : Replicate(estimator, needs);
+        return (rows * 400 * Nanosecond)
+            + (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond)))
+            + (options.NeedsJackknife ? Jackknife(estimator) : 0);
     }
 
-    public double Variances(IEnumerable<VarianceEstimate> estimates, VarianceOptions options) => estimates.Sum(estimate => GroupVariances.TypicalPasses(estimate, options) + 2) * Pass(byRow: false);
+    public double Variances(IEnumerable<VarianceEstimate> estimates, VarianceOptions options) =>
+        estimates.Sum(estimate => GroupVariances.TypicalPasses(estimate, options) + 2) * Pass(byRow: false);
 
-    public double Simulation(SimulationPlan plan) => plan.Replicates * (
-        (((rows * 12) + (groups * 25)) * Nanosecond) + (2 * Pass(byRow: false)) + Variances(plan.VarianceEstimates, plan.VarianceOptions)
-        + plan.Estimators.Sum(estimator => Replicate(estimator, new(plan.Covariance)) + (p * 600 * Nanosecond)));
+    public double Simulation(SimulationPlan plan) =>
+        plan.Replicates
+        * (
+            (((rows * 12) + (groups * 25)) * Nanosecond)
+            + (2 * Pass(byRow: false))
+            + Variances(plan.VarianceEstimates, plan.VarianceOptions)
+            + plan.Estimators.Sum(estimator => Replicate(estimator, new(plan.Covariance)) + (p * 600 * Nanosecond))
+        );
 
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
-    public double Predictions(Estimator estimator, double points) => points * (3000 + (p * p) + ((estimator.WeighsRows ? rows : summaries) * (10 + p))) * Nanosecond;
+    public double Predictions(Estimator estimator, double points) =>
+        points * (3000 + (p * p) + ((estimator.WeighsRows ? rows : summaries) * (10 + p))) * Nanosecond;
 
-    private double Replicate(Estimator estimator, RefitNeeds needs) => !Refitters.UseLanes(estimator, data, needs)
-        ? Refit(estimator, needs)
-        : ((300 + (rows * (1 + (0.2 * p))) + (estimator.TypicalPasses * ((p * p * p / 30) + (groups * (0.4 + (0.05 * p * p)))))) * Nanosecond) + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
+    private double Replicate(Estimator estimator, RefitNeeds needs) =>
+        !Refitters.UseLanes(estimator, data, needs)
+            ? Refit(estimator, needs)
+            : (
+                (
+                    300
+                    + (rows * (1 + (0.2 * p)))
+                    + (estimator.TypicalPasses * ((p * p * p / 30) + (groups * (0.4 + (0.05 * p * p)))))
+                ) * Nanosecond
+            ) + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
 
     private double Refit(Estimator estimator, RefitNeeds needs)
     {
-        double passes = 2 + estimator.TypicalPasses + (needs.Intervals is not null ? 28 : needs.Studentizes ? 5 : 0);
+        double passes =
+            2
+            + estimator.TypicalPasses
+            + (
+                needs.Intervals is not null ? 28
+                : needs.Studentizes ? 5
+                : 0
+            );
         double seconds = (rows * (4 + (2 * p)) * Nanosecond) + (passes * Pass(byRow: estimator.WeighsRows));
         if (data.Source.Nonlinear is { } curve)
         {
             // Each solve is a search of several steps, each of which evaluates the curve with its gradient, and once without.
-            seconds += (3 * Design) + ((4 + Math.Min(estimator.TypicalPasses, 12)) * 4 * ((rows * curve.Operations * 12 * Nanosecond) + Pass(byRow: true)));
+            seconds +=
+                (3 * Design)
+                + (
+                    (4 + Math.Min(estimator.TypicalPasses, 12))
+                    * 4
+                    * ((rows * curve.Operations * 12 * Nanosecond) + Pass(byRow: true))
+                );
         }
 
         if (needs.Intervals is >= CovarianceType.Hc0 and <= CovarianceType.Hc3)
@@ -63,5 +98,11 @@ internal sealed class Workload(DataSet data)
 
     private double Jackknife(Estimator estimator) => groups * (Design + Refit(estimator, default));
 
-    private double Pass(bool byRow) => (50 + (6 * p * p) + ((byRow ? rows : groups) * 5) + ((byRow ? rows : summaries) * (1 + (0.6 * p) + (0.12 * p * p)))) * Nanosecond;
+    private double Pass(bool byRow) =>
+        (
+            50
+            + (6 * p * p)
+            + ((byRow ? rows : groups) * 5)
+            + ((byRow ? rows : summaries) * (1 + (0.6 * p) + (0.12 * p * p)))
+        ) * Nanosecond;
 }

@@ -34,7 +34,12 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
             }
         }
 
-        return tests.MinBy(test => test.PValue) is { } best ? best with { PValue = Math.Min(1, tests.Count * best.PValue) } : null;
+        return tests.MinBy(test => test.PValue) is { } best
+            ? best with
+            {
+                PValue = Math.Min(1, tests.Count * best.PValue),
+            }
+            : null;
     }
 
     // Weights from a group's own residuals would hide a bend. Without any, a series' top would drown the rest.
@@ -46,7 +51,9 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
         }
 
         bool unweightedSeries = scale.IsSeries && fit.Data.RootWeights.Length == 0;
-        return unweightedSeries ? Array.ConvertAll(levels, level => Math.Exp(-LevelScale.UsualPower * scale.Position(level))) : null;
+        return unweightedSeries
+            ? Array.ConvertAll(levels, level => Math.Exp(-LevelScale.UsualPower * scale.Position(level)))
+            : null;
     }
 
     /// <summary>A least-squares fit in an orthonormal basis, to which terms are added one by one.</summary>

@@ -20,17 +20,28 @@ internal sealed class GroupShiftTest
     private readonly WeightedProblem ols;
     private readonly Partition groups;
     private readonly SummarySolver solver;
-    private readonly double[] level, residuals, weights, squares, within;
+    private readonly double[] level,
+        residuals,
+        weights,
+        squares,
+        within;
 
     private GroupShiftTest(WeightedProblem ols, FittedModel fit)
     {
         (this.ols, groups, solver) = (ols, ols.Groups, new(ols.Design.Summaries, ols.Design.SummaryRows));
-        level = ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Sizes().Max())];
-        (residuals, weights, squares, within) = (new double[groups.Rows], Array.ConvertAll(fit.GroupVariances, variance => 1 / variance), new double[groups.Count], new double[groups.Count]);
+        level =
+            ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Sizes().Max())];
+        (residuals, weights, squares, within) = (
+            new double[groups.Rows],
+            Array.ConvertAll(fit.GroupVariances, variance => 1 / variance),
+            new double[groups.Count],
+            new double[groups.Count]
+        );
         ols.SummariseResiduals(solver.Residuals, solver.Remainders);
     }
 
-    public static AssumptionTest? Compute(WeightedProblem ols, FittedModel fit) => ols.Groups.Count < 2 || ols.Groups.Count == ols.Groups.Rows ? null : new GroupShiftTest(ols, fit).Test();
+    public static AssumptionTest? Compute(WeightedProblem ols, FittedModel fit) =>
+        ols.Groups.Count < 2 || ols.Groups.Count == ols.Groups.Rows ? null : new GroupShiftTest(ols, fit).Test();
 
     private AssumptionTest? Test()
     {
@@ -54,14 +65,21 @@ internal sealed class GroupShiftTest
         }
 
         MeasureWithin();
-        double statistic = 0, df = 0;
+        double statistic = 0,
+            df = 0;
         (int Size, double Mean) expected = default;
         for (int i = 0; i < groups.Count; i++)
         {
             if (groups.Size(i) is > 1 and var size)
             {
                 double total = size + gamma;
-                expected = size == expected.Size ? expected : (size, LogChiSquare.Mean(total) - LogChiSquare.Mean(total - 1) + Math.Log(total / (total - 1)));
+                expected =
+                    size == expected.Size
+                        ? expected
+                        : (
+                            size,
+                            LogChiSquare.Mean(total) - LogChiSquare.Mean(total - 1) + Math.Log(total / (total - 1))
+                        );
                 statistic += Math.Log((squares[i] + priorSquares) / (within[i] + priorSquares)) / expected.Mean;
                 df += 1 - ShareOfLevelFitted(i);
             }
@@ -71,7 +89,8 @@ internal sealed class GroupShiftTest
     }
 
     // What a common shift adds to the group's scaled rows.
-    private ReadOnlySpan<double> LevelOf(int group) => level.AsSpan(ols.Data.RootWeights.Length > 0 ? groups.Start(group) : 0, groups.Size(group));
+    private ReadOnlySpan<double> LevelOf(int group) =>
+        level.AsSpan(ols.Data.RootWeights.Length > 0 ? groups.Start(group) : 0, groups.Size(group));
 
     private void MeasureWithin()
     {
@@ -91,10 +110,15 @@ internal sealed class GroupShiftTest
     private (double Gamma, double PriorSquares, double Df) FitPrior()
     {
         List<double> logs = [];
-        double noise = 0, total = 0;
+        double noise = 0,
+            total = 0;
         for (int i = 0; i < groups.Count; i++)
         {
-            if (groups.Size(i) - 1 is > 0 and var df && within[i] > 1e-12 * squares[i] && !ols.IsVanishing(i, within[i] / df))
+            if (
+                groups.Size(i) - 1 is > 0 and var df
+                && within[i] > 1e-12 * squares[i]
+                && !ols.IsVanishing(i, within[i] / df)
+            )
             {
                 logs.Add(Math.Log(within[i] / df) - LogChiSquare.OfSize(df).Mean);
                 (noise, total) = (noise + LogChiSquare.OfSize(df).Variance, total + df);

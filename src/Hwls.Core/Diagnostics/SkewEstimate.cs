@@ -10,9 +10,14 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
 {
     public double PValue => Tails.TwoSidedT(Statistic, double.PositiveInfinity);
 
-    public static SkewEstimate? Compute(WeightedProblem ols, EmpiricalBayes.BayesFitter bayes, WhitenedDesign bayesDesign)
+    public static SkewEstimate? Compute(
+        WeightedProblem ols,
+        EmpiricalBayes.BayesFitter bayes,
+        WhitenedDesign bayesDesign
+    )
     {
-        double xi = EstimateXi0(ols, bayes.Prior), statistic = TestSymmetry(bayes, bayesDesign);
+        double xi = EstimateXi0(ols, bayes.Prior),
+            statistic = TestSymmetry(bayes, bayesDesign);
         if (!double.IsFinite(xi + statistic))
         {
             return null;
@@ -31,11 +36,17 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
         var groups = ols.Groups;
         double[] residuals = new double[groups.Rows];
         ols.Residuals(residuals);
-        double pull = 0, slope = 0;
+        double pull = 0,
+            slope = 0;
         for (int i = 0; i < groups.Count; i++)
         {
             double weight = prior.Informative[i] * (groups.Size(i) + prior.Gamma);
-            var terms = SkewBias.Terms(groups.Size(i), prior.Gamma, Kernels.Sum(residuals.AsSpan(groups.Range(i))) / Math.Sqrt(prior.Scales[i]), ols.Squares[i] / prior.Scales[i]);
+            var terms = SkewBias.Terms(
+                groups.Size(i),
+                prior.Gamma,
+                Kernels.Sum(residuals.AsSpan(groups.Range(i))) / Math.Sqrt(prior.Scales[i]),
+                ols.Squares[i] / prior.Scales[i]
+            );
             (pull, slope) = (pull + (weight * terms.Pull), slope + (weight * terms.Slope));
         }
 
@@ -47,7 +58,9 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
     private static double TestSymmetry(EmpiricalBayes.BayesFitter bayes, WhitenedDesign design)
     {
         var groups = design.Groups;
-        double[] u = new double[groups.Rows], slopes = new double[groups.Rows], through = new double[design.Order];
+        double[] u = new double[groups.Rows],
+            slopes = new double[groups.Rows],
+            through = new double[design.Order];
         bayes.Problem.Residuals(u);
         double total = 0;
         for (int i = 0; i < groups.Count; i++)
@@ -63,11 +76,17 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
             total += cubes;
             for (int j = 0; j < own.Length; j++)
             {
-                slopes[groups.Start(i) + j] = Math.Sqrt(bayes.Problem.Weights[i]) * 3 * own[j] * (own[j] - (cubes / (own.Length + bayes.Prior.Gamma)));
+                slopes[groups.Start(i) + j] =
+                    Math.Sqrt(bayes.Problem.Weights[i])
+                    * 3
+                    * own[j]
+                    * (own[j] - (cubes / (own.Length + bayes.Prior.Gamma)));
             }
         }
 
-        Matrix rows = design.Design.Design.Rows, feedback = new(design.Order, design.Order), curvature = new(design.Order, design.Order);
+        Matrix rows = design.Design.Design.Rows,
+            feedback = new(design.Order, design.Order),
+            curvature = new(design.Order, design.Order);
         design.CrossProduct(design.Summaries, bayes.History.FixedPointFeedback, feedback);
         curvature.SetIdentity();
         Kernels.AddScaled(curvature.Values, -1, feedback.Values);

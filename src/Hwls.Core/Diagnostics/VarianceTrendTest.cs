@@ -12,12 +12,17 @@ internal sealed record Trend(double Statistic, double PValue);
 internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
 {
     /// <summary>The smaller p-value, doubled if there are two.</summary>
-    public double PValue => Between is null || Within is null ? (Between ?? Within)?.PValue ?? double.NaN : Math.Min(1, 2 * Math.Min(Between.PValue, Within.PValue));
+    public double PValue =>
+        Between is null || Within is null
+            ? (Between ?? Within)?.PValue ?? double.NaN
+            : Math.Min(1, 2 * Math.Min(Between.PValue, Within.PValue));
 
     public static VarianceTrendTest? Compute(FittedModel fit)
     {
         var groups = fit.Data.Groups;
-        double[] means = new double[groups.Rows], squares = new double[groups.Rows], kept = fit.Design.RowLeverages();
+        double[] means = new double[groups.Rows],
+            squares = new double[groups.Rows],
+            kept = fit.Design.RowLeverages();
         fit.Problem.Means(means);
         fit.Problem.Residuals(squares);
         if (LevelScale.Of(means) is not { } scale)
@@ -34,14 +39,25 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
             kept[row] = kept[row] > 0 ? 1 : 0;
         }
 
-        var test = new VarianceTrendTest(BetweenGroups(groups, means, squares, kept, roundingOfMeans), WithinGroups(groups, means, squares, kept, roundingOfMeans));
+        var test = new VarianceTrendTest(
+            BetweenGroups(groups, means, squares, kept, roundingOfMeans),
+            WithinGroups(groups, means, squares, kept, roundingOfMeans)
+        );
         return double.IsNaN(test.PValue) ? null : test;
     }
 
     // The t test of the slope of log v_i on the group's mean.
-    private static Trend? BetweenGroups(Partition groups, double[] means, double[] squares, double[] kept, double rounding)
+    private static Trend? BetweenGroups(
+        Partition groups,
+        double[] means,
+        double[] squares,
+        double[] kept,
+        double rounding
+    )
     {
-        double[] centres = new double[groups.Count], logs = new double[groups.Count], weights = new double[groups.Count];
+        double[] centres = new double[groups.Count],
+            logs = new double[groups.Count],
+            weights = new double[groups.Count];
         groups.Average(means, centres);
         groups.Average(squares, logs);
         groups.Average(kept, weights);
@@ -51,34 +67,62 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         {
             int size = groups.Size(i);
             bool usable = weights[i] > 0 && logs[i] + offset > 0;
-            (logs[i], weights[i], count) = usable ? (Math.Log(logs[i] + offset) - LogChiSquare.OfSize(size).Mean, LogChiSquare.TrendWeight(size), count + 1) : (0, 0, count);
+            (logs[i], weights[i], count) = usable
+                ? (
+                    Math.Log(logs[i] + offset) - LogChiSquare.OfSize(size).Mean,
+                    LogChiSquare.TrendWeight(size),
+                    count + 1
+                )
+                : (0, 0, count);
         }
 
-        double total = Kernels.Sum(weights), xx = 0, xy = 0, yy = 0;
+        double total = Kernels.Sum(weights),
+            xx = 0,
+            xy = 0,
+            yy = 0;
         Kernels.Shift(centres, -Kernels.Dot(centres, weights) / total);
         Kernels.Shift(logs, -Kernels.Dot(logs, weights) / total);
         for (int i = 0; i < logs.Length; i++)
         {
-            (xx, xy, yy) = (xx + (weights[i] * centres[i] * centres[i]), xy + (weights[i] * centres[i] * logs[i]), yy + (weights[i] * logs[i] * logs[i]));
+            (xx, xy, yy) = (
+                xx + (weights[i] * centres[i] * centres[i]),
+                xy + (weights[i] * centres[i] * logs[i]),
+                yy + (weights[i] * logs[i] * logs[i])
+            );
         }
 
-        double correlation = xy / Math.Sqrt(xx) / Math.Sqrt(yy), t = correlation * Math.Sqrt((count - 2) / (1 - (correlation * correlation)));
-        return count > 2 && xx > total * rounding * rounding && double.IsFinite(t) ? new(t, Tails.TwoSidedT(t, count - 2)) : null;
+        double correlation = xy / Math.Sqrt(xx) / Math.Sqrt(yy),
+            t = correlation * Math.Sqrt((count - 2) / (1 - (correlation * correlation)));
+        return count > 2 && xx > total * rounding * rounding && double.IsFinite(t)
+            ? new(t, Tails.TwoSidedT(t, count - 2))
+            : null;
     }
 
     // Each row's share of its group's squares against its mean. The variance is that under permutations within groups,
     // so heavy tails raise no alarm.
-    private static Trend? WithinGroups(Partition groups, double[] means, double[] squares, double[] kept, double rounding)
+    private static Trend? WithinGroups(
+        Partition groups,
+        double[] means,
+        double[] squares,
+        double[] kept,
+        double rounding
+    )
     {
-        double score = 0, variance = 0;
+        double score = 0,
+            variance = 0;
         for (int i = 0; i < groups.Count; i++)
         {
             var range = groups.Range(i);
-            double size = Kernels.Sum(kept.AsSpan(range)), level = Kernels.Sum(squares.AsSpan(range)) / size;
-            double centre = Kernels.Dot(means.AsSpan(range), kept.AsSpan(range)) / size, xx = 0, xy = 0, yy = 0;
+            double size = Kernels.Sum(kept.AsSpan(range)),
+                level = Kernels.Sum(squares.AsSpan(range)) / size;
+            double centre = Kernels.Dot(means.AsSpan(range), kept.AsSpan(range)) / size,
+                xx = 0,
+                xy = 0,
+                yy = 0;
             for (int row = range.Start.Value; row < range.End.Value; row++)
             {
-                double x = kept[row] * (means[row] - centre), y = kept[row] * ((squares[row] / level) - 1);
+                double x = kept[row] * (means[row] - centre),
+                    y = kept[row] * ((squares[row] / level) - 1);
                 (xx, xy, yy) = (xx + (x * x), xy + (x * y), yy + (y * y));
             }
 

@@ -21,7 +21,11 @@ public enum StepCriterion
 public sealed class Adaptive : Estimator
 {
     /// <summary>The most steps that may be chosen.</summary>
-    public int MaxSteps { get; init => field = Option.Between(value, 0, WeightHistory.MostSteps, "maxSteps"); } = 10;
+    public int MaxSteps
+    {
+        get;
+        init => field = Option.Between(value, 0, WeightHistory.MostSteps, "maxSteps");
+    } = 10;
 
     /// <summary>What the choice minimises.</summary>
     public StepCriterion Criterion { get; init; }
@@ -48,15 +52,25 @@ public sealed class Adaptive : Estimator
 
     internal override Fitter CreateFitter(DataSet data)
     {
-        RefusalException.RequireOption((Criterion == StepCriterion.Target) == (Target is not null), "target", "given when, and only when, 'criterion' is 'target'");
+        RefusalException.RequireOption(
+            (Criterion == StepCriterion.Target) == (Target is not null),
+            "target",
+            "given when, and only when, 'criterion' is 'target'"
+        );
         var known = Inference.Target.Coefficients(data).Concat(OtherTargets);
-        var target = Target is null ? null : known.FirstOrDefault(candidate => candidate.Name == Target)
-            ?? throw RefusalException.Invalid("unknown-coefficient", $"'target' is {Phrases.Quote(Target)}. Use one of the {Phrases.List("name", known.Select(t => t.Name))}.");
+        var target = Target is null
+            ? null
+            : known.FirstOrDefault(candidate => candidate.Name == Target)
+                ?? throw RefusalException.Invalid(
+                    "unknown-coefficient",
+                    $"'target' is {Phrases.Quote(Target)}. Use one of the {Phrases.List("name", known.Select(t => t.Name))}."
+                );
         if (SmallGroupWarnings.Find(data) is { Length: > 0 } small)
         {
             throw RefusalException.NotEstimable(
                 "small-groups",
-                $"Method 'adaptive' needs 3 rows in every group, and there are fewer in {data.NameGroups(small)}. Merge groups with the option 'combine', or use method 'empirical-bayes'.");
+                $"Method 'adaptive' needs 3 rows in every group, and there are fewer in {data.NameGroups(small)}. Merge groups with the option 'combine', or use method 'empirical-bayes'."
+            );
         }
 
         return new AdaptiveFitter(data, this, target);
@@ -65,14 +79,25 @@ public sealed class Adaptive : Estimator
     private sealed class AdaptiveFitter(DataSet data, Adaptive options, Target? target) : InverseMeanSquareFitter(data)
     {
         private readonly double groupSize = data.Groups.Count / data.Groups.Sizes().Sum(size => 1.0 / size);
-        private readonly Matrix olsPart = Square(data), weightedPart = Square(data), combined = Square(data), scratch = Square(data);
-        private readonly Matrix toCoefficients = Square(data), olsFactor = Square(data);
-        private readonly double[] factors = new double[data.RowCount], byRow = new double[data.RowCount];
-        private readonly double[] gradient = new double[data.CoefficientCount], contrast = new double[data.CoefficientCount];
+        private readonly Matrix olsPart = Square(data),
+            weightedPart = Square(data),
+            combined = Square(data),
+            scratch = Square(data);
+        private readonly Matrix toCoefficients = Square(data),
+            olsFactor = Square(data);
+        private readonly double[] factors = new double[data.RowCount],
+            byRow = new double[data.RowCount];
+        private readonly double[] gradient = new double[data.CoefficientCount],
+            contrast = new double[data.CoefficientCount];
         private WhitenedDesign? design;
 
         public override Covariance OwnAsymptoticCovariance() =>
-            new FixedDfCovariance(CovarianceType.Asymptotic, toCoefficients, CovarianceAfter(Iterations), Data.ResidualDf);
+            new FixedDfCovariance(
+                CovarianceType.Asymptotic,
+                toCoefficients,
+                CovarianceAfter(Iterations),
+                Data.ResidualDf
+            );
 
         // Both parts are kept in the coordinates that whiten OLS.
         protected override void Reweight()
@@ -103,7 +128,10 @@ public sealed class Adaptive : Estimator
         {
             if (Data.Groups.Sizes().Distinct().Skip(1).Any())
             {
-                yield return new("unequal-groups", $"The choice of steps assumes equal groups, so their harmonic mean size, {Phrases.Number(groupSize)}, stands in. Method 'empirical-bayes' needs no such approximation.");
+                yield return new(
+                    "unequal-groups",
+                    $"The choice of steps assumes equal groups, so their harmonic mean size, {Phrases.Number(groupSize)}, stands in. Method 'empirical-bayes' needs no such approximation."
+                );
             }
         }
 
@@ -153,7 +181,9 @@ public sealed class Adaptive : Estimator
                     var inCoefficients = covariance.Transformed(toCoefficients);
                     return diagonal.Sum(j => inCoefficients[j, j]);
                 default:
-                    return Triangular.TryCholesky(covariance) ? diagonal.Sum(j => Math.Log(covariance[j, j])) : double.PositiveInfinity;
+                    return Triangular.TryCholesky(covariance)
+                        ? diagonal.Sum(j => Math.Log(covariance[j, j]))
+                        : double.PositiveInfinity;
             }
         }
     }

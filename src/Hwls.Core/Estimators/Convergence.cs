@@ -4,8 +4,16 @@ namespace Hwls.Core.Estimators;
 public sealed class Convergence
 {
     /// <summary>Stop once a step is shorter than this many standard errors.</summary>
-    public double Tolerance { get; init => field = Option.Between(value, 1e-14, 1, "tolerance"); } = 1e-8;
+    public double Tolerance
+    {
+        get;
+        init => field = Option.Between(value, 1e-14, 1, "tolerance");
+    } = 1e-8;
 
     /// <summary>Stop, and warn, after this many weighted solves.</summary>
-    public int MaxIterations { get; init => field = Option.Between(value, 1, 100_000, "maxIterations"); } = 500;
+    public int MaxIterations
+    {
+        get;
+        init => field = Option.Between(value, 1, 100_000, "maxIterations");
+    } = 500;
 }

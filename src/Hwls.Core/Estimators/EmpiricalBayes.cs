@@ -26,7 +26,11 @@ public sealed class EmpiricalBayes : Estimator
     public IReadOnlyList<string> VarianceColumns { get; init; } = [];
 
     /// <summary>The prior is estimated in this many first passes, and then held.</summary>
-    public int PriorUpdates { get; init => field = Option.Between(value, 1, 100_000, "priorUpdates"); } = 3;
+    public int PriorUpdates
+    {
+        get;
+        init => field = Option.Between(value, 1, 100_000, "priorUpdates");
+    } = 3;
 
     /// <summary>The range that the prior's degrees of freedom γ are clamped to.</summary>
     public (double Lower, double Upper) GammaBounds
@@ -34,7 +38,11 @@ public sealed class EmpiricalBayes : Estimator
         get;
         init
         {
-            RefusalException.RequireOption(value.Lower >= 0.01 && value.Lower <= value.Upper && value.Upper <= 1e9, "gammaBounds", "[lower, upper] with 0.01 <= lower <= upper <= 1e9");
+            RefusalException.RequireOption(
+                value.Lower >= 0.01 && value.Lower <= value.Upper && value.Upper <= 1e9,
+                "gammaBounds",
+                "[lower, upper] with 0.01 <= lower <= upper <= 1e9"
+            );
             field = value;
         }
     } = (1, 10);
@@ -47,14 +55,18 @@ public sealed class EmpiricalBayes : Estimator
 
     internal override bool HasPrior => true;
 
-    internal override EmpiricalBayes? AsConstantPrior => VarianceModel == PriorModel.Constant && VarianceColumns.Count == 0 ? this : null;
+    internal override EmpiricalBayes? AsConstantPrior =>
+        VarianceModel == PriorModel.Constant && VarianceColumns.Count == 0 ? this : null;
 
     internal override double TypicalPasses => Math.Min(Convergence.MaxIterations, 18 + Math.Min(PriorUpdates, 50));
 
     internal override Fitter CreateFitter(DataSet data)
     {
         RefusalException.RequireOption(
-            (VarianceModel == PriorModel.LogLinear) == (VarianceColumns.Count > 0), "varianceFormula", "given when, and only when, 'varianceModel' is 'log-linear'");
+            (VarianceModel == PriorModel.LogLinear) == (VarianceColumns.Count > 0),
+            "varianceFormula",
+            "given when, and only when, 'varianceModel' is 'log-linear'"
+        );
         return new BayesFitter(WeightedProblem.For(data), this);
     }
 
@@ -62,7 +74,8 @@ public sealed class EmpiricalBayes : Estimator
     {
         public VariancePrior Prior { get; } = new(problem, options);
 
-        public override FittedVarianceModel VarianceModel => Problem.IsPerfectFit ? new() : new(Prior.Gamma, Parameters: Prior.Parameters());
+        public override FittedVarianceModel VarianceModel =>
+            Problem.IsPerfectFit ? new() : new(Prior.Gamma, Parameters: Prior.Parameters());
 
         public override double PriorDf => Prior.Gamma;
 
@@ -86,14 +99,21 @@ public sealed class EmpiricalBayes : Estimator
             return HasTrend;
         }
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors) =>
-            errors.Value.VarianceOf(observation, HasTrend && observation.Group is null ? Prior.ScaleAt(observation) : 1);
+        public override ErrorVariance? VarianceOf(
+            NewObservation observation,
+            WhitenedDesign design,
+            Lazy<ErrorModel> errors
+        ) =>
+            errors.Value.VarianceOf(
+                observation,
+                HasTrend && observation.Group is null ? Prior.ScaleAt(observation) : 1
+            );
 
         protected override void Reweight()
         {
             Prior.Restart();
             var (weights, squares, scales) = (Problem.Weights, Problem.Squares, Prior.Scales);
-            for (Converged = false; !Converged && Iterations < options.Convergence.MaxIterations;)
+            for (Converged = false; !Converged && Iterations < options.Convergence.MaxIterations; )
             {
                 if (Iterations < options.PriorUpdates)
                 {
@@ -118,7 +138,11 @@ public sealed class EmpiricalBayes : Estimator
         {
             for (int i = 0; i < Problem.Squares.Length; i++)
             {
-                History.FixedPointFeedback[i] = 2 * Problem.Squares[i] / Data.Groups.Size(i) / (Problem.Squares[i] + (Prior.Gamma * Prior.Scales[i]));
+                History.FixedPointFeedback[i] =
+                    2
+                    * Problem.Squares[i]
+                    / Data.Groups.Size(i)
+                    / (Problem.Squares[i] + (Prior.Gamma * Prior.Scales[i]));
             }
         }
     }

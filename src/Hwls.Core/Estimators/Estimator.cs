@@ -3,9 +3,7 @@ namespace Hwls.Core.Estimators;
 /// <summary>A way of choosing the weights, with its options. Covariances, the bootstrap and simulations work with any of them.</summary>
 public abstract class Estimator
 {
-    private protected Estimator()
-    {
-    }
+    private protected Estimator() { }
 
     /// <summary>The method's kebab-case name, such as <c>empirical-bayes</c>.</summary>
     public abstract string Method { get; }

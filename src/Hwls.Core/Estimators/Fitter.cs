@@ -30,7 +30,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     public double LeastTolerance { get; set; }
 
     /// <summary>What to do when the weights have run so far apart that a curve is lost.</summary>
-    protected virtual string RemedyForRunaway => "The data are too few for these variances: add replicates, or use method 'ols'.";
+    protected virtual string RemedyForRunaway =>
+        "The data are too few for these variances: add replicates, or use method 'ols'.";
 
     protected DataSet Data => problem.Data;
 
@@ -52,17 +53,33 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     {
         if (problem.IsPerfectFit)
         {
-            return [new("perfect-fit", "The model fits every row exactly, so no variance can be estimated. The OLS fit is returned; its errors are 0, and weights and tests are null. Check that the response was measured and not computed.")];
+            return
+            [
+                new(
+                    "perfect-fit",
+                    "The model fits every row exactly, so no variance can be estimated. The OLS fit is returned; its errors are 0, and weights and tests are null. Check that the response was measured and not computed."
+                ),
+            ];
         }
 
         List<FitWarning> warnings = [.. MethodWarnings()];
         if (Collapsed)
         {
-            warnings.Add(new("variance-collapsed", $"After {Iterations} steps the variance of {NameVanished()} fell to 0 or below, so the last finite fit is returned. It leans almost wholly on those rows; use method 'empirical-bayes'."));
+            warnings.Add(
+                new(
+                    "variance-collapsed",
+                    $"After {Iterations} steps the variance of {NameVanished()} fell to 0 or below, so the last finite fit is returned. It leans almost wholly on those rows; use method 'empirical-bayes'."
+                )
+            );
         }
         else if (!Converged)
         {
-            warnings.Add(new("not-converged", $"The fit was still moving after {Iterations} weighted solves. Raise 'maxIterations', or use a simpler variance model."));
+            warnings.Add(
+                new(
+                    "not-converged",
+                    $"The fit was still moving after {Iterations} weighted solves. Raise 'maxIterations', or use a simpler variance model."
+                )
+            );
         }
 
         return warnings;
@@ -71,9 +88,7 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     /// <summary>The source's own large-sample covariance, where that is not the sandwich.</summary>
     public virtual Covariance? OwnAsymptoticCovariance() => null;
 
-    public virtual void AddSecondOrder(WhitenedDesign design, Matrix covariance)
-    {
-    }
+    public virtual void AddSecondOrder(WhitenedDesign design, Matrix covariance) { }
 
     public virtual bool TryModelLogVariances(Span<double> logs) => false;
 
@@ -118,7 +133,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     }
 
     /// <summary>Solves, and says whether the step's Δβ'AΔβ was short enough to stop at.</summary>
-    protected bool SolveAndTest(Convergence convergence) => Math.Sqrt(Solve()) < Math.Max(convergence.Tolerance, LeastTolerance);
+    protected bool SolveAndTest(Convergence convergence) =>
+        Math.Sqrt(Solve()) < Math.Max(convergence.Tolerance, LeastTolerance);
 
     /// <summary>Weights by the reciprocals of these variances. If one vanishes, a first step refuses and a later one returns false.</summary>
     protected bool TryWeightBy(ReadOnlySpan<double> variances)
@@ -159,10 +175,16 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 
     private RefusalException UnusableVariance(double variance)
     {
-        string state = variance switch { double.NaN => "undefined", < 0 => "negative", _ => "zero" };
+        string state = variance switch
+        {
+            double.NaN => "undefined",
+            < 0 => "negative",
+            _ => "zero",
+        };
         return RefusalException.NotEstimable(
             "unusable-variance",
-            $"The variance estimate of {NameVanished()} is {state}, so it gives no weight. Use method 'empirical-bayes', which borrows from the other groups.");
+            $"The variance estimate of {NameVanished()} is {state}, so it gives no weight. Use method 'empirical-bayes', which borrows from the other groups."
+        );
     }
 
     private string NameVanished() => problem.ByRow ? Data.NameRows(vanished) : Data.NameGroups(vanished);
@@ -178,4 +200,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 }
 
 /// <summary>What a method has of: the prior's degrees of freedom, a common scale, and a variance function's parameters.</summary>
-internal sealed record FittedVarianceModel(double? Gamma = null, double? Sigma = null, IReadOnlyDictionary<string, double>? Parameters = null);
+internal sealed record FittedVarianceModel(
+    double? Gamma = null,
+    double? Sigma = null,
+    IReadOnlyDictionary<string, double>? Parameters = null
+);

@@ -53,7 +53,11 @@ public sealed class GeneralisedLeastSquares : Estimator
     public ThetaMethod ThetaMethod { get; init; }
 
     /// <summary>A fixed number of cycles; null to run until the fit converges.</summary>
-    public int? Steps { get; init => field = value is { } steps ? Option.Between(steps, 1, WeightHistory.MostSteps, "steps") : null; }
+    public int? Steps
+    {
+        get;
+        init => field = value is { } steps ? Option.Between(steps, 1, WeightHistory.MostSteps, "steps") : null;
+    }
 
     /// <summary>When to stop, unless <see cref="Steps"/> is set.</summary>
     public Convergence Convergence { get; init; } = new();
@@ -67,7 +71,8 @@ public sealed class GeneralisedLeastSquares : Estimator
 
     internal override IReadOnlyList<string> Covariates => Of is null ? [] : [Of];
 
-    internal override double TypicalPasses => (Steps ?? Math.Min(10, Convergence.MaxIterations)) * (ThetaMethod == ThetaMethod.Reml ? 20 : 5);
+    internal override double TypicalPasses =>
+        (Steps ?? Math.Min(10, Convergence.MaxIterations)) * (ThetaMethod == ThetaMethod.Reml ? 20 : 5);
 
     internal override Fitter CreateFitter(DataSet data) => new GlsFitter(WeightedProblem.For(data, byRow: true), this);
 
@@ -81,7 +86,9 @@ public sealed class GeneralisedLeastSquares : Estimator
         private readonly GeneralisedLeastSquares options;
         private readonly VarianceShape shape;
         private readonly ThetaSearch search;
-        private readonly double[] means, variances, leverages;
+        private readonly double[] means,
+            variances,
+            leverages;
         private WhitenedDesign? design;
         private (double[] Direction, Matrix First, Matrix Second)? secondOrder;
 
@@ -91,27 +98,40 @@ public sealed class GeneralisedLeastSquares : Estimator
             this.options = options;
             shape = VarianceShape.Create(options, Data);
             search = new ThetaSearch(shape, Data.RowCount);
-            (means, variances, leverages) = (new double[Data.RowCount], new double[Data.RowCount], new double[Data.RowCount]);
+            (means, variances, leverages) = (
+                new double[Data.RowCount],
+                new double[Data.RowCount],
+                new double[Data.RowCount]
+            );
         }
 
         public override double VarianceScale => Kernels.Dot(Problem.Weights, Problem.Squares) / Data.ResidualDf;
 
-        public override FittedVarianceModel VarianceModel => Problem.IsPerfectFit
-            ? new(Sigma: 0)
-            : new(Sigma: Math.Sqrt(VarianceScale) * Math.Exp((search.LogScale - shape.LogOffset()) / 2), Parameters: shape.Parameters());
+        public override FittedVarianceModel VarianceModel =>
+            Problem.IsPerfectFit
+                ? new(Sigma: 0)
+                : new(
+                    Sigma: Math.Sqrt(VarianceScale) * Math.Exp((search.LogScale - shape.LogOffset()) / 2),
+                    Parameters: shape.Parameters()
+                );
 
         protected override string RemedyForRunaway =>
             $"The variance function has run to {string.Join(", ", shape.Parameters().Select(pair => $"{pair.Key} {Phrases.Number(pair.Value)}"))}. "
             + "Hold its parameters with 'fixed', add replicates, or use method 'ols'.";
 
-        public override Covariance OwnAsymptoticCovariance() => KnownWeightsCovariance.Model(Problem, CovarianceType.Asymptotic);
+        public override Covariance OwnAsymptoticCovariance() =>
+            KnownWeightsCovariance.Model(Problem, CovarianceType.Asymptotic);
 
         // Kenward and Roger's 2Λ: noise in θ adds Λ to the true variance, and takes as much from its estimate. Each
         // orthonormal direction d of log g² has variance 2, and gives Λ = 2(Y'd²Y − (Y'dY)²).
         public override void AddSecondOrder(WhitenedDesign design, Matrix covariance)
         {
             var information = search.Information();
-            var (direction, first, second) = secondOrder ??= (new double[Data.RowCount], new(design.Order, design.Order), new(design.Order, design.Order));
+            var (direction, first, second) = secondOrder ??= (
+                new double[Data.RowCount],
+                new(design.Order, design.Order),
+                new(design.Order, design.Order)
+            );
             for (int t = 0; t < shape.Theta.Length; t++)
             {
                 information.Orthonormal(t, direction);
@@ -124,7 +144,11 @@ public sealed class GeneralisedLeastSquares : Estimator
             }
         }
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors)
+        public override ErrorVariance? VarianceOf(
+            NewObservation observation,
+            WhitenedDesign design,
+            Lazy<ErrorModel> errors
+        )
         {
             Span<double> gradient = stackalloc double[shape.Theta.Length];
             double variance = VarianceScale * Math.Exp(search.LogScale + shape.LogVarianceAt(observation, gradient));
@@ -138,7 +162,7 @@ public sealed class GeneralisedLeastSquares : Estimator
         {
             int cycles = options.Steps ?? options.Convergence.MaxIterations;
             search.Budget = EvaluationsPerCycle * Math.Max(cycles, 250L);
-            for (Converged = false; !Converged && Iterations < cycles && search.Budget > 0;)
+            for (Converged = false; !Converged && Iterations < cycles && search.Budget > 0; )
             {
                 if (shape.FollowsMean)
                 {
@@ -149,7 +173,10 @@ public sealed class GeneralisedLeastSquares : Estimator
                 EstimateTheta();
                 for (int row = 0; row < variances.Length; row++)
                 {
-                    variances[row] = Iterations < UndampedCycles ? variances[row] : Math.Sqrt(variances[row]) / Math.Sqrt(Problem.Weights[row]);
+                    variances[row] =
+                        Iterations < UndampedCycles
+                            ? variances[row]
+                            : Math.Sqrt(variances[row]) / Math.Sqrt(Problem.Weights[row]);
                 }
 
                 if (!TryWeightBy(variances))
@@ -167,17 +194,31 @@ public sealed class GeneralisedLeastSquares : Estimator
         {
             if (search.Unidentified().ToArray() is { Length: > 0 } names)
             {
-                yield return new("variance-model-reduced", $"The rows do not differ in what {Phrases.List("parameter", names)} would measure, so it was not estimated. For variances that differ by group, use method 'empirical-bayes'.");
+                yield return new(
+                    "variance-model-reduced",
+                    $"The rows do not differ in what {Phrases.List("parameter", names)} would measure, so it was not estimated. For variances that differ by group, use method 'empirical-bayes'."
+                );
             }
 
             if (shape.IsFixed.Count(held => !held) is > 0 and var free && Data.ResidualDf <= DfPerParameter * free)
             {
-                yield return new("few-rows", $"With {Data.ResidualDf} residual degrees of freedom the variance function is poorly known, and the intervals may be too narrow. Hold its parameters with 'fixed', or add rows.");
+                yield return new(
+                    "few-rows",
+                    $"With {Data.ResidualDf} residual degrees of freedom the variance function is poorly known, and the intervals may be too narrow. Hold its parameters with 'fixed', or add rows."
+                );
             }
 
-            if (shape.FollowsMean && options.VarianceFunction == VarianceFunction.Power && means.Any(mean => mean < 0) && means.Any(mean => mean > 0))
+            if (
+                shape.FollowsMean
+                && options.VarianceFunction == VarianceFunction.Power
+                && means.Any(mean => mean < 0)
+                && means.Any(mean => mean > 0)
+            )
             {
-                yield return new("mean-near-zero", "The fitted mean changes sign, and a power of it gives rows near 0 unbounded weight. Use varianceFunction 'constant-plus-power' or 'constant-plus-proportional'.");
+                yield return new(
+                    "mean-near-zero",
+                    "The fitted mean changes sign, and a power of it gives rows near 0 unbounded weight. Use varianceFunction 'constant-plus-power' or 'constant-plus-proportional'."
+                );
             }
         }
 

@@ -7,7 +7,12 @@ namespace Hwls.Core.Estimators;
 public sealed class GroupCombining(string by)
 {
     /// <summary>The fewest rows that a group may be left with.</summary>
-    public int MinSize { get; init => field = Option.Between(value, InverseMeanSquareFitter.SmallestSoundGroup, int.MaxValue, "combine.minSize"); } = 3;
+    public int MinSize
+    {
+        get;
+        init =>
+            field = Option.Between(value, InverseMeanSquareFitter.SmallestSoundGroup, int.MaxValue, "combine.minSize");
+    } = 3;
 
     internal Arrangement Apply(DataSet data)
     {
@@ -16,7 +21,10 @@ public sealed class GroupCombining(string by)
         data.Groups.Average(data.Response, responses);
 
         // Ties go by the response, as a last resort, so that neither row order nor names decide.
-        List<List<int>> merged = [[]];
+        List<List<int>> merged =
+        [
+            [],
+        ];
         int filled = 0;
         foreach (int group in Enumerable.Range(0, keys.Length).OrderBy(i => keys[i]).ThenBy(i => responses[i]))
         {
@@ -38,12 +46,15 @@ public sealed class GroupCombining(string by)
 
         merged.ForEach(members => members.Sort());
         merged.Sort((a, b) => a[0].CompareTo(b[0]));
-        var named = merged.ConvertAll(members => members.ConvertAll(group => data.GroupIds[group])).ConvertAll(ids => new MergedGroup(string.Join(" + ", ids), ids));
+        var named = merged
+            .ConvertAll(members => members.ConvertAll(group => data.GroupIds[group]))
+            .ConvertAll(ids => new MergedGroup(string.Join(" + ", ids), ids));
         var regrouped = new DataSet(
             data.Source,
             [.. merged.SelectMany(members => members).SelectMany(group => data.SourceRows[data.Groups.Range(group)])],
             Partition.OfSizes(merged.Select(members => members.Sum(data.Groups.Size))),
-            named.ConvertAll(group => group.Id));
+            named.ConvertAll(group => group.Id)
+        );
         return new(regrouped, named.FindAll(group => group.Members.Count > 1));
     }
 }

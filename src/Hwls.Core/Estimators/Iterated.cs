@@ -6,7 +6,11 @@ namespace Hwls.Core.Estimators;
 public sealed class Iterated : Estimator
 {
     /// <summary>The number of weighted solves.</summary>
-    public int Steps { get; init => field = Option.Between(value, 1, WeightHistory.MostSteps, "steps"); } = 2;
+    public int Steps
+    {
+        get;
+        init => field = Option.Between(value, 1, WeightHistory.MostSteps, "steps");
+    } = 2;
 
     /// <inheritdoc/>
     public override string Method => "iterated";

@@ -18,7 +18,8 @@ public sealed class MaximumLikelihood : Estimator
     private sealed class LikelihoodFitter(DataSet data, Convergence convergence) : InverseMeanSquareFitter(data)
     {
         // In groups of 3 the likelihood has many peaks, and the variance is three times the best (Hooper (4.3)).
-        protected override IEnumerable<FitWarning> MethodWarnings() => SmallGroupWarnings.For(Data, SmallestSoundGroup + 1);
+        protected override IEnumerable<FitWarning> MethodWarnings() =>
+            SmallGroupWarnings.For(Data, SmallestSoundGroup + 1);
 
         protected override void Reweight()
         {

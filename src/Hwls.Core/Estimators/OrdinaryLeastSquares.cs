@@ -24,11 +24,12 @@ public sealed class OrdinaryLeastSquares : Estimator
 
         public override FittedVarianceModel VarianceModel => new(Sigma: Math.Sqrt(VarianceScale));
 
-        public override ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors) =>
-            base.VarianceOf(observation, design, errors) ?? new(VarianceScale, Data.ResidualDf);
+        public override ErrorVariance? VarianceOf(
+            NewObservation observation,
+            WhitenedDesign design,
+            Lazy<ErrorModel> errors
+        ) => base.VarianceOf(observation, design, errors) ?? new(VarianceScale, Data.ResidualDf);
 
-        protected override void Reweight()
-        {
-        }
+        protected override void Reweight() { }
     }
 }

@@ -14,7 +14,11 @@ public sealed class PlugIn : Estimator
     public VarianceOptions VarianceOptions { get; init; } = new();
 
     /// <summary>The number of weighted solves. Each after the first estimates the variances of the weighted model.</summary>
-    public int Steps { get; init => field = Option.Between(value, 1, WeightHistory.MostSteps, "steps"); } = 1;
+    public int Steps
+    {
+        get;
+        init => field = Option.Between(value, 1, WeightHistory.MostSteps, "steps");
+    } = 1;
 
     /// <inheritdoc/>
     public override string Method => "plug-in";
@@ -51,7 +55,8 @@ public sealed class PlugIn : Estimator
                 var feedback = History.AddStep(Problem.Weights);
                 for (int i = 0; i < feedback.Length; i++)
                 {
-                    feedback[i] = 2 * summary.Squares[i] / Data.Groups.Size(i) * estimator.Slope(summary, i) / estimates[i];
+                    feedback[i] =
+                        2 * summary.Squares[i] / Data.Groups.Size(i) * estimator.Slope(summary, i) / estimates[i];
                 }
 
                 Solve();

@@ -19,11 +19,16 @@ internal sealed class VariancePrior
     private readonly LogChiSquare.Inverse gammas;
     private readonly Matrix predictors;
     private readonly CentredCrossProduct regression;
-    private readonly double[] logs, scratch, slopes, point, rowMeans;
+    private readonly double[] logs,
+        scratch,
+        slopes,
+        point,
+        rowMeans;
     private readonly List<int> floored = [];
     private WhitenedDesign? olsDesign;
     private int informativeCount;
-    private double centre, meanFloor;
+    private double centre,
+        meanFloor;
 
     public VariancePrior(WeightedProblem problem, EmpiricalBayes options)
     {
@@ -38,7 +43,11 @@ internal sealed class VariancePrior
         }
 
         (logs, scratch, Scales, Informative) = (new double[k], new double[k], new double[k], new double[k]);
-        (slopes, point, rowMeans) = (new double[names.Count], new double[names.Count], new double[ofMean ? problem.Data.RowCount : 0]);
+        (slopes, point, rowMeans) = (
+            new double[names.Count],
+            new double[names.Count],
+            new double[ofMean ? problem.Data.RowCount : 0]
+        );
         gammas = new(options.GammaBounds.Lower, options.GammaBounds.Upper);
     }
 
@@ -84,7 +93,12 @@ internal sealed class VariancePrior
         double offset = Offset();
         for (int i = 0; i < logs.Length; i++)
         {
-            logs[i] = Informative[i] * (Math.Log((problem.Squares[i] / problem.Groups.Size(i)) + offset) - LogChiSquare.OfSize(problem.Groups.Size(i)).Mean);
+            logs[i] =
+                Informative[i]
+                * (
+                    Math.Log((problem.Squares[i] / problem.Groups.Size(i)) + offset)
+                    - LogChiSquare.OfSize(problem.Groups.Size(i)).Mean
+                );
         }
 
         regression.Factorise(predictors, Informative);
@@ -97,10 +111,15 @@ internal sealed class VariancePrior
         for (int i = 0; i < logs.Length; i++)
         {
             double residual = logs[i] - centre - scratch[i];
-            excess += Informative[i] * ((residual * residual) - ((1 - Leverage(i)) * LogChiSquare.OfSize(problem.Groups.Size(i)).Variance));
+            excess +=
+                Informative[i]
+                * ((residual * residual) - ((1 - Leverage(i)) * LogChiSquare.OfSize(problem.Groups.Size(i)).Variance));
         }
 
-        Gamma = informativeCount <= regression.Rank ? options.GammaBounds.Upper : gammas.DfWith(excess / (informativeCount - regression.Rank));
+        Gamma =
+            informativeCount <= regression.Rank
+                ? options.GammaBounds.Upper
+                : gammas.DfWith(excess / (informativeCount - regression.Rank));
         centre += LogChiSquare.Mean(Gamma);
         double common = Math.Exp(centre);
         for (int i = 0; i < Scales.Length; i++)
@@ -115,7 +134,10 @@ internal sealed class VariancePrior
         double logScale = centre;
         for (int j = 0; j < names.Count; j++)
         {
-            double value = options.VarianceModel == PriorModel.PowerOfMean ? Math.Log(Math.Max(observation.Mean, meanFloor)) : observation.Covariate(names[j]);
+            double value =
+                options.VarianceModel == PriorModel.PowerOfMean
+                    ? Math.Log(Math.Max(observation.Mean, meanFloor))
+                    : observation.Covariate(names[j]);
             logScale += slopes[j] * (value - regression.Means[j]);
         }
 
@@ -125,7 +147,10 @@ internal sealed class VariancePrior
     /// <summary>τ = scale × exp(Σ parameter × column), where the column of <c>power</c> is the log of the mean.</summary>
     public IReadOnlyDictionary<string, double> Parameters()
     {
-        var parameters = new OrderedDictionary<string, double> { ["scale"] = Math.Exp(centre - Kernels.Dot(slopes, regression.Means)) };
+        var parameters = new OrderedDictionary<string, double>
+        {
+            ["scale"] = Math.Exp(centre - Kernels.Dot(slopes, regression.Means)),
+        };
         for (int j = 0; j < names.Count; j++)
         {
             parameters[names[j] == "scale" ? "`scale`" : names[j]] = slopes[j];
@@ -138,17 +163,26 @@ internal sealed class VariancePrior
     {
         if (informativeCount <= regression.Rank)
         {
-            yield return new("few-groups", $"Too few groups ({informativeCount}) inform the prior to show how much variances differ, so gamma is set to its upper bound. Check 'group', or use method 'ols'.");
+            yield return new(
+                "few-groups",
+                $"Too few groups ({informativeCount}) inform the prior to show how much variances differ, so gamma is set to its upper bound. Check 'group', or use method 'ols'."
+            );
         }
 
         if (floored.Count > 0)
         {
-            yield return new("mean-floored", $"The fitted mean of {problem.Data.NameGroups(floored)} is negative or nearly 0, so the prior takes it as 0.001 of the largest. If means near 0 are real, use varianceModel 'log-linear'.");
+            yield return new(
+                "mean-floored",
+                $"The fitted mean of {problem.Data.NameGroups(floored)} is negative or nearly 0, so the prior takes it as 0.001 of the largest. If means near 0 are real, use varianceModel 'log-linear'."
+            );
         }
 
         if (regression.Rank <= names.Count)
         {
-            yield return new("variance-model-reduced", $"The groups do not differ in what {Phrases.List("parameter", names.Where((_, j) => regression.Dropped[j]))} would measure, so the prior leaves that out. For a variance that changes within groups, use method 'gls'.");
+            yield return new(
+                "variance-model-reduced",
+                $"The groups do not differ in what {Phrases.List("parameter", names.Where((_, j) => regression.Dropped[j]))} would measure, so the prior leaves that out. For a variance that changes within groups, use method 'gls'."
+            );
         }
     }
 
@@ -180,7 +214,15 @@ internal sealed class VariancePrior
         }
 
         double median = OrderStatistics.Median(scratch.AsSpan(0, count));
-        return OffsetShare * (median > 0 ? median : Math.Max(Kernels.Mean(scratch.AsSpan(0, count)), Kernels.Sum(problem.Squares) / problem.Data.RowCount / count));
+        return OffsetShare
+            * (
+                median > 0
+                    ? median
+                    : Math.Max(
+                        Kernels.Mean(scratch.AsSpan(0, count)),
+                        Kernels.Sum(problem.Squares) / problem.Data.RowCount / count
+                    )
+            );
     }
 
     private void TakeLogMeans()
@@ -194,9 +236,13 @@ internal sealed class VariancePrior
             largest = Math.Max(largest, mean);
         }
 
-        meanFloor = largest > 0
-            ? MeanFloorShare * largest
-            : throw RefusalException.NotEstimable("mean-not-positive", "No group has a positive fitted mean, so varianceModel 'power-of-mean' has nothing to raise to a power. Negate the response, or use 'constant' or 'log-linear'.");
+        meanFloor =
+            largest > 0
+                ? MeanFloorShare * largest
+                : throw RefusalException.NotEstimable(
+                    "mean-not-positive",
+                    "No group has a positive fitted mean, so varianceModel 'power-of-mean' has nothing to raise to a power. Negate the response, or use 'constant' or 'log-linear'."
+                );
         floored.Clear();
         for (int i = 0; i < means.Length; i++)
         {

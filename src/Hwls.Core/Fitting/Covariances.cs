@@ -14,7 +14,12 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
 
     /// <summary>Whether the jackknife is asked for, or is likely to stand in, as it does for maximum likelihood in tiny groups.</summary>
     public static bool MayJackknife(Estimator estimator, DataSet data, CovarianceType? type) =>
-        type == CovarianceType.Jackknife || (type is CovarianceType.Corrected or CovarianceType.Asymptotic && estimator.FallsBackOnJackknife && SmallGroupWarnings.Find(data).Length > 0);
+        type == CovarianceType.Jackknife
+        || (
+            type is CovarianceType.Corrected or CovarianceType.Asymptotic
+            && estimator.FallsBackOnJackknife
+            && SmallGroupWarnings.Find(data).Length > 0
+        );
 
     /// <summary>The requested type, or the jackknife where A − C is not positive definite.</summary>
     public Covariance Compute(Estimator estimator, Workers workers)
@@ -52,7 +57,10 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
             return own;
         }
 
-        sandwich = sandwich?.Design.Design == fitter.Problem.Design ? sandwich : new Sandwich(fitter, type == CovarianceType.Corrected ? correction : Correction.None);
+        sandwich =
+            sandwich?.Design.Design == fitter.Problem.Design
+                ? sandwich
+                : new Sandwich(fitter, type == CovarianceType.Corrected ? correction : Correction.None);
         sound = sandwich.TryUpdate();
         return sandwich;
     }

@@ -25,7 +25,19 @@ internal sealed class FittedModel
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
         (GroupSquares, GroupVariances) = SummariseGroups();
-        groups = new(() => [.. Data.GroupIds.Select((id, i) => new GroupEstimate(id, Data.Groups.Size(i), GroupSquares[i] / Data.Groups.Size(i), GroupVariances[i]))]);
+        groups = new(() =>
+            [
+                .. Data.GroupIds.Select(
+                    (id, i) =>
+                        new GroupEstimate(
+                            id,
+                            Data.Groups.Size(i),
+                            GroupSquares[i] / Data.Groups.Size(i),
+                            GroupVariances[i]
+                        )
+                ),
+            ]
+        );
         warnings = [.. Fitter.Warnings(), .. CovarianceWarnings(covariance), .. TieWarnings(), .. LeverageWarnings()];
     }
 
@@ -75,8 +87,12 @@ internal sealed class FittedModel
     public double[] GroupVariances { get; }
 
     /// <summary>Fits on all cores, by the default method unless another is given.</summary>
-    public static FittedModel Fit(DataSet data, Estimator? estimator = null, CovarianceType covariance = CovarianceType.Corrected, double level = 0.95) =>
-        new(data, estimator ?? new EmpiricalBayes(), covariance, level, new Workers(Environment.ProcessorCount));
+    public static FittedModel Fit(
+        DataSet data,
+        Estimator? estimator = null,
+        CovarianceType covariance = CovarianceType.Corrected,
+        double level = 0.95
+    ) => new(data, estimator ?? new EmpiricalBayes(), covariance, level, new Workers(Environment.ProcessorCount));
 
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
     public ErrorVariance? VarianceOf(NewObservation observation) => Fitter.VarianceOf(observation, Design, errors);
@@ -85,7 +101,8 @@ internal sealed class FittedModel
 
     private (double[] Squares, double[] Variances) SummariseGroups()
     {
-        double[] squares = Problem.Squares, variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
+        double[] squares = Problem.Squares,
+            variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
         Kernels.Scale(variances, Problem.IsPerfectFit ? 0 : Fitter.VarianceScale);
         if (!Problem.ByRow)
         {
@@ -103,7 +120,10 @@ internal sealed class FittedModel
     {
         if (Covariance.Type != requested)
         {
-            yield return new("covariance-replaced", $"Covariance '{Phrases.Kebab(requested)}' does not exist here, because the weights follow the residuals too closely, so 'jackknife' was used. Method 'empirical-bayes' avoids this in small groups.");
+            yield return new(
+                "covariance-replaced",
+                $"Covariance '{Phrases.Kebab(requested)}' does not exist here, because the weights follow the residuals too closely, so 'jackknife' was used. Method 'empirical-bayes' avoids this in small groups."
+            );
         }
     }
 
@@ -120,9 +140,15 @@ internal sealed class FittedModel
 
     private IEnumerable<FitWarning> LeverageWarnings()
     {
-        if (CovarianceType != CovarianceType.Model && !Problem.IsPerfectFit && !Fitter.Collapsed && RowsOfLeverageOne() is { Length: > 0 } exact)
+        if (
+            CovarianceType != CovarianceType.Model
+            && !Problem.IsPerfectFit
+            && !Fitter.Collapsed
+            && RowsOfLeverageOne() is { Length: > 0 } exact
+        )
         {
-            string effect = CovarianceType == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
+            string effect =
+                CovarianceType == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
             yield return new(
                 "high-leverage",
                 $"The leverage of {Data.NameRows(exact)} is 1, so the residual there says nothing, and errors that rest on it {effect}. "

@@ -16,14 +16,18 @@ internal static class Jackknife
         int k = data.Groups.Count;
         if (k < 2)
         {
-            throw RefusalException.NotEstimable("few-groups", "The jackknife leaves out one group at a time, and there is only one. Check 'group', or use covariance 'corrected'.");
+            throw RefusalException.NotEstimable(
+                "few-groups",
+                "The jackknife leaves out one group at a time, and there is only one. Check 'group', or use covariance 'corrected'."
+            );
         }
 
         if ((double)k * data.RowCount > MostGroupsTimesRows)
         {
             throw RefusalException.TooLarge(
                 "jackknife-too-large",
-                $"This needs the jackknife, which would refit {Phrases.Count(data.RowCount)} rows for each of {Phrases.Count(k)} groups; the limit on that product is {Phrases.Count(MostGroupsTimesRows)}. Use method 'empirical-bayes' with covariance 'corrected', or the 'group' bootstrap with a 'percentile' interval.");
+                $"This needs the jackknife, which would refit {Phrases.Count(data.RowCount)} rows for each of {Phrases.Count(k)} groups; the limit on that product is {Phrases.Count(MostGroupsTimesRows)}. Use method 'empirical-bayes' with covariance 'corrected', or the 'group' bootstrap with a 'percentile' interval."
+            );
         }
     }
 
@@ -35,25 +39,28 @@ internal static class Jackknife
         var refits = new Matrix(k, data.CoefficientCount);
         workers.Expect(k);
         workers.Run(k, () => left =>
-        {
-            try
             {
-                var fitter = estimator.CreateFitter(data.WithGroups([.. Enumerable.Range(0, k).Where(group => group != left)]));
-                fitter.Fit(guess);
-                for (int j = 0; j < refits.Columns; j++)
+                try
                 {
-                    refits[left, j] = fitter.Problem.Coefficients[j];
+                    var fitter = estimator.CreateFitter(
+                        data.WithGroups([.. Enumerable.Range(0, k).Where(group => group != left)])
+                    );
+                    fitter.Fit(guess);
+                    for (int j = 0; j < refits.Columns; j++)
+                    {
+                        refits[left, j] = fitter.Problem.Coefficients[j];
+                    }
                 }
-            }
-            catch (RefusalException refusal)
-            {
-                throw RefusalException.NotEstimable(
-                    "jackknife-failed",
-                    $"The jackknife cannot refit without {data.NameGroups([left])}. Use method 'empirical-bayes' with covariance 'corrected', and for a 'bca' interval a scheme other than 'group'. The refit said: {refusal.Message}");
-            }
+                catch (RefusalException refusal)
+                {
+                    throw RefusalException.NotEstimable(
+                        "jackknife-failed",
+                        $"The jackknife cannot refit without {data.NameGroups([left])}. Use method 'empirical-bayes' with covariance 'corrected', and for a 'bca' interval a scheme other than 'group'. The refit said: {refusal.Message}"
+                    );
+                }
 
-            workers.Advance(1);
-        });
+                workers.Advance(1);
+            });
         return refits;
     }
 
@@ -62,7 +69,8 @@ internal static class Jackknife
     /// <param name="model">The model covariance. Refits that differ by a millionth of its error differ by rounding alone.</param>
     public static Covariance Covariance(Matrix refits, Matrix model)
     {
-        int k = refits.Rows, p = refits.Columns;
+        int k = refits.Rows,
+            p = refits.Columns;
         for (int j = 0; j < p; j++)
         {
             Kernels.Shift(refits.Column(j), -Kernels.Mean(refits.Column(j)));
@@ -74,7 +82,8 @@ internal static class Jackknife
 
         var qr = new HouseholderQr(p, k);
         qr.Add(refits, [], []);
-        Matrix root = new(p, p), core = new(p, p);
+        Matrix root = new(p, p),
+            core = new(p, p);
         root.SetTranspose(qr.Factor);
         core.SetIdentity();
         Kernels.Scale(core.Values, (k - 1.0) / k);

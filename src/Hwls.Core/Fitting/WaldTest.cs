@@ -8,21 +8,27 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
 {
     public static WaldTest Compute(FittedModel fit, string name, IReadOnlyList<Target> constraints)
     {
-        int count = constraints.Count, p = fit.Data.CoefficientCount;
+        int count = constraints.Count,
+            p = fit.Data.CoefficientCount;
         if (count > p)
         {
             throw Redundant(name);
         }
 
         var contrasts = new Matrix(count, p);
-        double[] values = new double[count], gradient = new double[p];
+        double[] values = new double[count],
+            gradient = new double[p];
         for (int t = 0; t < count; t++)
         {
             // Each constraint is taken in its own standard errors, so that redundancy is judged without units.
-            double value = constraints[t].Evaluate(fit.Problem.Coefficients, gradient), error = Math.Sqrt(fit.Covariance.Variance(gradient));
+            double value = constraints[t].Evaluate(fit.Problem.Coefficients, gradient),
+                error = Math.Sqrt(fit.Covariance.Variance(gradient));
             if (!double.IsFinite(value + Kernels.LargestMagnitude(gradient)))
             {
-                throw RefusalException.NotEstimable("undefined-test", $"In test {Phrases.Quote(name)}, {Phrases.Quote(constraints[t].Name)} is not finite at the estimates. Write it without the division, root or logarithm that fails.");
+                throw RefusalException.NotEstimable(
+                    "undefined-test",
+                    $"In test {Phrases.Quote(name)}, {Phrases.Quote(constraints[t].Name)} is not finite at the estimates. Write it without the division, root or logarithm that fails."
+                );
             }
 
             values[t] = value / error;
@@ -49,6 +55,9 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
         return new(name, statistic, count, df2, Tails.UpperF(statistic, count, df2));
     }
 
-    private static RefusalException Redundant(string name) => RefusalException.NotEstimable(
-        "redundant-test", $"Test {Phrases.Quote(name)} has a constraint that follows from the others or does not depend on the data. Remove it; with 'jackknife', use fewer constraints than groups.");
+    private static RefusalException Redundant(string name) =>
+        RefusalException.NotEstimable(
+            "redundant-test",
+            $"Test {Phrases.Quote(name)} has a constraint that follows from the others or does not depend on the data. Remove it; with 'jackknife', use fewer constraints than groups."
+        );
 }

@@ -34,7 +34,8 @@ internal abstract class Covariance
     public abstract double Df(ReadOnlySpan<double> contrast);
 
     /// <summary>For a joint test of the matrix's rows: what the Wald statistic is divided by to give an F, and that F's second df.</summary>
-    public virtual (double Divisor, double Df) JointTest(Matrix contrasts) => (contrasts.Rows, Df(contrasts.ToRows()[0]));
+    public virtual (double Divisor, double Df) JointTest(Matrix contrasts) =>
+        (contrasts.Rows, Df(contrasts.ToRows()[0]));
 
     /// <summary>The delta method, which is exact for a coefficient.</summary>
     public Estimate Infer(Target target, ReadOnlySpan<double> coefficients, double level)

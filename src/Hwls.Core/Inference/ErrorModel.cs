@@ -32,7 +32,9 @@ internal sealed class ErrorModel
     /// <param name="modelled">For a new group, the variance that the method's own model gives it; 1 if it has none.</param>
     public ErrorVariance? VarianceOf(NewObservation observation, double modelled)
     {
-        var group = observation.Group is { } known ? Between.OfGroup(known) : Between.OfNewGroup(observation.Mean, observation.Predictors);
+        var group = observation.Group is { } known
+            ? Between.OfGroup(known)
+            : Between.OfNewGroup(observation.Mean, observation.Predictors);
         var (share, uncertainty) = Within?.At(observation.Mean, observation.Group) ?? (1, 0);
         double variance = group.Variance * share * (observation.Group is null ? modelled : 1);
         return !double.IsFinite(variance) ? null : new(variance, Math.Max(1, 1 / ((1 / group.Df) + (uncertainty / 2))));
@@ -43,4 +45,9 @@ internal sealed class ErrorModel
 internal readonly record struct ErrorVariance(double Variance, double Df);
 
 /// <summary>An observation yet to be made: its fitted mean and row of the design, its group if that was in the data, and its covariates by name.</summary>
-internal readonly record struct NewObservation(double Mean, double[] Predictors, int? Group, Func<string, double> Covariate);
+internal readonly record struct NewObservation(
+    double Mean,
+    double[] Predictors,
+    int? Group,
+    Func<string, double> Covariate
+);

@@ -14,7 +14,9 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     // A − C is singular in exact arithmetic for maximum likelihood in groups of 2, so rounding must not pass for definiteness.
     private const double LeastPivot = 1e-8;
 
-    private readonly Matrix feedback = new(design.Order, design.Order), carry = new(design.Order, design.Order), scratch = new(design.Order, design.Order);
+    private readonly Matrix feedback = new(design.Order, design.Order),
+        carry = new(design.Order, design.Order),
+        scratch = new(design.Order, design.Order);
     private (WhitenedDesign Design, Matrix Rows, double[] Ratios, double[] RowRatios)? earlier;
 
     public Matrix Rows { get; } = new(design.Summaries.Rows, design.Order);
@@ -27,7 +29,13 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     /// <param name="sharedSummaries">The design's, with each row counted by its share of its group's variance, if those differ.</param>
     public bool TryFollow(WeightHistory history, Matrix? sharedSummaries)
     {
-        if (history.StepCount == 0 && (TryFixedPoint(history.FixedPointFeedback, sharedSummaries) || TryFixedPoint(history.FixedPointFeedback, null)))
+        if (
+            history.StepCount == 0
+            && (
+                TryFixedPoint(history.FixedPointFeedback, sharedSummaries)
+                || TryFixedPoint(history.FixedPointFeedback, null)
+            )
+        )
         {
             return true;
         }
@@ -49,7 +57,13 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         for (int i = 0; i < groupFeedback.Length; i++)
         {
             double rowLeverage = at.Leverages[i] / at.Groups.Size(i);
-            FixedPointFeedback[i] = groupFeedback[i] * (!fadesFeedback ? 1 : at.IsSaturated(i) ? 0 : (1 - at.Ownership(i)) / (1 - (rowLeverage * rowLeverage)));
+            FixedPointFeedback[i] =
+                groupFeedback[i]
+                * (
+                    !fadesFeedback ? 1
+                    : at.IsSaturated(i) ? 0
+                    : (1 - at.Ownership(i)) / (1 - (rowLeverage * rowLeverage))
+                );
         }
 
         at.CrossProduct(at.Summaries, FixedPointFeedback, feedback);
@@ -139,7 +153,12 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     // L⁽ᵗ⁾ = A_t⁻¹(w⁽ᵗ⁾I + C_t L⁽ᵗ⁻¹⁾), unrolled from the last step back to OLS. Each step is whitened by its own weights.
     private void AddSteps(WeightHistory history)
     {
-        var (before, rows, ratios, rowRatios) = earlier ??= (new(design.Design), new(Rows.Rows, Rows.Columns), new double[design.Groups.Count], new double[Rows.Rows]);
+        var (before, rows, ratios, rowRatios) = earlier ??= (
+            new(design.Design),
+            new(Rows.Rows, Rows.Columns),
+            new double[design.Groups.Count],
+            new double[Rows.Rows]
+        );
         carry.SetIdentity();
         for (int step = history.StepCount; step >= 1; step--)
         {

@@ -21,27 +21,39 @@ internal static class KnownWeightsCovariance
         var data = problem.Data;
         var design = WhitenedDesign.Of(problem);
         var rows = design.Rows();
-        double[] leverages = new double[data.RowCount], factors = new double[data.RowCount], residuals = new double[data.RowCount];
+        double[] leverages = new double[data.RowCount],
+            factors = new double[data.RowCount],
+            residuals = new double[data.RowCount];
         rows.SquaredRowNorms(leverages);
-        if (type is CovarianceType.Hc2 or CovarianceType.Hc3
-            && Enumerable.Range(0, data.RowCount).Where(row => 1 - leverages[row] < WhitenedDesign.LeverageTolerance).ToArray() is { Length: > 0 } exact)
+        if (
+            type is CovarianceType.Hc2 or CovarianceType.Hc3
+            && Enumerable
+                .Range(0, data.RowCount)
+                .Where(row => 1 - leverages[row] < WhitenedDesign.LeverageTolerance)
+                .ToArray()
+                is { Length: > 0 } exact
+        )
         {
             throw RefusalException.NotEstimable(
                 "high-leverage",
-                $"Covariance '{Phrases.Kebab(type)}' divides by 1 - leverage, and the leverage of {data.NameRows(exact)} is 1. Use 'corrected' or 'hc1', or remove the term that such a row alone determines.");
+                $"Covariance '{Phrases.Kebab(type)}' divides by 1 - leverage, and the leverage of {data.NameRows(exact)} is 1. Use 'corrected' or 'hc1', or remove the term that such a row alone determines."
+            );
         }
 
         problem.Groups.Spread(problem.Weights, factors);
         problem.Residuals(residuals);
         for (int row = 0; row < factors.Length; row++)
         {
-            factors[row] *= residuals[row] * residuals[row] * type switch
-            {
-                CovarianceType.Hc1 => (double)data.RowCount / data.ResidualDf,
-                CovarianceType.Hc2 => 1 / (1 - leverages[row]),
-                CovarianceType.Hc3 => 1 / ((1 - leverages[row]) * (1 - leverages[row])),
-                _ => 1,
-            };
+            factors[row] *=
+                residuals[row]
+                * residuals[row]
+                * type switch
+                {
+                    CovarianceType.Hc1 => (double)data.RowCount / data.ResidualDf,
+                    CovarianceType.Hc2 => 1 / (1 - leverages[row]),
+                    CovarianceType.Hc3 => 1 / ((1 - leverages[row]) * (1 - leverages[row])),
+                    _ => 1,
+                };
         }
 
         var core = new Matrix(design.Order, design.Order);

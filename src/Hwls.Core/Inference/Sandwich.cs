@@ -34,7 +34,8 @@ internal sealed class Sandwich : Covariance
         (Core, meanSquares) = (new(Design.Order, Design.Order), new double[Design.Groups.Count]);
     }
 
-    public override CovarianceType Type => correction == Correction.None ? CovarianceType.Asymptotic : CovarianceType.Corrected;
+    public override CovarianceType Type =>
+        correction == Correction.None ? CovarianceType.Asymptotic : CovarianceType.Corrected;
 
     public WhitenedDesign Design { get; }
 
@@ -63,7 +64,10 @@ internal sealed class Sandwich : Covariance
             {
                 int size = Design.Groups.Size(i);
                 double kept = correction == Correction.None ? 1 : 1 - (Design.Leverages[i] / size);
-                meanSquares[i] = correction != Correction.None && Design.IsSaturated(i) ? pooled : problem.Weights[i] * problem.Squares[i] / size / (kept * kept);
+                meanSquares[i] =
+                    correction != Correction.None && Design.IsSaturated(i)
+                        ? pooled
+                        : problem.Weights[i] * problem.Squares[i] / size / (kept * kept);
             }
         }
 

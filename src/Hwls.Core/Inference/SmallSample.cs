@@ -65,7 +65,8 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
             double own = problem.Weights[i] * problem.Squares[i] / Math.Max(expected, LeastShareOfUsualDf * residualDf);
             double rank = Math.Max(1, design.Design.SummaryRows.Size(i));
             double kept = 1 - (leverage / rank);
-            groupDf[i] = residualDf * residualDf / (size - rank + (rank * kept * kept)) * (errors.Within?.Evenness(i) ?? 1);
+            groupDf[i] =
+                residualDf * residualDf / (size - rank + (rank * kept * kept)) * (errors.Within?.Evenness(i) ?? 1);
 
             // Shao's shrinkage: the degrees of freedom that the fit took from the group are made up from the others.
             borrowed[i] = ShareToBorrow(i);
@@ -220,7 +221,10 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
             this.owner = owner;
             this.meanSquares = meanSquares;
             observedOverWorking = Kernels.Dot(owner.shares, meanSquares) / Kernels.Dot(owner.shares, owner.working);
-            curvature = Math.Max(LeastCurvature, 1 - (Kernels.Dot(owner.shares, owner.Feedback) / Kernels.Sum(owner.shares)));
+            curvature = Math.Max(
+                LeastCurvature,
+                1 - (Kernels.Dot(owner.shares, owner.Feedback) / Kernels.Sum(owner.shares))
+            );
         }
 
         // A group with coefficients of its own counts by its own variance, as in Welch's test. That is liberal when two
@@ -234,7 +238,8 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
                 3 => 2,
                 _ => 1,
             };
-            return ((1 - own) * owner.working[group] * observedOverWorking) + (own * meanSquares[group] * (own > 1 - 1e-6 ? caution : 1));
+            return ((1 - own) * owner.working[group] * observedOverWorking)
+                + (own * meanSquares[group] * (own > 1 - 1e-6 ? caution : 1));
         }
 
         /// <summary>Half the relative variance of the group's part.</summary>

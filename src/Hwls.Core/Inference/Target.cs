@@ -6,14 +6,15 @@ internal delegate double CoefficientFunction(ReadOnlySpan<double> coefficients, 
 /// <summary>Anything to be estimated: one coefficient, or an expression of them.</summary>
 internal sealed record Target(string Name, CoefficientFunction Evaluate)
 {
-    public static Target[] Coefficients(DataSet data) => [.. data.CoefficientNames.Select((name, j) => new Target(name, (coefficients, gradient) =>
-    {
-        if (!gradient.IsEmpty)
-        {
-            gradient.Clear();
-            gradient[j] = 1;
-        }
+    public static Target[] Coefficients(DataSet data) =>
+        [.. data.CoefficientNames.Select((name, j) => new Target(name, (coefficients, gradient) =>
+                    {
+                        if (!gradient.IsEmpty)
+                        {
+                            gradient.Clear();
+                            gradient[j] = 1;
+                        }
 
-        return coefficients[j];
-    }))];
+                        return coefficients[j];
+                    }))];
 }

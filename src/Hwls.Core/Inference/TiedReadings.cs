@@ -42,7 +42,9 @@ internal sealed class TiedReadings
 
         // Exact values, such as nominal amounts, lie on a grid too. Rounding would show in ties or in the residuals.
         var groups = Enumerable.Range(0, problem.Groups.Count);
-        bool shows = groups.Any(group => problem.Squares[group] > MeanWeight(problem, group) * step * step / 16 || AllTie(problem, group));
+        bool shows = groups.Any(group =>
+            problem.Squares[group] > MeanWeight(problem, group) * step * step / 16 || AllTie(problem, group)
+        );
         return shows ? new(fit, design, step) : null;
     }
 
@@ -97,7 +99,10 @@ internal sealed class TiedReadings
         int[] tied = [.. Enumerable.Range(0, problem.Groups.Count).Where(group => AllTie(problem, group))];
         if (tied.Length > 0)
         {
-            yield return new("tied-readings", $"The readings of {Name(problem, tied)} tie, so they show no variance. Record more digits.");
+            yield return new(
+                "tied-readings",
+                $"The readings of {Name(problem, tied)} tie, so they show no variance. Record more digits."
+            );
         }
     }
 
@@ -107,6 +112,8 @@ internal sealed class TiedReadings
     private static double MeanWeight(WeightedProblem problem, int group)
     {
         double[] roots = problem.Data.RootWeights;
-        return roots.Length == 0 ? 1 : Kernels.SumOfSquares(roots.AsSpan(problem.Groups.Range(group))) / problem.Groups.Size(group);
+        return roots.Length == 0
+            ? 1
+            : Kernels.SumOfSquares(roots.AsSpan(problem.Groups.Range(group))) / problem.Groups.Size(group);
     }
 }

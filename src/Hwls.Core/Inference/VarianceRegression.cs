@@ -76,7 +76,11 @@ internal sealed class VarianceRegression(Matrix features)
             int size = groups.Sizes.Size(i);
             bool informs = groups.Df[i] > 0;
             information[i] = LogChiSquare.TrendWeight(size) * groups.Df[i] / size;
-            targets[i] = informs ? Math.Log((groups.Squares[i] / groups.Df[i]) + groups.Floors[i]) - LogChiSquare.OfSize(size).Mean - offsets[i] : 0;
+            targets[i] = informs
+                ? Math.Log((groups.Squares[i] / groups.Df[i]) + groups.Floors[i])
+                    - LogChiSquare.OfSize(size).Mean
+                    - offsets[i]
+                : 0;
         }
 
         Factorise();

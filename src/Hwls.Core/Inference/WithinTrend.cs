@@ -108,7 +108,11 @@ internal sealed class WithinTrend
             root = root?.Rows == rank ? root : new Matrix(rank, rank);
             for (int t = 0; t < rank; t++)
             {
-                Kernels.Multiply(shared.AsSpan(0, size), design.Directions.Column(t, start, size), Shares.AsSpan(start, size));
+                Kernels.Multiply(
+                    shared.AsSpan(0, size),
+                    design.Directions.Column(t, start, size),
+                    Shares.AsSpan(start, size)
+                );
                 for (int s = 0; s <= t; s++)
                 {
                     root[s, t] = Kernels.Dot(shared.AsSpan(0, size), design.Directions.Column(s, start, size));
@@ -142,7 +146,11 @@ internal sealed class WithinTrend
         {
             var (score, information) = Differentiate(squares, leverages);
             slopeVariance = 1 / (information + priorInformation);
-            slope += Math.Clamp(slopeVariance * (score - (priorInformation * (slope - expected))), -longestStep, longestStep);
+            slope += Math.Clamp(
+                slopeVariance * (score - (priorInformation * (slope - expected))),
+                -longestStep,
+                longestStep
+            );
         }
     }
 
@@ -150,7 +158,8 @@ internal sealed class WithinTrend
     // the posterior and prior densities at 0, from even ones.
     private double ShareToKeepInSeries(double expected)
     {
-        double oddsOfNone = Math.Exp(((expected * expected) - (slope * slope / slopeVariance)) / 2) / Math.Sqrt(slopeVariance);
+        double oddsOfNone =
+            Math.Exp(((expected * expected) - (slope * slope / slopeVariance)) / 2) / Math.Sqrt(slopeVariance);
         return Math.Min(1, (2 / (1 + oddsOfNone)) - 0.5);
     }
 

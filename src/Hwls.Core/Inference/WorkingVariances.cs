@@ -33,7 +33,14 @@ internal sealed class WorkingVariances
     private readonly TiedReadings? ties;
     private (double Lowest, double Highest, double Uncertainty)? bounds;
 
-    public WorkingVariances(IWeightedFit fit, WhitenedDesign design, PredictorDirections directions, double[] rowLevels, WithinTrend? within, TiedReadings? ties)
+    public WorkingVariances(
+        IWeightedFit fit,
+        WhitenedDesign design,
+        PredictorDirections directions,
+        double[] rowLevels,
+        WithinTrend? within,
+        TiedReadings? ties
+    )
     {
         problem = fit.Problem;
         this.directions = directions;
@@ -41,12 +48,20 @@ internal sealed class WorkingVariances
         int count = problem.Groups.Count;
         double[] levels = new double[count];
         problem.Groups.Average(rowLevels, levels);
-        series = !problem.ByRow && count > design.Order && LevelScale.Of(levels) is { IsSeries: true } scale && scale.StandsOut(problem) ? scale : null;
+        series =
+            !problem.ByRow
+            && count > design.Order
+            && LevelScale.Of(levels) is { IsSeries: true } scale
+            && scale.StandsOut(problem)
+                ? scale
+                : null;
 
         offsets = new double[count];
         bool modelled = fit.TryModelLogVariances(offsets);
         expectedPower = series is null || modelled || problem.Data.RootWeights.Length > 0 ? 0 : LevelScale.UsualPower;
-        predictorEffect = Math.Sqrt(Math.Min(1, (series is null ? PredictorVariance : PredictorVarianceInSeries) / directions.Columns.Count));
+        predictorEffect = Math.Sqrt(
+            Math.Min(1, (series is null ? PredictorVariance : PredictorVarianceInSeries) / directions.Columns.Count)
+        );
         features = Features(levels);
         regression = new(features);
         residuals = new(problem.Groups);
@@ -54,7 +69,8 @@ internal sealed class WorkingVariances
         if (series is null)
         {
             // The method's own γ is misled by a trend within groups, by ties, and by rows that the fit can chase.
-            bool keepsGamma = within is null && ties is not { Unresolved.Length: > 0 } && problem.Design.LoneGroups.Count == 0;
+            bool keepsGamma =
+                within is null && ties is not { Unresolved.Length: > 0 } && problem.Design.LoneGroups.Count == 0;
             Estimate(design, within?.Squares ?? problem.Squares, keepsGamma ? fit.PriorDf : null);
         }
         else
@@ -104,9 +120,11 @@ internal sealed class WorkingVariances
     }
 
     // The logarithm of a mean square on ν df has a variance of about 2/ν.
-    private double PredictiveDf(double uncertainty) => 1 / ((1 / regression.Gamma) + (CountedUncertainty * uncertainty / 2));
+    private double PredictiveDf(double uncertainty) =>
+        1 / ((1 / regression.Gamma) + (CountedUncertainty * uncertainty / 2));
 
-    private double Trend(ReadOnlySpan<double> point) => Kernels.Dot(point, regression.Slopes) + (expectedPower * point[^1]);
+    private double Trend(ReadOnlySpan<double> point) =>
+        Kernels.Dot(point, regression.Slopes) + (expectedPower * point[^1]);
 
     private (double, double, double) Bounds()
     {
@@ -189,6 +207,7 @@ internal sealed class WorkingVariances
     private double Shrunk(int group, double priorDf)
     {
         double df = residuals.Df[group];
-        return ((df > 0 ? residuals.Squares[group] : 0) + (priorDf * Math.Exp(regression.LogScales[group]))) / (df + priorDf);
+        return ((df > 0 ? residuals.Squares[group] : 0) + (priorDf * Math.Exp(regression.LogScales[group])))
+            / (df + priorDf);
     }
 }

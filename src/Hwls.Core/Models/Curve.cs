@@ -62,8 +62,11 @@ internal sealed class Curve(DataSet data, RowMean mean)
         }
 
         return RefusalException.NotEstimable(
-            "bad-start", $"At the values in 'start', {what} is not finite at {data.NameRows(rows)}. Choose starting values at which the curve is defined there.");
+            "bad-start",
+            $"At the values in 'start', {what} is not finite at {data.NameRows(rows)}. Choose starting values at which the curve is defined there."
+        );
 
-        int[] RowsWhere(Func<int, double> value) => [.. Enumerable.Range(0, Means.Length).Where(row => !double.IsFinite(value(row)))];
+        int[] RowsWhere(Func<int, double> value) =>
+            [.. Enumerable.Range(0, Means.Length).Where(row => !double.IsFinite(value(row)))];
     }
 }

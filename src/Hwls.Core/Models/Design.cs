@@ -15,9 +15,7 @@ internal sealed class Design
     private readonly Lazy<GroupedDesign> byRow;
 
     public Design(Matrix predictors, Partition groups, IReadOnlyList<string> names)
-        : this((column, target) => predictors.Column(column).CopyTo(target), groups, names)
-    {
-    }
+        : this((column, target) => predictors.Column(column).CopyTo(target), groups, names) { }
 
     public Design(Action<int, Span<double>> readColumn, Partition groups, IReadOnlyList<string> names)
     {
@@ -82,14 +80,16 @@ internal sealed class Design
             "collinear-terms",
             columns.Length == 1
                 ? $"Term {term} is zero in every row, so its coefficient cannot be estimated. Remove it from the formula, or add rows in which it is not zero."
-                : $"Term {term} is collinear with {Phrases.List("term", columns[..^1].Select(j => names[j]))}, so their coefficients cannot be told apart. Remove one of them from the formula; if they differ only in far digits, centre the predictor.");
+                : $"Term {term} is collinear with {Phrases.List("term", columns[..^1].Select(j => names[j]))}, so their coefficients cannot be told apart. Remove one of them from the formula; if they differ only in far digits, centre the predictor."
+        );
     }
 
     // X becomes Q in place, last column first. Compensated sums make it exact to rounding however ill-conditioned X is,
     // and keep equal rows equal.
     private void ChangeBasis()
     {
-        Span<double> sums = stackalloc double[Math.Min(BlockRows, Rows.Rows)], errors = stackalloc double[sums.Length];
+        Span<double> sums = stackalloc double[Math.Min(BlockRows, Rows.Rows)],
+            errors = stackalloc double[sums.Length];
         for (int start = 0; start < Rows.Rows; start += BlockRows)
         {
             Cancellation.Check();

@@ -21,7 +21,8 @@ internal sealed class GroupedDesign
             return;
         }
 
-        int p = design.Rows.Columns, largest = groups.Sizes().Max();
+        int p = design.Rows.Columns,
+            largest = groups.Sizes().Max();
         Directions = new Matrix(groups.Rows, Math.Min(p, largest));
         var found = new List<double>(groups.Sizes().Sum(size => Math.Min(size, p)) * p);
         var work = new Matrix(largest, p);
@@ -62,7 +63,9 @@ internal sealed class GroupedDesign
     {
         for (int i = 0; i < Groups.Count; i++)
         {
-            int start = Groups.Start(i), size = Groups.Size(i), rank = SummaryRows.Size(i);
+            int start = Groups.Start(i),
+                size = Groups.Size(i),
+                rank = SummaryRows.Size(i);
             var values = byRow.Slice(start, size);
             for (int t = 0; t < rank; t++)
             {
@@ -80,14 +83,18 @@ internal sealed class GroupedDesign
         const double HighLeverage = 0.28;
         double[] bySummary = new double[Summaries.Rows];
         Summaries.SquaredRowNorms(bySummary);
-        bool IsLone(int group) => Groups.Size(group) == SummaryRows.Size(group) && Kernels.Mean(bySummary.AsSpan(SummaryRows.Range(group))) > HighLeverage;
+        bool IsLone(int group) =>
+            Groups.Size(group) == SummaryRows.Size(group)
+            && Kernels.Mean(bySummary.AsSpan(SummaryRows.Range(group))) > HighLeverage;
         return [.. Enumerable.Range(0, Groups.Count).Where(IsLone)];
     }
 
     // Modified Gram-Schmidt with column pivoting.
     private int Reduce(int group, Matrix work, List<double> found)
     {
-        int start = Groups.Start(group), size = Groups.Size(group), p = work.Columns;
+        int start = Groups.Start(group),
+            size = Groups.Size(group),
+            p = work.Columns;
         for (int j = 0; j < p; j++)
         {
             Design.Rows.Column(j, start, size).CopyTo(work.Column(j));

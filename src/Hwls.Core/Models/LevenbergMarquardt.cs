@@ -64,13 +64,25 @@ internal sealed class LevenbergMarquardt(Curve curve)
         {
             undamped.Reset();
             undamped.Add(curve.Jacobian, rootWeights, curve.Residuals);
-            double squares = WeightedSquares(curve.Residuals), variance = squares / curve.Data.ResidualDf;
+            double squares = WeightedSquares(curve.Residuals),
+                variance = squares / curve.Data.ResidualDf;
             double remaining = Kernels.SumOfSquares(undamped.Projection);
             bool near = remaining <= (GoodEnough * variance) + (1e4 * noise * noise);
-            bool done = remaining <= (Goal * variance) + (noise * noise / 16) || (near && remaining >= previous) || taken == MostSteps;
+            bool done =
+                remaining <= (Goal * variance) + (noise * noise / 16)
+                || (near && remaining >= previous)
+                || taken == MostSteps;
 
             // Near the minimum the sum of squares changes by less than its own rounding, which must not veto a step.
-            if (done || !TryStep(coefficients, squares + (near ? 4 * noise * (noise + Math.Sqrt(squares)) : 0), remaining > variance, ref damping))
+            if (
+                done
+                || !TryStep(
+                    coefficients,
+                    squares + (near ? 4 * noise * (noise + Math.Sqrt(squares)) : 0),
+                    remaining > variance,
+                    ref damping
+                )
+            )
             {
                 return near && Design.FindDependency(undamped.Factor) is null;
             }
@@ -168,13 +180,17 @@ internal sealed class LevenbergMarquardt(Curve curve)
             string trouble = dependency.Length == 1 ? "does not change the curve" : "change the curve in the same way";
             return RefusalException.NotEstimable(
                 "not-identified",
-                $"Where the search ended, {Phrases.List("parameter", dependency, At)} {trouble}. Give better values in 'start', or replace a parameter with a number.");
+                $"Where the search ended, {Phrases.List("parameter", dependency, At)} {trouble}. Give better values in 'start', or replace a parameter with a number."
+            );
         }
 
         undamped.Solve(step);
-        int restless = Enumerable.Range(0, p).MaxBy(j => Math.Abs(step[j]) / (Math.Abs(reached[j]) + Math.Abs(start[j]) + double.Epsilon));
+        int restless = Enumerable
+            .Range(0, p)
+            .MaxBy(j => Math.Abs(step[j]) / (Math.Abs(reached[j]) + Math.Abs(start[j]) + double.Epsilon));
         return RefusalException.NotEstimable(
             "curve-not-converged",
-            $"The search found no minimum: parameter {At(restless)} was still moving. Give better values in 'start', or use a curve with fewer parameters if the data do not reach its bend.");
+            $"The search found no minimum: parameter {At(restless)} was still moving. Give better values in 'start', or use a curve with fewer parameters if the data do not reach its bend."
+        );
     }
 }

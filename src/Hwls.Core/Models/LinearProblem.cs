@@ -15,7 +15,11 @@ internal sealed class LinearProblem : WeightedProblem
     {
         Design = byRow ? data.Design.ByRow : data.Design.ByGroup;
         solver = new SummarySolver(Design.Summaries, Design.SummaryRows);
-        (origin, deviations, scratch) = (new double[data.CoefficientCount], new double[data.RowCount], new double[data.RowCount]);
+        (origin, deviations, scratch) = (
+            new double[data.CoefficientCount],
+            new double[data.RowCount],
+            new double[data.RowCount]
+        );
     }
 
     public override GroupedDesign Design { get; }
@@ -61,11 +65,13 @@ internal sealed class LinearProblem : WeightedProblem
         Array.Clear(Coefficients);
         StartSimulated(Coefficients, Data.Response);
         Data.Response.CopyTo(deviations, 0);
-        Span<double> buffer = stackalloc double[Math.Min(Models.Design.BlockRows, Data.RowCount)], errors = stackalloc double[buffer.Length];
+        Span<double> buffer = stackalloc double[Math.Min(Models.Design.BlockRows, Data.RowCount)],
+            errors = stackalloc double[buffer.Length];
         for (int start = 0; start < Data.RowCount; start += buffer.Length)
         {
             int length = Math.Min(buffer.Length, Data.RowCount - start);
-            Span<double> block = deviations.AsSpan(start, length), sizes = scratch.AsSpan(start, length);
+            Span<double> block = deviations.AsSpan(start, length),
+                sizes = scratch.AsSpan(start, length);
             errors.Clear();
             sizes.Clear();
             Kernels.AddMagnitudes(sizes, 1, block);

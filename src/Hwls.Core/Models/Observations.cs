@@ -9,7 +9,11 @@ internal delegate double RowMean(int row, ReadOnlySpan<double> coefficients, Spa
 internal sealed record NonlinearMean(RowMean Evaluate, double[] Start, int Operations);
 
 /// <summary>The caller's rows, in the caller's order. The mean is linear in <paramref name="Columns"/> unless it is nonlinear.</summary>
-internal sealed record Observations(double[] Response, IReadOnlyList<string> CoefficientNames, IReadOnlyList<double[]> Columns)
+internal sealed record Observations(
+    double[] Response,
+    IReadOnlyList<string> CoefficientNames,
+    IReadOnlyList<double[]> Columns
+)
 {
     public NonlinearMean? Nonlinear { get; init; }
 

@@ -19,7 +19,11 @@ internal abstract class WeightedProblem
     {
         (Data, ByRow) = (data, byRow);
         Groups = byRow ? Partition.Singletons(data.RowCount) : data.Groups;
-        (Weights, Squares, roundingFloors) = (new double[Groups.Count], new double[Groups.Count], new double[Groups.Count]);
+        (Weights, Squares, roundingFloors) = (
+            new double[Groups.Count],
+            new double[Groups.Count],
+            new double[Groups.Count]
+        );
         Coefficients = new double[data.CoefficientCount];
     }
 
@@ -75,7 +79,9 @@ internal abstract class WeightedProblem
             return Data;
         }
 
-        double[] means = new double[Data.RowCount], residuals = new double[Data.RowCount], response = new double[Data.Source.Response.Length];
+        double[] means = new double[Data.RowCount],
+            residuals = new double[Data.RowCount],
+            response = new double[Data.Source.Response.Length];
         Means(means);
         Residuals(residuals);
         for (int row = 0; row < means.Length; row++)
@@ -121,7 +127,10 @@ internal abstract class WeightedProblem
         double total = Kernels.Sum(Squares);
         if (!double.IsFinite(total))
         {
-            throw RefusalException.NotEstimable("extreme-scale", "The squared residuals overflow. Change the units of the response.");
+            throw RefusalException.NotEstimable(
+                "extreme-scale",
+                "The squared residuals overflow. Change the units of the response."
+            );
         }
 
         olsMeanSquare = total / Data.RowCount;

@@ -23,10 +23,18 @@ internal sealed class WhitenedDesign
     public WhitenedDesign(GroupedDesign design)
     {
         Design = design;
-        int p = design.Summaries.Columns, m = design.Summaries.Rows, k = design.Groups.Count;
+        int p = design.Summaries.Columns,
+            m = design.Summaries.Rows,
+            k = design.Groups.Count;
         solver = new SummarySolver(design.Summaries, design.SummaryRows);
         (InverseFactor, ToCoefficients, Summaries) = (new(p, p), new(p, p), new(m, p));
-        (weights, byGroup, Leverages, bySummary, scratch) = (new double[k], new double[k], new double[k], new double[m], new double[m]);
+        (weights, byGroup, Leverages, bySummary, scratch) = (
+            new double[k],
+            new double[k],
+            new double[k],
+            new double[m],
+            new double[m]
+        );
     }
 
     public GroupedDesign Design { get; }
@@ -102,7 +110,8 @@ internal sealed class WhitenedDesign
     {
         double[] leverages = new double[Groups.Rows];
         Groups.Spread(weights, leverages);
-        Span<double> column = stackalloc double[Math.Min(Models.Design.BlockRows, leverages.Length)], squares = stackalloc double[column.Length];
+        Span<double> column = stackalloc double[Math.Min(Models.Design.BlockRows, leverages.Length)],
+            squares = stackalloc double[column.Length];
         for (int start = 0; start < leverages.Length; start += column.Length)
         {
             Cancellation.Check();
@@ -113,7 +122,11 @@ internal sealed class WhitenedDesign
                 column.Clear();
                 for (int l = 0; l <= j; l++)
                 {
-                    Kernels.AddScaled(column[..block.Length], InverseFactor[l, j], Design.Design.Rows.Column(l, start, block.Length));
+                    Kernels.AddScaled(
+                        column[..block.Length],
+                        InverseFactor[l, j],
+                        Design.Design.Rows.Column(l, start, block.Length)
+                    );
                 }
 
                 Kernels.Multiply(column, column, column);

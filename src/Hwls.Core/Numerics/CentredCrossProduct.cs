@@ -37,7 +37,9 @@ internal sealed class CentredCrossProduct(int rows, int columns)
             Triangular.SolveTransposed(factor, above);
             ZeroDropped(above);
             double pivot = factor[j, j] - Kernels.SumOfSquares(above);
-            Dropped[j] = (!excluded.IsEmpty && excluded[j]) || !(pivot > (1e-10 * factor[j, j]) + (1e-24 * totalWeight * Means[j] * Means[j]));
+            Dropped[j] =
+                (!excluded.IsEmpty && excluded[j])
+                || !(pivot > (1e-10 * factor[j, j]) + (1e-24 * totalWeight * Means[j] * Means[j]));
             factor[j, j] = Dropped[j] ? 1 : Math.Sqrt(pivot);
             if (Dropped[j])
             {

@@ -12,7 +12,8 @@ internal static class Kernels
     {
         var wideA = Wide(a);
         var wideB = Wide(b[..a.Length]);
-        Vector<double> even = default, odd = default;
+        Vector<double> even = default,
+            odd = default;
         int v = 0;
         for (; v + 1 < wideA.Length; v += 2)
         {
@@ -129,7 +130,12 @@ internal static class Kernels
     /// sum += factor * source, with the rounding errors gathered in <paramref name="error"/>, so that sum + error is as
     /// good as twice the precision (Ogita, Rump and Oishi's Dot2).
     /// </summary>
-    public static void AddScaledExactly(Span<double> sum, Span<double> error, double factor, ReadOnlySpan<double> source)
+    public static void AddScaledExactly(
+        Span<double> sum,
+        Span<double> error,
+        double factor,
+        ReadOnlySpan<double> source
+    )
     {
         var wideSum = Wide(sum);
         var wideError = Wide(error[..sum.Length]);
@@ -142,7 +148,8 @@ internal static class Kernels
 
         for (int i = wideSum.Length * Vector<double>.Count; i < sum.Length; i++)
         {
-            Vector<double> oneSum = new(sum[i]), oneError = new(error[i]);
+            Vector<double> oneSum = new(sum[i]),
+                oneError = new(error[i]);
             Accumulate(ref oneSum, ref oneError, wideFactor, new Vector<double>(source[i]));
             (sum[i], error[i]) = (oneSum[0], oneError[0]);
         }
@@ -159,5 +166,6 @@ internal static class Kernels
 
     private static Span<Vector<double>> Wide(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
 
-    private static ReadOnlySpan<Vector<double>> Wide(ReadOnlySpan<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+    private static ReadOnlySpan<Vector<double>> Wide(ReadOnlySpan<double> values) =>
+        MemoryMarshal.Cast<double, Vector<double>>(values);
 }

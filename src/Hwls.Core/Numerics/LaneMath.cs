@@ -8,7 +8,8 @@ namespace Hwls.Core.Numerics;
 internal static class LaneMath
 {
     private const int MostSorted = 48;
-    private const int InterpolatedPasses = 12, MostPasses = InterpolatedPasses + 66;
+    private const int InterpolatedPasses = 12,
+        MostPasses = InterpolatedPasses + 66;
 
     /// <summary>
     /// Vector512.Log spends most of its time on values that cannot occur here. With x = 2^e m and m within √2 of 1,
@@ -17,15 +18,36 @@ internal static class LaneMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lane LogOfPositive(Lane x)
     {
-        const long RootHalf = 0x3FE6A09E667F3BCD, One = 0x3FF0000000000000, TwoTo52 = 0x4330000000000000;
+        const long RootHalf = 0x3FE6A09E667F3BCD,
+            One = 0x3FF0000000000000,
+            TwoTo52 = 0x4330000000000000;
         var biased = (x.AsInt64() + Vector512.Create(One - RootHalf)) >>> 52;
         var m = (x.AsInt64() + Vector512.Create(One) - (biased << 52)).AsDouble();
-        Lane exponent = (biased | Vector512.Create(TwoTo52)).AsDouble() - Vector512.Create((1L << 52) + 1023.0), u = (m - Lane.One) / (m + Lane.One), s = u * u;
-        var series = Next(Next(Next(Next(Next(Next(Next(Vector512.Create(2.0 / 15), s, 2.0 / 13), s, 2.0 / 11), s, 2.0 / 9), s, 2.0 / 7), s, 2.0 / 5), s, 2.0 / 3), s, 2);
+        Lane exponent = (biased | Vector512.Create(TwoTo52)).AsDouble() - Vector512.Create((1L << 52) + 1023.0),
+            u = (m - Lane.One) / (m + Lane.One),
+            s = u * u;
+        var series = Next(
+            Next(
+                Next(
+                    Next(
+                        Next(Next(Next(Vector512.Create(2.0 / 15), s, 2.0 / 13), s, 2.0 / 11), s, 2.0 / 9),
+                        s,
+                        2.0 / 7
+                    ),
+                    s,
+                    2.0 / 5
+                ),
+                s,
+                2.0 / 3
+            ),
+            s,
+            2
+        );
         return (exponent * 0.6931471805599453) + (u * series);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Lane Next(Lane sum, Lane s, double term) => Vector512.MultiplyAddEstimate(sum, s, Vector512.Create(term));
+        static Lane Next(Lane sum, Lane s, double term) =>
+            Vector512.MultiplyAddEstimate(sum, s, Vector512.Create(term));
     }
 
     /// <summary>The exact median of values that are not negative. It may reorder them.</summary>
@@ -45,7 +67,11 @@ internal static class LaneMath
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Lane MedianByCounting(ReadOnlySpan<Lane> values)
     {
-        Lane low = values[0], high = values[0], belowLow = default, upToHigh = Vector512.Create((double)values.Length), half = upToHigh * 0.5;
+        Lane low = values[0],
+            high = values[0],
+            belowLow = default,
+            upToHigh = Vector512.Create((double)values.Length),
+            half = upToHigh * 0.5;
         foreach (var value in values)
         {
             low = Vector512.MinNative(low, value);
@@ -57,8 +83,13 @@ internal static class LaneMath
         {
             // Halving bounds the passes where interpolation would crawl.
             var share = pass < InterpolatedPasses ? (half - belowLow) / (upToHigh - belowLow) : Vector512.Create(0.5);
-            var guess = (low.AsInt64() + Vector512.ConvertToInt64Native(Vector512.ConvertToDouble(high.AsInt64() - low.AsInt64()) * share)).AsDouble();
-            Lane count = default, under = low, over = high;
+            var guess = (
+                low.AsInt64()
+                + Vector512.ConvertToInt64Native(Vector512.ConvertToDouble(high.AsInt64() - low.AsInt64()) * share)
+            ).AsDouble();
+            Lane count = default,
+                under = low,
+                over = high;
             foreach (var value in values)
             {
                 var isUnder = Vector512.LessThanOrEqual(value, guess);
@@ -68,7 +99,9 @@ internal static class LaneMath
             }
 
             // With exactly half below the guess, its two neighbours are the middle pair.
-            Lane tooLow = open & Vector512.LessThan(count, half), tooHigh = open & Vector512.GreaterThan(count, half), between = Vector512.AndNot(open, tooLow | tooHigh);
+            Lane tooLow = open & Vector512.LessThan(count, half),
+                tooHigh = open & Vector512.GreaterThan(count, half),
+                between = Vector512.AndNot(open, tooLow | tooHigh);
             low = Vector512.ConditionalSelect(tooLow, over, Vector512.ConditionalSelect(between, under, low));
             high = Vector512.ConditionalSelect(tooHigh, under, Vector512.ConditionalSelect(between, over, high));
             belowLow = Vector512.ConditionalSelect(tooLow, count, belowLow);
@@ -90,7 +123,8 @@ internal static class LaneMath
             {
                 for (int i = r; i < values.Length - d; i = (((i | p) + 1) & ~p) | r)
                 {
-                    Lane a = values[i], b = values[i + d];
+                    Lane a = values[i],
+                        b = values[i + d];
                     values[i] = Vector512.MinNative(a, b);
                     values[i + d] = Vector512.MaxNative(a, b);
                 }

@@ -16,10 +16,14 @@ internal static class LogChiSquare
     public const double ModerateDf = 4;
 
     private static readonly double ModerateSpread = Variance(ModerateDf);
-    private static readonly (double Mean, double Variance)[] SmallSizes = [.. Enumerable.Range(0, 64).Select(size => (Mean(size), Variance(size)))];
+    private static readonly (double Mean, double Variance)[] SmallSizes =
+    [
+        .. Enumerable.Range(0, 64).Select(size => (Mean(size), Variance(size))),
+    ];
 
     /// <summary>μ(n) and σ²(n) of a group's size.</summary>
-    public static (double Mean, double Variance) OfSize(int size) => size < SmallSizes.Length ? SmallSizes[size] : (Mean(size), Variance(size));
+    public static (double Mean, double Variance) OfSize(int size) =>
+        size < SmallSizes.Length ? SmallSizes[size] : (Mean(size), Variance(size));
 
     /// <summary>The weight of a group's log v_i in a search for a trend. The true variances' own spread keeps a large group from counting as exact.</summary>
     public static double TrendWeight(int size) => 1 / (OfSize(size).Variance + ModerateSpread);
@@ -32,31 +36,47 @@ internal static class LogChiSquare
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lane Mean(Lane df)
     {
-        Lane one = Lane.One, x = df * 0.5, shifted = x, sum = default;
+        Lane one = Lane.One,
+            x = df * 0.5,
+            shifted = x,
+            sum = default;
         for (int step = 0; step < Shifts; step += 2, shifted += one + one)
         {
             sum += (shifted + shifted + one) / (shifted * (shifted + one));
         }
 
-        Lane u = one / shifted, s = u * u;
-        return LaneMath.LogOfPositive(shifted / x) - sum - (u * 0.5) - (s * Series(s, 1.0 / 12, -1.0 / 120, 1.0 / 252, -1.0 / 240, 1.0 / 132, -691.0 / 32760));
+        Lane u = one / shifted,
+            s = u * u;
+        return LaneMath.LogOfPositive(shifted / x)
+            - sum
+            - (u * 0.5)
+            - (s * Series(s, 1.0 / 12, -1.0 / 120, 1.0 / 252, -1.0 / 240, 1.0 / 132, -691.0 / 32760));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Lane Value, Lane Slope) Trigamma(Lane x)
     {
-        Lane one = Lane.One, squares = default, cubes = default;
+        Lane one = Lane.One,
+            squares = default,
+            cubes = default;
         for (int step = 0; step < Shifts; step += 2, x += one + one)
         {
-            Lane both = one / (x * (x + one)), first = both * (x + one), second = both * x;
+            Lane both = one / (x * (x + one)),
+                first = both * (x + one),
+                second = both * x;
             squares += (first * first) + (second * second);
             cubes += (first * first * first) + (second * second * second);
         }
 
-        Lane u = one / x, s = u * u;
+        Lane u = one / x,
+            s = u * u;
         return (
-            squares + u + (s * 0.5) + (u * s * Series(s, 1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730)),
-            (cubes * -2) - s - (u * s) - (s * s * Series(s, 0.5, -1.0 / 6, 1.0 / 6, -0.3, 5.0 / 6, -691.0 / 210)));
+            squares
+                + u
+                + (s * 0.5)
+                + (u * s * Series(s, 1.0 / 6, -1.0 / 30, 1.0 / 42, -1.0 / 30, 5.0 / 66, -691.0 / 2730)),
+            (cubes * -2) - s - (u * s) - (s * s * Series(s, 0.5, -1.0 / 6, 1.0 / 6, -0.3, 5.0 / 6, -691.0 / 210))
+        );
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -64,24 +84,33 @@ internal static class LogChiSquare
     {
         // Estrin's scheme: the three pairs do not wait for each other.
         var square = s * s;
-        return Vector512.MultiplyAddEstimate(Vector512.MultiplyAddEstimate(Pair(e, f, s), square, Pair(c, d, s)), square, Pair(a, b, s));
+        return Vector512.MultiplyAddEstimate(
+            Vector512.MultiplyAddEstimate(Pair(e, f, s), square, Pair(c, d, s)),
+            square,
+            Pair(a, b, s)
+        );
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Lane Pair(double constant, double slope, Lane s) => Vector512.MultiplyAddEstimate(s, Vector512.Create(slope), Vector512.Create(constant));
+        static Lane Pair(double constant, double slope, Lane s) =>
+            Vector512.MultiplyAddEstimate(s, Vector512.Create(slope), Vector512.Create(constant));
     }
 
     /// <summary>Finds the df within two bounds whose <see cref="Variance"/> is nearest a given one.</summary>
     internal sealed class Inverse(double lowest, double highest)
     {
-        private readonly Lane least = Vector512.Create(Variance(highest)), most = Vector512.Create(Variance(lowest));
+        private readonly Lane least = Vector512.Create(Variance(highest)),
+            most = Vector512.Create(Variance(lowest));
 
         public double DfWith(double variance) => DfWith(Vector512.Create(variance))[0];
 
         public Lane DfWith(Lane variance)
         {
             // 1/trigamma is convex and nearly linear, so Newton's method on it converges from this start, which is close for df above 1.
-            Lane aboveLeast = Vector512.GreaterThan(variance, least), inside = aboveLeast & Vector512.LessThan(variance, most), moving = inside;
-            Lane goal = Lane.One / variance, x = Vector512.Create(0.5) + goal - (goal / ((goal * goal * 12) + Vector512.Create(0.5)));
+            Lane aboveLeast = Vector512.GreaterThan(variance, least),
+                inside = aboveLeast & Vector512.LessThan(variance, most),
+                moving = inside;
+            Lane goal = Lane.One / variance,
+                x = Vector512.Create(0.5) + goal - (goal / ((goal * goal * 12) + Vector512.Create(0.5)));
             for (int round = 0; round < 50 && Vector512.AnyWhereAllBitsSet(moving); round++)
             {
                 var (value, slope) = Trigamma(x);
@@ -90,7 +119,11 @@ internal static class LogChiSquare
                 moving &= Vector512.GreaterThan(Vector512.Abs(step), x * 2e-5);
             }
 
-            return Vector512.ConditionalSelect(inside, x * 2, Vector512.ConditionalSelect(aboveLeast, Vector512.Create(lowest), Vector512.Create(highest)));
+            return Vector512.ConditionalSelect(
+                inside,
+                x * 2,
+                Vector512.ConditionalSelect(aboveLeast, Vector512.Create(lowest), Vector512.Create(highest))
+            );
         }
     }
 }

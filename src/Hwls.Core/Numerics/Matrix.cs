@@ -5,7 +5,9 @@ namespace Hwls.Core.Numerics;
 /// <summary>A dense matrix stored by columns. Operations write into an existing matrix, so loops need not allocate.</summary>
 internal sealed class Matrix(int rows, int columns, bool zeroed = true)
 {
-    private readonly double[] values = zeroed ? new double[checked(rows * columns)] : GC.AllocateUninitializedArray<double>(checked(rows * columns));
+    private readonly double[] values = zeroed
+        ? new double[checked(rows * columns)]
+        : GC.AllocateUninitializedArray<double>(checked(rows * columns));
 
     public int Rows => rows;
 
@@ -104,7 +106,9 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
     /// <summary>outer * this * outer', for a symmetric matrix.</summary>
     public Matrix Transformed(Matrix outer)
     {
-        Matrix half = new(outer.Rows, columns), transposed = new(columns, outer.Rows), result = new(outer.Rows, outer.Rows);
+        Matrix half = new(outer.Rows, columns),
+            transposed = new(columns, outer.Rows),
+            result = new(outer.Rows, outer.Rows);
         half.SetProduct(outer, this);
         transposed.SetTranspose(half);
         result.SetProduct(outer, transposed);
@@ -152,5 +156,6 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
         return sum;
     }
 
-    public double[][] ToRows() => [.. Enumerable.Range(0, rows).Select(i => Enumerable.Range(0, columns).Select(j => this[i, j]).ToArray())];
+    public double[][] ToRows() =>
+        [.. Enumerable.Range(0, rows).Select(i => Enumerable.Range(0, columns).Select(j => this[i, j]).ToArray())];
 }

@@ -9,15 +9,27 @@ internal readonly record struct Moments(double Count, double Mean, double Deviat
     public static Moments Of(ReadOnlySpan<double> values)
     {
         // Powers are taken on a unit scale, so that they neither overflow nor vanish.
-        double mean = Kernels.Mean(values), size = Kernels.LargestMagnitude(values), unit = size > 0 ? 1 / size : 1;
-        double second = 0, third = 0, fourth = 0, n = values.Length;
+        double mean = Kernels.Mean(values),
+            size = Kernels.LargestMagnitude(values),
+            unit = size > 0 ? 1 / size : 1;
+        double second = 0,
+            third = 0,
+            fourth = 0,
+            n = values.Length;
         foreach (double value in values)
         {
-            double deviation = (value - mean) * unit, square = deviation * deviation;
+            double deviation = (value - mean) * unit,
+                square = deviation * deviation;
             (second, third, fourth) = (second + square, third + (square * deviation), fourth + (square * square));
         }
 
         double variance = second / n;
-        return new(n, mean, n < 2 ? double.NaN : Math.Sqrt(second / (n - 1)) / unit, third / n / Math.Pow(variance, 1.5), fourth / n / (variance * variance));
+        return new(
+            n,
+            mean,
+            n < 2 ? double.NaN : Math.Sqrt(second / (n - 1)) / unit,
+            third / n / Math.Pow(variance, 1.5),
+            fourth / n / (variance * variance)
+        );
     }
 }

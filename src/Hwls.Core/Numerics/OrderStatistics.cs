@@ -58,10 +58,13 @@ internal static class OrderStatistics
     // In a long stretch, a sample's value just on the middle's side of the rank, so that one round discards most of it (Floyd and Rivest).
     private static double Pivot(Span<double> values, int rank)
     {
-        const int SampleSize = 128, Margin = 5;
+        const int SampleSize = 128,
+            Margin = 5;
         if (values.Length < 16 * SampleSize)
         {
-            double a = values[0], b = values[values.Length / 2], c = values[^1];
+            double a = values[0],
+                b = values[values.Length / 2],
+                c = values[^1];
             return double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
         }
 

@@ -8,7 +8,10 @@ namespace Hwls.Core.Numerics;
 /// </summary>
 internal struct RandomStream
 {
-    private ulong s0, s1, s2, s3;
+    private ulong s0,
+        s1,
+        s2,
+        s3;
     private double spareNormal = double.NaN;
 
     public RandomStream(long seed, long stream)
@@ -49,13 +52,14 @@ internal struct RandomStream
             return spare;
         }
 
-        double u, v, radius;
+        double u,
+            v,
+            radius;
         do
         {
             (u, v) = ((2 * NextUniform()) - 1, (2 * NextUniform()) - 1);
             radius = (u * u) + (v * v);
-        }
-        while (radius >= 1);
+        } while (radius >= 1);
 
         double scale = Math.Sqrt(-2 * Math.Log(radius) / radius);
         spareNormal = v * scale;
@@ -70,11 +74,18 @@ internal struct RandomStream
             return NextGamma(shape + 1) * Math.Pow(NextUniform(), 1 / shape);
         }
 
-        double d = shape - (1.0 / 3), c = 1 / Math.Sqrt(9 * d);
+        double d = shape - (1.0 / 3),
+            c = 1 / Math.Sqrt(9 * d);
         while (true)
         {
-            double x = NextNormal(), root = 1 + (c * x), v = root * root * root, u = NextUniform();
-            if (v > 0 && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - v + Math.Log(v)))))
+            double x = NextNormal(),
+                root = 1 + (c * x),
+                v = root * root * root,
+                u = NextUniform();
+            if (
+                v > 0
+                && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - v + Math.Log(v))))
+            )
             {
                 return d * v;
             }

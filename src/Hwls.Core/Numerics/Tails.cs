@@ -42,7 +42,9 @@ internal static class Tails
             return double.NaN;
         }
 
-        double alpha = 1 - level, z = -NormalQuantile(alpha / 2), s = z * z;
+        double alpha = 1 - level,
+            z = -NormalQuantile(alpha / 2),
+            s = z * z;
 
         // The Cornish-Fisher series in 1/df, exact to rounding once df is large beside z².
         double g1 = (s + 1) / 4;
@@ -57,7 +59,8 @@ internal static class Tails
 
         // Newton's method on log(tail) against log(t), which is concave, so it converges from any start.
         t = Math.Max(t, z);
-        double logScale = SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2) - (0.5 * Math.Log(df * Math.PI));
+        double logScale =
+            SpecialFunctions.GammaLn((df + 1) / 2) - SpecialFunctions.GammaLn(df / 2) - (0.5 * Math.Log(df * Math.PI));
         for (int i = 0; i < 60; i++)
         {
             double tail = TwoSidedT(t, df);

@@ -59,13 +59,19 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
         // Beyond the standards the curve is a guess, so a root there counts only if there is none among them.
         double[] roots = RootSearch.Within(Gap, lowest, highest);
         bool outside = roots.Length == 0;
-        roots = outside ? [.. new[] { RootBeyond(Gap, lowest, -1), RootBeyond(Gap, highest, 1) }.Where(double.IsFinite)] : roots;
+        roots = outside
+            ? [.. new[] { RootBeyond(Gap, lowest, -1), RootBeyond(Gap, highest, 1) }.Where(double.IsFinite)]
+            : roots;
         if (roots is not [var estimate])
         {
             return new(roots.Length == 0 ? CalibrationStatus.NoRoot : CalibrationStatus.MultipleRoots, roots);
         }
 
-        var found = new Calibration(outside ? CalibrationStatus.Extrapolation : CalibrationStatus.Ok, roots) { Estimate = estimate, IsExtrapolation = outside };
+        var found = new Calibration(outside ? CalibrationStatus.Extrapolation : CalibrationStatus.Ok, roots)
+        {
+            Estimate = estimate,
+            IsExtrapolation = outside,
+        };
         var predicted = predictor.At(pointAt(estimate));
         if (predicted.OfObservation is null)
         {
@@ -73,10 +79,12 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
         }
 
         var spread = predicted.OfDifference(responses.Count);
-        double slope = Math.Abs(Slope(Gap, estimate)), margin = predictor.Margin(spread) / slope;
-        var (lower, upper) = interval == CalibrationInterval.Wald || margin == 0
-            ? (estimate - margin, estimate + margin)
-            : (Bound(-1), Bound(1));
+        double slope = Math.Abs(Slope(Gap, estimate)),
+            margin = predictor.Margin(spread) / slope;
+        var (lower, upper) =
+            interval == CalibrationInterval.Wald || margin == 0
+                ? (estimate - margin, estimate + margin)
+                : (Bound(-1), Bound(1));
         return found with
         {
             StandardError = Math.Sqrt(spread.Variance) / slope,
@@ -85,13 +93,19 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
             Status = double.IsFinite(lower + upper) ? found.Status : CalibrationStatus.UnboundedInterval,
         };
 
-        double Bound(int direction) => RootSearch.Outwards(Excess, estimate, direction * (margin < range ? margin : range) / 4);
+        double Bound(int direction) =>
+            RootSearch.Outwards(Excess, estimate, direction * (margin < range ? margin : range) / 4);
 
         // Each candidate is judged by the variance that it would itself have.
         double Excess(double x)
         {
             var there = predictor.At(pointAt(x));
-            return Math.Abs(there.Mean - response) - predictor.Margin((there.OfObservation is null ? there with { OfObservation = new(0, 1) } : there).OfDifference(responses.Count));
+            return Math.Abs(there.Mean - response)
+                - predictor.Margin(
+                    (there.OfObservation is null ? there with { OfObservation = new(0, 1) } : there).OfDifference(
+                        responses.Count
+                    )
+                );
         }
     }
 
@@ -100,7 +114,9 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
     {
         double root = RootSearch.Outwards(gap, end, direction * range / 64);
         double start = gap(end);
-        bool headsAway = double.CopySign(1, start) * (gap(end + (1e-3 * Math.Min(Math.Abs(root - end), range) * direction)) - start) > 0;
+        bool headsAway =
+            double.CopySign(1, start) * (gap(end + (1e-3 * Math.Min(Math.Abs(root - end), range) * direction)) - start)
+            > 0;
         return headsAway ? double.NaN : root;
     }
 

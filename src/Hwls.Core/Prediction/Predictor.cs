@@ -18,21 +18,34 @@ internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> C
 }
 
 /// <summary>The fitted mean at a point with its variance, and a new observation's own variance if that is known.</summary>
-internal readonly record struct PredictedMean(double Mean, ErrorVariance OfMean, ErrorVariance? OfObservation, double MostDf)
+internal readonly record struct PredictedMean(
+    double Mean,
+    ErrorVariance OfMean,
+    ErrorVariance? OfObservation,
+    double MostDf
+)
 {
     /// <summary>The variance of the mean of some new observations less the fitted mean, with its df. Both parts may rest on
     /// the same few residuals, so their errors are added as if they did.</summary>
     public ErrorVariance OfDifference(int observations)
     {
         var (own, ownDf) = OfObservation ?? new(double.NaN, double.NaN);
-        double total = OfMean.Variance + (own / observations), share = total > 0 ? OfMean.Variance / total : 0;
+        double total = OfMean.Variance + (own / observations),
+            share = total > 0 ? OfMean.Variance / total : 0;
         double noise = (share / Math.Sqrt(OfMean.Df)) + ((1 - share) / Math.Sqrt(ownDf));
         return new(total, Math.Min(MostDf, 1 / (noise * noise)));
     }
 }
 
 /// <summary>Intervals for the mean and for a new observation. The second is NaN where no variance is known.</summary>
-internal sealed record Prediction(double Estimate, double StandardError, double Lower, double Upper, double PredictionLower, double PredictionUpper);
+internal sealed record Prediction(
+    double Estimate,
+    double StandardError,
+    double Lower,
+    double Upper,
+    double PredictionLower,
+    double PredictionUpper
+);
 
 /// <summary>Applies a fit to new points. It serves one thread.</summary>
 internal sealed class Predictor(FittedModel fit)
@@ -53,7 +66,12 @@ internal sealed class Predictor(FittedModel fit)
     public PredictedMean At(NewPoint point)
     {
         double mean = point.Mean(fit.Problem.Coefficients, gradient);
-        return new(mean, new(fit.Covariance.Variance(gradient), fit.Covariance.Df(gradient)), OwnVariance(point, mean), fit.Data.ResidualDf);
+        return new(
+            mean,
+            new(fit.Covariance.Variance(gradient), fit.Covariance.Df(gradient)),
+            OwnVariance(point, mean),
+            fit.Data.ResidualDf
+        );
     }
 
     public double Margin(ErrorVariance spread) => Tails.CriticalT(fit.Level, spread.Df) * Math.Sqrt(spread.Variance);
@@ -61,7 +79,9 @@ internal sealed class Predictor(FittedModel fit)
     public Prediction Predict(NewPoint point)
     {
         var predicted = At(point);
-        double mean = predicted.Mean, narrow = Margin(predicted.OfMean), wide = Margin(predicted.OfDifference(1));
+        double mean = predicted.Mean,
+            narrow = Margin(predicted.OfMean),
+            wide = Margin(predicted.OfDifference(1));
         return new(mean, Math.Sqrt(predicted.OfMean.Variance), mean - narrow, mean + narrow, mean - wide, mean + wide);
     }
 
@@ -75,10 +95,17 @@ internal sealed class Predictor(FittedModel fit)
         }
 
         // OLS assumes one variance, unless the user both names a group and asks for errors that do not.
-        bool pooled = fit.Estimator.PoolsVariances && (!point.GroupIsNamed || point.Group is null || fit.CovarianceType == CovarianceType.Model);
+        bool pooled =
+            fit.Estimator.PoolsVariances
+            && (!point.GroupIsNamed || point.Group is null || fit.CovarianceType == CovarianceType.Model);
         HasPooled |= pooled;
-        return !LacksWeight(point) && fit.VarianceOf(new(mean, gradient, pooled ? null : point.Group, point.Covariate)) is { } unit
-            ? unit with { Variance = unit.Variance / (point.Weight ?? 1) }
+        return
+            !LacksWeight(point)
+            && fit.VarianceOf(new(mean, gradient, pooled ? null : point.Group, point.Covariate)) is { } unit
+            ? unit with
+            {
+                Variance = unit.Variance / (point.Weight ?? 1),
+            }
             : null;
     }
 }

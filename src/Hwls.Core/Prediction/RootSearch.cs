@@ -13,14 +13,24 @@ internal static class RootSearch
     public static double[] Within(Func<double, double> function, double lowest, double highest)
     {
         double span = highest - lowest;
-        double[] grid = [.. Enumerable.Range(0, GridIntervals).Select(i => lowest + (span * i / GridIntervals)).Concat(Enumerable.Range(7, 24).Select(i => lowest + Math.ScaleB(span, -i))).Append(highest).Order().Distinct()];
+        double[] grid =
+        [
+            .. Enumerable
+                .Range(0, GridIntervals)
+                .Select(i => lowest + (span * i / GridIntervals))
+                .Concat(Enumerable.Range(7, 24).Select(i => lowest + Math.ScaleB(span, -i)))
+                .Append(highest)
+                .Order()
+                .Distinct(),
+        ];
         List<(double X, double Y)> points = [.. grid.Select(x => (x, function(x)))];
 
         // Two roots can hide between neighbours, at a turning point; the parabola through three points finds it.
         for (int i = 1; i < grid.Length - 1; i++)
         {
             var (a, b, c) = (points[i - 1], points[i], points[i + 1]);
-            double left = (b.Y - a.Y) / (b.X - a.X), right = (c.Y - b.Y) / (c.X - b.X);
+            double left = (b.Y - a.Y) / (b.X - a.X),
+                right = (c.Y - b.Y) / (c.X - b.X);
             double turn = ((a.X + b.X) / 2) + (left / (left - right) * (c.X - a.X) / 2);
             if (left * right <= 0 && turn > a.X && turn < c.X)
             {
@@ -30,7 +40,14 @@ internal static class RootSearch
 
         points.Sort((a, b) => a.X.CompareTo(b.X));
         var crossings = points.Zip(points.Skip(1), (a, b) => Crosses(a.Y, b.Y) ? Refine(function, a, b) : double.NaN);
-        return [.. crossings.Concat(points.Where(point => point.Y == 0).Select(point => point.X)).Where(double.IsFinite).Order().Distinct()];
+        return
+        [
+            .. crossings
+                .Concat(points.Where(point => point.Y == 0).Select(point => point.X))
+                .Where(double.IsFinite)
+                .Order()
+                .Distinct(),
+        ];
     }
 
     /// <summary>The first root met in growing steps from a point; NaN if the curve ends or runs on without one.</summary>
@@ -66,7 +83,14 @@ internal static class RootSearch
     {
         double size = Math.Abs(a.Y) + Math.Abs(b.Y);
         double At(double share) => a.X + (share * (b.X - a.X));
-        Brent.TryFindRoot(share => function(At(share)) / size is var value && double.IsNaN(value) ? 0 : value, 0, 1, 1e-13, 100, out double root);
+        Brent.TryFindRoot(
+            share => function(At(share)) / size is var value && double.IsNaN(value) ? 0 : value,
+            0,
+            1,
+            1e-13,
+            100,
+            out double root
+        );
         return Math.Abs(function(At(root))) < 1e-2 * size ? At(root) : double.NaN;
     }
 }

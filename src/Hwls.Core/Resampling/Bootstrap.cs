@@ -12,7 +12,8 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
     private const int FewDraws = 20_000;
 
     private readonly Target[] quantities = [.. Target.Coefficients(fit.Data), .. targets];
-    private readonly BootstrapScheme scheme = options.Scheme ?? (fit.Estimator.WeighsRows ? BootstrapScheme.Residual : BootstrapScheme.Wild);
+    private readonly BootstrapScheme scheme = options.Scheme
+        ?? (fit.Estimator.WeighsRows ? BootstrapScheme.Residual : BootstrapScheme.Wild);
     private readonly long seed = options.Seed ?? RandomStream.DrawSeed();
     private readonly ReplicateTally tally = new();
 
@@ -23,12 +24,18 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
     {
         if (options.Scheme == BootstrapScheme.Group && data.Groups.Count < 2)
         {
-            throw RefusalException.NotEstimable("few-groups", "The 'group' bootstrap draws whole groups, and there is only one. Check 'group', or use the 'wild' scheme.");
+            throw RefusalException.NotEstimable(
+                "few-groups",
+                "The 'group' bootstrap draws whole groups, and there is only one. Check 'group', or use the 'wild' scheme."
+            );
         }
 
         if (options.Scheme == BootstrapScheme.Pairs && data.Groups.Count == data.RowCount)
         {
-            throw RefusalException.NotEstimable("small-groups", "The 'pairs' bootstrap draws rows within groups, and every group has one row. Use the 'group' or 'wild' scheme.");
+            throw RefusalException.NotEstimable(
+                "small-groups",
+                "The 'pairs' bootstrap draws rows within groups, and every group has one row. Use the 'group' or 'wild' scheme."
+            );
         }
 
         if (options.NeedsJackknife)
@@ -41,7 +48,9 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
     {
         RequireFeasible(fit.Data, options);
         workers.Expect(options.Replicates);
-        var jackknife = options.NeedsJackknife ? Jackknife.Refit(fit.Estimator, fit.Data, fit.Problem.Coefficients, workers) : null;
+        var jackknife = options.NeedsJackknife
+            ? Jackknife.Refit(fit.Estimator, fit.Data, fit.Problem.Coefficients, workers)
+            : null;
         var draws = new Matrix(options.Replicates, quantities.Length, zeroed: false);
         var pivots = new Matrix(Studentizes ? options.Replicates : 0, quantities.Length, zeroed: false);
         Replicate(draws, pivots, workers);
@@ -51,16 +60,16 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
         var estimates = new BootstrapEstimate[quantities.Length];
         double[][] covariance = [];
         (draws.Values.Length < FewDraws ? new Workers(1) : workers).Run(quantities.Length + 1, () => q =>
-        {
-            if (q < quantities.Length)
             {
-                estimates[q] = summary.Describe(quantities[q], draws.Column(q), pivots.Column(q));
-            }
-            else
-            {
-                covariance = BootstrapSummary.Covariance(draws, p).ToRows();
-            }
-        });
+                if (q < quantities.Length)
+                {
+                    estimates[q] = summary.Describe(quantities[q], draws.Column(q), pivots.Column(q));
+                }
+                else
+                {
+                    covariance = BootstrapSummary.Covariance(draws, p).ToRows();
+                }
+            });
 
         return new(draws)
         {
@@ -80,14 +89,16 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
         double[] estimates = Array.ConvertAll(quantities, quantity => quantity.Evaluate(fit.Problem.Coefficients, []));
 
         // Long enough that taking a piece costs nothing beside fitting it.
-        int pieceLength = Refitters.LaneMultiple * Math.Clamp(Math.Min(4000 / fit.Data.RowCount, options.Replicates / 256), 1, 64);
+        int pieceLength =
+            Refitters.LaneMultiple * Math.Clamp(Math.Min(4000 / fit.Data.RowCount, options.Replicates / 256), 1, 64);
         workers.Run((int)(((long)options.Replicates + pieceLength - 1) / pieceLength), () =>
         {
             var (lanes, fitBatch) = resampler.Open();
             double[] gradient = new double[Studentizes ? fit.Data.CoefficientCount : 0];
             return piece =>
             {
-                int start = piece * pieceLength, count = Math.Min(pieceLength, options.Replicates - start);
+                int start = piece * pieceLength,
+                    count = Math.Min(pieceLength, options.Replicates - start);
                 for (int first = start; first < start + count && !TooManyFailed(); first += lanes)
                 {
                     var refits = fitBatch(first);
@@ -105,7 +116,8 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
         {
             throw RefusalException.NotEstimable(
                 "bootstrap-failed",
-                $"More than 10% of the '{Phrases.Kebab(scheme)}' replicates could not be fitted. The 'wild' scheme with method 'empirical-bayes' keeps the design and rarely fails. A failed replicate said: {tally.FirstFailure}");
+                $"More than 10% of the '{Phrases.Kebab(scheme)}' replicates could not be fitted. The 'wild' scheme with method 'empirical-bayes' keeps the design and rarely fails. A failed replicate said: {tally.FirstFailure}"
+            );
         }
 
         void Record(IRefit refit, int replicate, Span<double> gradient)
@@ -113,7 +125,9 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
             bool fitted = tally.Add(refit, replicate);
             for (int q = 0; q < quantities.Length; q++)
             {
-                double value = draws[replicate, q] = fitted ? quantities[q].Evaluate(refit.Coefficients, gradient) : double.NaN;
+                double value = draws[replicate, q] = fitted
+                    ? quantities[q].Evaluate(refit.Coefficients, gradient)
+                    : double.NaN;
                 if (Studentizes)
                 {
                     double distance = Math.Abs(value - estimates[q]);
@@ -125,7 +139,9 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
 
     // An error a millionth of the distance is 0 but for rounding, and must not pass for a very large pivot.
     private static double Pivot(double distance, double variance) =>
-        variance > 1e-12 * distance * distance ? distance / Math.Sqrt(variance) : double.IsNaN(variance) ? double.NaN : double.PositiveInfinity;
+        variance > 1e-12 * distance * distance ? distance / Math.Sqrt(variance)
+        : double.IsNaN(variance) ? double.NaN
+        : double.PositiveInfinity;
 
     private IEnumerable<FitWarning> UndefinedWarnings(BootstrapEstimate[] estimates, Matrix draws)
     {
@@ -160,33 +176,56 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
     {
         if (tally.Failed > 0)
         {
-            yield return new("replicates-failed", $"{tally.Failed} of {options.Replicates} replicates could not be fitted and were left out, so the errors may be a little small. The first said: {tally.FirstFailure}");
+            yield return new(
+                "replicates-failed",
+                $"{tally.Failed} of {options.Replicates} replicates could not be fitted and were left out, so the errors may be a little small. The first said: {tally.FirstFailure}"
+            );
         }
 
         if (tally.NotConverged > 0.01 * options.Replicates)
         {
-            yield return new("not-converged", $"{tally.NotConverged} of {options.Replicates} replicates stopped before converging, and count as they stood. Raise 'maxIterations', or use method 'empirical-bayes'.");
+            yield return new(
+                "not-converged",
+                $"{tally.NotConverged} of {options.Replicates} replicates stopped before converging, and count as they stood. Raise 'maxIterations', or use method 'empirical-bayes'."
+            );
         }
 
         double enough = Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6));
         if (options.Replicates < enough)
         {
-            yield return new("few-replicates", $"{options.Replicates} replicates are too few to place the ends of an interval at this level. Use at least {Phrases.Count(enough)}.");
+            yield return new(
+                "few-replicates",
+                $"{options.Replicates} replicates are too few to place the ends of an interval at this level. Use at least {Phrases.Count(enough)}."
+            );
         }
 
-        if (fit.CovarianceType == CovarianceType.Model && scheme != BootstrapScheme.Group && !fit.Problem.IsPerfectFit && fit.RowsOfLeverageOne() is { Length: > 0 } exact)
+        if (
+            fit.CovarianceType == CovarianceType.Model
+            && scheme != BootstrapScheme.Group
+            && !fit.Problem.IsPerfectFit
+            && fit.RowsOfLeverageOne() is { Length: > 0 } exact
+        )
         {
-            yield return new("high-leverage", $"The leverage of {fit.Data.NameRows(exact)} is 1, so the bootstrap draws the error there with the other rows' variance. Add rows there.");
+            yield return new(
+                "high-leverage",
+                $"The leverage of {fit.Data.NameRows(exact)} is 1, so the bootstrap draws the error there with the other rows' variance. Add rows there."
+            );
         }
 
         if (scheme == BootstrapScheme.Pairs && fit.Data.RowCount < 10.0 * fit.Data.Groups.Count)
         {
-            yield return new("small-groups", "Drawing rows within groups of n loses 1/n of their variance, and these groups average under 10 rows, so 'pairs' may understate the errors. Use the 'wild' scheme.");
+            yield return new(
+                "small-groups",
+                "Drawing rows within groups of n loses 1/n of their variance, and these groups average under 10 rows, so 'pairs' may understate the errors. Use the 'wild' scheme."
+            );
         }
 
         if (scheme == BootstrapScheme.Group && fit.Data.Groups.Count < 10)
         {
-            yield return new("few-groups", $"{fit.Data.Groups.Count} groups are few to draw from, so the 'group' bootstrap is rough. Compare it with covariance 'jackknife'.");
+            yield return new(
+                "few-groups",
+                $"{fit.Data.Groups.Count} groups are few to draw from, so the 'group' bootstrap is rough. Compare it with covariance 'jackknife'."
+            );
         }
     }
 }

@@ -36,7 +36,11 @@ public enum BootstrapInterval
 public sealed class BootstrapOptions
 {
     /// <summary>The number of refits.</summary>
-    public int Replicates { get; init => field = Option.Between(value, 2, int.MaxValue, "replicates"); } = 2000;
+    public int Replicates
+    {
+        get;
+        init => field = Option.Between(value, 2, int.MaxValue, "replicates");
+    } = 2000;
 
     /// <summary>One seed gives the same bits at any thread count. If null, one is drawn and reported.</summary>
     public long? Seed { get; init; }

@@ -11,17 +11,24 @@ namespace Hwls.Core.Resampling;
 internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interval, Matrix? jackknife, int failed)
 {
     private readonly Covariance model = KnownWeightsCovariance.Model(fit.Problem);
-    private readonly Covariance? pivotCovariance = interval == BootstrapInterval.Studentized ? PivotCovariance(fit) : null;
-    private readonly RowInfluence? rowInfluence = interval == BootstrapInterval.Bca && jackknife is null ? new(fit) : null;
+    private readonly Covariance? pivotCovariance =
+        interval == BootstrapInterval.Studentized ? PivotCovariance(fit) : null;
+    private readonly RowInfluence? rowInfluence =
+        interval == BootstrapInterval.Bca && jackknife is null ? new(fit) : null;
 
     /// <summary>The covariance of the first p columns, over the replicates that did not fail.</summary>
     public static Matrix Covariance(Matrix draws, int p)
     {
         const int BlockRows = 256;
-        Matrix block = new(BlockRows, p), part = new(p, p), total = new(p, p);
-        double[] origin = new double[p], sums = new double[p], included = new double[BlockRows], work = new double[BlockRows];
+        Matrix block = new(BlockRows, p),
+            part = new(p, p),
+            total = new(p, p);
+        double[] origin = new double[p],
+            sums = new double[p],
+            included = new double[BlockRows],
+            work = new double[BlockRows];
         int count = 0;
-        for (int row = 0; row < draws.Rows;)
+        for (int row = 0; row < draws.Rows; )
         {
             Array.Clear(included);
             for (int length = 0; length < BlockRows && row < draws.Rows; row++)
@@ -63,7 +70,8 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
         using var rented = MemoryPool<double>.Shared.Rent(draws.Length);
         var scratch = rented.Memory.Span;
         double estimate = quantity.Evaluate(fit.Problem.Coefficients, gradient);
-        int count = 0, fitted = 0;
+        int count = 0,
+            fitted = 0;
         foreach (double draw in draws)
         {
             scratch[count] = draw - estimate;
@@ -85,9 +93,15 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
         var (below, above) = interval switch
         {
             _ when shifts.IsEmpty || level >= 1 => (double.NaN, double.NaN),
-            BootstrapInterval.Studentized when pivotCovariance is not null => Symmetric(OrderStatistics.Quantile(pivots[..fitted], level) * Math.Sqrt(pivotCovariance.Variance(gradient))),
+            BootstrapInterval.Studentized when pivotCovariance is not null => Symmetric(
+                OrderStatistics.Quantile(pivots[..fitted], level) * Math.Sqrt(pivotCovariance.Variance(gradient))
+            ),
             BootstrapInterval.Percentile => Quantiles(shifts, (1 - level) / 2, (1 + level) / 2),
-            BootstrapInterval.Bca when moments.Deviation > 0 => BiasCorrected(shifts, Acceleration(quantity, gradient), level),
+            BootstrapInterval.Bca when moments.Deviation > 0 => BiasCorrected(
+                shifts,
+                Acceleration(quantity, gradient),
+                level
+            ),
             _ => Symmetric(Tails.NormalQuantile((1 + level) / 2) * moments.Deviation),
         };
         return new(quantity.Name)
@@ -115,18 +129,27 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
     // The replicates' own kind of error is far too small where readings tie, or a series' top is one or two rows.
     private static Covariance PivotCovariance(FittedModel fit)
     {
-        bool borrows = !fit.Problem.IsPerfectFit && (fit.Errors.Ties is { Unresolved.Length: > 0 } || (fit.Errors.Between.IsSeries && fit.Design.RowLeverages().Max() > 1.0 / 3));
-        return (borrows ? new(fit.Fitter, CovarianceType.Corrected) : Covariances.ForPivots(fit.Fitter)).WithoutRefits(out _);
+        bool borrows =
+            !fit.Problem.IsPerfectFit
+            && (
+                fit.Errors.Ties is { Unresolved.Length: > 0 }
+                || (fit.Errors.Between.IsSeries && fit.Design.RowLeverages().Max() > 1.0 / 3)
+            );
+        return (borrows ? new(fit.Fitter, CovarianceType.Corrected) : Covariances.ForPivots(fit.Fitter)).WithoutRefits(
+            out _
+        );
     }
 
-    private static (double, double) Symmetric(double margin) => double.IsFinite(margin) ? (-margin, margin) : (double.NaN, double.NaN);
+    private static (double, double) Symmetric(double margin) =>
+        double.IsFinite(margin) ? (-margin, margin) : (double.NaN, double.NaN);
 
     private static (double, double) Quantiles(Span<double> shifts, double lower, double upper) =>
         (OrderStatistics.Quantile(shifts, lower), OrderStatistics.Quantile(shifts, upper));
 
     private double Acceleration(Target quantity, double[] gradient)
     {
-        double[] values = rowInfluence?.OfLeavingOut(gradient) ?? Array.ConvertAll(jackknife?.ToRows() ?? [], coefficients => quantity.Evaluate(coefficients, []));
+        double[] values = rowInfluence?.OfLeavingOut(gradient)
+            ?? Array.ConvertAll(jackknife?.ToRows() ?? [], coefficients => quantity.Evaluate(coefficients, []));
         var moments = Moments.Of(values);
         return moments.Deviation > 0 ? -moments.Skewness / (6 * Math.Sqrt(values.Length)) : 0;
     }
@@ -137,12 +160,17 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
         double below = 0;
         foreach (double shift in shifts)
         {
-            below += shift < 0 ? 1 : shift == 0 ? 0.5 : 0;
+            below +=
+                shift < 0 ? 1
+                : shift == 0 ? 0.5
+                : 0;
         }
 
-        double bias = Tails.NormalQuantile(below / shifts.Length), z = Tails.NormalQuantile((1 + level) / 2);
+        double bias = Tails.NormalQuantile(below / shifts.Length),
+            z = Tails.NormalQuantile((1 + level) / 2);
         return Quantiles(shifts, Adjusted(bias - z), Adjusted(bias + z));
 
-        double Adjusted(double point) => acceleration * point < 1 ? Tails.NormalCdf(bias + (point / (1 - (acceleration * point)))) : double.NaN;
+        double Adjusted(double point) =>
+            acceleration * point < 1 ? Tails.NormalCdf(bias + (point / (1 - (acceleration * point)))) : double.NaN;
     }
 }

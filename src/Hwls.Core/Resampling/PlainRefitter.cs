@@ -51,7 +51,10 @@ internal sealed class PlainRefitter(Estimator estimator, double[] truth, RefitNe
                 Fitter.Fit(truth);
             }
 
-            covariance = needs.Intervals is not null ? bound?.Covariances.Compute(estimator, alone) : needs.Studentizes ? bound?.Covariances.WithoutRefits(out _) : null;
+            covariance =
+                needs.Intervals is not null ? bound?.Covariances.Compute(estimator, alone)
+                : needs.Studentizes ? bound?.Covariances.WithoutRefits(out _)
+                : null;
             Failure = null;
         }
         catch (RefusalException refusal)

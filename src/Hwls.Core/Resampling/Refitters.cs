@@ -12,7 +12,8 @@ internal static class Refitters
 
     /// <summary>Whether the vectorised path serves: the default method, on a linear mean with few coefficients.</summary>
     public static bool UseLanes(Estimator estimator, DataSet data, RefitNeeds needs) =>
-        estimator.AsConstantPrior is not null && LaneDesign.Suits(data)
+        estimator.AsConstantPrior is not null
+        && LaneDesign.Suits(data)
         && needs.Intervals is null or CovarianceType.Corrected or CovarianceType.Asymptotic or CovarianceType.Model;
 
     /// <summary>Does what all threads can share, and returns the maker of each one's refitter.</summary>
@@ -21,7 +22,13 @@ internal static class Refitters
     /// <param name="truth">The coefficients to whose mean the errors are added.</param>
     /// <param name="variances">About what each group's errors will have, which only conditions the arithmetic.</param>
     /// <param name="needs">What each refit must give.</param>
-    public static Func<IErrorRefitter> Prepare(Estimator estimator, DataSet data, double[] truth, double[] variances, RefitNeeds needs)
+    public static Func<IErrorRefitter> Prepare(
+        Estimator estimator,
+        DataSet data,
+        double[] truth,
+        double[] variances,
+        RefitNeeds needs
+    )
     {
         if (estimator.AsConstantPrior is { } bayes && UseLanes(estimator, data, needs))
         {

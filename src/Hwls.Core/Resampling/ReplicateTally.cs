@@ -4,7 +4,8 @@ namespace Hwls.Core.Resampling;
 internal sealed class ReplicateTally
 {
     private readonly Lock gate = new();
-    private int failed, notConverged;
+    private int failed,
+        notConverged;
     private int firstFailed = int.MaxValue;
 
     public int Failed => Volatile.Read(ref failed);
@@ -30,7 +31,8 @@ internal sealed class ReplicateTally
         lock (gate)
         {
             failed++;
-            (firstFailed, FirstFailure) = replicate < firstFailed ? (replicate, failure.Message) : (firstFailed, FirstFailure);
+            (firstFailed, FirstFailure) =
+                replicate < firstFailed ? (replicate, failure.Message) : (firstFailed, FirstFailure);
         }
 
         return false;

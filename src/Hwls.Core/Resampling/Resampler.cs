@@ -50,7 +50,10 @@ internal sealed class Resampler
             groupsInOrder = [.. order.GroupBy(row => groupOfRow[row], (group, rows) => (group, rows.ToArray()))];
         }
 
-        createRefitter = pool.Length == 0 ? null : Refitters.Prepare(fit.Estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs);
+        createRefitter =
+            pool.Length == 0
+                ? null
+                : Refitters.Prepare(fit.Estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs);
     }
 
     /// <summary>A source of replicates for one thread.</summary>
@@ -95,16 +98,26 @@ internal sealed class Resampler
     private static int[] OrderByValue(FittedModel fit)
     {
         var data = fit.Data;
-        double[] means = new double[data.RowCount], groupSquares = new double[data.RowCount];
+        double[] means = new double[data.RowCount],
+            groupSquares = new double[data.RowCount];
         fit.Problem.Means(means);
         data.Groups.Spread(fit.GroupSquares, groupSquares);
-        return [.. Enumerable.Range(0, data.RowCount).OrderBy(row => data.Source.Response[data.SourceRows[row]]).ThenBy(row => means[row]).ThenBy(data.RootWeight).ThenBy(row => groupSquares[row])];
+        return
+        [
+            .. Enumerable
+                .Range(0, data.RowCount)
+                .OrderBy(row => data.Source.Response[data.SourceRows[row]])
+                .ThenBy(row => means[row])
+                .ThenBy(data.RootWeight)
+                .ThenBy(row => groupSquares[row]),
+        ];
     }
 
     // Davidian, section 11.4: centred, and rescaled to the variance σ̂² that has N − p degrees of freedom.
     private static (double[] Pool, double[] Scales) StandardisedResiduals(FittedModel fit)
     {
-        double[] pool = new double[fit.Data.RowCount], scales = new double[fit.Data.RowCount];
+        double[] pool = new double[fit.Data.RowCount],
+            scales = new double[fit.Data.RowCount];
         fit.Problem.Residuals(pool);
         fit.Problem.Groups.Spread(fit.Problem.Weights, scales);
         for (int row = 0; row < pool.Length; row++)
@@ -137,7 +150,9 @@ internal sealed class Resampler
         for (int rank = 0; rank < order.Length; rank++, signs >>= 1)
         {
             signs = rank % 64 == 0 ? random.NextBits() : signs;
-            errors[order[rank]] = BitConverter.UInt64BitsToDouble(BitConverter.DoubleToUInt64Bits(pool[order[rank]]) ^ (signs << 63));
+            errors[order[rank]] = BitConverter.UInt64BitsToDouble(
+                BitConverter.DoubleToUInt64Bits(pool[order[rank]]) ^ (signs << 63)
+            );
         }
 
         DrawNormals(ref random, silent.DrawnInWild, errors);
@@ -166,7 +181,10 @@ internal sealed class Resampler
             response[data.SourceRows[row]] += deviation * random.NextNormal() / data.RootWeight(row);
         }
 
-        return data.Source with { Response = response };
+        return data.Source with
+        {
+            Response = response,
+        };
     }
 
     private DataSet DrawRows(RandomStream random)

@@ -39,7 +39,8 @@ internal sealed class SilentRows
         var groups = fit.Problem.Groups;
         int[] groupOfRow = [.. groups.Sizes().SelectMany((size, group) => Enumerable.Repeat(group, size))];
         bool IsSilent(int row) => IsExact(row) || ties?.IsUnresolved(groupOfRow[row]) == true;
-        DrawnRow Drawn(int row) => new(row, Math.Sqrt(IsSilent(row) ? Borrowed(row, groupOfRow[row]) : Blended(row, groupOfRow[row])));
+        DrawnRow Drawn(int row) =>
+            new(row, Math.Sqrt(IsSilent(row) ? Borrowed(row, groupOfRow[row]) : Blended(row, groupOfRow[row])));
         Rows = [.. order.Where(IsSilent).Select(Drawn)];
         DrawnInWild = [.. order.Where(row => IsSilent(row) || leverages[row] >= FewRowsLeverage).Select(Drawn)];
     }
@@ -59,7 +60,9 @@ internal sealed class SilentRows
     {
         var errors = fit.Errors;
         double working = errors.Between.Variances[group] * (errors.Within?.Shares[row] ?? 1);
-        return errors.Ties?.IsUnresolved(group) == true ? Math.Max(working, errors.Ties.SharedVariance(group)) : working;
+        return errors.Ties?.IsUnresolved(group) == true
+            ? Math.Max(working, errors.Ties.SharedVariance(group))
+            : working;
     }
 
     // Replicates pool their residuals. A lone standard of a series borrows, as it does in the corrected covariance.

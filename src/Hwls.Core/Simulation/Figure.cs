@@ -7,31 +7,43 @@ internal readonly record struct Figure(double Value, double Error)
 
     public Figure SquareRoot() => new(Math.Sqrt(Value), Value == 0 ? 0 : Error / (2 * Math.Sqrt(Value)));
 
-    public Figure Over(Figure divisor) => new(Value / divisor.Value, double.Hypot(Error, Value * divisor.Error / divisor.Value) / divisor.Value);
+    public Figure Over(Figure divisor) =>
+        new(Value / divisor.Value, double.Hypot(Error, Value * divisor.Error / divisor.Value) / divisor.Value);
 }
 
 /// <summary>The sums behind a mean and its standard error.</summary>
 internal struct RunningMean
 {
-    private double count, sum, squares;
+    private double count,
+        sum,
+        squares;
 
-    public readonly Figure Figure => new(sum / count, Math.Sqrt(Math.Max(0, squares - (sum * sum / count)) / (count * (count - 1))));
+    public readonly Figure Figure =>
+        new(sum / count, Math.Sqrt(Math.Max(0, squares - (sum * sum / count)) / (count * (count - 1))));
 
     public void Add(double value) => (count, sum, squares) = (count + 1, sum + value, squares + (value * value));
 
-    public void Add(RunningMean other) => (count, sum, squares) = (count + other.count, sum + other.sum, squares + other.squares);
+    public void Add(RunningMean other) =>
+        (count, sum, squares) = (count + other.count, sum + other.sum, squares + other.squares);
 }
 
 /// <summary>How far an estimate falls from the truth, and how often its interval covers. Values are added in the truth's natural unit.</summary>
 internal struct Accuracy
 {
-    private RunningMean error, squaredError, covered, width;
+    private RunningMean error,
+        squaredError,
+        covered,
+        width;
 
     public readonly Figure Bias => error.Figure;
 
     public readonly Figure Rmse => squaredError.Figure.SquareRoot();
 
-    public readonly Figure Variance => squaredError.Figure with { Value = squaredError.Figure.Value - (Bias.Value * Bias.Value) };
+    public readonly Figure Variance =>
+        squaredError.Figure with
+        {
+            Value = squaredError.Figure.Value - (Bias.Value * Bias.Value),
+        };
 
     public readonly Figure Coverage => covered.Figure;
 

@@ -5,7 +5,8 @@ namespace Hwls.Core.Simulation;
 /// <summary>A distribution of errors with mean 0 and variance 1.</summary>
 internal sealed class ErrorLaw
 {
-    private readonly double? shape, df;
+    private readonly double? shape,
+        df;
 
     private ErrorLaw(double? shape, double? df) => (this.shape, this.df) = (shape, df);
 
@@ -16,16 +17,21 @@ internal sealed class ErrorLaw
 
     public static ErrorLaw StudentT(double df)
     {
-        RefusalException.RequireOption(df is > 2 and <= 1e9, "df", "above 2, so that the errors have a variance, and at most 1e9");
+        RefusalException.RequireOption(
+            df is > 2 and <= 1e9,
+            "df",
+            "above 2, so that the errors have a variance, and at most 1e9"
+        );
         return new(null, df);
     }
 
-    public double Draw(ref RandomStream random) => (shape, df) switch
-    {
-        ({ } alpha, _) => (random.NextGamma(alpha) - alpha) / Math.Sqrt(alpha),
-        (_, { } nu) => random.NextNormal() * Math.Sqrt((nu - 2) / nu / random.NextMeanSquare(nu)),
-        _ => random.NextNormal(),
-    };
+    public double Draw(ref RandomStream random) =>
+        (shape, df) switch
+        {
+            ({ } alpha, _) => (random.NextGamma(alpha) - alpha) / Math.Sqrt(alpha),
+            (_, { } nu) => random.NextNormal() * Math.Sqrt((nu - 2) / nu / random.NextMeanSquare(nu)),
+            _ => random.NextNormal(),
+        };
 }
 
 /// <summary>The groups' true variances: fixed, or τ_i over an independent χ²_γ/γ in each replicate (Hooper (3.1)).</summary>
@@ -42,20 +48,38 @@ internal sealed class VarianceLaw
 
     public static VarianceLaw Fixed(DataSet design, IReadOnlyList<double> values)
     {
-        RefusalException.RequireOption(values.Count == design.Groups.Count, "variances.values", $"one variance for each of the {design.Groups.Count} groups, not {values.Count}");
+        RefusalException.RequireOption(
+            values.Count == design.Groups.Count,
+            "variances.values",
+            $"one variance for each of the {design.Groups.Count} groups, not {values.Count}"
+        );
         return new([.. values.Select(value => Option.Between(value, 1e-100, 1e100, "variances.values"))], null);
     }
 
     /// <summary>τ = scale × mean^meanPower, with each group's true mean.</summary>
-    public static VarianceLaw InverseGamma(DataSet design, double[] coefficients, double gamma, double scale = 1, double meanPower = 0)
+    public static VarianceLaw InverseGamma(
+        DataSet design,
+        double[] coefficients,
+        double gamma,
+        double scale = 1,
+        double meanPower = 0
+    )
     {
         Option.Between(scale, 1e-100, 1e100, "variances.scale");
         double[] scales = new double[design.Groups.Count];
         design.Groups.Average(design.MeansAt(coefficients), scales);
-        scales = Array.ConvertAll(scales, mean => meanPower == 0 ? scale : mean > 0 ? scale * Math.Pow(mean, meanPower) : double.NaN);
-        if (Enumerable.Range(0, scales.Length).Where(i => scales[i] is not (>= 1e-100 and <= 1e100)).ToArray() is { Length: > 0 } unusable)
+        scales = Array.ConvertAll(scales, mean => meanPower == 0 ? scale
+            : mean > 0 ? scale * Math.Pow(mean, meanPower)
+            : double.NaN);
+        if (
+            Enumerable.Range(0, scales.Length).Where(i => scales[i] is not (>= 1e-100 and <= 1e100)).ToArray() is
+            { Length: > 0 } unusable
+        )
         {
-            throw RefusalException.NotEstimable("mean-not-positive", $"'meanPower' gives no usable variance for {design.NameGroups(unusable)}. Choose 'coefficients' that make every mean positive, and a milder power.");
+            throw RefusalException.NotEstimable(
+                "mean-not-positive",
+                $"'meanPower' gives no usable variance for {design.NameGroups(unusable)}. Choose 'coefficients' that make every mean positive, and a milder power."
+            );
         }
 
         return new(scales, Option.Between(gamma, 0.1, 1e9, "variances.gamma"));

@@ -10,13 +10,21 @@ internal sealed record SimulationPlan(DataSet Design, double[] Coefficients, Var
 {
     public ErrorLaw Errors { get; init; } = ErrorLaw.Normal;
 
-    public int Replicates { get; init => field = Option.Between(value, 2, int.MaxValue, "replicates"); } = 2000;
+    public int Replicates
+    {
+        get;
+        init => field = Option.Between(value, 2, int.MaxValue, "replicates");
+    } = 2000;
 
     public IReadOnlyList<Estimator> Estimators { get; init; } = [];
 
     public CovarianceType Covariance { get; init; }
 
-    public double Level { get; init => field = Option.Level(value); } = 0.95;
+    public double Level
+    {
+        get;
+        init => field = Option.Level(value);
+    } = 0.95;
 
     public IReadOnlyList<VarianceEstimate> VarianceEstimates { get; init; } = [];
 

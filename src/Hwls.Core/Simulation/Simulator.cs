@@ -32,18 +32,27 @@ internal sealed class Simulator
             position[design.SourceRows[row]] = row;
         }
 
-        arranged = [.. plan.Estimators.Select(estimator => estimator.Arrange(design).Data is var data && data == design
-            ? (estimator, data, null)
-            : (estimator, data, Array.ConvertAll(data.SourceRows, row => position[row])))];
+        arranged =
+        [
+            .. plan.Estimators.Select(estimator =>
+                estimator.Arrange(design).Data is var data && data == design
+                    ? (estimator, data, null)
+                    : (estimator, data, Array.ConvertAll(data.SourceRows, row => position[row]))
+            ),
+        ];
         Array.ForEach(arranged, each => each.Estimator.CreateFitter(each.Data));
     }
 
     public SimulationResult Run(Workers workers)
     {
-        int p = units.Length, k = plan.Design.Groups.Count, batches = (int)(((long)plan.Replicates + Batch - 1) / Batch);
+        int p = units.Length,
+            k = plan.Design.Groups.Count,
+            batches = (int)(((long)plan.Replicates + Batch - 1) / Batch);
         int runCount = Math.Min(batches, Math.Clamp(200_000 / (1 + (plan.VarianceEstimates.Count * k)), 2, 64));
         var runs = new (Tally[] Estimators, Tally[] Variances, RunningMean[] Best)[runCount];
-        var makers = Array.ConvertAll(arranged, each => Refitters.Prepare(each.Estimator, each.Data, plan.Coefficients, plan.Variances.Scales, new(plan.Covariance)));
+        var makers = Array.ConvertAll(arranged, each =>
+            Refitters.Prepare(each.Estimator, each.Data, plan.Coefficients, plan.Variances.Scales, new(plan.Covariance))
+        );
         workers.Expect(plan.Replicates);
         workers.Run(runCount, () =>
         {
@@ -51,11 +60,18 @@ internal sealed class Simulator
             var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
             var best = new WhitenedDesign(trueDesign);
             var errors = new Matrix(plan.Design.RowCount, Batch);
-            double[] variances = new double[k], weights = new double[k], bestVariances = new double[p], reordered = new double[errors.Rows];
+            double[] variances = new double[k],
+                weights = new double[k],
+                bestVariances = new double[p],
+                reordered = new double[errors.Rows];
             BestVariances(best, plan.Variances.Scales, weights, bestVariances);
             return run =>
             {
-                var sums = runs[run] = ([.. arranged.Select(_ => new Tally(p))], [.. plan.VarianceEstimates.Select(_ => new Tally(k + p))], new RunningMean[p]);
+                var sums = runs[run] = (
+                    [.. arranged.Select(_ => new Tally(p))],
+                    [.. plan.VarianceEstimates.Select(_ => new Tally(k + p))],
+                    new RunningMean[p]
+                );
                 for (long batch = (long)batches * run / runCount; batch < (long)batches * (run + 1) / runCount; batch++)
                 {
                     int count = (int)Math.Min(Batch, plan.Replicates - (batch * Batch));
@@ -91,13 +107,28 @@ internal sealed class Simulator
         }
 
         return new(
-            [.. plan.Estimators.Select((estimator, e) => Describe(estimator, Total(runs.Select(run => run.Estimators[e])), bestMeans))],
-            [.. plan.VarianceEstimates.Select((estimate, v) => VarianceStudy.Describe(plan, units, estimate, Total(runs.Select(run => run.Variances[v]))))]);
+            [
+                .. plan.Estimators.Select(
+                    (estimator, e) => Describe(estimator, Total(runs.Select(run => run.Estimators[e])), bestMeans)
+                ),
+            ],
+            [
+                .. plan.VarianceEstimates.Select(
+                    (estimate, v) =>
+                        VarianceStudy.Describe(plan, units, estimate, Total(runs.Select(run => run.Variances[v])))
+                ),
+            ]
+        );
     }
 
     private static Tally Total(IEnumerable<Tally> runs) => runs.Aggregate((total, later) => total.Add(later));
 
-    private static void BestVariances(WhitenedDesign design, ReadOnlySpan<double> variances, Span<double> weights, Span<double> result)
+    private static void BestVariances(
+        WhitenedDesign design,
+        ReadOnlySpan<double> variances,
+        Span<double> weights,
+        Span<double> result
+    )
     {
         for (int i = 0; i < weights.Length; i++)
         {
@@ -107,7 +138,14 @@ internal sealed class Simulator
         design.Reweight(weights).ToCoefficients.SquaredRowNorms(result);
     }
 
-    private void FitBatch(IErrorRefitter refitter, Matrix errors, int count, int[]? order, double[] reordered, Tally tally)
+    private void FitBatch(
+        IErrorRefitter refitter,
+        Matrix errors,
+        int count,
+        int[]? order,
+        double[] reordered,
+        Tally tally
+    )
     {
         for (int first = 0; first < count; first += refitter.Lanes)
         {
@@ -146,17 +184,35 @@ internal sealed class Simulator
             contrast[j] = 1 / units[j];
             double error = (refit.Coefficients[j] - plan.Coefficients[j]) / units[j];
             tally.Accuracies[j].AddError(error);
-            tally.Accuracies[j].AddInterval(error, Tails.CriticalT(plan.Level, refit.Df(contrast)) * Math.Sqrt(refit.Variance(contrast)));
+            tally
+                .Accuracies[j]
+                .AddInterval(
+                    error,
+                    Tails.CriticalT(plan.Level, refit.Df(contrast)) * Math.Sqrt(refit.Variance(contrast))
+                );
             contrast[j] = 0;
         }
     }
 
-    private EstimatorPerformance Describe(Estimator estimator, Tally tally, RunningMean[] best) => new(
-        estimator.Method,
-        tally.Failed,
-        tally.NotConverged,
-        tally.FirstFailure,
-        [.. tally.StepCounts],
-        [.. tally.Accuracies.Select((accuracy, j) => new CoefficientPerformance(
-            plan.Design.CoefficientNames[j], accuracy.Bias.Times(units[j]), accuracy.Rmse.Times(units[j]), accuracy.Variance.Over(best[j].Figure), accuracy.Coverage, accuracy.Width.Times(units[j])))]);
+    private EstimatorPerformance Describe(Estimator estimator, Tally tally, RunningMean[] best) =>
+        new(
+            estimator.Method,
+            tally.Failed,
+            tally.NotConverged,
+            tally.FirstFailure,
+            [.. tally.StepCounts],
+            [
+                .. tally.Accuracies.Select(
+                    (accuracy, j) =>
+                        new CoefficientPerformance(
+                            plan.Design.CoefficientNames[j],
+                            accuracy.Bias.Times(units[j]),
+                            accuracy.Rmse.Times(units[j]),
+                            accuracy.Variance.Over(best[j].Figure),
+                            accuracy.Coverage,
+                            accuracy.Width.Times(units[j])
+                        )
+                ),
+            ]
+        );
 }

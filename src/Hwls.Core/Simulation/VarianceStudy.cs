@@ -8,14 +8,23 @@ namespace Hwls.Core.Simulation;
 internal sealed class VarianceStudy(SimulationPlan plan, double[] units)
 {
     private readonly ResidualSummary summary = new(WeightedProblem.For(plan.Design));
-    private readonly GroupVariances[] estimators = [.. plan.VarianceEstimates.Select(kind => GroupVariances.Create(kind, plan.VarianceOptions))];
+    private readonly GroupVariances[] estimators =
+    [
+        .. plan.VarianceEstimates.Select(kind => GroupVariances.Create(kind, plan.VarianceOptions)),
+    ];
     private readonly double[] estimates = new double[plan.Design.Groups.Count];
     private readonly double critical = Tails.CriticalT(plan.Level, double.PositiveInfinity);
 
-    public static VariancePerformance Describe(SimulationPlan plan, double[] units, VarianceEstimate estimate, Tally tally)
+    public static VariancePerformance Describe(
+        SimulationPlan plan,
+        double[] units,
+        VarianceEstimate estimate,
+        Tally tally
+    )
     {
         double[] scales = plan.Variances.Scales;
-        Accuracy[] groups = tally.Accuracies[..scales.Length], coefficients = tally.Accuracies[scales.Length..];
+        Accuracy[] groups = tally.Accuracies[..scales.Length],
+            coefficients = tally.Accuracies[scales.Length..];
         return new(
             estimate,
             tally.Failed,
@@ -25,7 +34,8 @@ internal sealed class VarianceStudy(SimulationPlan plan, double[] units)
             [.. coefficients.Select((coefficient, j) => coefficient.Bias.Times(units[j] * units[j]))],
             [.. coefficients.Select((coefficient, j) => coefficient.Rmse.Times(units[j] * units[j]))],
             [.. coefficients.Select(coefficient => coefficient.Coverage)],
-            [.. coefficients.Select((coefficient, j) => coefficient.Width.Times(units[j]))]);
+            [.. coefficients.Select((coefficient, j) => coefficient.Width.Times(units[j]))]
+        );
     }
 
     public void Add(ReadOnlySpan<double> variances, ReadOnlySpan<double> errors, Tally[] tallies)
@@ -70,7 +80,11 @@ internal sealed class VarianceStudy(SimulationPlan plan, double[] units)
             contrast[j] = 1 / units[j];
             double variance = covariance.Variance(contrast);
             accuracies[estimates.Length + j].AddError(variance - truth.Variance(contrast));
-            accuracies[estimates.Length + j].AddInterval((summary.Problem.Coefficients[j] - plan.Coefficients[j]) / units[j], critical * Math.Sqrt(variance));
+            accuracies[estimates.Length + j]
+                .AddInterval(
+                    (summary.Problem.Coefficients[j] - plan.Coefficients[j]) / units[j],
+                    critical * Math.Sqrt(variance)
+                );
             contrast[j] = 0;
         }
     }

@@ -17,7 +17,10 @@ internal sealed class Efficiency(int groupSize, double gamma)
 
     public double FullerRao => AfterSteps(1);
 
-    public double MaximumLikelihood => n > 2 ? n / (n - 2) : n == 1 ? Ols : double.PositiveInfinity;
+    public double MaximumLikelihood =>
+        n > 2 ? n / (n - 2)
+        : n == 1 ? Ols
+        : double.PositiveInfinity;
 
     public double EmpiricalBayes => 1 + (2 / (n + df));
 
@@ -26,5 +29,7 @@ internal sealed class Efficiency(int groupSize, double gamma)
 
     // In groups of 1 or 2 the few rows nearest the OLS fit take nearly all the weight, so a step moves it by less than its error.
     public double AfterSteps(int steps) =>
-        steps == 0 || n <= 2 || df <= 2 ? Ols : (StepTheory.Phi(steps, n) * (n - 2) / n) + (StepTheory.Psi(steps, n) * Ols);
+        steps == 0 || n <= 2 || df <= 2
+            ? Ols
+            : (StepTheory.Phi(steps, n) * (n - 2) / n) + (StepTheory.Psi(steps, n) * Ols);
 }

@@ -21,7 +21,11 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
     /// <summary>ξ₀ of (2.21) for standardised gamma errors over √(χ²_γ/γ), as in Jiang's section 2.3.</summary>
     public Figure Xi0(long seed)
     {
-        double pull = 0, slope = 0, pulls = 0, slopes = 0, products = 0;
+        double pull = 0,
+            slope = 0,
+            pulls = 0,
+            slopes = 0,
+            products = 0;
         Figure ratio = default;
         for (int round = 0; round < MostRounds && (round < 2 || ratio.Error > WantedError); round++)
         {
@@ -29,7 +33,9 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
             var random = new RandomStream(seed, round);
             for (int draw = 0; draw < ErrorsPerRound / size; draw++)
             {
-                double scale = 1 / Math.Sqrt(Math.Max(random.NextMeanSquare(df), 1e-200)), sum = 0, squares = 0;
+                double scale = 1 / Math.Sqrt(Math.Max(random.NextMeanSquare(df), 1e-200)),
+                    sum = 0,
+                    squares = 0;
                 for (int j = 0; j < size; j++)
                 {
                     double error = scale * law.Draw(ref random);
@@ -37,7 +43,13 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
                 }
 
                 var (a, b) = Terms(size, df, sum, squares);
-                (pull, slope, pulls, slopes, products) = (pull + a, slope + b, pulls + (a * a), slopes + (b * b), products + (a * b));
+                (pull, slope, pulls, slopes, products) = (
+                    pull + a,
+                    slope + b,
+                    pulls + (a * a),
+                    slopes + (b * b),
+                    products + (a * b)
+                );
             }
 
             double xi = pull / slope;
@@ -57,7 +69,10 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
     /// <summary>a of (2.23): the regression of √τ on the design, with weights 1/τ. Rows are given with their own τ.</summary>
     public static double[] Direction(Design design, ReadOnlySpan<double> rowScales)
     {
-        double[] roots = new double[rowScales.Length], reciprocals = new double[rowScales.Length], inBasis = new double[design.Basis.Rows], direction = new double[inBasis.Length];
+        double[] roots = new double[rowScales.Length],
+            reciprocals = new double[rowScales.Length],
+            inBasis = new double[design.Basis.Rows],
+            direction = new double[inBasis.Length];
         for (int row = 0; row < roots.Length; row++)
         {
             roots[row] = Math.Sqrt(rowScales[row]);
@@ -74,8 +89,16 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
     /// <summary>a for a design given as one row of predictors to a group.</summary>
     public static double[] Direction(IReadOnlyList<IReadOnlyList<double>> rows, IReadOnlyList<double> scales)
     {
-        RefusalException.RequireOption(rows.Count > 0 && rows[0].Count > 0 && rows.All(row => row.Count == rows[0].Count), "design", "rows of equal length, one to a group, such as [[1, 0], [1, 5]]");
-        RefusalException.RequireOption(scales.Count == rows.Count, "tau", $"one value for each of the design's {rows.Count} rows");
+        RefusalException.RequireOption(
+            rows.Count > 0 && rows[0].Count > 0 && rows.All(row => row.Count == rows[0].Count),
+            "design",
+            "rows of equal length, one to a group, such as [[1, 0], [1, 5]]"
+        );
+        RefusalException.RequireOption(
+            scales.Count == rows.Count,
+            "tau",
+            $"one value for each of the design's {rows.Count} rows"
+        );
         var predictors = new Matrix(rows.Count, rows[0].Count);
         for (int i = 0; i < predictors.Rows; i++)
         {
@@ -85,7 +108,11 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
             }
         }
 
-        var design = new Design(predictors, Partition.Singletons(rows.Count), [.. Enumerable.Range(1, predictors.Columns).Select(j => $"design column {j}")]);
+        var design = new Design(
+            predictors,
+            Partition.Singletons(rows.Count),
+            [.. Enumerable.Range(1, predictors.Columns).Select(j => $"design column {j}")]
+        );
         return Direction(design, [.. scales.Select(scale => Option.Between(scale, 1e-100, 1e100, "tau"))]);
     }
 }

@@ -3,22 +3,24 @@ namespace Hwls.Core.Variances;
 /// <summary>One way to estimate every group's variance. An instance keeps buffers and serves one problem.</summary>
 internal abstract class GroupVariances
 {
-    public static GroupVariances Create(VarianceEstimate kind, VarianceOptions options) => kind switch
-    {
-        VarianceEstimate.Sample => new SampleVariances(),
-        VarianceEstimate.AverageSquaredResidual => new AverageSquaredResiduals(),
-        VarianceEstimate.Minque => new Minque(),
-        VarianceEstimate.Bayes => new GibbsVariances(options),
-        _ => new ResamplingBayesVariances(options, kind == VarianceEstimate.RebeWeighted),
-    };
+    public static GroupVariances Create(VarianceEstimate kind, VarianceOptions options) =>
+        kind switch
+        {
+            VarianceEstimate.Sample => new SampleVariances(),
+            VarianceEstimate.AverageSquaredResidual => new AverageSquaredResiduals(),
+            VarianceEstimate.Minque => new Minque(),
+            VarianceEstimate.Bayes => new GibbsVariances(options),
+            _ => new ResamplingBayesVariances(options, kind == VarianceEstimate.RebeWeighted),
+        };
 
     /// <summary>About how many passes over the group summaries one estimate costs.</summary>
-    public static double TypicalPasses(VarianceEstimate kind, VarianceOptions options) => kind switch
-    {
-        VarianceEstimate.Bayes => 3.0 * options.Draws,
-        VarianceEstimate.Minque => 30,
-        _ => 2,
-    };
+    public static double TypicalPasses(VarianceEstimate kind, VarianceOptions options) =>
+        kind switch
+        {
+            VarianceEstimate.Bayes => 3.0 * options.Draws,
+            VarianceEstimate.Minque => 30,
+            _ => 2,
+        };
 
     /// <summary>Fills in the estimates; NaN marks a group that has none.</summary>
     public abstract void Estimate(ResidualSummary fit, Span<double> variances);
@@ -33,8 +35,14 @@ internal abstract class GroupVariances
             for (int i = 0; i < variances.Length; i++)
             {
                 int df = fit.Groups.Size(i) - fit.Design.Design.SummaryRows.Size(i);
-                bool vanishes = fit.Problem.IsVanishing(i, fit.Remainders[i] / fit.Problem.Weights[i] / fit.Groups.Size(i));
-                variances[i] = df == 0 ? double.NaN : vanishes ? 0 : fit.Remainders[i] / df;
+                bool vanishes = fit.Problem.IsVanishing(
+                    i,
+                    fit.Remainders[i] / fit.Problem.Weights[i] / fit.Groups.Size(i)
+                );
+                variances[i] =
+                    df == 0 ? double.NaN
+                    : vanishes ? 0
+                    : fit.Remainders[i] / df;
             }
         }
 

@@ -31,7 +31,8 @@ internal sealed class ResamplingBayesVariances(VarianceOptions options, bool wei
         }
     }
 
-    public override double Slope(ResidualSummary fit, int group) => fit.Design.IsSaturated(group) ? 0 : (1 - Shrinkage(fit, group)) / fit.ResidualDf(group);
+    public override double Slope(ResidualSummary fit, int group) =>
+        fit.Design.IsSaturated(group) ? 0 : (1 - Shrinkage(fit, group)) / fit.ResidualDf(group);
 
     // λ_i h_i.
     private double Shrinkage(ResidualSummary fit, int group)

@@ -5,7 +5,12 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Variances;
 
 /// <summary>One estimate of every group's variance, with the OLS errors that it implies. NaN marks what is undefined.</summary>
-internal sealed record VarianceResult(double[] Variances, double[]? MonteCarloErrors, IReadOnlyList<Estimate> Coefficients, IReadOnlyList<FitWarning> Warnings);
+internal sealed record VarianceResult(
+    double[] Variances,
+    double[]? MonteCarloErrors,
+    IReadOnlyList<Estimate> Coefficients,
+    IReadOnlyList<FitWarning> Warnings
+);
 
 /// <summary>The variance estimates of one OLS fit.</summary>
 internal sealed class VarianceComparison
@@ -27,7 +32,12 @@ internal sealed class VarianceComparison
     {
         var core = new Matrix(fit.Design.Order, fit.Design.Order);
         fit.Design.CrossProduct(fit.Design.Summaries, variances, core);
-        return new FixedDfCovariance(CovarianceType.Asymptotic, fit.Design.ToCoefficients, core, double.PositiveInfinity);
+        return new FixedDfCovariance(
+            CovarianceType.Asymptotic,
+            fit.Design.ToCoefficients,
+            core,
+            double.PositiveInfinity
+        );
     }
 
     public VarianceResult Compute(VarianceEstimate kind, VarianceOptions options, double level)
@@ -37,20 +47,46 @@ internal sealed class VarianceComparison
         double[] variances = new double[data.Groups.Count];
         estimator.Estimate(summary, variances);
         var covariance = OlsCovariance(summary, variances);
-        Estimate[] coefficients = [.. Target.Coefficients(data).Select(target => covariance.Infer(target, summary.Problem.Coefficients, level))];
+        Estimate[] coefficients =
+        [
+            .. Target
+                .Coefficients(data)
+                .Select(target => covariance.Infer(target, summary.Problem.Coefficients, level)),
+        ];
 
         List<FitWarning> warnings = [];
-        Warn(i => double.IsNaN(variances[i]), "variance-undefined", "is null for {0}, with no residual degrees of freedom of its own, and so are its errors. Use 'rebe-bootstrap'.");
-        Warn(i => variances[i] < 0, "negative-variance", "is negative for {0}; an error whose variance comes out negative is null. Use 'rebe-bootstrap', which is never negative.");
-        Warn(i => variances[i] == 0 && !IsPerfectFit, "zero-variance", "is 0 for {0}, so it cannot give a weight. Use 'rebe-bootstrap'.");
-        Warn(i => estimator is ResamplingBayesVariances && summary.Design.IsSaturated(i), "high-leverage", "is the pooled variance for {0}, which the model fits exactly. Add rows there to estimate it.");
+        Warn(
+            i => double.IsNaN(variances[i]),
+            "variance-undefined",
+            "is null for {0}, with no residual degrees of freedom of its own, and so are its errors. Use 'rebe-bootstrap'."
+        );
+        Warn(
+            i => variances[i] < 0,
+            "negative-variance",
+            "is negative for {0}; an error whose variance comes out negative is null. Use 'rebe-bootstrap', which is never negative."
+        );
+        Warn(
+            i => variances[i] == 0 && !IsPerfectFit,
+            "zero-variance",
+            "is 0 for {0}, so it cannot give a weight. Use 'rebe-bootstrap'."
+        );
+        Warn(
+            i => estimator is ResamplingBayesVariances && summary.Design.IsSaturated(i),
+            "high-leverage",
+            "is the pooled variance for {0}, which the model fits exactly. Add rows there to estimate it."
+        );
         return new(variances, (estimator as GibbsVariances)?.MonteCarloErrors, coefficients, warnings);
 
         void Warn(Func<int, bool> affects, string code, string message)
         {
             if (Enumerable.Range(0, variances.Length).Where(affects).ToArray() is { Length: > 0 } groups)
             {
-                warnings.Add(new(code, $"Estimate '{Phrases.Kebab(kind)}' {message.Replace("{0}", data.NameGroups(groups), StringComparison.Ordinal)}"));
+                warnings.Add(
+                    new(
+                        code,
+                        $"Estimate '{Phrases.Kebab(kind)}' {message.Replace("{0}", data.NameGroups(groups), StringComparison.Ordinal)}"
+                    )
+                );
             }
         }
     }

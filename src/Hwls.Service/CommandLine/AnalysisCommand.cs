@@ -14,11 +14,31 @@ internal sealed class AnalysisCommand : Command
 
     private readonly Operation operation;
     private readonly Dictionary<QueryOption, Option<string>> flags = [];
-    private readonly Argument<string> data = new("file") { Description = "The data: CSV, TSV, space-separated text or xlsx, plain or gzipped; - for standard input.", Arity = ArgumentArity.ZeroOrOne };
-    private readonly Argument<string> formula = new("formula") { Description = """The model in R's notation, in quotes, such as "y ~ x".""", Arity = ArgumentArity.ZeroOrOne };
-    private readonly Option<string> request = new("--request") { Description = "A JSON file with any other fields of the API's request; - for standard input.", HelpName = "file" };
-    private readonly Option<string> format = new("--format") { Description = "Default text, or what the name of --output ends in.", HelpName = "text|json|html" };
-    private readonly Option<string> output = new("--output", "-o") { Description = "Write to this file, and not to standard output.", HelpName = "file" };
+    private readonly Argument<string> data = new("file")
+    {
+        Description = "The data: CSV, TSV, space-separated text or xlsx, plain or gzipped; - for standard input.",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private readonly Argument<string> formula = new("formula")
+    {
+        Description = """The model in R's notation, in quotes, such as "y ~ x".""",
+        Arity = ArgumentArity.ZeroOrOne,
+    };
+    private readonly Option<string> request = new("--request")
+    {
+        Description = "A JSON file with any other fields of the API's request; - for standard input.",
+        HelpName = "file",
+    };
+    private readonly Option<string> format = new("--format")
+    {
+        Description = "Default text, or what the name of --output ends in.",
+        HelpName = "text|json|html",
+    };
+    private readonly Option<string> output = new("--output", "-o")
+    {
+        Description = "Write to this file, and not to standard output.",
+        HelpName = "file",
+    };
 
     public AnalysisCommand(ComputeRoute route)
         : base(route.Name, route.Summary)
@@ -48,7 +68,11 @@ internal sealed class AnalysisCommand : Command
     {
         try
         {
-            var destination = new Destination(given.GetValue(output), given.GetValue(format), [given.GetValue(data), given.GetValue(request)]);
+            var destination = new Destination(
+                given.GetValue(output),
+                given.GetValue(format),
+                [given.GetValue(data), given.GetValue(request)]
+            );
             var resources = new Resources();
             var computation = operation.Prepare(Read(given, resources, cancellation), resources, cancellation);
             destination.Write(Compute(computation, destination.Format, cancellation));
@@ -69,7 +93,13 @@ internal sealed class AnalysisCommand : Command
         }
         catch (OutOfMemoryException)
         {
-            return Refuse(Problems.Create(413, "memory-exceeded", "There is not enough memory. Use fewer rows, terms or replicates."));
+            return Refuse(
+                Problems.Create(
+                    413,
+                    "memory-exceeded",
+                    "There is not enough memory. Use fewer rows, terms or replicates."
+                )
+            );
         }
     }
 
@@ -82,7 +112,9 @@ internal sealed class AnalysisCommand : Command
     private Submission Read(ParseResult given, Resources resources, CancellationToken cancellation)
     {
         var (json, file) = Inputs.Read(given.GetValue(request), given.GetValue(data), resources, cancellation);
-        var values = flags.Select(flag => (Option: flag.Key, Value: given.GetValue(flag.Value))).Append((new("formula"), given.GetValue(formula)));
+        var values = flags
+            .Select(flag => (Option: flag.Key, Value: given.GetValue(flag.Value)))
+            .Append((new("formula"), given.GetValue(formula)));
         var chosen = values.Where(each => each.Value is not null).ToArray();
 
         if (chosen.Length == 0)
@@ -90,12 +122,19 @@ internal sealed class AnalysisCommand : Command
             return new(json, file);
         }
 
-        var fields = QueryOption.ParseRequest(json) ?? throw ProblemException.BadRequest("invalid-json", """The request is not a well-formed JSON object with each field once. Write it as {"formula": "y ~ x"}.""");
+        var fields = QueryOption.ParseRequest(json)
+            ?? throw ProblemException.BadRequest(
+                "invalid-json",
+                """The request is not a well-formed JSON object with each field once. Write it as {"formula": "y ~ x"}."""
+            );
         foreach (var (option, value) in chosen)
         {
             if (!option.TryAddTo(fields, value ?? ""))
             {
-                throw ProblemException.BadRequest("duplicate-field", $"{Phrases.Quote(option.Name)} is given twice, on the command line or in the request. Remove one.");
+                throw ProblemException.BadRequest(
+                    "duplicate-field",
+                    $"{Phrases.Quote(option.Name)} is given twice, on the command line or in the request. Remove one."
+                );
             }
         }
 

@@ -15,19 +15,23 @@ internal static class Commands
     private static readonly string[] HelpWords = ["--help", "-h", "-?", "/h", "/?"];
 
     /// <summary>The service's settings, if the arguments ask for it: by the word serve, or by having no command at all.</summary>
-    public static string[]? ServerArguments(string[] args) => args switch
-    {
-        _ when args.Intersect(HelpWords).Any() => null,
-        [] => [],
-        [Serve, .. var settings] => settings,
-        ["--version", ..] => null,
-        [var first, ..] => IsSetting(first) ? args : null,
-    };
+    public static string[]? ServerArguments(string[] args) =>
+        args switch
+        {
+            _ when args.Intersect(HelpWords).Any() => null,
+            [] => [],
+            [Serve, .. var settings] => settings,
+            ["--version", ..] => null,
+            [var first, ..] => IsSetting(first) ? args : null,
+        };
 
     public static async Task<int> RunAsync(string[] args)
     {
         CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
-        var root = new Command("hwls", """Regression for groups with different, unknown variances. Try: hwls fit assay.csv "y ~ x" --group day""")
+        var root = new Command(
+            "hwls",
+            """Regression for groups with different, unknown variances. Try: hwls fit assay.csv "y ~ x" --group day"""
+        )
         {
             new HelpOption(),
             new VersionOption(),
@@ -38,10 +42,15 @@ internal static class Commands
         }
 
         // Listed for its help alone. ASP.NET Core reads the service's arguments itself.
-        root.Add(new Command(Serve, "Start the HTTP service, as hwls with no command does. Any setting may follow, such as --Hwls:Threads 4")
-        {
-            new Option<string>("--urls") { Description = "Where to listen. Default http://localhost:5080." },
-        });
+        root.Add(
+            new Command(
+                Serve,
+                "Start the HTTP service, as hwls with no command does. Any setting may follow, such as --Hwls:Threads 4"
+            )
+            {
+                new Option<string>("--urls") { Description = "Where to listen. Default http://localhost:5080." },
+            }
+        );
 
         // A file's name or a label may begin with @.
         var given = root.Parse(args, new() { ResponseFileTokenReplacer = null });
@@ -56,17 +65,24 @@ internal static class Commands
     }
 
     /// <summary>Writes to standard error. A message may quote the user's data, which must not steer the terminal.</summary>
-    public static void Complain(string message) => Console.Error.WriteLine($"hwls: {string.Concat(message.Select(symbol => char.IsControl(symbol) ? ' ' : symbol))}");
+    public static void Complain(string message) =>
+        Console.Error.WriteLine(
+            $"hwls: {string.Concat(message.Select(symbol => char.IsControl(symbol) ? ' ' : symbol))}"
+        );
 
     // ASP.NET Core reads --key value, /key value and key=value.
-    private static bool IsSetting(string word) => (word is ['-' or '/', ..] || word.Contains('=')) && !File.Exists(word);
+    private static bool IsSetting(string word) =>
+        (word is ['-' or '/', ..] || word.Contains('=')) && !File.Exists(word);
 
     private static string? FindMistake(ParseResult given)
     {
         var command = given.CommandResult.Command;
 
         // The parser takes an unknown flag for an argument.
-        var arguments = given.CommandResult.Children.OfType<ArgumentResult>().SelectMany(argument => argument.Tokens).Select(token => token.Value);
+        var arguments = given
+            .CommandResult.Children.OfType<ArgumentResult>()
+            .SelectMany(argument => argument.Tokens)
+            .Select(token => token.Value);
         if (arguments.Concat(given.UnmatchedTokens).FirstOrDefault(word => word is ['-', _, ..]) is { } flag)
         {
             return $"There is no option {Phrases.Quote(flag)}.{RequestReader.SuggestName(flag, command.Options.Select(known => known.Name))}";

@@ -45,18 +45,27 @@ internal sealed class Destination
 
     private static void RequireUsable(string path, string?[] inputs)
     {
-        if (path.Length == 0 || Directory.Exists(path) || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path))))
+        if (
+            path.Length == 0
+            || Directory.Exists(path)
+            || !Directory.Exists(Path.GetDirectoryName(Path.GetFullPath(path)))
+        )
         {
             throw Unusable($"{Phrases.Quote(path)} is not a file in a folder that exists.");
         }
 
-        if (File.Exists(path) && inputs.OfType<string>().Where(File.Exists).Any(input => RealPath(input) == RealPath(path)))
+        if (
+            File.Exists(path)
+            && inputs.OfType<string>().Where(File.Exists).Any(input => RealPath(input) == RealPath(path))
+        )
         {
             throw Unusable($"{Phrases.Quote(path)} is also an input, which would be lost.");
         }
     }
 
-    private static string RealPath(string path) => File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
+    private static string RealPath(string path) =>
+        File.ResolveLinkTarget(Path.GetFullPath(path), returnFinalTarget: true)?.FullName ?? Path.GetFullPath(path);
 
-    private static ProblemException Unusable(string why) => ProblemException.BadRequest("invalid-option", $"{why} Choose another --output.");
+    private static ProblemException Unusable(string why) =>
+        ProblemException.BadRequest("invalid-option", $"{why} Choose another --output.");
 }

@@ -8,16 +8,27 @@ internal static class Inputs
     private const string StandardInput = "-";
 
     /// <summary>As over HTTP, a file is judged by what it holds: JSON in place of the data is the request.</summary>
-    public static (ArraySegment<byte> Request, ArraySegment<byte> File) Read(string? requestPath, string? dataPath, Resources resources, CancellationToken cancellation)
+    public static (ArraySegment<byte> Request, ArraySegment<byte> File) Read(
+        string? requestPath,
+        string? dataPath,
+        Resources resources,
+        CancellationToken cancellation
+    )
     {
         if (requestPath is null && dataPath is null)
         {
-            throw ProblemException.BadRequest("no-data", """Name a file and a model, as in: hwls fit assay.csv "y ~ x" --group day""");
+            throw ProblemException.BadRequest(
+                "no-data",
+                """Name a file and a model, as in: hwls fit assay.csv "y ~ x" --group day"""
+            );
         }
 
         if (requestPath == StandardInput && dataPath == StandardInput)
         {
-            throw ProblemException.BadRequest("invalid-option", "Standard input can be read only once. Give the data or the request as a file.");
+            throw ProblemException.BadRequest(
+                "invalid-option",
+                "Standard input can be read only once. Give the data or the request as a file."
+            );
         }
 
         var file = dataPath is null ? ArraySegment<byte>.Empty : Read(dataPath, resources, cancellation);
@@ -26,7 +37,9 @@ internal static class Inputs
             return (RequestReader.ToUtf8(Read(requestPath, resources, cancellation), resources), file);
         }
 
-        return RequestReader.IsJson(file) ? (RequestReader.ToUtf8(file, resources), ArraySegment<byte>.Empty) : ("{}"u8.ToArray(), file);
+        return RequestReader.IsJson(file)
+            ? (RequestReader.ToUtf8(file, resources), ArraySegment<byte>.Empty)
+            : ("{}"u8.ToArray(), file);
     }
 
     private static ArraySegment<byte> Read(string path, Resources resources, CancellationToken cancellation)
@@ -36,11 +49,16 @@ internal static class Inputs
         {
             using var source = path == StandardInput ? Console.OpenStandardInput() : File.OpenRead(path);
             var bytes = ReadToEnd(source, resources.Limits);
-            return bytes.Count > 0 ? RequestReader.Decompress(bytes, resources, cancellation) : throw ProblemException.BadRequest("no-data", $"{name} is empty. Check that it was written.");
+            return bytes.Count > 0
+                ? RequestReader.Decompress(bytes, resources, cancellation)
+                : throw ProblemException.BadRequest("no-data", $"{name} is empty. Check that it was written.");
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            throw ProblemException.BadRequest("unreadable-file", $"{name} cannot be read. Check that it is a file, and its spelling. {exception.Message}");
+            throw ProblemException.BadRequest(
+                "unreadable-file",
+                $"{name} cannot be read. Check that it is a file, and its spelling. {exception.Message}"
+            );
         }
     }
 

@@ -44,7 +44,7 @@ internal sealed class ProgressBar : IDisposable
             }
 
             string filled = new('#', (int)(Width * completed / total));
-            string line = $"[{filled.PadRight(Width)}] {100 * completed / total,3}% of {Phrases.Count(total)}";
+            string line = $"[{filled.PadRight(Width)}] {100 * completed / total, 3}% of {Phrases.Count(total)}";
             terminal.Write($"\r{line}");
             drawn = line.Length;
         }

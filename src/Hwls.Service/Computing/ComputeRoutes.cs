@@ -4,19 +4,70 @@ namespace Hwls.Service.Computing;
 
 internal static class ComputeRoutes
 {
-    private static readonly QueryOption[] AnalysisOptions = [.. QueryOption.OfData, new("covariance"), new("replicates", "bootstrap", IsNumber: true), new("seed", "bootstrap", IsNumber: true)];
+    private static readonly QueryOption[] AnalysisOptions =
+    [
+        .. QueryOption.OfData,
+        new("covariance"),
+        new("replicates", "bootstrap", IsNumber: true),
+        new("seed", "bootstrap", IsNumber: true),
+    ];
 
     public static IReadOnlyList<ComputeRoute> All { get; } =
     [
-        new("/v1/fit", "fit", "Fit one model, with optional tests, predictions, calibrations and bootstrap", Operation.Fit) { QueryOptions = [.. AnalysisOptions, new("method", "estimator")], HasReports = true },
-        new("/v1/compare", "compare", "Fit the same data by every method, side by side", Operation.Compare) { QueryOptions = AnalysisOptions },
-        new("/v1/variances", "variances", "Estimate every group's variance in several ways, side by side", Operation.Variances) { QueryOptions = [.. QueryOption.OfData, new("seed", IsNumber: true)] },
-        new("/v1/simulations", "simulate", "Study the estimators' accuracy and coverage on a design of your own", Operation.Simulate) { QueryOptions = [.. QueryOption.OfData, new("covariance"), new("replicates", IsNumber: true), new("seed", IsNumber: true)] },
-        new("/v1/theory/efficiency", "efficiency", "The methods' large-sample variances, from Hooper and from Chen and Shao", Operation.Efficiency),
-        new("/v1/theory/skew-bias", "skewBias", "The bias that skewed errors give empirical Bayes, from Jiang", Operation.SkewBias),
+        new(
+            "/v1/fit",
+            "fit",
+            "Fit one model, with optional tests, predictions, calibrations and bootstrap",
+            Operation.Fit
+        )
+        {
+            QueryOptions = [.. AnalysisOptions, new("method", "estimator")],
+            HasReports = true,
+        },
+        new("/v1/compare", "compare", "Fit the same data by every method, side by side", Operation.Compare)
+        {
+            QueryOptions = AnalysisOptions,
+        },
+        new(
+            "/v1/variances",
+            "variances",
+            "Estimate every group's variance in several ways, side by side",
+            Operation.Variances
+        )
+        {
+            QueryOptions = [.. QueryOption.OfData, new("seed", IsNumber: true)],
+        },
+        new(
+            "/v1/simulations",
+            "simulate",
+            "Study the estimators' accuracy and coverage on a design of your own",
+            Operation.Simulate
+        )
+        {
+            QueryOptions =
+            [
+                .. QueryOption.OfData,
+                new("covariance"),
+                new("replicates", IsNumber: true),
+                new("seed", IsNumber: true),
+            ],
+        },
+        new(
+            "/v1/theory/efficiency",
+            "efficiency",
+            "The methods' large-sample variances, from Hooper and from Chen and Shao",
+            Operation.Efficiency
+        ),
+        new(
+            "/v1/theory/skew-bias",
+            "skewBias",
+            "The bias that skewed errors give empirical Bayes, from Jiang",
+            Operation.SkewBias
+        ),
     ];
 
-    public static void AddComputing(this IServiceCollection services) => services.AddSingleton<MemoryBudget>().AddSingleton<InlineSlots>().AddSingleton<Dispatcher>();
+    public static void AddComputing(this IServiceCollection services) =>
+        services.AddSingleton<MemoryBudget>().AddSingleton<InlineSlots>().AddSingleton<Dispatcher>();
 
     public static void MapComputations(this WebApplication app)
     {
@@ -24,9 +75,15 @@ internal static class ComputeRoutes
         foreach (var route in All)
         {
             // A cancellation token in the signature makes this a route handler, which the OpenAPI document lists.
-            app.MapPost(route.Path, (HttpContext context, CancellationToken _) => dispatcher.HandleAsync(route, context))
-                .WithName(route.Name).WithSummary(route.Summary).WithTags(route.QueryOptions.Count > 0 ? "Analyses" : "Theory").WithMetadata(route)
-                .Accepts(route.Operation.RequestType, "*/*").Produces(StatusCodes.Status200OK, route.Operation.ResponseType);
+            app.MapPost(route.Path, (HttpContext context, CancellationToken _) =>
+                    dispatcher.HandleAsync(route, context)
+                )
+                .WithName(route.Name)
+                .WithSummary(route.Summary)
+                .WithTags(route.QueryOptions.Count > 0 ? "Analyses" : "Theory")
+                .WithMetadata(route)
+                .Accepts(route.Operation.RequestType, "*/*")
+                .Produces(StatusCodes.Status200OK, route.Operation.ResponseType);
         }
     }
 }

@@ -11,23 +11,25 @@ internal static class ComputeThread
     public static int Active => Volatile.Read(ref active);
 
     /// <summary>Runs work on a thread of its own: on the pool it would stall other requests.</summary>
-    public static Task<T> RunAsync<T>(Func<T> work, CancellationToken cancellation) => Task.Factory.StartNew(
-        () =>
-        {
-            YieldToRequests();
-            Count(1);
-            try
+    public static Task<T> RunAsync<T>(Func<T> work, CancellationToken cancellation) =>
+        Task.Factory.StartNew(
+            () =>
             {
-                return work();
-            }
-            finally
-            {
-                Count(-1);
-            }
-        },
-        cancellation,
-        TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
-        TaskScheduler.Default);
+                YieldToRequests();
+                Count(1);
+                try
+                {
+                    return work();
+                }
+                finally
+                {
+                    Count(-1);
+                }
+            },
+            cancellation,
+            TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+            TaskScheduler.Default
+        );
 
     private static void Count(int change)
     {

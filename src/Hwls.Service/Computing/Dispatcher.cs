@@ -35,7 +35,9 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
     {
         string? idempotencyKey = JobEndpoints.IdempotencyKey(context.Request);
         var envelope = await Envelope.ReceiveAsync(context.Request, resources);
-        bool mustQueue = JobEndpoints.PrefersAsync(context.Request) || (idempotencyKey is not null && await jobs.KnowsAsync(context, idempotencyKey));
+        bool mustQueue =
+            JobEndpoints.PrefersAsync(context.Request)
+            || (idempotencyKey is not null && await jobs.KnowsAsync(context, idempotencyKey));
         var format = route.HasReports ? Formats.Choose(context.Request) : Format.Json;
         var work = new Work(route, envelope, resources, context.RequestAborted);
         object? answer = null;
@@ -48,10 +50,17 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
         if (answer is null)
         {
             using var slot = slots.TakeThread(context.CallerId());
-            answer = await ComputeThread.RunAsync(() => Answer(work, mustQueue, format) ?? Queue, context.RequestAborted);
+            answer = await ComputeThread.RunAsync(
+                () => Answer(work, mustQueue, format) ?? Queue,
+                context.RequestAborted
+            );
         }
 
-        await (answer == Queue ? jobs.SubmitAsync(context, route.Path, work.Submission, idempotencyKey) : Formats.WriteAsync(context.Response, format, answer));
+        await (
+            answer == Queue
+                ? jobs.SubmitAsync(context, route.Path, work.Submission, idempotencyKey)
+                : Formats.WriteAsync(context.Response, format, answer)
+        );
     }
 
     // As far as time allows, so that most refusals come at once.
@@ -61,7 +70,12 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
         return Queue;
     }
 
-    private static Response Compute(Computation computation, int threads, Format format, CancellationToken cancellation) =>
+    private static Response Compute(
+        Computation computation,
+        int threads,
+        Format format,
+        CancellationToken cancellation
+    ) =>
         Telemetry.Record(computation.Run(new() { Threads = threads, WithPlots = format == Format.Html }, cancellation));
 
     private object? AnswerIfTiny(Computation computation, bool mustQueue, CancellationToken cancellation)
@@ -71,14 +85,18 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
             return null;
         }
 
-        return mustQueue ? CheckForQueue(computation, cancellation) : Formats.Bytes(Compute(computation, threads: 1, Format.Json, cancellation), Format.Json);
+        return mustQueue
+            ? CheckForQueue(computation, cancellation)
+            : Formats.Bytes(Compute(computation, threads: 1, Format.Json, cancellation), Format.Json);
     }
 
     // Null if a deadline passed.
     private object? Answer(Work work, bool mustQueue, Format format)
     {
         _ = work.Submission;
-        var deadline = TimeSpan.FromSeconds(settings.Inline.DeadlineSeconds ?? Math.Max(30, 15 * settings.Inline.BudgetSeconds));
+        var deadline = TimeSpan.FromSeconds(
+            settings.Inline.DeadlineSeconds ?? Math.Max(30, 15 * settings.Inline.BudgetSeconds)
+        );
         if (work.Within(deadline, (computation, _) => computation) is not { } prepared)
         {
             return null;
@@ -86,11 +104,16 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
 
         var overrun = TimeSpan.FromSeconds(Math.Max(5, 2.5 * settings.Inline.BudgetSeconds));
         return !mustQueue && IsInline(prepared, double.PositiveInfinity)
-            ? work.Within(deadline, (computation, token) => Formats.Render(Compute(computation, settings.Threads, format, token), format), overrun)
+            ? work.Within(
+                deadline,
+                (computation, token) => Formats.Render(Compute(computation, settings.Threads, format, token), format),
+                overrun
+            )
             : work.Within(CheckDeadline, CheckForQueue);
     }
 
-    private bool IsInline(Computation computation, double seconds) => computation.Seconds <= Math.Min(seconds, settings.Inline.BudgetSeconds);
+    private bool IsInline(Computation computation, double seconds) =>
+        computation.Seconds <= Math.Min(seconds, settings.Inline.BudgetSeconds);
 
     /// <summary>A request that is opened and prepared once, however many places it is tried in.</summary>
     private sealed class Work(ComputeRoute route, Envelope envelope, Resources resources, CancellationToken aborted)

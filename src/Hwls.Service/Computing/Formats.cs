@@ -17,13 +17,22 @@ internal enum Format
 /// <summary>Chooses a result's format from the Accept header, and writes it.</summary>
 internal static class Formats
 {
-    public static string MediaType(this Format format) => format switch { Format.Text => "text/plain", Format.Html => "text/html", _ => MediaTypeNames.Application.Json };
+    public static string MediaType(this Format format) =>
+        format switch
+        {
+            Format.Text => "text/plain",
+            Format.Html => "text/html",
+            _ => MediaTypeNames.Application.Json,
+        };
 
     /// <summary>The format that the header likes best, as in RFC 9110. JSON if it likes none.</summary>
     public static Format Choose(HttpRequest request)
     {
         request.HttpContext.Response.Headers.Vary = HeaderNames.Accept;
-        if (request.Headers.Accept.Count == 0 || !MediaTypeHeaderValue.TryParseList(request.Headers.Accept.OfType<string>().ToArray(), out var accepted))
+        if (
+            request.Headers.Accept.Count == 0
+            || !MediaTypeHeaderValue.TryParseList(request.Headers.Accept.OfType<string>().ToArray(), out var accepted)
+        )
         {
             return Format.Json;
         }
@@ -33,14 +42,16 @@ internal static class Formats
     }
 
     /// <summary>A report's bytes, or for JSON the body itself, which is streamed.</summary>
-    public static object Render(Response result, Format format) => format == Format.Json ? result : Bytes(result, format);
+    public static object Render(Response result, Format format) =>
+        format == Format.Json ? result : Bytes(result, format);
 
-    public static byte[] Bytes(Response result, Format format) => format switch
-    {
-        Format.Text => Encoding.UTF8.GetBytes(result.ToText()),
-        Format.Html => Encoding.UTF8.GetBytes(result.ToHtml()),
-        _ => JsonSerializer.SerializeToUtf8Bytes(result, result.GetType(), ContractJson.Options),
-    };
+    public static byte[] Bytes(Response result, Format format) =>
+        format switch
+        {
+            Format.Text => Encoding.UTF8.GetBytes(result.ToText()),
+            Format.Html => Encoding.UTF8.GetBytes(result.ToHtml()),
+            _ => JsonSerializer.SerializeToUtf8Bytes(result, result.GetType(), ContractJson.Options),
+        };
 
     /// <summary>Writes bytes as they are, and anything else as JSON.</summary>
     public static async Task WriteAsync(HttpResponse response, Format format, object body)
@@ -53,7 +64,13 @@ internal static class Formats
         }
 
         response.Describe(Format.Json, length: null);
-        await JsonSerializer.SerializeAsync(response.Outlet(), body, body.GetType(), ContractJson.Options, response.HttpContext.RequestAborted);
+        await JsonSerializer.SerializeAsync(
+            response.Outlet(),
+            body,
+            body.GetType(),
+            ContractJson.Options,
+            response.HttpContext.RequestAborted
+        );
     }
 
     public static void Describe(this HttpResponse response, Format format, long? length)
@@ -64,14 +81,23 @@ internal static class Formats
     }
 
     // The most exact range that names a format decides its quality. Between equals, the more exact wins, and then the earlier.
-    private static (double Quality, int Exactness, int Earliness) Liking(Format format, IList<MediaTypeHeaderValue> accepted)
+    private static (double Quality, int Exactness, int Earliness) Liking(
+        Format format,
+        IList<MediaTypeHeaderValue> accepted
+    )
     {
         string[] ranges = ["*/*", $"{format.MediaType().Split('/')[0]}/*", format.MediaType()];
         return accepted
-            .Select((range, position) => (
-                Quality: range.Quality ?? 1,
-                Exactness: Array.FindIndex(ranges, name => range.MediaType.Equals(name, StringComparison.OrdinalIgnoreCase)),
-                Earliness: -position))
+            .Select(
+                (range, position) =>
+                    (
+                        Quality: range.Quality ?? 1,
+                        Exactness: Array.FindIndex(ranges, name =>
+                            range.MediaType.Equals(name, StringComparison.OrdinalIgnoreCase)
+                        ),
+                        Earliness: -position
+                    )
+            )
             .Where(match => match.Exactness >= 0)
             .OrderByDescending(match => match.Exactness)
             .FirstOrDefault();

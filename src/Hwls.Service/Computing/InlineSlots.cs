@@ -24,9 +24,20 @@ internal sealed class InlineSlots(Settings settings) : IDisposable
     {
         lock (gate)
         {
-            if (!FairShare.Admits(settings, threadsByCaller.GetValueOrDefault(caller), threads, settings.Inline.Concurrency))
+            if (
+                !FairShare.Admits(
+                    settings,
+                    threadsByCaller.GetValueOrDefault(caller),
+                    threads,
+                    settings.Inline.Concurrency
+                )
+            )
             {
-                throw new ProblemException(429, "busy", "Too many computations are under way. Send this one again after the seconds in Retry-After.");
+                throw new ProblemException(
+                    429,
+                    "busy",
+                    "Too many computations are under way. Send this one again after the seconds in Retry-After."
+                );
             }
 
             Count(caller, 1);

@@ -21,7 +21,11 @@ internal sealed class MemoryBudget(Settings settings)
     private long largeEnded;
 
     public static ProblemException Exhausted() =>
-        new(413, "memory-exceeded", "This work alone used up the service's memory. Use fewer rows, terms or replicates, or ask the operator for more memory.");
+        new(
+            413,
+            "memory-exceeded",
+            "This work alone used up the service's memory. Use fewer rows, terms or replicates, or ask the operator for more memory."
+        );
 
     public MemoryLease Lease() => new(this);
 
@@ -111,10 +115,12 @@ internal sealed class MemoryBudget(Settings settings)
             }
         }
 
-        private ProblemException TooLarge(double bytes) => new(
-            413,
-            "memory-exceeded",
-            $"This request needs {Phrases.Count(bytes / 1e6)} MB or more, and the service has {Phrases.Count(budget.capacity / 1e6)} MB for all its work. "
-                + "Use fewer rows, terms or replicates, or ask its operator for more memory.");
+        private ProblemException TooLarge(double bytes) =>
+            new(
+                413,
+                "memory-exceeded",
+                $"This request needs {Phrases.Count(bytes / 1e6)} MB or more, and the service has {Phrases.Count(budget.capacity / 1e6)} MB for all its work. "
+                    + "Use fewer rows, terms or replicates, or ask its operator for more memory."
+            );
     }
 }

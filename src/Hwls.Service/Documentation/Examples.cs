@@ -14,13 +14,22 @@ internal static class Examples
     public static string AssayFile => Embedded.Read($"{Folder}assay.csv");
 
     public static Dictionary<string, IOpenApiExample> For(ComputeRoute route) =>
-        Names(route).ToDictionary(name => name[Folder.Length..], IOpenApiExample (name) => new OpenApiExample { Value = Load(name, route) });
+        Names(route)
+            .ToDictionary(
+                name => name[Folder.Length..],
+                IOpenApiExample (name) => new OpenApiExample { Value = Load(name, route) }
+            );
 
     /// <summary>The route's first example, for the form's request part.</summary>
-    public static string BesideFile(ComputeRoute route) => JsonNode.Parse(Embedded.Read(Names(route).First()))?.ToJsonString(ContractJson.Options) ?? "{}";
+    public static string BesideFile(ComputeRoute route) =>
+        JsonNode.Parse(Embedded.Read(Names(route).First()))?.ToJsonString(ContractJson.Options) ?? "{}";
 
     private static IEnumerable<string> Names(ComputeRoute route) =>
-        Embedded.Names.Where(name => name.StartsWith(Folder + route.Path[(route.Path.LastIndexOf('/') + 1)..], StringComparison.Ordinal)).Order(StringComparer.Ordinal);
+        Embedded
+            .Names.Where(name =>
+                name.StartsWith(Folder + route.Path[(route.Path.LastIndexOf('/') + 1)..], StringComparison.Ordinal)
+            )
+            .Order(StringComparer.Ordinal);
 
     // An example without data of its own is meant to be uploaded with the assay file.
     private static JsonObject Load(string name, ComputeRoute route)
@@ -28,9 +37,26 @@ internal static class Examples
         var request = JsonNode.Parse(Embedded.Read(name))?.AsObject() ?? [];
         if (route.QueryOptions.Count > 0 && !request.ContainsKey("data") && !request.ContainsKey("groups"))
         {
-            string[][] lines = [.. AssayFile.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(','))];
-            request["data"] = new JsonObject(lines[0].Select((column, j) =>
-                KeyValuePair.Create<string, JsonNode?>(column, new JsonArray([.. lines.Skip(1).Select(cells => JsonValue.Create(decimal.Parse(cells[j], CultureInfo.InvariantCulture)))]))));
+            string[][] lines =
+            [
+                .. AssayFile.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(',')),
+            ];
+            request["data"] = new JsonObject(
+                lines[0]
+                    .Select(
+                        (column, j) =>
+                            KeyValuePair.Create<string, JsonNode?>(
+                                column,
+                                new JsonArray([
+                                    .. lines
+                                        .Skip(1)
+                                        .Select(cells =>
+                                            JsonValue.Create(decimal.Parse(cells[j], CultureInfo.InvariantCulture))
+                                        ),
+                                ])
+                            )
+                    )
+            );
         }
 
         return request;

@@ -36,9 +36,22 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         }
     }
 
-    private static OpenApiSchema Text(string? description = null, string? format = null) => new() { Type = JsonSchemaType.String, Description = description, Format = format };
+    private static OpenApiSchema Text(string? description = null, string? format = null) =>
+        new()
+        {
+            Type = JsonSchemaType.String,
+            Description = description,
+            Format = format,
+        };
 
-    private static OpenApiParameter Header(string name, string description) => new() { Name = name, In = ParameterLocation.Header, Description = description, Schema = Text() };
+    private static OpenApiParameter Header(string name, string description) =>
+        new()
+        {
+            Name = name,
+            In = ParameterLocation.Header,
+            Description = description,
+            Schema = Text(),
+        };
 
     private static OpenApiParameter Query(QueryOption option, Type request)
     {
@@ -48,12 +61,25 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
             schema = new() { Type = JsonSchemaType.Number, Format = "double" };
         }
 
-        return new() { Name = option.Name, In = ParameterLocation.Query, Description = $"With a file only. {option.Help(request)}", Schema = schema };
+        return new()
+        {
+            Name = option.Name,
+            In = ParameterLocation.Query,
+            Description = $"With a file only. {option.Help(request)}",
+            Schema = schema,
+        };
     }
 
     private void DescribeComputation(ComputeRoute route)
     {
-        var bodies = new Dictionary<string, OpenApiMediaType> { [MediaTypeNames.Application.Json] = new() { Schema = Schema(route.Operation.RequestType), Examples = Examples.For(route) } };
+        var bodies = new Dictionary<string, OpenApiMediaType>
+        {
+            [MediaTypeNames.Application.Json] = new()
+            {
+                Schema = Schema(route.Operation.RequestType),
+                Examples = Examples.For(route),
+            },
+        };
         if (route.QueryOptions.Count > 0)
         {
             const string FileHelp = "CSV, TSV, space-separated text or xlsx, plain or gzipped.";
@@ -61,9 +87,22 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
             rest.Default = Examples.BesideFile(route);
             bodies["multipart/form-data"] = new()
             {
-                Schema = new OpenApiSchema { Type = JsonSchemaType.Object, Required = new HashSet<string> { "file" }, Properties = new Dictionary<string, IOpenApiSchema> { ["file"] = Text(FileHelp, "binary"), ["request"] = rest } },
+                Schema = new OpenApiSchema
+                {
+                    Type = JsonSchemaType.Object,
+                    Required = new HashSet<string> { "file" },
+                    Properties = new Dictionary<string, IOpenApiSchema>
+                    {
+                        ["file"] = Text(FileHelp, "binary"),
+                        ["request"] = rest,
+                    },
+                },
             };
-            bodies["text/csv"] = new() { Schema = Text($"A file as the whole body, with its options in the query string: {FileHelp}"), Example = Examples.AssayFile };
+            bodies["text/csv"] = new()
+            {
+                Schema = Text($"A file as the whole body, with its options in the query string: {FileHelp}"),
+                Example = Examples.AssayFile,
+            };
         }
 
         operation.RequestBody = new OpenApiRequestBody { Required = true, Content = bodies };
@@ -79,21 +118,50 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
             ["Location"] = new OpenApiHeader { Description = "Where to poll the job.", Schema = Text() },
             ["Retry-After"] = new OpenApiHeader { Description = "Seconds to wait between polls.", Schema = Text() },
         };
-        SetResponses(new() { ["200"] = Answer("The result.", route.Operation.ResponseType, route.HasReports), ["202"] = accepted }, ProblemMeanings.Keys.Except([404]));
+        SetResponses(
+            new()
+            {
+                ["200"] = Answer("The result.", route.Operation.ResponseType, route.HasReports),
+                ["202"] = accepted,
+            },
+            ProblemMeanings.Keys.Except([404])
+        );
     }
 
-    private void DescribeJob() => SetResponses(
-        context.Description.HttpMethod == HttpMethods.Get
-            ? new() { ["200"] = Answer("The job. A fit that has succeeded can also be had as text or as a report.", typeof(JobResponse), withReports: true) }
-            : new() { ["204"] = new OpenApiResponse { Description = "The job is cancelled, or removed if it had finished." } },
-        [401, 404, 429, 503]);
+    private void DescribeJob() =>
+        SetResponses(
+            context.Description.HttpMethod == HttpMethods.Get
+                ? new()
+                {
+                    ["200"] = Answer(
+                        "The job. A fit that has succeeded can also be had as text or as a report.",
+                        typeof(JobResponse),
+                        withReports: true
+                    ),
+                }
+                : new()
+                {
+                    ["204"] = new OpenApiResponse
+                    {
+                        Description = "The job is cancelled, or removed if it had finished.",
+                    },
+                },
+            [401, 404, 429, 503]
+        );
 
     private void SetResponses(OpenApiResponses responses, IEnumerable<int> problems)
     {
         var schema = Schema(typeof(Problem));
         foreach (int status in problems)
         {
-            responses[$"{status}"] = new OpenApiResponse { Description = ProblemMeanings[status], Content = new Dictionary<string, OpenApiMediaType> { [MediaTypeNames.Application.ProblemJson] = new() { Schema = schema } } };
+            responses[$"{status}"] = new OpenApiResponse
+            {
+                Description = ProblemMeanings[status],
+                Content = new Dictionary<string, OpenApiMediaType>
+                {
+                    [MediaTypeNames.Application.ProblemJson] = new() { Schema = schema },
+                },
+            };
         }
 
         operation.Responses = responses;
@@ -101,7 +169,10 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
 
     private OpenApiResponse Answer(string description, Type body, bool withReports)
     {
-        var content = new Dictionary<string, OpenApiMediaType> { [MediaTypeNames.Application.Json] = new() { Schema = Schema(body) } };
+        var content = new Dictionary<string, OpenApiMediaType>
+        {
+            [MediaTypeNames.Application.Json] = new() { Schema = Schema(body) },
+        };
         if (withReports)
         {
             content[Format.Text.MediaType()] = new() { Schema = Text("A summary table.") };

@@ -20,7 +20,8 @@ internal static class Schemas
     }
 
     /// <summary>Records are named; enumerations and free-form values stand in place.</summary>
-    public static string? ReferenceId(JsonTypeInfo info) => info.Kind == JsonTypeInfoKind.Object && !IsFreeForm(info.Type) ? info.Type.Name : null;
+    public static string? ReferenceId(JsonTypeInfo info) =>
+        info.Kind == JsonTypeInfoKind.Object && !IsFreeForm(info.Type) ? info.Type.Name : null;
 
     public static void Describe(OpenApiSchema schema, OpenApiSchemaTransformerContext context)
     {
@@ -31,7 +32,10 @@ internal static class Schemas
         }
         else if (type.IsEnum)
         {
-            (schema.Type, schema.Enum) = (JsonSchemaType.String, [.. Enum.GetValues(type).Cast<Enum>().Select(value => (JsonNode)Phrases.Kebab(value))]);
+            (schema.Type, schema.Enum) = (
+                JsonSchemaType.String,
+                [.. Enum.GetValues(type).Cast<Enum>().Select(value => (JsonNode)Phrases.Kebab(value))]
+            );
         }
     }
 
@@ -45,22 +49,38 @@ internal static class Schemas
             {
                 var type = types.Single(candidate => candidate.Name == name);
                 schema.Description = Descriptions.Of(type);
-                Finish(schema, properties, ContractJson.Options.GetTypeInfo(type), isRequest: name.EndsWith("Request", StringComparison.Ordinal));
+                Finish(
+                    schema,
+                    properties,
+                    ContractJson.Options.GetTypeInfo(type),
+                    isRequest: name.EndsWith("Request", StringComparison.Ordinal)
+                );
             }
         }
     }
 
-    private static bool IsFreeForm(Type type) => type == typeof(DataSource) || type == typeof(JsonObject) || type == typeof(JsonElement);
+    private static bool IsFreeForm(Type type) =>
+        type == typeof(DataSource) || type == typeof(JsonObject) || type == typeof(JsonElement);
 
-    private static void Finish(OpenApiSchema schema, IDictionary<string, IOpenApiSchema> properties, JsonTypeInfo info, bool isRequest)
+    private static void Finish(
+        OpenApiSchema schema,
+        IDictionary<string, IOpenApiSchema> properties,
+        JsonTypeInfo info,
+        bool isRequest
+    )
     {
         schema.AdditionalPropertiesAllowed = !isRequest;
         foreach (var field in info.Properties.Where(field => field.Get is not null))
         {
             // In 3.0 a reference can carry nothing else, so it is wrapped.
             var generated = properties[field.Name];
-            var reference = generated as OpenApiSchemaReference ?? generated.OneOf?.OfType<OpenApiSchemaReference>().FirstOrDefault();
-            var described = reference is null && generated is OpenApiSchema plain ? plain : new OpenApiSchema { Type = JsonSchemaType.Object, AllOf = [reference ?? generated] };
+            var reference =
+                generated as OpenApiSchemaReference
+                ?? generated.OneOf?.OfType<OpenApiSchemaReference>().FirstOrDefault();
+            var described =
+                reference is null && generated is OpenApiSchema plain
+                    ? plain
+                    : new OpenApiSchema { Type = JsonSchemaType.Object, AllOf = [reference ?? generated] };
             described.Description = Descriptions.Of(field);
             if (field.IsGetNullable)
             {

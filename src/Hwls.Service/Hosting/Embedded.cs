@@ -7,7 +7,10 @@ internal static class Embedded
 
     public static string Read(string name)
     {
-        using var reader = new StreamReader(typeof(Embedded).Assembly.GetManifestResourceStream(name) ?? throw new InvalidOperationException($"{name} is not embedded."));
+        using var reader = new StreamReader(
+            typeof(Embedded).Assembly.GetManifestResourceStream(name)
+                ?? throw new InvalidOperationException($"{name} is not embedded.")
+        );
         return reader.ReadToEnd();
     }
 }

@@ -7,5 +7,6 @@ internal static class FairShare
     /// A key may take more while it holds less than is still free. So one greedy key gets half, two get a third each,
     /// and there is always room for another. A lone caller may have it all.
     /// </summary>
-    public static bool Admits(Settings settings, long own, long all, long limit) => (settings.ApiKeys.Count > 1 ? own : 0) < limit - all;
+    public static bool Admits(Settings settings, long own, long all, long limit) =>
+        (settings.ApiKeys.Count > 1 ? own : 0) < limit - all;
 }

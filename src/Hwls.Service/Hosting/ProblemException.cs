@@ -1,7 +1,8 @@
 namespace Hwls.Service.Hosting;
 
 /// <summary>A refusal of the service's own, such as a full queue or an unknown query option.</summary>
-internal class ProblemException(int status, string code, string detail, Exception? cause = null) : Exception(detail, cause)
+internal class ProblemException(int status, string code, string detail, Exception? cause = null)
+    : Exception(detail, cause)
 {
     public Problem Problem => Problems.Create(status, code, Message);
 

@@ -11,16 +11,18 @@ internal static class Proxies
         if (settings.PathBase.Length > 0)
         {
             var prefix = new PathString(settings.PathBase);
-            app.Use((context, next) =>
-            {
-                if (context.Request.Path.StartsWithSegments(prefix, out var rest))
+            app.Use(
+                (context, next) =>
                 {
-                    context.Request.Path = rest;
-                }
+                    if (context.Request.Path.StartsWithSegments(prefix, out var rest))
+                    {
+                        context.Request.Path = rest;
+                    }
 
-                context.Request.PathBase = prefix;
-                return next(context);
-            });
+                    context.Request.PathBase = prefix;
+                    return next(context);
+                }
+            );
         }
 
         app.UseRouting();
@@ -31,11 +33,13 @@ internal static class Proxies
     {
         if (settings.AllowedOrigins.Count > 0)
         {
-            app.UseCors(policy => policy
-                .WithOrigins([.. settings.AllowedOrigins.Select(origin => origin.TrimEnd('/'))])
-                .WithMethods(HttpMethods.Get, HttpMethods.Post, HttpMethods.Delete)
-                .AllowAnyHeader()
-                .WithExposedHeaders(HeaderNames.Location, HeaderNames.RetryAfter, "Preference-Applied"));
+            app.UseCors(policy =>
+                policy
+                    .WithOrigins([.. settings.AllowedOrigins.Select(origin => origin.TrimEnd('/'))])
+                    .WithMethods(HttpMethods.Get, HttpMethods.Post, HttpMethods.Delete)
+                    .AllowAnyHeader()
+                    .WithExposedHeaders(HeaderNames.Location, HeaderNames.RetryAfter, "Preference-Applied")
+            );
         }
     }
 }

@@ -11,7 +11,8 @@ internal static partial class Server
 
     public static void AddServer(this WebApplicationBuilder builder, Settings settings)
     {
-        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
+        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture =
+            CultureInfo.InvariantCulture;
 
         // SQLite's calls block, and must not leave requests waiting for the pool to grow.
         ThreadPool.GetMinThreads(out int workers, out int completions);
@@ -26,8 +27,16 @@ internal static partial class Server
             kestrel.AddServerHeader = false;
         });
 
-        string[] addressKeys = [WebHostDefaults.ServerUrlsKey, WebHostDefaults.HttpPortsKey, WebHostDefaults.HttpsPortsKey];
-        if (Array.TrueForAll(addressKeys, key => string.IsNullOrEmpty(builder.Configuration[key])) && !builder.Configuration.GetSection("Kestrel:Endpoints").Exists())
+        string[] addressKeys =
+        [
+            WebHostDefaults.ServerUrlsKey,
+            WebHostDefaults.HttpPortsKey,
+            WebHostDefaults.HttpsPortsKey,
+        ];
+        if (
+            Array.TrueForAll(addressKeys, key => string.IsNullOrEmpty(builder.Configuration[key]))
+            && !builder.Configuration.GetSection("Kestrel:Endpoints").Exists()
+        )
         {
             builder.WebHost.UseUrls(DefaultAddress);
         }
@@ -41,10 +50,15 @@ internal static partial class Server
         }
         catch (Exception exception) when (exception is IOException or SocketException or FormatException)
         {
-            throw new StartupException($"{exception.Message} Choose another address, as with --urls http://localhost:5081.");
+            throw new StartupException(
+                $"{exception.Message} Choose another address, as with --urls http://localhost:5081."
+            );
         }
 
-        if (settings is { ApiKeys: [], Role: not Role.Worker } && app.Urls.FirstOrDefault(url => !IsLoopback(url)) is { } exposed)
+        if (
+            settings is { ApiKeys: [], Role: not Role.Worker }
+            && app.Urls.FirstOrDefault(url => !IsLoopback(url)) is { } exposed
+        )
         {
             LogOpenToAll(app.Logger, exposed);
         }
@@ -53,8 +67,16 @@ internal static partial class Server
     }
 
     public static bool IsLoopback(string url) =>
-        BindingAddress.Parse(url) is var address && (address.IsUnixPipe || address.Host == "localhost" || (IPAddress.TryParse(address.Host, out var ip) && IPAddress.IsLoopback(ip)));
+        BindingAddress.Parse(url) is var address
+        && (
+            address.IsUnixPipe
+            || address.Host == "localhost"
+            || (IPAddress.TryParse(address.Host, out var ip) && IPAddress.IsLoopback(ip))
+        );
 
-    [LoggerMessage(LogLevel.Warning, "Listening beyond loopback on {Address} without API keys: anyone who can reach it can use it. Set Hwls:ApiKeys.")]
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Listening beyond loopback on {Address} without API keys: anyone who can reach it can use it. Set Hwls:ApiKeys."
+    )]
     private static partial void LogOpenToAll(ILogger logger, string address);
 }

@@ -17,7 +17,13 @@ internal sealed class Settings
     public Role Role { get; set; }
 
     public string DataDirectory { get; set; } =
-        Environment.GetFolderPath(Environment.SpecialFolder.LocalApplicationData, Environment.SpecialFolderOption.DoNotVerify) is { Length: > 0 } folder ? Path.Combine(folder, "hwls") : "";
+        Environment.GetFolderPath(
+            Environment.SpecialFolder.LocalApplicationData,
+            Environment.SpecialFolderOption.DoNotVerify
+        )
+            is { Length: > 0 } folder
+            ? Path.Combine(folder, "hwls")
+            : "";
 
     public List<string> ApiKeys { get; } = [];
 
@@ -48,7 +54,9 @@ internal sealed class Settings
         }
         catch (InvalidOperationException exception)
         {
-            throw new StartupException($"{exception.Message} Role is all, api or worker; Jobs:Store is sqlite or postgres; a time is d.hh:mm:ss; the other limits are numbers.");
+            throw new StartupException(
+                $"{exception.Message} Role is all, api or worker; Jobs:Store is sqlite or postgres; a time is d.hh:mm:ss; the other limits are numbers."
+            );
         }
 
         settings.ApiKeys.AddRange(Listed(section[nameof(ApiKeys)]));
@@ -59,16 +67,30 @@ internal sealed class Settings
     }
 
     /// <summary>What one request may use, given its way to claim memory.</summary>
-    public Resources ResourcesFrom(Action<long> claim) => new() { Limits = Limits, Claim = claim, Threads = Threads };
+    public Resources ResourcesFrom(Action<long> claim) =>
+        new()
+        {
+            Limits = Limits,
+            Claim = claim,
+            Threads = Threads,
+        };
 
     // One string serves where a list is awkward, as in a secret.
-    private static string[] Listed(string? text) => string.IsNullOrWhiteSpace(text) ? [] : text.Split(',', StringSplitOptions.TrimEntries);
+    private static string[] Listed(string? text) =>
+        string.IsNullOrWhiteSpace(text) ? [] : text.Split(',', StringSplitOptions.TrimEntries);
 
     private static bool IsOrigin(string text) =>
-        text == "*" || (Uri.TryCreate(text, UriKind.Absolute, out var origin) && origin is { Scheme: "http" or "https", PathAndQuery: "/", Fragment: "", UserInfo: "" });
+        text == "*"
+        || (
+            Uri.TryCreate(text, UriKind.Absolute, out var origin)
+            && origin is { Scheme: "http" or "https", PathAndQuery: "/", Fragment: "", UserInfo: "" }
+        );
 
     private static bool IsPathPrefix(string text) =>
-        text is "" or ['/', ..] && text.Split('/').Skip(1).All(segment => segment is not ("" or "." or "..") && segment == Uri.EscapeDataString(segment));
+        text is "" or ['/', ..]
+        && text.Split('/')
+            .Skip(1)
+            .All(segment => segment is not ("" or "." or "..") && segment == Uri.EscapeDataString(segment));
 
     // A misspelt key would otherwise leave its default in force, and a misspelt ApiKeys the service open.
     private static void RequireKnownKeys(IConfigurationSection section, Type type)
@@ -76,15 +98,23 @@ internal sealed class Settings
         var properties = type.GetProperties();
         foreach (var child in section.GetChildren())
         {
-            var property = Array.Find(properties, known => known.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase))
-                ?? throw new StartupException($"There is no setting {child.Path}.{RequestReader.SuggestName(child.Key, properties.Select(known => known.Name))} {section.Path} has {string.Join(", ", properties.Select(known => known.Name))}.");
+            var property = Array.Find(properties, known =>
+                known.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase)
+            )
+                ?? throw new StartupException(
+                    $"There is no setting {child.Path}.{RequestReader.SuggestName(child.Key, properties.Select(known => known.Name))} {section.Path} has {string.Join(", ", properties.Select(known => known.Name))}."
+                );
             if (property.PropertyType.IsClass && property.PropertyType.Assembly == type.Assembly)
             {
                 RequireKnownKeys(child, property.PropertyType);
             }
 
             // .NET reads a bare number as days, which nobody means by a limit of 30.
-            StartupException.Require(property.PropertyType != typeof(TimeSpan) || child.Value?.Contains(':') == true, child.Path, "a time such as 00:30:00, or 7.00:00:00 for 7 days");
+            StartupException.Require(
+                property.PropertyType != typeof(TimeSpan) || child.Value?.Contains(':') == true,
+                child.Path,
+                "a time such as 00:30:00, or 7.00:00:00 for 7 days"
+            );
         }
     }
 
@@ -92,30 +122,84 @@ internal sealed class Settings
     {
         StartupException.Require(Enum.IsDefined(Role), "Hwls:Role", "all, api or worker");
         StartupException.Require(Enum.IsDefined(Jobs.Store), "Hwls:Jobs:Store", "sqlite or postgres");
-        StartupException.Require(Role == Role.All || Jobs.Store == StoreKind.Postgres, "Hwls:Role", "all on SQLite, which serves one process. For api and worker, set Hwls:Jobs:Store to postgres");
-        StartupException.Require((Jobs.Store == StoreKind.Postgres) == !string.IsNullOrWhiteSpace(JobsConnection), "ConnectionStrings:Jobs", "given when, and only when, Hwls:Jobs:Store is postgres");
-        StartupException.Require(Jobs.Store == StoreKind.Postgres || !string.IsNullOrWhiteSpace(DataDirectory), "Hwls:DataDirectory", "a folder that this user may write to");
-        StartupException.Require(ApiKeys.TrueForAll(key => key is { Length: > 0 } && !key.AsSpan().ContainsAnyExceptInRange('!', '~')), "Hwls:ApiKeys", "keys of printable ASCII without spaces, none of them empty");
+        StartupException.Require(
+            Role == Role.All || Jobs.Store == StoreKind.Postgres,
+            "Hwls:Role",
+            "all on SQLite, which serves one process. For api and worker, set Hwls:Jobs:Store to postgres"
+        );
+        StartupException.Require(
+            (Jobs.Store == StoreKind.Postgres) == !string.IsNullOrWhiteSpace(JobsConnection),
+            "ConnectionStrings:Jobs",
+            "given when, and only when, Hwls:Jobs:Store is postgres"
+        );
+        StartupException.Require(
+            Jobs.Store == StoreKind.Postgres || !string.IsNullOrWhiteSpace(DataDirectory),
+            "Hwls:DataDirectory",
+            "a folder that this user may write to"
+        );
+        StartupException.Require(
+            ApiKeys.TrueForAll(key => key is { Length: > 0 } && !key.AsSpan().ContainsAnyExceptInRange('!', '~')),
+            "Hwls:ApiKeys",
+            "keys of printable ASCII without spaces, none of them empty"
+        );
         StartupException.Require(IsPathPrefix(PathBase), "Hwls:PathBase", "a path such as /hwls");
-        StartupException.Require(AllowedOrigins.TrueForAll(IsOrigin), "Hwls:AllowedOrigins", "origins such as https://lims.example.org, without a path, or *");
-        StartupException.Require(Inline.DeadlineSeconds is null or (> 0 and <= 86_400), "Hwls:Inline:DeadlineSeconds", "above 0, and at most 86400");
-        StartupException.Require(Limits.IdleTime > TimeSpan.Zero && Limits.IdleTime.TotalDays <= 1, "Hwls:Limits:IdleTime", "a positive time of at most a day");
-        StartupException.Require(Inline.BudgetSeconds is >= 0 and <= 3600, "Hwls:Inline:BudgetSeconds", "from 0 to 3600");
-        StartupException.Require(Jobs.TimeLimit > TimeSpan.Zero && Jobs.TimeLimit.TotalDays <= 40, "Hwls:Jobs:TimeLimit", "a positive time of at most 40 days");
-        StartupException.Require(Jobs.Retention > TimeSpan.Zero && Jobs.Retention.TotalDays <= 36_500, "Hwls:Jobs:Retention", "a positive time of at most 100 years");
+        StartupException.Require(
+            AllowedOrigins.TrueForAll(IsOrigin),
+            "Hwls:AllowedOrigins",
+            "origins such as https://lims.example.org, without a path, or *"
+        );
+        StartupException.Require(
+            Inline.DeadlineSeconds is null or (> 0 and <= 86_400),
+            "Hwls:Inline:DeadlineSeconds",
+            "above 0, and at most 86400"
+        );
+        StartupException.Require(
+            Limits.IdleTime > TimeSpan.Zero && Limits.IdleTime.TotalDays <= 1,
+            "Hwls:Limits:IdleTime",
+            "a positive time of at most a day"
+        );
+        StartupException.Require(
+            Inline.BudgetSeconds is >= 0 and <= 3600,
+            "Hwls:Inline:BudgetSeconds",
+            "from 0 to 3600"
+        );
+        StartupException.Require(
+            Jobs.TimeLimit > TimeSpan.Zero && Jobs.TimeLimit.TotalDays <= 40,
+            "Hwls:Jobs:TimeLimit",
+            "a positive time of at most 40 days"
+        );
+        StartupException.Require(
+            Jobs.Retention > TimeSpan.Zero && Jobs.Retention.TotalDays <= 36_500,
+            "Hwls:Jobs:Retention",
+            "a positive time of at most 100 years"
+        );
         (string Name, long Value, long Most)[] counts =
         [
-            ("Threads", Threads, 1024), ("Inline:Concurrency", Inline.Concurrency, 10_000),
-            ("Jobs:Concurrency", Jobs.Concurrency, 1024), ("Jobs:MaxQueued", Jobs.MaxQueued, 1_000_000), ("Jobs:MaxStoredBytes", Jobs.MaxStoredBytes, 1L << 60),
-            ("RateLimit:RequestsPerSecond", RateLimit.RequestsPerSecond, int.MaxValue), ("RateLimit:Burst", RateLimit.Burst, int.MaxValue),
-            ("Limits:BodyBytes", Limits.BodyBytes, LimitSettings.LargestStoredValue), ("Limits:ResultBytes", Limits.ResultBytes, LimitSettings.LargestStoredValue),
-            ("Limits:Rows", Limits.Rows, 1_000_000_000), ("Limits:Coefficients", Limits.Coefficients, 5000), ("Limits:Cells", Limits.Cells, 2_000_000_000),
-            ("Limits:Replicates", Limits.Replicates, 1_000_000_000), ("Limits:Draws", Limits.Draws, 2_000_000_000),
-            ("Limits:FormulaLength", Limits.FormulaLength, 100_000), ("Limits:Nesting", Limits.Nesting, 256), ("Limits:MemoryBytes", Limits.MemoryBytes, 1L << 50),
+            ("Threads", Threads, 1024),
+            ("Inline:Concurrency", Inline.Concurrency, 10_000),
+            ("Jobs:Concurrency", Jobs.Concurrency, 1024),
+            ("Jobs:MaxQueued", Jobs.MaxQueued, 1_000_000),
+            ("Jobs:MaxStoredBytes", Jobs.MaxStoredBytes, 1L << 60),
+            ("RateLimit:RequestsPerSecond", RateLimit.RequestsPerSecond, int.MaxValue),
+            ("RateLimit:Burst", RateLimit.Burst, int.MaxValue),
+            ("Limits:BodyBytes", Limits.BodyBytes, LimitSettings.LargestStoredValue),
+            ("Limits:ResultBytes", Limits.ResultBytes, LimitSettings.LargestStoredValue),
+            ("Limits:Rows", Limits.Rows, 1_000_000_000),
+            ("Limits:Coefficients", Limits.Coefficients, 5000),
+            ("Limits:Cells", Limits.Cells, 2_000_000_000),
+            ("Limits:Replicates", Limits.Replicates, 1_000_000_000),
+            ("Limits:Draws", Limits.Draws, 2_000_000_000),
+            ("Limits:FormulaLength", Limits.FormulaLength, 100_000),
+            ("Limits:Nesting", Limits.Nesting, 256),
+            ("Limits:MemoryBytes", Limits.MemoryBytes, 1L << 50),
         ];
         foreach (var (name, value, most) in counts)
         {
-            StartupException.Require(value >= 1 && value <= most, $"{Section}:{name}", $"from 1 to {Phrases.Count(most)}");
+            StartupException.Require(
+                value >= 1 && value <= most,
+                $"{Section}:{name}",
+                $"from 1 to {Phrases.Count(most)}"
+            );
         }
     }
 }

@@ -14,25 +14,59 @@ internal static class Telemetry
     private static readonly Meter Meter = new(Name);
 
     private static readonly Histogram<double> FitSeconds = Meter.CreateHistogram(
-        "hwls.fit.duration", "s", "Time to fit, with any bootstrap.", advice: new InstrumentAdvice<double> { HistogramBucketBoundaries = [0.0001, 0.001, 0.01, 0.1, 0.5, 2, 10, 60, 600, 3600] });
+        "hwls.fit.duration",
+        "s",
+        "Time to fit, with any bootstrap.",
+        advice: new InstrumentAdvice<double>
+        {
+            HistogramBucketBoundaries = [0.0001, 0.001, 0.01, 0.1, 0.5, 2, 10, 60, 600, 3600],
+        }
+    );
 
-    private static readonly Counter<long> Replicates = Meter.CreateCounter<long>("hwls.replicates", description: "Bootstrap and simulation refits, by outcome.");
-    private static readonly Counter<long> Failures = Meter.CreateCounter<long>("hwls.failures", description: "Requests and jobs that ended in a problem, by its code.");
-    private static readonly Counter<long> FinishedJobs = Meter.CreateCounter<long>("hwls.jobs.finished", description: "Jobs that this worker ended, by status.");
-    private static readonly Gauge<long> QueuedJobs = Meter.CreateGauge<long>("hwls.jobs.queued", description: "Jobs waiting in the store.");
-    private static readonly Gauge<long> RunningJobs = Meter.CreateGauge<long>("hwls.jobs.running", description: "Jobs running on any worker.");
-    private static readonly UpDownCounter<long> ComputingThreads = Meter.CreateUpDownCounter<long>("hwls.computations.active", description: "Requests and jobs computing on threads of their own.");
+    private static readonly Counter<long> Replicates = Meter.CreateCounter<long>(
+        "hwls.replicates",
+        description: "Bootstrap and simulation refits, by outcome."
+    );
+    private static readonly Counter<long> Failures = Meter.CreateCounter<long>(
+        "hwls.failures",
+        description: "Requests and jobs that ended in a problem, by its code."
+    );
+    private static readonly Counter<long> FinishedJobs = Meter.CreateCounter<long>(
+        "hwls.jobs.finished",
+        description: "Jobs that this worker ended, by status."
+    );
+    private static readonly Gauge<long> QueuedJobs = Meter.CreateGauge<long>(
+        "hwls.jobs.queued",
+        description: "Jobs waiting in the store."
+    );
+    private static readonly Gauge<long> RunningJobs = Meter.CreateGauge<long>(
+        "hwls.jobs.running",
+        description: "Jobs running on any worker."
+    );
+    private static readonly UpDownCounter<long> ComputingThreads = Meter.CreateUpDownCounter<long>(
+        "hwls.computations.active",
+        description: "Requests and jobs computing on threads of their own."
+    );
 
     public static ActivitySource Activities { get; } = new(Name);
 
     public static void AddTelemetry(this WebApplicationBuilder builder)
     {
-        var telemetry = builder.Services.AddOpenTelemetry()
+        var telemetry = builder
+            .Services.AddOpenTelemetry()
             .ConfigureResource(resource => resource.AddService(builder.Configuration["OTEL_SERVICE_NAME"] ?? "hwls"))
-            .WithMetrics(metrics => metrics.AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime").AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter(Name, "Microsoft.AspNetCore.Hosting", "System.Runtime")
+                    .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0)
+            );
         if (builder.Configuration["OTEL_EXPORTER_OTLP_ENDPOINT"] is { Length: > 0 } endpoint)
         {
-            StartupException.Require(Uri.TryCreate(endpoint, UriKind.Absolute, out var address) && address.Scheme is "http" or "https", "OTEL_EXPORTER_OTLP_ENDPOINT", "a URL such as http://collector:4317");
+            StartupException.Require(
+                Uri.TryCreate(endpoint, UriKind.Absolute, out var address) && address.Scheme is "http" or "https",
+                "OTEL_EXPORTER_OTLP_ENDPOINT",
+                "a URL such as http://collector:4317"
+            );
             telemetry.WithTracing(tracing => tracing.AddSource(Name).AddAspNetCoreInstrumentation()).UseOtlpExporter();
         }
     }
@@ -51,7 +85,10 @@ internal static class Telemetry
                 Array.ForEach([.. comparison.Fits.Select(each => each.Result).OfType<FitResponse>()], RecordFit);
                 break;
             case SimulationResponse study:
-                RecordReplicates((long)study.Replicates * study.Estimators.Count, study.Estimators.Sum(estimator => (long)estimator.Failed));
+                RecordReplicates(
+                    (long)study.Replicates * study.Estimators.Count,
+                    study.Estimators.Sum(estimator => (long)estimator.Failed)
+                );
                 break;
         }
 

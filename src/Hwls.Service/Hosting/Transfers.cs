@@ -39,7 +39,10 @@ internal static class Transfers
     {
         for (int start = 0; start < bytes.Length; start += SendBytes)
         {
-            var writing = response.Body.WriteAsync(bytes.Slice(start, Math.Min(SendBytes, bytes.Length - start)), response.HttpContext.RequestAborted);
+            var writing = response.Body.WriteAsync(
+                bytes.Slice(start, Math.Min(SendBytes, bytes.Length - start)),
+                response.HttpContext.RequestAborted
+            );
             await WhileCallerReadsAsync(response.HttpContext, writing);
         }
     }
@@ -59,7 +62,8 @@ internal static class Transfers
         return (int)capacity;
     }
 
-    private static TimeSpan IdleLimit(HttpContext context) => context.RequestServices.GetRequiredService<Settings>().Limits.IdleTime;
+    private static TimeSpan IdleLimit(HttpContext context) =>
+        context.RequestServices.GetRequiredService<Settings>().Limits.IdleTime;
 
     private static async ValueTask<int> ReadAsync(HttpRequest request, Memory<byte> target)
     {
@@ -77,7 +81,11 @@ internal static class Transfers
         catch (OperationCanceledException) when (!request.HttpContext.RequestAborted.IsCancellationRequested)
         {
             request.HttpContext.Response.Headers.Connection = "close";
-            throw new ProblemException(408, "body-timeout", $"Nothing more of the body arrived for {IdleLimit(request.HttpContext).TotalSeconds} s. Send it again without pausing.");
+            throw new ProblemException(
+                408,
+                "body-timeout",
+                $"Nothing more of the body arrived for {IdleLimit(request.HttpContext).TotalSeconds} s. Send it again without pausing."
+            );
         }
     }
 
@@ -100,8 +108,12 @@ internal static class Transfers
 
     private sealed class Outgoing(HttpResponse response) : WriteOnlyStream
     {
-        public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) => await response.SendAsync(buffer);
+        public override async ValueTask WriteAsync(
+            ReadOnlyMemory<byte> buffer,
+            CancellationToken cancellationToken = default
+        ) => await response.SendAsync(buffer);
 
-        public override void Write(ReadOnlySpan<byte> buffer) => throw new NotSupportedException("Responses are written asynchronously.");
+        public override void Write(ReadOnlySpan<byte> buffer) =>
+            throw new NotSupportedException("Responses are written asynchronously.");
     }
 }

@@ -24,7 +24,9 @@ internal static class WebService
 
     private static async Task ServeAsync(string[] args)
     {
-        var builder = WebApplication.CreateBuilder(new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory });
+        var builder = WebApplication.CreateBuilder(
+            new WebApplicationOptions { Args = args, ContentRootPath = AppContext.BaseDirectory }
+        );
         var settings = Settings.Read(builder.Configuration);
         builder.AddServer(settings);
         builder.AddLogs();

@@ -70,17 +70,30 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
         var results = await ComputeAsync(submission, lease, stop);
         try
         {
-            return await WaitOutOutageAsync(() => store.SucceedAsync(job, attempt, Progress.Total, results, stop), stop);
+            return await WaitOutOutageAsync(
+                () => store.SucceedAsync(job, attempt, Progress.Total, results, stop),
+                stop
+            );
         }
         catch (ProblemException exception)
         {
-            string cause = exception is StoreUnavailableException { Fault: var fault } ? $"{fault.Summary}. Tell the service's operator, and then send it again." : exception.Message;
-            throw new ProblemException(507, "result-not-stored", $"The job was computed, but its result could not be stored. {cause}");
+            string cause = exception is StoreUnavailableException { Fault: var fault }
+                ? $"{fault.Summary}. Tell the service's operator, and then send it again."
+                : exception.Message;
+            throw new ProblemException(
+                507,
+                "result-not-stored",
+                $"The job was computed, but its result could not be stored. {cause}"
+            );
         }
     }
 
     // Only this counts against the time limit.
-    private async Task<List<Part>> ComputeAsync(Submission submission, MemoryBudget.MemoryLease lease, CancellationToken stop)
+    private async Task<List<Part>> ComputeAsync(
+        Submission submission,
+        MemoryBudget.MemoryLease lease,
+        CancellationToken stop
+    )
     {
         using var limited = CancellationTokenSource.CreateLinkedTokenSource(stop);
         limited.CancelAfter(settings.Jobs.TimeLimit);
@@ -91,7 +104,11 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
         }
         catch (OperationCanceledException) when (!stop.IsCancellationRequested)
         {
-            throw new ProblemException(413, "time-limit", $"The job was stopped at the limit of {settings.Jobs.TimeLimit:c} on run time. Use fewer replicates, or split it by seed.");
+            throw new ProblemException(
+                413,
+                "time-limit",
+                $"The job was stopped at the limit of {settings.Jobs.TimeLimit:c} on run time. Use fewer replicates, or split it by seed."
+            );
         }
     }
 
@@ -99,10 +116,24 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
     {
         var route = ComputeRoutes.All.Single(known => known.Path == job.Route);
         var computation = route.Operation.Prepare(submission, settings.ResourcesFrom(lease.Claim), cancellation);
-        var result = Telemetry.Record(computation.Run(new() { Threads = settings.Threads, Progress = progress, WithPlots = route.HasReports }, cancellation));
+        var result = Telemetry.Record(
+            computation.Run(
+                new()
+                {
+                    Threads = settings.Threads,
+                    Progress = progress,
+                    WithPlots = route.HasReports,
+                },
+                cancellation
+            )
+        );
         using var json = new PartWriter(length => settings.Limits.RequireResult(length));
         JsonSerializer.Serialize(json, result, result.GetType(), ContractJson.Options);
         Format[] reports = route.HasReports ? [Format.Text, Format.Html] : [];
-        return [json.ToPart(Phrases.Kebab(Format.Json)), .. reports.Select(format => Part.Of(Phrases.Kebab(format), Formats.Bytes(result, format)))];
+        return
+        [
+            json.ToPart(Phrases.Kebab(Format.Json)),
+            .. reports.Select(format => Part.Of(Phrases.Kebab(format), Formats.Bytes(result, format))),
+        ];
     }
 }

@@ -35,7 +35,11 @@ internal sealed class JobDatabase : IDisposable
         }
 
         lockFile = LockDirectory(settings.DataDirectory);
-        ConnectionString = new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath("jobs.db", Path.GetFullPath(settings.DataDirectory)), ForeignKeys = true }.ToString();
+        ConnectionString = new SqliteConnectionStringBuilder
+        {
+            DataSource = Path.GetFullPath("jobs.db", Path.GetFullPath(settings.DataDirectory)),
+            ForeignKeys = true,
+        }.ToString();
         Source = SqliteFactory.Instance.CreateDataSource(ConnectionString);
     }
 
@@ -49,7 +53,8 @@ internal sealed class JobDatabase : IDisposable
     public string BlobType => IsPostgres ? "BYTEA" : "BLOB";
 
     /// <summary>Whether waiting cannot help: a wrong password, a missing database or privilege, or a file that is none.</summary>
-    public static bool IsMisconfiguration(Exception? cause) => cause is SqliteException or PostgresException { SqlState: ['2', '8', ..] or "3D000" or "42501" };
+    public static bool IsMisconfiguration(Exception? cause) =>
+        cause is SqliteException or PostgresException { SqlState: ['2', '8', ..] or "3D000" or "42501" };
 
     /// <param name="patient">Whether it may take as long as it needs, as a migration must.</param>
     public async Task<T> UseAsync<T>(Func<Session, Task<T>> work, bool patient = false)
@@ -64,38 +69,49 @@ internal sealed class JobDatabase : IDisposable
         {
             return await OpenAndWorkAsync().WaitAsync(patient ? Timeout.InfiniteTimeSpan : longestWait);
         }
-        catch (Exception exception) when (exception is DbException or TimeoutException or IOException or System.Net.Sockets.SocketException)
+        catch (Exception exception)
+            when (exception is DbException or TimeoutException or IOException or System.Net.Sockets.SocketException)
         {
             throw health.Report(exception);
         }
     }
 
     /// <param name="exclusive">Whether to wait for other nodes' exclusive transactions. On SQLite every one is exclusive.</param>
-    public Task<T> TransactAsync<T>(Func<Session, Task<T>> work, bool exclusive = false, bool patient = false) => WriteAsync(async outer =>
-    {
-        await using var transaction = await outer.Connection.BeginTransactionAsync();
-        var session = outer with { Transaction = transaction };
-        if (exclusive && IsPostgres)
-        {
-            await session.ExecuteAsync("SELECT pg_advisory_xact_lock(hashtext('hwls'))");
-        }
+    public Task<T> TransactAsync<T>(Func<Session, Task<T>> work, bool exclusive = false, bool patient = false) =>
+        WriteAsync(
+            async outer =>
+            {
+                await using var transaction = await outer.Connection.BeginTransactionAsync();
+                var session = outer with { Transaction = transaction };
+                if (exclusive && IsPostgres)
+                {
+                    await session.ExecuteAsync("SELECT pg_advisory_xact_lock(hashtext('hwls'))");
+                }
 
-        var result = await work(session);
-        await transaction.CommitAsync();
-        return result;
-    }, patient);
+                var result = await work(session);
+                await transaction.CommitAsync();
+                return result;
+            },
+            patient
+        );
 
     /// <summary>Folds SQLite's write-ahead log into the file and cuts it to nothing, with all that was erased. False if a reader held it.</summary>
-    public async Task<bool> TryEmptyLogAsync() => IsPostgres || await WriteAsync(async session =>
-    {
-        await session.ExecuteAsync("PRAGMA busy_timeout = 200");
-        return await session.NumberAsync("PRAGMA wal_checkpoint(TRUNCATE)") == 0;
-    });
+    public async Task<bool> TryEmptyLogAsync() =>
+        IsPostgres
+        || await WriteAsync(async session =>
+        {
+            await session.ExecuteAsync("PRAGMA busy_timeout = 200");
+            return await session.NumberAsync("PRAGMA wal_checkpoint(TRUNCATE)") == 0;
+        });
 
     /// <summary>Looks for damage in SQLite's file, which would otherwise show only when a job happened to meet it.</summary>
     public async Task CheckPagesAsync()
     {
-        if (!IsPostgres && await UseAsync(session => session.QueryAsync(row => row.GetString(0), "PRAGMA quick_check(1)")) is [not "ok" and var finding, ..])
+        if (
+            !IsPostgres
+            && await UseAsync(session => session.QueryAsync(row => row.GetString(0), "PRAGMA quick_check(1)"))
+                is [not "ok" and var finding, ..]
+        )
         {
             throw health.Report(new StoreFault(FaultKind.Damaged, finding.ReplaceLineEndings(" ")));
         }
@@ -106,7 +122,10 @@ internal sealed class JobDatabase : IDisposable
     {
         try
         {
-            return Path.GetDirectoryName(lockFile?.Name) is { } folder && new DriveInfo(folder) is { TotalSize: > 0 } drive ? drive.AvailableFreeSpace : null;
+            return
+                Path.GetDirectoryName(lockFile?.Name) is { } folder && new DriveInfo(folder) is { TotalSize: > 0 } drive
+                ? drive.AvailableFreeSpace
+                : null;
         }
         catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -137,12 +156,15 @@ internal sealed class JobDatabase : IDisposable
         await writer.WaitAsync();
         try
         {
-            return await UseAsync(async session =>
-            {
-                // What is deleted is overwritten, and not left in the file's free space.
-                await session.ExecuteAsync("PRAGMA secure_delete = ON");
-                return await work(session);
-            }, patient);
+            return await UseAsync(
+                async session =>
+                {
+                    // What is deleted is overwritten, and not left in the file's free space.
+                    await session.ExecuteAsync("PRAGMA secure_delete = ON");
+                    return await work(session);
+                },
+                patient
+            );
         }
         finally
         {
@@ -156,17 +178,27 @@ internal sealed class JobDatabase : IDisposable
         {
             // An outage should be a prompt 503, not a wait of the driver's 15 or 30 seconds and then of its cancellation.
             var connection = new NpgsqlConnectionStringBuilder(given);
-            StartupException.Require(!string.IsNullOrEmpty(connection.Host), "ConnectionStrings:Jobs", "a connection string with a Host");
+            StartupException.Require(
+                !string.IsNullOrEmpty(connection.Host),
+                "ConnectionStrings:Jobs",
+                "a connection string with a Host"
+            );
             connection.Timeout = connection.ShouldSerialize("Timeout") ? connection.Timeout : 3;
             connection.CommandTimeout = connection.ShouldSerialize("Command Timeout") ? connection.CommandTimeout : 4;
-            connection.CancellationTimeout = connection.ShouldSerialize("Cancellation Timeout") ? connection.CancellationTimeout : -1;
-            connection.GssEncryptionMode = connection.ShouldSerialize("GSS Encryption Mode") ? connection.GssEncryptionMode : GssEncryptionMode.Disable;
+            connection.CancellationTimeout = connection.ShouldSerialize("Cancellation Timeout")
+                ? connection.CancellationTimeout
+                : -1;
+            connection.GssEncryptionMode = connection.ShouldSerialize("GSS Encryption Mode")
+                ? connection.GssEncryptionMode
+                : GssEncryptionMode.Disable;
             return connection.ToString();
         }
         catch (Exception exception) when (exception is ArgumentException or KeyNotFoundException or FormatException)
         {
             // The driver's message may quote the password.
-            throw new StartupException("The setting ConnectionStrings:Jobs must look like Host=db;Database=hwls;Username=hwls;Password=...");
+            throw new StartupException(
+                "The setting ConnectionStrings:Jobs must look like Host=db;Database=hwls;Username=hwls;Password=..."
+            );
         }
     }
 
@@ -178,15 +210,23 @@ internal sealed class JobDatabase : IDisposable
             try
             {
                 Directory.CreateDirectory(directory);
-                return new FileStream(Path.Combine(directory, "jobs.lock"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None);
+                return new FileStream(
+                    Path.Combine(directory, "jobs.lock"),
+                    FileMode.OpenOrCreate,
+                    FileAccess.ReadWrite,
+                    FileShare.None
+                );
             }
             catch (IOException) when (tries < 15)
             {
                 Thread.Sleep(200);
             }
-            catch (Exception exception) when (exception is IOException or UnauthorizedAccessException or ArgumentException)
+            catch (Exception exception)
+                when (exception is IOException or UnauthorizedAccessException or ArgumentException)
             {
-                throw new StartupException($"The data directory {directory} cannot be locked: {exception.Message} Give each process a writable Hwls:DataDirectory of its own, or share jobs through PostgreSQL.");
+                throw new StartupException(
+                    $"The data directory {directory} cannot be locked: {exception.Message} Give each process a writable Hwls:DataDirectory of its own, or share jobs through PostgreSQL."
+                );
             }
         }
     }

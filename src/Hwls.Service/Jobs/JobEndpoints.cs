@@ -7,7 +7,13 @@ using Hwls.Service.Requests;
 namespace Hwls.Service.Jobs;
 
 /// <summary>Jobs as callers see them: submitting, polling and cancelling.</summary>
-internal sealed class JobEndpoints(JobStore store, JobIntake intake, JobEngine engine, JobResponses responses, StoreHealth health)
+internal sealed class JobEndpoints(
+    JobStore store,
+    JobIntake intake,
+    JobEngine engine,
+    JobResponses responses,
+    StoreHealth health
+)
 {
     public const string IdempotencyHeader = "Idempotency-Key";
     public const string PreferHeader = "Prefer";
@@ -16,7 +22,11 @@ internal sealed class JobEndpoints(JobStore store, JobIntake intake, JobEngine e
     private static readonly TimeSpan LongestLookUp = TimeSpan.FromSeconds(3);
 
     public static bool PrefersAsync(HttpRequest request) =>
-        request.Headers.GetCommaSeparatedValues(PreferHeader).Any(preference => preference.Split(';')[0].Trim().Equals(RespondAsync, StringComparison.OrdinalIgnoreCase));
+        request
+            .Headers.GetCommaSeparatedValues(PreferHeader)
+            .Any(preference =>
+                preference.Split(';')[0].Trim().Equals(RespondAsync, StringComparison.OrdinalIgnoreCase)
+            );
 
     public static string? IdempotencyKey(HttpRequest request)
     {
@@ -27,7 +37,10 @@ internal sealed class JobEndpoints(JobStore store, JobIntake intake, JobEngine e
 
         return values is [{ Length: > 0 and <= 255 } key] && !key.Any(char.IsControl)
             ? key
-            : throw ProblemException.BadRequest("invalid-option", $"'{IdempotencyHeader}' must be one value of 1 to 255 printable characters, such as a UUID.");
+            : throw ProblemException.BadRequest(
+                "invalid-option",
+                $"'{IdempotencyHeader}' must be one value of 1 to 255 printable characters, such as a UUID."
+            );
     }
 
     /// <summary>Whether the key already names a job. In an outage short work is answered anyway, which repeats nothing that lasts.</summary>
@@ -54,10 +67,18 @@ internal sealed class JobEndpoints(JobStore store, JobIntake intake, JobEngine e
         }
 
         string fingerprint = idempotencyKey is null ? "" : Fingerprint(route, submission);
-        var job = await intake.AddAsync(new(context.CallerId(), route, idempotencyKey, fingerprint), submission, context.RequestAborted);
+        var job = await intake.AddAsync(
+            new(context.CallerId(), route, idempotencyKey, fingerprint),
+            submission,
+            context.RequestAborted
+        );
         if (job.Fingerprint != fingerprint)
         {
-            throw new ProblemException(409, "idempotency-conflict", $"This {IdempotencyHeader} was used for a different request. Use a new key, or send the same bytes again.");
+            throw new ProblemException(
+                409,
+                "idempotency-conflict",
+                $"This {IdempotencyHeader} was used for a different request. Use a new key, or send the same bytes again."
+            );
         }
 
         await TryAsync(job.State.Status == JobStatus.Queued ? scheduler.ScheduleAsync(job) : Task.CompletedTask);
@@ -71,7 +92,8 @@ internal sealed class JobEndpoints(JobStore store, JobIntake intake, JobEngine e
         await responses.WriteAsync(context.Response, job, Format.Json);
     }
 
-    public async Task PollAsync(HttpContext context, string id) => await responses.WriteAsync(context.Response, await RequireAsync(context, id), Formats.Choose(context.Request));
+    public async Task PollAsync(HttpContext context, string id) =>
+        await responses.WriteAsync(context.Response, await RequireAsync(context, id), Formats.Choose(context.Request));
 
     public async Task DeleteAsync(HttpContext context, string id)
     {
@@ -99,13 +121,22 @@ internal sealed class JobEndpoints(JobStore store, JobIntake intake, JobEngine e
     }
 
     // The row is what counts: a sweep schedules a job that Quartz missed, and a firing for a cancelled one does nothing.
-    private static async Task TryAsync(Task tellingQuartz) => await Task.WhenAny(tellingQuartz, Task.Delay(TimeSpan.FromSeconds(2)));
+    private static async Task TryAsync(Task tellingQuartz) =>
+        await Task.WhenAny(tellingQuartz, Task.Delay(TimeSpan.FromSeconds(2)));
 
-    public static ProblemException Unknown() => new(404, "unknown-job", "There is no such job: the id is wrong, it belongs to another key, or the job has expired or been deleted. Send the request again.");
+    public static ProblemException Unknown() =>
+        new(
+            404,
+            "unknown-job",
+            "There is no such job: the id is wrong, it belongs to another key, or the job has expired or been deleted. Send the request again."
+        );
 
     private async Task<Job> RequireAsync(HttpContext context, string id)
     {
         _ = engine.Scheduler;
-        return id.All(char.IsAsciiHexDigitLower) && await store.FindAsync(id) is { } job && job.Owner == context.CallerId() ? job : throw Unknown();
+        return
+            id.All(char.IsAsciiHexDigitLower) && await store.FindAsync(id) is { } job && job.Owner == context.CallerId()
+            ? job
+            : throw Unknown();
     }
 }

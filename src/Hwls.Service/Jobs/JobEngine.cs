@@ -3,8 +3,17 @@ using Hwls.Service.Hosting;
 namespace Hwls.Service.Jobs;
 
 /// <summary>Brings the store and the scheduler up, even if the database comes later than we do, and keeps the two in step.</summary>
-internal sealed class JobEngine(Settings settings, JobDatabase database, JobStore store, JobEraser eraser, StoreSpace space, StoreHealth health, JobRunner runner, ILoggerFactory logs, IHostApplicationLifetime lifetime)
-    : BackgroundService
+internal sealed class JobEngine(
+    Settings settings,
+    JobDatabase database,
+    JobStore store,
+    JobEraser eraser,
+    StoreSpace space,
+    StoreHealth health,
+    JobRunner runner,
+    ILoggerFactory logs,
+    IHostApplicationLifetime lifetime
+) : BackgroundService
 {
     private static readonly TimeSpan SweepInterval = TimeSpan.FromSeconds(2);
     private static readonly TimeSpan LeastErasingInterval = TimeSpan.FromMilliseconds(250);
@@ -12,7 +21,11 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
     private volatile JobScheduler? scheduler;
     private bool started;
 
-    public JobScheduler Scheduler => scheduler ?? throw new StoreUnavailableException(health.Fault ?? new(FaultKind.Unreachable, "The scheduler is not running."));
+    public JobScheduler Scheduler =>
+        scheduler
+        ?? throw new StoreUnavailableException(
+            health.Fault ?? new(FaultKind.Unreachable, "The scheduler is not running.")
+        );
 
     /// <summary>The first try, before the service listens. A database that is merely down does not stop it.</summary>
     public async Task OpenAsync()
@@ -23,7 +36,9 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
         }
         catch (StoreUnavailableException exception) when (JobDatabase.IsMisconfiguration(exception.InnerException))
         {
-            throw new StartupException($"The job store refused: {exception.Fault.Reason.TrimEnd('.')}. Check {(database.IsPostgres ? "ConnectionStrings:Jobs" : "jobs.db in Hwls:DataDirectory")}.");
+            throw new StartupException(
+                $"The job store refused: {exception.Fault.Reason.TrimEnd('.')}. Check {(database.IsPostgres ? "ConnectionStrings:Jobs" : "jobs.db in Hwls:DataDirectory")}."
+            );
         }
         catch (StoreUnavailableException)
         {
@@ -36,7 +51,10 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
         await base.StopAsync(cancellationToken);
         if (Interlocked.Exchange(ref scheduler, null) is { } stopping)
         {
-            await stopping.StopAsync(cancellationToken).WaitAsync(cancellationToken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await stopping
+                .StopAsync(cancellationToken)
+                .WaitAsync(cancellationToken)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -52,7 +70,11 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
         }
 
         var checking = Task.Run(() => TryAsync(database.CheckPagesAsync), stoppingToken);
-        await Task.WhenAll(KeepSweepingAsync(stoppingToken), KeepErasingAsync(stoppingToken), checking.WaitAsync(stoppingToken));
+        await Task.WhenAll(
+            KeepSweepingAsync(stoppingToken),
+            KeepErasingAsync(stoppingToken),
+            checking.WaitAsync(stoppingToken)
+        );
     }
 
     // A fault has been reported by the time it arrives here, and the next round tries again.
@@ -62,9 +84,7 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
         {
             await round();
         }
-        catch (StoreUnavailableException)
-        {
-        }
+        catch (StoreUnavailableException) { }
     }
 
     private async Task KeepSweepingAsync(CancellationToken stopping)
@@ -73,8 +93,7 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
         do
         {
             await TryAsync(() => SweepAsync(stopping));
-        }
-        while (await timer.WaitForNextTickAsync(stopping));
+        } while (await timer.WaitForNextTickAsync(stopping));
     }
 
     private async Task KeepErasingAsync(CancellationToken stopping)
@@ -118,7 +137,10 @@ internal sealed class JobEngine(Settings settings, JobDatabase database, JobStor
     private async Task ScheduleMissedAsync()
     {
         var unfinished = await store.ListUnfinishedAsync();
-        Telemetry.RecordQueue(unfinished.Count(job => job.State.Status == JobStatus.Queued), unfinished.Count(job => job.State.Status == JobStatus.Running));
+        Telemetry.RecordQueue(
+            unfinished.Count(job => job.State.Status == JobStatus.Queued),
+            unfinished.Count(job => job.State.Status == JobStatus.Running)
+        );
         unfinished.RemoveAll(job => DateTimeOffset.UtcNow - job.State.CreatedAt < SweepInterval);
         var scheduled = unfinished.Count > 0 ? await Scheduler.ListAsync() : [];
         foreach (var job in unfinished.Where(job => !scheduled.Contains(job.State.Id)))

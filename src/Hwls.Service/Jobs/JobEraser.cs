@@ -5,7 +5,9 @@ namespace Hwls.Service.Jobs;
 /// <summary>Erases what jobs no longer need: a finished one's request, a lost attempt's result, and the whole of one that has expired.</summary>
 internal sealed class JobEraser(JobDatabase database, PartStore parts)
 {
-    private readonly Channel<bool> wakeUps = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> wakeUps = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
 
     // An earlier process may have left erased data in the log.
     private bool logHoldsErased = true;
@@ -17,15 +19,22 @@ internal sealed class JobEraser(JobDatabase database, PartStore parts)
     {
         using var timeout = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         timeout.CancelAfter(longest);
-        await ((Task)wakeUps.Reader.ReadAsync(timeout.Token).AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)wakeUps.Reader.ReadAsync(timeout.Token).AsTask()).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
         stopping.ThrowIfCancellationRequested();
     }
 
     public async Task EraseAsync(CancellationToken stopping)
     {
         long now = JobStore.Now;
-        var ids = await database.UseAsync(session => session.QueryAsync(
-            row => row.GetString(0), "SELECT id FROM hwls_jobs WHERE untidy > 0 UNION SELECT id FROM hwls_jobs WHERE expires_at <= @0", now));
+        var ids = await database.UseAsync(session =>
+            session.QueryAsync(
+                row => row.GetString(0),
+                "SELECT id FROM hwls_jobs WHERE untidy > 0 UNION SELECT id FROM hwls_jobs WHERE expires_at <= @0",
+                now
+            )
+        );
         foreach (string id in ids)
         {
             logHoldsErased = true;
@@ -38,7 +47,9 @@ internal sealed class JobEraser(JobDatabase database, PartStore parts)
     // 'untidy' counts the changes that left something to erase, so one that comes meanwhile is not forgotten.
     private async Task EraseAsync(string id, long now, CancellationToken stopping)
     {
-        long changes = await database.UseAsync(session => session.NumberAsync("SELECT COALESCE(MAX(untidy), 0) FROM hwls_jobs WHERE id = @0", id));
+        long changes = await database.UseAsync(session =>
+            session.NumberAsync("SELECT COALESCE(MAX(untidy), 0) FROM hwls_jobs WHERE id = @0", id)
+        );
         while (await parts.EraseSomeAsync(id, now))
         {
             stopping.ThrowIfCancellationRequested();

@@ -7,7 +7,13 @@ namespace Hwls.Service.Jobs;
 internal sealed record Sender(string Owner, string Route, string? IdempotencyKey, string Fingerprint);
 
 /// <summary>Admits jobs to the queue. A job is 'arriving', and seen by nobody, until its request is stored whole.</summary>
-internal sealed class JobIntake(JobDatabase database, JobStore store, PartStore parts, StoreSpace space, Settings settings)
+internal sealed class JobIntake(
+    JobDatabase database,
+    JobStore store,
+    PartStore parts,
+    StoreSpace space,
+    Settings settings
+)
 {
     // What a node that died during an upload leaves behind expires after this long.
     private static readonly TimeSpan LongestArrival = TimeSpan.FromMinutes(15);
@@ -16,8 +22,15 @@ internal sealed class JobIntake(JobDatabase database, JobStore store, PartStore 
     public async Task<Job> AddAsync(Sender sender, Submission submission, CancellationToken cancellation)
     {
         string id = JobStore.NewId();
-        Part[] request = [Part.Of(JobStore.RequestPart, submission.Request), Part.Of(JobStore.FilePart, submission.File)];
-        if (await database.TransactAsync(session => BeginAsync(session, id, sender, submission), exclusive: true) is { } earlier)
+        Part[] request =
+        [
+            Part.Of(JobStore.RequestPart, submission.Request),
+            Part.Of(JobStore.FilePart, submission.File),
+        ];
+        if (
+            await database.TransactAsync(session => BeginAsync(session, id, sender, submission), exclusive: true) is
+            { } earlier
+        )
         {
             return earlier;
         }
@@ -45,13 +58,21 @@ internal sealed class JobIntake(JobDatabase database, JobStore store, PartStore 
     /// </summary>
     private static async Task<long> NextTurnAsync(Session session, string owner)
     {
-        long head = await session.NumberAsync("SELECT COALESCE(MIN(turn), @0) FROM hwls_jobs WHERE status = 'queued'", JobStore.Now);
-        long ownLast = await session.NumberAsync($"SELECT COALESCE(MAX(turn), 0) FROM hwls_jobs WHERE {JobStore.Unfinished} AND owner = @0", owner);
+        long head = await session.NumberAsync(
+            "SELECT COALESCE(MIN(turn), @0) FROM hwls_jobs WHERE status = 'queued'",
+            JobStore.Now
+        );
+        long ownLast = await session.NumberAsync(
+            $"SELECT COALESCE(MAX(turn), 0) FROM hwls_jobs WHERE {JobStore.Unfinished} AND owner = @0",
+            owner
+        );
         return Math.Max(head, ownLast + 1);
     }
 
     private static Task<Job?> FindRepeatAsync(Session session, Sender sender) =>
-        sender.IdempotencyKey is { } key ? JobStore.FindByKeyAsync(session, sender.Owner, key) : Task.FromResult<Job?>(null);
+        sender.IdempotencyKey is { } key
+            ? JobStore.FindByKeyAsync(session, sender.Owner, key)
+            : Task.FromResult<Job?>(null);
 
     private async Task<Job?> BeginAsync(Session session, string id, Sender sender, Submission submission)
     {
@@ -68,7 +89,15 @@ internal sealed class JobIntake(JobDatabase database, JobStore store, PartStore 
             INSERT INTO hwls_jobs (id, owner, fingerprint, route, seed, status, created_at, expires_at, request_bytes)
             VALUES (@0, @1, @2, @3, @4, 'arriving', @5, @6, @7)
             """,
-            id, sender.Owner, sender.Fingerprint, sender.Route, submission.Seed, JobStore.Now, JobStore.Now + (long)LongestArrival.TotalMilliseconds, bytes);
+            id,
+            sender.Owner,
+            sender.Fingerprint,
+            sender.Route,
+            submission.Seed,
+            JobStore.Now,
+            JobStore.Now + (long)LongestArrival.TotalMilliseconds,
+            bytes
+        );
         return null;
     }
 
@@ -83,26 +112,43 @@ internal sealed class JobIntake(JobDatabase database, JobStore store, PartStore 
         if (sender.IdempotencyKey is { } key)
         {
             // An expired job that has not been erased yet may still hold the key.
-            await session.ExecuteAsync("UPDATE hwls_jobs SET idempotency_key = NULL WHERE owner = @0 AND idempotency_key = @1", sender.Owner, key);
+            await session.ExecuteAsync(
+                "UPDATE hwls_jobs SET idempotency_key = NULL WHERE owner = @0 AND idempotency_key = @1",
+                sender.Owner,
+                key
+            );
         }
 
         var queued = await session.QueryAsync(
             Job.Read,
             $"UPDATE hwls_jobs SET status = 'queued', expires_at = NULL, idempotency_key = @1, turn = @2 WHERE id = @0 AND expires_at > @3 RETURNING {Job.Columns}",
-            id, sender.IdempotencyKey, await NextTurnAsync(session, sender.Owner), JobStore.Now);
-        return queued.SingleOrDefault() ?? throw new StoreUnavailableException(new(FaultKind.Unreachable, "The upload expired."));
+            id,
+            sender.IdempotencyKey,
+            await NextTurnAsync(session, sender.Owner),
+            JobStore.Now
+        );
+        return queued.SingleOrDefault()
+            ?? throw new StoreUnavailableException(new(FaultKind.Unreachable, "The upload expired."));
     }
 
     private async Task RequirePlaceAsync(Session session, string owner)
     {
         long all = await session.NumberAsync("SELECT COUNT(*) FROM hwls_jobs WHERE status = 'queued'");
-        long own = await session.NumberAsync("SELECT COUNT(*) FROM hwls_jobs WHERE status = 'queued' AND owner = @0", owner);
+        long own = await session.NumberAsync(
+            "SELECT COUNT(*) FROM hwls_jobs WHERE status = 'queued' AND owner = @0",
+            owner
+        );
         if (!FairShare.Admits(settings, own, all, settings.Jobs.MaxQueued))
         {
-            string state = all >= settings.Jobs.MaxQueued
-                ? $"The queue holds its limit of {Phrases.Count(settings.Jobs.MaxQueued)} jobs."
-                : $"This key has {Phrases.Count(own)} jobs waiting, which is its share of the queue.";
-            throw new ProblemException(429, "queue-full", $"{state} Send this one again after the seconds in Retry-After, or cancel some.");
+            string state =
+                all >= settings.Jobs.MaxQueued
+                    ? $"The queue holds its limit of {Phrases.Count(settings.Jobs.MaxQueued)} jobs."
+                    : $"This key has {Phrases.Count(own)} jobs waiting, which is its share of the queue.";
+            throw new ProblemException(
+                429,
+                "queue-full",
+                $"{state} Send this one again after the seconds in Retry-After, or cancel some."
+            );
         }
     }
 }

@@ -5,7 +5,13 @@ using Hwls.Service.Hosting;
 namespace Hwls.Service.Jobs;
 
 /// <summary>Makes one attempt at a job, by the same computation that answers a request inline.</summary>
-internal sealed partial class JobRunner(Settings settings, JobStore store, MemoryBudget memory, WorkerSlots slots, ILogger<JobRunner> logger)
+internal sealed partial class JobRunner(
+    Settings settings,
+    JobStore store,
+    MemoryBudget memory,
+    WorkerSlots slots,
+    ILogger<JobRunner> logger
+)
 {
     private const int MostAttempts = 3;
     private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(500);
@@ -21,7 +27,16 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
 
         if (job.Attempts >= MostAttempts)
         {
-            await FailAsync(id, null, Problems.Create(500, "worker-lost", $"The worker died during each of {MostAttempts} attempts at this job, most likely for want of memory. Send a smaller request, or ask the operator to lower Hwls:Limits:MemoryBytes."), shutdown);
+            await FailAsync(
+                id,
+                null,
+                Problems.Create(
+                    500,
+                    "worker-lost",
+                    $"The worker died during each of {MostAttempts} attempts at this job, most likely for want of memory. Send a smaller request, or ask the operator to lower Hwls:Limits:MemoryBytes."
+                ),
+                shutdown
+            );
             return;
         }
 
@@ -105,7 +120,8 @@ internal sealed partial class JobRunner(Settings settings, JobStore store, Memor
         }
     }
 
-    private Problem Describe(Exception exception) => Problems.Describe(exception is OutOfMemoryException ? MemoryBudget.Exhausted() : exception, logger);
+    private Problem Describe(Exception exception) =>
+        Problems.Describe(exception is OutOfMemoryException ? MemoryBudget.Exhausted() : exception, logger);
 
     private async Task FailAsync(string id, string? token, Problem problem, CancellationToken shutdown)
     {

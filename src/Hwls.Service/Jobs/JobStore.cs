@@ -10,7 +10,13 @@ namespace Hwls.Service.Jobs;
 internal sealed record Attempt(string JobId, string Token);
 
 /// <summary>Jobs' states. Every change of state is one conditional statement, so nodes need no other agreement.</summary>
-internal sealed class JobStore(JobDatabase database, PartStore parts, StoreSpace space, JobEraser eraser, Settings settings)
+internal sealed class JobStore(
+    JobDatabase database,
+    PartStore parts,
+    StoreSpace space,
+    JobEraser eraser,
+    Settings settings
+)
 {
     public const string Unfinished = "status IN ('queued', 'running')";
     public const string RequestPart = "request";
@@ -24,19 +30,27 @@ internal sealed class JobStore(JobDatabase database, PartStore parts, StoreSpace
     /// <summary>128 random bits.</summary>
     public static string NewId() => RandomNumberGenerator.GetHexString(32, lowercase: true);
 
-    public static Task<Job?> FindByKeyAsync(Session session, string owner, string key) => FindAsync(session, "owner = @1 AND idempotency_key = @2", owner, key);
+    public static Task<Job?> FindByKeyAsync(Session session, string owner, string key) =>
+        FindAsync(session, "owner = @1 AND idempotency_key = @2", owner, key);
 
-    public Task<Job?> FindByKeyAsync(string owner, string key) => database.UseAsync(session => FindByKeyAsync(session, owner, key));
+    public Task<Job?> FindByKeyAsync(string owner, string key) =>
+        database.UseAsync(session => FindByKeyAsync(session, owner, key));
 
     public async Task<Job?> FindAsync(string id)
     {
         var job = await database.UseAsync(session => FindAsync(session, "id = @1", id));
         return job is { IsFinished: false } && unstoredFailures.TryGetValue(id, out var problem)
-            ? job with { State = job.State with { Status = JobStatus.Failed, Error = problem } }
+            ? job with
+            {
+                State = job.State with { Status = JobStatus.Failed, Error = problem },
+            }
             : job;
     }
 
-    public Task<List<Job>> ListUnfinishedAsync() => database.UseAsync(session => session.QueryAsync(Job.Read, $"SELECT {Job.Columns} FROM hwls_jobs WHERE {Unfinished}"));
+    public Task<List<Job>> ListUnfinishedAsync() =>
+        database.UseAsync(session =>
+            session.QueryAsync(Job.Read, $"SELECT {Job.Columns} FROM hwls_jobs WHERE {Unfinished}")
+        );
 
     /// <summary>Null if the job has been cancelled meanwhile.</summary>
     public async Task<Submission?> ReadSubmissionAsync(Job job, Action<long> claim, CancellationToken cancellation)
@@ -47,27 +61,50 @@ internal sealed class JobStore(JobDatabase database, PartStore parts, StoreSpace
     }
 
     /// <summary>Takes the job from any earlier attempt; false if it is finished. Repeating the call counts once.</summary>
-    public Task<bool> BeginAsync(Attempt attempt) => ChangeAsync(
-        $"""
-        UPDATE hwls_jobs SET status = 'running', attempts = attempts + CASE WHEN attempt_token = @1 THEN 0 ELSE 1 END, attempt_token = @1,
-            completed = 0, started_at = COALESCE(started_at, @2), untidy = untidy + CASE WHEN result_bytes > 0 THEN 1 ELSE 0 END, result_bytes = 0
-        WHERE id = @0 AND {Unfinished}
-        """,
-        attempt.JobId, attempt.Token, Now);
+    public Task<bool> BeginAsync(Attempt attempt) =>
+        ChangeAsync(
+            $"""
+            UPDATE hwls_jobs SET status = 'running', attempts = attempts + CASE WHEN attempt_token = @1 THEN 0 ELSE 1 END, attempt_token = @1,
+                completed = 0, started_at = COALESCE(started_at, @2), untidy = untidy + CASE WHEN result_bytes > 0 THEN 1 ELSE 0 END, result_bytes = 0
+            WHERE id = @0 AND {Unfinished}
+            """,
+            attempt.JobId,
+            attempt.Token,
+            Now
+        );
 
     /// <summary>False once the job has been cancelled, or taken over.</summary>
     public Task<bool> ReportProgressAsync(Attempt attempt, long completed, long total) =>
-        ChangeAsync("UPDATE hwls_jobs SET completed = @2, total = @3 WHERE id = @0 AND attempt_token = @1 AND status = 'running'", attempt.JobId, attempt.Token, completed, Math.Max(total, 1));
+        ChangeAsync(
+            "UPDATE hwls_jobs SET completed = @2, total = @3 WHERE id = @0 AND attempt_token = @1 AND status = 'running'",
+            attempt.JobId,
+            attempt.Token,
+            completed,
+            Math.Max(total, 1)
+        );
 
     /// <summary>Takes back an attempt that ended with its worker alive, since only deaths count against a job.</summary>
-    public Task<bool> GiveBackAsync(Attempt attempt) => ChangeAsync(
-        $"UPDATE hwls_jobs SET attempts = attempts - 1, status = CASE WHEN attempt_token = @1 THEN 'queued' ELSE status END WHERE id = @0 AND {Unfinished}", attempt.JobId, attempt.Token);
+    public Task<bool> GiveBackAsync(Attempt attempt) =>
+        ChangeAsync(
+            $"UPDATE hwls_jobs SET attempts = attempts - 1, status = CASE WHEN attempt_token = @1 THEN 'queued' ELSE status END WHERE id = @0 AND {Unfinished}",
+            attempt.JobId,
+            attempt.Token
+        );
 
     /// <summary>Stores the results, and only then shows them. False if the attempt no longer holds the job. It may be repeated.</summary>
-    public async Task<bool> SucceedAsync(Job job, Attempt attempt, long total, IReadOnlyList<Part> results, CancellationToken cancellation)
+    public async Task<bool> SucceedAsync(
+        Job job,
+        Attempt attempt,
+        long total,
+        IReadOnlyList<Part> results,
+        CancellationToken cancellation
+    )
     {
         long bytes = results.Sum(part => part.Length);
-        return await database.TransactAsync(session => ReserveAsync(session, job.Owner, attempt, total, bytes), exclusive: true)
+        return await database.TransactAsync(
+                session => ReserveAsync(session, job.Owner, attempt, total, bytes),
+                exclusive: true
+            )
             && await parts.WriteAsync(attempt.JobId, attempt.Token, results, cancellation)
             && await FinishAsync(attempt.JobId, JobStatus.Succeeded, attempt.Token, null);
     }
@@ -93,26 +130,42 @@ internal sealed class JobStore(JobDatabase database, PartStore parts, StoreSpace
     /// <summary>The job is gone for callers at once, and is erased within moments.</summary>
     public async Task RemoveAsync(string id)
     {
-        await ChangeAsync($"UPDATE hwls_jobs SET expires_at = 0, request_bytes = 0, result_bytes = 0 WHERE id = @0 AND NOT {Unfinished}", id);
+        await ChangeAsync(
+            $"UPDATE hwls_jobs SET expires_at = 0, request_bytes = 0, result_bytes = 0 WHERE id = @0 AND NOT {Unfinished}",
+            id
+        );
         eraser.Wake();
     }
 
     private static async Task<Job?> FindAsync(Session session, string condition, params object[] values)
     {
-        string sql = $"SELECT {Job.Columns} FROM hwls_jobs WHERE (expires_at IS NULL OR expires_at > @0) AND status <> 'arriving' AND {condition}";
+        string sql =
+            $"SELECT {Job.Columns} FROM hwls_jobs WHERE (expires_at IS NULL OR expires_at > @0) AND status <> 'arriving' AND {condition}";
         return (await session.QueryAsync(Job.Read, sql, [Now, .. values])).SingleOrDefault();
     }
 
     private async Task<bool> ReserveAsync(Session session, string owner, Attempt attempt, long total, long bytes)
     {
         const string Held = "id = @0 AND attempt_token = @1 AND status = 'running'";
-        if (await session.ExecuteAsync($"UPDATE hwls_jobs SET result_bytes = 0 WHERE {Held}", attempt.JobId, attempt.Token) == 0)
+        if (
+            await session.ExecuteAsync(
+                $"UPDATE hwls_jobs SET result_bytes = 0 WHERE {Held}",
+                attempt.JobId,
+                attempt.Token
+            ) == 0
+        )
         {
             return false;
         }
 
         await space.RequireAsync(session, owner, bytes);
-        await session.ExecuteAsync($"UPDATE hwls_jobs SET result_bytes = @2, completed = @3, total = @3 WHERE {Held}", attempt.JobId, attempt.Token, bytes, Math.Max(total, 1));
+        await session.ExecuteAsync(
+            $"UPDATE hwls_jobs SET result_bytes = @2, completed = @3, total = @3 WHERE {Held}",
+            attempt.JobId,
+            attempt.Token,
+            bytes,
+            Math.Max(total, 1)
+        );
         return true;
     }
 
@@ -126,10 +179,17 @@ internal sealed class JobStore(JobDatabase database, PartStore parts, StoreSpace
                 request_bytes = 0, result_bytes = CASE WHEN @1 = 'succeeded' THEN result_bytes ELSE 0 END
             WHERE id = @0 AND {Unfinished} AND (@5 = '' OR attempt_token = @5)
             """,
-            id, Phrases.Kebab(status), now, now + (long)settings.Jobs.Retention.TotalMilliseconds, problem is null ? null : JsonSerializer.Serialize(problem, ContractJson.Options), token ?? "");
+            id,
+            Phrases.Kebab(status),
+            now,
+            now + (long)settings.Jobs.Retention.TotalMilliseconds,
+            problem is null ? null : JsonSerializer.Serialize(problem, ContractJson.Options),
+            token ?? ""
+        );
         eraser.Wake();
         return finished;
     }
 
-    private Task<bool> ChangeAsync(string sql, params object?[] values) => database.TransactAsync(async session => await session.ExecuteAsync(sql, values) > 0);
+    private Task<bool> ChangeAsync(string sql, params object?[] values) =>
+        database.TransactAsync(async session => await session.ExecuteAsync(sql, values) > 0);
 }

@@ -15,9 +15,7 @@ internal sealed partial class QuartzLogs(ILoggerFactory logs, StoreHealth health
     public void AddProvider(ILoggerProvider provider) => logs.AddProvider(provider);
 
     // The factory belongs to the host.
-    public void Dispose()
-    {
-    }
+    public void Dispose() { }
 
     private bool IsNews(string category, EventId id, StoreFault fault)
     {
@@ -46,7 +44,13 @@ internal sealed partial class QuartzLogs(ILoggerFactory logs, StoreHealth health
 
         public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Error || inner.IsEnabled(logLevel);
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        public void Log<TState>(
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception? exception,
+            Func<TState, Exception?, string> formatter
+        )
         {
             var fault = exception is null ? null : StoreFault.Of(exception);
             if (!IsEnabled(logLevel) || (fault is not null && !owner.IsNews(category, eventId, fault)))
@@ -54,7 +58,10 @@ internal sealed partial class QuartzLogs(ILoggerFactory logs, StoreHealth health
                 return;
             }
 
-            string text = StoreFault.WithoutIds($"{formatter(state, exception)} {fault?.Reason}").ReplaceLineEndings(" ").TrimEnd();
+            string text = StoreFault
+                .WithoutIds($"{formatter(state, exception)} {fault?.Reason}")
+                .ReplaceLineEndings(" ")
+                .TrimEnd();
             Write(inner, logLevel, text);
         }
     }

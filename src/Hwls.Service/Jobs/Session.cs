@@ -27,7 +27,8 @@ internal sealed record Session(DbConnection Connection, DbTransaction? Transacti
         return rows;
     }
 
-    public async Task<long> NumberAsync(string sql, params object?[] values) => (await QueryAsync(row => row.GetInt64(0), sql, values)).Single();
+    public async Task<long> NumberAsync(string sql, params object?[] values) =>
+        (await QueryAsync(row => row.GetInt64(0), sql, values)).Single();
 
     private DbCommand Command(string sql, object?[] values)
     {

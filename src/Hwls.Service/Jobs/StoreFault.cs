@@ -21,13 +21,14 @@ internal enum FaultKind
 internal sealed partial record StoreFault(FaultKind Kind, string Reason)
 {
     /// <summary>For callers, who are not shown the database's words.</summary>
-    public string Summary => Kind switch
-    {
-        FaultKind.Unreachable => "The job store cannot be reached",
-        FaultKind.Refusing => "The job store refuses a statement",
-        FaultKind.Full => "The job store's disk is full or cannot be written",
-        _ => "The job store is damaged",
-    };
+    public string Summary =>
+        Kind switch
+        {
+            FaultKind.Unreachable => "The job store cannot be reached",
+            FaultKind.Refusing => "The job store refuses a statement",
+            FaultKind.Full => "The job store's disk is full or cannot be written",
+            _ => "The job store is damaged",
+        };
 
     public static StoreFault Of(Exception exception)
     {
@@ -44,17 +45,20 @@ internal sealed partial record StoreFault(FaultKind Kind, string Reason)
     public static string WithoutIds(string text) => Id().Replace(text, "(id)");
 
     // SQLite's result codes, and PostgreSQL's SQLSTATE classes.
-    private static FaultKind KindOf(Exception cause) => cause switch
-    {
-        SqliteException { SqliteErrorCode: 5 or 6 } => FaultKind.Unreachable,
-        SqliteException { SqliteErrorCode: 8 or 10 or 13 } => FaultKind.Full,
-        SqliteException { SqliteErrorCode: 11 or 26 } => FaultKind.Damaged,
-        PostgresException { SqlState: "53100" or "58030" } => FaultKind.Full,
-        PostgresException { SqlState: "XX001" or "XX002" } => FaultKind.Damaged,
-        PostgresException { SqlState: var state } when state[..2] is "08" or "25" or "28" or "3D" or "40" or "53" or "55" or "57" => FaultKind.Unreachable,
-        SqliteException or PostgresException => FaultKind.Refusing,
-        _ => FaultKind.Unreachable,
-    };
+    private static FaultKind KindOf(Exception cause) =>
+        cause switch
+        {
+            SqliteException { SqliteErrorCode: 5 or 6 } => FaultKind.Unreachable,
+            SqliteException { SqliteErrorCode: 8 or 10 or 13 } => FaultKind.Full,
+            SqliteException { SqliteErrorCode: 11 or 26 } => FaultKind.Damaged,
+            PostgresException { SqlState: "53100" or "58030" } => FaultKind.Full,
+            PostgresException { SqlState: "XX001" or "XX002" } => FaultKind.Damaged,
+            PostgresException { SqlState: var state }
+                when state[..2] is "08" or "25" or "28" or "3D" or "40" or "53" or "55" or "57" =>
+                FaultKind.Unreachable,
+            SqliteException or PostgresException => FaultKind.Refusing,
+            _ => FaultKind.Unreachable,
+        };
 
     [GeneratedRegex("[0-9a-f]{32}")]
     private static partial Regex Id();

@@ -33,7 +33,12 @@ internal sealed partial class StoreHealth(Settings settings, ILogger<StoreHealth
         {
             if (!faults.ContainsKey(fault.Kind))
             {
-                LogFault(logger, fault.Kind == FaultKind.Unreachable ? LogLevel.Warning : LogLevel.Error, fault.Summary, fault.Reason);
+                LogFault(
+                    logger,
+                    fault.Kind == FaultKind.Unreachable ? LogLevel.Warning : LogLevel.Error,
+                    fault.Summary,
+                    fault.Reason
+                );
             }
 
             faults[fault.Kind] = (fault, DateTimeOffset.UtcNow);
@@ -50,7 +55,10 @@ internal sealed partial class StoreHealth(Settings settings, ILogger<StoreHealth
             int before = faults.Count;
             foreach (var (kind, (_, lastMet)) in faults)
             {
-                if (kind == FaultKind.Unreachable || (kind != FaultKind.Damaged && DateTimeOffset.UtcNow - lastMet > QuietPeriod))
+                if (
+                    kind == FaultKind.Unreachable
+                    || (kind != FaultKind.Damaged && DateTimeOffset.UtcNow - lastMet > QuietPeriod)
+                )
                 {
                     faults.Remove(kind);
                 }
@@ -64,7 +72,10 @@ internal sealed partial class StoreHealth(Settings settings, ILogger<StoreHealth
     }
 
     // An API node without its store still answers short work, so it stays in its load balancer.
-    public Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+    public Task<HealthCheckResult> CheckHealthAsync(
+        HealthCheckContext context,
+        CancellationToken cancellationToken = default
+    )
     {
         if (Fault is not { } fault)
         {
@@ -73,7 +84,9 @@ internal sealed partial class StoreHealth(Settings settings, ILogger<StoreHealth
 
         // An outage keeps the bare word, which callers compare with.
         var status = settings.Role == Role.Worker ? HealthStatus.Unhealthy : HealthStatus.Degraded;
-        return Task.FromResult(new HealthCheckResult(status, fault.Kind == FaultKind.Unreachable ? null : fault.Summary));
+        return Task.FromResult(
+            new HealthCheckResult(status, fault.Kind == FaultKind.Unreachable ? null : fault.Summary)
+        );
     }
 
     [LoggerMessage("{Summary}, so jobs may be refused or fail: {Reason}")]

@@ -5,7 +5,8 @@ namespace Hwls.Service.Jobs;
 /// <summary>Keeps the store within its limit, and SQLite off the last of its disk, where it could not even delete.</summary>
 internal sealed class StoreSpace(JobDatabase database, StoreHealth health, Settings settings)
 {
-    private const string Stored = "SELECT CAST(COALESCE(SUM(request_bytes + result_bytes), 0) AS BIGINT) FROM hwls_jobs";
+    private const string Stored =
+        "SELECT CAST(COALESCE(SUM(request_bytes + result_bytes), 0) AS BIGINT) FROM hwls_jobs";
 
     // A part passes through the write-ahead log, which is folded into the file at about this size.
     private const long LogBytes = 6 << 20;
@@ -24,7 +25,8 @@ internal sealed class StoreSpace(JobDatabase database, StoreHealth health, Setti
                 bytes > limit ? 413 : 429,
                 "store-full",
                 $"There is no room for {Phrases.Count(bytes)} more bytes in the job store, whose limit is {Phrases.Count(limit)}. This key's jobs "
-                    + $"hold {Phrases.Count(own)}. Delete finished jobs, ask for less, or ask the operator to raise Hwls:Jobs:MaxStoredBytes.");
+                    + $"hold {Phrases.Count(own)}. Delete finished jobs, ask for less, or ask the operator to raise Hwls:Jobs:MaxStoredBytes."
+            );
         }
     }
 
@@ -32,7 +34,9 @@ internal sealed class StoreSpace(JobDatabase database, StoreHealth health, Setti
     {
         if (database.FreeDiskBytes() is { } free && free < bytes + Math.Min(2 * bytes, LogBytes) + LeastFreeBytes)
         {
-            throw health.Report(new StoreFault(FaultKind.Full, $"{Phrases.Count(free)} bytes are free in Hwls:DataDirectory."));
+            throw health.Report(
+                new StoreFault(FaultKind.Full, $"{Phrases.Count(free)} bytes are free in Hwls:DataDirectory.")
+            );
         }
     }
 }

@@ -6,9 +6,12 @@ namespace Hwls.Service.Jobs;
 /// <summary>A worker's places for running jobs, given out in order of asking.</summary>
 internal sealed class WorkerSlots(Settings settings) : IDisposable
 {
-    private readonly ConcurrencyLimiter limiter = new(new() { PermitLimit = settings.Jobs.Concurrency, QueueLimit = int.MaxValue });
+    private readonly ConcurrencyLimiter limiter = new(
+        new() { PermitLimit = settings.Jobs.Concurrency, QueueLimit = int.MaxValue }
+    );
 
-    public ValueTask<RateLimitLease> TakeAsync(bool all, CancellationToken cancellation) => limiter.AcquireAsync(all ? settings.Jobs.Concurrency : 1, cancellation);
+    public ValueTask<RateLimitLease> TakeAsync(bool all, CancellationToken cancellation) =>
+        limiter.AcquireAsync(all ? settings.Jobs.Concurrency : 1, cancellation);
 
     public void Dispose() => limiter.Dispose();
 }

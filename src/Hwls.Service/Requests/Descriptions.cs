@@ -9,19 +9,32 @@ internal static class Descriptions
 {
     private static readonly Lazy<Dictionary<string, string?>> Summaries = new(ReadSummaries);
 
-    public static string? Of(Type type) => type.GetCustomAttribute<DescriptionAttribute>()?.Description ?? Summaries.Value.GetValueOrDefault($"T:{type.FullName}");
+    public static string? Of(Type type) =>
+        type.GetCustomAttribute<DescriptionAttribute>()?.Description
+        ?? Summaries.Value.GetValueOrDefault($"T:{type.FullName}");
 
     public static string? Of(JsonPropertyInfo field)
     {
         // The service's own records carry theirs on their parameters.
-        var own = field.AssociatedParameter?.AttributeProvider?.GetCustomAttributes(inherit: true).OfType<DescriptionAttribute>().FirstOrDefault();
-        return own?.Description ?? (field.AttributeProvider is MemberInfo member ? Summaries.Value.GetValueOrDefault($"P:{member.DeclaringType?.FullName}.{member.Name}") : null);
+        var own = field
+            .AssociatedParameter?.AttributeProvider?.GetCustomAttributes(inherit: true)
+            .OfType<DescriptionAttribute>()
+            .FirstOrDefault();
+        return own?.Description
+            ?? (
+                field.AttributeProvider is MemberInfo member
+                    ? Summaries.Value.GetValueOrDefault($"P:{member.DeclaringType?.FullName}.{member.Name}")
+                    : null
+            );
     }
 
     private static Dictionary<string, string?> ReadSummaries()
     {
         string path = Path.Combine(AppContext.BaseDirectory, "Hwls.xml");
         var members = File.Exists(path) ? XDocument.Load(path).Descendants("member") : [];
-        return members.ToDictionary(member => (string?)member.Attribute("name") ?? "", member => (string?)member.Element("summary"));
+        return members.ToDictionary(
+            member => (string?)member.Attribute("name") ?? "",
+            member => (string?)member.Element("summary")
+        );
     }
 }

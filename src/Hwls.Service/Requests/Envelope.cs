@@ -11,16 +11,30 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
     private static readonly byte[] NoOptions = "{}"u8.ToArray();
 
     /// <summary>Whether reading it is sure to be quick: it is short, and is no archive.</summary>
-    public bool IsSmall => body.Count <= SmallBody && body.AsSpan() is not ([0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', ..]) && Form is null;
+    public bool IsSmall =>
+        body.Count <= SmallBody
+        && body.AsSpan() is not ([0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', ..])
+        && Form is null;
 
     private MediaTypeHeaderValue? Form =>
-        contentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true && MediaTypeHeaderValue.TryParse(contentType, out var type) && type.Boundary.Length > 0 ? type : null;
+        contentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true
+        && MediaTypeHeaderValue.TryParse(contentType, out var type)
+        && type.Boundary.Length > 0
+            ? type
+            : null;
 
     public static async Task<Envelope> ReceiveAsync(HttpRequest request, Resources resources)
     {
-        if (request.Headers.ContentEncoding.ToString().ToLowerInvariant() is not ("" or "gzip" or "x-gzip" or "identity"))
+        if (
+            request.Headers.ContentEncoding.ToString().ToLowerInvariant()
+            is not ("" or "gzip" or "x-gzip" or "identity")
+        )
         {
-            throw new ProblemException(415, "unsupported-encoding", "The only Content-Encoding that is read is gzip. Send the body plain or gzipped.");
+            throw new ProblemException(
+                415,
+                "unsupported-encoding",
+                "The only Content-Encoding that is read is gzip. Send the body plain or gzipped."
+            );
         }
 
         return new(await request.ReceiveAsync(resources), request.ContentType, request.QueryString);
@@ -31,7 +45,10 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         var (request, file) = Split(RequestReader.Decompress(body, resources, cancellation));
         if (file.Count == 0 && request.Array == NoOptions)
         {
-            throw ProblemException.BadRequest("no-data", "The request is empty. Send JSON, or a file with its options in the query string; /swagger has examples.");
+            throw ProblemException.BadRequest(
+                "no-data",
+                "The request is empty. Send JSON, or a file with its options in the query string; /swagger has examples."
+            );
         }
 
         var json = RequestReader.ToUtf8(request, resources);
@@ -48,28 +65,49 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         return RequestReader.IsJson(content) ? (content, ArraySegment<byte>.Empty) : (NoOptions, content);
     }
 
-    private static (ArraySegment<byte> Request, ArraySegment<byte> File) SplitForm(ArraySegment<byte> content, string boundary)
+    private static (ArraySegment<byte> Request, ArraySegment<byte> File) SplitForm(
+        ArraySegment<byte> content,
+        string boundary
+    )
     {
         var parts = new Dictionary<string, ArraySegment<byte>>();
         try
         {
             // The form is in memory, so the reader's tasks are complete when they are returned.
-            var reader = new MultipartReader(boundary, new MemoryStream(content.Array ?? [], content.Offset, content.Count, writable: false), 64 * 1024);
+            var reader = new MultipartReader(
+                boundary,
+                new MemoryStream(content.Array ?? [], content.Offset, content.Count, writable: false),
+                64 * 1024
+            );
             while (reader.ReadNextSectionAsync().GetAwaiter().GetResult() is { BaseStreamOffset: { } start } section)
             {
-                string name = HeaderUtilities.RemoveQuotes(section.GetContentDispositionHeader()?.Name ?? "").ToString();
+                string name = HeaderUtilities
+                    .RemoveQuotes(section.GetContentDispositionHeader()?.Name ?? "")
+                    .ToString();
                 section.Body.CopyTo(Stream.Null);
-                if (name is not ("file" or "request") || !parts.TryAdd(name, content.Slice((int)start, (int)section.Body.Length)))
+                if (
+                    name is not ("file" or "request")
+                    || !parts.TryAdd(name, content.Slice((int)start, (int)section.Body.Length))
+                )
                 {
-                    throw ProblemException.BadRequest("unknown-field", $"The form's part {Phrases.Quote(name)} is unknown or repeated. Send one 'file', and the other fields as JSON in one 'request'.");
+                    throw ProblemException.BadRequest(
+                        "unknown-field",
+                        $"The form's part {Phrases.Quote(name)} is unknown or repeated. Send one 'file', and the other fields as JSON in one 'request'."
+                    );
                 }
             }
         }
         catch (Exception exception) when (exception is IOException or InvalidDataException or ArgumentException)
         {
-            throw ProblemException.BadRequest("unreadable-body", "The multipart form is damaged or cut short. Let the client build it, as curl does with -F file=@data.csv -F request=@request.json.");
+            throw ProblemException.BadRequest(
+                "unreadable-body",
+                "The multipart form is damaged or cut short. Let the client build it, as curl does with -F file=@data.csv -F request=@request.json."
+            );
         }
 
-        return (parts.GetValueOrDefault("request") is { Count: > 0 } request ? request : NoOptions, parts.GetValueOrDefault("file", ArraySegment<byte>.Empty));
+        return (
+            parts.GetValueOrDefault("request") is { Count: > 0 } request ? request : NoOptions,
+            parts.GetValueOrDefault("file", ArraySegment<byte>.Empty)
+        );
     }
 }

@@ -10,14 +10,25 @@ namespace Hwls.Service.Requests;
 internal sealed record QueryOption(string Name, string? Parent = null, bool IsNumber = false)
 {
     public static QueryOption[] OfData { get; } =
-        [new("formula"), new("group"), new("weights"), new("missing"), new("level", IsNumber: true), new("sheet"), new("delimiter"), new("decimal"), new("encoding")];
+    [
+        new("formula"),
+        new("group"),
+        new("weights"),
+        new("missing"),
+        new("level", IsNumber: true),
+        new("sheet"),
+        new("delimiter"),
+        new("decimal"),
+        new("encoding"),
+    ];
 
     /// <summary>A request that options can be added to; null unless it is a well-formed object.</summary>
     public static JsonObject? ParseRequest(ReadOnlySpan<byte> json)
     {
         try
         {
-            var request = JsonNode.Parse(json, documentOptions: new() { AllowDuplicateProperties = false })?.AsObject() ?? [];
+            var request = JsonNode.Parse(json, documentOptions: new() { AllowDuplicateProperties = false })?.AsObject()
+                ?? [];
 
             // Strings are decoded only when they are used, and that is when an ill-formed one throws.
             _ = request.ToJsonString();
@@ -37,18 +48,22 @@ internal sealed record QueryOption(string Name, string? Parent = null, bool IsNu
     }
 
     /// <summary>The field of a request's type that it sets.</summary>
-    public JsonPropertyInfo FieldOf(Type request) => Field(Parent is null ? request : Field(request, Parent).PropertyType, Name);
+    public JsonPropertyInfo FieldOf(Type request) =>
+        Field(Parent is null ? request : Field(request, Parent).PropertyType, Name);
 
     /// <summary>What it means, with any choices.</summary>
     public string Help(Type request)
     {
         var field = FieldOf(request);
         var type = Nullable.GetUnderlyingType(field.PropertyType) ?? field.PropertyType;
-        string choices = type.IsEnum ? $" One of {string.Join(", ", Enum.GetValues(type).Cast<Enum>().Select(Phrases.Kebab))}." : "";
+        string choices = type.IsEnum
+            ? $" One of {string.Join(", ", Enum.GetValues(type).Cast<Enum>().Select(Phrases.Kebab))}."
+            : "";
         return Descriptions.Of(field) + choices;
     }
 
-    private static JsonPropertyInfo Field(Type type, string name) => ContractJson.Options.GetTypeInfo(type).Properties.Single(known => known.Name == name);
+    private static JsonPropertyInfo Field(Type type, string name) =>
+        ContractJson.Options.GetTypeInfo(type).Properties.Single(known => known.Name == name);
 
     // What is not a number stays text, for the request's own check to refuse by name.
     private JsonValue ToJson(string text)
@@ -58,7 +73,11 @@ internal sealed record QueryOption(string Name, string? Parent = null, bool IsNu
             return JsonValue.Create(whole);
         }
 
-        if (IsNumber && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) && double.IsFinite(number))
+        if (
+            IsNumber
+            && double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number)
+            && double.IsFinite(number)
+        )
         {
             return JsonValue.Create(number);
         }

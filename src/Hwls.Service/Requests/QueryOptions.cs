@@ -11,7 +11,13 @@ internal static class QueryOptions
     private const int MostOptionBytes = 1 << 20;
 
     /// <summary>The request's JSON with the query's options in it.</summary>
-    public static ArraySegment<byte> Fold(ArraySegment<byte> json, QueryString query, IReadOnlyList<QueryOption> options, bool hasFile, Limits limits)
+    public static ArraySegment<byte> Fold(
+        ArraySegment<byte> json,
+        QueryString query,
+        IReadOnlyList<QueryOption> options,
+        bool hasFile,
+        Limits limits
+    )
     {
         if (query.Value is null or "" or "?")
         {
@@ -21,18 +27,26 @@ internal static class QueryOptions
         var given = QueryHelpers.ParseQuery(query.Value);
         if (!hasFile || options.Count == 0)
         {
-            throw ProblemException.BadRequest("unknown-field", "Options in the query string go with a data file as the body. With JSON, put them in the JSON.");
+            throw ProblemException.BadRequest(
+                "unknown-field",
+                "Options in the query string go with a data file as the body. With JSON, put them in the JSON."
+            );
         }
 
         var request = Parse(json);
         foreach (var (name, values) in given.OrderBy(pair => pair.Key, StringComparer.Ordinal))
         {
-            var option = options.FirstOrDefault(known => known.Name == name) ?? throw ProblemException.BadRequest(
-                "unknown-field",
-                $"There is no query option {Phrases.Quote(name)}.{RequestReader.SuggestName(name, options.Select(known => known.Name))} The options are {string.Join(", ", options.Select(known => known.Name))}; send any other field in the 'request' part of a form.");
+            var option = options.FirstOrDefault(known => known.Name == name)
+                ?? throw ProblemException.BadRequest(
+                    "unknown-field",
+                    $"There is no query option {Phrases.Quote(name)}.{RequestReader.SuggestName(name, options.Select(known => known.Name))} The options are {string.Join(", ", options.Select(known => known.Name))}; send any other field in the 'request' part of a form."
+                );
             if (values is not [{ } value] || !option.TryAddTo(request, value))
             {
-                throw ProblemException.BadRequest("duplicate-field", $"{Phrases.Quote(name)} is given twice, in the query string or the 'request' part. Remove one.");
+                throw ProblemException.BadRequest(
+                    "duplicate-field",
+                    $"{Phrases.Quote(name)} is given twice, in the query string or the 'request' part. Remove one."
+                );
             }
         }
 
@@ -46,8 +60,17 @@ internal static class QueryOptions
 
     private static JsonObject Parse(ArraySegment<byte> json)
     {
-        Limits.Require(json.Count, MostOptionBytes, "bytes of JSON beside a query string", "Move the query's options into the 'request' part.");
-        return QueryOption.ParseRequest(json) ?? throw ProblemException.BadRequest("invalid-json", """The 'request' part is not a well-formed JSON object. Write it as {"formula": "y ~ x"}.""");
+        Limits.Require(
+            json.Count,
+            MostOptionBytes,
+            "bytes of JSON beside a query string",
+            "Move the query's options into the 'request' part."
+        );
+        return QueryOption.ParseRequest(json)
+            ?? throw ProblemException.BadRequest(
+                "invalid-json",
+                """The 'request' part is not a well-formed JSON object. Write it as {"formula": "y ~ x"}."""
+            );
     }
 
     private static void ExplainLostPlus(string formula, Limits limits)
@@ -58,7 +81,10 @@ internal static class QueryOptions
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {
-            throw ProblemException.BadRequest(refusal.Code, $"{refusal.Message} In a query string + means a space: write a plus sign as %2B.");
+            throw ProblemException.BadRequest(
+                refusal.Code,
+                $"{refusal.Message} In a query string + means a space: write a plus sign as %2B."
+            );
         }
     }
 }

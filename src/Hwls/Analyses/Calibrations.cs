@@ -63,34 +63,88 @@ internal sealed class Calibrations
         });
 
         string name = Phrases.Quote(solveFor);
-        WarnOf("extrapolation", found => found.IsExtrapolation, _ => $"{name} lies outside the standards' range, {Phrases.Number(lowest, 6)} to {Phrases.Number(highest, 6)}. Dilute the sample, or add standards there");
-        WarnOf("no-root", found => found.Status == CalibrationStatus.NoRoot, _ => "the curve never reaches the response, so the estimate is null. Check the response's units, or dilute the sample");
-        WarnOf("multiple-roots", found => found.Status == CalibrationStatus.MultipleRoots, _ => $"the curve meets the response at more than one {name}, so the estimate is null. Choose from 'roots', or fit only the part of the curve that rises or falls");
-        WarnOf("unbounded-interval", found => found.Status == CalibrationStatus.UnboundedInterval, _ => "the interval does not close, so an end is null: the curve is too flat there beside its noise. Measure more replicates, or dilute into the steep part");
-        WarnOf("variance-unknown", found => found.Status == CalibrationStatus.VarianceUnknown, first => $"the interval is null: {predictor.WhyUnknown(Along(first)(highest))}");
-        warnings.AddFor("unseen-group", samples.Where(sample => sample.Group is { } group && model.Grouping.Find(group) is null), unseen =>
-            $"The group of {Phrases.List("sample", unseen.Select(sample => sample.Id))} is not in the data, so it is taken as a new one. Check its spelling if that is not meant.");
-        return Array.ConvertAll(solved, each => new CalibrationResponse { Id = each.Sample.Id, Estimate = each.Found.Estimate, StandardError = each.Found.StandardError, Lower = each.Found.Lower, Upper = each.Found.Upper, Status = each.Found.Status, Roots = each.Found.Roots });
+        WarnOf(
+            "extrapolation",
+            found => found.IsExtrapolation,
+            _ =>
+                $"{name} lies outside the standards' range, {Phrases.Number(lowest, 6)} to {Phrases.Number(highest, 6)}. Dilute the sample, or add standards there"
+        );
+        WarnOf(
+            "no-root",
+            found => found.Status == CalibrationStatus.NoRoot,
+            _ =>
+                "the curve never reaches the response, so the estimate is null. Check the response's units, or dilute the sample"
+        );
+        WarnOf(
+            "multiple-roots",
+            found => found.Status == CalibrationStatus.MultipleRoots,
+            _ =>
+                $"the curve meets the response at more than one {name}, so the estimate is null. Choose from 'roots', or fit only the part of the curve that rises or falls"
+        );
+        WarnOf(
+            "unbounded-interval",
+            found => found.Status == CalibrationStatus.UnboundedInterval,
+            _ =>
+                "the interval does not close, so an end is null: the curve is too flat there beside its noise. Measure more replicates, or dilute into the steep part"
+        );
+        WarnOf(
+            "variance-unknown",
+            found => found.Status == CalibrationStatus.VarianceUnknown,
+            first => $"the interval is null: {predictor.WhyUnknown(Along(first)(highest))}"
+        );
+        warnings.AddFor(
+            "unseen-group",
+            samples.Where(sample => sample.Group is { } group && model.Grouping.Find(group) is null),
+            unseen =>
+                $"The group of {Phrases.List("sample", unseen.Select(sample => sample.Id))} is not in the data, so it is taken as a new one. Check its spelling if that is not meant."
+        );
+        return Array.ConvertAll(solved, each => new CalibrationResponse
+        {
+            Id = each.Sample.Id,
+            Estimate = each.Found.Estimate,
+            StandardError = each.Found.StandardError,
+            Lower = each.Found.Lower,
+            Upper = each.Found.Upper,
+            Status = each.Found.Status,
+            Roots = each.Found.Roots,
+        });
 
         void WarnOf(string code, Func<Calibration, bool> affects, Func<Sample, string> what) =>
-            warnings.AddFor(code, solved.Where(each => affects(each.Found)).Select(each => each.Sample), affected => $"For {Phrases.List("sample", affected.Select(sample => sample.Id))}, {what(affected[0])}.");
+            warnings.AddFor(code, solved.Where(each => affects(each.Found)).Select(each => each.Sample), affected =>
+                $"For {Phrases.List("sample", affected.Select(sample => sample.Id))}, {what(affected[0])}."
+            );
     }
 
-    private Func<double, NewPoint> Along(Sample sample) => rows.Along(solveFor, sample.Others, sample.Group, sample.Weight);
+    private Func<double, NewPoint> Along(Sample sample) =>
+        rows.Along(solveFor, sample.Others, sample.Group, sample.Weight);
 
     private Sample Read(SampleRequest sample, int index, RequestContext context)
     {
         string place = $"calibrate.samples[{index}]";
-        RefusalException.RequireOption(sample.Responses.Length > 0, $"{place}.responses", "at least one measured value");
-        var others = sample.Data is { } data ? NewRows.Read(model, data.In(context.Submission), $"{place}.data", context.Resources) : NewRows.EmptyRow(model, $"{place}.data");
-        RefusalException.RequireOption(others.RowCount == 1, $"{place}.data", """one value for each other predictor, such as {"kind": "b"}""");
+        RefusalException.RequireOption(
+            sample.Responses.Length > 0,
+            $"{place}.responses",
+            "at least one measured value"
+        );
+        var others = sample.Data is { } data
+            ? NewRows.Read(model, data.In(context.Submission), $"{place}.data", context.Resources)
+            : NewRows.EmptyRow(model, $"{place}.data");
+        RefusalException.RequireOption(
+            others.RowCount == 1,
+            $"{place}.data",
+            """one value for each other predictor, such as {"kind": "b"}"""
+        );
         if (sample.Group is { } group)
         {
             NewRows.AddGroup(model, others, group, $"'{place}.group'");
         }
 
         return new(
-            sample.Id ?? $"{index + 1}", NewRows.TransformResponses(model, sample.Responses, others, solveFor, $"'{place}.responses'"), others, sample.Group,
-            sample.Weight is { } weight ? Option.Positive(weight, $"{place}.weight") : null);
+            sample.Id ?? $"{index + 1}",
+            NewRows.TransformResponses(model, sample.Responses, others, solveFor, $"'{place}.responses'"),
+            others,
+            sample.Group,
+            sample.Weight is { } weight ? Option.Positive(weight, $"{place}.weight") : null
+        );
     }
 }

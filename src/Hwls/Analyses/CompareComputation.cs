@@ -15,11 +15,25 @@ internal sealed class CompareComputation : Computation
         var request = context.Parse<CompareRequest>();
         formula = request.Formula;
         var methods = request.Estimators ?? EstimatorChoice.EveryMethod;
-        RefusalException.RequireOption(methods.Length > 0, "estimators", "a list of at least one, or left out for every method");
-        var source = new RequestData(request, context.Submission, context.Resources, model => EstimatorChoice.AddColumns(model, methods), varies: true);
+        RefusalException.RequireOption(
+            methods.Length > 0,
+            "estimators",
+            "a list of at least one, or left out for every method"
+        );
+        var source = new RequestData(
+            request,
+            context.Submission,
+            context.Resources,
+            model => EstimatorChoice.AddColumns(model, methods),
+            varies: true
+        );
         common = new FitAnalysis(request, new() { Method = Method.Ols }, source, source.Model, context);
         candidates = Array.ConvertAll(methods, method => Prepare(request, method, source, context));
-        var analyses = candidates.Select(candidate => candidate.Analysis).OfType<FitAnalysis>().DefaultIfEmpty(common).ToArray();
+        var analyses = candidates
+            .Select(candidate => candidate.Analysis)
+            .OfType<FitAnalysis>()
+            .DefaultIfEmpty(common)
+            .ToArray();
         context.ClaimResult(analyses.Sum(analysis => analysis.ResultBytes));
         context.Resources.Claim(analyses.Max(analysis => analysis.WorkingBytes));
         Seconds = analyses.Sum(analysis => analysis.Seconds);
@@ -32,10 +46,19 @@ internal sealed class CompareComputation : Computation
     private protected override Response Compute(Workers workers, bool withPlots)
     {
         common.RequireSoundDesign(double.PositiveInfinity);
-        return new CompareResponse { Fits = [.. candidates.Select(candidate => Fit(candidate, workers, withPlots))], Formula = formula };
+        return new CompareResponse
+        {
+            Fits = [.. candidates.Select(candidate => Fit(candidate, workers, withPlots))],
+            Formula = formula,
+        };
     }
 
-    private static Candidate Prepare(CompareRequest request, EstimatorRequest method, RequestData source, RequestContext context)
+    private static Candidate Prepare(
+        CompareRequest request,
+        EstimatorRequest method,
+        RequestData source,
+        RequestContext context
+    )
     {
         var options = EstimatorChoice.AddColumns(source.Model.Plan.Options, [method]);
         if (options is { Covariates: [], VarianceFormulas: [] })
@@ -47,7 +70,8 @@ internal sealed class CompareComputation : Computation
         {
             return new(method, new(request, method, source, source.Bind(options), context), null);
         }
-        catch (RefusalException refusal) when (refusal is { Kind: not RefusalKind.TooLarge, Code: not "invalid-option" })
+        catch (RefusalException refusal)
+            when (refusal is { Kind: not RefusalKind.TooLarge, Code: not "invalid-option" })
         {
             return new(method, null, Problem.Of(refusal));
         }
@@ -57,11 +81,21 @@ internal sealed class CompareComputation : Computation
     {
         try
         {
-            return new ComparedFitResponse { Estimator = EstimatorChoice.Echo(candidate.Method), Result = candidate.Analysis?.Run(workers, withPlots), Error = candidate.Problem };
+            return new ComparedFitResponse
+            {
+                Estimator = EstimatorChoice.Echo(candidate.Method),
+                Result = candidate.Analysis?.Run(workers, withPlots),
+                Error = candidate.Problem,
+            };
         }
         catch (RefusalException refusal)
         {
-            return new ComparedFitResponse { Estimator = EstimatorChoice.Echo(candidate.Method), Result = null, Error = Problem.Of(refusal) };
+            return new ComparedFitResponse
+            {
+                Estimator = EstimatorChoice.Echo(candidate.Method),
+                Result = null,
+                Error = Problem.Of(refusal),
+            };
         }
     }
 

@@ -13,19 +13,44 @@ internal static class EstimatorChoice
     // A method's options in the contract, and how Core's estimator is made from them.
     private static readonly OrderedDictionary<Method, (string[] Options, Factory Create)> Methods = new()
     {
-        [Method.EmpiricalBayes] = (["varianceModel", "varianceFormula", "priorUpdates", "gammaBounds", "tolerance", "maxIterations"], (request, model, _) => BayesOf(request, model)),
+        [Method.EmpiricalBayes] = (
+            ["varianceModel", "varianceFormula", "priorUpdates", "gammaBounds", "tolerance", "maxIterations"],
+            (request, model, _) => BayesOf(request, model)
+        ),
         [Method.Ols] = ([], (_, _, _) => new OrdinaryLeastSquares()),
         [Method.FullerRao] = ([], (_, _, _) => new FullerRao()),
-        [Method.Iterated] = (["steps"], (request, _, _) => new Iterated { Steps = request.Steps ?? new Iterated().Steps }),
-        [Method.MaximumLikelihood] = (["tolerance", "maxIterations"], (request, _, _) => new MaximumLikelihood { Convergence = ConvergenceOf(request) }),
-        [Method.Adaptive] = (["maxSteps", "criterion", "target", "combine"], (request, _, targets) => AdaptiveOf(request, targets)),
-        [Method.PlugIn] = (["variance", "steps", "lambda", "signalToNoise", "priorDf", "priorMean", "draws", "seed"], (request, _, _) => PlugInOf(request)),
-        [Method.Gls] = (["varianceFunction", "of", "varianceFormula", "fixed", "thetaMethod", "steps", "tolerance", "maxIterations"], (request, model, _) => GlsOf(request, model)),
+        [Method.Iterated] = (["steps"], (request, _, _) =>
+            new Iterated { Steps = request.Steps ?? new Iterated().Steps }
+        ),
+        [Method.MaximumLikelihood] = (["tolerance", "maxIterations"], (request, _, _) =>
+            new MaximumLikelihood { Convergence = ConvergenceOf(request) }
+        ),
+        [Method.Adaptive] = (["maxSteps", "criterion", "target", "combine"], (request, _, targets) =>
+            AdaptiveOf(request, targets)
+        ),
+        [Method.PlugIn] = (
+            ["variance", "steps", "lambda", "signalToNoise", "priorDf", "priorMean", "draws", "seed"],
+            (request, _, _) => PlugInOf(request)
+        ),
+        [Method.Gls] = (
+            [
+                "varianceFunction",
+                "of",
+                "varianceFormula",
+                "fixed",
+                "thetaMethod",
+                "steps",
+                "tolerance",
+                "maxIterations",
+            ],
+            (request, model, _) => GlsOf(request, model)
+        ),
     };
 
     private delegate Estimator Factory(EstimatorRequest request, BoundModel model, IReadOnlyList<Target> targets);
 
-    public static EstimatorRequest[] EveryMethod => [.. Methods.Keys.Select(method => new EstimatorRequest { Method = method })];
+    public static EstimatorRequest[] EveryMethod =>
+        [.. Methods.Keys.Select(method => new EstimatorRequest { Method = method })];
 
     /// <summary>Checks the options' names, and adds the columns that they need to a model's.</summary>
     public static ModelOptions AddColumns(ModelOptions model, IReadOnlyList<EstimatorRequest> requests)
@@ -38,39 +63,57 @@ internal static class EstimatorChoice
 
         return model with
         {
-            Covariates = [.. requests.SelectMany(request => new[] { request.Of, request.Combine?.By }).OfType<string>()],
+            Covariates =
+            [
+                .. requests.SelectMany(request => new[] { request.Of, request.Combine?.By }).OfType<string>(),
+            ],
             VarianceFormulas = [.. requests.Select(request => request.VarianceFormula).OfType<string>()],
         };
     }
 
-    public static Estimator Create(EstimatorRequest request, BoundModel model, IReadOnlyList<Target> targets) => Methods[request.Method ?? default].Create(request, model, targets);
+    public static Estimator Create(EstimatorRequest request, BoundModel model, IReadOnlyList<Target> targets) =>
+        Methods[request.Method ?? default].Create(request, model, targets);
 
     /// <summary>The method and the options that were given, for a response to show.</summary>
-    public static JsonElement Echo(EstimatorRequest request) => JsonSerializer.SerializeToElement(request with { Method = request.Method ?? default }, ContractJson.ForUsers);
+    public static JsonElement Echo(EstimatorRequest request) =>
+        JsonSerializer.SerializeToElement(request with { Method = request.Method ?? default }, ContractJson.ForUsers);
 
     private static void RequireOwnOptions(EstimatorRequest request)
     {
         var method = request.Method ?? default;
         string[] own = Methods[method].Options;
-        var given = ContractJson.Options.GetTypeInfo(typeof(EstimatorRequest)).Properties.Where(field => field.Name != "method" && field.Get?.Invoke(request) is not null);
+        var given = ContractJson
+            .Options.GetTypeInfo(typeof(EstimatorRequest))
+            .Properties.Where(field => field.Name != "method" && field.Get?.Invoke(request) is not null);
         if (given.FirstOrDefault(field => !own.Contains(field.Name)) is { Name: var foreign })
         {
-            var owners = Methods.Where(pair => pair.Value.Options.Contains(foreign)).Select(pair => Phrases.Kebab(pair.Key));
+            var owners = Methods
+                .Where(pair => pair.Value.Options.Contains(foreign))
+                .Select(pair => Phrases.Kebab(pair.Key));
             throw RefusalException.Invalid(
                 "invalid-option",
-                $"'{foreign}' is an option of {Phrases.List("method", owners)}, not of '{Phrases.Kebab(method)}', which has {(own.Length == 0 ? "none" : Phrases.List("option", own))}. Remove it, or change 'method'.");
+                $"'{foreign}' is an option of {Phrases.List("method", owners)}, not of '{Phrases.Kebab(method)}', which has {(own.Length == 0 ? "none" : Phrases.List("option", own))}. Remove it, or change 'method'."
+            );
         }
     }
 
     private static Convergence ConvergenceOf(EstimatorRequest request)
     {
         var defaults = new Convergence();
-        return new() { Tolerance = request.Tolerance ?? defaults.Tolerance, MaxIterations = request.MaxIterations ?? defaults.MaxIterations };
+        return new()
+        {
+            Tolerance = request.Tolerance ?? defaults.Tolerance,
+            MaxIterations = request.MaxIterations ?? defaults.MaxIterations,
+        };
     }
 
     private static EmpiricalBayes BayesOf(EstimatorRequest request, BoundModel model)
     {
-        RefusalException.RequireOption(request.GammaBounds is null or [_, _], "gammaBounds", "two numbers, such as [1, 10]");
+        RefusalException.RequireOption(
+            request.GammaBounds is null or [_, _],
+            "gammaBounds",
+            "two numbers, such as [1, 10]"
+        );
         var defaults = new EmpiricalBayes();
         return new()
         {
@@ -82,27 +125,50 @@ internal static class EstimatorChoice
         };
     }
 
-    private static Adaptive AdaptiveOf(EstimatorRequest request, IReadOnlyList<Target> targets) => new()
-    {
-        MaxSteps = request.MaxSteps ?? new Adaptive().MaxSteps,
-        Criterion = request.Criterion ?? (request.Target is null ? StepCriterion.Determinant : StepCriterion.Target),
-        Target = request.Target,
-        OtherTargets = targets,
-        Combine = request.Combine is { } combine ? new(combine.By) { MinSize = combine.MinSize ?? InverseMeanSquareFitter.SmallestSoundGroup } : null,
-    };
+    private static Adaptive AdaptiveOf(EstimatorRequest request, IReadOnlyList<Target> targets) =>
+        new()
+        {
+            MaxSteps = request.MaxSteps ?? new Adaptive().MaxSteps,
+            Criterion = request.Criterion
+                ?? (request.Target is null ? StepCriterion.Determinant : StepCriterion.Target),
+            Target = request.Target,
+            OtherTargets = targets,
+            Combine = request.Combine is { } combine
+                ? new(combine.By) { MinSize = combine.MinSize ?? InverseMeanSquareFitter.SmallestSoundGroup }
+                : null,
+        };
 
     private static PlugIn PlugInOf(EstimatorRequest request)
     {
         var defaults = new PlugIn();
         var variance = request.Variance ?? defaults.Variance;
-        RefusalException.RequireOption(request.Seed is null || variance == Core.Variances.VarianceEstimate.Bayes, "seed", "left out unless 'variance' is 'bayes'");
-        var choices = new VarianceChoices(request.Lambda, request.SignalToNoise, request.PriorDf, request.PriorMean, request.Draws);
-        return new() { Variance = variance, Steps = request.Steps ?? defaults.Steps, VarianceOptions = choices.For([variance], request.Seed ?? defaults.VarianceOptions.Seed) };
+        RefusalException.RequireOption(
+            request.Seed is null || variance == Core.Variances.VarianceEstimate.Bayes,
+            "seed",
+            "left out unless 'variance' is 'bayes'"
+        );
+        var choices = new VarianceChoices(
+            request.Lambda,
+            request.SignalToNoise,
+            request.PriorDf,
+            request.PriorMean,
+            request.Draws
+        );
+        return new()
+        {
+            Variance = variance,
+            Steps = request.Steps ?? defaults.Steps,
+            VarianceOptions = choices.For([variance], request.Seed ?? defaults.VarianceOptions.Seed),
+        };
     }
 
     private static GeneralisedLeastSquares GlsOf(EstimatorRequest request, BoundModel model)
     {
-        RefusalException.RequireOption(request is { Steps: null } or { Tolerance: null, MaxIterations: null }, "steps", "given without 'tolerance' and 'maxIterations', since it fixes the number of cycles");
+        RefusalException.RequireOption(
+            request is { Steps: null } or { Tolerance: null, MaxIterations: null },
+            "steps",
+            "given without 'tolerance' and 'maxIterations', since it fixes the number of cycles"
+        );
         return new()
         {
             VarianceFunction = request.VarianceFunction ?? default,

@@ -32,16 +32,34 @@ internal sealed class FitAnalysis
     private readonly double textBytes;
 
     // The model is the source's table, bound with this estimator's own columns.
-    public FitAnalysis(AnalysisRequest request, EstimatorRequest method, RequestData source, BoundModel model, RequestContext context)
+    public FitAnalysis(
+        AnalysisRequest request,
+        EstimatorRequest method,
+        RequestData source,
+        BoundModel model,
+        RequestContext context
+    )
     {
         this.source = source;
         this.model = model;
         (extras, covariance) = (request.Include ?? [], request.Covariance ?? default);
         bootstrap = request.Bootstrap is { } asked
-            ? new() { Replicates = asked.Replicates ?? new BootstrapOptions().Replicates, Seed = asked.Seed ?? context.Submission.Seed, Scheme = asked.Scheme, Interval = asked.Interval ?? default }
+            ? new()
+            {
+                Replicates = asked.Replicates ?? new BootstrapOptions().Replicates,
+                Seed = asked.Seed ?? context.Submission.Seed,
+                Scheme = asked.Scheme,
+                Interval = asked.Interval ?? default,
+            }
             : null;
-        RefusalException.RequireOption(bootstrap is not null || !extras.Contains(Extra.Replicates), "bootstrap", "given when 'include' has 'replicates'");
-        (targets, tests) = request is { Targets: null, Tests: null } ? ([], []) : CompileExpressions(request, context.Limits);
+        RefusalException.RequireOption(
+            bootstrap is not null || !extras.Contains(Extra.Replicates),
+            "bootstrap",
+            "given when 'include' has 'replicates'"
+        );
+        (targets, tests) = request is { Targets: null, Tests: null }
+            ? ([], [])
+            : CompileExpressions(request, context.Limits);
         estimator = EstimatorChoice.Create(method, model, targets);
         predictions = new(request.Predict, model, estimator, context);
         calibrations = new(request.Calibrate, model, estimator, context);
@@ -63,7 +81,10 @@ internal sealed class FitAnalysis
 
     public double Seconds =>
         workload.Fit(estimator, covariance)
-        + workload.Predictions(estimator, predictions.Count + calibrations.Evaluations + targets.Length + tests.Sum(test => test.Constraints.Length))
+        + workload.Predictions(
+            estimator,
+            predictions.Count + calibrations.Evaluations + targets.Length + tests.Sum(test => test.Constraints.Length)
+        )
         + (bootstrap is null ? 0 : workload.Bootstrap(estimator, bootstrap, targets.Length));
 
     /// <summary>The memory that it holds while it runs.</summary>
@@ -74,9 +95,14 @@ internal sealed class FitAnalysis
     {
         get
         {
-            double p = Data.CoefficientCount, draws = (bootstrap?.Replicates ?? 0) * (p + targets.Length);
-            double numbers = (2 * p * p) + (20 * (p + targets.Length + predictions.Count + calibrations.Count)) + (ListsGroups ? 7.0 * Data.Groups.Count : 0)
-                + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0) + (extras.Contains(Extra.Replicates) ? draws : 0);
+            double p = Data.CoefficientCount,
+                draws = (bootstrap?.Replicates ?? 0) * (p + targets.Length);
+            double numbers =
+                (2 * p * p)
+                + (20 * (p + targets.Length + predictions.Count + calibrations.Count))
+                + (ListsGroups ? 7.0 * Data.Groups.Count : 0)
+                + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0)
+                + (extras.Contains(Extra.Replicates) ? draws : 0);
             return (numbers * RequestContext.BytesPerNumber) + textBytes;
         }
     }
@@ -90,7 +116,10 @@ internal sealed class FitAnalysis
     {
         predictions.Check();
         calibrations.Check();
-        var cheapCovariance = covariance == CovarianceType.Jackknife || estimator.FallsBackOnJackknife ? CovarianceType.Model : covariance;
+        var cheapCovariance =
+            covariance == CovarianceType.Jackknife || estimator.FallsBackOnJackknife
+                ? CovarianceType.Model
+                : covariance;
         if (workload.Fit(estimator, cheapCovariance) <= seconds)
         {
             Test(new FittedModel(Data, estimator, cheapCovariance, source.Level, new Workers(1)));
@@ -126,40 +155,115 @@ internal sealed class FitAnalysis
         var variances = fit.Fitter.VarianceModel;
         FitWarning[] warnings =
         [
-            .. model.Warnings, .. fit.Warnings, .. diagnostics.Warnings(predictor.HasPooled), .. UndefinedWarnings(fit, variances, [.. coefficients, .. derived]),
-            .. newRowWarnings, .. resampled?.Warnings ?? [],
+            .. model.Warnings,
+            .. fit.Warnings,
+            .. diagnostics.Warnings(predictor.HasPooled),
+            .. UndefinedWarnings(fit, variances, [.. coefficients, .. derived]),
+            .. newRowWarnings,
+            .. resampled?.Warnings ?? [],
         ];
-        return new FitResponse { Method = estimator.Method, Observations = Data.RowCount, GroupCount = fit.Data.Groups.Count, ResidualDf = Data.ResidualDf, Converged = fit.Converged, Iterations = fit.Iterations, Level = source.Level, Coefficients = [.. coefficients], Covariance = new CovarianceResponse { Type = fit.CovarianceType, Matrix = fit.CovarianceMatrix }, VarianceModel = new VarianceModelResponse { Gamma = variances.Gamma, Sigma = variances.Sigma, Parameters = variances.Parameters }, Groups = ListsGroups ? [.. fit.Groups.Select(GroupResponse.Of)] : [], MergedGroups = [.. fit.MergedGroups.Select(group => new MergedGroupResponse { Id = group.Id, Members = group.Members })], Targets = [.. derived], Tests = [.. tested], Predictions = predicted, Calibrations = calibrated, Bootstrap = resampled is null || bootstrap is null ? null : BootstrapResponse.Of(resampled, bootstrap, extras.Contains(Extra.Replicates)), Diagnostics = DiagnosticsResponse.Of(diagnostics), Rows = extras.Contains(Extra.Rows) ? Rows(fit).AsReadOnly() : null, File = source.File, Warnings = WarningResponse.Of(warnings.OrderBy(warning => warning.Code != "lack-of-fit")), Formula = source.Formula, GroupColumn = model.Plan.Options.Group, WeightsColumn = model.Plan.Options.Weights, Elapsed = Stopwatch.GetElapsedTime(started), Plots = withPlots ? new FitPlots(model, fit, resampled).All() : [] };
+        return new FitResponse
+        {
+            Method = estimator.Method,
+            Observations = Data.RowCount,
+            GroupCount = fit.Data.Groups.Count,
+            ResidualDf = Data.ResidualDf,
+            Converged = fit.Converged,
+            Iterations = fit.Iterations,
+            Level = source.Level,
+            Coefficients = [.. coefficients],
+            Covariance = new CovarianceResponse { Type = fit.CovarianceType, Matrix = fit.CovarianceMatrix },
+            VarianceModel = new VarianceModelResponse
+            {
+                Gamma = variances.Gamma,
+                Sigma = variances.Sigma,
+                Parameters = variances.Parameters,
+            },
+            Groups = ListsGroups ? [.. fit.Groups.Select(GroupResponse.Of)] : [],
+            MergedGroups =
+            [
+                .. fit.MergedGroups.Select(group => new MergedGroupResponse { Id = group.Id, Members = group.Members }),
+            ],
+            Targets = [.. derived],
+            Tests = [.. tested],
+            Predictions = predicted,
+            Calibrations = calibrated,
+            Bootstrap =
+                resampled is null || bootstrap is null
+                    ? null
+                    : BootstrapResponse.Of(resampled, bootstrap, extras.Contains(Extra.Replicates)),
+            Diagnostics = DiagnosticsResponse.Of(diagnostics),
+            Rows = extras.Contains(Extra.Rows) ? Rows(fit).AsReadOnly() : null,
+            File = source.File,
+            Warnings = WarningResponse.Of(warnings.OrderBy(warning => warning.Code != "lack-of-fit")),
+            Formula = source.Formula,
+            GroupColumn = model.Plan.Options.Group,
+            WeightsColumn = model.Plan.Options.Weights,
+            Elapsed = Stopwatch.GetElapsedTime(started),
+            Plots = withPlots ? new FitPlots(model, fit, resampled).All() : [],
+        };
     }
 
-    private static IEnumerable<FitWarning> UndefinedWarnings(FittedModel fit, FittedVarianceModel model, EstimateResponse[] estimates)
+    private static IEnumerable<FitWarning> UndefinedWarnings(
+        FittedModel fit,
+        FittedVarianceModel model,
+        EstimateResponse[] estimates
+    )
     {
-        if (Array.FindAll(estimates, each => !double.IsFinite(each.Estimate + each.StandardError + (fit.Problem.IsPerfectFit ? 0 : each.Statistic))) is { Length: > 0 } undefined)
+        if (
+            Array.FindAll(estimates, each =>
+                !double.IsFinite(each.Estimate + each.StandardError + (fit.Problem.IsPerfectFit ? 0 : each.Statistic))
+            ) is
+            { Length: > 0 } undefined
+        )
         {
-            yield return new("undefined-value", $"Some figures of {Phrases.List("estimate", undefined.Select(each => each.Name))} are null: the value is not finite at the fitted coefficients, or its error is 0. Check for a division by 0, a logarithm or root of a negative, or rows that are fitted exactly.");
+            yield return new(
+                "undefined-value",
+                $"Some figures of {Phrases.List("estimate", undefined.Select(each => each.Name))} are null: the value is not finite at the fitted coefficients, or its error is 0. Check for a division by 0, a logarithm or root of a negative, or rows that are fitted exactly."
+            );
         }
 
         if (model.Parameters?.Values.Append(model.Sigma ?? 0).All(double.IsFinite) == false)
         {
-            yield return new("undefined-value", "A figure of 'varianceModel' is too large for a number, and so null: the variance changes very steeply over a range far from 0. The weights are unaffected; centre or rescale what the variance depends on.");
+            yield return new(
+                "undefined-value",
+                "A figure of 'varianceModel' is too large for a number, and so null: the variance changes very steeply over a range far from 0. The weights are unaffected; centre or rescale what the variance depends on."
+            );
         }
     }
 
     private (Target[], (string, Target[])[]) CompileExpressions(AnalysisRequest request, Limits limits)
     {
         var (askedTargets, askedTests) = (request.Targets ?? [], request.Tests ?? []);
-        Limits.Require(askedTargets.Count + askedTests.Values.Sum(constraints => constraints.Length), MostExpressions, "targets and test constraints", "Split the request.");
-        RefusalException.RequireOption(askedTests.Values.All(constraints => constraints.Length > 0), "tests", """lists of at least one constraint each, such as {"flat": ["x = 0"]}""");
+        Limits.Require(
+            askedTargets.Count + askedTests.Values.Sum(constraints => constraints.Length),
+            MostExpressions,
+            "targets and test constraints",
+            "Split the request."
+        );
+        RefusalException.RequireOption(
+            askedTests.Values.All(constraints => constraints.Length > 0),
+            "tests",
+            """lists of at least one constraint each, such as {"flat": ["x = 0"]}"""
+        );
         var expressions = new CoefficientExpressions(Data.CoefficientNames, limits);
         return (
             [.. askedTargets.Select(target => expressions.Target(target.Key, target.Value))],
-            [.. askedTests.Select(test => (test.Key, Array.ConvertAll(test.Value, constraint => expressions.Constraint(test.Key, constraint))))]);
+            [
+                .. askedTests.Select(test =>
+                    (test.Key, Array.ConvertAll(test.Value, constraint => expressions.Constraint(test.Key, constraint)))
+                ),
+            ]
+        );
     }
 
     // Users' text in the result, with how often each piece of it stands there. A merged group's name holds all its members'.
     private IEnumerable<(string Text, double Repeats)> Texts()
     {
-        var names = Data.CoefficientNames.Concat(targets.Select(target => target.Name)).Concat(tests.Select(test => test.Name)).Concat(calibrations.SampleIds);
+        var names = Data
+            .CoefficientNames.Concat(targets.Select(target => target.Name))
+            .Concat(tests.Select(test => test.Name))
+            .Concat(calibrations.SampleIds);
         bool listsRows = extras.Contains(Extra.Rows);
         if (!ListsGroups && !listsRows)
         {
@@ -172,7 +276,18 @@ internal sealed class FitAnalysis
     }
 
     private TestResponse[] Test(FittedModel fit) =>
-        [.. tests.Select(test => WaldTest.Compute(fit, test.Name, test.Constraints)).Select(test => new TestResponse { Name = test.Name, Statistic = test.Statistic, Df1 = test.Df1, Df2 = test.Df2, PValue = test.PValue })];
+        [
+            .. tests
+                .Select(test => WaldTest.Compute(fit, test.Name, test.Constraints))
+                .Select(test => new TestResponse
+                {
+                    Name = test.Name,
+                    Statistic = test.Statistic,
+                    Df1 = test.Df1,
+                    Df2 = test.Df2,
+                    PValue = test.PValue,
+                }),
+        ];
 
     private RowResponse[] Rows(FittedModel fit)
     {
@@ -183,7 +298,15 @@ internal sealed class FitAnalysis
             foreach (int row in fit.Data.Groups.RowsOf(group))
             {
                 int original = fit.Data.SourceRows[row];
-                rows[original] = new() { Row = frame.Table.RowNumber(frame.TableRow(original)), Group = id, Fitted = values.Fitted[row], Residual = values.Residuals[row], Weight = values.Weights[row], Leverage = values.Leverages[row] };
+                rows[original] = new()
+                {
+                    Row = frame.Table.RowNumber(frame.TableRow(original)),
+                    Group = id,
+                    Fitted = values.Fitted[row],
+                    Residual = values.Residuals[row],
+                    Weight = values.Weights[row],
+                    Leverage = values.Leverages[row],
+                };
             }
         }
 

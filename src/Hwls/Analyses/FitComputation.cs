@@ -10,7 +10,9 @@ internal sealed class FitComputation : Computation
     {
         var request = context.Parse<FitRequest>();
         var method = request.Estimator ?? new();
-        var source = new RequestData(request, context.Submission, context.Resources, model => EstimatorChoice.AddColumns(model, [method]));
+        var source = new RequestData(request, context.Submission, context.Resources, model =>
+            EstimatorChoice.AddColumns(model, [method])
+        );
         analysis = new(request, method, source, source.Model, context);
         context.ClaimResult(analysis.ResultBytes);
         context.Resources.Claim(analysis.WorkingBytes);

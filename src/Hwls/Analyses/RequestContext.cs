@@ -35,4 +35,3 @@ internal sealed record RequestContext(Submission Submission, Resources Resources
         Resources.Claim((long)(3 * bytes));
     }
 }
-

@@ -12,7 +12,13 @@ internal sealed class RequestData
 
     /// <param name="complete">Adds what the route's own fields ask of the data.</param>
     /// <param name="varies">Whether those columns are only read, to be bound one estimator at a time.</param>
-    public RequestData(DataRequest request, Submission submission, Resources resources, Func<ModelOptions, ModelOptions>? complete = null, bool varies = false)
+    public RequestData(
+        DataRequest request,
+        Submission submission,
+        Resources resources,
+        Func<ModelOptions, ModelOptions>? complete = null,
+        bool varies = false
+    )
     {
         this.resources = resources;
         Level = Option.Level(request.Level ?? DataRequest.DefaultLevel);
@@ -37,12 +43,27 @@ internal sealed class RequestData
         }
         else
         {
-            var reading = DataFile.Read(submission.File, plan.Wanted(), new(request.Sheet, request.Delimiter, mark, request.Encoding), resources);
+            var reading = DataFile.Read(
+                submission.File,
+                plan.Wanted(),
+                new(request.Sheet, request.Delimiter, mark, request.Encoding),
+                resources
+            );
             table = reading.Table;
-            File = new() { Encoding = reading.Encoding, Delimiter = reading.Delimiter, Decimal = Phrases.Kebab(table.Mark), HeaderLine = reading.HeaderLine, Sheet = reading.Sheet, Rows = table.RowCount };
+            File = new()
+            {
+                Encoding = reading.Encoding,
+                Delimiter = reading.Delimiter,
+                Decimal = Phrases.Kebab(table.Mark),
+                HeaderLine = reading.HeaderLine,
+                Sheet = reading.Sheet,
+                Rows = table.RowCount,
+            };
         }
 
-        Model = varies ? Bind(options with { SharesReferences = plan.VarianceTerms.Count > 0 }) : new BoundModel(plan, table, resources);
+        Model = varies
+            ? Bind(options with { SharesReferences = plan.VarianceTerms.Count > 0 })
+            : new BoundModel(plan, table, resources);
     }
 
     public BoundModel Model { get; }
@@ -59,21 +80,39 @@ internal sealed class RequestData
 
     private static void RequireOneSource(DataRequest request, Submission submission)
     {
-        int sources = (request.Data is null ? 0 : 1) + (request.Groups is null ? 0 : 1) + (submission.File.Count == 0 ? 0 : 1);
+        int sources =
+            (request.Data is null ? 0 : 1) + (request.Groups is null ? 0 : 1) + (submission.File.Count == 0 ? 0 : 1);
         if (sources != 1)
         {
-            throw RefusalException.Invalid(sources == 0 ? "no-data" : "invalid-data", $"The request has {(sources == 0 ? "no data" : "its data twice")}. Give exactly one of 'data', 'groups' and a file.");
+            throw RefusalException.Invalid(
+                sources == 0 ? "no-data" : "invalid-data",
+                $"The request has {(sources == 0 ? "no data" : "its data twice")}. Give exactly one of 'data', 'groups' and a file."
+            );
         }
 
-        string? fileOption = request switch { { Sheet: not null } => "sheet", { Delimiter: not null } => "delimiter", { Encoding: not null } => "encoding", _ => null };
-        RefusalException.RequireOption(fileOption is null || submission.File.Count > 0, fileOption ?? "", "left out unless the data is a file");
+        string? fileOption = request switch
+        {
+            { Sheet: not null } => "sheet",
+            { Delimiter: not null } => "delimiter",
+            { Encoding: not null } => "encoding",
+            _ => null,
+        };
+        RefusalException.RequireOption(
+            fileOption is null || submission.File.Count > 0,
+            fileOption ?? "",
+            "left out unless the data is a file"
+        );
     }
 
-    private static DecimalMark? ParseMark(string? name) => name switch
-    {
-        null => null,
-        "point" or "dot" or "." => DecimalMark.Point,
-        "comma" or "," => DecimalMark.Comma,
-        _ => throw RefusalException.Invalid("invalid-option", $"'decimal' must be 'point' or 'comma', not {Phrases.Quote(name)}."),
-    };
+    private static DecimalMark? ParseMark(string? name) =>
+        name switch
+        {
+            null => null,
+            "point" or "dot" or "." => DecimalMark.Point,
+            "comma" or "," => DecimalMark.Comma,
+            _ => throw RefusalException.Invalid(
+                "invalid-option",
+                $"'decimal' must be 'point' or 'comma', not {Phrases.Quote(name)}."
+            ),
+        };
 }

@@ -18,8 +18,17 @@ internal sealed class SimulationComputation : Computation
         var request = context.Parse<SimulationRequest>();
         Core.Variances.VarianceEstimate[] variances = [.. request.VarianceEstimators?.Distinct() ?? []];
         var estimators = request.Estimators ?? (variances.Length > 0 ? [] : [new(), new() { Method = Method.Ols }]);
-        RefusalException.RequireOption(estimators.Length + variances.Length > 0, "estimators", "a list of at least one, unless 'varianceEstimators' has some");
-        source = new(request, context.Submission, context.Resources, model => EstimatorChoice.AddColumns(model, estimators) with { IsDesignOnly = true });
+        RefusalException.RequireOption(
+            estimators.Length + variances.Length > 0,
+            "estimators",
+            "a list of at least one, unless 'varianceEstimators' has some"
+        );
+        source = new(request, context.Submission, context.Resources, model =>
+            EstimatorChoice.AddColumns(model, estimators) with
+            {
+                IsDesignOnly = true,
+            }
+        );
         var design = source.Data;
         long seed = request.Seed ?? context.Submission.Seed;
         design.RequireCoefficients(request.Coefficients);
@@ -41,7 +50,14 @@ internal sealed class SimulationComputation : Computation
 
         workload = new(design);
         double names = context.TextBytes(design.CoefficientNames.Select(name => (name, (double)estimators.Length)));
-        context.ClaimResult(names + RequestContext.BytesPerNumber * ((4.0 * variances.Length * design.Groups.Count) + (25.0 * (estimators.Length + variances.Length) * design.CoefficientCount)));
+        context.ClaimResult(
+            names
+                + RequestContext.BytesPerNumber
+                    * (
+                        (4.0 * variances.Length * design.Groups.Count)
+                        + (25.0 * (estimators.Length + variances.Length) * design.CoefficientCount)
+                    )
+        );
         context.Resources.Claim(new Footprint(design, context.Threads).Simulation(plan));
         Seconds = workload.Simulation(plan);
     }
@@ -59,12 +75,39 @@ internal sealed class SimulationComputation : Computation
     private protected override Response Compute(Workers workers, bool withPlots)
     {
         var result = new Simulator(plan).Run(workers);
-        var failures = result.Estimators.Select(found => (Name: found.Method, found.Failed, found.FirstFailure))
-            .Concat(result.VarianceEstimates.Select(found => (Name: Phrases.Kebab(found.Estimate), found.Failed, found.FirstFailure)))
+        var failures = result
+            .Estimators.Select(found => (Name: found.Method, found.Failed, found.FirstFailure))
+            .Concat(
+                result.VarianceEstimates.Select(found =>
+                    (Name: Phrases.Kebab(found.Estimate), found.Failed, found.FirstFailure)
+                )
+            )
             .Where(found => found.Failed > 0)
-            .Select(found => new FitWarning("replicates-failed", $"'{found.Name}' failed in {found.Failed} of {plan.Replicates} replicates, which its figures leave out. The first said: {found.FirstFailure}"));
-        var undefined = result.VarianceEstimates.Where(found => found.Failed == 0 && Array.Exists(found.Bias, bias => double.IsNaN(bias.Value)))
-            .Select(found => new FitWarning("variance-undefined", $"Estimate '{Phrases.Kebab(found.Estimate)}' is null for groups with no residual degrees of freedom of their own, and its intervals never exist. Use 'rebe-bootstrap'."));
-        return new SimulationResponse { Replicates = plan.Replicates, Seed = plan.Seed, Estimators = [.. result.Estimators.Select(SimulatedEstimatorResponse.Of)], VarianceEstimators = new OrderedDictionary<string, SimulatedVarianceResponse>(result.VarianceEstimates.Select(found => KeyValuePair.Create(Phrases.Kebab(found.Estimate), SimulatedVarianceResponse.Of(found)))), File = source.File, Warnings = WarningResponse.Of([.. source.Model.Warnings, .. failures, .. undefined]), Formula = source.Formula };
+            .Select(found => new FitWarning(
+                "replicates-failed",
+                $"'{found.Name}' failed in {found.Failed} of {plan.Replicates} replicates, which its figures leave out. The first said: {found.FirstFailure}"
+            ));
+        var undefined = result
+            .VarianceEstimates.Where(found =>
+                found.Failed == 0 && Array.Exists(found.Bias, bias => double.IsNaN(bias.Value))
+            )
+            .Select(found => new FitWarning(
+                "variance-undefined",
+                $"Estimate '{Phrases.Kebab(found.Estimate)}' is null for groups with no residual degrees of freedom of their own, and its intervals never exist. Use 'rebe-bootstrap'."
+            ));
+        return new SimulationResponse
+        {
+            Replicates = plan.Replicates,
+            Seed = plan.Seed,
+            Estimators = [.. result.Estimators.Select(SimulatedEstimatorResponse.Of)],
+            VarianceEstimators = new OrderedDictionary<string, SimulatedVarianceResponse>(
+                result.VarianceEstimates.Select(found =>
+                    KeyValuePair.Create(Phrases.Kebab(found.Estimate), SimulatedVarianceResponse.Of(found))
+                )
+            ),
+            File = source.File,
+            Warnings = WarningResponse.Of([.. source.Model.Warnings, .. failures, .. undefined]),
+            Formula = source.Formula,
+        };
     }
 }

@@ -3,17 +3,46 @@ using Hwls.Core.Variances;
 namespace Hwls.Analyses;
 
 /// <summary>The variance estimates' options, as three routes take them.</summary>
-internal sealed record VarianceChoices(double? Lambda, double? SignalToNoise, double? PriorDf, double? PriorMean, int? Draws)
+internal sealed record VarianceChoices(
+    double? Lambda,
+    double? SignalToNoise,
+    double? PriorDf,
+    double? PriorMean,
+    int? Draws
+)
 {
     /// <summary>An option that none of the chosen estimates has is refused.</summary>
     public VarianceOptions For(IReadOnlyList<VarianceEstimate> estimates, long seed)
     {
-        bool shrinks = estimates.Any(estimate => estimate is VarianceEstimate.RebeBootstrap or VarianceEstimate.RebeWeighted);
-        RefusalException.RequireOption(Lambda is null || SignalToNoise is null, "lambda", "left out when 'signalToNoise' is given, since that sets it");
-        RefusalException.RequireOption(shrinks || (Lambda ?? SignalToNoise) is null, Lambda is null ? "signalToNoise" : "lambda", "left out unless the estimate is 'rebe-bootstrap' or 'rebe-weighted'");
+        bool shrinks = estimates.Any(estimate =>
+            estimate is VarianceEstimate.RebeBootstrap or VarianceEstimate.RebeWeighted
+        );
         RefusalException.RequireOption(
-            estimates.Contains(VarianceEstimate.Bayes) || (PriorDf ?? PriorMean ?? Draws) is null, PriorDf is not null ? "priorDf" : PriorMean is not null ? "priorMean" : "draws", "left out unless the estimate 'bayes' is asked for");
+            Lambda is null || SignalToNoise is null,
+            "lambda",
+            "left out when 'signalToNoise' is given, since that sets it"
+        );
+        RefusalException.RequireOption(
+            shrinks || (Lambda ?? SignalToNoise) is null,
+            Lambda is null ? "signalToNoise" : "lambda",
+            "left out unless the estimate is 'rebe-bootstrap' or 'rebe-weighted'"
+        );
+        RefusalException.RequireOption(
+            estimates.Contains(VarianceEstimate.Bayes) || (PriorDf ?? PriorMean ?? Draws) is null,
+            PriorDf is not null ? "priorDf"
+                : PriorMean is not null ? "priorMean"
+                : "draws",
+            "left out unless the estimate 'bayes' is asked for"
+        );
         var defaults = new VarianceOptions();
-        return new() { Lambda = Lambda ?? defaults.Lambda, SignalToNoise = SignalToNoise, PriorDf = PriorDf ?? defaults.PriorDf, PriorMean = PriorMean, Draws = Draws ?? defaults.Draws, Seed = seed };
+        return new()
+        {
+            Lambda = Lambda ?? defaults.Lambda,
+            SignalToNoise = SignalToNoise,
+            PriorDf = PriorDf ?? defaults.PriorDf,
+            PriorMean = PriorMean,
+            Draws = Draws ?? defaults.Draws,
+            Seed = seed,
+        };
     }
 }

@@ -14,12 +14,24 @@ internal sealed class VariancesComputation : Computation
     public VariancesComputation(RequestContext context)
     {
         var request = context.Parse<VariancesRequest>();
-        estimates = [.. request.Estimators?.Distinct() ?? Enum.GetValues<VarianceEstimate>().Except([VarianceEstimate.Bayes])];
-        RefusalException.RequireOption(estimates.Length > 0, "estimators", "a list of at least one, or left out for all but 'bayes'");
+        estimates =
+        [
+            .. request.Estimators?.Distinct() ?? Enum.GetValues<VarianceEstimate>().Except([VarianceEstimate.Bayes]),
+        ];
+        RefusalException.RequireOption(
+            estimates.Length > 0,
+            "estimators",
+            "a list of at least one, or left out for all but 'bayes'"
+        );
         options = request.Choices().For(estimates, request.Seed ?? context.Submission.Seed);
         source = new(request, context.Submission, context.Resources);
-        var texts = source.Data.GroupIds.Select(id => (id, 1.0)).Concat(source.Data.CoefficientNames.Select(name => (name, (double)estimates.Length)));
-        context.ClaimResult(((estimates.Length + 2.0) * source.Data.Groups.Count * RequestContext.BytesPerNumber) + context.TextBytes(texts));
+        var texts = source
+            .Data.GroupIds.Select(id => (id, 1.0))
+            .Concat(source.Data.CoefficientNames.Select(name => (name, (double)estimates.Length)));
+        context.ClaimResult(
+            ((estimates.Length + 2.0) * source.Data.Groups.Count * RequestContext.BytesPerNumber)
+                + context.TextBytes(texts)
+        );
         context.Resources.Claim(new Footprint(source.Data, threads: 1).OlsFit);
         var workload = new Workload(source.Data);
         fitSeconds = workload.Fit(new Core.Estimators.OrdinaryLeastSquares(), Core.Inference.CovarianceType.Model);
@@ -43,7 +55,12 @@ internal sealed class VariancesComputation : Computation
         List<FitWarning> warnings = [.. source.Model.Warnings];
         if (comparison.IsPerfectFit)
         {
-            warnings.Add(new("perfect-fit", "The model fits every row exactly, so the variances and errors are 0, and the tests null. Check that the response was measured and not computed."));
+            warnings.Add(
+                new(
+                    "perfect-fit",
+                    "The model fits every row exactly, so the variances and errors are 0, and the tests null. Check that the response was measured and not computed."
+                )
+            );
         }
 
         var results = new OrderedDictionary<string, VarianceEstimateResponse>();
@@ -52,16 +69,41 @@ internal sealed class VariancesComputation : Computation
             try
             {
                 var result = comparison.Compute(estimate, options, source.Level);
-                results[Phrases.Kebab(estimate)] = new VarianceEstimateResponse { Variances = result.Variances, Coefficients = [.. result.Coefficients.Select(EstimateResponse.Of)], MonteCarloErrors = result.MonteCarloErrors, Error = null };
+                results[Phrases.Kebab(estimate)] = new VarianceEstimateResponse
+                {
+                    Variances = result.Variances,
+                    Coefficients = [.. result.Coefficients.Select(EstimateResponse.Of)],
+                    MonteCarloErrors = result.MonteCarloErrors,
+                    Error = null,
+                };
                 warnings.AddRange(result.Warnings);
             }
             catch (RefusalException refusal)
             {
-                results[Phrases.Kebab(estimate)] = new VarianceEstimateResponse { Variances = [.. data.Groups.Sizes().Select(_ => double.NaN)], Coefficients = [], MonteCarloErrors = null, Error = Problem.Of(refusal) };
+                results[Phrases.Kebab(estimate)] = new VarianceEstimateResponse
+                {
+                    Variances = [.. data.Groups.Sizes().Select(_ => double.NaN)],
+                    Coefficients = [],
+                    MonteCarloErrors = null,
+                    Error = Problem.Of(refusal),
+                };
                 warnings.Add(new(refusal.Code, refusal.Message));
             }
         }
 
-        return new VariancesResponse { Groups = [.. data.GroupIds.Select((id, group) => new GroupSizeResponse { Id = id, Size = data.Groups.Size(group) })], Estimates = results, Seed = estimates.Contains(VarianceEstimate.Bayes) ? options.Seed : null, File = source.File, Warnings = WarningResponse.Of(warnings), Formula = source.Formula };
+        return new VariancesResponse
+        {
+            Groups =
+            [
+                .. data.GroupIds.Select(
+                    (id, group) => new GroupSizeResponse { Id = id, Size = data.Groups.Size(group) }
+                ),
+            ],
+            Estimates = results,
+            Seed = estimates.Contains(VarianceEstimate.Bayes) ? options.Seed : null,
+            File = source.File,
+            Warnings = WarningResponse.Of(warnings),
+            Formula = source.Formula,
+        };
     }
 }

@@ -3,7 +3,12 @@ namespace Hwls.Analyses;
 internal static class WarningLists
 {
     /// <summary>Adds one warning for all the items, if there are any.</summary>
-    public static void AddFor<T>(this List<FitWarning> warnings, string code, IEnumerable<T> items, Func<T[], string> message)
+    public static void AddFor<T>(
+        this List<FitWarning> warnings,
+        string code,
+        IEnumerable<T> items,
+        Func<T[], string> message
+    )
     {
         if (items.ToArray() is { Length: > 0 } affected)
         {

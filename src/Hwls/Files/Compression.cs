@@ -26,11 +26,14 @@ internal static class Compression
         }
         catch (Exception exception) when (exception is InvalidDataException or IOException)
         {
-            throw DataFile.Unreadable("The gzip data is damaged or cut short. Compress the file again, and send it with curl's --data-binary, not --data.");
+            throw DataFile.Unreadable(
+                "The gzip data is damaged or cut short. Compress the file again, and send it with curl's --data-binary, not --data."
+            );
         }
     }
 
-    private static GZipStream Inflate(ArraySegment<byte> bytes) => new(DataFile.Open(bytes), CompressionMode.Decompress);
+    private static GZipStream Inflate(ArraySegment<byte> bytes) =>
+        new(DataFile.Open(bytes), CompressionMode.Decompress);
 
     // Unless the application sets this switch, .NET reads a truncated stream as a shorter one. A further member,
     // appended, then shows the truth: it is read as such only after a whole stream.
@@ -69,7 +72,7 @@ internal static class Compression
         using var stream = Inflate(bytes);
         using var buffer = MemoryPool<byte>.Shared.Rent(1 << 16);
         long length = 0;
-        for (int read; (read = stream.Read(buffer.Memory.Span)) > 0;)
+        for (int read; (read = stream.Read(buffer.Memory.Span)) > 0; )
         {
             Core.Execution.Cancellation.Check();
             length += read;

@@ -8,13 +8,20 @@ internal static class DelimitedText
 {
     private const int PreviewCharacters = 1 << 19;
 
-    public static FileReading Read(ArraySegment<byte> bytes, WantedColumns wanted, FileChoices options, Resources resources)
+    public static FileReading Read(
+        ArraySegment<byte> bytes,
+        WantedColumns wanted,
+        FileChoices options,
+        Resources resources
+    )
     {
         var (encoding, text) = TextEncoding.Detect(bytes, options.Encoding);
         string preview = encoding.GetString(text.AsSpan(0, Math.Min(text.Count, PreviewCharacters)));
         if (preview.Contains('\0'))
         {
-            throw DataFile.Unreadable("The file is not text, gzip or xlsx. Export the data as CSV; if it is text already, name its 'encoding'.");
+            throw DataFile.Unreadable(
+                "The file is not text, gzip or xlsx. Export the data as CSV; if it is text already, name its 'encoding'."
+            );
         }
 
         string[] lines = [.. FirstLines(preview)];
@@ -31,13 +38,22 @@ internal static class DelimitedText
 
         Table ReadRows(WantedColumns columns, DecimalMark mark)
         {
-            var filled = new Table(columns, mark, resources, expectedRows) { Schema = { Title = $"the file (header on line {layout.HeaderLine})" } };
-            using var cursor = TextLayout.Open(OpenAt(text, encoding, layout.DataLine), layout.Delimiter, layout.DataLine - 1, parseQuotes);
+            var filled = new Table(columns, mark, resources, expectedRows)
+            {
+                Schema = { Title = $"the file (header on line {layout.HeaderLine})" },
+            };
+            using var cursor = TextLayout.Open(
+                OpenAt(text, encoding, layout.DataLine),
+                layout.Delimiter,
+                layout.DataLine - 1,
+                parseQuotes
+            );
             try
             {
                 return Grid.Fill(filled, layout.Names, cursor, layout.Delimiter);
             }
-            catch (RefusalException refusal) when (refusal.Code == "stray-quote" && !QuotesAnyCell(text, encoding, layout))
+            catch (RefusalException refusal)
+                when (refusal.Code == "stray-quote" && !QuotesAnyCell(text, encoding, layout))
             {
                 // A file that quotes nothing may use the mark for inches or seconds.
                 parseQuotes = false;
@@ -56,13 +72,15 @@ internal static class DelimitedText
     }
 
     // Only a capacity to start from, so it may be off for UTF-16.
-    private static int CountLines(ReadOnlySpan<byte> text) => Math.Max(text.Count((byte)'\n'), text.Count((byte)'\r')) + (text is [.., (byte)'\n' or (byte)'\r'] ? 0 : 1);
+    private static int CountLines(ReadOnlySpan<byte> text) =>
+        Math.Max(text.Count((byte)'\n'), text.Count((byte)'\r')) + (text is [.., (byte)'\n' or (byte)'\r'] ? 0 : 1);
 
     // Lines that hold a digit and end outside quotes. Too many rows are refused by this, without the seconds it takes to read them.
     private static int CountSureRows(ReadOnlySpan<byte> text)
     {
         int rows = 0;
-        bool quoted = false, filled = false;
+        bool quoted = false,
+            filled = false;
         foreach (byte symbol in text)
         {
             quoted ^= symbol == '"';
@@ -80,8 +98,13 @@ internal static class DelimitedText
     {
         // DOS ends a text file with Ctrl-Z.
         text = text.AsSpan() is [.., (byte)'\n', 0x1A] ? text[..^1] : text;
-        var reader = new StreamReader(DataFile.Open(text), encoding, detectEncodingFromByteOrderMarks: false, Math.Clamp(text.Count, 128, 1 << 16));
-        for (int at = 1; at < line && reader.Read() is >= 0 and var next;)
+        var reader = new StreamReader(
+            DataFile.Open(text),
+            encoding,
+            detectEncodingFromByteOrderMarks: false,
+            Math.Clamp(text.Count, 128, 1 << 16)
+        );
+        for (int at = 1; at < line && reader.Read() is >= 0 and var next; )
         {
             at += next == '\n' || (next == '\r' && reader.Peek() != '\n') ? 1 : 0;
         }
@@ -91,7 +114,12 @@ internal static class DelimitedText
 
     private static bool QuotesAnyCell(ArraySegment<byte> text, Encoding encoding, TextLayout layout)
     {
-        using var cursor = TextLayout.Open(OpenAt(text, encoding, layout.DataLine), layout.Delimiter, 0, parseQuotes: false);
+        using var cursor = TextLayout.Open(
+            OpenAt(text, encoding, layout.DataLine),
+            layout.Delimiter,
+            0,
+            parseQuotes: false
+        );
         while (cursor.MoveNext())
         {
             for (int cell = 0; cell < cursor.CellCount; cell++)

@@ -35,7 +35,8 @@ internal abstract class RowCursor : IDisposable
         return count;
     }
 
-    public string[] Texts() => [.. Enumerable.Range(0, Math.Min(FilledCount(), Limits.Columns + 1)).Select(cell => Text(cell).ToString())];
+    public string[] Texts() =>
+        [.. Enumerable.Range(0, Math.Min(FilledCount(), Limits.Columns + 1)).Select(cell => Text(cell).ToString())];
 
     protected static ReadOnlySpan<char> Unquote(ReadOnlySpan<char> cell)
     {

@@ -3,10 +3,13 @@ using nietras.SeparatedValues;
 namespace Hwls.Files;
 
 /// <summary>Rows whose cells one character separates, split by Sep.</summary>
-internal sealed class SeparatedCursor(TextReader text, char delimiter, int linesBefore, bool parseQuotes = true) : RowCursor
+internal sealed class SeparatedCursor(TextReader text, char delimiter, int linesBefore, bool parseQuotes = true)
+    : RowCursor
 {
     private SepReader? reader;
-    private int line, cellCount, innerLineEnds;
+    private int line,
+        cellCount,
+        innerLineEnds;
 
     public override int RowNumber => linesBefore + line;
 
@@ -16,7 +19,16 @@ internal sealed class SeparatedCursor(TextReader text, char delimiter, int lines
     {
         try
         {
-            reader ??= new Sep(delimiter).Reader(options => options with { HasHeader = false, DisableColCountCheck = true, DisableQuotesParsing = !parseQuotes }).From(text);
+            reader ??= new Sep(delimiter)
+                .Reader(options =>
+                    options with
+                    {
+                        HasHeader = false,
+                        DisableColCountCheck = true,
+                        DisableQuotesParsing = !parseQuotes,
+                    }
+                )
+                .From(text);
             if (!reader.MoveNext())
             {
                 return false;
@@ -24,7 +36,9 @@ internal sealed class SeparatedCursor(TextReader text, char delimiter, int lines
         }
         catch (NotSupportedException)
         {
-            throw DataFile.Unreadable($"The row after line {RowNumber} runs to millions of characters. Look there for a quotation mark that is never closed.");
+            throw DataFile.Unreadable(
+                $"The row after line {RowNumber} runs to millions of characters. Look there for a quotation mark that is never closed."
+            );
         }
 
         var row = reader.Current;
@@ -54,10 +68,15 @@ internal sealed class SeparatedCursor(TextReader text, char delimiter, int lines
         for (int cell = 0; cell < cellCount; cell++)
         {
             var raw = Raw(cell);
-            if (raw.ContainsAny(delimiter, '\n', '\r') && !(raw is ['"', .. var inner, '"'] && inner.Count('"') == 2 * inner.Count("\"\"")))
+            if (
+                raw.ContainsAny(delimiter, '\n', '\r')
+                && !(raw is ['"', .. var inner, '"'] && inner.Count('"') == 2 * inner.Count("\"\""))
+            )
             {
                 throw RefusalException.Invalid(
-                    "stray-quote", $"Row {RowNumber} has a quotation mark in cell {cell + 1} that is not closed there. Remove it, or put the whole cell in quotes and double the ones inside.");
+                    "stray-quote",
+                    $"Row {RowNumber} has a quotation mark in cell {cell + 1} that is not closed there. Remove it, or put the whole cell in quotes and double the ones inside."
+                );
             }
         }
     }

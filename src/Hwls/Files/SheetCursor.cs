@@ -22,13 +22,17 @@ internal sealed class SheetCursor(IExcelDataReader reader) : RowCursor
     public override bool IsEmpty(int cell) => reader.GetValue(cell) is not double && base.IsEmpty(cell);
 
     // An error cell, such as #DIV/0!, comes as null, and so counts as missing.
-    public override ReadOnlySpan<char> Text(int cell) => reader.GetValue(cell) switch
-    {
-        double number => NumberText.Format(number),
-        bool flag => flag ? "TRUE" : "FALSE",
-        DateTime time => time.ToString(time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss", CultureInfo.InvariantCulture),
-        var other => Convert.ToString(other, CultureInfo.InvariantCulture).AsSpan().Trim(),
-    };
+    public override ReadOnlySpan<char> Text(int cell) =>
+        reader.GetValue(cell) switch
+        {
+            double number => NumberText.Format(number),
+            bool flag => flag ? "TRUE" : "FALSE",
+            DateTime time => time.ToString(
+                time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss",
+                CultureInfo.InvariantCulture
+            ),
+            var other => Convert.ToString(other, CultureInfo.InvariantCulture).AsSpan().Trim(),
+        };
 
     public override void AddTo(Column column, int cell)
     {
@@ -43,7 +47,5 @@ internal sealed class SheetCursor(IExcelDataReader reader) : RowCursor
         }
     }
 
-    public override void Dispose()
-    {
-    }
+    public override void Dispose() { }
 }

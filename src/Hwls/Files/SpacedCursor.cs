@@ -56,7 +56,12 @@ internal sealed class SpacedCursor(TextReader text, int linesBefore) : RowCursor
         {
             if (length == line.Length)
             {
-                Limits.Require(length + 1, LongestLine, "characters in a line", $"Check line {rowNumber + 1}, and put each observation on a line of its own.");
+                Limits.Require(
+                    length + 1,
+                    LongestLine,
+                    "characters in a line",
+                    $"Check line {rowNumber + 1}, and put each observation on a line of its own."
+                );
                 Array.Resize(ref line, 2 * length);
             }
 

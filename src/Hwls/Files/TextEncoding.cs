@@ -6,7 +6,14 @@ namespace Hwls.Files;
 /// <summary>Finds a text's encoding: a byte-order mark, then the user's word, then UTF-16 by its zeros, UTF-8, and Windows-1252.</summary>
 internal static class TextEncoding
 {
-    private static readonly Encoding[] Marked = [Encoding.UTF32, new UTF32Encoding(bigEndian: true, byteOrderMark: true), Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode];
+    private static readonly Encoding[] Marked =
+    [
+        Encoding.UTF32,
+        new UTF32Encoding(bigEndian: true, byteOrderMark: true),
+        Encoding.UTF8,
+        Encoding.Unicode,
+        Encoding.BigEndianUnicode,
+    ];
 
     // ExcelDataReader needs the code pages too, even for xlsx.
     static TextEncoding() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
@@ -24,7 +31,9 @@ internal static class TextEncoding
 
         if (named?.CodePage == Encoding.UTF8.CodePage && !Utf8.IsValid(bytes))
         {
-            throw DataFile.Unreadable("'encoding' says UTF-8, but the file is not. Leave 'encoding' out, or name the right one, such as 'windows-1252'.");
+            throw DataFile.Unreadable(
+                "'encoding' says UTF-8, but the file is not. Leave 'encoding' out, or name the right one, such as 'windows-1252'."
+            );
         }
 
         return (named ?? Guess(bytes), bytes);
@@ -33,7 +42,8 @@ internal static class TextEncoding
     private static Encoding Guess(ReadOnlySpan<byte> bytes)
     {
         var start = bytes[..Math.Min(bytes.Length, 4096)];
-        int even = 0, odd = 0;
+        int even = 0,
+            odd = 0;
         for (int i = 0; i + 1 < start.Length; i += 2)
         {
             (even, odd) = (even + (start[i] == 0 ? 1 : 0), odd + (start[i + 1] == 0 ? 1 : 0));
@@ -51,11 +61,22 @@ internal static class TextEncoding
     {
         try
         {
-            return Encoding.GetEncoding(name.ToUpperInvariant() switch { "UTF8" => "utf-8", "UTF16" => "utf-16", "CP1252" => "windows-1252", _ => name });
+            return Encoding.GetEncoding(
+                name.ToUpperInvariant() switch
+                {
+                    "UTF8" => "utf-8",
+                    "UTF16" => "utf-16",
+                    "CP1252" => "windows-1252",
+                    _ => name,
+                }
+            );
         }
         catch (Exception exception) when (exception is ArgumentException or NotSupportedException)
         {
-            throw RefusalException.Invalid("invalid-option", $"'encoding' is {Phrases.Quote(name)}, which is not known. Use a name such as 'utf-8', 'utf-16', 'windows-1252' or 'shift_jis'.");
+            throw RefusalException.Invalid(
+                "invalid-option",
+                $"'encoding' is {Phrases.Quote(name)}, which is not known. Use a name such as 'utf-8', 'utf-16', 'windows-1252' or 'shift_jis'."
+            );
         }
     }
 }

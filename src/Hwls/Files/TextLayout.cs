@@ -15,14 +15,30 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
 
     private const int MostHeaderLines = 10;
 
-    private static readonly OrderedDictionary<string, char> Delimiters = new() { ["comma"] = ',', ["semicolon"] = ';', ["tab"] = '\t', ["pipe"] = '|', ["space"] = ' ' };
+    private static readonly OrderedDictionary<string, char> Delimiters = new()
+    {
+        ["comma"] = ',',
+        ["semicolon"] = ';',
+        ["tab"] = '\t',
+        ["pipe"] = '|',
+        ["space"] = ' ',
+    };
 
-    public string DelimiterName => Delimiters.FirstOrDefault(pair => pair.Value == Delimiter).Key ?? Delimiter.ToString();
+    public string DelimiterName =>
+        Delimiters.FirstOrDefault(pair => pair.Value == Delimiter).Key ?? Delimiter.ToString();
 
-    public MarkHint MarkHint => Delimiter switch { ',' => MarkHint.Point, ';' => MarkHint.Comma, _ => MarkHint.Neutral };
+    public MarkHint MarkHint =>
+        Delimiter switch
+        {
+            ',' => MarkHint.Point,
+            ';' => MarkHint.Comma,
+            _ => MarkHint.Neutral,
+        };
 
     public static RowCursor Open(TextReader text, char delimiter, int linesBefore, bool parseQuotes = true) =>
-        delimiter == ' ' ? new SpacedCursor(text, linesBefore) : new SeparatedCursor(text, delimiter, linesBefore, parseQuotes);
+        delimiter == ' '
+            ? new SpacedCursor(text, linesBefore)
+            : new SeparatedCursor(text, delimiter, linesBefore, parseQuotes);
 
     /// <summary>The header is the first line that, under some delimiter, names the wanted columns and is as wide as the line below.</summary>
     public static TextLayout Find(string[] lines, WantedColumns wanted, string? statedDelimiter)
@@ -49,7 +65,10 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
             (best, bestScore) = best is null || score.CompareTo(bestScore) > 0 ? (layout, score) : (best, bestScore);
         }
 
-        return best ?? throw DataFile.Unreadable($"The first {MostTitleLines} lines hold no header. Start the file with a line of column names, such as day,x,y.");
+        return best
+            ?? throw DataFile.Unreadable(
+                $"The first {MostTitleLines} lines hold no header. Start the file with a line of column names, such as day,x,y."
+            );
     }
 
     // Spaces come last, since a title such as "y against x by day" splits on them into the very names that are wanted.
@@ -57,11 +76,19 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
     {
         foreach (string delimiters in stated is { } only ? [only.ToString()] : (string[])[",;\t|", " "])
         {
-            for (int index = Declared(lines[0]) is null ? 0 : 1; index < Math.Min(lines.Length, MostTitleLines + 1); index++)
+            for (
+                int index = Declared(lines[0]) is null ? 0 : 1;
+                index < Math.Min(lines.Length, MostTitleLines + 1);
+                index++
+            )
             {
                 string line = lines[index];
                 bool comment = line.TrimStart().StartsWith('#');
-                foreach (char delimiter in stated is not null || delimiters == " " || line.AsSpan().ContainsAny(delimiters) ? delimiters.Where(d => stated is not null || line.Contains(d)) : [NoDelimiter])
+                foreach (
+                    char delimiter in stated is not null || delimiters == " " || line.AsSpan().ContainsAny(delimiters)
+                        ? delimiters.Where(d => stated is not null || line.Contains(d))
+                        : [NoDelimiter]
+                )
                 {
                     var (names, count) = Split(lines, index, delimiter);
                     if (comment && names.Length > 0 && names[0].Length > 1 == (delimiter != ' '))
@@ -88,7 +115,9 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
             record += "\n" + lines[index + count];
         }
 
-        return delimiter != ' ' && Cells(record, parseQuotes: true) is { } cells ? (cells, count) : (Cells(lines[index], parseQuotes: false) ?? [], 1);
+        return delimiter != ' ' && Cells(record, parseQuotes: true) is { } cells
+            ? (cells, count)
+            : (Cells(lines[index], parseQuotes: false) ?? [], 1);
 
         string[]? Cells(string text, bool parseQuotes)
         {
@@ -105,28 +134,43 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
     }
 
     private static char? Declared(string firstLine) =>
-        firstLine.TrimStart('"') is [_, _, _, '=', var delimiter, ..] line && line.StartsWith("sep", StringComparison.OrdinalIgnoreCase) && CanDelimit(delimiter) ? delimiter : null;
+        firstLine.TrimStart('"') is [_, _, _, '=', var delimiter, ..] line
+        && line.StartsWith("sep", StringComparison.OrdinalIgnoreCase)
+        && CanDelimit(delimiter)
+            ? delimiter
+            : null;
 
-    private static char ParseDelimiter(string name) => name switch
-    {
-        [var symbol] when CanDelimit(symbol) => symbol,
-        "\\t" => '\t',
-        _ when Delimiters.TryGetValue(name.ToLowerInvariant(), out char symbol) => symbol,
-        _ => throw RefusalException.Invalid("invalid-option", $"'delimiter' is {Phrases.Quote(name)}. Use one punctuation mark, or one of the {Phrases.List("name", Delimiters.Keys)}."),
-    };
+    private static char ParseDelimiter(string name) =>
+        name switch
+        {
+            [var symbol] when CanDelimit(symbol) => symbol,
+            "\\t" => '\t',
+            _ when Delimiters.TryGetValue(name.ToLowerInvariant(), out char symbol) => symbol,
+            _ => throw RefusalException.Invalid(
+                "invalid-option",
+                $"'delimiter' is {Phrases.Quote(name)}. Use one punctuation mark, or one of the {Phrases.List("name", Delimiters.Keys)}."
+            ),
+        };
 
-    private static bool CanDelimit(char symbol) => symbol == '\t' || (symbol is >= ' ' and <= '~' and not ('"' or '#' or '.' or '-') && !char.IsAsciiLetterOrDigit(symbol));
+    private static bool CanDelimit(char symbol) =>
+        symbol == '\t'
+        || (symbol is >= ' ' and <= '~' and not ('"' or '#' or '.' or '-') && !char.IsAsciiLetterOrDigit(symbol));
 
     // One cell more is R's row name. Empty cells at the end are not counted, so the line may also seem narrower.
     private bool FitsNextLine(string[] lines)
     {
-        int next = Array.FindIndex(lines, Math.Min(DataLine - 1, lines.Length), line => line.AsSpan().Trim().Trim(Delimiter) is [not '#', ..]);
+        int next = Array.FindIndex(lines, Math.Min(DataLine - 1, lines.Length), line =>
+            line.AsSpan().Trim().Trim(Delimiter) is [not '#', ..]
+        );
         if (next < 0)
         {
             return true;
         }
 
         int width = Split(lines, next, Delimiter).Cells.Length;
-        return width <= Names.Length + 1 && (width >= Names.Length || (Delimiter != ' ' && lines[next].AsSpan().Count(Delimiter) >= Names.Length - 1));
+        return width <= Names.Length + 1
+            && (
+                width >= Names.Length || (Delimiter != ' ' && lines[next].AsSpan().Count(Delimiter) >= Names.Length - 1)
+            );
     }
 }

@@ -37,7 +37,15 @@ internal sealed class WorkbookParts(Resources resources)
         }
 
         // Shared strings and styles are held whole, as objects.
-        resources.Claim(total + (3 * archive.Entries.Where(entry => !entry.FullName.Contains("worksheets/", StringComparison.Ordinal)).Sum(entry => entry.Length)));
+        resources.Claim(
+            total
+                + (
+                    3
+                    * archive
+                        .Entries.Where(entry => !entry.FullName.Contains("worksheets/", StringComparison.Ordinal))
+                        .Sum(entry => entry.Length)
+                )
+        );
     }
 
     private static IEnumerable<string> Elements(XmlReader xml)
@@ -68,7 +76,10 @@ internal sealed class WorkbookParts(Resources resources)
             }
             else if (xml.Depth == 2)
             {
-                rows = Math.Max(rows + 1, long.TryParse(xml.GetAttribute("r"), CultureInfo.InvariantCulture, out long number) ? number : 0);
+                rows = Math.Max(
+                    rows + 1,
+                    long.TryParse(xml.GetAttribute("r"), CultureInfo.InvariantCulture, out long number) ? number : 0
+                );
                 cells = 0;
                 Limits.Require(rows, MostSheetRows, "rows in a sheet", SaveAgain);
             }
@@ -95,7 +106,9 @@ internal sealed class WorkbookParts(Resources resources)
         {
             if (!parts.Add(part))
             {
-                throw DataFile.Unreadable($"Several sheets of the workbook share one part, {Phrases.Quote(part)}. {SaveAgain}");
+                throw DataFile.Unreadable(
+                    $"Several sheets of the workbook share one part, {Phrases.Quote(part)}. {SaveAgain}"
+                );
             }
 
             Limits.Require(parts.Count, MostSheets, "sheets", "Save the data's sheet in a workbook of its own.");
@@ -116,7 +129,9 @@ internal sealed class WorkbookParts(Resources resources)
     }
 
     private static string? SheetOfLink(XmlReader xml) =>
-        xml.GetAttribute("Type")?.EndsWith("/worksheet", StringComparison.Ordinal) == true ? xml.GetAttribute("Target")?.Split('/', '\\')[^1] : null;
+        xml.GetAttribute("Type")?.EndsWith("/worksheet", StringComparison.Ordinal) == true
+            ? xml.GetAttribute("Target")?.Split('/', '\\')[^1]
+            : null;
 
     private void CheckPart(ZipArchiveEntry entry)
     {

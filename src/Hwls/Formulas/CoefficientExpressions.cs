@@ -6,7 +6,10 @@ namespace Hwls.Formulas;
 internal sealed class CoefficientExpressions(IReadOnlyList<string> names, Limits limits)
 {
     // A name that has backticks of its own is written with one outer pair.
-    private readonly Dictionary<string, int> indexOf = names.Index().DistinctBy(pair => Bare(pair.Item)).ToDictionary(pair => Bare(pair.Item), pair => pair.Index);
+    private readonly Dictionary<string, int> indexOf = names
+        .Index()
+        .DistinctBy(pair => Bare(pair.Item))
+        .ToDictionary(pair => Bare(pair.Item), pair => pair.Index);
 
     public Target Target(string name, string text)
     {
@@ -33,17 +36,27 @@ internal sealed class CoefficientExpressions(IReadOnlyList<string> names, Limits
     // (Intercept), I(x^2) and x:kindb need no backticks, unless they could also be arithmetic on other coefficients.
     private Slot? Resolve(Expression part, string field)
     {
-        bool mayBeName = part is NameExpression or CallExpression or ParenthesisedExpression { Inner: NameExpression } or ChainExpression { Rest: [(":", _), ..] };
+        bool mayBeName =
+            part
+            is NameExpression
+                or CallExpression
+                or ParenthesisedExpression { Inner: NameExpression }
+                or ChainExpression { Rest: [(":", _), ..] };
         if (mayBeName && indexOf.TryGetValue(Bare(part.ToString()), out int index))
         {
             return part is CallExpression { Function: not "I" } && part.Names().All(indexOf.ContainsKey)
-                ? throw RefusalException.Invalid("invalid-formula", $"In {field}, {Phrases.Quote(part.ToString())} is both a coefficient and a function of others. Put backticks round it for the coefficient, or double its parentheses for the function.")
+                ? throw RefusalException.Invalid(
+                    "invalid-formula",
+                    $"In {field}, {Phrases.Quote(part.ToString())} is both a coefficient and a function of others. Put backticks round it for the coefficient, or double its parentheses for the function."
+                )
                 : new Slot(IsCoefficient: true, index);
         }
 
         return part is NameExpression { Name: not "pi" and var unknown }
             ? throw RefusalException.Invalid(
-                "unknown-coefficient", $"In {field}, {Phrases.Quote(unknown)} is not a coefficient.{Spelling.Suggest(unknown, names)} The model has {Phrases.List("coefficient", names)}; put backticks round a name with signs in it.")
+                "unknown-coefficient",
+                $"In {field}, {Phrases.Quote(unknown)} is not a coefficient.{Spelling.Suggest(unknown, names)} The model has {Phrases.List("coefficient", names)}; put backticks round a name with signs in it."
+            )
             : null;
     }
 }

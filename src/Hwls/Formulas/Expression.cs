@@ -7,19 +7,33 @@ internal abstract class Expression
 {
     public abstract IEnumerable<Expression> Children { get; }
 
-    public IEnumerable<Expression> SelfAndDescendants() => Children.SelectMany(child => child.SelfAndDescendants()).Prepend(this);
+    public IEnumerable<Expression> SelfAndDescendants() =>
+        Children.SelectMany(child => child.SelfAndDescendants()).Prepend(this);
 
-    public IEnumerable<string> Names() => this is NameExpression only ? [only.Name] : SelfAndDescendants().OfType<NameExpression>().Select(name => name.Name).Distinct();
+    public IEnumerable<string> Names() =>
+        this is NameExpression only
+            ? [only.Name]
+            : SelfAndDescendants().OfType<NameExpression>().Select(name => name.Name).Distinct();
 
     /// <summary>Whether its value is true or false, which arithmetic takes as 1 or 0, and a formula as a factor.</summary>
-    public bool IsLogical => this switch
-    {
-        ChainExpression chain => chain.Rest[0].Operator is "==" or "!=" or "<" or "<=" or ">" or ">=" or "&" or "|" or "%in%",
-        SignedExpression signed => signed.Sign == "!",
-        ParenthesisedExpression parenthesised => parenthesised.Inner.IsLogical,
-        CallExpression { Function: "I", Operand: { } operand } => operand.IsLogical,
-        _ => false,
-    };
+    public bool IsLogical =>
+        this switch
+        {
+            ChainExpression chain => chain.Rest[0].Operator
+                is "=="
+                    or "!="
+                    or "<"
+                    or "<="
+                    or ">"
+                    or ">="
+                    or "&"
+                    or "|"
+                    or "%in%",
+            SignedExpression signed => signed.Sign == "!",
+            ParenthesisedExpression parenthesised => parenthesised.Inner.IsLogical,
+            CallExpression { Function: "I", Operand: { } operand } => operand.IsLogical,
+            _ => false,
+        };
 
     public abstract override string ToString();
 }
@@ -34,7 +48,9 @@ internal sealed class NumberExpression(double value) : Expression
     public override string ToString()
     {
         string scientific = value.ToString("0.##############e+00", CultureInfo.InvariantCulture);
-        string plain = value is > 1e-20 and < 1e20 or 0 ? value.ToString("0.###################################", CultureInfo.InvariantCulture) : scientific;
+        string plain = value is > 1e-20 and < 1e20 or 0
+            ? value.ToString("0.###################################", CultureInfo.InvariantCulture)
+            : scientific;
         return plain.Length <= scientific.Length ? plain : scientific;
     }
 }
@@ -54,7 +70,8 @@ internal sealed class NameExpression(string name) : Expression
 
     public override IEnumerable<Expression> Children => [];
 
-    public override string ToString() => Tokenizer.IsPlainName(name) ? name : $"`{name.Replace("`", "\\`", StringComparison.Ordinal)}`";
+    public override string ToString() =>
+        Tokenizer.IsPlainName(name) ? name : $"`{name.Replace("`", "\\`", StringComparison.Ordinal)}`";
 }
 
 internal sealed class ParenthesisedExpression(Expression inner) : Expression
@@ -78,7 +95,8 @@ internal sealed class SignedExpression(string sign, Expression operand) : Expres
 }
 
 /// <summary>Operands joined left to right at one precedence. Being flat, a long sum is no deeper than a short one.</summary>
-internal sealed class ChainExpression(Expression first, IReadOnlyList<(string Operator, Expression Operand)> rest) : Expression
+internal sealed class ChainExpression(Expression first, IReadOnlyList<(string Operator, Expression Operand)> rest)
+    : Expression
 {
     public Expression First => first;
 
@@ -86,10 +104,19 @@ internal sealed class ChainExpression(Expression first, IReadOnlyList<(string Op
 
     public override IEnumerable<Expression> Children => rest.Select(link => link.Operand).Prepend(first);
 
-    public override string ToString() => first + string.Concat(rest.Select(link => link.Operator is "/" or "^" or ":" ? $"{link.Operator}{link.Operand}" : $" {link.Operator} {link.Operand}"));
+    public override string ToString() =>
+        first
+        + string.Concat(
+            rest.Select(link =>
+                link.Operator is "/" or "^" or ":"
+                    ? $"{link.Operator}{link.Operand}"
+                    : $" {link.Operator} {link.Operand}"
+            )
+        );
 }
 
-internal sealed class CallExpression(string function, IReadOnlyList<(string? Name, Expression Value)> arguments) : Expression
+internal sealed class CallExpression(string function, IReadOnlyList<(string? Name, Expression Value)> arguments)
+    : Expression
 {
     public string Function => function;
 
@@ -101,7 +128,9 @@ internal sealed class CallExpression(string function, IReadOnlyList<(string? Nam
     public bool HasNamedArgument => arguments.Any(argument => argument.Name is not null);
 
     // poly's other arguments are settings, not data.
-    public override IEnumerable<Expression> Children => arguments.Take(function == "poly" ? 1 : arguments.Count).Select(argument => argument.Value);
+    public override IEnumerable<Expression> Children =>
+        arguments.Take(function == "poly" ? 1 : arguments.Count).Select(argument => argument.Value);
 
-    public override string ToString() => $"{function}({string.Join(", ", arguments.Select(argument => argument.Name is null ? $"{argument.Value}" : $"{argument.Name} = {argument.Value}"))})";
+    public override string ToString() =>
+        $"{function}({string.Join(", ", arguments.Select(argument => argument.Name is null ? $"{argument.Value}" : $"{argument.Name} = {argument.Value}"))})";
 }

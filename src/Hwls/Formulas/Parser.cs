@@ -7,7 +7,16 @@ internal sealed class Parser
     private const int SumLevel = 3;
 
     // From the loosest. '!' comes just before the comparisons, and signs and '^' after all of these.
-    private static readonly string[][] Levels = [["|"], ["&"], ["==", "!=", "<", "<=", ">", ">="], ["+", "-"], ["*", "/"], ["%in%"], [":"]];
+    private static readonly string[][] Levels =
+    [
+        ["|"],
+        ["&"],
+        ["==", "!=", "<", "<=", ">", ">="],
+        ["+", "-"],
+        ["*", "/"],
+        ["%in%"],
+        [":"],
+    ];
 
     private readonly string field;
     private readonly int mostNesting;
@@ -17,7 +26,12 @@ internal sealed class Parser
 
     private Parser(string text, string field, Limits limits)
     {
-        Limits.Require(text.Length, limits.FormulaLength, $"characters in {field}", "Compute long expressions as columns of the data.");
+        Limits.Require(
+            text.Length,
+            limits.FormulaLength,
+            $"characters in {field}",
+            "Compute long expressions as columns of the data."
+        );
         (this.field, mostNesting, tokens) = (field, limits.Nesting, Tokenizer.Split(text));
     }
 
@@ -46,9 +60,11 @@ internal sealed class Parser
         return Take(symbols) is null ? (null, Finish(first)) : (first, Finish(Chain(level)));
     }
 
-    private Expression Finish(Expression parsed) => Current.Kind == TokenKind.End ? parsed : throw Unexpected("an operator");
+    private Expression Finish(Expression parsed) =>
+        Current.Kind == TokenKind.End ? parsed : throw Unexpected("an operator");
 
-    private string? Take(params ReadOnlySpan<string> symbols) => Current.Kind == TokenKind.Symbol && symbols.Contains(Current.Text) ? tokens[next++].Text : null;
+    private string? Take(params ReadOnlySpan<string> symbols) =>
+        Current.Kind == TokenKind.Symbol && symbols.Contains(Current.Text) ? tokens[next++].Text : null;
 
     private Expression Chain(int level)
     {
@@ -79,7 +95,13 @@ internal sealed class Parser
         return rest.Count == 0 ? first : new ChainExpression(first, rest);
     }
 
-    private void Descend() => Limits.Require(nesting++, mostNesting, $"nesting in {field}", "Compute the inner parts as columns of the data.");
+    private void Descend() =>
+        Limits.Require(
+            nesting++,
+            mostNesting,
+            $"nesting in {field}",
+            "Compute the inner parts as columns of the data."
+        );
 
     private Expression Signed()
     {
@@ -129,11 +151,13 @@ internal sealed class Parser
         List<(string?, Expression)> arguments = [];
         do
         {
-            string? name = Current.Kind == TokenKind.Name && tokens[next + 1] is { Kind: TokenKind.Symbol, Text: "=" } ? Current.Text : null;
+            string? name =
+                Current.Kind == TokenKind.Name && tokens[next + 1] is { Kind: TokenKind.Symbol, Text: "=" }
+                    ? Current.Text
+                    : null;
             next += name is null ? 0 : 2;
             arguments.Add((name, Chain(0)));
-        }
-        while (Take(",") is not null);
+        } while (Take(",") is not null);
 
         return Take(")") is null ? throw Unexpected("')'") : arguments;
     }
@@ -144,12 +168,16 @@ internal sealed class Parser
         string remedy = Current.Text switch
         {
             "|" => "Random effects are not supported; name the grouping column in 'group'.",
-            "<" or "<=" or ">" or ">=" or "==" or "!=" => "A test takes only '=', and two comparisons are joined with '&', as in 1 < x & x < 5.",
+            "<" or "<=" or ">" or ">=" or "==" or "!=" =>
+                "A test takes only '=', and two comparisons are joined with '&', as in 1 < x & x < 5.",
             "=" => "Compare with '=='.",
             "`" => "Close the backtick.",
             "" => "Complete it.",
             _ => "Put backticks round a name with spaces or signs, as in `peak area`, and write products with '*'.",
         };
-        return RefusalException.Invalid("invalid-formula", $"At character {Current.Position}, {field} {found} where {wanted} belongs. {remedy}");
+        return RefusalException.Invalid(
+            "invalid-formula",
+            $"At character {Current.Position}, {field} {found} where {wanted} belongs. {remedy}"
+        );
     }
 }

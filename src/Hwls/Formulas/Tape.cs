@@ -91,9 +91,15 @@ internal sealed class Tape
             }
             else if (step.Varies)
             {
-                double a = values[step.Left], b = values[step.Right];
-                slopes[step.Left] += steps[step.Left].Varies ? Operations.Times(slopes[i], step.Operation.LeftSlope(a, b, values[i])) : 0;
-                slopes[step.Right] += step.Right != step.Left && steps[step.Right].Varies ? Operations.Times(slopes[i], step.Operation.RightSlope(a, b, values[i])) : 0;
+                double a = values[step.Left],
+                    b = values[step.Right];
+                slopes[step.Left] += steps[step.Left].Varies
+                    ? Operations.Times(slopes[i], step.Operation.LeftSlope(a, b, values[i]))
+                    : 0;
+                slopes[step.Right] +=
+                    step.Right != step.Left && steps[step.Right].Varies
+                        ? Operations.Times(slopes[i], step.Operation.RightSlope(a, b, values[i]))
+                        : 0;
             }
         }
     }
@@ -102,7 +108,13 @@ internal sealed class Tape
     {
         if (resolve(expression) is { } slot)
         {
-            return Push(new(slot.IsCoefficient ? Operation.Coefficient : Operation.Column, slot.Index, Varies: slot.IsCoefficient));
+            return Push(
+                new(
+                    slot.IsCoefficient ? Operation.Coefficient : Operation.Column,
+                    slot.Index,
+                    Varies: slot.IsCoefficient
+                )
+            );
         }
 
         switch (expression)
@@ -119,17 +131,29 @@ internal sealed class Tape
                 return Combine(signed.Sign == "-" ? Operation.Negate : Operation.Not, Emit(signed.Operand));
             case CallExpression { Function: "I", Operand: { } operand }:
                 return Emit(operand);
-            case CallExpression { Operand: { } operand } call when Functions.TryGetValue(call.Function, out var function):
+            case CallExpression { Operand: { } operand } call
+                when Functions.TryGetValue(call.Function, out var function):
                 return Combine(function, Emit(operand));
             case CallExpression { Function: "ifelse", Arguments: [(null, var test), (null, var yes), (null, var no)] }:
                 return EmitChoice(Emit(test), Emit(yes), Emit(no));
             case CallExpression { Function: "pmin" or "pmax", Arguments.Count: > 1, HasNamedArgument: false } call:
-                return call.Children.Select(Emit).Aggregate((left, right) => Combine(call.Function == "pmin" ? Operation.Min : Operation.Max, left, right));
-            case ChainExpression { Rest: [("%in%", CallExpression { Function: "c", HasNamedArgument: false } set)] } chain:
+                return call
+                    .Children.Select(Emit)
+                    .Aggregate(
+                        (left, right) => Combine(call.Function == "pmin" ? Operation.Min : Operation.Max, left, right)
+                    );
+            case ChainExpression
+            {
+                Rest: [("%in%", CallExpression { Function: "c", HasNamedArgument: false } set)]
+            } chain:
                 int member = Emit(chain.First);
-                return set.Children.Select(each => Combine(Operation.Equal, member, Emit(each))).Aggregate((left, right) => Combine(Operation.Or, left, right));
+                return set
+                    .Children.Select(each => Combine(Operation.Equal, member, Emit(each)))
+                    .Aggregate((left, right) => Combine(Operation.Or, left, right));
             case ChainExpression chain when Operators.ContainsKey(chain.Rest[0].Operator):
-                return chain.Rest.Aggregate(Emit(chain.First), (left, link) => Combine(Operators[link.Operator], left, Emit(link.Operand)));
+                return chain.Rest.Aggregate(Emit(chain.First), (left, link) =>
+                    Combine(Operators[link.Operator], left, Emit(link.Operand))
+                );
             default:
                 throw Unsupported(expression);
         }
@@ -137,15 +161,23 @@ internal sealed class Tape
 
     // The branch that is not taken counts as 0, even where it is not finite.
     private int EmitChoice(int test, int yes, int no) =>
-        Combine(Operation.Add, Combine(Operation.When, test, yes), Combine(Operation.When, Combine(Operation.Not, test), no));
+        Combine(
+            Operation.Add,
+            Combine(Operation.When, test, yes),
+            Combine(Operation.When, Combine(Operation.Not, test), no)
+        );
 
-    private RefusalException Unsupported(Expression part) => RefusalException.Invalid(
-        "unsupported-formula",
-        $"In {field}, {Phrases.Quote(part.ToString())} is not supported. "
-        + (part is TextExpression
-            ? "Quoted text can only be compared with a column, by ==, != or %in% c(). Put backticks round a column's name."
-            : $"Arithmetic may use + - * / ^, comparisons, pi, ifelse(test, yes, no), pmin, pmax, and {string.Join(", ", Functions.Keys)} with one argument. "
-                + "Put backticks round a name with brackets, or compute the value as a column."));
+    private RefusalException Unsupported(Expression part) =>
+        RefusalException.Invalid(
+            "unsupported-formula",
+            $"In {field}, {Phrases.Quote(part.ToString())} is not supported. "
+                + (
+                    part is TextExpression
+                        ? "Quoted text can only be compared with a column, by ==, != or %in% c(). Put backticks round a column's name."
+                        : $"Arithmetic may use + - * / ^, comparisons, pi, ifelse(test, yes, no), pmin, pmax, and {string.Join(", ", Functions.Keys)} with one argument. "
+                            + "Put backticks round a name with brackets, or compute the value as a column."
+                )
+        );
 
     private int Combine(Operation operation, int left, int? right = null) =>
         Push(new(operation, left, right ?? left, Varies: building[left].Varies || building[right ?? left].Varies));
@@ -157,5 +189,11 @@ internal sealed class Tape
     }
 
     /// <param name="Varies">Whether it depends on a coefficient.</param>
-    private readonly record struct Step(Operation Operation, int Left = 0, int Right = 0, double Constant = 0, bool Varies = false);
+    private readonly record struct Step(
+        Operation Operation,
+        int Left = 0,
+        int Right = 0,
+        double Constant = 0,
+        bool Varies = false
+    );
 }

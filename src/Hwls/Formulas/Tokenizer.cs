@@ -26,19 +26,51 @@ internal static partial class Tokenizer
 
     /// <summary>Anything unrecognised is a symbol, for the parser to refuse by name.</summary>
     public static List<Token> Split(string text) =>
-    [
-        .. AnyToken().Matches(text).Select(match => match switch
-        {
-            _ when match.Groups["number"].Success => new Token(TokenKind.Number, match.Value, match.Index + 1),
-            _ when match.Groups["name"].Success => new Token(TokenKind.Name, match.Value, match.Index + 1),
-            _ when match.Groups["quoted"].Success => new Token(TokenKind.Name, match.Groups["quoted"].Value.Replace("\\`", "`", StringComparison.Ordinal), match.Index + 1),
-            _ when match.Groups["text"].Success => new Token(TokenKind.Text, match.Groups["text"].Value, match.Index + 1),
-            _ => new Token(TokenKind.Symbol, match.Value switch { "**" => "^", "&&" => "&", "\u2264" => "<=", "\u2265" => ">=", "\u2212" => "-", var symbol => symbol }, match.Index + 1),
-        }),
-        new(TokenKind.End, "", text.Length + 1),
-    ];
+        [
+            .. AnyToken()
+                .Matches(text)
+                .Select(match =>
+                    match switch
+                    {
+                        _ when match.Groups["number"].Success => new Token(
+                            TokenKind.Number,
+                            match.Value,
+                            match.Index + 1
+                        ),
+                        _ when match.Groups["name"].Success => new Token(TokenKind.Name, match.Value, match.Index + 1),
+                        _ when match.Groups["quoted"].Success => new Token(
+                            TokenKind.Name,
+                            match.Groups["quoted"].Value.Replace("\\`", "`", StringComparison.Ordinal),
+                            match.Index + 1
+                        ),
+                        _ when match.Groups["text"].Success => new Token(
+                            TokenKind.Text,
+                            match.Groups["text"].Value,
+                            match.Index + 1
+                        ),
+                        _ => new Token(
+                            TokenKind.Symbol,
+                            match.Value switch
+                            {
+                                "**" => "^",
+                                "&&" => "&",
+                                "\u2264" => "<=",
+                                "\u2265" => ">=",
+                                "\u2212" => "-",
+                                var symbol => symbol,
+                            },
+                            match.Index + 1
+                        ),
+                    }
+                ),
+            new(TokenKind.End, "", text.Length + 1),
+        ];
 
-    [GeneratedRegex(@"(?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?<name>" + PlainName + @")|`(?<quoted>(?>(?:\\`|[^`])+))`|'(?<text>[^']*)'|""(?<text>[^""]*)""|\*\*|[=!<>]=|&&|%\w*%|\p{Cs}{2}|\S")]
+    [GeneratedRegex(
+        @"(?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?<name>"
+            + PlainName
+            + @")|`(?<quoted>(?>(?:\\`|[^`])+))`|'(?<text>[^']*)'|""(?<text>[^""]*)""|\*\*|[=!<>]=|&&|%\w*%|\p{Cs}{2}|\S"
+    )]
     private static partial Regex AnyToken();
 
     [GeneratedRegex(@"^(?![_]|\.[0-9])" + PlainName + @"\z")]

@@ -5,9 +5,7 @@ namespace Hwls.Hosting;
 /// <summary>A request that has been read and checked, and whose cost is known. It serves one thread, and not again once cancelled.</summary>
 public abstract class Computation
 {
-    private protected Computation()
-    {
-    }
+    private protected Computation() { }
 
     /// <summary>Seconds of one core, judged from sizes alone.</summary>
     public abstract double Seconds { get; }
@@ -23,13 +21,13 @@ public abstract class Computation
     public Response Run(RunOptions options, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
-        Action<long, long>? report = options.Progress is { } progress ? (completed, total) => progress.Report(new(completed, total)) : null;
+        Action<long, long>? report = options.Progress is { } progress
+            ? (completed, total) => progress.Report(new(completed, total))
+            : null;
         return Compute(new Workers(options.Threads, report), options.WithPlots);
     }
 
-    private protected virtual void CheckWithin(double seconds)
-    {
-    }
+    private protected virtual void CheckWithin(double seconds) { }
 
     private protected abstract Response Compute(Workers workers, bool withPlots);
 }

@@ -8,12 +8,22 @@ namespace Hwls.Hosting;
 public static class ContractJson
 {
     /// <summary>Writes results as the API does, and describes the fields of every request and result.</summary>
-    public static JsonSerializerOptions Options { get; } = Create(
-        JsonIgnoreCondition.Never, new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false), new UndefinedAsNull(), new DataInPlace());
+    public static JsonSerializerOptions Options { get; } =
+        Create(
+            JsonIgnoreCondition.Never,
+            new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false),
+            new UndefinedAsNull(),
+            new DataInPlace()
+        );
 
     /// <summary>For requests that users build or keep. A NaN or an unnamed enumeration value is written so that the parser refuses it by name.</summary>
-    internal static JsonSerializerOptions ForUsers { get; } = Create(
-        JsonIgnoreCondition.WhenWritingNull, new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower), new UndefinedAsText(), new DataCopy());
+    internal static JsonSerializerOptions ForUsers { get; } =
+        Create(
+            JsonIgnoreCondition.WhenWritingNull,
+            new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower),
+            new UndefinedAsText(),
+            new DataCopy()
+        );
 
     /// <summary>At most how many bytes a text takes: one for plain ASCII, two or three for other letters, and six for what is escaped.</summary>
     internal static long EncodedLength(string text)

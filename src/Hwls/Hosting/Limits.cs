@@ -38,17 +38,33 @@ public class Limits
     {
         if (amount > limit)
         {
-            throw RefusalException.TooLarge("limit-exceeded", $"The limit on {what} is {Phrases.Count(limit)}, and this request has {Phrases.Count(amount)} or more. {remedy}");
+            throw RefusalException.TooLarge(
+                "limit-exceeded",
+                $"The limit on {what} is {Phrases.Count(limit)}, and this request has {Phrases.Count(amount)} or more. {remedy}"
+            );
         }
     }
 
     /// <summary>Refuses a body beyond <see cref="BodyBytes"/>.</summary>
-    public void RequireBody(long bytes) => Require(bytes, BodyBytes, "bytes in a body, also after decompression,", "Leave out the columns that the model does not use.");
+    public void RequireBody(long bytes) =>
+        Require(
+            bytes,
+            BodyBytes,
+            "bytes in a body, also after decompression,",
+            "Leave out the columns that the model does not use."
+        );
 
     /// <summary>Refuses a result beyond <see cref="ResultBytes"/>.</summary>
-    public void RequireResult(double bytes) => Require(bytes, ResultBytes, "bytes in a result", "Ask for less in 'include', or for fewer estimators or predictions, or shorten the labels.");
+    public void RequireResult(double bytes) =>
+        Require(
+            bytes,
+            ResultBytes,
+            "bytes in a result",
+            "Ask for less in 'include', or for fewer estimators or predictions, or shorten the labels."
+        );
 
-    internal void RequireRows(long rows) => Require(rows, Rows, "rows", "Split the data, or average replicates and give their counts as 'weights'.");
+    internal void RequireRows(long rows) =>
+        Require(rows, Rows, "rows", "Split the data, or average replicates and give their counts as 'weights'.");
 
     internal void RequireReplicates(int replicates, int quantities)
     {

@@ -15,22 +15,28 @@ public sealed class Operation
     }
 
     /// <summary>See <see cref="Analysis.Fit"/>.</summary>
-    public static Operation Fit { get; } = new(typeof(FitRequest), typeof(FitResponse), context => new FitComputation(context));
+    public static Operation Fit { get; } =
+        new(typeof(FitRequest), typeof(FitResponse), context => new FitComputation(context));
 
     /// <summary>See <see cref="Analysis.Compare"/>.</summary>
-    public static Operation Compare { get; } = new(typeof(CompareRequest), typeof(CompareResponse), context => new CompareComputation(context));
+    public static Operation Compare { get; } =
+        new(typeof(CompareRequest), typeof(CompareResponse), context => new CompareComputation(context));
 
     /// <summary>See <see cref="Analysis.Variances"/>.</summary>
-    public static Operation Variances { get; } = new(typeof(VariancesRequest), typeof(VariancesResponse), context => new VariancesComputation(context));
+    public static Operation Variances { get; } =
+        new(typeof(VariancesRequest), typeof(VariancesResponse), context => new VariancesComputation(context));
 
     /// <summary>See <see cref="Analysis.Simulate"/>.</summary>
-    public static Operation Simulate { get; } = new(typeof(SimulationRequest), typeof(SimulationResponse), context => new SimulationComputation(context));
+    public static Operation Simulate { get; } =
+        new(typeof(SimulationRequest), typeof(SimulationResponse), context => new SimulationComputation(context));
 
     /// <summary>See <see cref="Analysis.Efficiency"/>.</summary>
-    public static Operation Efficiency { get; } = new(typeof(EfficiencyRequest), typeof(EfficiencyResponse), EfficiencyComputation.Prepare);
+    public static Operation Efficiency { get; } =
+        new(typeof(EfficiencyRequest), typeof(EfficiencyResponse), EfficiencyComputation.Prepare);
 
     /// <summary>See <see cref="Analysis.SkewBias"/>.</summary>
-    public static Operation SkewBias { get; } = new(typeof(SkewBiasRequest), typeof(SkewBiasResponse), context => new SkewBiasComputation(context));
+    public static Operation SkewBias { get; } =
+        new(typeof(SkewBiasRequest), typeof(SkewBiasResponse), context => new SkewBiasComputation(context));
 
     /// <summary>The type that its JSON is read as.</summary>
     public Type RequestType { get; }

@@ -8,7 +8,11 @@ namespace Hwls.Hosting;
 public static class RequestReader
 {
     /// <summary>The bytes themselves, or their expansion if they are gzip.</summary>
-    public static ArraySegment<byte> Decompress(ArraySegment<byte> bytes, Resources resources, CancellationToken cancellation)
+    public static ArraySegment<byte> Decompress(
+        ArraySegment<byte> bytes,
+        Resources resources,
+        CancellationToken cancellation
+    )
     {
         using var scope = new ComputeScope(cancellation);
         return Compression.Expand(bytes, resources);

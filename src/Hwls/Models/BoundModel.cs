@@ -21,7 +21,9 @@ internal sealed class BoundModel
         var curve = options.Start is { } start ? new CurveMean(CurveExpression(plan, table), start) : null;
         RequireTermColumns(plan, table);
         Frame = RowSelection.Apply(table, plan);
-        Mean = plan.Terms is { } terms ? new LinearMean(terms, ModelPlan.FormulaField, Frame, references, limits) : curve ?? throw new InvalidOperationException("A plan has terms or a start.");
+        Mean = plan.Terms is { } terms
+            ? new LinearMean(terms, ModelPlan.FormulaField, Frame, references, limits)
+            : curve ?? throw new InvalidOperationException("A plan has terms or a start.");
         foreach (var (text, varianceTerms) in plan.VarianceTerms)
         {
             varianceModels[text] = new LinearMean(varianceTerms, ModelPlan.VarianceField, Frame, references, limits);
@@ -32,11 +34,18 @@ internal sealed class BoundModel
             references.RequireAllUsed();
         }
 
-        long cells = (long)Frame.RowCount * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
+        long cells =
+            (long)Frame.RowCount
+            * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
         Limits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
         resources.Claim(cells * (sizeof(double) + Core.Costs.Footprint.LeastPerCell));
 
-        var observations = Mean.Observe(Frame, Response is null ? new double[Frame.RowCount] : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)) with
+        var observations = Mean.Observe(
+            Frame,
+            Response is null
+                ? new double[Frame.RowCount]
+                : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)
+        ) with
         {
             Weights = options.Weights is { } weights ? Frame.Numbers(weights) : null,
             Covariates = ReadCovariates(Frame, options.Covariates, requireFinite: true),
@@ -62,15 +71,22 @@ internal sealed class BoundModel
     public IReadOnlyList<FitWarning> Warnings => Frame.Warnings;
 
     /// <summary>The columns that estimators name, and those of their variance formulas.</summary>
-    public IEnumerable<string> VarianceInputs => varianceModels.Values.SelectMany(model => model.Inputs).Select(input => input.Name).Concat(Plan.Options.Covariates);
+    public IEnumerable<string> VarianceInputs =>
+        varianceModels
+            .Values.SelectMany(model => model.Inputs)
+            .Select(input => input.Name)
+            .Concat(Plan.Options.Covariates);
 
     /// <summary>The columns to read of new rows. A factor's keep their spelling, as the fitted ones did.</summary>
     public WantedColumns WantedOfNewRows() =>
-        Mean.Inputs.Concat(varianceModels.Values.SelectMany(model => model.Inputs)).Where(input => input.IsFactor)
+        Mean
+            .Inputs.Concat(varianceModels.Values.SelectMany(model => model.Inputs))
+            .Where(input => input.IsFactor)
             .Aggregate(Plan.Wanted(), (wanted, input) => wanted.Add(input.Name, ColumnUse.Labels));
 
     /// <summary>The covariates that a variance formula expands to.</summary>
-    public IReadOnlyList<string> VarianceColumns(string? formula) => formula is null ? [] : [.. varianceModels[formula].CoefficientNames.Skip(1)];
+    public IReadOnlyList<string> VarianceColumns(string? formula) =>
+        formula is null ? [] : [.. varianceModels[formula].CoefficientNames.Skip(1)];
 
     /// <summary>What the estimator's variance model needs to know of new rows.</summary>
     public Dictionary<string, double[]> ReadCovariates(Frame frame, Estimator estimator, bool requireFinite = true) =>
@@ -81,7 +97,11 @@ internal sealed class BoundModel
         var covariates = columns.Distinct().ToDictionary(name => name, frame.Numbers);
         foreach (var model in varianceModels.Values)
         {
-            foreach (var (name, values) in model.CoefficientNames.Zip(requireFinite ? model.EncodeFinite(frame) : model.Encode(frame)).Skip(1))
+            foreach (
+                var (name, values) in model
+                    .CoefficientNames.Zip(requireFinite ? model.EncodeFinite(frame) : model.Encode(frame))
+                    .Skip(1)
+            )
             {
                 covariates[name] = values;
             }
@@ -94,10 +114,21 @@ internal sealed class BoundModel
     private static void RequireTermColumns(ModelPlan plan, Table table)
     {
         bool IsUnknown(string name) => table.Schema.IsColumnName(name) && table.Schema.Find(name) is null;
-        if (plan.Terms is { } terms && plan.Response?.Names().Any(IsUnknown) != true
-            && terms.UsedVariables.SelectMany(index => terms.Variable(index).Names()).Distinct().Where(IsUnknown).ToArray() is [var first, ..] unknown)
+        if (
+            plan.Terms is { } terms
+            && plan.Response?.Names().Any(IsUnknown) != true
+            && terms
+                .UsedVariables.SelectMany(index => terms.Variable(index).Names())
+                .Distinct()
+                .Where(IsUnknown)
+                .ToArray()
+                is [var first, ..] unknown
+        )
         {
-            throw table.Schema.Unknown(first, $" For a curve with {Phrases.List("parameter", unknown)}, give a value for each in 'start'.");
+            throw table.Schema.Unknown(
+                first,
+                $" For a curve with {Phrases.List("parameter", unknown)}, give a value for each in 'start'."
+            );
         }
     }
 
@@ -105,13 +136,20 @@ internal sealed class BoundModel
     {
         if (plan.Parameters.FirstOrDefault(table.Schema.Names.Contains) is { } clash)
         {
-            throw RefusalException.Invalid("invalid-formula", $"{Phrases.Quote(clash)} is both a parameter in 'start' and a column of {table.Schema.Title}. Rename the parameter.");
+            throw RefusalException.Invalid(
+                "invalid-formula",
+                $"{Phrases.Quote(clash)} is both a parameter in 'start' and a column of {table.Schema.Title}. Rename the parameter."
+            );
         }
 
         var expression = new ColumnExpression(plan.RightSide, ModelPlan.FormulaField, table, plan.Parameters);
-        return expression.Inputs.Select(input => input.Name).FirstOrDefault(name => table.Schema.Find(name) is null) is { } unknown
+        return
+            expression.Inputs.Select(input => input.Name).FirstOrDefault(name => table.Schema.Find(name) is null)
+                is { } unknown
             ? throw RefusalException.Invalid(
-                "unknown-column", $"{Phrases.Quote(unknown)} is neither a column of {table.Schema.Title} nor a parameter.{Spelling.Suggest(unknown, table.Schema.Names.Concat(plan.Parameters))} If it is a parameter, give it a value in 'start'.")
+                "unknown-column",
+                $"{Phrases.Quote(unknown)} is neither a column of {table.Schema.Title} nor a parameter.{Spelling.Suggest(unknown, table.Schema.Names.Concat(plan.Parameters))} If it is a parameter, give it a value in 'start'."
+            )
             : expression;
     }
 }

@@ -57,7 +57,10 @@ internal sealed class ColumnExpression
     public string NonFinitePart(Frame frame, int row, double[] parameters)
     {
         var single = new Frame(frame.Table, [frame.TableRow(row)]);
-        var parts = expression.SelfAndDescendants().Reverse().Where(part => part is ChainExpression or CallExpression { Function: not "c" });
+        var parts = expression
+            .SelfAndDescendants()
+            .Reverse()
+            .Where(part => part is ChainExpression or CallExpression { Function: not "c" });
         return (parts.FirstOrDefault(part => !double.IsFinite(ValueOf(part))) ?? expression).ToString();
 
         double ValueOf(Expression part)
@@ -86,7 +89,9 @@ internal sealed class ColumnExpression
             return new Slot(IsCoefficient: true, index);
         }
 
-        return table.Schema.IsColumnName(name) ? Register(part, new(name, IsFactor: false), frame => frame.Numbers(name)) : null;
+        return table.Schema.IsColumnName(name)
+            ? Register(part, new(name, IsFactor: false), frame => frame.Numbers(name))
+            : null;
     }
 
     private Slot Register(Expression part, Input input, Func<Frame, double[]> read)

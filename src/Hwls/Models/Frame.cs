@@ -80,10 +80,17 @@ internal sealed class Frame(Table table, int[] rows)
         int numeric = found.Values.Count(double.IsFinite);
         if (column.IsMostlyNumbers || numeric > found.Names.Count - numeric)
         {
-            throw NotNumbers(column, $" If its values are categories, write factor({new Formulas.NameExpression(name)}).");
+            throw NotNumbers(
+                column,
+                $" If its values are categories, write factor({new Formulas.NameExpression(name)})."
+            );
         }
 
-        if (2 * found.Names.Count(label => label.AsSpan().TrimStart("<>≤≥~(+-.,$€£¥ ") is [>= '0' and <= '9', ..]) >= found.Names.Count && !Warnings.Contains(ReadAsFactor(name, found)))
+        if (
+            2 * found.Names.Count(label => label.AsSpan().TrimStart("<>≤≥~(+-.,$€£¥ ") is [>= '0' and <= '9', ..])
+                >= found.Names.Count
+            && !Warnings.Contains(ReadAsFactor(name, found))
+        )
         {
             Warnings.Add(ReadAsFactor(name, found));
         }
@@ -97,19 +104,30 @@ internal sealed class Frame(Table table, int[] rows)
         return labels.TryGetValue(column, out var found) ? found : labels[column] = ReadLabels(column);
     }
 
-    private static FitWarning ReadAsFactor(string name, Labels found) => new(
-        "read-as-factor", $"Column {Phrases.Quote(name)} holds text such as {Phrases.Quote(found.Names[0])}, so it is a factor. If it is a quantity, remove the units or signs; if not, wrap it in factor() to say so.");
+    private static FitWarning ReadAsFactor(string name, Labels found) =>
+        new(
+            "read-as-factor",
+            $"Column {Phrases.Quote(name)} holds text such as {Phrases.Quote(found.Names[0])}, so it is a factor. If it is a quantity, remove the units or signs; if not, wrap it in factor() to say so."
+        );
 
     // In a column of numbers they are one label however they are spelt, as in R. Codes such as 007, and long ids, keep their spelling.
     private static bool KeepsSpelling(Column column, string text) =>
-        column.LabelsAreLiteral || column.HasWords || text is ['0', >= '0' and <= '9', ..] || (text.Length > 15 && !text.AsSpan().ContainsAnyExceptInRange('0', '9')) || text.AsSpan().ContainsAny('e', 'E');
+        column.LabelsAreLiteral
+        || column.HasWords
+        || text is ['0', >= '0' and <= '9', ..]
+        || (text.Length > 15 && !text.AsSpan().ContainsAnyExceptInRange('0', '9'))
+        || text.AsSpan().ContainsAny('e', 'E');
 
     private Labels ReadLabels(Column column)
     {
         int[] codes = new int[rows.Length];
         List<string> names = [];
         List<double> values = [];
-        var (byName, bySpelling, byNumber) = (new Dictionary<string, int>(), new Dictionary<string, int>(), new Dictionary<double, int>());
+        var (byName, bySpelling, byNumber) = (
+            new Dictionary<string, int>(),
+            new Dictionary<string, int>(),
+            new Dictionary<double, int>()
+        );
         var firstSpelling = new Dictionary<int, string>();
         (string, string)? merged = null;
         for (int i = 0; i < rows.Length; i++)
@@ -117,18 +135,28 @@ internal sealed class Frame(Table table, int[] rows)
             double number = column.Number(rows[i]);
             if (column.Text(rows[i]) is not { } text)
             {
-                codes[i] = byNumber.TryGetValue(number, out int code) ? code : byNumber[number] = double.IsNaN(number) ? -1 : CodeOf(NumberText.Format(number), number);
+                codes[i] = byNumber.TryGetValue(number, out int code)
+                    ? code
+                    : byNumber[number] = double.IsNaN(number) ? -1 : CodeOf(NumberText.Format(number), number);
             }
             else if (!bySpelling.TryGetValue(text, out codes[i]))
             {
-                codes[i] = bySpelling[text] = CodeOf(double.IsNaN(number) || KeepsSpelling(column, text) ? text : NumberText.Format(number), number);
+                codes[i] = bySpelling[text] = CodeOf(
+                    double.IsNaN(number) || KeepsSpelling(column, text) ? text : NumberText.Format(number),
+                    number
+                );
                 merged ??= firstSpelling.TryAdd(codes[i], text) ? null : (firstSpelling[codes[i]], text);
             }
         }
 
         if (merged is var (first, second))
         {
-            Warnings.Add(new("labels-merged", $"In column {Phrases.Quote(column.Name)}, {Phrases.Quote(first)} and {Phrases.Quote(second)} are the same number, and so one label. To keep them apart, add a letter to the labels."));
+            Warnings.Add(
+                new(
+                    "labels-merged",
+                    $"In column {Phrases.Quote(column.Name)}, {Phrases.Quote(first)} and {Phrases.Quote(second)} are the same number, and so one label. To keep them apart, add a letter to the labels."
+                )
+            );
         }
 
         return new(codes, names, values);
@@ -150,7 +178,10 @@ internal sealed class Frame(Table table, int[] rows)
         int[] stray = [.. rows.Where(row => double.IsNaN(column.Number(row)))];
         if (column.Text(stray[0]) is not { } text)
         {
-            return RefusalException.Invalid("missing-value", $"Column {Phrases.Quote(column.Name)} of {table.Schema.Title} is missing at {table.NameRows(stray)}. Give it a value.");
+            return RefusalException.Invalid(
+                "missing-value",
+                $"Column {Phrases.Quote(column.Name)} of {table.Schema.Title} is missing at {table.NameRows(stray)}. Give it a value."
+            );
         }
 
         string others = stray.Length > 1 ? $", nor is what stands at {table.NameRows(stray.Skip(1))}" : "";
@@ -158,6 +189,8 @@ internal sealed class Frame(Table table, int[] rows)
             ? $"It would be one with 'decimal' set to '{Phrases.Kebab(column.Mark.Other())}'."
             : "Replace it with a number, or with NA to drop the row.";
         return RefusalException.Invalid(
-            "not-a-number", $"Column {Phrases.Quote(column.Name)} has {Phrases.Quote(text)} at row {table.RowLabel(stray[0])}, which is not a number{others}. {remedy}{alternative}");
+            "not-a-number",
+            $"Column {Phrases.Quote(column.Name)} has {Phrases.Quote(text)} at row {table.RowLabel(stray[0])}, which is not a number{others}. {remedy}{alternative}"
+        );
     }
 }

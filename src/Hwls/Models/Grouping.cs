@@ -25,7 +25,9 @@ internal sealed class Grouping
         List<int> firstRows = [0];
         foreach (var (name, isFactor) in predictors.TakeWhile(_ => firstRows.Count < frame.RowCount))
         {
-            firstRows = Refine(isFactor ? Array.ConvertAll(frame.Labels(name).Codes, code => (double)code) : frame.Numbers(name));
+            firstRows = Refine(
+                isFactor ? Array.ConvertAll(frame.Labels(name).Codes, code => (double)code) : frame.Numbers(name)
+            );
         }
 
         ids = new(new LazyNames(firstRows.Count, group => Describe(frame, firstRows[group])));
@@ -43,13 +45,22 @@ internal sealed class Grouping
             return Find(Describe(frame, row));
         }
 
-        return frame.Table.Schema.Find(column) is not null && frame.Labels(column).At(row) is { } label ? Find(label) : null;
+        return frame.Table.Schema.Find(column) is not null && frame.Labels(column).At(row) is { } label
+            ? Find(label)
+            : null;
     }
 
     public string? Find(string label) => ids.Find(label) is { } index ? Ids[index] : null;
 
-    private string Describe(Frame frame, int row) => predictors.Count == 0 ? "all" : string.Join(", ", predictors.Select(predictor =>
-        $"{predictor.Name}={(predictor.IsFactor ? frame.Labels(predictor.Name).At(row) : NumberText.Format(frame.Numbers(predictor.Name)[row]))}"));
+    private string Describe(Frame frame, int row) =>
+        predictors.Count == 0
+            ? "all"
+            : string.Join(
+                ", ",
+                predictors.Select(predictor =>
+                    $"{predictor.Name}={(predictor.IsFactor ? frame.Labels(predictor.Name).At(row) : NumberText.Format(frame.Numbers(predictor.Name)[row]))}"
+                )
+            );
 
     // Splits the groups so far by one more column, and returns each new group's first row.
     private List<int> Refine(double[] values)
@@ -58,7 +69,11 @@ internal sealed class Grouping
         List<int> firstRows = [];
         for (int row = 0; row < values.Length; row++)
         {
-            ref int code = ref CollectionsMarshal.GetValueRefOrAddDefault(codes, (GroupOfRow[row], values[row]), out bool seen);
+            ref int code = ref CollectionsMarshal.GetValueRefOrAddDefault(
+                codes,
+                (GroupOfRow[row], values[row]),
+                out bool seen
+            );
             if (!seen)
             {
                 code = firstRows.Count;
@@ -89,7 +104,8 @@ internal sealed class Grouping
             }
         }
 
-        public IEnumerator<string> GetEnumerator() => Enumerable.Range(0, count).Select(index => this[index]).GetEnumerator();
+        public IEnumerator<string> GetEnumerator() =>
+            Enumerable.Range(0, count).Select(index => this[index]).GetEnumerator();
 
         IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
     }

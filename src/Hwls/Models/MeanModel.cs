@@ -32,9 +32,11 @@ internal abstract class MeanModel
         throw NotFinite(term, frame, Enumerable.Range(0, values.Length).Where(row => !double.IsFinite(values[row])));
     }
 
-    protected static RefusalException NotFinite(string term, Frame frame, IEnumerable<int> rows) => RefusalException.NotEstimable(
-        "non-finite-term",
-        $"{Phrases.Quote(term)} is not finite at {frame.NameRows(rows)}, as with the log of 0 or the root of a negative. Remove those rows, or shift the value, as in log(x + 1).");
+    protected static RefusalException NotFinite(string term, Frame frame, IEnumerable<int> rows) =>
+        RefusalException.NotEstimable(
+            "non-finite-term",
+            $"{Phrases.Quote(term)} is not finite at {frame.NameRows(rows)}, as with the log of 0 or the root of a negative. Remove those rows, or shift the value, as in log(x + 1)."
+        );
 }
 
 /// <summary>A linear formula's design, with R's coding, names and order of columns.</summary>
@@ -46,22 +48,32 @@ internal sealed class LinearMean : MeanModel
     public LinearMean(TermList list, string field, Frame frame, FactorReferences references, Limits limits)
     {
         hasIntercept = list.HasIntercept;
-        var variables = list.UsedVariables.ToDictionary(index => index, index => Variable.Create(list.Variable(index), field, frame, references, limits));
+        var variables = list.UsedVariables.ToDictionary(
+            index => index,
+            index => Variable.Create(list.Variable(index), field, frame, references, limits)
+        );
         List<string> names = hasIntercept ? ["(Intercept)"] : [];
 
         // Without an intercept, the first factor keeps all its levels.
         bool constantSpanned = hasIntercept;
         foreach (var (position, term) in list.Terms.Index())
         {
-            var parts = list.Members(term).Select(index =>
-            {
-                bool contrasts = list.UsesContrasts(position, index) && constantSpanned;
-                constantSpanned |= variables[index] is Factor;
-                return (Variable: variables[index], Contrasts: contrasts);
-            }).ToArray();
+            var parts = list.Members(term)
+                .Select(index =>
+                {
+                    bool contrasts = list.UsesContrasts(position, index) && constantSpanned;
+                    constantSpanned |= variables[index] is Factor;
+                    return (Variable: variables[index], Contrasts: contrasts);
+                })
+                .ToArray();
             var partNames = Array.ConvertAll(parts, part => part.Variable.ColumnNames(part.Contrasts));
             double width = partNames.Aggregate(1.0, (product, part) => Math.Min(product * part.Count, 1e15));
-            Limits.Require(names.Count + width, limits.Coefficients, "coefficients", $"Term {Phrases.Quote(string.Join(':', parts.Select(part => part.Variable.Name)))} alone has {Phrases.Count(width)}; remove terms or merge levels.");
+            Limits.Require(
+                names.Count + width,
+                limits.Coefficients,
+                "coefficients",
+                $"Term {Phrases.Quote(string.Join(':', parts.Select(part => part.Variable.Name)))} alone has {Phrases.Count(width)}; remove terms or merge levels."
+            );
             names.AddRange(partNames.Aggregate((left, right) => Cross(left, right, (a, b) => $"{a}:{b}")));
             terms.Add(parts);
         }
@@ -78,18 +90,29 @@ internal sealed class LinearMean : MeanModel
 
     public double[][] Encode(Frame frame)
     {
-        List<double[]> columns = hasIntercept ? [[.. Enumerable.Repeat(1.0, frame.RowCount)]] : [];
+        List<double[]> columns = hasIntercept
+            ?
+            [
+                [.. Enumerable.Repeat(1.0, frame.RowCount)],
+            ]
+            : [];
         foreach (var parts in terms)
         {
-            columns.AddRange(parts.Select(part => part.Variable.Encode(frame, part.Contrasts)).Aggregate((left, right) => Cross(left, right, Product)));
+            columns.AddRange(
+                parts
+                    .Select(part => part.Variable.Encode(frame, part.Contrasts))
+                    .Aggregate((left, right) => Cross(left, right, Product))
+            );
         }
 
         return [.. columns];
     }
 
-    public double[][] EncodeFinite(Frame frame) => [.. Encode(frame).Select((column, j) => RequireFinite(column, CoefficientNames[j], frame))];
+    public double[][] EncodeFinite(Frame frame) =>
+        [.. Encode(frame).Select((column, j) => RequireFinite(column, CoefficientNames[j], frame))];
 
-    public override Observations Observe(Frame frame, double[] response) => new(response, CoefficientNames, EncodeFinite(frame));
+    public override Observations Observe(Frame frame, double[] response) =>
+        new(response, CoefficientNames, EncodeFinite(frame));
 
     public override RowMean Bind(Frame frame) => LinearIn(Encode(frame));
 
@@ -114,7 +137,8 @@ internal sealed class LinearMean : MeanModel
     }
 
     // The earlier variable's columns vary fastest.
-    private static T[] Cross<T>(IReadOnlyList<T> left, IReadOnlyList<T> right, Func<T, T, T> join) => [.. right.SelectMany(b => left.Select(a => join(a, b)))];
+    private static T[] Cross<T>(IReadOnlyList<T> left, IReadOnlyList<T> right, Func<T, T, T> join) =>
+        [.. right.SelectMany(b => left.Select(a => join(a, b)))];
 
     private static double[] Product(double[] a, double[] b)
     {
@@ -126,7 +150,8 @@ internal sealed class LinearMean : MeanModel
 }
 
 /// <summary>A right side that is an expression in the parameters of 'start'.</summary>
-internal sealed class CurveMean(ColumnExpression expression, IReadOnlyList<KeyValuePair<string, double>> start) : MeanModel
+internal sealed class CurveMean(ColumnExpression expression, IReadOnlyList<KeyValuePair<string, double>> start)
+    : MeanModel
 {
     public override IReadOnlyList<string> CoefficientNames { get; } = [.. start.Select(pair => pair.Key)];
 
@@ -150,7 +175,11 @@ internal sealed class CurveMean(ColumnExpression expression, IReadOnlyList<KeyVa
     private void RequireDefinable(RowMean mean, Frame frame, double[] values)
     {
         double[] factors = [1, 0.013, 71, -1, -0.013, -71];
-        double[][] trials = [values, .. factors.Select(factor => Array.ConvertAll(values, value => factor * (value == 0 ? 1 : value)))];
+        double[][] trials =
+        [
+            values,
+            .. factors.Select(factor => Array.ConvertAll(values, value => factor * (value == 0 ? 1 : value))),
+        ];
         int[] hopeless = [.. Enumerable.Range(0, frame.RowCount).Where(IsHopeless)];
         if (hopeless.Length > 0 && hopeless.Length < frame.RowCount)
         {

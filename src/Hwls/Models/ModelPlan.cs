@@ -13,19 +13,33 @@ internal sealed class ModelPlan
     {
         Options = options;
         (var left, RightSide) = Parser.ParseFormula(options.Formula, FormulaField, limits);
-        Response = options.IsDesignOnly ? null : left ?? throw RefusalException.Invalid("invalid-formula", "'formula' has no response. Write it as response ~ terms, such as y ~ x.");
+        Response = options.IsDesignOnly
+            ? null
+            : left
+                ?? throw RefusalException.Invalid(
+                    "invalid-formula",
+                    "'formula' has no response. Write it as response ~ terms, such as y ~ x."
+                );
         Terms = options.Start is null ? new TermList(RightSide, FormulaField, limits) : null;
-        VarianceTerms = options.VarianceFormulas.Distinct().ToDictionary(text => text, text => ParseVarianceFormula(text, limits));
+        VarianceTerms = options
+            .VarianceFormulas.Distinct()
+            .ToDictionary(text => text, text => ParseVarianceFormula(text, limits));
         Parameters = [.. (options.Start ?? []).Select(pair => pair.Key)];
         Limits.Require(Parameters.Count, limits.Coefficients, "coefficients", "Give fewer parameters in 'start'.");
         if (options.Start is not null && Parameters.Except(RightSide.Names()).FirstOrDefault() is { } unused)
         {
-            throw RefusalException.Invalid("invalid-formula", $"'start' has {Phrases.Quote(unused)}, which the right side of 'formula' does not use.{Spelling.Suggest(unused, RightSide.Names())} Remove it, or put it in the formula.");
+            throw RefusalException.Invalid(
+                "invalid-formula",
+                $"'start' has {Phrases.Quote(unused)}, which the right side of 'formula' does not use.{Spelling.Suggest(unused, RightSide.Names())} Remove it, or put it in the formula."
+            );
         }
 
         if (Response is not null && MeanParts.Any(part => part.ToString() == Response.ToString()))
         {
-            throw RefusalException.Invalid("invalid-formula", $"The response {Phrases.Quote(Response.ToString())} is also a term of 'formula'. Remove it from the right side.");
+            throw RefusalException.Invalid(
+                "invalid-formula",
+                $"The response {Phrases.Quote(Response.ToString())} is also a term of 'formula'. Remove it from the right side."
+            );
         }
     }
 
@@ -47,18 +61,34 @@ internal sealed class ModelPlan
     /// <summary>Every column in use. A missing value in any of them drops the row.</summary>
     public IReadOnlyList<(string Name, ColumnUse Use)> Columns => field ??= [.. FindColumns()];
 
-    public WantedColumns Wanted() => Columns.Aggregate(new WantedColumns(), (wanted, column) => wanted.Add(column.Name, column.Use));
+    public WantedColumns Wanted() =>
+        Columns.Aggregate(new WantedColumns(), (wanted, column) => wanted.Add(column.Name, column.Use));
 
     private IEnumerable<(string Name, ColumnUse Use)> FindColumns()
     {
-        const ColumnUse Values = ColumnUse.Values | ColumnUse.Required, Labels = ColumnUse.Labels | ColumnUse.Required;
-        foreach (var part in MeanParts.Concat(VarianceTerms.Values.SelectMany(Variables)).Prepend(Response).OfType<Expression>())
+        const ColumnUse Values = ColumnUse.Values | ColumnUse.Required,
+            Labels = ColumnUse.Labels | ColumnUse.Required;
+        foreach (
+            var part in MeanParts
+                .Concat(VarianceTerms.Values.SelectMany(Variables))
+                .Prepend(Response)
+                .OfType<Expression>()
+        )
         {
-            var tested = part.SelfAndDescendants().Select(LabelTest.Of).OfType<LabelTest>().Select(test => test.Column).ToHashSet();
+            var tested = part.SelfAndDescendants()
+                .Select(LabelTest.Of)
+                .OfType<LabelTest>()
+                .Select(test => test.Column)
+                .ToHashSet();
             bool isFactor = part is CallExpression { Function: "factor" or "as.factor", Operand: NameExpression };
             foreach (string name in part.Names().Except(Parameters))
             {
-                yield return (name, name == "pi" ? ColumnUse.Values : isFactor || tested.Contains(name) ? Labels : Values);
+                yield return (
+                    name,
+                    name == "pi" ? ColumnUse.Values
+                    : isFactor || tested.Contains(name) ? Labels
+                    : Values
+                );
             }
         }
 
@@ -79,7 +109,11 @@ internal sealed class ModelPlan
     {
         var (left, right) = Parser.ParseFormula(text, VarianceField, limits);
         var terms = new TermList(right, VarianceField, limits);
-        RefusalException.RequireOption(left is null && terms.HasIntercept && terms.Terms.Count > 0, "varianceFormula", "a right side with at least one term and its intercept, such as '~ log(x)'");
+        RefusalException.RequireOption(
+            left is null && terms.HasIntercept && terms.Terms.Count > 0,
+            "varianceFormula",
+            "a right side with at least one term and its intercept, such as '~ log(x)'"
+        );
         return terms;
     }
 }

@@ -10,7 +10,8 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     private readonly Lazy<Dictionary<string, int>> groupIndex = new(() => GroupIndex(model.Data, estimator));
 
     /// <summary>The fitted range of a numeric predictor.</summary>
-    public (double Lowest, double Highest) RangeOf(string predictor) => (model.Frame.Numbers(predictor).Min(), model.Frame.Numbers(predictor).Max());
+    public (double Lowest, double Highest) RangeOf(string predictor) =>
+        (model.Frame.Numbers(predictor).Min(), model.Frame.Numbers(predictor).Max());
 
     /// <summary>Reads new rows, whose names then mean what they did in the fitted data.</summary>
     public static Table Read(BoundModel model, ReadOnlyMemory<byte> json, string field, Resources resources)
@@ -21,7 +22,8 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     }
 
     /// <summary>One row with no columns, for a model whose only predictor is the one that varies.</summary>
-    public static Table EmptyRow(BoundModel model, string field) => Read(model, "{}"u8.ToArray(), field, Resources.Default);
+    public static Table EmptyRow(BoundModel model, string field) =>
+        Read(model, "{}"u8.ToArray(), field, Resources.Default);
 
     /// <summary>Puts a sample's group among its data, since the column may be a predictor too.</summary>
     public static void AddGroup(BoundModel model, Table row, string group, string field)
@@ -35,9 +37,15 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         {
             row.AddCell(model.Frame.Table.Schema.Require(name).Name, model.Grouping.Find(group) ?? group);
         }
-        else if (Frame.Whole(row).Labels(name).At(0) is { } label && (model.Grouping.Find(label) ?? label) != (model.Grouping.Find(group) ?? group))
+        else if (
+            Frame.Whole(row).Labels(name).At(0) is { } label
+            && (model.Grouping.Find(label) ?? label) != (model.Grouping.Find(group) ?? group)
+        )
         {
-            throw RefusalException.Invalid("invalid-option", $"{field} is {Phrases.Quote(group)}, but its data give {Phrases.Quote(name)} as {Phrases.Quote(label)}. Remove one.");
+            throw RefusalException.Invalid(
+                "invalid-option",
+                $"{field} is {Phrases.Quote(group)}, but its data give {Phrases.Quote(name)} as {Phrases.Quote(label)}. Remove one."
+            );
         }
     }
 
@@ -48,9 +56,11 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         var schema = model.Frame.Table.Schema;
         string? only = numeric.Length == 1 ? numeric[0] : null;
         string? found = name is null ? only : Array.Find(numeric, input => schema.IsSameColumn(input, name));
-        return found ?? throw RefusalException.Invalid(
-            "unknown-column",
-            $"'{field}' must name a numeric predictor{(name is null ? "" : $", not {Phrases.Quote(name)}")}. The formula has {(numeric.Length == 0 ? "none" : Phrases.List("numeric predictor", numeric))}.");
+        return found
+            ?? throw RefusalException.Invalid(
+                "unknown-column",
+                $"'{field}' must name a numeric predictor{(name is null ? "" : $", not {Phrases.Quote(name)}")}. The formula has {(numeric.Length == 0 ? "none" : Phrases.List("numeric predictor", numeric))}."
+            );
     }
 
     /// <summary>The rows that name a group which the fitted data do not have.</summary>
@@ -58,7 +68,9 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     {
         var frame = Frame.Whole(table);
         return model.Plan.Options.Group is { } column && table.Schema.Find(column) is not null
-            ? Enumerable.Range(0, table.RowCount).Where(row => frame.Labels(column).At(row) is { } label && model.Grouping.Find(label) is null)
+            ? Enumerable
+                .Range(0, table.RowCount)
+                .Where(row => frame.Labels(column).At(row) is { } label && model.Grouping.Find(label) is null)
             : [];
     }
 
@@ -68,12 +80,20 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         var frame = Frame.Whole(table);
         var mean = model.Mean.BindFinite(frame);
         var covariates = model.ReadCovariates(frame, estimator);
-        return [.. Enumerable.Range(0, table.RowCount).Select(row => new NewPoint((coefficients, gradient) => mean(row, coefficients, gradient), name => covariates[name][row])
-        {
-            Group = IndexOf(model.Grouping.Find(frame, row)),
-            GroupIsNamed = model.Plan.Options.Group is not null,
-            Weight = WeightAt(frame, row),
-        })];
+        return
+        [
+            .. Enumerable
+                .Range(0, table.RowCount)
+                .Select(row => new NewPoint(
+                    (coefficients, gradient) => mean(row, coefficients, gradient),
+                    name => covariates[name][row]
+                )
+                {
+                    Group = IndexOf(model.Grouping.Find(frame, row)),
+                    GroupIsNamed = model.Plan.Options.Group is not null,
+                    Weight = WeightAt(frame, row),
+                }),
+        ];
     }
 
     /// <summary>The point at each value of one predictor, with the others as in the table's only row.</summary>
@@ -81,7 +101,11 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     {
         var template = new NewPoint((_, _) => double.NaN, _ => double.NaN)
         {
-            Group = IndexOf(group is not null ? model.Grouping.Find(group) : model.Plan.Options.Group is null ? null : model.Grouping.Find(Frame.Whole(others), 0)),
+            Group = IndexOf(
+                group is not null ? model.Grouping.Find(group)
+                : model.Plan.Options.Group is null ? null
+                : model.Grouping.Find(Frame.Whole(others), 0)
+            ),
             GroupIsNamed = true,
             Weight = weight ?? WeightAt(Frame.Whole(others), 0),
         };
@@ -95,7 +119,11 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         {
             value[0] = x;
             var mean = model.Mean.Bind(frame);
-            return template with { Mean = (coefficients, gradient) => mean(0, coefficients, gradient), Covariate = name => model.ReadCovariates(frame, estimator, requireFinite: false)[name][0] };
+            return template with
+            {
+                Mean = (coefficients, gradient) => mean(0, coefficients, gradient),
+                Covariate = name => model.ReadCovariates(frame, estimator, requireFinite: false)[name][0],
+            };
         };
     }
 
@@ -119,13 +147,31 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     public int[] Extrapolated(Table table)
     {
         var frame = Frame.Whole(table);
-        var inputs = model.Mean.Inputs.Where(input => !input.IsFactor).Select(input => (Values: frame.Numbers(input.Name), Range: RangeOf(input.Name))).ToArray();
-        return [.. Enumerable.Range(0, table.RowCount).Where(row => Array.Exists(inputs, input => input.Values[row] < input.Range.Lowest || input.Values[row] > input.Range.Highest))];
+        var inputs = model
+            .Mean.Inputs.Where(input => !input.IsFactor)
+            .Select(input => (Values: frame.Numbers(input.Name), Range: RangeOf(input.Name)))
+            .ToArray();
+        return
+        [
+            .. Enumerable
+                .Range(0, table.RowCount)
+                .Where(row =>
+                    Array.Exists(inputs, input =>
+                        input.Values[row] < input.Range.Lowest || input.Values[row] > input.Range.Highest
+                    )
+                ),
+        ];
     }
 
     /// <summary>Measured values of the response column, on the scale of the formula's left side.</summary>
     /// <param name="others">The sample's data, with any further column of the left side, such as an internal standard.</param>
-    public static double[] TransformResponses(BoundModel model, IReadOnlyList<double> measured, Table others, string solveFor, string field)
+    public static double[] TransformResponses(
+        BoundModel model,
+        IReadOnlyList<double> measured,
+        Table others,
+        string solveFor,
+        string field
+    )
     {
         if (model.Response is not { Inputs.Count: > 0 } response)
         {
@@ -143,7 +189,10 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
 
         return Array.TrueForAll(values, double.IsFinite)
             ? values
-            : throw RefusalException.NotEstimable("non-finite-term", $"{Phrases.Quote(response.ToString())} is not finite for a value in {field}. Give responses as measured, in the units of the data's column.");
+            : throw RefusalException.NotEstimable(
+                "non-finite-term",
+                $"{Phrases.Quote(response.ToString())} is not finite for a value in {field}. Give responses as measured, in the units of the data's column."
+            );
     }
 
     // The one column of the left side that the sample's data leave out, or else its first.
@@ -155,7 +204,8 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         {
             throw RefusalException.Invalid(
                 "invalid-formula",
-                $"The response {left} cannot be worked out for a sample whose {Phrases.Quote(solveFor)} is unknown. Put the measured column alone on the left; for a relative error, use method 'gls'.");
+                $"The response {left} cannot be worked out for a sample whose {Phrases.Quote(solveFor)} is unknown. Put the measured column alone on the left; for a relative error, use method 'gls'."
+            );
         }
 
         string[] absent = Array.FindAll(columns, name => others.Schema.Find(name) is null);
@@ -163,14 +213,18 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
             ? absent.FirstOrDefault() ?? columns[0]
             : throw RefusalException.Invalid(
                 "unknown-column",
-                $"The response is {left}, so a sample's responses are values of {Phrases.Quote(absent[0])}, and {others.Schema.Title} must give {Phrases.List("column", absent.Skip(1))}. If the responses are worked out already, give a value that changes nothing, such as 1 for a divisor.");
+                $"The response is {left}, so a sample's responses are values of {Phrases.Quote(absent[0])}, and {others.Schema.Title} must give {Phrases.List("column", absent.Skip(1))}. If the responses are worked out already, give a value that changes nothing, such as 1 for a divisor."
+            );
     }
 
     // A group that the estimator merged answers for each of its members.
     private static Dictionary<string, int> GroupIndex(DataSet data, Estimator estimator)
     {
         var (arranged, merged) = estimator.Arrange(data);
-        var index = arranged.GroupIds.Index().DistinctBy(group => group.Item).ToDictionary(group => group.Item, group => group.Index);
+        var index = arranged
+            .GroupIds.Index()
+            .DistinctBy(group => group.Item)
+            .ToDictionary(group => group.Item, group => group.Index);
         foreach (var (member, id) in merged.SelectMany(group => group.Members.Select(member => (member, group.Id))))
         {
             index[member] = index[id];
@@ -179,17 +233,25 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         return index;
     }
 
-    private int? IndexOf(string? group) => group is not null && groupIndex.Value.TryGetValue(group, out int index) ? index : null;
+    private int? IndexOf(string? group) =>
+        group is not null && groupIndex.Value.TryGetValue(group, out int index) ? index : null;
 
     private double? WeightAt(Frame frame, int row)
     {
-        if (model.Plan.Options.Weights is not { } name || frame.Table.Schema.Find(name) is not { } column || column.IsMissing(row))
+        if (
+            model.Plan.Options.Weights is not { } name
+            || frame.Table.Schema.Find(name) is not { } column
+            || column.IsMissing(row)
+        )
         {
             return null;
         }
 
         return column.Number(row) is > 0 and var weight
             ? weight
-            : throw RefusalException.NotEstimable("negative-weight", $"In {frame.Table.Schema.Title}, the weight at {frame.NameRows([row])} is not a positive number. Give its precision on the scale of the fitted weights.");
+            : throw RefusalException.NotEstimable(
+                "negative-weight",
+                $"In {frame.Table.Schema.Title}, the weight at {frame.NameRows([row])} is not a positive number. Give its precision on the scale of the fitted weights."
+            );
     }
 }

@@ -10,7 +10,12 @@ internal static class RowSelection
         bool[] dropped = new bool[table.RowCount];
         List<string> incomplete = [];
         List<FitWarning> warnings = [.. table.Warnings];
-        foreach (var column in plan.Columns.Where(column => table.Schema.IsColumnName(column.Name)).Select(column => table.Schema.Require(column.Name)).Distinct())
+        foreach (
+            var column in plan
+                .Columns.Where(column => table.Schema.IsColumnName(column.Name))
+                .Select(column => table.Schema.Require(column.Name))
+                .Distinct()
+        )
         {
             bool any = false;
             for (int row = 0; row < dropped.Length; row++)
@@ -26,10 +31,19 @@ internal static class RowSelection
 
         if (incomplete.Count > 0)
         {
-            string place = $"{table.NameRows(Rows(row => dropped[row]))}, for a missing value in {Phrases.List("column", incomplete)}";
-            warnings.Add(plan.Options.RefuseMissing
-                ? throw RefusalException.NotEstimable("missing-value", $"Refused {place}. Fill in the values, or set 'missing' to 'drop'.")
-                : new("rows-dropped", $"Dropped {place}. Fill in the values to use them, or set 'missing' to 'refuse' to be stopped."));
+            string place =
+                $"{table.NameRows(Rows(row => dropped[row]))}, for a missing value in {Phrases.List("column", incomplete)}";
+            warnings.Add(
+                plan.Options.RefuseMissing
+                    ? throw RefusalException.NotEstimable(
+                        "missing-value",
+                        $"Refused {place}. Fill in the values, or set 'missing' to 'drop'."
+                    )
+                    : new(
+                        "rows-dropped",
+                        $"Dropped {place}. Fill in the values to use them, or set 'missing' to 'refuse' to be stopped."
+                    )
+            );
         }
 
         var frame = new Frame(table, Rows(row => !dropped[row])) { Warnings = warnings };
@@ -37,7 +51,11 @@ internal static class RowSelection
         return frame.RowCount > 0
             ? frame
             : throw RefusalException.NotEstimable(
-                "too-few-rows", table.RowCount == 0 ? $"There are no rows in {table.Schema.Title}. Add the observations." : $"No row is left. {string.Join(' ', warnings.Select(warning => warning.Message))}");
+                "too-few-rows",
+                table.RowCount == 0
+                    ? $"There are no rows in {table.Schema.Title}. Add the observations."
+                    : $"No row is left. {string.Join(' ', warnings.Select(warning => warning.Message))}"
+            );
 
         int[] Rows(Func<int, bool> chosen) => [.. Enumerable.Range(0, dropped.Length).Where(chosen)];
     }
@@ -49,7 +67,9 @@ internal static class RowSelection
         if (Array.Exists(weights, weight => weight < 0))
         {
             throw RefusalException.NotEstimable(
-                "negative-weight", $"The weight in column {Phrases.Quote(column)} is negative at {frame.NameRows(rows.Where(row => weights[row] < 0))}. A weight is a precision, such as 1/variance; use 0 to delete a row.");
+                "negative-weight",
+                $"The weight in column {Phrases.Quote(column)} is negative at {frame.NameRows(rows.Where(row => weights[row] < 0))}. A weight is a precision, such as 1/variance; use 0 to delete a row."
+            );
         }
 
         if (!weights.Contains(0))
@@ -57,7 +77,15 @@ internal static class RowSelection
             return frame;
         }
 
-        frame.Warnings.Add(new("rows-dropped", $"Dropped {frame.NameRows(rows.Where(row => weights[row] == 0))}, for a weight of 0. Give a positive weight to use them."));
-        return new Frame(frame.Table, [.. rows.Where(row => weights[row] > 0).Select(frame.TableRow)]) { Warnings = frame.Warnings };
+        frame.Warnings.Add(
+            new(
+                "rows-dropped",
+                $"Dropped {frame.NameRows(rows.Where(row => weights[row] == 0))}, for a weight of 0. Give a positive weight to use them."
+            )
+        );
+        return new Frame(frame.Table, [.. rows.Where(row => weights[row] > 0).Select(frame.TableRow)])
+        {
+            Warnings = frame.Warnings,
+        };
     }
 }

@@ -13,43 +13,94 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     public override IEnumerable<(string Label, string Value)> Facts()
     {
         string ending = fit.Converged ? "done" : "NOT converged";
-        string solves = fit.Iterations == 0 ? "" : $", {ending} after {fit.Iterations} weighted solve{(fit.Iterations == 1 ? "" : "s")}";
+        string solves =
+            fit.Iterations == 0
+                ? ""
+                : $", {ending} after {fit.Iterations} weighted solve{(fit.Iterations == 1 ? "" : "s")}";
         yield return ("Method", fit.Method + solves);
 
         string groups = $"{Phrases.Count(fit.GroupCount)} group{(fit.GroupCount == 1 ? "" : "s")}";
         string weighted = fit.WeightsColumn is { } weights ? $", weighted by {Printable.Text(weights)}" : "";
-        yield return ("Data", $"{Phrases.Count(fit.Observations)} rows in {groups} by {Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}");
+        yield return (
+            "Data",
+            $"{Phrases.Count(fit.Observations)} rows in {groups} by {Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}"
+        );
         if (fit.File is { } file)
         {
-            string layout = file.Sheet is { } sheet ? $"sheet {Printable.Text(sheet)}" : $"{file.Encoding}, {file.Delimiter}-separated";
+            string layout = file.Sheet is { } sheet
+                ? $"sheet {Printable.Text(sheet)}"
+                : $"{file.Encoding}, {file.Delimiter}-separated";
             yield return ("File", $"{layout}, decimal {file.Decimal}, header on line {file.HeaderLine}");
         }
 
         yield return ("Errors", Phrases.Kebab(fit.Covariance.Type));
         var model = fit.VarianceModel;
-        (string Name, double? Value)[] parts = [("gamma", model.Gamma), ("sigma", model.Sigma), .. model.Parameters?.Take(MostGroups).Select(pair => (pair.Key, (double?)pair.Value)) ?? []];
+        (string Name, double? Value)[] parts =
+        [
+            ("gamma", model.Gamma),
+            ("sigma", model.Sigma),
+            .. model.Parameters?.Take(MostGroups).Select(pair => (pair.Key, (double?)pair.Value)) ?? [],
+        ];
         if (Array.FindAll(parts, part => part.Value is not null) is { Length: > 0 } known)
         {
-            yield return ("Variances", string.Join(", ", known.Select(part => $"{Printable.Text(part.Name)} {Number(part.Value ?? 0, 4)}")));
+            yield return (
+                "Variances",
+                string.Join(", ", known.Select(part => $"{Printable.Text(part.Name)} {Number(part.Value ?? 0, 4)}"))
+            );
         }
     }
 
-    public override IEnumerable<Section> Results() => new[]
-    {
-        Estimates("Coefficients", fit.Coefficients),
-        Estimates("Targets", fit.Targets),
-        Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) => [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]),
-        Table(
-            fit.Bootstrap is { } run ? $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, {run.Failed} failed, {Phrases.Kebab(run.Interval)} intervals, seed {run.Seed}" : "",
-            ["", "Std. error", "MC error", "Bias", "Over model", .. Ends()], [.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? []],
-            (BootstrapEstimateResponse e, int _) => [e.Name, Number(e.StandardError, 4), Number(e.MonteCarloError, 2), Number(e.Bias, 2), Number(e.RatioToModel, 3), Number(e.Lower), Number(e.Upper)]),
-        Table(
-            "Predictions", ["Row", "Mean", "Std. error", .. Ends(), "New: lower", "New: upper"], fit.Predictions,
-            (p, row) => [$"{row + 1}", Number(p.Estimate), Number(p.StandardError, 4), Number(p.Lower), Number(p.Upper), Number(p.PredictionLower), Number(p.PredictionUpper)]),
-        Table(
-            "Calibrations", ["Sample", "Estimate", "Std. error", .. Ends(), "Status"], fit.Calibrations,
-            (c, _) => [c.Id, Number(c.Estimate), Number(c.StandardError, 4), Number(c.Lower), Number(c.Upper), Phrases.Kebab(c.Status)]),
-    }.Where(section => section.Rows.Count > 0);
+    public override IEnumerable<Section> Results() =>
+        new[]
+        {
+            Estimates("Coefficients", fit.Coefficients),
+            Estimates("Targets", fit.Targets),
+            Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) =>
+                [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]
+            ),
+            Table(
+                fit.Bootstrap is { } run
+                    ? $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, {run.Failed} failed, {Phrases.Kebab(run.Interval)} intervals, seed {run.Seed}"
+                    : "",
+                ["", "Std. error", "MC error", "Bias", "Over model", .. Ends()],
+                [.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? []],
+                (BootstrapEstimateResponse e, int _) =>
+                    [
+                        e.Name,
+                        Number(e.StandardError, 4),
+                        Number(e.MonteCarloError, 2),
+                        Number(e.Bias, 2),
+                        Number(e.RatioToModel, 3),
+                        Number(e.Lower),
+                        Number(e.Upper),
+                    ]
+            ),
+            Table(
+                "Predictions",
+                ["Row", "Mean", "Std. error", .. Ends(), "New: lower", "New: upper"],
+                fit.Predictions,
+                (p, row) =>
+                    [
+                        $"{row + 1}",
+                        Number(p.Estimate),
+                        Number(p.StandardError, 4),
+                        Number(p.Lower),
+                        Number(p.Upper),
+                        Number(p.PredictionLower),
+                        Number(p.PredictionUpper),
+                    ]
+            ),
+            Table("Calibrations", ["Sample", "Estimate", "Std. error", .. Ends(), "Status"], fit.Calibrations, (c, _) =>
+                [
+                    c.Id,
+                    Number(c.Estimate),
+                    Number(c.StandardError, 4),
+                    Number(c.Lower),
+                    Number(c.Upper),
+                    Phrases.Kebab(c.Status),
+                ]
+            ),
+        }.Where(section => section.Rows.Count > 0);
 
     public override IEnumerable<Section> Details()
     {
@@ -57,20 +108,58 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         (string Name, double? PValue)[] checks =
         [
             ("The model has the right shape", found.Curvature?.PValue),
-            ("All groups have one variance", found.EqualVariances?.PValue), ("No group is shifted as a whole", found.GroupShift?.PValue),
-            ("The variance does not follow the mean", found.VarianceTrend?.PValue), ("The errors are symmetric", found.Skewness?.PValue),
+            ("All groups have one variance", found.EqualVariances?.PValue),
+            ("No group is shifted as a whole", found.GroupShift?.PValue),
+            ("The variance does not follow the mean", found.VarianceTrend?.PValue),
+            ("The errors are symmetric", found.Skewness?.PValue),
         ];
-        string? efficiency = found.Efficiency.Count is > 0 and <= 10 && fit.Method != "ols" ? $"Estimated variance of OLS over this fit's, by coefficient: {string.Join(", ", found.Efficiency.Select(ratio => Number(ratio, 3)))}." : null;
+        string? efficiency =
+            found.Efficiency.Count is > 0 and <= 10 && fit.Method != "ols"
+                ? $"Estimated variance of OLS over this fit's, by coefficient: {string.Join(", ", found.Efficiency.Select(ratio => Number(ratio, 3)))}."
+                : null;
         return new[]
         {
-            Table("Diagnostics", ["Hypothesis", "p"], Array.FindAll(checks, check => check.PValue is not null), (check, _) => [check.Name, Number(check.PValue ?? 0, 2)]) with { Note = efficiency },
-            Table("Groups", ["", "Rows", "Raw variance", "Fitted variance", "Weight"], fit.Groups, (g, _) => [g.Id, $"{g.Size}", Number(g.MeanSquaredResidual, 4), Number(g.Variance, 4), Number(g.Weight, 4)], MostGroups) with { IsPageOnly = true },
+            Table(
+                "Diagnostics",
+                ["Hypothesis", "p"],
+                Array.FindAll(checks, check => check.PValue is not null),
+                (check, _) => [check.Name, Number(check.PValue ?? 0, 2)]
+            ) with
+            {
+                Note = efficiency,
+            },
+            Table(
+                "Groups",
+                ["", "Rows", "Raw variance", "Fitted variance", "Weight"],
+                fit.Groups,
+                (g, _) =>
+                    [g.Id, $"{g.Size}", Number(g.MeanSquaredResidual, 4), Number(g.Variance, 4), Number(g.Weight, 4)],
+                MostGroups
+            ) with
+            {
+                IsPageOnly = true,
+            },
         }.Where(section => section.Rows.Count > 0);
     }
 
     private string[] Ends() => [$"Lower {Level}", $"Upper {Level}"];
 
-    private Section Estimates(string title, IReadOnlyList<EstimateResponse> estimates) => Table(
-        title, ["", "Estimate", "Std. error", "df", "t", "p", .. Ends()], estimates,
-        (e, _) => [e.Name, Number(e.Estimate), Number(e.StandardError, 4), Number(e.Df, 3), Number(e.Statistic, 4), Number(e.PValue, 2), Number(e.Lower), Number(e.Upper)], most: 500);
+    private Section Estimates(string title, IReadOnlyList<EstimateResponse> estimates) =>
+        Table(
+            title,
+            ["", "Estimate", "Std. error", "df", "t", "p", .. Ends()],
+            estimates,
+            (e, _) =>
+                [
+                    e.Name,
+                    Number(e.Estimate),
+                    Number(e.StandardError, 4),
+                    Number(e.Df, 3),
+                    Number(e.Statistic, 4),
+                    Number(e.PValue, 2),
+                    Number(e.Lower),
+                    Number(e.Upper),
+                ],
+            most: 500
+        );
 }

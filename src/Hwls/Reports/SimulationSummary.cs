@@ -2,20 +2,50 @@ namespace Hwls.Reports;
 
 internal sealed class SimulationSummary(SimulationResponse study) : Summary(study.Formula, study.Warnings)
 {
-    public override IEnumerable<(string Label, string Value)> Facts() => [("Study", $"{Phrases.Count(study.Replicates)} simulated data sets, seed {study.Seed}")];
+    public override IEnumerable<(string Label, string Value)> Facts() =>
+        [("Study", $"{Phrases.Count(study.Replicates)} simulated data sets, seed {study.Seed}")];
 
-    public override IEnumerable<Section> Results() => study.Estimators.Select(OfMethod).Concat(study.VarianceEstimators.SelectMany(each => OfVariances(each.Key, each.Value)));
+    public override IEnumerable<Section> Results() =>
+        study
+            .Estimators.Select(OfMethod)
+            .Concat(study.VarianceEstimators.SelectMany(each => OfVariances(each.Key, each.Value)));
 
-    private static Section OfMethod(SimulatedEstimatorResponse method) => Table(
-        $"Method {method.Method}: {method.Failed} failed, {method.NotConverged} not converged",
-        ["", "Bias", "RMSE", "Variance ratio", "Coverage", "its MC error", "Mean width"], method.Coefficients,
-        (c, _) => [c.Name, Number(c.Bias, 3), Number(c.Rmse, 4), Number(c.VarianceRatio, 3), Number(c.Coverage, 3), Number(c.CoverageMonteCarloError, 2), Number(c.MeanWidth, 4)]);
+    private static Section OfMethod(SimulatedEstimatorResponse method) =>
+        Table(
+            $"Method {method.Method}: {method.Failed} failed, {method.NotConverged} not converged",
+            ["", "Bias", "RMSE", "Variance ratio", "Coverage", "its MC error", "Mean width"],
+            method.Coefficients,
+            (c, _) =>
+                [
+                    c.Name,
+                    Number(c.Bias, 3),
+                    Number(c.Rmse, 4),
+                    Number(c.VarianceRatio, 3),
+                    Number(c.Coverage, 3),
+                    Number(c.CoverageMonteCarloError, 2),
+                    Number(c.MeanWidth, 4),
+                ]
+        );
 
     private static Section[] OfVariances(string name, SimulatedVarianceResponse found) =>
-    [
-        Table($"Variance estimate {name}: {found.Failed} failed", ["Group", "Bias", "RMSE"], found.Bias, (bias, i) => [$"{i + 1}", Number(bias, 3), Number(found.Rmse[i], 4)]),
-        Table(
-            $"OLS intervals from {name}", ["Coefficient", "Coverage", "its MC error", "Mean width"], found.Coverage,
-            (coverage, j) => [$"{j + 1}", Number(coverage, 3), Number(found.CoverageMonteCarloError[j], 2), Number(found.MeanWidth[j], 4)]),
-    ];
+        [
+            Table(
+                $"Variance estimate {name}: {found.Failed} failed",
+                ["Group", "Bias", "RMSE"],
+                found.Bias,
+                (bias, i) => [$"{i + 1}", Number(bias, 3), Number(found.Rmse[i], 4)]
+            ),
+            Table(
+                $"OLS intervals from {name}",
+                ["Coefficient", "Coverage", "its MC error", "Mean width"],
+                found.Coverage,
+                (coverage, j) =>
+                    [
+                        $"{j + 1}",
+                        Number(coverage, 3),
+                        Number(found.CoverageMonteCarloError[j], 2),
+                        Number(found.MeanWidth[j], 4),
+                    ]
+            ),
+        ];
 }

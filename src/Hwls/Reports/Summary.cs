@@ -17,20 +17,22 @@ internal abstract class Summary(string title, IEnumerable<WarningResponse> warni
 
     public string Title => Printable.Text(title, 300);
 
-    public IEnumerable<(string Code, string Message)> Warnings => warnings.Take(MostRows).Select(warning => (warning.Code, Printable.Text(warning.Message, 2000)));
+    public IEnumerable<(string Code, string Message)> Warnings =>
+        warnings.Take(MostRows).Select(warning => (warning.Code, Printable.Text(warning.Message, 2000)));
 
     public virtual IReadOnlyList<Plot?> Plots => [];
 
-    public static Summary Of(Response response) => response switch
-    {
-        FitResponse fit => new FitSummary(fit),
-        CompareResponse comparison => new CompareSummary(comparison),
-        VariancesResponse variances => new VariancesSummary(variances),
-        SimulationResponse study => new SimulationSummary(study),
-        EfficiencyResponse efficiency => new EfficiencySummary(efficiency),
-        SkewBiasResponse skewBias => new SkewBiasSummary(skewBias),
-        _ => throw new UnreachableException(),
-    };
+    public static Summary Of(Response response) =>
+        response switch
+        {
+            FitResponse fit => new FitSummary(fit),
+            CompareResponse comparison => new CompareSummary(comparison),
+            VariancesResponse variances => new VariancesSummary(variances),
+            SimulationResponse study => new SimulationSummary(study),
+            EfficiencyResponse efficiency => new EfficiencySummary(efficiency),
+            SkewBiasResponse skewBias => new SkewBiasSummary(skewBias),
+            _ => throw new UnreachableException(),
+        };
 
     public virtual IEnumerable<(string Label, string Value)> Facts() => [];
 
@@ -48,7 +50,19 @@ internal abstract class Summary(string title, IEnumerable<WarningResponse> warni
         return double.IsFinite(value) ? value.ToString($"g{shown}", CultureInfo.InvariantCulture) : "n/a";
     }
 
-    protected static Section Table<T>(string title, string[] header, IReadOnlyList<T> items, Func<T, int, string[]> cells, int most = MostRows) => new(
-        title, header, [.. items.Take(most).Select(cells).Select(row => Array.ConvertAll(row, cell => Printable.Text(cell)))],
-        items.Count > most ? $"The first {most} of {Phrases.Count(items.Count)}; the JSON result has them all." : null);
+    protected static Section Table<T>(
+        string title,
+        string[] header,
+        IReadOnlyList<T> items,
+        Func<T, int, string[]> cells,
+        int most = MostRows
+    ) =>
+        new(
+            title,
+            header,
+            [.. items.Take(most).Select(cells).Select(row => Array.ConvertAll(row, cell => Printable.Text(cell)))],
+            items.Count > most
+                ? $"The first {most} of {Phrases.Count(items.Count)}; the JSON result has them all."
+                : null
+        );
 }

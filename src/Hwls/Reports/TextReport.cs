@@ -9,9 +9,17 @@ internal static class TextReport
 
     public static string Write(Summary summary)
     {
-        List<string> lines = [$"{"Model",-11}{summary.Title}", .. summary.Facts().Select(fact => $"{fact.Label,-11}{fact.Value}")];
-        lines.AddRange(summary.Results().Concat(summary.Details().Where(section => !section.IsPageOnly)).SelectMany(Lines));
-        lines.AddRange(summary.Warnings.SelectMany(warning => Wrap($"Warning ({warning.Code}): {warning.Message}").Prepend("")));
+        List<string> lines =
+        [
+            $"{"Model", -11}{summary.Title}",
+            .. summary.Facts().Select(fact => $"{fact.Label, -11}{fact.Value}"),
+        ];
+        lines.AddRange(
+            summary.Results().Concat(summary.Details().Where(section => !section.IsPageOnly)).SelectMany(Lines)
+        );
+        lines.AddRange(
+            summary.Warnings.SelectMany(warning => Wrap($"Warning ({warning.Code}): {warning.Message}").Prepend(""))
+        );
         return string.Join('\n', lines) + "\n";
     }
 

@@ -4,7 +4,10 @@ internal sealed class VariancesSummary(VariancesResponse result) : Summary(resul
 {
     public override IEnumerable<(string Label, string Value)> Facts()
     {
-        yield return ("Data", $"{Phrases.Count(result.Groups.Sum(group => group.Size))} rows in {Phrases.Count(result.Groups.Count)} groups");
+        yield return (
+            "Data",
+            $"{Phrases.Count(result.Groups.Sum(group => group.Size))} rows in {Phrases.Count(result.Groups.Count)} groups"
+        );
         if (result.Seed is { } seed)
         {
             yield return ("Seed", $"{seed}");
@@ -13,13 +16,35 @@ internal sealed class VariancesSummary(VariancesResponse result) : Summary(resul
 
     public override IEnumerable<Section> Results()
     {
-        yield return Table(
-            "Variances", ["Group", "Rows", .. result.Estimates.Keys], result.Groups,
-            (group, index) => [group.Id, $"{group.Size}", .. result.Estimates.Values.Select(estimate => Number(estimate.Variances[index], 4))]);
+        yield return Table("Variances", ["Group", "Rows", .. result.Estimates.Keys], result.Groups, (group, index) =>
+            [
+                group.Id,
+                $"{group.Size}",
+                .. result.Estimates.Values.Select(estimate => Number(estimate.Variances[index], 4)),
+            ]
+        );
 
-        var lines = result.Estimates.SelectMany(estimate => estimate.Value.Coefficients.Select((coefficient, line) => (Line: line, Variances: estimate.Key, Of: coefficient))).OrderBy(each => each.Line).ToArray();
+        var lines = result
+            .Estimates.SelectMany(estimate =>
+                estimate.Value.Coefficients.Select(
+                    (coefficient, line) => (Line: line, Variances: estimate.Key, Of: coefficient)
+                )
+            )
+            .OrderBy(each => each.Line)
+            .ToArray();
         yield return Table(
-            "OLS coefficients, with the errors that those variances imply", ["", "Variances", "Estimate", "Std. error", "Lower", "Upper"], lines,
-            (each, _) => [each.Of.Name, each.Variances, Number(each.Of.Estimate), Number(each.Of.StandardError, 4), Number(each.Of.Lower), Number(each.Of.Upper)]);
+            "OLS coefficients, with the errors that those variances imply",
+            ["", "Variances", "Estimate", "Std. error", "Lower", "Upper"],
+            lines,
+            (each, _) =>
+                [
+                    each.Of.Name,
+                    each.Variances,
+                    Number(each.Of.Estimate),
+                    Number(each.Of.StandardError, 4),
+                    Number(each.Of.Lower),
+                    Number(each.Of.Upper),
+                ]
+        );
     }
 }

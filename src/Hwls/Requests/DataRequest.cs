@@ -57,4 +57,3 @@ public abstract record DataRequest
     /// <summary>A text file's encoding, such as utf-8 or windows-1252. Detected by default.</summary>
     public string? Encoding { get; init; }
 }
-

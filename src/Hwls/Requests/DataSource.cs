@@ -23,7 +23,12 @@ public sealed class DataSource
 
     internal byte[]? File { get; }
 
-    internal byte[] Json => json ?? throw RefusalException.Invalid("invalid-data", "Only a request's own 'data' may be a file. Give other rows with DataSource.FromColumns or FromJson.");
+    internal byte[] Json =>
+        json
+        ?? throw RefusalException.Invalid(
+            "invalid-data",
+            "Only a request's own 'data' may be a file. Give other rows with DataSource.FromColumns or FromJson."
+        );
 
     /// <summary>A CSV, TSV, space-separated or xlsx file, plain or gzipped.</summary>
     public static DataSource FromFile(string path) => new(null, System.IO.File.ReadAllBytes(path));

@@ -73,4 +73,3 @@ public sealed record BootstrapRequest
     /// <summary>How the intervals are formed. Default studentized.</summary>
     public BootstrapInterval? Interval { get; init; }
 }
-

@@ -24,18 +24,29 @@ internal sealed class RequestParser
         catch (JsonException exception)
         {
             throw reader.CurrentDepth + 1 >= resources.Limits.Nesting
-                ? RefusalException.Invalid("invalid-json", $"The JSON nests deeper than the limit of {resources.Limits.Nesting}. No field needs more than 6 levels.")
-                : RefusalException.Invalid("invalid-json", $"The JSON is ill-formed at line {exception.LineNumber + 1}, byte {exception.BytePositionInLine + 1}. Look there for a missing quote, comma or bracket, a trailing comma, or a bare NaN, which is written null.");
+                ? RefusalException.Invalid(
+                    "invalid-json",
+                    $"The JSON nests deeper than the limit of {resources.Limits.Nesting}. No field needs more than 6 levels."
+                )
+                : RefusalException.Invalid(
+                    "invalid-json",
+                    $"The JSON is ill-formed at line {exception.LineNumber + 1}, byte {exception.BytePositionInLine + 1}. Look there for a missing quote, comma or bracket, a trailing comma, or a bare NaN, which is written null."
+                );
         }
 
         resources.Claim(parser.values * BytesPerValue);
         return JsonSerializer.Deserialize<T>(json, options) ?? throw WrongType("", "an object");
     }
 
-    private static RefusalException WrongType(string path, string expected) => RefusalException.Invalid("invalid-field", $"{Place(path)} must be {expected}.");
+    private static RefusalException WrongType(string path, string expected) =>
+        RefusalException.Invalid("invalid-field", $"{Place(path)} must be {expected}.");
 
     private static string? DescriptionOf(JsonPropertyInfo required) =>
-        required.AttributeProvider?.GetCustomAttributes(inherit: true).OfType<DescriptionAttribute>().FirstOrDefault()?.Description;
+        required
+            .AttributeProvider?.GetCustomAttributes(inherit: true)
+            .OfType<DescriptionAttribute>()
+            .FirstOrDefault()
+            ?.Description;
 
     private static string Place(string path) => path.Length == 0 ? "The request" : Phrases.Quote(path);
 
@@ -86,7 +97,12 @@ internal sealed class RequestParser
     {
         if (reader.TokenType != JsonTokenType.StartObject)
         {
-            throw WrongType(path, info.Kind == JsonTypeInfoKind.Dictionary ? "an object of names and values" : $"an object in braces, with some of the {Phrases.List("field", info.Properties.Select(field => field.Name))}");
+            throw WrongType(
+                path,
+                info.Kind == JsonTypeInfoKind.Dictionary
+                    ? "an object of names and values"
+                    : $"an object in braces, with some of the {Phrases.List("field", info.Properties.Select(field => field.Name))}"
+            );
         }
 
         HashSet<string> seen = [];
@@ -95,10 +111,17 @@ internal sealed class RequestParser
             string name = Text(ref reader, path);
             if (!seen.Add(name))
             {
-                throw RefusalException.Invalid("duplicate-field", $"{Place(path)} has {Phrases.Quote(name)} twice. Remove one.");
+                throw RefusalException.Invalid(
+                    "duplicate-field",
+                    $"{Place(path)} has {Phrases.Quote(name)} twice. Remove one."
+                );
             }
 
-            var field = info.Kind == JsonTypeInfoKind.Dictionary ? null : info.Properties.FirstOrDefault(known => known.Name == name) ?? throw UnknownField(info, path, name);
+            var field =
+                info.Kind == JsonTypeInfoKind.Dictionary
+                    ? null
+                    : info.Properties.FirstOrDefault(known => known.Name == name)
+                        ?? throw UnknownField(info, path, name);
             reader.Read();
             if (reader.TokenType != JsonTokenType.Null || field is not { IsSetNullable: true })
             {
@@ -108,7 +131,10 @@ internal sealed class RequestParser
 
         if (info.Properties.FirstOrDefault(field => field.IsRequired && !seen.Contains(field.Name)) is { } missing)
         {
-            throw RefusalException.Invalid("missing-field", $"{Phrases.Quote(Child(path, missing.Name))} is required. {DescriptionOf(missing)}");
+            throw RefusalException.Invalid(
+                "missing-field",
+                $"{Phrases.Quote(Child(path, missing.Name))} is required. {DescriptionOf(missing)}"
+            );
         }
     }
 
@@ -121,7 +147,10 @@ internal sealed class RequestParser
             string given = reader.TokenType == JsonTokenType.String ? Text(ref reader, path) : "";
             if (!names.Contains(given))
             {
-                throw RefusalException.Invalid("invalid-field", $"{Place(path)} must be one of the {Phrases.List("name", names)}{(given.Length > 0 ? $", not {Phrases.Quote(given)}" : "")}.{Spelling.Suggest(given, names)}");
+                throw RefusalException.Invalid(
+                    "invalid-field",
+                    $"{Place(path)} must be one of the {Phrases.List("name", names)}{(given.Length > 0 ? $", not {Phrases.Quote(given)}" : "")}.{Spelling.Suggest(given, names)}"
+                );
             }
         }
         else if (type == typeof(string))
@@ -139,22 +168,36 @@ internal sealed class RequestParser
         {
             throw WrongType(path, "a finite number, without quotes");
         }
-        else if (type != typeof(double) && !(ContractJson.TryGetWhole(ref reader, out long whole) && (type == typeof(long) || whole == (int)whole)))
+        else if (
+            type != typeof(double)
+            && !(ContractJson.TryGetWhole(ref reader, out long whole) && (type == typeof(long) || whole == (int)whole))
+        )
         {
-            throw WrongType(path, $"a whole number of at most {Phrases.Count(type == typeof(long) ? 9e18 : int.MaxValue)}");
+            throw WrongType(
+                path,
+                $"a whole number of at most {Phrases.Count(type == typeof(long) ? 9e18 : int.MaxValue)}"
+            );
         }
     }
 
     private static string Text(ref Utf8JsonReader reader, string path)
     {
-        Limits.Require(reader.ValueSpan.Length, MostTextBytes, "bytes in one name or value", $"Shorten the text in {Place(path)}.");
+        Limits.Require(
+            reader.ValueSpan.Length,
+            MostTextBytes,
+            "bytes in one name or value",
+            $"Shorten the text in {Place(path)}."
+        );
         try
         {
             return reader.GetString() ?? "";
         }
         catch (InvalidOperationException)
         {
-            throw RefusalException.Invalid("invalid-json", $"{Place(path)} holds a string that is not valid Unicode. Send JSON as UTF-8.");
+            throw RefusalException.Invalid(
+                "invalid-json",
+                $"{Place(path)} holds a string that is not valid Unicode. Send JSON as UTF-8."
+            );
         }
     }
 
@@ -162,8 +205,15 @@ internal sealed class RequestParser
     private static RefusalException UnknownField(JsonTypeInfo info, string path, string name)
     {
         var names = info.Properties.Select(field => field.Name);
-        var holder = info.Properties.FirstOrDefault(field => ContractJson.Options.GetTypeInfo(field.PropertyType).Properties.Any(inner => inner.Name == name));
-        string hint = holder is null ? Spelling.Suggest(name, names) : $" It belongs inside {Phrases.Quote(Child(path, holder.Name))}.";
-        return RefusalException.Invalid("unknown-field", $"There is no field {Phrases.Quote(Child(path, name))}.{(hint.Length > 0 ? hint : $" The fields are {string.Join(", ", names)}.")}");
+        var holder = info.Properties.FirstOrDefault(field =>
+            ContractJson.Options.GetTypeInfo(field.PropertyType).Properties.Any(inner => inner.Name == name)
+        );
+        string hint = holder is null
+            ? Spelling.Suggest(name, names)
+            : $" It belongs inside {Phrases.Quote(Child(path, holder.Name))}.";
+        return RefusalException.Invalid(
+            "unknown-field",
+            $"There is no field {Phrases.Quote(Child(path, name))}.{(hint.Length > 0 ? hint : $" The fields are {string.Join(", ", names)}.")}"
+        );
     }
 }

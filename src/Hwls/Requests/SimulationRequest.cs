@@ -73,12 +73,23 @@ public sealed record VarianceLawRequest
     /// <summary>inverse-gamma: the power of the group's true mean in τ. Default 0.</summary>
     public double? MeanPower { get; init; }
 
-    internal VarianceLaw ToLaw(DataSet design, double[] coefficients) => this switch
-    {
-        { Model: VarianceLawKind.Fixed, Values: { } values, Gamma: null, Scale: null, MeanPower: null } => VarianceLaw.Fixed(design, values),
-        { Model: VarianceLawKind.InverseGamma, Values: null, Gamma: { } gamma } => VarianceLaw.InverseGamma(design, coefficients, gamma, Scale ?? 1, MeanPower ?? 0),
-        _ => throw RefusalException.Invalid("invalid-option", "'variances' must be model 'fixed' with 'values' alone, or model 'inverse-gamma' with 'gamma' and perhaps 'scale' and 'meanPower'."),
-    };
+    internal VarianceLaw ToLaw(DataSet design, double[] coefficients) =>
+        this switch
+        {
+            { Model: VarianceLawKind.Fixed, Values: { } values, Gamma: null, Scale: null, MeanPower: null } =>
+                VarianceLaw.Fixed(design, values),
+            { Model: VarianceLawKind.InverseGamma, Values: null, Gamma: { } gamma } => VarianceLaw.InverseGamma(
+                design,
+                coefficients,
+                gamma,
+                Scale ?? 1,
+                MeanPower ?? 0
+            ),
+            _ => throw RefusalException.Invalid(
+                "invalid-option",
+                "'variances' must be model 'fixed' with 'values' alone, or model 'inverse-gamma' with 'gamma' and perhaps 'scale' and 'meanPower'."
+            ),
+        };
 }
 
 /// <summary>A distribution with mean 0 and variance 1.</summary>
@@ -93,11 +104,15 @@ public sealed record ErrorLawRequest
     /// <summary>t: the degrees of freedom, above 2.</summary>
     public double? Df { get; init; }
 
-    internal ErrorLaw ToLaw() => this switch
-    {
-        { Distribution: null or ErrorDistribution.Normal, Shape: null, Df: null } => ErrorLaw.Normal,
-        { Distribution: ErrorDistribution.Gamma, Shape: { } shape, Df: null } => ErrorLaw.Gamma(shape),
-        { Distribution: ErrorDistribution.T, Shape: null, Df: { } df } => ErrorLaw.StudentT(df),
-        _ => throw RefusalException.Invalid("invalid-option", "'errors' must be distribution 'normal' alone, 'gamma' with 'shape', or 't' with 'df'."),
-    };
+    internal ErrorLaw ToLaw() =>
+        this switch
+        {
+            { Distribution: null or ErrorDistribution.Normal, Shape: null, Df: null } => ErrorLaw.Normal,
+            { Distribution: ErrorDistribution.Gamma, Shape: { } shape, Df: null } => ErrorLaw.Gamma(shape),
+            { Distribution: ErrorDistribution.T, Shape: null, Df: { } df } => ErrorLaw.StudentT(df),
+            _ => throw RefusalException.Invalid(
+                "invalid-option",
+                "'errors' must be distribution 'normal' alone, 'gamma' with 'shape', or 't' with 'df'."
+            ),
+        };
 }

@@ -36,4 +36,3 @@ public sealed record SkewBiasRequest
     /// <summary>The prior's scale τ for each row of the design. Default 1.</summary>
     public double[]? Tau { get; init; }
 }
-

@@ -35,4 +35,3 @@ public sealed record VariancesRequest : VarianceOptionsRequest
     /// <summary>The estimates to compute. The default is all but bayes.</summary>
     public VarianceEstimate[]? Estimators { get; init; }
 }
-

@@ -34,7 +34,19 @@ public sealed class BootstrapResponse
     /// <summary>If `include` has replicates: a row for each, with the coefficients and then the targets. A failed one is nulls.</summary>
     public required IReadOnlyList<IReadOnlyList<double>>? Draws { get; init; }
 
-    internal static BootstrapResponse Of(BootstrapResult result, BootstrapOptions options, bool withDraws) => new() { Scheme = result.Scheme, Interval = options.Interval, Replicates = options.Replicates, Failed = result.Failed, Seed = result.Seed, Covariance = result.CovarianceMatrix, Coefficients = [.. result.Coefficients.Select(BootstrapEstimateResponse.Of)], Targets = [.. result.Targets.Select(BootstrapEstimateResponse.Of)], Draws = withDraws ? result.Draws.ToRows() : null };
+    internal static BootstrapResponse Of(BootstrapResult result, BootstrapOptions options, bool withDraws) =>
+        new()
+        {
+            Scheme = result.Scheme,
+            Interval = options.Interval,
+            Replicates = options.Replicates,
+            Failed = result.Failed,
+            Seed = result.Seed,
+            Covariance = result.CovarianceMatrix,
+            Coefficients = [.. result.Coefficients.Select(BootstrapEstimateResponse.Of)],
+            Targets = [.. result.Targets.Select(BootstrapEstimateResponse.Of)],
+            Draws = withDraws ? result.Draws.ToRows() : null,
+        };
 }
 
 /// <summary>The bootstrap's view of one coefficient or target.</summary>
@@ -63,5 +75,15 @@ public sealed class BootstrapEstimateResponse
     /// <summary>The interval's upper end.</summary>
     public required double Upper { get; init; }
 
-    internal static BootstrapEstimateResponse Of(BootstrapEstimate e) => new() { Name = e.Name, StandardError = e.StandardError, MonteCarloError = e.MonteCarloError, Bias = e.Bias, RatioToModel = e.RatioToModel, Lower = e.Lower, Upper = e.Upper };
+    internal static BootstrapEstimateResponse Of(BootstrapEstimate e) =>
+        new()
+        {
+            Name = e.Name,
+            StandardError = e.StandardError,
+            MonteCarloError = e.MonteCarloError,
+            Bias = e.Bias,
+            RatioToModel = e.RatioToModel,
+            Lower = e.Lower,
+            Upper = e.Upper,
+        };
 }

@@ -28,7 +28,38 @@ public sealed class DiagnosticsResponse
     /// <summary>Up to five groups that were weighted down most.</summary>
     public required IReadOnlyList<DownweightedResponse> Downweighted { get; init; }
 
-    internal static DiagnosticsResponse Of(FitDiagnostics found) => new() { EqualVariances = ChiSquareResponse.Of(found.EqualVariances), Curvature = found.Curvature is { } bend ? new() { Statistic = bend.Statistic, PValue = bend.PValue } : null, GroupShift = ChiSquareResponse.Of(found.GroupShift), VarianceTrend = found.VarianceTrend is { } trend ? new() { Between = trend.Between?.Statistic, Within = trend.Within?.Statistic, PValue = trend.PValue } : null, Skewness = found.Skew is { } skew ? new() { Xi0 = skew.Xi0, PValue = skew.PValue, Bias = skew.Bias } : null, Efficiency = found.Efficiency, Downweighted = [.. found.Downweighted.Select(group => new DownweightedResponse { Id = group.Id, RelativeWeight = group.RelativeWeight })] };
+    internal static DiagnosticsResponse Of(FitDiagnostics found) =>
+        new()
+        {
+            EqualVariances = ChiSquareResponse.Of(found.EqualVariances),
+            Curvature = found.Curvature is { } bend ? new() { Statistic = bend.Statistic, PValue = bend.PValue } : null,
+            GroupShift = ChiSquareResponse.Of(found.GroupShift),
+            VarianceTrend = found.VarianceTrend is { } trend
+                ? new()
+                {
+                    Between = trend.Between?.Statistic,
+                    Within = trend.Within?.Statistic,
+                    PValue = trend.PValue,
+                }
+                : null,
+            Skewness = found.Skew is { } skew
+                ? new()
+                {
+                    Xi0 = skew.Xi0,
+                    PValue = skew.PValue,
+                    Bias = skew.Bias,
+                }
+                : null,
+            Efficiency = found.Efficiency,
+            Downweighted =
+            [
+                .. found.Downweighted.Select(group => new DownweightedResponse
+                {
+                    Id = group.Id,
+                    RelativeWeight = group.RelativeWeight,
+                }),
+            ],
+        };
 }
 
 /// <summary>A test whose statistic is about χ² when the assumption holds.</summary>
@@ -45,7 +76,15 @@ public sealed class ChiSquareResponse
     /// <summary>The p-value.</summary>
     public required double PValue { get; init; }
 
-    internal static ChiSquareResponse? Of(AssumptionTest? test) => test is null ? null : new() { Statistic = test.Statistic, Df = test.Df, PValue = test.PValue };
+    internal static ChiSquareResponse? Of(AssumptionTest? test) =>
+        test is null
+            ? null
+            : new()
+            {
+                Statistic = test.Statistic,
+                Df = test.Df,
+                PValue = test.PValue,
+            };
 }
 
 /// <summary>Whether the square or the cube of the fitted value would improve the model.</summary>

@@ -115,7 +115,18 @@ public sealed class EstimateResponse
     /// <summary>The interval's upper end.</summary>
     public required double Upper { get; init; }
 
-    internal static EstimateResponse Of(Estimate e) => new() { Name = e.Name, Estimate = e.Value, StandardError = e.StandardError, Df = e.Df, Statistic = e.Statistic, PValue = e.PValue, Lower = e.Lower, Upper = e.Upper };
+    internal static EstimateResponse Of(Estimate e) =>
+        new()
+        {
+            Name = e.Name,
+            Estimate = e.Value,
+            StandardError = e.StandardError,
+            Df = e.Df,
+            Statistic = e.Statistic,
+            PValue = e.PValue,
+            Lower = e.Lower,
+            Upper = e.Upper,
+        };
 }
 
 /// <summary>A covariance of the coefficients.</summary>
@@ -168,7 +179,15 @@ public sealed class GroupResponse
     /// <summary>The variance that the method gave it; for gls, the mean over its rows.</summary>
     public required double Variance { get; init; }
 
-    internal static GroupResponse Of(GroupEstimate group) => new() { Id = group.Id, Size = group.Size, MeanSquaredResidual = group.MeanSquaredResidual, Weight = group.Weight, Variance = group.Variance };
+    internal static GroupResponse Of(GroupEstimate group) =>
+        new()
+        {
+            Id = group.Id,
+            Size = group.Size,
+            MeanSquaredResidual = group.MeanSquaredResidual,
+            Weight = group.Weight,
+            Variance = group.Variance,
+        };
 }
 
 /// <summary>Groups that were fitted as one.</summary>
@@ -227,4 +246,3 @@ public sealed class RowResponse
     /// <summary>Its leverage in the weighted fit.</summary>
     public required double Leverage { get; init; }
 }
-

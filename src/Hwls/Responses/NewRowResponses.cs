@@ -52,4 +52,3 @@ public sealed class CalibrationResponse
     /// <summary>Every value at which the curve was found to meet the response.</summary>
     public required IReadOnlyList<double> Roots { get; init; }
 }
-

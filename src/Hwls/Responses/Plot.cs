@@ -15,13 +15,16 @@ internal sealed record Plot(string Name, string Title, Axis X, Axis Y, string Ca
     /// <summary>In the order in which they are drawn.</summary>
     public ImmutableList<Layer> Layers { get; private init; } = [];
 
-    public Plot Points(IEnumerable<(double X, double Y)> points, Colour colour, bool hollow = false) => With(new PointLayer([.. points], colour, hollow));
+    public Plot Points(IEnumerable<(double X, double Y)> points, Colour colour, bool hollow = false) =>
+        With(new PointLayer([.. points], colour, hollow));
 
-    public Plot Line(IEnumerable<(double X, double Y)> points, Colour colour, bool dashed = false) => With(new LineLayer([.. points], colour, dashed));
+    public Plot Line(IEnumerable<(double X, double Y)> points, Colour colour, bool dashed = false) =>
+        With(new LineLayer([.. points], colour, dashed));
 
     public Plot Band(IEnumerable<(double X, double Lower, double Upper)> points) => With(new BandLayer([.. points]));
 
-    public Plot Histogram(double from, double binWidth, int[] counts) => With(new HistogramLayer(from, binWidth, [.. counts]));
+    public Plot Histogram(double from, double binWidth, int[] counts) =>
+        With(new HistogramLayer(from, binWidth, [.. counts]));
 
     private Plot With(Layer layer) => this with { Layers = Layers.Add(layer) };
 }

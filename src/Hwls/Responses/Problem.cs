@@ -33,6 +33,12 @@ public sealed record Problem
             RefusalKind.TooLarge => (413, "Payload Too Large"),
             _ => (422, "Unprocessable Entity"),
         };
-        return new() { Status = status, Title = title, Code = refusal.Code, Detail = refusal.Message };
+        return new()
+        {
+            Status = status,
+            Title = title,
+            Code = refusal.Code,
+            Detail = refusal.Message,
+        };
     }
 }

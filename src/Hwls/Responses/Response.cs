@@ -3,9 +3,7 @@ namespace Hwls;
 /// <summary>The result of a computation. It never changes. NaN marks an undefined figure, which JSON writes as null.</summary>
 public abstract class Response
 {
-    private protected Response()
-    {
-    }
+    private protected Response() { }
 
     /// <summary>The request's formula, for a report's title; empty if it has none.</summary>
     internal string Formula { get; init; } = "";
@@ -46,5 +44,10 @@ public sealed class WarningResponse
     /// <summary>What happened, and what to do about it.</summary>
     public required string Message { get; init; }
 
-    internal static IReadOnlyList<WarningResponse> Of(IEnumerable<FitWarning> warnings) => [.. warnings.Distinct().Select(warning => new WarningResponse { Code = warning.Code, Message = warning.Message })];
+    internal static IReadOnlyList<WarningResponse> Of(IEnumerable<FitWarning> warnings) =>
+        [
+            .. warnings
+                .Distinct()
+                .Select(warning => new WarningResponse { Code = warning.Code, Message = warning.Message }),
+        ];
 }

@@ -46,7 +46,31 @@ public sealed class SimulatedEstimatorResponse
     /// <summary>Its figures by coefficient.</summary>
     public required IReadOnlyList<SimulatedCoefficientResponse> Coefficients { get; init; }
 
-    internal static SimulatedEstimatorResponse Of(EstimatorPerformance found) => new() { Method = found.Method, Failed = found.Failed, NotConverged = found.NotConverged, StepCounts = found.StepCounts, Coefficients = [.. found.Coefficients.Select(c => new SimulatedCoefficientResponse { Name = c.Name, Bias = c.Bias.Value, BiasMonteCarloError = c.Bias.Error, Rmse = c.Rmse.Value, RmseMonteCarloError = c.Rmse.Error, VarianceRatio = c.VarianceRatio.Value, VarianceRatioMonteCarloError = c.VarianceRatio.Error, Coverage = c.Coverage.Value, CoverageMonteCarloError = c.Coverage.Error, MeanWidth = c.MeanWidth.Value, MeanWidthMonteCarloError = c.MeanWidth.Error })] };
+    internal static SimulatedEstimatorResponse Of(EstimatorPerformance found) =>
+        new()
+        {
+            Method = found.Method,
+            Failed = found.Failed,
+            NotConverged = found.NotConverged,
+            StepCounts = found.StepCounts,
+            Coefficients =
+            [
+                .. found.Coefficients.Select(c => new SimulatedCoefficientResponse
+                {
+                    Name = c.Name,
+                    Bias = c.Bias.Value,
+                    BiasMonteCarloError = c.Bias.Error,
+                    Rmse = c.Rmse.Value,
+                    RmseMonteCarloError = c.Rmse.Error,
+                    VarianceRatio = c.VarianceRatio.Value,
+                    VarianceRatioMonteCarloError = c.VarianceRatio.Error,
+                    Coverage = c.Coverage.Value,
+                    CoverageMonteCarloError = c.Coverage.Error,
+                    MeanWidth = c.MeanWidth.Value,
+                    MeanWidthMonteCarloError = c.MeanWidth.Error,
+                }),
+            ],
+        };
 }
 
 /// <summary>How well one coefficient was estimated.</summary>
@@ -132,7 +156,23 @@ public sealed class SimulatedVarianceResponse
     /// <summary>The Monte Carlo errors of meanWidth.</summary>
     public required IReadOnlyList<double> MeanWidthMonteCarloError { get; init; }
 
-    internal static SimulatedVarianceResponse Of(VariancePerformance v) => new() { Failed = v.Failed, Bias = Values(v.Bias), BiasMonteCarloError = Errors(v.Bias), Rmse = Values(v.Rmse), RmseMonteCarloError = Errors(v.Rmse), CoefficientVarianceBias = Values(v.CoefficientVarianceBias), CoefficientVarianceBiasMonteCarloError = Errors(v.CoefficientVarianceBias), CoefficientVarianceRmse = Values(v.CoefficientVarianceRmse), CoefficientVarianceRmseMonteCarloError = Errors(v.CoefficientVarianceRmse), Coverage = Values(v.Coverage), CoverageMonteCarloError = Errors(v.Coverage), MeanWidth = Values(v.MeanWidth), MeanWidthMonteCarloError = Errors(v.MeanWidth) };
+    internal static SimulatedVarianceResponse Of(VariancePerformance v) =>
+        new()
+        {
+            Failed = v.Failed,
+            Bias = Values(v.Bias),
+            BiasMonteCarloError = Errors(v.Bias),
+            Rmse = Values(v.Rmse),
+            RmseMonteCarloError = Errors(v.Rmse),
+            CoefficientVarianceBias = Values(v.CoefficientVarianceBias),
+            CoefficientVarianceBiasMonteCarloError = Errors(v.CoefficientVarianceBias),
+            CoefficientVarianceRmse = Values(v.CoefficientVarianceRmse),
+            CoefficientVarianceRmseMonteCarloError = Errors(v.CoefficientVarianceRmse),
+            Coverage = Values(v.Coverage),
+            CoverageMonteCarloError = Errors(v.Coverage),
+            MeanWidth = Values(v.MeanWidth),
+            MeanWidthMonteCarloError = Errors(v.MeanWidth),
+        };
 
     private static double[] Values(Figure[] figures) => Array.ConvertAll(figures, figure => figure.Value);
 

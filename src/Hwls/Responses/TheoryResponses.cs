@@ -41,4 +41,3 @@ public sealed class SkewBiasResponse : Response
     /// <summary>What the reader should know.</summary>
     public required IReadOnlyList<WarningResponse> Warnings { get; init; }
 }
-

@@ -15,7 +15,8 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     private readonly Witness?[] needsMark = new Witness?[2];
     private double[] values = [];
     private int[]? codes;
-    private int numberLike, wordCount;
+    private int numberLike,
+        wordCount;
     private long unclaimedBytes;
 
     public string Name => name;
@@ -54,7 +55,8 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     public bool IsMissing(int row) => double.IsNaN(values[row]) && (codes is null || codes[row] == 0);
 
     /// <summary>The numbers of the chosen rows. It shares its storage when they are all of them.</summary>
-    public double[] Numbers(int[] rows) => rows.Length == values.Length ? values : Array.ConvertAll(rows, row => values[row]);
+    public double[] Numbers(int[] rows) =>
+        rows.Length == values.Length ? values : Array.ConvertAll(rows, row => values[row]);
 
     public void AddNumber(double value)
     {

@@ -17,7 +17,12 @@ internal enum MarkHint
 internal static class DecimalMarks
 {
     /// <summary>Reads a table. Keeping every number's spelling would be costly, so a column that proves to be text is read again.</summary>
-    public static Table Read(Func<WantedColumns, DecimalMark, Table> read, WantedColumns wanted, DecimalMark? chosen, MarkHint hint)
+    public static Table Read(
+        Func<WantedColumns, DecimalMark, Table> read,
+        WantedColumns wanted,
+        DecimalMark? chosen,
+        MarkHint hint
+    )
     {
         var table = ReadUnderOneMark(read, wanted, chosen, hint);
         var mixed = table.Columns.Where(column => column.LostSpellings).ToList();
@@ -26,7 +31,12 @@ internal static class DecimalMarks
     }
 
     // Under the likelier mark, and again under the other if the cells call for it.
-    private static Table ReadUnderOneMark(Func<WantedColumns, DecimalMark, Table> read, WantedColumns wanted, DecimalMark? chosen, MarkHint hint)
+    private static Table ReadUnderOneMark(
+        Func<WantedColumns, DecimalMark, Table> read,
+        WantedColumns wanted,
+        DecimalMark? chosen,
+        MarkHint hint
+    )
     {
         var table = read(wanted, chosen ?? (hint == MarkHint.Comma ? DecimalMark.Comma : DecimalMark.Point));
         if (chosen is not null)
@@ -34,13 +44,17 @@ internal static class DecimalMarks
             return table;
         }
 
-        Column[] numeric = [.. table.Columns.Where(column => column.Use.HasFlag(ColumnUse.Values) && column.IsMostlyNumbers)];
+        Column[] numeric =
+        [
+            .. table.Columns.Where(column => column.Use.HasFlag(ColumnUse.Values) && column.IsMostlyNumbers),
+        ];
         var (point, comma) = Evidence(numeric);
         if (point is not null && comma is not null)
         {
             throw RefusalException.Invalid(
                 "mixed-decimal-marks",
-                $"{Describe(table, point)} has a decimal point, but {Describe(table, comma)} has a decimal comma. Correct the odd one, so that all numbers use one mark.");
+                $"{Describe(table, point)} has a decimal point, but {Describe(table, comma)} has a decimal comma. Correct the odd one, so that all numbers use one mark."
+            );
         }
 
         var ambiguous = numeric.Select(column => column.Ambiguous).FirstOrDefault(witness => witness is not null);
@@ -70,7 +84,10 @@ internal static class DecimalMarks
         if (ambiguous is not null)
         {
             RequireHintSettles(table, numeric, hint);
-            if (hint == MarkHint.Neutral || Array.Exists(numeric, column => column.Ambiguous is not null && column.HasPlainIntegers))
+            if (
+                hint == MarkHint.Neutral
+                || Array.Exists(numeric, column => column.Ambiguous is not null && column.HasPlainIntegers)
+            )
             {
                 table.Warnings.Add(Assumed(table, ambiguous));
             }
@@ -81,7 +98,11 @@ internal static class DecimalMarks
 
     private static (Witness? Point, Witness? Comma) Evidence(IEnumerable<Column> columns)
     {
-        Witness? First(DecimalMark mark) => columns.Where(column => column.IsMostlyNumbers).Select(column => column.Needs(mark)).FirstOrDefault(witness => witness is not null);
+        Witness? First(DecimalMark mark) =>
+            columns
+                .Where(column => column.IsMostlyNumbers)
+                .Select(column => column.Needs(mark))
+                .FirstOrDefault(witness => witness is not null);
         return (First(DecimalMark.Point), First(DecimalMark.Comma));
     }
 
@@ -90,18 +111,28 @@ internal static class DecimalMarks
     {
         foreach (var column in numeric)
         {
-            if (column.Ambiguous is { } cell && (cell.Text.Contains(table.Mark.Other().Symbol()) || (hint == MarkHint.Neutral && column.HasPlainIntegers)))
+            if (
+                column.Ambiguous is { } cell
+                && (
+                    cell.Text.Contains(table.Mark.Other().Symbol())
+                    || (hint == MarkHint.Neutral && column.HasPlainIntegers)
+                )
+            )
             {
                 throw RefusalException.Invalid(
                     "ambiguous-number",
-                    $"{Describe(table, cell)} may have a decimal mark or a thousands separator, and no other cell shows which. Set 'decimal' to 'point' or 'comma'.");
+                    $"{Describe(table, cell)} may have a decimal mark or a thousands separator, and no other cell shows which. Set 'decimal' to 'point' or 'comma'."
+                );
             }
         }
     }
 
-    private static FitWarning Assumed(Table table, Witness cell) => new(
-        "decimal-assumed",
-        $"{Describe(table, cell)} could be read with either decimal mark, and was read with a decimal {Phrases.Kebab(table.Mark)}. Set 'decimal' to 'point' or 'comma' to settle it.");
+    private static FitWarning Assumed(Table table, Witness cell) =>
+        new(
+            "decimal-assumed",
+            $"{Describe(table, cell)} could be read with either decimal mark, and was read with a decimal {Phrases.Kebab(table.Mark)}. Set 'decimal' to 'point' or 'comma' to settle it."
+        );
 
-    private static string Describe(Table table, Witness cell) => $"{Phrases.Quote(cell.Text)} in column {Phrases.Quote(cell.Column)}, row {table.RowLabel(cell.Row)},";
+    private static string Describe(Table table, Witness cell) =>
+        $"{Phrases.Quote(cell.Text)} in column {Phrases.Quote(cell.Column)}, row {table.RowLabel(cell.Row)},";
 }

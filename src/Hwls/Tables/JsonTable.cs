@@ -14,15 +14,37 @@ internal sealed class JsonTable
     private readonly string field;
     private char[] text = new char[64];
 
-    private JsonTable(Table table, string field) => (this.table, this.field, table.Schema.Title) = (table, field, $"'{field}'");
+    private JsonTable(Table table, string field) =>
+        (this.table, this.field, table.Schema.Title) = (table, field, $"'{field}'");
 
     /// <summary>An object of columns, or an array of rows.</summary>
-    public static Table ReadData(ReadOnlyMemory<byte> json, string field, WantedColumns wanted, DecimalMark? mark, Resources resources) =>
-        DecimalMarks.Read((columns, tried) => new JsonTable(new Table(columns, tried, resources), field).Data(json.Span), wanted, mark, MarkHint.Point);
+    public static Table ReadData(
+        ReadOnlyMemory<byte> json,
+        string field,
+        WantedColumns wanted,
+        DecimalMark? mark,
+        Resources resources
+    ) =>
+        DecimalMarks.Read(
+            (columns, tried) => new JsonTable(new Table(columns, tried, resources), field).Data(json.Span),
+            wanted,
+            mark,
+            MarkHint.Point
+        );
 
     /// <summary>An array of groups, each an object of columns with an id.</summary>
-    public static Table ReadGroups(ReadOnlyMemory<byte> json, WantedColumns wanted, DecimalMark? mark, Resources resources) =>
-        DecimalMarks.Read((columns, tried) => new JsonTable(new Table(columns, tried, resources), "groups").Groups(json.Span), wanted, mark, MarkHint.Point);
+    public static Table ReadGroups(
+        ReadOnlyMemory<byte> json,
+        WantedColumns wanted,
+        DecimalMark? mark,
+        Resources resources
+    ) =>
+        DecimalMarks.Read(
+            (columns, tried) => new JsonTable(new Table(columns, tried, resources), "groups").Groups(json.Span),
+            wanted,
+            mark,
+            MarkHint.Point
+        );
 
     // The request's own parser has checked the syntax and the depth.
     private static Utf8JsonReader Open(ReadOnlySpan<byte> json)
@@ -51,7 +73,9 @@ internal sealed class JsonTable
         }
         else
         {
-            throw Malformed($$"""'{{field}}' must be columns, {"x": [1, 2], "y": [3, 4]}, or rows, [{"x": 1, "y": 3}].""");
+            throw Malformed(
+                $$"""'{{field}}' must be columns, {"x": [1, 2], "y": [3, 4]}, or rows, [{"x": 1, "y": 3}]."""
+            );
         }
 
         return table;
@@ -63,7 +87,9 @@ internal sealed class JsonTable
         var reader = Open(json);
         if (reader.TokenType != JsonTokenType.StartArray)
         {
-            throw Malformed($"'groups' must be a list such as [{Example}]. To name the column that forms the groups, use 'group'.");
+            throw Malformed(
+                $"'groups' must be a list such as [{Example}]. To name the column that forms the groups, use 'group'."
+            );
         }
 
         var ids = ColumnNamed(GroupIdColumn);
@@ -74,9 +100,17 @@ internal sealed class JsonTable
             RequireObject(ref reader, starts.Count, Example);
             int start = table.RowCount;
             ReadBlock(ref reader, $"groups[{starts.Count}]", allowLists: true, ids, starts.Count + 1);
-            if (ids is not null && table.RowCount > start && (ids.Text(start) ?? NumberText.Format(ids.Number(start))) is var id && !ids.IsMissing(start) && !seen.Add(id))
+            if (
+                ids is not null
+                && table.RowCount > start
+                && (ids.Text(start) ?? NumberText.Format(ids.Number(start))) is var id
+                && !ids.IsMissing(start)
+                && !seen.Add(id)
+            )
             {
-                throw Malformed($"groups[{starts.Count}] repeats the id {Phrases.Quote(id)}. Join the two groups, or give each its own id.");
+                throw Malformed(
+                    $"groups[{starts.Count}] repeats the id {Phrases.Quote(id)}. Join the two groups, or give each its own id."
+                );
             }
 
             starts.Add(start);
@@ -99,7 +133,13 @@ internal sealed class JsonTable
     }
 
     // An object whose lists are equally long and whose scalars repeat down them. A row is one with scalars only.
-    private void ReadBlock(ref Utf8JsonReader reader, string place, bool allowLists, Column? ids = null, int defaultId = 0)
+    private void ReadBlock(
+        ref Utf8JsonReader reader,
+        string place,
+        bool allowLists,
+        Column? ids = null,
+        int defaultId = 0
+    )
     {
         Cancellation.Check();
         int start = table.RowCount;
@@ -110,7 +150,10 @@ internal sealed class JsonTable
             reader.Read();
             if (column is not null && column.Count > start)
             {
-                throw RefusalException.Invalid("duplicate-column", $"{(allowLists ? place : $"{place}[{start}]")} has {Phrases.Quote(name)} twice. Remove one.");
+                throw RefusalException.Invalid(
+                    "duplicate-column",
+                    $"{(allowLists ? place : $"{place}[{start}]")} has {Phrases.Quote(name)} twice. Remove one."
+                );
             }
 
             column?.PadTo(start);
@@ -124,7 +167,9 @@ internal sealed class JsonTable
             if ((firstList ??= (name, length)) is var first && first.Length != length)
             {
                 throw RefusalException.Invalid(
-                    "ragged-columns", $"In {place}, {Phrases.Quote(first.Name)} has {first.Length} values but {Phrases.Quote(name)} has {length}. Make them equally long, with null for a missing value.");
+                    "ragged-columns",
+                    $"In {place}, {Phrases.Quote(first.Name)} has {first.Length} values but {Phrases.Quote(name)} has {length}. Make them equally long, with null for a missing value."
+                );
             }
         }
 
@@ -161,7 +206,10 @@ internal sealed class JsonTable
 
         switch (reader.TokenType)
         {
-            case JsonTokenType.Number when !(column.Use.HasFlag(ColumnUse.Labels) && reader.ValueSpan.Length > 15) && reader.TryGetDouble(out double value) && double.IsFinite(value):
+            case JsonTokenType.Number
+                when !(column.Use.HasFlag(ColumnUse.Labels) && reader.ValueSpan.Length > 15)
+                    && reader.TryGetDouble(out double value)
+                    && double.IsFinite(value):
                 column.AddNumber(value);
                 break;
             case JsonTokenType.Number:
@@ -179,7 +227,9 @@ internal sealed class JsonTable
                 column.AddMissing();
                 break;
             default:
-                throw Malformed($"In {place}, {Phrases.Quote(column.Name)} holds a list or an object at row {column.Count + 1}. Use a number, a string or null.");
+                throw Malformed(
+                    $"In {place}, {Phrases.Quote(column.Name)} holds a list or an object at row {column.Count + 1}. Use a number, a string or null."
+                );
         }
     }
 
@@ -199,7 +249,12 @@ internal sealed class JsonTable
 
     private ReadOnlySpan<char> TextAt(ref Utf8JsonReader reader)
     {
-        Limits.Require(reader.ValueSpan.Length, 1 << 20, "bytes in one name or value", $"Shorten the text in '{field}'.");
+        Limits.Require(
+            reader.ValueSpan.Length,
+            1 << 20,
+            "bytes in one name or value",
+            $"Shorten the text in '{field}'."
+        );
         text = text.Length < reader.ValueSpan.Length ? new char[2 * reader.ValueSpan.Length] : text;
         try
         {
@@ -207,7 +262,9 @@ internal sealed class JsonTable
         }
         catch (InvalidOperationException)
         {
-            throw Malformed($"'{field}' holds a string that is not valid Unicode, {reader.TokenStartIndex} bytes in. Send JSON as UTF-8.");
+            throw Malformed(
+                $"'{field}' holds a string that is not valid Unicode, {reader.TokenStartIndex} bytes in. Send JSON as UTF-8."
+            );
         }
     }
 }

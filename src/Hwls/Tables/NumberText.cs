@@ -14,18 +14,22 @@ internal static class NumberText
 {
     private const int LongestNumber = 400;
 
-    public static DecimalMark Other(this DecimalMark mark) => mark == DecimalMark.Point ? DecimalMark.Comma : DecimalMark.Point;
+    public static DecimalMark Other(this DecimalMark mark) =>
+        mark == DecimalMark.Point ? DecimalMark.Comma : DecimalMark.Point;
 
     public static char Symbol(this DecimalMark mark) => mark == DecimalMark.Point ? '.' : ',';
 
     /// <summary>Not "Na", which is sodium.</summary>
-    public static bool IsMissing(ReadOnlySpan<char> text) => text is "" or "NA" or "N/A" or "n/a" or "#N/A" or "#NV" or "NaN" or "nan" or "NAN" or "NULL" or "null";
+    public static bool IsMissing(ReadOnlySpan<char> text) =>
+        text is "" or "NA" or "N/A" or "n/a" or "#N/A" or "#NV" or "NaN" or "nan" or "NAN" or "NULL" or "null";
 
     /// <summary>The shortest spelling that reads back equal.</summary>
     public static string Format(double value) => value == 0 ? "0" : value.ToString("R", CultureInfo.InvariantCulture);
 
     public static bool TryParse(ReadOnlySpan<char> text, DecimalMark mark, out double value) =>
-        TryParseShort(text, mark.Symbol(), out value) || TryParsePlain(text, mark.Symbol(), out value) || TryParseDecorated(text, mark, out value);
+        TryParseShort(text, mark.Symbol(), out value)
+        || TryParsePlain(text, mark.Symbol(), out value)
+        || TryParseDecorated(text, mark, out value);
 
     // Nearly every cell: up to 15 digits and no exponent. They and the power of ten are exact, so one division rounds rightly (Clinger).
     private static bool TryParseShort(ReadOnlySpan<char> text, char mark, out double value)
@@ -36,8 +40,10 @@ internal static class NumberText
             return false;
         }
 
-        long digits = 0, scale = 1;
-        int sign = text[0] == '-' ? 1 : 0, at = sign;
+        long digits = 0,
+            scale = 1;
+        int sign = text[0] == '-' ? 1 : 0,
+            at = sign;
         for (; at < text.Length && char.IsAsciiDigit(text[at]); at++)
         {
             digits = (10 * digits) + (text[at] - '0');
@@ -77,7 +83,8 @@ internal static class NumberText
         }
 
         Span<char> plain = stackalloc char[text.Length];
-        int length = 0, at = 0;
+        int length = 0,
+            at = 0;
         if (text[0] == '+' || IsMinus(text[0]))
         {
             (plain[0], length, at) = ('-', text[0] == '+' ? 0 : 1, 1);
@@ -88,8 +95,14 @@ internal static class NumberText
         text.Slice(at, leading).CopyTo(plain[length..]);
         (length, at) = (length + leading, at + leading);
         char separator = at < text.Length ? text[at] : '\0';
-        mayGroup &= separator == mark.Other().Symbol() || separator is ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019';
-        for (; mayGroup && at < text.Length && text[at] == separator && DigitsAt(text, at + 1) == 3; at += 4, length += 3)
+        mayGroup &=
+            separator == mark.Other().Symbol()
+            || separator is ' ' or '\u00A0' or '\u202F' or '\u2009' or '\'' or '\u2019';
+        for (
+            ;
+            mayGroup && at < text.Length && text[at] == separator && DigitsAt(text, at + 1) == 3;
+            at += 4, length += 3
+        )
         {
             text.Slice(at + 1, 3).CopyTo(plain[length..]);
         }
@@ -104,5 +117,6 @@ internal static class NumberText
 
     private static bool IsMinus(char symbol) => symbol is '-' or '\u2212' or (>= '\u2010' and <= '\u2013');
 
-    private static int DigitsAt(ReadOnlySpan<char> text, int at) => text[at..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var count ? count : text.Length - at;
+    private static int DigitsAt(ReadOnlySpan<char> text, int at) =>
+        text[at..].IndexOfAnyExceptInRange('0', '9') is >= 0 and var count ? count : text.Length - at;
 }

@@ -47,16 +47,28 @@ internal sealed class Schema
 
     public Column Require(string name) => Find(name) ?? throw Unknown(name);
 
-    public bool IsSameColumn(string name, string other) => name == other || (Spelling.Key(name) == Spelling.Key(other) && (Fitted ?? this).Find(name) == (Fitted ?? this).Find(other));
+    public bool IsSameColumn(string name, string other) =>
+        name == other
+        || (Spelling.Key(name) == Spelling.Key(other) && (Fitted ?? this).Find(name) == (Fitted ?? this).Find(other));
 
-    public RefusalException Unknown(string name, string alternative = "") => RefusalException.Invalid(
-        "unknown-column",
-        $"There is no column {Phrases.Quote(name)} in {Title}.{Spelling.Suggest(name, names.Where(known => !MeansAnother(known, name)))} "
-        + (names.Count == 0 ? "It has no columns at all." : $"It has {Phrases.List("column", names.Where(known => known.Length > 0))}.") + alternative);
+    public RefusalException Unknown(string name, string alternative = "") =>
+        RefusalException.Invalid(
+            "unknown-column",
+            $"There is no column {Phrases.Quote(name)} in {Title}.{Spelling.Suggest(name, names.Where(known => !MeansAnother(known, name)))} "
+                + (
+                    names.Count == 0
+                        ? "It has no columns at all."
+                        : $"It has {Phrases.List("column", names.Where(known => known.Length > 0))}."
+                )
+                + alternative
+        );
 
     // 'T' may stand for 't', unless the fitted data have both.
     private bool MeansAnother(string candidate, string name) =>
-        candidate != name && Fitted is { } fitted && fitted.columns.Exists(column => column.Name == candidate) && fitted.Find(name)?.Name != candidate;
+        candidate != name
+        && Fitted is { } fitted
+        && fitted.columns.Exists(column => column.Name == candidate)
+        && fitted.Find(name)?.Name != candidate;
 
     private Column? Search(string name)
     {
@@ -64,11 +76,16 @@ internal sealed class Schema
         if (matches.Count == 0)
         {
             string key = Spelling.Key(name);
-            matches = columns.FindAll(candidate => Spelling.Key(candidate.Name) == key && !MeansAnother(candidate.Name, name));
+            matches = columns.FindAll(candidate =>
+                Spelling.Key(candidate.Name) == key && !MeansAnother(candidate.Name, name)
+            );
         }
 
         return matches.Count <= 1
             ? matches.FirstOrDefault()
-            : throw RefusalException.Invalid("duplicate-column", $"{matches.Count} columns of {Title} answer to {Phrases.Quote(name)}. Rename or remove all but one.");
+            : throw RefusalException.Invalid(
+                "duplicate-column",
+                $"{matches.Count} columns of {Title} answer to {Phrases.Quote(name)}. Rename or remove all but one."
+            );
     }
 }

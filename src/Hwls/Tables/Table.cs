@@ -28,7 +28,12 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
     /// <summary>Notes a column. Returns it to be filled if it is wanted.</summary>
     public Column? Declare(string name)
     {
-        Limits.Require(Schema.Names.Count + 1, Limits.Columns, "columns", "Put one observation in each row, not in each column.");
+        Limits.Require(
+            Schema.Names.Count + 1,
+            Limits.Columns,
+            "columns",
+            "Put one observation in each row, not in each column."
+        );
         var use = wanted.UseOf(name);
         var column = use == ColumnUse.None ? null : new Column(name, use, mark, resources, expectedRows);
         Schema.Add(name, column);
@@ -49,7 +54,12 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
     public void ExtendTo(long rows)
     {
         resources.Limits.RequireRows(rows);
-        Limits.Require(rows * Columns.Count, resources.Limits.Cells, "rows times columns in use", "Use fewer rows or fewer columns.");
+        Limits.Require(
+            rows * Columns.Count,
+            resources.Limits.Cells,
+            "rows times columns in use",
+            "Use fewer rows or fewer columns."
+        );
         RowCount = (int)rows;
     }
 }

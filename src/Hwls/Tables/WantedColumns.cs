@@ -36,5 +36,6 @@ internal sealed class WantedColumns(ColumnUse everyOther = ColumnUse.None)
     public ColumnUse UseOf(string name) => uses.GetValueOrDefault(Spelling.Key(name), everyOther);
 
     /// <summary>How many of the required columns these names cover.</summary>
-    public int Matches(IEnumerable<string> names) => names.Select(Spelling.Key).Distinct().Count(key => uses.GetValueOrDefault(key).HasFlag(ColumnUse.Required));
+    public int Matches(IEnumerable<string> names) =>
+        names.Select(Spelling.Key).Distinct().Count(key => uses.GetValueOrDefault(key).HasFlag(ColumnUse.Required));
 }

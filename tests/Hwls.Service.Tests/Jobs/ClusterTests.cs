@@ -2,7 +2,8 @@ namespace Hwls.Service.Tests.Jobs;
 
 public sealed class ClusterTests
 {
-    private const string Api = "Hwls:Role=api", Worker = "Hwls:Role=worker";
+    private const string Api = "Hwls:Role=api",
+        Worker = "Hwls:Role=worker";
 
     [PostgresFact]
     public async Task Another_worker_takes_over_and_any_API_node_polls_or_cancels()
@@ -35,18 +36,27 @@ public sealed class ClusterTests
     {
         using var site = new Site(postgres: true);
         var node = await site.StartAsync("Hwls:Jobs:Concurrency=1");
-        string running = await node.Client.SubmitAsync(Work.Medium), waiting = await node.Client.SubmitAsync(Work.Short);
+        string running = await node.Client.SubmitAsync(Work.Medium),
+            waiting = await node.Client.SubmitAsync(Work.Short);
         await node.Client.UntilUnderWayAsync(running);
 
         site.Link?.Cut();
         var latecomer = await site.StartAsync(Api);
         foreach (var client in new[] { node.Client, latecomer.Client })
         {
-            Reply[] replies = [await client.ReadAsync($"/v1/jobs/{running}"), await client.DeleteJobAsync(running), await client.PostAsync("/v1/fit", Work.Short, Calls.Async)];
+            Reply[] replies =
+            [
+                await client.ReadAsync($"/v1/jobs/{running}"),
+                await client.DeleteJobAsync(running),
+                await client.PostAsync("/v1/fit", Work.Short, Calls.Async),
+            ];
             Assert.All(replies, reply => reply.ExpectProblem(503, "jobs-unavailable"));
             Assert.All(replies, reply => Assert.NotNull(reply.Message.Headers.RetryAfter));
             (await client.PostAsync("/v1/fit", Work.Short, "Idempotency-Key: k")).Expect(200);
-            await Calls.UntilAsync(() => client.ReadAsync("/health/ready"), reply => reply is { Status: 200, Body: "Degraded" });
+            await Calls.UntilAsync(
+                () => client.ReadAsync("/health/ready"),
+                reply => reply is { Status: 200, Body: "Degraded" }
+            );
         }
 
         await node.UntilComputingAsync(0);

@@ -24,7 +24,10 @@ public sealed class CrashTests
         Assert.Equal(1L, site.Sql("SELECT COUNT(*) FROM hwls_job_pieces WHERE name = 'json'"));
         request.At("bootstrap")?["seed"] = result.At("bootstrap.seed")?.DeepClone();
         await using var inline = new InProcess("Hwls:Inline:BudgetSeconds=3600", "Hwls:Threads=3");
-        Assert.Equal((await inline.Client.PostAsync("/v1/fit", request, [])).Expect(200).ToJsonString(), result.ToJsonString());
+        Assert.Equal(
+            (await inline.Client.PostAsync("/v1/fit", request, [])).Expect(200).ToJsonString(),
+            result.ToJsonString()
+        );
     }
 }
 
@@ -38,7 +41,10 @@ public sealed class PoisonJobTests
         string id = await node.Client.SubmitAsync(Work.Endless);
         for (long attempt = 1; attempt <= 3; attempt++)
         {
-            await Calls.UntilAsync(() => Task.FromResult(site.Sql("SELECT attempts FROM hwls_jobs")), attempts => attempt.Equals(attempts));
+            await Calls.UntilAsync(
+                () => Task.FromResult(site.Sql("SELECT attempts FROM hwls_jobs")),
+                attempts => attempt.Equals(attempts)
+            );
             node.Kill();
             node = await site.StartAsync();
         }

@@ -3,7 +3,9 @@ namespace Hwls.Service.Tests.Jobs;
 public sealed class JobContractTests
 {
     [Theory, OnSqlite, OnPostgres]
-    public async Task A_job_has_exactly_the_result_of_an_inline_request_in_every_format_and_on_every_route(bool postgres)
+    public async Task A_job_has_exactly_the_result_of_an_inline_request_in_every_format_and_on_every_route(
+        bool postgres
+    )
     {
         using var site = new Site(postgres);
         var client = (await site.StartAsync("Hwls:Threads=3")).Client;
@@ -11,18 +13,34 @@ public sealed class JobContractTests
         var accepted = await client.PostAsync("/v1/fit", Work.Short, Calls.Async);
         string id = accepted.Expect(202).Text("id");
         Assert.Matches("^[0-9a-f]{32}$", id);
-        Assert.Equal(($"/v1/jobs/{id}", TimeSpan.FromSeconds(1)), (accepted.Message.Headers.Location?.ToString(), accepted.Message.Headers.RetryAfter?.Delta));
+        Assert.Equal(
+            ($"/v1/jobs/{id}", TimeSpan.FromSeconds(1)),
+            (accepted.Message.Headers.Location?.ToString(), accepted.Message.Headers.RetryAfter?.Delta)
+        );
         var job = await client.EndAsync(id);
         Assert.Equal((2000, 2000), (job.Number("progress.completed"), job.Number("progress.total")));
         foreach (string accept in new[] { "Accept: application/json", "Accept: text/plain", "Accept: text/html" })
         {
-            Assert.Contains((await client.PostAsync("/v1/fit", Work.Short, accept)).Body, (await client.ReadAsync($"/v1/jobs/{id}", accept)).Body, StringComparison.Ordinal);
+            Assert.Contains(
+                (await client.PostAsync("/v1/fit", Work.Short, accept)).Body,
+                (await client.ReadAsync($"/v1/jobs/{id}", accept)).Body,
+                StringComparison.Ordinal
+            );
         }
 
-        foreach (var (route, body) in new[] { ("compare?formula=y~x&group=day", Repository.AssayCsv), ("variances?formula=y~x", Repository.AssayCsv), ("theory/efficiency", Repository.Read("examples/efficiency.json")) })
+        foreach (
+            var (route, body) in new[]
+            {
+                ("compare?formula=y~x&group=day", Repository.AssayCsv),
+                ("variances?formula=y~x", Repository.AssayCsv),
+                ("theory/efficiency", Repository.Read("examples/efficiency.json")),
+            }
+        )
         {
             string queued = (await client.PostAsync($"/v1/{route}", body, Calls.Async)).Expect(202).Text("id");
-            Assert.True(JsonNode.DeepEquals(await client.ComputeAsync($"/v1/{route}", body), await client.ResultAsync(queued)));
+            Assert.True(
+                JsonNode.DeepEquals(await client.ComputeAsync($"/v1/{route}", body), await client.ResultAsync(queued))
+            );
         }
 
         Assert.Equal(204, (await client.DeleteJobAsync(id)).Status);
@@ -42,16 +60,23 @@ public sealed class JobContractTests
 
         string running = (await client.PostAsync("/v1/fit", Work.Endless, [])).Expect(202).Text("id");
         await client.UntilUnderWayAsync(running);
-        string waiting = await client.SubmitAsync(Work.Endless), next = await client.SubmitAsync(Work.Short);
+        string waiting = await client.SubmitAsync(Work.Endless),
+            next = await client.SubmitAsync(Work.Short);
         var refused = await client.PostAsync("/v1/fit", Work.Short, Calls.Async);
         refused.ExpectProblem(429, "queue-full");
         Assert.NotNull(refused.Message.Headers.RetryAfter);
         await Calls.UntilAsync(() => client.MetricAsync("hwls_jobs_queued"), depth => depth == 2);
 
-        Assert.Equal((204, 204), ((await client.DeleteJobAsync(waiting)).Status, (await client.DeleteJobAsync(running)).Status));
+        Assert.Equal(
+            (204, 204),
+            ((await client.DeleteJobAsync(waiting)).Status, (await client.DeleteJobAsync(running)).Status)
+        );
         await node.UntilComputingAsync(0, seconds: 3);
         await client.ResultAsync(next);
-        Assert.Equal(("cancelled", "cancelled"), ((await client.JobAsync(running)).Text("status"), (await client.JobAsync(waiting)).Text("status")));
+        Assert.Equal(
+            ("cancelled", "cancelled"),
+            ((await client.JobAsync(running)).Text("status"), (await client.JobAsync(waiting)).Text("status"))
+        );
     }
 
     [Theory, OnSqlite, OnPostgres]
@@ -61,7 +86,9 @@ public sealed class JobContractTests
         using var site = new Site(postgres);
         var client = (await site.StartAsync()).Client;
 
-        string id = Assert.Single((await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => client.SubmitAsync(Work.Short, Key)))).Distinct());
+        string id = Assert.Single(
+            (await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => client.SubmitAsync(Work.Short, Key)))).Distinct()
+        );
 
         await client.ResultAsync(id);
         Assert.Equal(id, (await client.PostAsync("/v1/fit", Work.Short, Key)).Expect(202).Text("id"));
@@ -74,7 +101,9 @@ public sealed class JobContractTests
         using var site = new Site(postgres);
         var client = (await site.StartAsync("Hwls:Jobs:TimeLimit=00:00:03", "Hwls:Jobs:Retention=00:00:03")).Client;
 
-        string hopeless = await client.SubmitAsync(Repository.Assay("""  "formula": "y ~ x + factor(day)", "bootstrap": {"scheme": "group"}  """));
+        string hopeless = await client.SubmitAsync(
+            Repository.Assay("""  "formula": "y ~ x + factor(day)", "bootstrap": {"scheme": "group"}  """)
+        );
         Assert.Equal("bootstrap-failed", (await client.EndAsync(hopeless)).Text("error.code"));
         string slow = await client.SubmitAsync(Work.Endless);
         var job = await client.EndAsync(slow);
@@ -90,7 +119,9 @@ public sealed class JobContractTests
         using var site = new Site(postgres: false);
         var node = await site.StartAsync("Hwls:Inline:BudgetSeconds=3600");
         using var hangUp = new CancellationTokenSource();
-        using var body = new StringContent(Repository.Assay("""  "bootstrap": {"replicates": 5000000, "scheme": "group"}  """).ToJsonString());
+        using var body = new StringContent(
+            Repository.Assay("""  "bootstrap": {"replicates": 5000000, "scheme": "group"}  """).ToJsonString()
+        );
 
         var call = node.Client.PostAsync(new Uri("/v1/fit", UriKind.Relative), body, hangUp.Token);
         await node.UntilComputingAsync(1);

@@ -15,9 +15,16 @@ public sealed class StoreFaultTests
 
         var job = await node.Client.EndAsync(id);
         Assert.Equal(("failed", "result-not-stored"), (job.Text("status"), job.Text("error.code")));
-        Assert.Equal("Degraded: The job store's disk is full or cannot be written", (await node.UntilReadinessAsync("Degraded")).Body);
+        Assert.Equal(
+            "Degraded: The job store's disk is full or cannot be written",
+            (await node.UntilReadinessAsync("Degraded")).Body
+        );
         await node.UntilLoggedAsync("ERR The job store's disk is full");
-        (await node.Client.PostAsync("/v1/fit", Work.Short, Calls.Async)).ExpectProblem(503, "jobs-unavailable", "disk is full");
+        (await node.Client.PostAsync("/v1/fit", Work.Short, Calls.Async)).ExpectProblem(
+            503,
+            "jobs-unavailable",
+            "disk is full"
+        );
         await node.Client.FitAsync(Work.Short);
 
         await node.LimitFilesAsync("unlimited");
@@ -45,7 +52,11 @@ public sealed class StoreFaultTests
 
         await node.UntilReadinessAsync("Degraded: The job store is damaged");
         await node.UntilLoggedAsync("ERR The job store is damaged");
-        (await node.Client.PostAsync("/v1/fit", Work.Short, Calls.Async)).ExpectProblem(503, "jobs-unavailable", "damaged");
+        (await node.Client.PostAsync("/v1/fit", Work.Short, Calls.Async)).ExpectProblem(
+            503,
+            "jobs-unavailable",
+            "damaged"
+        );
         await node.Client.FitAsync(Work.Short);
     }
 
@@ -61,7 +72,11 @@ public sealed class StoreFaultTests
         Assert.Equal("result-not-stored", job.Text("error.code"));
         Assert.Contains("6,000,000", job.Text("error.detail"), StringComparison.Ordinal);
         string upload = "y\n" + string.Concat(Enumerable.Range(0, 400_000).Select(row => $"{row}\n"));
-        (await client.PostAsync("/v1/fit?formula=y~1", upload, Calls.Async)).ExpectProblem(429, "store-full", "Delete finished jobs");
+        (await client.PostAsync("/v1/fit?formula=y~1", upload, Calls.Async)).ExpectProblem(
+            429,
+            "store-full",
+            "Delete finished jobs"
+        );
 
         await client.DeleteJobAsync(kept);
         await client.ResultAsync(await client.SubmitAsync(Work.WithDraws(100_000)));
@@ -74,9 +89,18 @@ public sealed class StoreFaultTests
     {
         using var site = new Site(postgres: false);
         var client = (await site.StartAsync()).Client;
-        string upload = "lab,y\n" + string.Concat(Enumerable.Range(0, 100_000).Select(row => $"confidential{row % 50},{row % 13}\n"));
-        string id = (await client.PostAsync($"/v1/fit?formula=y~1&group=lab&replicates={replicates}", upload, Calls.Async)).Expect(202).Text("id");
-        await Calls.UntilAsync(() => client.JobAsync(id), job => job.Text("status") == (replicates == 2 ? "succeeded" : "running"));
+        string upload =
+            "lab,y\n"
+            + string.Concat(Enumerable.Range(0, 100_000).Select(row => $"confidential{row % 50},{row % 13}\n"));
+        string id = (
+            await client.PostAsync($"/v1/fit?formula=y~1&group=lab&replicates={replicates}", upload, Calls.Async)
+        )
+            .Expect(202)
+            .Text("id");
+        await Calls.UntilAsync(
+            () => client.JobAsync(id),
+            job => job.Text("status") == (replicates == 2 ? "succeeded" : "running")
+        );
         Assert.True(await HoldsAsync());
 
         await client.DeleteJobAsync(id);
@@ -104,11 +128,19 @@ public sealed class StoreFaultTests
         var node = await site.StartAsync();
         string id = await node.Client.SubmitAsync(Work.Short);
         await node.Client.ResultAsync(id);
-        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = node.Client.BaseAddress, Timeout = TimeSpan.FromSeconds(20) };
+        using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false })
+        {
+            BaseAddress = node.Client.BaseAddress,
+            Timeout = TimeSpan.FromSeconds(20),
+        };
 
         site.Link?.Pause();
 
-        var replies = await Task.WhenAll(client.ReadAsync($"/v1/jobs/{id}"), client.PostAsync("/v1/fit", Work.Short, "Idempotency-Key: k"), client.PostAsync("/v1/fit", Work.Short, Calls.Async));
+        var replies = await Task.WhenAll(
+            client.ReadAsync($"/v1/jobs/{id}"),
+            client.PostAsync("/v1/fit", Work.Short, "Idempotency-Key: k"),
+            client.PostAsync("/v1/fit", Work.Short, Calls.Async)
+        );
         Assert.Equal([503, 200, 503], replies.Select(reply => reply.Status));
         site.Link?.Mend();
         await node.UntilReadinessAsync("Healthy");
@@ -121,8 +153,15 @@ public sealed class StoreFaultTests
         using var site = new Site(postgres: true);
         var client = (await site.StartAsync($"{site.Settings[^1]};Maximum Pool Size=4;Application Name=node")).Client;
 
-        await Task.WhenAll(Enumerable.Range(0, 24).Select(async _ => await client.ResultAsync(await client.SubmitAsync(Work.Short))));
+        await Task.WhenAll(
+            Enumerable.Range(0, 24).Select(async _ => await client.ResultAsync(await client.SubmitAsync(Work.Short)))
+        );
 
-        Assert.Equal(4L, site.Sql("SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'node'"));
+        Assert.Equal(
+            4L,
+            site.Sql(
+                "SELECT COUNT(*) FROM pg_stat_activity WHERE datname = current_database() AND application_name = 'node'"
+            )
+        );
     }
 }

@@ -5,23 +5,33 @@ namespace Hwls.Service.Tests.Support;
 /// <summary>The service inside the test's own process, on a data directory of its own. Settings are written "Key=value".</summary>
 public sealed class InProcess : IAsyncLifetime, IAsyncDisposable
 {
-    private static readonly string[] Quiet = ["Serilog:MinimumLevel:Default=Error", "Serilog:MinimumLevel:Override:Microsoft.Hosting.Lifetime=Error"];
+    private static readonly string[] Quiet =
+    [
+        "Serilog:MinimumLevel:Default=Error",
+        "Serilog:MinimumLevel:Override:Microsoft.Hosting.Lifetime=Error",
+    ];
 
     private readonly Scratch data = new();
     private readonly WebApplicationFactory<Program> factory = new();
 
     public InProcess()
-        : this([])
-    {
-    }
+        : this([]) { }
 
-    internal InProcess(params string[] settings) => Client = factory.WithWebHostBuilder(host =>
-    {
-        foreach (string[] pair in Quiet.Concat(settings).Append($"Hwls:DataDirectory={data.Path}").Select(setting => setting.Split('=', 2)))
-        {
-            host.UseSetting(pair[0], pair[1]);
-        }
-    }).CreateClient(new() { AllowAutoRedirect = false });
+    internal InProcess(params string[] settings) =>
+        Client = factory
+            .WithWebHostBuilder(host =>
+            {
+                foreach (
+                    string[] pair in Quiet
+                        .Concat(settings)
+                        .Append($"Hwls:DataDirectory={data.Path}")
+                        .Select(setting => setting.Split('=', 2))
+                )
+                {
+                    host.UseSetting(pair[0], pair[1]);
+                }
+            })
+            .CreateClient(new() { AllowAutoRedirect = false });
 
     public HttpClient Client { get; }
 

@@ -4,7 +4,8 @@ namespace Hwls.Service.Tests.Support;
 
 internal static class Json
 {
-    public static JsonNode Parse(string text) => JsonNode.Parse(text) ?? throw new InvalidOperationException("The JSON is null.");
+    public static JsonNode Parse(string text) =>
+        JsonNode.Parse(text) ?? throw new InvalidOperationException("The JSON is null.");
 
     /// <summary>The values at a dotted path. A * maps over a list, and a list at the end is spread. A missing field fails the test.</summary>
     public static JsonNode?[] All(this JsonNode? node, string path)
@@ -18,10 +19,15 @@ internal static class Json
         string rest = parts.ElementAtOrDefault(1) ?? "";
         if (node is JsonArray list)
         {
-            return parts[0] == "*" ? [.. list.SelectMany(item => item.All(rest))] : list[int.Parse(parts[0], CultureInfo.InvariantCulture)].All(rest);
+            return parts[0] == "*"
+                ? [.. list.SelectMany(item => item.All(rest))]
+                : list[int.Parse(parts[0], CultureInfo.InvariantCulture)].All(rest);
         }
 
-        Assert.True(node is JsonObject fields && fields.ContainsKey(parts[0]), $"There is no {parts[0]} in {node?.ToJsonString()}");
+        Assert.True(
+            node is JsonObject fields && fields.ContainsKey(parts[0]),
+            $"There is no {parts[0]} in {node?.ToJsonString()}"
+        );
         return (node?[parts[0]]).All(rest);
     }
 
@@ -29,12 +35,14 @@ internal static class Json
 
     public static string Text(this JsonNode node, string path) => node.At(path)?.ToString() ?? "null";
 
-    public static string[] Texts(this JsonNode node, string path) => [.. node.All(path).Select(value => value?.ToString() ?? "null")];
+    public static string[] Texts(this JsonNode node, string path) =>
+        [.. node.All(path).Select(value => value?.ToString() ?? "null")];
 
     /// <summary>NaN for null.</summary>
     public static double Number(this JsonNode node, string path) => Assert.Single(node.Numbers(path));
 
-    public static double[] Numbers(this JsonNode node, string path) => [.. node.All(path).Select(value => value?.GetValue<double>() ?? double.NaN)];
+    public static double[] Numbers(this JsonNode node, string path) =>
+        [.. node.All(path).Select(value => value?.GetValue<double>() ?? double.NaN)];
 
     public static string[] WarningCodes(this JsonNode result) => result.Texts("warnings.*.code");
 }

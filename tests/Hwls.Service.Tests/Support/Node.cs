@@ -13,11 +13,21 @@ internal sealed partial class Node : IDisposable
 
     public Node(IEnumerable<string> settings, params string[] environment)
     {
-        string[] arguments = [Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll"), "--urls=http://127.0.0.1:0", .. settings.Select(setting => $"--{setting}")];
+        string[] arguments =
+        [
+            Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll"),
+            "--urls=http://127.0.0.1:0",
+            .. settings.Select(setting => $"--{setting}"),
+        ];
 
         // With this signal ignored, a write beyond a file size limit fails as it does on a full disk.
-        string[] command = OperatingSystem.IsLinux() ? ["sh", "-c", "trap '' XFSZ; exec dotnet \"$@\"", "sh", .. arguments] : ["dotnet", .. arguments];
-        process = new() { StartInfo = new(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true } };
+        string[] command = OperatingSystem.IsLinux()
+            ? ["sh", "-c", "trap '' XFSZ; exec dotnet \"$@\"", "sh", .. arguments]
+            : ["dotnet", .. arguments];
+        process = new()
+        {
+            StartInfo = new(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true },
+        };
         Array.ForEach(environment, pair => process.StartInfo.Environment[pair.Split('=')[0]] = pair.Split('=', 2)[1]);
         process.OutputDataReceived += Note;
         process.ErrorDataReceived += Note;
@@ -80,11 +90,17 @@ internal sealed partial class Node : IDisposable
         Assert.Equal(0, limiter.ExitCode);
     }
 
-    public Task UntilLoggedAsync(string text) => Calls.UntilAsync(() => Task.FromResult(Log), log => log.Contains(text, StringComparison.Ordinal), seconds: 30);
+    public Task UntilLoggedAsync(string text) =>
+        Calls.UntilAsync(() => Task.FromResult(Log), log => log.Contains(text, StringComparison.Ordinal), seconds: 30);
 
-    public Task<Reply> UntilReadinessAsync(string text) => Calls.UntilAsync(() => Client.ReadAsync("/health/ready"), reply => reply.Body.Contains(text, StringComparison.Ordinal));
+    public Task<Reply> UntilReadinessAsync(string text) =>
+        Calls.UntilAsync(
+            () => Client.ReadAsync("/health/ready"),
+            reply => reply.Body.Contains(text, StringComparison.Ordinal)
+        );
 
-    public Task UntilComputingAsync(int count, double seconds = 120) => Calls.UntilAsync(() => Client.MetricAsync("hwls_computations_active"), active => active == count, seconds);
+    public Task UntilComputingAsync(int count, double seconds = 120) =>
+        Calls.UntilAsync(() => Client.MetricAsync("hwls_computations_active"), active => active == count, seconds);
 
     public void Dispose()
     {

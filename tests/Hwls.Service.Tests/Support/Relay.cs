@@ -62,12 +62,16 @@ internal sealed class Relay : IDisposable
 
     private async Task ForwardAsync(TcpClient accepted, string host, int port)
     {
-        using TcpClient near = accepted, far = new() { NoDelay = true };
+        using TcpClient near = accepted,
+            far = new() { NoDelay = true };
         open[near] = near.NoDelay = true;
         if (!isCut)
         {
             await far.ConnectAsync(host, port);
-            await Task.WhenAny(CopyAsync(near.GetStream(), far.GetStream()), CopyAsync(far.GetStream(), near.GetStream()));
+            await Task.WhenAny(
+                CopyAsync(near.GetStream(), far.GetStream()),
+                CopyAsync(far.GetStream(), near.GetStream())
+            );
         }
 
         open.TryRemove(near, out _);

@@ -14,8 +14,14 @@ internal static class Repository
     /// <summary>A request for the assay by day, with these fields added or replaced.</summary>
     public static JsonObject Assay(string fields = "")
     {
-        string[][] lines = [.. AssayCsv.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(','))];
-        string columns = string.Join(',', lines[0].Select((name, j) => $"\"{name}\": [{string.Join(',', lines.Skip(1).Select(cells => cells[j]))}]"));
+        string[][] lines =
+        [
+            .. AssayCsv.Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(line => line.Split(',')),
+        ];
+        string columns = string.Join(
+            ',',
+            lines[0].Select((name, j) => $"\"{name}\": [{string.Join(',', lines.Skip(1).Select(cells => cells[j]))}]")
+        );
         var request = Json.Parse($$"""{"formula": "y ~ x", "group": "day", "data": { {{columns}} } }""").AsObject();
         foreach (var (name, value) in Json.Parse($"{{{fields}}}").AsObject())
         {
@@ -26,5 +32,7 @@ internal static class Repository
     }
 
     private static string FindRoot(string? folder) =>
-        folder is null ? throw new InvalidOperationException("The tests must run inside the checkout.") : File.Exists(Path.Combine(folder, "HwlsService.sln")) ? folder : FindRoot(Path.GetDirectoryName(folder));
+        folder is null ? throw new InvalidOperationException("The tests must run inside the checkout.")
+        : File.Exists(Path.Combine(folder, "HwlsService.sln")) ? folder
+        : FindRoot(Path.GetDirectoryName(folder));
 }

@@ -9,7 +9,10 @@ namespace Hwls.Service.Tests.Support;
 /// <summary>Runs a theory on SQLite, whose parameter is then false.</summary>
 internal sealed class OnSqliteAttribute : DataAttribute
 {
-    public override IEnumerable<object[]> GetData(MethodInfo testMethod) => [[false]];
+    public override IEnumerable<object[]> GetData(MethodInfo testMethod) =>
+        [
+            [false],
+        ];
 }
 
 /// <summary>Runs a theory on PostgreSQL, or skips it visibly.</summary>
@@ -17,7 +20,10 @@ internal sealed class OnPostgresAttribute : DataAttribute
 {
     public OnPostgresAttribute() => Skip = Site.WhyNoPostgres;
 
-    public override IEnumerable<object[]> GetData(MethodInfo testMethod) => [[true]];
+    public override IEnumerable<object[]> GetData(MethodInfo testMethod) =>
+        [
+            [true],
+        ];
 }
 
 internal sealed class LinuxFactAttribute : FactAttribute
@@ -49,16 +55,24 @@ internal sealed class Site : IDisposable
         }
     }
 
-    public static string? WhyNoPostgres => string.IsNullOrEmpty(Server) ? "Set HWLS_TEST_POSTGRES to a connection string whose user may create databases." : null;
+    public static string? WhyNoPostgres =>
+        string.IsNullOrEmpty(Server)
+            ? "Set HWLS_TEST_POSTGRES to a connection string whose user may create databases."
+            : null;
 
     /// <summary>What the nodes reach PostgreSQL through.</summary>
     public Relay? Link { get; }
 
     public string Folder => folder.Path;
 
-    public string[] Settings => database is null || Link is null
-        ? [$"Hwls:DataDirectory={folder.Path}"]
-        : ["Hwls:Jobs:Store=postgres", $"ConnectionStrings:Jobs={new NpgsqlConnectionStringBuilder(database.ToString()) { Host = "127.0.0.1", Port = Link.Port }}"];
+    public string[] Settings =>
+        database is null || Link is null
+            ? [$"Hwls:DataDirectory={folder.Path}"]
+            :
+            [
+                "Hwls:Jobs:Store=postgres",
+                $"ConnectionStrings:Jobs={new NpgsqlConnectionStringBuilder(database.ToString()) { Host = "127.0.0.1", Port = Link.Port }}",
+            ];
 
     /// <summary>Each node computes on one thread unless told otherwise, which leaves a core for other tests.</summary>
     public Task<Node> StartAsync(params string[] settings) => StartAsync(settings, []);
@@ -71,9 +85,15 @@ internal sealed class Site : IDisposable
 
     /// <summary>The first value that the SQL returns.</summary>
     public object? Sql(string sql) =>
-        Run(database is null ? new SqliteConnection($"Data Source={Path.Combine(folder.Path, "jobs.db")};Pooling=false") : new NpgsqlConnection($"{database};Pooling=false"), sql);
+        Run(
+            database is null
+                ? new SqliteConnection($"Data Source={Path.Combine(folder.Path, "jobs.db")};Pooling=false")
+                : new NpgsqlConnection($"{database};Pooling=false"),
+            sql
+        );
 
-    public Task UntilAsync(string sql, long value) => Calls.UntilAsync(() => Task.FromResult(Sql(sql)), found => value.Equals(found), seconds: 30);
+    public Task UntilAsync(string sql, long value) =>
+        Calls.UntilAsync(() => Task.FromResult(Sql(sql)), found => value.Equals(found), seconds: 30);
 
     public void Dispose()
     {

@@ -21,17 +21,17 @@ internal static class BootstrapStudy
         );
 
     /// <summary>The last coefficient's coverage, and the share of its intervals that are null.</summary>
-    public static double[] Shares(Experiment experiment, int dataSets) =>
-        Replication.Shares(
-            dataSets,
-            replicate =>
-            {
-                var fit = FittedModel.Fit(experiment.Draw(new(Scenario.Seed, replicate)).Data);
-                var options = new BootstrapOptions { Replicates = Replicates, Seed = replicate };
-                var found = new Bootstrap(fit, options, []).Run(new Workers(1)).Coefficients[^1];
-                return [found.Lower <= experiment.Truth[^1] && experiment.Truth[^1] <= found.Upper, double.IsNaN(found.Upper)];
-            }
-        );
+    public static double[] Shares(Experiment experiment, int dataSets) => Replication.Shares(dataSets, replicate =>
+        {
+            var fit = FittedModel.Fit(experiment.Draw(new(Scenario.Seed, replicate)).Data);
+            var options = new BootstrapOptions { Replicates = Replicates, Seed = replicate };
+            var found = new Bootstrap(fit, options, []).Run(new Workers(1)).Coefficients[^1];
+            return
+            [
+                found.Lower <= experiment.Truth[^1] && experiment.Truth[^1] <= found.Upper,
+                double.IsNaN(found.Upper),
+            ];
+        });
 
     public static void Print()
     {

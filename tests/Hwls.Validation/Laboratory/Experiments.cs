@@ -7,7 +7,14 @@ internal static class Experiments
 
     /// <summary>Standards in equal ratios from 1 up, whose deviation grows as the dose to a power.</summary>
     /// <param name="days">If above 0, the whole series is run on each of so many days, which are the groups.</param>
-    public static Experiment Dilution(int levels, int replicates, double fold, double power, bool blank = false, int days = 0)
+    public static Experiment Dilution(
+        int levels,
+        int replicates,
+        double fold,
+        double power,
+        bool blank = false,
+        int days = 0
+    )
     {
         double[] doses = [.. Enumerable.Range(0, levels).Select(level => Math.Pow(fold, level / (levels - 1.0)))];
         Reading At(double dose, string group) => new([dose], group, 0.1 * Math.Pow(Math.Max(dose, 0.5), power));
@@ -24,7 +31,13 @@ internal static class Experiments
             _ => $"power {power:0.00}",
         };
         string name = $"{levels} × {replicates}{(blank ? " and blanks" : "")}{(days > 0 ? $" on {days} days" : "")}";
-        return new("dilution series", $"{name}, {fold:N0}-fold, {errors}", [.. readings], [0.1, 2], At(0.9 * fold, NewGroup))
+        return new(
+            "dilution series",
+            $"{name}, {fold:N0}-fold, {errors}",
+            [.. readings],
+            [0.1, 2],
+            At(0.9 * fold, NewGroup)
+        )
         {
             AllIsWell = power == 0,
         };
@@ -38,7 +51,13 @@ internal static class Experiments
             from level in Enumerable.Range(0, levels)
             from replicate in Enumerable.Range(0, replicates)
             select At(level / (levels - 1.0), $"{level}");
-        return new("even doses", $"line {levels} × {replicates}, sd × {growth:0.#}", [.. readings], [1, 30], At(0.93, NewGroup))
+        return new(
+            "even doses",
+            $"line {levels} × {replicates}, sd × {growth:0.#}",
+            [.. readings],
+            [1, 30],
+            At(0.93, NewGroup)
+        )
         {
             AllIsWell = growth == 1,
         };
@@ -48,7 +67,8 @@ internal static class Experiments
     public static Experiment CommonMean(params int[] sizes)
     {
         var readings = sizes.SelectMany((size, group) => Enumerable.Repeat(new Reading([], $"{group}", 1), size));
-        string name = $"mean {sizes.Length} × {(sizes.Min() == sizes.Max() ? $"{sizes[0]}" : $"{sizes.Min()}–{sizes.Max()}")}";
+        string name =
+            $"mean {sizes.Length} × {(sizes.Min() == sizes.Max() ? $"{sizes[0]}" : $"{sizes.Min()}–{sizes.Max()}")}";
         return new("common mean", name, [.. readings], [7], new([], "0", 1)) { AllIsWell = true };
     }
 

@@ -7,12 +7,16 @@ internal static class LaboratoryStudy
 
     private static readonly double[] Powers = [0, 0.5, 1];
 
-    public static Experiment[] Grid { get; } = [.. DilutionSeries(), .. RoundedReadings(), .. TwoArms(), .. FactorsWithCovariates()];
+    public static Experiment[] Grid { get; } =
+    [.. DilutionSeries(), .. RoundedReadings(), .. TwoArms(), .. FactorsWithCovariates()];
 
     public static void Print()
     {
         Page.Text("# Laboratory designs");
-        PerformancePage.Print(Array.ConvertAll(Grid, experiment => experiment.Study(DataSets, Scenario.Seed)), DataSets);
+        PerformancePage.Print(
+            Array.ConvertAll(Grid, experiment => experiment.Study(DataSets, Scenario.Seed)),
+            DataSets
+        );
     }
 
     private static IEnumerable<Experiment> DilutionSeries() =>

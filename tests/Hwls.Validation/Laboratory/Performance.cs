@@ -3,7 +3,14 @@ using Hwls.Core.Numerics;
 namespace Hwls.Validation.Laboratory;
 
 /// <summary>Which intervals of one fit held the truth. The width and the error are the last coefficient's.</summary>
-internal sealed record Trial(bool[] Coefficients, bool Mean, bool Observation, double Width, double Error, string[] Warnings)
+internal sealed record Trial(
+    bool[] Coefficients,
+    bool Mean,
+    bool Observation,
+    double Width,
+    double Error,
+    string[] Warnings
+)
 {
     public bool[] Intervals => [.. Coefficients, Mean, Observation];
 }

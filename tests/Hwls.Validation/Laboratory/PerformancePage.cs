@@ -12,13 +12,25 @@ internal static class PerformancePage
         );
         var families = results.GroupBy(result => result.Experiment.Family).ToArray();
         Page.Table(
-            ["family", "designs", "coefficients, %", "within 93–97", "under 92", "new observation, %", "most silent misses, %", "most false alarms, %"],
+            [
+                "family",
+                "designs",
+                "coefficients, %",
+                "within 93–97",
+                "under 92",
+                "new observation, %",
+                "most silent misses, %",
+                "most false alarms, %",
+            ],
             [.. families.Select(family => Summary(family.Key, [.. family])), Summary("all", results)]
         );
         foreach (var family in families)
         {
             Page.Text($"## {char.ToUpperInvariant(family.Key[0])}{family.Key[1..]}");
-            Page.Table(["design", "coefficients", "mean", "new observation", "silent misses", "any warning", "width"], family.Select(Row));
+            Page.Table(
+                ["design", "coefficients", "mean", "new observation", "silent misses", "any warning", "width"],
+                family.Select(Row)
+            );
         }
     }
 

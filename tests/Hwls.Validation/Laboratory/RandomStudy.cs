@@ -16,18 +16,31 @@ internal sealed class RandomStudy
         var study = new RandomStudy();
         Experiment[] experiments = [.. Enumerable.Range(0, Designs).Select(_ => study.Next())];
         Page.Text("# Designs drawn at random");
-        PerformancePage.Print([.. experiments.Select((experiment, index) => experiment.Study(DataSets, Seed + 1 + index))], DataSets);
+        PerformancePage.Print(
+            [.. experiments.Select((experiment, index) => experiment.Study(DataSets, Seed + 1 + index))],
+            DataSets
+        );
     }
 
     private Experiment Next()
     {
         var experiment = random.NextIndex(5) switch
         {
-            0 => Experiments.Dilution(Whole(5, 10), Whole(1, 4), Geometric(30, 3000), OneIn(3) ? 0 : 1.1 * random.NextUniform(), blank: OneIn(3)),
+            0 => Experiments.Dilution(
+                Whole(5, 10),
+                Whole(1, 4),
+                Geometric(30, 3000),
+                OneIn(3) ? 0 : 1.1 * random.NextUniform(),
+                blank: OneIn(3)
+            ),
             1 => Experiments.Line(Whole(6, 30), Whole(1, 6), OneIn(2) ? 1 : Geometric(1, 12)),
             2 => Experiments.CommonMean(Sizes(Whole(5, 30), 1, Whole(2, 8))),
             3 => Experiments.TwoArms(Whole(2, 12), Whole(2, 30), OneIn(3) ? 1 : Geometric(0.2, 5)),
-            _ => Experiments.FactorAndCovariate(Sizes(Whole(2, 5), 3, 20), OneIn(3) ? 1 : Geometric(0.25, 4), grouped: !OneIn(3)),
+            _ => Experiments.FactorAndCovariate(
+                Sizes(Whole(2, 5), 3, 20),
+                OneIn(3) ? 1 : Geometric(0.25, 4),
+                grouped: !OneIn(3)
+            ),
         };
         if (OneIn(2))
         {
@@ -49,5 +62,6 @@ internal sealed class RandomStudy
 
     private double Geometric(double least, double most) => least * Math.Pow(most / least, random.NextUniform());
 
-    private int[] Sizes(int count, int least, int most) => [.. Enumerable.Range(0, count).Select(_ => Whole(least, most))];
+    private int[] Sizes(int count, int least, int most) =>
+        [.. Enumerable.Range(0, count).Select(_ => Whole(least, most))];
 }

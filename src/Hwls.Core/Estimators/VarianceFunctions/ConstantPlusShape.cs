@@ -7,7 +7,11 @@ namespace Hwls.Core.Estimators.VarianceFunctions;
 /// g² = a + (1 − a)v². The constant is a/(1 − a), so both its limits are ordinary points for the search.
 /// </summary>
 internal sealed class ConstantPlusShape(GeneralisedLeastSquares options, DataSet data)
-    : VarianceShape(options, data, options.VarianceFunction == VarianceFunction.ConstantPlusPower ? ["constant", "power"] : ["constant"])
+    : VarianceShape(
+        options,
+        data,
+        options.VarianceFunction == VarianceFunction.ConstantPlusPower ? ["constant", "power"] : ["constant"]
+    )
 {
     private const double LeastShare = 1e-12;
 
@@ -28,7 +32,8 @@ internal sealed class ConstantPlusShape(GeneralisedLeastSquares options, DataSet
 
     public override double LogOffset() => Multiplier * ((Exponent * Centres[0]) - Math.Log(1 - Theta[0]));
 
-    public override (double Lower, double Upper) Bounds(int parameter) => parameter == 0 ? (LeastShare, 1 - LeastShare) : (-10, 10);
+    public override (double Lower, double Upper) Bounds(int parameter) =>
+        parameter == 0 ? (LeastShare, 1 - LeastShare) : (-10, 10);
 
     public override void AddCurvature(int row, ReadOnlySpan<double> gradient, double factor, Matrix sum)
     {
@@ -44,7 +49,9 @@ internal sealed class ConstantPlusShape(GeneralisedLeastSquares options, DataSet
 
     protected override double LogVariance(ReadOnlySpan<double> point, Span<double> gradient)
     {
-        double share = Theta[0], rising = Math.Exp(Exponent * point[0]), mixture = share + ((1 - share) * rising);
+        double share = Theta[0],
+            rising = Math.Exp(Exponent * point[0]),
+            mixture = share + ((1 - share) * rising);
         gradient[0] = Multiplier * (1 - rising) / mixture;
         if (HasPower)
         {
@@ -65,5 +72,6 @@ internal sealed class ConstantPlusShape(GeneralisedLeastSquares options, DataSet
         return constant / (1 + constant);
     }
 
-    protected override double Reported(int parameter) => parameter == 1 ? Theta[1] : Theta[0] / (1 - Theta[0]) * Math.Exp(Exponent * Centres[0]);
+    protected override double Reported(int parameter) =>
+        parameter == 1 ? Theta[1] : Theta[0] / (1 - Theta[0]) * Math.Exp(Exponent * Centres[0]);
 }

@@ -3,7 +3,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>The functions whose logarithm is linear in θ: power, exponential and log-linear.</summary>
-internal sealed class LogLinearShape(GeneralisedLeastSquares options, DataSet data) : VarianceShape(options, data, NamesFor(options))
+internal sealed class LogLinearShape(GeneralisedLeastSquares options, DataSet data)
+    : VarianceShape(options, data, NamesFor(options))
 {
     // log-linear's θ acts on the variance, and the others' on the standard deviation.
     private readonly double multiplier = options.VarianceFunction == VarianceFunction.LogLinear ? 1 : 2;
@@ -28,10 +29,11 @@ internal sealed class LogLinearShape(GeneralisedLeastSquares options, DataSet da
 
     protected override double StartingValue(int parameter, double? held) => held ?? 0;
 
-    private static IReadOnlyList<string> NamesFor(GeneralisedLeastSquares options) => options.VarianceFunction switch
-    {
-        VarianceFunction.Power => ["power"],
-        VarianceFunction.Exponential => ["rate"],
-        _ => options.VarianceColumns,
-    };
+    private static IReadOnlyList<string> NamesFor(GeneralisedLeastSquares options) =>
+        options.VarianceFunction switch
+        {
+            VarianceFunction.Power => ["power"],
+            VarianceFunction.Exponential => ["rate"],
+            _ => options.VarianceColumns,
+        };
 }

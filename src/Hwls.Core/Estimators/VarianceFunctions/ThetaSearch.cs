@@ -15,9 +15,13 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
 
     private readonly Matrix derivatives = new(rows, shape.Theta.Length);
     private readonly CentredCrossProduct curvature = new(rows, shape.Theta.Length);
-    private readonly double[] precisions = new double[rows], shares = new double[rows], pulls = new double[rows];
-    private readonly double[] score = new double[shape.Theta.Length], step = new double[shape.Theta.Length];
-    private readonly double[] origin = new double[shape.Theta.Length], gradient = new double[shape.Theta.Length];
+    private readonly double[] precisions = new double[rows],
+        shares = new double[rows],
+        pulls = new double[rows];
+    private readonly double[] score = new double[shape.Theta.Length],
+        step = new double[shape.Theta.Length];
+    private readonly double[] origin = new double[shape.Theta.Length],
+        gradient = new double[shape.Theta.Length];
     private readonly Matrix hessian = new(shape.Theta.Length, shape.Theta.Length);
     private readonly double[] scratch = new double[shape.IsCurved ? rows : 0];
     private readonly bool[] frozen = new bool[shape.Theta.Length];
@@ -35,7 +39,10 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         double objective = Evaluate(squares, leverages);
         if (!double.IsFinite(objective))
         {
-            throw RefusalException.NotEstimable("unusable-variance", "The variance function is zero or infinite at some rows. Choose milder values in 'fixed', or another 'varianceFunction'.");
+            throw RefusalException.NotEstimable(
+                "unusable-variance",
+                "The variance function is zero or infinite at some rows. Choose milder values in 'fixed', or another 'varianceFunction'."
+            );
         }
 
         int steps = 0;
@@ -76,7 +83,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     {
         Cancellation.Check();
         Budget--;
-        double penalty = 0, count = 0;
+        double penalty = 0,
+            count = 0;
         for (int row = 0; row < rows; row++)
         {
             double log = shape.LogVariance(row, gradient);
@@ -105,7 +113,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         }
 
         shape.IsFixed.CopyTo(frozen, 0);
-        for (bool again = true; again;)
+        for (bool again = true; again; )
         {
             curvature.Factorise(derivatives, shares, frozen);
             curvature.Centred.ApplyTransposed(pulls, score);
@@ -169,7 +177,12 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         return step[t] == 0 ? double.PositiveInfinity : ((step[t] > 0 ? upper : lower) - shape.Theta[t]) / step[t];
     }
 
-    private bool TryAdvance(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages, double slack, ref double objective)
+    private bool TryAdvance(
+        ReadOnlySpan<double> squares,
+        ReadOnlySpan<double> leverages,
+        double slack,
+        ref double objective
+    )
     {
         shape.Theta.CopyTo(origin, 0);
         double length = 1;

@@ -21,7 +21,10 @@ internal abstract class VarianceShape
         (this.options, this.data, Names) = (options, data, names);
         if (options.Fixed.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
         {
-            throw RefusalException.Invalid("invalid-option", $"'fixed' names {Phrases.Quote(unknown)}, but varianceFunction '{Phrases.Kebab(options.VarianceFunction)}' has only {Phrases.List("parameter", names)}.");
+            throw RefusalException.Invalid(
+                "invalid-option",
+                $"'fixed' names {Phrases.Quote(unknown)}, but varianceFunction '{Phrases.Kebab(options.VarianceFunction)}' has only {Phrases.List("parameter", names)}."
+            );
         }
 
         sources = options.Of is { } column ? [column] : options.VarianceColumns;
@@ -55,9 +58,18 @@ internal abstract class VarianceShape
     public static VarianceShape Create(GeneralisedLeastSquares options, DataSet data)
     {
         bool logLinear = options.VarianceFunction == VarianceFunction.LogLinear;
-        RefusalException.RequireOption(logLinear == (options.VarianceColumns.Count > 0), "varianceFormula", "given when, and only when, 'varianceFunction' is 'log-linear'");
-        RefusalException.RequireOption(!logLinear || options.Of is null, "of", "left out with 'log-linear', which takes its columns from 'varianceFormula'");
-        return options.VarianceFunction is VarianceFunction.ConstantPlusPower or VarianceFunction.ConstantPlusProportional
+        RefusalException.RequireOption(
+            logLinear == (options.VarianceColumns.Count > 0),
+            "varianceFormula",
+            "given when, and only when, 'varianceFunction' is 'log-linear'"
+        );
+        RefusalException.RequireOption(
+            !logLinear || options.Of is null,
+            "of",
+            "left out with 'log-linear', which takes its columns from 'varianceFormula'"
+        );
+        return
+            options.VarianceFunction is VarianceFunction.ConstantPlusPower or VarianceFunction.ConstantPlusProportional
             ? new ConstantPlusShape(options, data)
             : new LogLinearShape(options, data);
     }
@@ -76,12 +88,11 @@ internal abstract class VarianceShape
         }
     }
 
-    public double LogVariance(int row, Span<double> gradient) => LogVariance(features.AsSpan(row * width, width), gradient);
+    public double LogVariance(int row, Span<double> gradient) =>
+        LogVariance(features.AsSpan(row * width, width), gradient);
 
     /// <summary>Adds a multiple of a row's second derivatives in θ, given its first. They are 0 unless <see cref="IsCurved"/>.</summary>
-    public virtual void AddCurvature(int row, ReadOnlySpan<double> gradient, double factor, Matrix sum)
-    {
-    }
+    public virtual void AddCurvature(int row, ReadOnlySpan<double> gradient, double factor, Matrix sum) { }
 
     public double LogVarianceAt(NewObservation observation, Span<double> gradient)
     {
@@ -96,12 +107,15 @@ internal abstract class VarianceShape
 
     /// <summary>θ as the documentation defines it.</summary>
     public IReadOnlyDictionary<string, double> Parameters() =>
-        new OrderedDictionary<string, double>(Names.Select((name, t) => KeyValuePair.Create(name, IsFixed[t] ? options.Fixed[name] : Reported(t))));
+        new OrderedDictionary<string, double>(
+            Names.Select((name, t) => KeyValuePair.Create(name, IsFixed[t] ? options.Fixed[name] : Reported(t)))
+        );
 
     /// <summary>The documented log g² less the shape's own.</summary>
     public abstract double LogOffset();
 
-    public virtual (double Lower, double Upper) Bounds(int parameter) => (double.NegativeInfinity, double.PositiveInfinity);
+    public virtual (double Lower, double Upper) Bounds(int parameter) =>
+        (double.NegativeInfinity, double.PositiveInfinity);
 
     protected double FeatureOf(int row) => features[row * width];
 
@@ -115,7 +129,9 @@ internal abstract class VarianceShape
 
     private void TakeFeature(ReadOnlySpan<double> values, int j, bool recentre)
     {
-        double largest = Kernels.LargestMagnitude(values), zero = FollowsMean ? 1e-14 * largest : 0, sum = 0;
+        double largest = Kernels.LargestMagnitude(values),
+            zero = FollowsMean ? 1e-14 * largest : 0,
+            sum = 0;
         int count = 0;
         for (int row = 0; row < values.Length; row++)
         {
@@ -130,14 +146,19 @@ internal abstract class VarianceShape
             throw ZeroUnderPower(j);
         }
 
-        Centres[j] = !recentre ? Centres[j] : IsCentred && count > 0 ? sum / count : 0;
+        Centres[j] =
+            !recentre ? Centres[j]
+            : IsCentred && count > 0 ? sum / count
+            : 0;
         for (int row = 0; row < values.Length; row++)
         {
             features[(row * width) + j] -= Centres[j];
         }
     }
 
-    private RefusalException ZeroUnderPower(int j) => RefusalException.NotEstimable(
-        "zero-under-power",
-        $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at {data.NameRows(Enumerable.Range(0, data.RowCount).Where(row => !double.IsFinite(features[(row * width) + j])))}, where a power of it gives no variance. For blanks, estimate a constant too: varianceFunction 'constant-plus-power' or 'constant-plus-proportional'.");
+    private RefusalException ZeroUnderPower(int j) =>
+        RefusalException.NotEstimable(
+            "zero-under-power",
+            $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at {data.NameRows(Enumerable.Range(0, data.RowCount).Where(row => !double.IsFinite(features[(row * width) + j])))}, where a power of it gives no variance. For blanks, estimate a constant too: varianceFunction 'constant-plus-power' or 'constant-plus-proportional'."
+        );
 }

@@ -9,10 +9,12 @@ namespace Hwls.Core.Resampling.Lanes;
 /// </summary>
 internal sealed class GroupSums(LaneDesign design)
 {
-    public const int ProductsAtOnce = 2, GramsAtOnce = 3;
+    public const int ProductsAtOnce = 2,
+        GramsAtOnce = 3;
 
     private readonly int k = design.Sizes.Length;
-    private readonly LaneArray totals = new(design.Sizes.Length), products = new(design.Sizes.Length * design.PaddedOrder);
+    private readonly LaneArray totals = new(design.Sizes.Length),
+        products = new(design.Sizes.Length * design.PaddedOrder);
 
     /// <summary>Takes in new errors, and returns their mean square.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -23,12 +25,16 @@ internal sealed class GroupSums(LaneDesign design)
         Lane all = default;
         for (int j = 0; j < design.PaddedOrder; j += ProductsAtOnce)
         {
-            ReadOnlySpan<double> x0 = design.Rows.Column(j), x1 = design.Rows.Column(j + 1);
-            Span<Lane> b0 = Products(j), b1 = Products(j + 1);
+            ReadOnlySpan<double> x0 = design.Rows.Column(j),
+                x1 = design.Rows.Column(j + 1);
+            Span<Lane> b0 = Products(j),
+                b1 = Products(j + 1);
             all = default;
             for (int i = 0, row = 0; i < squares.Length; i++)
             {
-                Lane total = default, sum0 = default, sum1 = default;
+                Lane total = default,
+                    sum0 = default,
+                    sum1 = default;
                 for (int end = row + groups.Size(i); row < end; row++)
                 {
                     var error = errors[row];
@@ -53,11 +59,18 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int j = 0; j < linear.Length; j += ProductsAtOnce)
         {
-            ReadOnlySpan<Lane> before = (j == 0 ? totals.Span : result)[..result.Length], b0 = Products(j)[..result.Length], b1 = Products(j + 1)[..result.Length];
-            Lane c0 = linear[j], c1 = linear[j + 1];
+            ReadOnlySpan<Lane> before = (j == 0 ? totals.Span : result)[..result.Length],
+                b0 = Products(j)[..result.Length],
+                b1 = Products(j + 1)[..result.Length];
+            Lane c0 = linear[j],
+                c1 = linear[j + 1];
             for (int i = 0; i < result.Length; i++)
             {
-                result[i] = Vector512.MultiplyAddEstimate(b1[i], c1, Vector512.MultiplyAddEstimate(b0[i], c0, before[i]));
+                result[i] = Vector512.MultiplyAddEstimate(
+                    b1[i],
+                    c1,
+                    Vector512.MultiplyAddEstimate(b0[i], c0, before[i])
+                );
             }
         }
 
@@ -70,8 +83,12 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int m = 0; m < doubled.Length; m += GramsAtOnce)
         {
-            ReadOnlySpan<double> g0 = Gram(m, result.Length), g1 = Gram(m + 1, result.Length), g2 = Gram(m + 2, result.Length);
-            Lane h0 = doubled[m], h1 = doubled[m + 1], h2 = doubled[m + 2];
+            ReadOnlySpan<double> g0 = Gram(m, result.Length),
+                g1 = Gram(m + 1, result.Length),
+                g2 = Gram(m + 2, result.Length);
+            Lane h0 = doubled[m],
+                h1 = doubled[m + 1],
+                h2 = doubled[m + 2];
             for (int i = 0; i < result.Length; i++)
             {
                 result[i] = Add(Add(Add(result[i], h0, g0[i]), h1, g1[i]), h2, g2[i]);
@@ -85,8 +102,10 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int j = 0; j < sums.Length; j += ProductsAtOnce)
         {
-            ReadOnlySpan<Lane> b0 = Products(j)[..weights.Length], b1 = Products(j + 1)[..weights.Length];
-            Lane sum0 = default, sum1 = default;
+            ReadOnlySpan<Lane> b0 = Products(j)[..weights.Length],
+                b1 = Products(j + 1)[..weights.Length];
+            Lane sum0 = default,
+                sum1 = default;
             for (int i = 0; i < weights.Length; i++)
             {
                 sum0 += weights[i] * b0[i];
@@ -104,8 +123,12 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int m = 0; m < sums.Length; m += GramsAtOnce)
         {
-            ReadOnlySpan<double> g0 = Gram(m, weights.Length), g1 = Gram(m + 1, weights.Length), g2 = Gram(m + 2, weights.Length);
-            Lane sum0 = default, sum1 = default, sum2 = default;
+            ReadOnlySpan<double> g0 = Gram(m, weights.Length),
+                g1 = Gram(m + 1, weights.Length),
+                g2 = Gram(m + 2, weights.Length);
+            Lane sum0 = default,
+                sum1 = default,
+                sum2 = default;
             for (int i = 0; i < weights.Length; i++)
             {
                 var weight = weights[i];
@@ -121,7 +144,8 @@ internal sealed class GroupSums(LaneDesign design)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Lane Add(Lane sum, Lane lanes, double factor) => Vector512.MultiplyAddEstimate(lanes, Vector512.Create(factor), sum);
+    private static Lane Add(Lane sum, Lane lanes, double factor) =>
+        Vector512.MultiplyAddEstimate(lanes, Vector512.Create(factor), sum);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<Lane> Products(int j) => products.Span.Slice(j * k, k);

@@ -16,8 +16,13 @@ internal sealed class LaneDesign
     {
         (Data, Order) = (data, data.CoefficientCount);
         var groups = data.Groups;
-        var whitened = new WhitenedDesign(data.Design.ByGroup).Reweight(Array.ConvertAll(typicalVariances, variance => variance > 0 ? 1 / variance : 1));
-        (PaddedOrder, PaddedGramLength) = (Pad(Order, GroupSums.ProductsAtOnce), Pad(Packed.Length(Order), GroupSums.GramsAtOnce));
+        var whitened = new WhitenedDesign(data.Design.ByGroup).Reweight(
+            Array.ConvertAll(typicalVariances, variance => variance > 0 ? 1 / variance : 1)
+        );
+        (PaddedOrder, PaddedGramLength) = (
+            Pad(Order, GroupSums.ProductsAtOnce),
+            Pad(Packed.Length(Order), GroupSums.GramsAtOnce)
+        );
         (Rows, ToCoefficients) = (new(groups.Rows, PaddedOrder), new(Order, Order));
         for (int j = 0; j < Order; j++)
         {
@@ -38,7 +43,13 @@ internal sealed class LaneDesign
         }
 
         whitened.Reweight([.. Sizes.Select(_ => 1.0)]);
-        Informative = [.. Enumerable.Range(0, groups.Count).Where(i => !whitened.IsSaturated(i)).Select(i => (i, 1 / Sizes[i], LogChiSquare.OfSize(groups.Size(i)).Mean))];
+        Informative =
+        [
+            .. Enumerable
+                .Range(0, groups.Count)
+                .Where(i => !whitened.IsSaturated(i))
+                .Select(i => (i, 1 / Sizes[i], LogChiSquare.OfSize(groups.Size(i)).Mean)),
+        ];
         MeanLogVariance = Informative.Average(group => LogChiSquare.OfSize(groups.Size(group.Index)).Variance);
     }
 
@@ -68,7 +79,9 @@ internal sealed class LaneDesign
     public double MeanLogVariance { get; }
 
     public static bool Suits(DataSet data) =>
-        data.Source.Nonlinear is null && data.CoefficientCount <= MostCoefficients && (long)data.Groups.Count * Packed.Length(data.CoefficientCount) <= MostGramEntries;
+        data.Source.Nonlinear is null
+        && data.CoefficientCount <= MostCoefficients
+        && (long)data.Groups.Count * Packed.Length(data.CoefficientCount) <= MostGramEntries;
 
     private static int Pad(int length, int multiple) => (length + multiple - 1) / multiple * multiple;
 }

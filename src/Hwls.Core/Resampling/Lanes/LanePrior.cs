@@ -33,7 +33,10 @@ internal sealed class LanePrior(EmpiricalBayes options, LaneDesign design)
         var median = LaneMath.Median(meanSquares);
 
         // Logarithms are taken relative to the median, so that their squares can be summed in one pass.
-        Lane unit = Lane.One / median, offset = Vector512.Create(VariancePrior.OffsetShare), sum = default, sumOfSquares = default;
+        Lane unit = Lane.One / median,
+            offset = Vector512.Create(VariancePrior.OffsetShare),
+            sum = default,
+            sumOfSquares = default;
         foreach (var (index, reciprocal, logMean) in groups)
         {
             var z = LaneMath.LogOfPositive((squares[index] * reciprocal * unit) + offset) - Vector512.Create(logMean);
@@ -42,7 +45,12 @@ internal sealed class LanePrior(EmpiricalBayes options, LaneDesign design)
         }
 
         var mean = sum * (1.0 / groups.Length);
-        Gamma = gammas.DfWith(groups.Length > 1 ? ((sumOfSquares - (sum * mean)) * (1.0 / (groups.Length - 1))) - Vector512.Create(design.MeanLogVariance) : default);
+        Gamma = gammas.DfWith(
+            groups.Length > 1
+                ? ((sumOfSquares - (sum * mean)) * (1.0 / (groups.Length - 1)))
+                    - Vector512.Create(design.MeanLogVariance)
+                : default
+        );
         Scale = median * Vector512.Exp(mean + LogChiSquare.Mean(Gamma));
         Unit = Lane.One / (Gamma * Scale);
         return median;

@@ -12,7 +12,8 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 {
     private readonly EmpiricalBayes estimator;
     private readonly LaneDesign design;
-    private readonly double[] truth, coefficients;
+    private readonly double[] truth,
+        coefficients;
     private readonly RefitNeeds needs;
     private readonly BayesLanes fit;
     private readonly LaneSandwich? pivots;
@@ -23,7 +24,8 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
     private readonly (EmpiricalBayes.BayesFitter Fitter, Covariances Covariances)? heir;
     private PlainRefitter? plain;
     private double[]? laneErrors;
-    private ulong sound, unconverged;
+    private ulong sound,
+        unconverged;
     private int selected;
     private Covariance? covariance;
 
@@ -69,7 +71,7 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
         Span<ulong> drawn = stackalloc ulong[Lane.Count];
         var all = errors.Span;
-        for (int rank = 0; rank < order.Length;)
+        for (int rank = 0; rank < order.Length; )
         {
             for (int lane = 0; lane < streams.Length; lane++)
             {
@@ -92,7 +94,10 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
             fit.Measure();
         }
 
-        (sound, unconverged) = ((fit.Sound & (pivots?.Update() ?? Lane.AllBitsSet)).ExtractMostSignificantBits(), fit.Unconverged.ExtractMostSignificantBits());
+        (sound, unconverged) = (
+            (fit.Sound & (pivots?.Update() ?? Lane.AllBitsSet)).ExtractMostSignificantBits(),
+            fit.Unconverged.ExtractMostSignificantBits()
+        );
     }
 
     public IRefit Select(int lane)
@@ -118,7 +123,8 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
         return this;
     }
 
-    public double Variance(ReadOnlySpan<double> contrast) => pivots?.Variance(selected, contrast) ?? covariance?.Variance(contrast) ?? double.NaN;
+    public double Variance(ReadOnlySpan<double> contrast) =>
+        pivots?.Variance(selected, contrast) ?? covariance?.Variance(contrast) ?? double.NaN;
 
     public double Df(ReadOnlySpan<double> contrast) => covariance?.Df(contrast) ?? double.NaN;
 
