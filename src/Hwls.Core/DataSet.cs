@@ -3,7 +3,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core;
 
-/// <summary>Validated, immutable observations in groups that share a variance. It is safe to fit from many threads.</summary>
+/// <summary>
+/// Validated, immutable observations in groups that share a variance. It is safe to fit from many threads.
+/// </summary>
 public sealed class DataSet
 {
     // Squares and their reciprocals must stay inside the range of a double.
@@ -14,7 +16,10 @@ public sealed class DataSet
 
     internal DataSet(Observations source, int[] sourceRows, Partition groups, IReadOnlyList<string> groupIds)
     {
-        (Source, SourceRows, Groups, GroupIds) = (source, sourceRows, groups, groupIds);
+        Source = source;
+        SourceRows = sourceRows;
+        Groups = groups;
+        GroupIds = groupIds;
         if (CoefficientCount == 0)
         {
             throw RefusalException.Invalid(
@@ -27,7 +32,8 @@ public sealed class DataSet
         {
             throw RefusalException.NotEstimable(
                 "too-few-rows",
-                $"There are {RowCount} usable rows for {CoefficientCount} coefficients, and errors need at least {CoefficientCount + 1} rows. Add rows or remove terms."
+                $"There are {RowCount} usable rows for {CoefficientCount} coefficients, "
+                    + $"and errors need at least {CoefficientCount + 1} rows. Add rows or remove terms."
             );
         }
 
@@ -79,7 +85,10 @@ public sealed class DataSet
 
     internal Partition Groups { get; }
 
-    /// <summary>Square roots of the known weights, or empty. <see cref="Response"/> and <see cref="Predictor"/> are scaled by them.</summary>
+    /// <summary>
+    /// Square roots of the known weights, or empty. <see cref="Response"/> and <see cref="Predictor"/> are scaled by
+    /// them.
+    /// </summary>
     internal double[] RootWeights { get; }
 
     internal double[] Response { get; }
@@ -227,7 +236,10 @@ public sealed class DataSet
         return means;
     }
 
-    /// <summary>Fills the target with a stretch of one scaled column, and returns it. A whole second copy of the design is never held.</summary>
+    /// <summary>
+    /// Fills the target with a stretch of one scaled column, and returns it. A whole second copy of the design is never
+    /// held.
+    /// </summary>
     internal Span<double> Predictor(int column, int start, Span<double> target)
     {
         Gather(Source.Columns[column], start, target);
@@ -262,7 +274,9 @@ public sealed class DataSet
         {
             throw RefusalException.NotEstimable(
                 "extreme-scale",
-                $"{name}{(RootWeights.Length > 0 ? ", once weighted," : "")} reaches a size of {Phrases.Number(largest)}. Change its units so that its largest value lies between 1e-100 and 1e100."
+                $"{name}{(RootWeights.Length > 0 ? ", once weighted," : "")} reaches a size of "
+                    + $"{Phrases.Number(largest)}. Change its units so that its "
+                    + "largest value lies between 1e-100 and 1e100."
             );
         }
     }

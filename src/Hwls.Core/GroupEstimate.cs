@@ -3,8 +3,13 @@ namespace Hwls.Core;
 /// <summary>One group of a fit. With known weights, its figures are those of a row of weight 1.</summary>
 public sealed record GroupEstimate
 {
-    internal GroupEstimate(string id, int size, double meanSquaredResidual, double variance) =>
-        (Id, Size, MeanSquaredResidual, Variance) = (id, size, meanSquaredResidual, variance);
+    internal GroupEstimate(string id, int size, double meanSquaredResidual, double variance)
+    {
+        Id = id;
+        Size = size;
+        MeanSquaredResidual = meanSquaredResidual;
+        Variance = variance;
+    }
 
     /// <summary>The group's name.</summary>
     public string Id { get; }

@@ -17,7 +17,11 @@ public enum RefusalKind
 public sealed class RefusalException : Exception
 {
     private RefusalException(RefusalKind kind, string code, string message)
-        : base(message) => (Kind, Code) = (kind, code);
+        : base(message)
+    {
+        Kind = kind;
+        Code = code;
+    }
 
     /// <summary>The broad reason.</summary>
     public RefusalKind Kind { get; }

@@ -33,7 +33,8 @@ public static class Regression
     /// <param name="fit">The fit, whose level the intervals take.</param>
     /// <param name="options">The scheme, interval, replicates and seed; the defaults if null.</param>
     /// <param name="cancellation">Stops the computation.</param>
-    /// <exception cref="RefusalException">The scheme does not suit the data, or more than 10% of the replicates fail.</exception>
+    /// <exception cref="RefusalException">The scheme does not suit the data, or more than 10% of the replicates
+    /// fail.</exception>
     public static BootstrapResult Bootstrap(
         FitResult fit,
         BootstrapOptions? options = null,

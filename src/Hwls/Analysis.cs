@@ -3,8 +3,8 @@ using System.Text;
 namespace Hwls;
 
 /// <summary>
-/// The library's entry points, one for each route of the service. Each computes on the calling thread and helpers of its own.
-/// What cannot be done throws a <see cref="RefusalException"/> that names the cause and the remedy.
+/// The library's entry points, one for each route of the service. Each computes on the calling thread and helpers of
+/// its own. What cannot be done throws a <see cref="RefusalException"/> that names the cause and the remedy.
 /// </summary>
 public static class Analysis
 {

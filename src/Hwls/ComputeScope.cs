@@ -3,7 +3,9 @@ using Hwls.Core.Execution;
 
 namespace Hwls;
 
-/// <summary>Surrounds every public call: the numeric loops see its token, and no result depends on the caller's culture.</summary>
+/// <summary>
+/// Surrounds every public call: the numeric loops see its token, and no result depends on the caller's culture.
+/// </summary>
 internal readonly struct ComputeScope : IDisposable
 {
     private readonly Cancellation.Scope cancellation;

@@ -6,7 +6,9 @@ namespace Hwls;
 /// <summary>Writes a result, just as the service does.</summary>
 public static class Report
 {
-    /// <summary>All that a page of <see cref="ToHtml"/> needs, so that a fault in escaping could still run nothing.</summary>
+    /// <summary>
+    /// All that a page of <see cref="ToHtml"/> needs, so that a fault in escaping could still run nothing.
+    /// </summary>
     public static string ContentSecurityPolicy => "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
 
     /// <summary>The whole result as the API's JSON.</summary>
@@ -20,7 +22,9 @@ public static class Report
         return TextReport.Write(Summary.Of(response));
     }
 
-    /// <summary>One self-contained page. A fit's has plots, unless <see cref="RunOptions.WithPlots"/> was false.</summary>
+    /// <summary>
+    /// One self-contained page. A fit's has plots, unless <see cref="RunOptions.WithPlots"/> was false.
+    /// </summary>
     public static string ToHtml(this Response response)
     {
         using var scope = new ComputeScope(CancellationToken.None);

@@ -13,7 +13,9 @@ public sealed record RunOptions
     /// <summary>Is told of replicates and refits as they finish, on the threads that compute them.</summary>
     public IProgress<WorkProgress>? Progress { get; init; }
 
-    /// <summary>Whether a fit keeps the points of its report's plots. False saves time where no HTML is wanted.</summary>
+    /// <summary>
+    /// Whether a fit keeps the points of its report's plots. False saves time where no HTML is wanted.
+    /// </summary>
     public bool WithPlots { get; init; } = true;
 }
 

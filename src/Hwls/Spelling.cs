@@ -52,9 +52,9 @@ internal static class Spelling
     // Edits, with a swap of neighbours counting as one.
     private static int Distance(string a, string b)
     {
-        int[] older = new int[b.Length + 1],
-            previous = [.. Enumerable.Range(0, b.Length + 1)],
-            current = new int[b.Length + 1];
+        int[] older = new int[b.Length + 1];
+        int[] previous = [.. Enumerable.Range(0, b.Length + 1)];
+        int[] current = new int[b.Length + 1];
         for (int i = 1; i <= a.Length; i++)
         {
             current[0] = i;

@@ -4,7 +4,10 @@ using Hwls.Service.Computing;
 
 namespace Hwls.Benchmarks;
 
-/// <summary>The estimates that decide between 200 and 202, against the time that one core really takes; and the memory claims, against all that is allocated.</summary>
+/// <summary>
+/// The estimates that decide between 200 and 202, against the time that one core really takes; and the memory claims,
+/// against all that is allocated.
+/// </summary>
 internal static class Budget
 {
     private const string Simulated =
@@ -111,7 +114,8 @@ internal static class Budget
         );
         double[] ratios = Array.ConvertAll(results, result => result.Time.Taken / result.Time.Estimated);
         Page.Text(
-            $"Over {ratios.Length} kinds of work, one core takes from {ratios.Min():0.00} to {ratios.Max():0.00} times the estimate."
+            $"Over {ratios.Length} kinds of work, one core takes from "
+                + $"{ratios.Min():0.00} to {ratios.Max():0.00} times the estimate."
         );
         return Task.CompletedTask;
     }

@@ -53,8 +53,11 @@ internal static class LargeFiles
             ]
         );
         Page.Text(
-            $"pandas and one OLS with HC1 take {peer[0]:0.00} s on the million rows at first, and {peer.Min():0.00} s at best: our whole fit is {peer[0] / whole[0]:0.00} and {peer.Min() / whole[1]:0.00} times as fast. "
-                + $"Ten times the rows take {whole[1] / tenth[1]:0.0} times the time and {whole[2] / tenth[2]:0.0} times the peak memory."
+            $"pandas and one OLS with HC1 take {peer[0]:0.00} s on the million rows at first, "
+                + $"and {peer.Min():0.00} s at best: our whole fit is {peer[0] / whole[0]:0.00} and "
+                + $"{peer.Min() / whole[1]:0.00} times as fast. "
+                + $"Ten times the rows take {whole[1] / tenth[1]:0.0} times the "
+                + $"time and {whole[2] / tenth[2]:0.0} times the peak memory."
         );
 
         static string[] Row(string work, double[] figures) =>

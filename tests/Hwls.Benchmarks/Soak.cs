@@ -3,7 +3,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Benchmarks;
 
-/// <summary>Five minutes on loopback under a 1 GB heap, in which one key does all the harm it can and another works as usual.</summary>
+/// <summary>
+/// Five minutes on loopback under a 1 GB heap, in which one key does all the harm it can and another works as usual.
+/// </summary>
 internal sealed class Soak
 {
     private const string Hostile = "X-Api-Key: hostile";
@@ -147,7 +149,8 @@ internal sealed class Soak
                 ["`/health/live`, 99th percentile", $"{Percentile(liveness)} of {liveness.Count:N0} calls"],
                 [
                     "the ordinary key's requests answered",
-                    $"{Page.Percent(ordinary.Count(status => status is 200 or 202) / (double)ordinary.Length)}% ({Counts(ordinary)})",
+                    $"{Page.Percent(ordinary.Count(status => status is 200 or 202) / (double)ordinary.Length)}% "
+                        + $"({Counts(ordinary)})",
                 ],
                 ["its fits, 99th percentile", Percentile(ordinaryFits)],
                 ["its jobs", $"{Counts(finished)}, {doneInTime} of them within the five minutes"],

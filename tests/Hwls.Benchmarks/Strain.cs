@@ -29,8 +29,11 @@ internal static class Strain
         );
         await node.Client.FitAsync(Work.Short);
         Page.Text(
-            $"Under a 1 GB heap, the slowest of {Work.BeyondLimits().Length} requests beyond a limit is refused in {slowest:0.00} s. "
-                + $"Of 24 uploads of {large.Length / 1e6:0} MB at once, {string.Join(" and ", replies.CountBy(reply => reply.Status).OrderBy(count => count.Key).Select(count => $"{count.Value} got {count.Key}"))}; the peak was {node.Megabytes():0} MB."
+            $"Under a 1 GB heap, the slowest of {Work.BeyondLimits().Length} "
+                + $"requests beyond a limit is refused in {slowest:0.00} s. "
+                + $"Of 24 uploads of {large.Length / 1e6:0} MB at once, "
+                + $"{string.Join(" and ", replies.CountBy(reply => reply.Status).OrderBy(count => count.Key).Select(count => $"{count.Value} got {count.Key}"))}; "
+                + $"the peak was {node.Megabytes():0} MB."
         );
     }
 

@@ -16,7 +16,8 @@ internal static partial class Throughput
         string script = Path.Combine(folder.Path, "post.lua");
         await File.WriteAllTextAsync(
             script,
-            $"wrk.method = 'POST'\nwrk.headers['Content-Type'] = 'application/json'\nwrk.body = [[{Repository.Assay().ToJsonString()} ]]"
+            "wrk.method = 'POST'\nwrk.headers['Content-Type'] = "
+                + $"'application/json'\nwrk.body = [[{Repository.Assay().ToJsonString()} ]]"
         );
         await using var bare = WebApplication
             .CreateSlimBuilder(["--urls=http://127.0.0.1:0", "--Logging:LogLevel:Default=None"])
@@ -39,7 +40,9 @@ internal static partial class Throughput
         double ours = await LoadAsync(address, 60),
             peer = (earlier + await LoadAsync(bare.Urls.Single(), 10)) / 2;
         Page.Text(
-            $"{ours:N0} fits a second for 60 s with no error, against {peer:N0} requests a second that only parse: a ratio of {ours / peer:0.00}. Memory went from {before:0} to {node.Megabytes("VmRSS"):0} MB. "
+            $"{ours:N0} fits a second for 60 s with no error, against {peer:N0} requests a second that only "
+                + $"parse: a ratio of {ours / peer:0.00}. Memory went from {before:0} "
+                + $"to {node.Megabytes("VmRSS"):0} MB. "
                 + $"In the 30 s before, from a cold start, it made {cold:N0} a second."
         );
 

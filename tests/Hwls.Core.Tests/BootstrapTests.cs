@@ -202,7 +202,8 @@ public sealed class BootstrapTests
         );
     }
 
-    // A column that is 1 in some groups is lost whenever none of them is drawn: for 3 of 14 that is 3.4% of the time, and for 1 it is 35%.
+    // A column that is 1 in some groups is lost whenever none of them is drawn: for 3 of 14 that is 3.4% of the time,
+    // and for 1 it is 35%.
     [Fact]
     public void Failed_replicates_are_counted_and_too_many_fail_the_bootstrap()
     {

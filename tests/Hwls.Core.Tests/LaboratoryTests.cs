@@ -4,7 +4,9 @@ using Hwls.Validation.Laboratory;
 
 namespace Hwls.Core.Tests;
 
-/// <summary>Dilution series, rounded readings and small arms: seeded slices of the studies, and what must not matter.</summary>
+/// <summary>
+/// Dilution series, rounded readings and small arms: seeded slices of the studies, and what must not matter.
+/// </summary>
 public sealed class LaboratoryTests
 {
     private static readonly Dictionary<string, Experiment> Designs = new[]

@@ -31,7 +31,8 @@ public sealed class LaneTests
     {
         var data = Sample.Draw(1, groups, predictors, smallest, largest, spread).Data;
 
-        // With dozens of prior updates on a few single rows the estimator itself is chaotic, and no two programs would agree.
+        // With dozens of prior updates on a few single rows the estimator itself is chaotic, and no two programs would
+        // agree.
         EmpiricalBayes[] estimators =
         [
             new(),

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Hwls.Service.Tests;
 
-/// <summary>Whatever succeeds as JSON succeeds in every format, as a job, and in a comparison, with the same result.</summary>
+/// <summary>
+/// Whatever succeeds as JSON succeeds in every format, as a job, and in a comparison, with the same result.
+/// </summary>
 public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
 {
     private static readonly string[] Formulas =

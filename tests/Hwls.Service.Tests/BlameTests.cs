@@ -78,7 +78,8 @@ public sealed class BlameTests(InProcess service) : IClassFixture<InProcess>
         Assert.Equal(warns, fit.WarningCodes().Contains("few-replicates"));
     }
 
-    // The slope, 0.103, has an error of 0.0015, so the first target is undefined in a quarter of the draws and the second in about 1%.
+    // The slope, 0.103, has an error of 0.0015, so the first target is undefined in a quarter of the draws and the
+    // second in about 1%.
     [Fact]
     public async Task Draws_in_which_a_target_is_undefined_are_counted_and_never_narrow_its_interval()
     {

@@ -1,9 +1,12 @@
 namespace Hwls.Service.Tests;
 
-/// <summary>Predictions and calibrations read their columns as the fit did. The data are exact, so the answers are known.</summary>
+/// <summary>
+/// Predictions and calibrations read their columns as the fit did. The data are exact, so the answers are known.
+/// </summary>
 public sealed class NewRowTests(InProcess service) : IClassFixture<InProcess>
 {
-    // area = istd × x/10, y = blank + 2x, both = t + 10T, byDay = 2x + 100 on day b, byLevel = 1 to 5, bent = 2x − x²/100.
+    // area = istd × x/10, y = blank + 2x, both = t + 10T, byDay = 2x + 100 on day b, byLevel = 1 to 5, bent = 2x −
+    // x²/100.
     private const string Data = """
         "data": {"x": [1, 2, 3, 4, 5, 6, 7, 8], "istd": [10, 20, 10, 40, 10, 20, 30, 10], "area": [1, 4, 3, 16, 5, 12, 21, 8],
           "blank": [1, 0, 2, 1, 0, 3, 1, 0], "y": [3, 4, 8, 9, 10, 15, 15, 16],

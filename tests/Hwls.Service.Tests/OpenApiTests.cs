@@ -10,7 +10,8 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
     public async Task The_committed_document_is_the_one_that_is_served() =>
         Assert.True(
             JsonNode.DeepEquals(Committed, (await service.Client.ReadAsync("/openapi/v1.json")).Expect(200)),
-            "The API has changed. If that is meant, start the service and run: curl -o docs/openapi.json http://localhost:5080/openapi/v1.json"
+            "The API has changed. If that is meant, start the service and run: "
+                + "curl -o docs/openapi.json http://localhost:5080/openapi/v1.json"
         );
 
     [Fact]

@@ -113,7 +113,9 @@ public sealed class RefusalTests(InProcess service) : IClassFixture<InProcess>
         (await service.Client.ReadAsync("/v1/fit")).ExpectProblem(405, "wrong-method", "POST");
     }
 
-    /// <summary>Replaces one or two values of a working example with ones that are extreme or of the wrong kind.</summary>
+    /// <summary>
+    /// Replaces one or two values of a working example with ones that are extreme or of the wrong kind.
+    /// </summary>
     [Theory]
     [InlineData(
         "/v1/fit",

@@ -1,6 +1,8 @@
 namespace Hwls.Service.Tests;
 
-/// <summary>The mean of three groups of 4, where every figure has a closed form. Each may miss by four Monte Carlo errors.</summary>
+/// <summary>
+/// The mean of three groups of 4, where every figure has a closed form. Each may miss by four Monte Carlo errors.
+/// </summary>
 public sealed class SimulationTests(InProcess service) : IClassFixture<InProcess>
 {
     private const int Replicates = 20_000;

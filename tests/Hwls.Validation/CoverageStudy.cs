@@ -3,7 +3,9 @@ using Hwls.Core.Inference;
 
 namespace Hwls.Validation;
 
-/// <summary>How often the default 95% intervals hold the truth, over a full grid of layouts, variances and errors.</summary>
+/// <summary>
+/// How often the default 95% intervals hold the truth, over a full grid of layouts, variances and errors.
+/// </summary>
 internal static class CoverageStudy
 {
     public const int Replicates = 10_000;
@@ -62,11 +64,15 @@ internal static class CoverageStudy
 
         Page.Text("# Coverage of 95% intervals");
         Page.Text(
-            $"{Grid.Length} designs, each with {Replicates:N0} replicates, so a figure's Monte Carlo error is about 0.2 points. [Validation](../validation.md) describes the designs. A range runs over the coefficients."
+            $"{Grid.Length} designs, each with {Replicates:N0} replicates, "
+                + "so a figure's Monte Carlo error is about 0.2 points. "
+                + "[Validation](../validation.md) describes the designs. A range runs over the coefficients."
         );
         Page.Text("## Every method");
         Page.Text(
-            "A design counts as below or above if any coefficient does. Designs in which a method refuses, or warns of `small-groups`, `few-groups` or `few-rows`, are left out."
+            "A design counts as below or above if any coefficient does. "
+                + "Designs in which a method refuses, or warns of `small-groups`, `few-groups` or `few-rows`, "
+                + "are left out."
         );
         Page.Table(
             ["method", "covariance", "designs", "coverage, %", "below 92", "below 93", "above 97", "lowest in"],
@@ -119,7 +125,8 @@ internal static class CoverageStudy
 
         Page.Text("## Width");
         Page.Text(
-            "The default interval's mean width over that of OLS with `hc3`: the median over the layouts and both kinds of error."
+            "The default interval's mean width over that of OLS with `hc3`: "
+                + "the median over the layouts and both kinds of error."
         );
         Page.Table(
             Enum.GetValues<Spread>().Select(Scenario.Name),

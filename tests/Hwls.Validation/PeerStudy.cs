@@ -6,7 +6,9 @@ using Hwls.Core.Resampling;
 
 namespace Hwls.Validation;
 
-/// <summary>The default interval, the default bootstrap interval and R's gls, on the very same simulated data sets.</summary>
+/// <summary>
+/// The default interval, the default bootstrap interval and R's gls, on the very same simulated data sets.
+/// </summary>
 internal static class PeerStudy
 {
     private const int DataSets = 4000;
@@ -27,8 +29,11 @@ internal static class PeerStudy
     {
         Page.Text("# The bootstrap and R's gls");
         Page.Text(
-            $"Coverage of 95% intervals in %, from the least to the greatest over the coefficients. Ours use {DataSets:N0} data sets (Monte Carlo error 0.3 points), each with a bootstrap of 2,000 replicates. "
-                + $"R's `gls` with `varIdent` uses the first {DataSetsForR:N0} of them (error about 1 point), and those that it fails to fit are left out."
+            "Coverage of 95% intervals in %, from the least to the greatest over the coefficients. "
+                + $"Ours use {DataSets:N0} data sets (Monte Carlo error 0.3 points), "
+                + "each with a bootstrap of 2,000 replicates. "
+                + $"R's `gls` with `varIdent` uses the first {DataSetsForR:N0} of them (error about 1 point), "
+                + "and those that it fails to fit are left out."
         );
         Page.Table(
             ["design", "`corrected`", "`studentized` (default)", "`percentile`", "R's `gls`", "R failed, %"],

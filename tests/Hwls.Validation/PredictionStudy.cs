@@ -33,7 +33,9 @@ internal static class PredictionStudy
             return Covers(FittedModel.Fit(data, new GeneralisedLeastSquares()), Standards, x, Measure(x), null);
         });
 
-    /// <summary>The assay design with inverse-gamma variances. The unknown is measured on the first day, or on a new one.</summary>
+    /// <summary>
+    /// The assay design with inverse-gamma variances. The unknown is measured on the first day, or on a new one.
+    /// </summary>
     public static double[] AssayCoverage(double x, bool newDay, int dataSets) =>
         Replication.Shares(dataSets, replicate =>
         {
@@ -54,8 +56,10 @@ internal static class PredictionStudy
     {
         Page.Text("# Prediction and calibration");
         Page.Text(
-            $"Coverage of 95% intervals for one new response, in % of {DataSets:N0} data sets (Monte Carlo error 0.2 points). The line is {Intercept} + {Slope}x. "
-                + $"For `gls`, x = 1, 2, 5, 10, 20 and 50 are each measured 4 times with a relative error of {RelativeError:P0}. For `empirical-bayes`, the assay design has γ = {AssayGamma} and τ = 1."
+            $"Coverage of 95% intervals for one new response, in % of {DataSets:N0} data sets (Monte Carlo "
+                + $"error 0.2 points). The line is {Intercept} + {Slope}x. "
+                + "For `gls`, x = 1, 2, 5, 10, 20 and 50 are each measured 4 times with a relative error of "
+                + $"{RelativeError:P0}. For `empirical-bayes`, the assay design has γ = {AssayGamma} and τ = 1."
         );
         Page.Table(
             ["method", "true x", "mean", "prediction", "`inversion`", "`wald`"],

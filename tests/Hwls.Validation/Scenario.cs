@@ -70,7 +70,9 @@ internal sealed record Scenario(Layout Layout, Spread Spread, bool HeavyTails = 
 
 internal static class Replication
 {
-    /// <summary>The response that a plan's replicate has. A layout's rows are in group order, as the data set's are.</summary>
+    /// <summary>
+    /// The response that a plan's replicate has. A layout's rows are in group order, as the data set's are.
+    /// </summary>
     public static double[] Response(this SimulationPlan plan, int replicate)
     {
         double[] errors = new double[plan.Design.RowCount];

@@ -35,11 +35,17 @@ internal static class WarningStudy
     {
         Page.Text("# The warnings' false alarms and power");
         Page.Text(
-            $"The share of {DataSets:N0} default fits in which each appears, in %. A false alarm is the worst over equal variances and γ = 10, 3 and 1.5, each with normal and t errors."
+            $"The share of {DataSets:N0} default fits in which each appears, in %. "
+                + "A false alarm is the worst over equal variances and γ = 10, 3 and 1.5, "
+                + "each with normal and t errors."
         );
         Page.Text(
-            "Power is against: group effects as large as the errors' standard deviation; exponential errors with γ = 3; a standard deviation that grows tenfold over the groups; and γ = 3. "
-                + "The test of equal variances raises no warning by default; it is counted at p < 0.02, and its false alarms are for equal variances and normal errors. A dash marks a layout in which there is nothing to detect."
+            "Power is against: group effects as large as the errors' standard deviation; "
+                + "exponential errors with γ = 3; a standard deviation that grows tenfold over the groups; "
+                + "and γ = 3. "
+                + "The test of equal variances raises no warning by default; it is counted at p < 0.02, "
+                + "and its false alarms are for equal variances and normal errors. "
+                + "A dash marks a layout in which there is nothing to detect."
         );
         Page.Table(
             [

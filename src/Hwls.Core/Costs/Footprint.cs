@@ -9,13 +9,16 @@ namespace Hwls.Core.Costs;
 /// <summary>The bytes that a computation will hold beyond its data set, judged from sizes alone.</summary>
 internal sealed class Footprint(DataSet data, int threads)
 {
-    /// <summary>Every computation needs this much for each entry of the design. It is claimed before the design is built, and is not counted again here.</summary>
+    /// <summary>
+    /// Every computation needs this much for each entry of the design. It is claimed before the design is built, and is
+    /// not counted again here.
+    /// </summary>
     public const int LeastPerCell = 16;
 
-    private readonly double rows = data.RowCount,
-        groups = data.Groups.Count,
-        p = data.CoefficientCount,
-        summaries = data.MostSummaryRows;
+    private readonly double rows = data.RowCount;
+    private readonly double groups = data.Groups.Count;
+    private readonly double p = data.CoefficientCount;
+    private readonly double summaries = data.MostSummaryRows;
 
     public long OlsFit => (long)(Design - (LeastPerCell * rows * p));
 
@@ -31,8 +34,8 @@ internal sealed class Footprint(DataSet data, int threads)
         bool newDesigns =
             Covariances.MayJackknife(estimator, data, covariance)
             || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs };
-        double diagnostics = (80 * rows) + Fitter(new OrdinaryLeastSquares()),
-            sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
+        double diagnostics = (80 * rows) + Fitter(new OrdinaryLeastSquares());
+        double sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
         double worker = (newDesigns ? Design + Fitter(estimator) : 0) + (bootstrap is null ? 0 : Refitter(estimator));
         double draws = bootstrap is null ? 0 : (80 * rows) + (24.0 * bootstrap.Replicates * (p + targets));
         return (long)(OlsFit + Fitter(estimator) + diagnostics + sandwich + (threads * worker) + draws);

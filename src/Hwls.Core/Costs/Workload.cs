@@ -8,17 +8,17 @@ using Hwls.Core.Variances;
 namespace Hwls.Core.Costs;
 
 /// <summary>
-/// Seconds of one core that a computation will take, judged from sizes alone. The constants are nanoseconds on the machine
-/// of docs/performance.md, whose budget benchmark compares these estimates with real times.
+/// Seconds of one core that a computation will take, judged from sizes alone. The constants are nanoseconds on the
+/// machine of docs/performance.md, whose budget benchmark compares these estimates with real times.
 /// </summary>
 internal sealed class Workload(DataSet data)
 {
     private const double Nanosecond = 1e-9;
 
-    private readonly double rows = data.RowCount,
-        groups = data.Groups.Count,
-        p = data.CoefficientCount,
-        summaries = data.MostSummaryRows;
+    private readonly double rows = data.RowCount;
+    private readonly double groups = data.Groups.Count;
+    private readonly double p = data.CoefficientCount;
+    private readonly double summaries = data.MostSummaryRows;
 
     /// <summary>Factoring the design and summarising its groups.</summary>
     public double Design => (2000 + (summaries * 20 * p) + (rows * (30 + (5 * p) + (0.6 * p * p)))) * Nanosecond;
@@ -70,15 +70,17 @@ internal sealed class Workload(DataSet data)
         double passes =
             2
             + estimator.TypicalPasses
-            + (
-                needs.Intervals is not null ? 28
-                : needs.Studentizes ? 5
-                : 0
-            );
+            + needs switch
+            {
+                { Intervals: not null } => 28,
+                { Studentizes: true } => 5,
+                _ => 0,
+            };
         double seconds = (rows * (4 + (2 * p)) * Nanosecond) + (passes * Pass(byRow: estimator.WeighsRows));
         if (data.Source.Nonlinear is { } curve)
         {
-            // Each solve is a search of several steps, each of which evaluates the curve with its gradient, and once without.
+            // Each solve is a search of several steps, each of which evaluates the curve with its gradient, and once
+            // without.
             seconds +=
                 (3 * Design)
                 + (

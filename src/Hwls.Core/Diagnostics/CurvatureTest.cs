@@ -6,8 +6,9 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Diagnostics;
 
 /// <summary>
-/// Ramsey's test of the mean's shape: the t statistics of the fitted value's square, and then its cube, as further terms.
-/// Their errors are HC3's, so unequal variances raise no alarm. The p-value is the smaller, doubled if there are two.
+/// Ramsey's test of the mean's shape: the t statistics of the fitted value's square, and then its cube, as further
+/// terms. Their errors are HC3's, so unequal variances raise no alarm. The p-value is the smaller, doubled if there are
+/// two.
 /// </summary>
 internal sealed record CurvatureTest(double Statistic, double PValue)
 {
@@ -69,7 +70,7 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
         public GrowingModel(WeightedProblem ols, double[]? weights)
         {
             data = ols.Data;
-            var design = ols.Design.Design;
+            var design = ols.Design.Factored;
             rootWeights = weights is null ? null : Array.ConvertAll(weights, Math.Sqrt);
             basis = weights is null ? design.Rows : new WhitenedDesign(design.ByRow).Reweight(weights).Summaries;
             leverages = new double[data.RowCount];

@@ -11,11 +11,11 @@ internal static class EqualVarianceTest
 {
     public static AssumptionTest? Compute(WeightedProblem ols, WhitenedDesign design)
     {
-        double pooled = Kernels.Sum(ols.Squares) / ols.Data.ResidualDf,
-            statistic = 0,
-            mean = 0,
-            variance = 0,
-            total = 0;
+        double pooled = Kernels.Sum(ols.Squares) / ols.Data.ResidualDf;
+        double statistic = 0;
+        double mean = 0;
+        double variance = 0;
+        double total = 0;
         int count = 0;
         for (int i = 0; i < ols.Groups.Count; i++)
         {
@@ -31,12 +31,10 @@ internal static class EqualVarianceTest
             // The floor keeps one residual that is 0 by rounding of the data from deciding the test.
             statistic -= size * Math.Log(Math.Max(ols.Squares[i] / df / pooled, 1e-8));
             statistic += size * ((ols.Squares[i] / df / pooled) - 1);
-            (mean, variance, total, count) = (
-                mean - (size * moments.Mean),
-                variance + ((double)size * size * moments.Variance),
-                total + size,
-                count + 1
-            );
+            mean = mean - (size * moments.Mean);
+            variance = variance + ((double)size * size * moments.Variance);
+            total += size;
+            count++;
         }
 
         if (count < 2)

@@ -5,10 +5,10 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Diagnostics;
 
 /// <summary>
-/// Whether groups need a level of their own. Each compares its squared residuals with and without one, and that log ratio over
-/// its exact mean is nearly χ² on 1 df. Both sums are moderated by a prior fitted to the scatter within groups, which no shift
-/// inflates; without it a group of 2 could never show much. The fit is redone under that prior, since a quiet group would look
-/// shifted from any fit that a noisy one pulls.
+/// Whether groups need a level of their own. Each compares its squared residuals with and without one, and that log
+/// ratio over its exact mean is nearly χ² on 1 df. Both sums are moderated by a prior fitted to the scatter within
+/// groups, which no shift inflates; without it a group of 2 could never show much. The fit is redone under that prior,
+/// since a quiet group would look shifted from any fit that a noisy one pulls.
 /// </summary>
 internal sealed class GroupShiftTest
 {
@@ -20,23 +20,23 @@ internal sealed class GroupShiftTest
     private readonly WeightedProblem ols;
     private readonly Partition groups;
     private readonly SummarySolver solver;
-    private readonly double[] level,
-        residuals,
-        weights,
-        squares,
-        within;
+    private readonly double[] level;
+    private readonly double[] residuals;
+    private readonly double[] weights;
+    private readonly double[] squares;
+    private readonly double[] within;
 
     private GroupShiftTest(WeightedProblem ols, FittedModel fit)
     {
-        (this.ols, groups, solver) = (ols, ols.Groups, new(ols.Design.Summaries, ols.Design.SummaryRows));
+        this.ols = ols;
+        groups = ols.Groups;
+        solver = new(ols.Design.Summaries, ols.Design.SummaryRows);
         level =
             ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Sizes().Max())];
-        (residuals, weights, squares, within) = (
-            new double[groups.Rows],
-            Array.ConvertAll(fit.GroupVariances, variance => 1 / variance),
-            new double[groups.Count],
-            new double[groups.Count]
-        );
+        residuals = new double[groups.Rows];
+        weights = Array.ConvertAll(fit.GroupVariances, variance => 1 / variance);
+        squares = new double[groups.Count];
+        within = new double[groups.Count];
         ols.SummariseResiduals(solver.Residuals, solver.Remainders);
     }
 
@@ -65,8 +65,8 @@ internal sealed class GroupShiftTest
         }
 
         MeasureWithin();
-        double statistic = 0,
-            df = 0;
+        double statistic = 0;
+        double df = 0;
         (int Size, double Mean) expected = default;
         for (int i = 0; i < groups.Count; i++)
         {
@@ -96,7 +96,7 @@ internal sealed class GroupShiftTest
     {
         solver.GroupSquares(squares);
         ols.Residuals(residuals);
-        ols.Design.Design.Rows.AddApplied(solver.Position, -1, residuals);
+        ols.Design.Factored.Rows.AddApplied(solver.Position, -1, residuals);
         for (int i = 0; i < groups.Count; i++)
         {
             var direction = LevelOf(i);
@@ -110,8 +110,8 @@ internal sealed class GroupShiftTest
     private (double Gamma, double PriorSquares, double Df) FitPrior()
     {
         List<double> logs = [];
-        double noise = 0,
-            total = 0;
+        double noise = 0;
+        double total = 0;
         for (int i = 0; i < groups.Count; i++)
         {
             if (
@@ -121,7 +121,8 @@ internal sealed class GroupShiftTest
             )
             {
                 logs.Add(Math.Log(within[i] / df) - LogChiSquare.OfSize(df).Mean);
-                (noise, total) = (noise + LogChiSquare.OfSize(df).Variance, total + df);
+                noise = noise + LogChiSquare.OfSize(df).Variance;
+                total += df;
             }
         }
 
@@ -136,7 +137,10 @@ internal sealed class GroupShiftTest
         Span<double> centre = stackalloc double[ols.Data.CoefficientCount];
         for (int j = 0; j < centre.Length; j++)
         {
-            centre[j] = Kernels.Dot(direction, ols.Design.Design.Rows.Column(j, groups.Start(group), direction.Length));
+            centre[j] = Kernels.Dot(
+                direction,
+                ols.Design.Factored.Rows.Column(j, groups.Start(group), direction.Length)
+            );
         }
 
         Triangular.SolveTransposed(solver.Factor, centre);

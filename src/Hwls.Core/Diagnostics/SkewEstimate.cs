@@ -5,7 +5,10 @@ using Hwls.Core.Theory;
 
 namespace Hwls.Core.Diagnostics;
 
-/// <summary>Jiang's ξ₀ and each coefficient's bias ξ₀a, with a test of symmetry whose statistic is positive for a long right tail.</summary>
+/// <summary>
+/// Jiang's ξ₀ and each coefficient's bias ξ₀a, with a test of symmetry whose statistic is positive for a long right
+/// tail.
+/// </summary>
 internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
 {
     public double PValue => Tails.TwoSidedT(Statistic, double.PositiveInfinity);
@@ -16,8 +19,8 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
         WhitenedDesign bayesDesign
     )
     {
-        double xi = EstimateXi0(ols, bayes.Prior),
-            statistic = TestSymmetry(bayes, bayesDesign);
+        double xi = EstimateXi0(ols, bayes.Prior);
+        double statistic = TestSymmetry(bayes, bayesDesign);
         if (!double.IsFinite(xi + statistic))
         {
             return null;
@@ -25,7 +28,7 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
 
         double[] rowScales = new double[ols.Groups.Rows];
         ols.Groups.Spread(bayes.Prior.Scales, rowScales);
-        double[] bias = SkewBias.Direction(ols.Design.Design, rowScales);
+        double[] bias = SkewBias.Direction(ols.Design.Factored, rowScales);
         Kernels.Scale(bias, xi);
         return new(xi, statistic, bias);
     }
@@ -36,8 +39,8 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
         var groups = ols.Groups;
         double[] residuals = new double[groups.Rows];
         ols.Residuals(residuals);
-        double pull = 0,
-            slope = 0;
+        double pull = 0;
+        double slope = 0;
         for (int i = 0; i < groups.Count; i++)
         {
             double weight = prior.Informative[i] * (groups.Size(i) + prior.Gamma);
@@ -47,20 +50,22 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
                 Kernels.Sum(residuals.AsSpan(groups.Range(i))) / Math.Sqrt(prior.Scales[i]),
                 ols.Squares[i] / prior.Scales[i]
             );
-            (pull, slope) = (pull + (weight * terms.Pull), slope + (weight * terms.Slope));
+            pull += weight * terms.Pull;
+            slope += weight * terms.Slope;
         }
 
         return slope > 0 ? pull / slope : double.NaN;
     }
 
-    // One noisy group can shift every OLS residual, so ξ₀ itself makes a poor test. This one sums the cubes of the weighted
-    // residuals u, which the weights keep bounded. Under symmetry each row's part, direct and through the fit, has a random sign.
+    // One noisy group can shift every OLS residual, so ξ₀ itself makes a poor test. This one sums the cubes of the
+    // weighted residuals u, which the weights keep bounded. Under symmetry each row's part, direct and through the fit,
+    // has a random sign.
     private static double TestSymmetry(EmpiricalBayes.BayesFitter bayes, WhitenedDesign design)
     {
         var groups = design.Groups;
-        double[] u = new double[groups.Rows],
-            slopes = new double[groups.Rows],
-            through = new double[design.Order];
+        double[] u = new double[groups.Rows];
+        double[] slopes = new double[groups.Rows];
+        double[] through = new double[design.Order];
         bayes.Problem.Residuals(u);
         double total = 0;
         for (int i = 0; i < groups.Count; i++)
@@ -84,9 +89,9 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
             }
         }
 
-        Matrix rows = design.Design.Design.Rows,
-            feedback = new(design.Order, design.Order),
-            curvature = new(design.Order, design.Order);
+        Matrix rows = design.Grouped.Factored.Rows;
+        Matrix feedback = new(design.Order, design.Order);
+        Matrix curvature = new(design.Order, design.Order);
         design.CrossProduct(design.Summaries, bayes.History.FixedPointFeedback, feedback);
         curvature.SetIdentity();
         Kernels.AddScaled(curvature.Values, -1, feedback.Values);

@@ -20,9 +20,9 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
     public static VarianceTrendTest? Compute(FittedModel fit)
     {
         var groups = fit.Data.Groups;
-        double[] means = new double[groups.Rows],
-            squares = new double[groups.Rows],
-            kept = fit.Design.RowLeverages();
+        double[] means = new double[groups.Rows];
+        double[] squares = new double[groups.Rows];
+        double[] kept = fit.Design.RowLeverages();
         fit.Problem.Means(means);
         fit.Problem.Residuals(squares);
         if (LevelScale.Of(means) is not { } scale)
@@ -55,9 +55,9 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         double rounding
     )
     {
-        double[] centres = new double[groups.Count],
-            logs = new double[groups.Count],
-            weights = new double[groups.Count];
+        double[] centres = new double[groups.Count];
+        double[] logs = new double[groups.Count];
+        double[] weights = new double[groups.Count];
         groups.Average(means, centres);
         groups.Average(squares, logs);
         groups.Average(kept, weights);
@@ -67,32 +67,26 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         {
             int size = groups.Size(i);
             bool usable = weights[i] > 0 && logs[i] + offset > 0;
-            (logs[i], weights[i], count) = usable
-                ? (
-                    Math.Log(logs[i] + offset) - LogChiSquare.OfSize(size).Mean,
-                    LogChiSquare.TrendWeight(size),
-                    count + 1
-                )
-                : (0, 0, count);
+            logs[i] = usable ? Math.Log(logs[i] + offset) - LogChiSquare.OfSize(size).Mean : 0;
+            weights[i] = usable ? LogChiSquare.TrendWeight(size) : 0;
+            count += usable ? 1 : 0;
         }
 
-        double total = Kernels.Sum(weights),
-            xx = 0,
-            xy = 0,
-            yy = 0;
+        double total = Kernels.Sum(weights);
+        double xx = 0;
+        double xy = 0;
+        double yy = 0;
         Kernels.Shift(centres, -Kernels.Dot(centres, weights) / total);
         Kernels.Shift(logs, -Kernels.Dot(logs, weights) / total);
         for (int i = 0; i < logs.Length; i++)
         {
-            (xx, xy, yy) = (
-                xx + (weights[i] * centres[i] * centres[i]),
-                xy + (weights[i] * centres[i] * logs[i]),
-                yy + (weights[i] * logs[i] * logs[i])
-            );
+            xx += weights[i] * centres[i] * centres[i];
+            xy += weights[i] * centres[i] * logs[i];
+            yy += weights[i] * logs[i] * logs[i];
         }
 
-        double correlation = xy / Math.Sqrt(xx) / Math.Sqrt(yy),
-            t = correlation * Math.Sqrt((count - 2) / (1 - (correlation * correlation)));
+        double correlation = xy / Math.Sqrt(xx) / Math.Sqrt(yy);
+        double t = correlation * Math.Sqrt((count - 2) / (1 - (correlation * correlation)));
         return count > 2 && xx > total * rounding * rounding && double.IsFinite(t)
             ? new(t, Tails.TwoSidedT(t, count - 2))
             : null;
@@ -108,27 +102,30 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         double rounding
     )
     {
-        double score = 0,
-            variance = 0;
+        double score = 0;
+        double variance = 0;
         for (int i = 0; i < groups.Count; i++)
         {
             var range = groups.Range(i);
-            double size = Kernels.Sum(kept.AsSpan(range)),
-                level = Kernels.Sum(squares.AsSpan(range)) / size;
-            double centre = Kernels.Dot(means.AsSpan(range), kept.AsSpan(range)) / size,
-                xx = 0,
-                xy = 0,
-                yy = 0;
+            double size = Kernels.Sum(kept.AsSpan(range));
+            double level = Kernels.Sum(squares.AsSpan(range)) / size;
+            double centre = Kernels.Dot(means.AsSpan(range), kept.AsSpan(range)) / size;
+            double xx = 0;
+            double xy = 0;
+            double yy = 0;
             for (int row = range.Start.Value; row < range.End.Value; row++)
             {
-                double x = kept[row] * (means[row] - centre),
-                    y = kept[row] * ((squares[row] / level) - 1);
-                (xx, xy, yy) = (xx + (x * x), xy + (x * y), yy + (y * y));
+                double x = kept[row] * (means[row] - centre);
+                double y = kept[row] * ((squares[row] / level) - 1);
+                xx += x * x;
+                xy += x * y;
+                yy += y * y;
             }
 
             if (size > 1 && level > 0 && xx > size * rounding * rounding)
             {
-                (score, variance) = (score + xy, variance + (xx * yy / (size - 1)));
+                score += xy;
+                variance = variance + (xx * yy / (size - 1));
             }
         }
 

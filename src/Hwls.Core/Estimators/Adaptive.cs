@@ -63,13 +63,16 @@ public sealed class Adaptive : Estimator
             : known.FirstOrDefault(candidate => candidate.Name == Target)
                 ?? throw RefusalException.Invalid(
                     "unknown-coefficient",
-                    $"'target' is {Phrases.Quote(Target)}. Use one of the {Phrases.List("name", known.Select(t => t.Name))}."
+                    $"'target' is {Phrases.Quote(Target)}. "
+                        + $"Use one of the {Phrases.List("name", known.Select(t => t.Name))}."
                 );
         if (SmallGroupWarnings.Find(data) is { Length: > 0 } small)
         {
             throw RefusalException.NotEstimable(
                 "small-groups",
-                $"Method 'adaptive' needs 3 rows in every group, and there are fewer in {data.NameGroups(small)}. Merge groups with the option 'combine', or use method 'empirical-bayes'."
+                "Method 'adaptive' needs 3 rows in every group, and there are fewer in "
+                    + $"{data.NameGroups(small)}. Merge groups with the option 'combine', "
+                    + "or use method 'empirical-bayes'."
             );
         }
 
@@ -79,16 +82,16 @@ public sealed class Adaptive : Estimator
     private sealed class AdaptiveFitter(DataSet data, Adaptive options, Target? target) : InverseMeanSquareFitter(data)
     {
         private readonly double groupSize = data.Groups.Count / data.Groups.Sizes().Sum(size => 1.0 / size);
-        private readonly Matrix olsPart = Square(data),
-            weightedPart = Square(data),
-            combined = Square(data),
-            scratch = Square(data);
-        private readonly Matrix toCoefficients = Square(data),
-            olsFactor = Square(data);
-        private readonly double[] factors = new double[data.RowCount],
-            byRow = new double[data.RowCount];
-        private readonly double[] gradient = new double[data.CoefficientCount],
-            contrast = new double[data.CoefficientCount];
+        private readonly Matrix olsPart = Square(data);
+        private readonly Matrix weightedPart = Square(data);
+        private readonly Matrix combined = Square(data);
+        private readonly Matrix scratch = Square(data);
+        private readonly Matrix toCoefficients = Square(data);
+        private readonly Matrix olsFactor = Square(data);
+        private readonly double[] factors = new double[data.RowCount];
+        private readonly double[] byRow = new double[data.RowCount];
+        private readonly double[] gradient = new double[data.CoefficientCount];
+        private readonly double[] contrast = new double[data.CoefficientCount];
         private WhitenedDesign? design;
 
         public override Covariance OwnAsymptoticCovariance() =>
@@ -130,7 +133,9 @@ public sealed class Adaptive : Estimator
             {
                 yield return new(
                     "unequal-groups",
-                    $"The choice of steps assumes equal groups, so their harmonic mean size, {Phrases.Number(groupSize)}, stands in. Method 'empirical-bayes' needs no such approximation."
+                    "The choice of steps assumes equal groups, so their harmonic mean size, "
+                        + $"{Phrases.Number(groupSize)}, stands in. "
+                        + "Method 'empirical-bayes' needs no such approximation."
                 );
             }
         }

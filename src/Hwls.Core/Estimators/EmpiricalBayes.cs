@@ -16,7 +16,10 @@ public enum PriorModel
     LogLinear,
 }
 
-/// <summary>Weights (n_i + γ)/(S_i + γτ_i), which shrink each group's variance towards a fitted prior: Hooper (1993), Algorithm 1.</summary>
+/// <summary>
+/// Weights (n_i + γ)/(S_i + γτ_i), which shrink each group's variance towards a fitted prior: Hooper (1993), Algorithm
+/// 1.
+/// </summary>
 public sealed class EmpiricalBayes : Estimator
 {
     /// <summary>The model for the prior's scale.</summary>
@@ -112,8 +115,11 @@ public sealed class EmpiricalBayes : Estimator
         protected override void Reweight()
         {
             Prior.Restart();
-            var (weights, squares, scales) = (Problem.Weights, Problem.Squares, Prior.Scales);
-            for (Converged = false; !Converged && Iterations < options.Convergence.MaxIterations; )
+            var weights = Problem.Weights;
+            var squares = Problem.Squares;
+            var scales = Prior.Scales;
+            Converged = false;
+            while (!Converged && Iterations < options.Convergence.MaxIterations)
             {
                 if (Iterations < options.PriorUpdates)
                 {

@@ -1,6 +1,8 @@
 namespace Hwls.Core.Estimators;
 
-/// <summary>A way of choosing the weights, with its options. Covariances, the bootstrap and simulations work with any of them.</summary>
+/// <summary>
+/// A way of choosing the weights, with its options. Covariances, the bootstrap and simulations work with any of them.
+/// </summary>
 public abstract class Estimator
 {
     private protected Estimator() { }
@@ -8,13 +10,17 @@ public abstract class Estimator
     /// <summary>The method's kebab-case name, such as <c>empirical-bayes</c>.</summary>
     public abstract string Method { get; }
 
-    /// <summary>Whether a group's own residuals set its weight, which is what lets skewed errors bias the fit.</summary>
+    /// <summary>
+    /// Whether a group's own residuals set its weight, which is what lets skewed errors bias the fit.
+    /// </summary>
     internal virtual bool WeighsByResiduals => true;
 
     /// <summary>About how many plain passes over the group summaries one fit costs.</summary>
     internal abstract double TypicalPasses { get; }
 
-    /// <summary>Whether each row has a weight of its own. A pass then costs the rows, and the bootstrap pools their residuals.</summary>
+    /// <summary>
+    /// Whether each row has a weight of its own. A pass then costs the rows, and the bootstrap pools their residuals.
+    /// </summary>
     internal virtual bool WeighsRows => false;
 
     /// <summary>The steps whose weights a fit keeps for its covariance.</summary>
@@ -32,7 +38,9 @@ public abstract class Estimator
     /// <summary>Whether a new row in no fitted group gets the variance of a group drawn from a prior.</summary>
     internal virtual bool HasPrior => false;
 
-    /// <summary>The method itself if it shrinks every group towards one variance, which the vectorised refits can do.</summary>
+    /// <summary>
+    /// The method itself if it shrinks every group towards one variance, which the vectorised refits can do.
+    /// </summary>
     internal virtual EmpiricalBayes? AsConstantPrior => null;
 
     /// <summary>The columns that a new row's variance depends on, besides those of a variance formula.</summary>

@@ -4,7 +4,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Estimators;
 
-/// <summary>An estimator at work on one design. It holds the state of its latest fit, and reuses its buffers for the next.</summary>
+/// <summary>
+/// An estimator at work on one design. It holds the state of its latest fit, and reuses its buffers for the next.
+/// </summary>
 internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 {
     private readonly List<int> vanished = [];
@@ -57,7 +59,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
             [
                 new(
                     "perfect-fit",
-                    "The model fits every row exactly, so no variance can be estimated. The OLS fit is returned; its errors are 0, and weights and tests are null. Check that the response was measured and not computed."
+                    "The model fits every row exactly, so no variance can be estimated. "
+                        + "The OLS fit is returned; its errors are 0, and weights and tests are null. "
+                        + "Check that the response was measured and not computed."
                 ),
             ];
         }
@@ -68,7 +72,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
             warnings.Add(
                 new(
                     "variance-collapsed",
-                    $"After {Iterations} steps the variance of {NameVanished()} fell to 0 or below, so the last finite fit is returned. It leans almost wholly on those rows; use method 'empirical-bayes'."
+                    $"After {Iterations} steps the variance of {NameVanished()} fell to 0 or below, "
+                        + "so the last finite fit is returned. "
+                        + "It leans almost wholly on those rows; use method 'empirical-bayes'."
                 )
             );
         }
@@ -77,7 +83,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
             warnings.Add(
                 new(
                     "not-converged",
-                    $"The fit was still moving after {Iterations} weighted solves. Raise 'maxIterations', or use a simpler variance model."
+                    $"The fit was still moving after {Iterations} weighted solves. "
+                        + "Raise 'maxIterations', or use a simpler variance model."
                 )
             );
         }
@@ -110,7 +117,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         return new(Math.Max(problem.Squares[group] / df, ties?.LeastVariance(group) ?? 0), df);
     }
 
-    /// <summary>Takes the fit from OLS to the method's own, and records in <see cref="History"/> how the weights came about.</summary>
+    /// <summary>
+    /// Takes the fit from OLS to the method's own, and records in <see cref="History"/> how the weights came about.
+    /// </summary>
     protected abstract void Reweight();
 
     protected virtual IEnumerable<FitWarning> MethodWarnings() => [];
@@ -126,8 +135,11 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         {
             throw RefusalException.NotEstimable(
                 refusal.Code,
-                $"The curve fits with equal weights, but not after {Iterations} rounds of estimating the variances, by which "
-                    + $"the weights differ {Phrases.Number(problem.Weights.Max() / problem.Weights.Min(), 2)}-fold. {RemedyForRunaway}"
+                $"The curve fits with equal weights, but not after {Iterations} "
+                    + "rounds of estimating the variances, by which "
+                    + "the weights differ "
+                    + $"{Phrases.Number(problem.Weights.Max() / problem.Weights.Min(), 2)}-fold. "
+                    + $"{RemedyForRunaway}"
             );
         }
     }
@@ -136,7 +148,10 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     protected bool SolveAndTest(Convergence convergence) =>
         Math.Sqrt(Solve()) < Math.Max(convergence.Tolerance, LeastTolerance);
 
-    /// <summary>Weights by the reciprocals of these variances. If one vanishes, a first step refuses and a later one returns false.</summary>
+    /// <summary>
+    /// Weights by the reciprocals of these variances. If one vanishes, a first step refuses and a later one returns
+    /// false.
+    /// </summary>
     protected bool TryWeightBy(ReadOnlySpan<double> variances)
     {
         for (int i = 0; i < variances.Length; i++)
@@ -168,7 +183,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 
     protected void RestartHistory()
     {
-        (Iterations, Converged) = (0, true);
+        Iterations = 0;
+        Converged = true;
         vanished.Clear();
         History.Restart();
     }
@@ -183,7 +199,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         };
         return RefusalException.NotEstimable(
             "unusable-variance",
-            $"The variance estimate of {NameVanished()} is {state}, so it gives no weight. Use method 'empirical-bayes', which borrows from the other groups."
+            $"The variance estimate of {NameVanished()} is {state}, so it gives no weight. "
+                + "Use method 'empirical-bayes', which borrows from the other groups."
         );
     }
 
@@ -199,7 +216,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     }
 }
 
-/// <summary>What a method has of: the prior's degrees of freedom, a common scale, and a variance function's parameters.</summary>
+/// <summary>
+/// What a method has of: the prior's degrees of freedom, a common scale, and a variance function's parameters.
+/// </summary>
 internal sealed record FittedVarianceModel(
     double? Gamma = null,
     double? Sigma = null,

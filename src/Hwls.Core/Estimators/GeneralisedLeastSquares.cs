@@ -86,9 +86,9 @@ public sealed class GeneralisedLeastSquares : Estimator
         private readonly GeneralisedLeastSquares options;
         private readonly VarianceShape shape;
         private readonly ThetaSearch search;
-        private readonly double[] means,
-            variances,
-            leverages;
+        private readonly double[] means;
+        private readonly double[] variances;
+        private readonly double[] leverages;
         private WhitenedDesign? design;
         private (double[] Direction, Matrix First, Matrix Second)? secondOrder;
 
@@ -98,11 +98,9 @@ public sealed class GeneralisedLeastSquares : Estimator
             this.options = options;
             shape = VarianceShape.Create(options, Data);
             search = new ThetaSearch(shape, Data.RowCount);
-            (means, variances, leverages) = (
-                new double[Data.RowCount],
-                new double[Data.RowCount],
-                new double[Data.RowCount]
-            );
+            means = new double[Data.RowCount];
+            variances = new double[Data.RowCount];
+            leverages = new double[Data.RowCount];
         }
 
         public override double VarianceScale => Kernels.Dot(Problem.Weights, Problem.Squares) / Data.ResidualDf;
@@ -116,7 +114,8 @@ public sealed class GeneralisedLeastSquares : Estimator
                 );
 
         protected override string RemedyForRunaway =>
-            $"The variance function has run to {string.Join(", ", shape.Parameters().Select(pair => $"{pair.Key} {Phrases.Number(pair.Value)}"))}. "
+            "The variance function has run to "
+            + $"{string.Join(", ", shape.Parameters().Select(pair => $"{pair.Key} {Phrases.Number(pair.Value)}"))}. "
             + "Hold its parameters with 'fixed', add replicates, or use method 'ols'.";
 
         public override Covariance OwnAsymptoticCovariance() =>
@@ -162,7 +161,8 @@ public sealed class GeneralisedLeastSquares : Estimator
         {
             int cycles = options.Steps ?? options.Convergence.MaxIterations;
             search.Budget = EvaluationsPerCycle * Math.Max(cycles, 250L);
-            for (Converged = false; !Converged && Iterations < cycles && search.Budget > 0; )
+            Converged = false;
+            while (!Converged && Iterations < cycles && search.Budget > 0)
             {
                 if (shape.FollowsMean)
                 {
@@ -196,7 +196,9 @@ public sealed class GeneralisedLeastSquares : Estimator
             {
                 yield return new(
                     "variance-model-reduced",
-                    $"The rows do not differ in what {Phrases.List("parameter", names)} would measure, so it was not estimated. For variances that differ by group, use method 'empirical-bayes'."
+                    $"The rows do not differ in what {Phrases.List("parameter", names)} would measure, "
+                        + "so it was not estimated. For variances that differ by group, "
+                        + "use method 'empirical-bayes'."
                 );
             }
 
@@ -204,7 +206,9 @@ public sealed class GeneralisedLeastSquares : Estimator
             {
                 yield return new(
                     "few-rows",
-                    $"With {Data.ResidualDf} residual degrees of freedom the variance function is poorly known, and the intervals may be too narrow. Hold its parameters with 'fixed', or add rows."
+                    $"With {Data.ResidualDf} residual degrees of freedom the variance function is poorly "
+                        + "known, and the intervals may be too narrow. "
+                        + "Hold its parameters with 'fixed', or add rows."
                 );
             }
 
@@ -217,7 +221,8 @@ public sealed class GeneralisedLeastSquares : Estimator
             {
                 yield return new(
                     "mean-near-zero",
-                    "The fitted mean changes sign, and a power of it gives rows near 0 unbounded weight. Use varianceFunction 'constant-plus-power' or 'constant-plus-proportional'."
+                    "The fitted mean changes sign, and a power of it gives rows near 0 unbounded weight. "
+                        + "Use varianceFunction 'constant-plus-power' or 'constant-plus-proportional'."
                 );
             }
         }
@@ -229,7 +234,7 @@ public sealed class GeneralisedLeastSquares : Estimator
             search.Minimise(Problem.Squares, leverages, variances);
             for (int round = 0; options.ThetaMethod == ThetaMethod.Reml && round < 100; round++)
             {
-                design = design?.Design == Problem.Design ? design : new WhitenedDesign(Problem.Design);
+                design = design?.Grouped == Problem.Design ? design : new WhitenedDesign(Problem.Design);
                 for (int row = 0; row < variances.Length; row++)
                 {
                     variances[row] = 1 / variances[row];

@@ -3,7 +3,9 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Estimators;
 
 /// <summary>Merges small groups with their neighbours: Chen and Shao (1993), section 4.</summary>
-/// <param name="by">The column whose group means put the groups in order. Neighbours should have similar variances.</param>
+/// <param name="by">
+/// The column whose group means put the groups in order. Neighbours should have similar variances.
+/// </param>
 public sealed class GroupCombining(string by)
 {
     /// <summary>The fewest rows that a group may be left with.</summary>

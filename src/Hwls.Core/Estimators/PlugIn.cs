@@ -13,7 +13,9 @@ public sealed class PlugIn : Estimator
     /// <summary>Its options.</summary>
     public VarianceOptions VarianceOptions { get; init; } = new();
 
-    /// <summary>The number of weighted solves. Each after the first estimates the variances of the weighted model.</summary>
+    /// <summary>
+    /// The number of weighted solves. Each after the first estimates the variances of the weighted model.
+    /// </summary>
     public int Steps
     {
         get;

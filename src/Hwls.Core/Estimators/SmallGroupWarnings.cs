@@ -15,7 +15,9 @@ internal static class SmallGroupWarnings
         {
             yield return new(
                 "small-groups",
-                $"With fewer than {smallestSound} rows in {data.NameGroups(small)}, weights from a group's own residuals are erratic and the intervals may be too narrow. Use method 'empirical-bayes'."
+                $"With fewer than {smallestSound} rows in {data.NameGroups(small)}, "
+                    + "weights from a group's own residuals are erratic and the intervals may be too narrow. "
+                    + "Use method 'empirical-bayes'."
             );
         }
     }

@@ -5,9 +5,9 @@ internal static class StepTheory
 {
     public static double Phi(int steps, double groupSize)
     {
-        double q = 2 / groupSize,
-            power = Math.Pow(q, steps),
-            c = (1 - power) / (1 - q);
+        double q = 2 / groupSize;
+        double power = Math.Pow(q, steps);
+        double c = (1 - power) / (1 - q);
         return (c * c) + (2 * c * power);
     }
 

@@ -4,7 +4,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Estimators;
 
-/// <summary>The inverse-gamma prior of the group variances, by the method of moments on log v_i: Hooper (3.3).</summary>
+/// <summary>
+/// The inverse-gamma prior of the group variances, by the method of moments on log v_i: Hooper (3.3).
+/// </summary>
 internal sealed class VariancePrior
 {
     /// <summary>ε, as a share of the median v_i.</summary>
@@ -19,35 +21,38 @@ internal sealed class VariancePrior
     private readonly LogChiSquare.Inverse gammas;
     private readonly Matrix predictors;
     private readonly CentredCrossProduct regression;
-    private readonly double[] logs,
-        scratch,
-        slopes,
-        point,
-        rowMeans;
+    private readonly double[] logs;
+    private readonly double[] scratch;
+    private readonly double[] slopes;
+    private readonly double[] point;
+    private readonly double[] rowMeans;
     private readonly List<int> floored = [];
     private WhitenedDesign? olsDesign;
     private int informativeCount;
-    private double centre,
-        meanFloor;
+    private double centre;
+    private double meanFloor;
 
     public VariancePrior(WeightedProblem problem, EmpiricalBayes options)
     {
-        (this.problem, this.options) = (problem, options);
+        this.problem = problem;
+        this.options = options;
         int k = problem.Groups.Count;
         bool ofMean = options.VarianceModel == PriorModel.PowerOfMean;
         names = ofMean ? ["power"] : options.VarianceColumns;
-        (predictors, regression) = (new(k, names.Count), new(k, names.Count));
+        predictors = new(k, names.Count);
+        regression = new(k, names.Count);
         for (int j = 0; j < options.VarianceColumns.Count; j++)
         {
             problem.Data.GroupMeans(names[j]).CopyTo(predictors.Column(j));
         }
 
-        (logs, scratch, Scales, Informative) = (new double[k], new double[k], new double[k], new double[k]);
-        (slopes, point, rowMeans) = (
-            new double[names.Count],
-            new double[names.Count],
-            new double[ofMean ? problem.Data.RowCount : 0]
-        );
+        logs = new double[k];
+        scratch = new double[k];
+        Scales = new double[k];
+        Informative = new double[k];
+        slopes = new double[names.Count];
+        point = new double[names.Count];
+        rowMeans = new double[ofMean ? problem.Data.RowCount : 0];
         gammas = new(options.GammaBounds.Lower, options.GammaBounds.Upper);
     }
 
@@ -69,7 +74,7 @@ internal sealed class VariancePrior
     /// <summary>Call at the OLS fit, before the first <see cref="Estimate"/>.</summary>
     public void Restart()
     {
-        if (olsDesign?.Design == problem.Design)
+        if (olsDesign?.Grouped == problem.Design)
         {
             return;
         }
@@ -144,7 +149,9 @@ internal sealed class VariancePrior
         return Math.Exp(logScale);
     }
 
-    /// <summary>τ = scale × exp(Σ parameter × column), where the column of <c>power</c> is the log of the mean.</summary>
+    /// <summary>
+    /// τ = scale × exp(Σ parameter × column), where the column of <c>power</c> is the log of the mean.
+    /// </summary>
     public IReadOnlyDictionary<string, double> Parameters()
     {
         var parameters = new OrderedDictionary<string, double>
@@ -165,7 +172,8 @@ internal sealed class VariancePrior
         {
             yield return new(
                 "few-groups",
-                $"Too few groups ({informativeCount}) inform the prior to show how much variances differ, so gamma is set to its upper bound. Check 'group', or use method 'ols'."
+                $"Too few groups ({informativeCount}) inform the prior to show how much variances differ, "
+                    + "so gamma is set to its upper bound. Check 'group', or use method 'ols'."
             );
         }
 
@@ -173,7 +181,9 @@ internal sealed class VariancePrior
         {
             yield return new(
                 "mean-floored",
-                $"The fitted mean of {problem.Data.NameGroups(floored)} is negative or nearly 0, so the prior takes it as 0.001 of the largest. If means near 0 are real, use varianceModel 'log-linear'."
+                $"The fitted mean of {problem.Data.NameGroups(floored)} is negative or nearly 0, "
+                    + "so the prior takes it as 0.001 of the largest. "
+                    + "If means near 0 are real, use varianceModel 'log-linear'."
             );
         }
 
@@ -181,7 +191,9 @@ internal sealed class VariancePrior
         {
             yield return new(
                 "variance-model-reduced",
-                $"The groups do not differ in what {Phrases.List("parameter", names.Where((_, j) => regression.Dropped[j]))} would measure, so the prior leaves that out. For a variance that changes within groups, use method 'gls'."
+                "The groups do not differ in what "
+                    + $"{Phrases.List("parameter", names.Where((_, j) => regression.Dropped[j]))} would measure, "
+                    + "so the prior leaves that out. For a variance that changes within groups, use method 'gls'."
             );
         }
     }
@@ -241,7 +253,8 @@ internal sealed class VariancePrior
                 ? MeanFloorShare * largest
                 : throw RefusalException.NotEstimable(
                     "mean-not-positive",
-                    "No group has a positive fitted mean, so varianceModel 'power-of-mean' has nothing to raise to a power. Negate the response, or use 'constant' or 'log-linear'."
+                    "No group has a positive fitted mean, so varianceModel 'power-of-mean' has nothing to "
+                        + "raise to a power. Negate the response, or use 'constant' or 'log-linear'."
                 );
         floored.Clear();
         for (int i = 0; i < means.Length; i++)

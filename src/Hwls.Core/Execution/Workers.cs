@@ -47,10 +47,17 @@ internal sealed class Workers(int threads, Action<long, long>? report = null)
             try
             {
                 Action<int>? worker = null;
-                while (Volatile.Read(ref failure) is null && (piece = Interlocked.Increment(ref next)) < count)
+                while (Volatile.Read(ref failure) is null)
                 {
+                    piece = Interlocked.Increment(ref next);
+                    if (piece >= count)
+                    {
+                        return;
+                    }
+
                     Cancellation.Check();
-                    (worker ??= createWorker())(piece);
+                    worker ??= createWorker();
+                    worker(piece);
                 }
             }
             catch (Exception exception)
@@ -59,7 +66,8 @@ internal sealed class Workers(int threads, Action<long, long>? report = null)
                 {
                     if (piece < failedPiece)
                     {
-                        (failedPiece, failure) = (piece, ExceptionDispatchInfo.Capture(exception));
+                        failedPiece = piece;
+                        failure = ExceptionDispatchInfo.Capture(exception);
                     }
                 }
             }

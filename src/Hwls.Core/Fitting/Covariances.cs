@@ -12,7 +12,9 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
     /// <summary>What a bootstrap studentizes by, whatever covariance the fit reports.</summary>
     public static Covariances ForPivots(Fitter fitter) => new(fitter, CovarianceType.Corrected, Correction.Leverage);
 
-    /// <summary>Whether the jackknife is asked for, or is likely to stand in, as it does for maximum likelihood in tiny groups.</summary>
+    /// <summary>
+    /// Whether the jackknife is asked for, or is likely to stand in, as it does for maximum likelihood in tiny groups.
+    /// </summary>
     public static bool MayJackknife(Estimator estimator, DataSet data, CovarianceType? type) =>
         type == CovarianceType.Jackknife
         || (
@@ -58,7 +60,7 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
         }
 
         sandwich =
-            sandwich?.Design.Design == fitter.Problem.Design
+            sandwich?.Design.Grouped == fitter.Problem.Design
                 ? sandwich
                 : new Sandwich(fitter, type == CovarianceType.Corrected ? correction : Correction.None);
         sound = sandwich.TryUpdate();

@@ -6,7 +6,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Fitting;
 
-/// <summary>A fit with its working state, from which tests, predictions and the bootstrap go on. It serves one thread.</summary>
+/// <summary>
+/// A fit with its working state, from which tests, predictions and the bootstrap go on. It serves one thread.
+/// </summary>
 internal sealed class FittedModel
 {
     private readonly List<FitWarning> warnings;
@@ -15,7 +17,8 @@ internal sealed class FittedModel
 
     public FittedModel(DataSet data, Estimator estimator, CovarianceType covariance, double level, Workers workers)
     {
-        (Estimator, Level) = (estimator, Option.Level(level));
+        Estimator = estimator;
+        Level = Option.Level(level);
         (Data, MergedGroups) = estimator.Arrange(data);
         Fitter = estimator.CreateFitter(Data);
         Fitter.Fit();
@@ -101,8 +104,8 @@ internal sealed class FittedModel
 
     private (double[] Squares, double[] Variances) SummariseGroups()
     {
-        double[] squares = Problem.Squares,
-            variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
+        double[] squares = Problem.Squares;
+        double[] variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
         Kernels.Scale(variances, Problem.IsPerfectFit ? 0 : Fitter.VarianceScale);
         if (!Problem.ByRow)
         {
@@ -122,7 +125,9 @@ internal sealed class FittedModel
         {
             yield return new(
                 "covariance-replaced",
-                $"Covariance '{Phrases.Kebab(requested)}' does not exist here, because the weights follow the residuals too closely, so 'jackknife' was used. Method 'empirical-bayes' avoids this in small groups."
+                $"Covariance '{Phrases.Kebab(requested)}' does not exist here, "
+                    + "because the weights follow the residuals too closely, so 'jackknife' was used. "
+                    + "Method 'empirical-bayes' avoids this in small groups."
             );
         }
     }
@@ -151,7 +156,8 @@ internal sealed class FittedModel
                 CovarianceType == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
             yield return new(
                 "high-leverage",
-                $"The leverage of {Data.NameRows(exact)} is 1, so the residual there says nothing, and errors that rest on it {effect}. "
+                $"The leverage of {Data.NameRows(exact)} is 1, so the residual there says nothing, "
+                    + $"and errors that rest on it {effect}. "
                     + "Add rows there, or remove the term that it alone determines."
             );
         }

@@ -18,7 +18,8 @@ internal static class Jackknife
         {
             throw RefusalException.NotEstimable(
                 "few-groups",
-                "The jackknife leaves out one group at a time, and there is only one. Check 'group', or use covariance 'corrected'."
+                "The jackknife leaves out one group at a time, and there is only one. "
+                    + "Check 'group', or use covariance 'corrected'."
             );
         }
 
@@ -26,7 +27,11 @@ internal static class Jackknife
         {
             throw RefusalException.TooLarge(
                 "jackknife-too-large",
-                $"This needs the jackknife, which would refit {Phrases.Count(data.RowCount)} rows for each of {Phrases.Count(k)} groups; the limit on that product is {Phrases.Count(MostGroupsTimesRows)}. Use method 'empirical-bayes' with covariance 'corrected', or the 'group' bootstrap with a 'percentile' interval."
+                $"This needs the jackknife, which would refit {Phrases.Count(data.RowCount)} rows for each "
+                    + $"of {Phrases.Count(k)} groups; the limit on that product is "
+                    + $"{Phrases.Count(MostGroupsTimesRows)}. "
+                    + "Use method 'empirical-bayes' with covariance 'corrected', "
+                    + "or the 'group' bootstrap with a 'percentile' interval."
             );
         }
     }
@@ -55,7 +60,10 @@ internal static class Jackknife
                 {
                     throw RefusalException.NotEstimable(
                         "jackknife-failed",
-                        $"The jackknife cannot refit without {data.NameGroups([left])}. Use method 'empirical-bayes' with covariance 'corrected', and for a 'bca' interval a scheme other than 'group'. The refit said: {refusal.Message}"
+                        $"The jackknife cannot refit without {data.NameGroups([left])}. "
+                            + "Use method 'empirical-bayes' with covariance 'corrected', "
+                            + "and for a 'bca' interval a scheme other than 'group'. "
+                            + $"The refit said: {refusal.Message}"
                     );
                 }
 
@@ -66,11 +74,13 @@ internal static class Jackknife
 
     /// <summary>(k − 1)/k × Σ(β₍₋ᵢ₎ − mean)², on k − 1 degrees of freedom.</summary>
     /// <param name="refits">From <see cref="Refit"/>.</param>
-    /// <param name="model">The model covariance. Refits that differ by a millionth of its error differ by rounding alone.</param>
+    /// <param name="model">
+    /// The model covariance. Refits that differ by a millionth of its error differ by rounding alone.
+    /// </param>
     public static Covariance Covariance(Matrix refits, Matrix model)
     {
-        int k = refits.Rows,
-            p = refits.Columns;
+        int k = refits.Rows;
+        int p = refits.Columns;
         for (int j = 0; j < p; j++)
         {
             Kernels.Shift(refits.Column(j), -Kernels.Mean(refits.Column(j)));
@@ -82,8 +92,8 @@ internal static class Jackknife
 
         var qr = new HouseholderQr(p, k);
         qr.Add(refits, [], []);
-        Matrix root = new(p, p),
-            core = new(p, p);
+        Matrix root = new(p, p);
+        Matrix core = new(p, p);
         root.SetTranspose(qr.Factor);
         core.SetIdentity();
         Kernels.Scale(core.Values, (k - 1.0) / k);

@@ -1,6 +1,8 @@
 namespace Hwls.Core.Fitting;
 
-/// <summary>A fit's figures by row, in the data set's order and the response's own units. A weight includes the known one.</summary>
+/// <summary>
+/// A fit's figures by row, in the data set's order and the response's own units. A weight includes the known one.
+/// </summary>
 internal sealed record RowValues(double[] Fitted, double[] Residuals, double[] Weights, double[] Leverages)
 {
     public static RowValues Of(FittedModel fit)

@@ -3,31 +3,34 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Fitting;
 
-/// <summary>The joint F test that some functions of the coefficients are all zero. NaN marks what is undefined.</summary>
+/// <summary>
+/// The joint F test that some functions of the coefficients are all zero. NaN marks what is undefined.
+/// </summary>
 internal sealed record WaldTest(string Name, double Statistic, int Df1, double Df2, double PValue)
 {
     public static WaldTest Compute(FittedModel fit, string name, IReadOnlyList<Target> constraints)
     {
-        int count = constraints.Count,
-            p = fit.Data.CoefficientCount;
+        int count = constraints.Count;
+        int p = fit.Data.CoefficientCount;
         if (count > p)
         {
             throw Redundant(name);
         }
 
         var contrasts = new Matrix(count, p);
-        double[] values = new double[count],
-            gradient = new double[p];
+        double[] values = new double[count];
+        double[] gradient = new double[p];
         for (int t = 0; t < count; t++)
         {
             // Each constraint is taken in its own standard errors, so that redundancy is judged without units.
-            double value = constraints[t].Evaluate(fit.Problem.Coefficients, gradient),
-                error = Math.Sqrt(fit.Covariance.Variance(gradient));
+            double value = constraints[t].Evaluate(fit.Problem.Coefficients, gradient);
+            double error = Math.Sqrt(fit.Covariance.Variance(gradient));
             if (!double.IsFinite(value + Kernels.LargestMagnitude(gradient)))
             {
                 throw RefusalException.NotEstimable(
                     "undefined-test",
-                    $"In test {Phrases.Quote(name)}, {Phrases.Quote(constraints[t].Name)} is not finite at the estimates. Write it without the division, root or logarithm that fails."
+                    $"In test {Phrases.Quote(name)}, {Phrases.Quote(constraints[t].Name)} is not finite at "
+                        + "the estimates. Write it without the division, root or logarithm that fails."
                 );
             }
 
@@ -58,6 +61,7 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
     private static RefusalException Redundant(string name) =>
         RefusalException.NotEstimable(
             "redundant-test",
-            $"Test {Phrases.Quote(name)} has a constraint that follows from the others or does not depend on the data. Remove it; with 'jackknife', use fewer constraints than groups."
+            $"Test {Phrases.Quote(name)} has a constraint that follows from the others or does not depend on "
+                + "the data. Remove it; with 'jackknife', use fewer constraints than groups."
         );
 }

@@ -33,7 +33,10 @@ internal abstract class Covariance
 
     public abstract double Df(ReadOnlySpan<double> contrast);
 
-    /// <summary>For a joint test of the matrix's rows: what the Wald statistic is divided by to give an F, and that F's second df.</summary>
+    /// <summary>
+    /// For a joint test of the matrix's rows: what the Wald statistic is divided by to give an F, and that F's second
+    /// df.
+    /// </summary>
     public virtual (double Divisor, double Df) JointTest(Matrix contrasts) =>
         (contrasts.Rows, Df(contrasts.ToRows()[0]));
 

@@ -3,7 +3,9 @@ namespace Hwls.Core.Inference;
 /// <summary>How the coefficients' covariance is estimated.</summary>
 public enum CovarianceType
 {
-    /// <summary><see cref="Asymptotic"/> with small-sample corrections and degrees of freedom for each coefficient.</summary>
+    /// <summary>
+    /// <see cref="Asymptotic"/> with small-sample corrections and degrees of freedom for each coefficient.
+    /// </summary>
     Corrected,
 
     /// <summary>The papers' formula, which counts the estimation of the weights.</summary>

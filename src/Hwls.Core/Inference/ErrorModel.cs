@@ -29,7 +29,9 @@ internal sealed class ErrorModel
 
     /// <summary>A new observation's variance at its own level.</summary>
     /// <param name="observation">Where it is made.</param>
-    /// <param name="modelled">For a new group, the variance that the method's own model gives it; 1 if it has none.</param>
+    /// <param name="modelled">
+    /// For a new group, the variance that the method's own model gives it; 1 if it has none.
+    /// </param>
     public ErrorVariance? VarianceOf(NewObservation observation, double modelled)
     {
         var group = observation.Group is { } known
@@ -44,7 +46,10 @@ internal sealed class ErrorModel
 /// <summary>A variance estimate and its degrees of freedom.</summary>
 internal readonly record struct ErrorVariance(double Variance, double Df);
 
-/// <summary>An observation yet to be made: its fitted mean and row of the design, its group if that was in the data, and its covariates by name.</summary>
+/// <summary>
+/// An observation yet to be made: its fitted mean and row of the design, its group if that was in the data, and its
+/// covariates by name.
+/// </summary>
 internal readonly record struct NewObservation(
     double Mean,
     double[] Predictors,

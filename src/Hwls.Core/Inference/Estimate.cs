@@ -1,15 +1,21 @@
 namespace Hwls.Core.Inference;
 
-/// <summary>A coefficient, or a function of them, with its t test against 0 and its interval. NaN marks what is undefined.</summary>
+/// <summary>
+/// A coefficient, or a function of them, with its t test against 0 and its interval. NaN marks what is undefined.
+/// </summary>
 public sealed record Estimate
 {
     internal Estimate(string name, double value, double standardError, double df, double level)
     {
-        (Name, Value, StandardError, Df) = (name, value, standardError, df);
+        Name = name;
+        Value = value;
+        StandardError = standardError;
+        Df = df;
         Statistic = standardError > 0 ? value / standardError : double.NaN;
         PValue = Numerics.Tails.TwoSidedT(Statistic, df);
         double margin = Numerics.Tails.CriticalT(level, df) * standardError;
-        (Lower, Upper) = (value - margin, value + margin);
+        Lower = value - margin;
+        Upper = value + margin;
     }
 
     /// <summary>What was estimated.</summary>

@@ -16,9 +16,14 @@ internal interface IWeightedFit
     /// <summary>How alike the groups' variances are taken to be when a covariance smooths them.</summary>
     double PriorDf { get; }
 
-    /// <summary>Adds, in whitened coordinates, what estimating the weights costs beyond the first order that <see cref="History"/> covers.</summary>
+    /// <summary>
+    /// Adds, in whitened coordinates, what estimating the weights costs beyond the first order that <see
+    /// cref="History"/> covers.
+    /// </summary>
     void AddSecondOrder(WhitenedDesign design, Matrix covariance);
 
-    /// <summary>Fills in each group's log variance by the method's prior. False if it has none, or the same for all.</summary>
+    /// <summary>
+    /// Fills in each group's log variance by the method's prior. False if it has none, or the same for all.
+    /// </summary>
     bool TryModelLogVariances(Span<double> logs);
 }

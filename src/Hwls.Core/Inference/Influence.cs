@@ -8,15 +8,18 @@ namespace Hwls.Core.Inference;
 /// w_i Y_i'Y_i = L_i G_i L_i' in whitened coordinates.
 /// </summary>
 /// <param name="design">The design at the final weights.</param>
-/// <param name="fadesFeedback">Whether to allow for a weight's having no effect on coefficients that its group alone determines.</param>
+/// <param name="fadesFeedback">
+/// Whether to allow for a weight's having no effect on coefficients that its group alone determines.
+/// </param>
 internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
 {
-    // A − C is singular in exact arithmetic for maximum likelihood in groups of 2, so rounding must not pass for definiteness.
+    // A − C is singular in exact arithmetic for maximum likelihood in groups of 2, so rounding must not pass for
+    // definiteness.
     private const double LeastPivot = 1e-8;
 
-    private readonly Matrix feedback = new(design.Order, design.Order),
-        carry = new(design.Order, design.Order),
-        scratch = new(design.Order, design.Order);
+    private readonly Matrix feedback = new(design.Order, design.Order);
+    private readonly Matrix carry = new(design.Order, design.Order);
+    private readonly Matrix scratch = new(design.Order, design.Order);
     private (WhitenedDesign Design, Matrix Rows, double[] Ratios, double[] RowRatios)? earlier;
 
     public Matrix Rows { get; } = new(design.Summaries.Rows, design.Order);
@@ -24,9 +27,13 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     /// <summary>The κ_i that went into C; zero for a method that takes a set number of steps.</summary>
     public double[] FixedPointFeedback { get; } = new double[design.Groups.Count];
 
-    /// <summary>Finds <see cref="Rows"/>. If A − C is not positive definite it takes the weights as known, and returns false.</summary>
+    /// <summary>
+    /// Finds <see cref="Rows"/>. If A − C is not positive definite it takes the weights as known, and returns false.
+    /// </summary>
     /// <param name="history">How the weights came about.</param>
-    /// <param name="sharedSummaries">The design's, with each row counted by its share of its group's variance, if those differ.</param>
+    /// <param name="sharedSummaries">
+    /// The design's, with each row counted by its share of its group's variance, if those differ.
+    /// </param>
     public bool TryFollow(WeightHistory history, Matrix? sharedSummaries)
     {
         if (
@@ -56,31 +63,30 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     {
         for (int i = 0; i < groupFeedback.Length; i++)
         {
-            double rowLeverage = at.Leverages[i] / at.Groups.Size(i);
-            FixedPointFeedback[i] =
-                groupFeedback[i]
-                * (
-                    !fadesFeedback ? 1
-                    : at.IsSaturated(i) ? 0
-                    : (1 - at.Ownership(i)) / (1 - (rowLeverage * rowLeverage))
-                );
+            FixedPointFeedback[i] = groupFeedback[i] * (fadesFeedback ? Fading(at, i) : 1);
         }
 
         at.CrossProduct(at.Summaries, FixedPointFeedback, feedback);
         for (int i = 0; fadesFeedback && i < groupFeedback.Length; i++)
         {
-            if (at.Design.SummaryRows.Size(i) > 1 && at.Leverages[i] > 1 && groupFeedback[i] != 0 && !at.IsSaturated(i))
+            if (
+                at.Grouped.SummaryRows.Size(i) > 1
+                && at.Leverages[i] > 1
+                && groupFeedback[i] != 0
+                && !at.IsSaturated(i)
+            )
             {
                 FadeByDirection(at, i, groupFeedback[i]);
             }
         }
     }
 
-    // A group with a level of its own still moves a slope that it shares, so its part of C fades only where it owns: G − G³.
+    // A group with a level of its own still moves a slope that it shares, so its part of C fades only where it owns: G
+    // − G³.
     private void FadeByDirection(WhitenedDesign at, int group, double groupFeedback)
     {
-        int start = at.Design.SummaryRows.Start(group);
-        int rank = at.Design.SummaryRows.Size(group);
+        int start = at.Grouped.SummaryRows.Start(group);
+        int rank = at.Grouped.SummaryRows.Size(group);
         var rows = new Matrix(rank, at.Order);
         for (int j = 0; j < at.Order; j++)
         {
@@ -127,7 +133,8 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         SumFeedback(design, groupFeedback);
         if (sharedSummaries is not null)
         {
-            // A weight follows its group's noisiest rows. Only half of that counts, since it is large when they are quiet.
+            // A weight follows its group's noisiest rows. Only half of that counts, since it is large when they are
+            // quiet.
             design.CrossProduct(sharedSummaries, FixedPointFeedback, scratch);
             Kernels.AddScaled(feedback.Values, 1, scratch.Values);
             Kernels.Scale(feedback.Values, 0.5);
@@ -150,11 +157,12 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         return true;
     }
 
-    // L⁽ᵗ⁾ = A_t⁻¹(w⁽ᵗ⁾I + C_t L⁽ᵗ⁻¹⁾), unrolled from the last step back to OLS. Each step is whitened by its own weights.
+    // L⁽ᵗ⁾ = A_t⁻¹(w⁽ᵗ⁾I + C_t L⁽ᵗ⁻¹⁾), unrolled from the last step back to OLS. Each step is whitened by its own
+    // weights.
     private void AddSteps(WeightHistory history)
     {
         var (before, rows, ratios, rowRatios) = earlier ??= (
-            new(design.Design),
+            new(design.Grouped),
             new(Rows.Rows, Rows.Columns),
             new double[design.Groups.Count],
             new double[Rows.Rows]
@@ -180,10 +188,16 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
                 ratios[i] = Math.Sqrt(before.Weights[i] / design.Weights[i]);
             }
 
-            design.Design.SummaryRows.Spread(ratios, rowRatios);
+            design.Grouped.SummaryRows.Spread(ratios, rowRatios);
             rows.SetProduct(before.Summaries, carry);
             rows.ScaleRows(rowRatios);
             Kernels.AddScaled(Rows.Values, 1, rows.Values);
         }
+    }
+
+    private static double Fading(WhitenedDesign at, int group)
+    {
+        double rowLeverage = at.Leverages[group] / at.Groups.Size(group);
+        return at.IsSaturated(group) ? 0 : (1 - at.Ownership(group)) / (1 - (rowLeverage * rowLeverage));
     }
 }

@@ -21,9 +21,9 @@ internal static class KnownWeightsCovariance
         var data = problem.Data;
         var design = WhitenedDesign.Of(problem);
         var rows = design.Rows();
-        double[] leverages = new double[data.RowCount],
-            factors = new double[data.RowCount],
-            residuals = new double[data.RowCount];
+        double[] leverages = new double[data.RowCount];
+        double[] factors = new double[data.RowCount];
+        double[] residuals = new double[data.RowCount];
         rows.SquaredRowNorms(leverages);
         if (
             type is CovarianceType.Hc2 or CovarianceType.Hc3
@@ -36,7 +36,9 @@ internal static class KnownWeightsCovariance
         {
             throw RefusalException.NotEstimable(
                 "high-leverage",
-                $"Covariance '{Phrases.Kebab(type)}' divides by 1 - leverage, and the leverage of {data.NameRows(exact)} is 1. Use 'corrected' or 'hc1', or remove the term that such a row alone determines."
+                $"Covariance '{Phrases.Kebab(type)}' divides by 1 - leverage, "
+                    + $"and the leverage of {data.NameRows(exact)} is 1. "
+                    + "Use 'corrected' or 'hc1', or remove the term that such a row alone determines."
             );
         }
 

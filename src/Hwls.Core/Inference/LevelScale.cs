@@ -4,14 +4,14 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// The scale on which fitted means are evenly spread, along which a variance is expected to change. For a dilution series
-/// it is logarithmic, and otherwise linear. The response's units, offset and sign change nothing.
+/// The scale on which fitted means are evenly spread, along which a variance is expected to change. For a dilution
+/// series it is logarithmic, and otherwise linear. The response's units, offset and sign change nothing.
 /// </summary>
 internal sealed class LevelScale
 {
     /// <summary>
-    /// The prior mean of the power of the level in a series' variance, whose prior deviation is 1. A constant error has 0,
-    /// and a relative one 2. It leans to the second, where a wrong guess makes intervals too narrow.
+    /// The prior mean of the power of the level in a series' variance, whose prior deviation is 1. A constant error has
+    /// 0, and a relative one 2. It leans to the second, where a wrong guess makes intervals too narrow.
     /// </summary>
     public const double UsualPower = 1.5;
 
@@ -75,7 +75,9 @@ internal sealed class LevelScale
         return median - lowest < highest - median ? new(lowest, range, growth) : new(highest, -range, growth);
     }
 
-    /// <summary>From 0 to <see cref="Span"/>. A series goes on above its top; otherwise a level outside counts as the end.</summary>
+    /// <summary>
+    /// From 0 to <see cref="Span"/>. A series goes on above its top; otherwise a level outside counts as the end.
+    /// </summary>
     public double Position(double level)
     {
         double share = Math.Max(0, (level - origin) / range);

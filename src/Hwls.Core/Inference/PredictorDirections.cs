@@ -5,8 +5,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// The ways in which the groups' mean predictors differ, as uncorrelated columns of mean 0 and variance 1. No recoding of
-/// the predictors changes the space that they span.
+/// The ways in which the groups' mean predictors differ, as uncorrelated columns of mean 0 and variance 1. No recoding
+/// of the predictors changes the space that they span.
 /// </summary>
 internal sealed class PredictorDirections
 {
@@ -19,13 +19,13 @@ internal sealed class PredictorDirections
 
     public PredictorDirections(DataSet data, GroupedDesign design)
     {
-        basis = design.Design.Basis;
+        basis = design.Factored.Basis;
         centres = new double[basis.Columns];
         var groups = design.Groups;
         double[] unweighted = new double[data.RootWeights.Length];
         for (int j = 0; j < centres.Length && columns.Count < groups.Count - 1; j++)
         {
-            ReadOnlySpan<double> values = design.Design.Rows.Column(j);
+            ReadOnlySpan<double> values = design.Factored.Rows.Column(j);
             for (int row = 0; row < unweighted.Length; row++)
             {
                 unweighted[row] = values[row] / data.RootWeights[row];

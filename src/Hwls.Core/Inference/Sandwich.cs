@@ -9,7 +9,9 @@ internal enum Correction
     /// <summary>Nothing: the papers' formula.</summary>
     None,
 
-    /// <summary>Divides v_i by (1 − mean leverage)². It is cheap, and all that a bootstrap needs to studentize by.</summary>
+    /// <summary>
+    /// Divides v_i by (1 − mean leverage)². It is cheap, and all that a bootstrap needs to studentize by.
+    /// </summary>
     Leverage,
 
     /// <summary>The corrections of <see cref="SmallSample"/>.</summary>
@@ -27,11 +29,13 @@ internal sealed class Sandwich : Covariance
 
     public Sandwich(IWeightedFit fit, Correction correction)
     {
-        (this.fit, this.correction) = (fit, correction);
+        this.fit = fit;
+        this.correction = correction;
         Design = new WhitenedDesign(fit.Problem.Design);
         influence = new Influence(Design, fadesFeedback: correction == Correction.Full);
         smallSample = correction == Correction.Full ? new(fit, Design, influence) : null;
-        (Core, meanSquares) = (new(Design.Order, Design.Order), new double[Design.Groups.Count]);
+        Core = new(Design.Order, Design.Order);
+        meanSquares = new double[Design.Groups.Count];
     }
 
     public override CovarianceType Type =>
@@ -46,7 +50,9 @@ internal sealed class Sandwich : Covariance
 
     protected override Matrix Core { get; }
 
-    /// <summary>Follows the fit's latest fit. If A − C is not positive definite it leaves C out, and returns false.</summary>
+    /// <summary>
+    /// Follows the fit's latest fit. If A − C is not positive definite it leaves C out, and returns false.
+    /// </summary>
     public bool TryUpdate()
     {
         var problem = fit.Problem;

@@ -36,7 +36,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     public void ModelErrors()
     {
         errors = new(fit, design, errors?.Directions);
-        SharedSummaries = errors.Within?.Shared(design.Design, design.Summaries);
+        SharedSummaries = errors.Within?.Shared(design.Grouped, design.Summaries);
     }
 
     public void Update(Span<double> meanSquares)
@@ -57,13 +57,14 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
                 continue;
             }
 
-            // E S_i = σ_i²(n_i − 2 tr(L_i G_i)) + tr(G_i V): the fit follows the group's own errors, and brings it the others'.
+            // E S_i = σ_i²(n_i − 2 tr(L_i G_i)) + tr(G_i V): the fit follows the group's own errors, and brings it the
+            // others'.
             double size = design.Groups.Size(i);
             double leverage = design.Leverages[i];
             double residualDf = size - leverage;
             double expected = size - (2 * shares[i]) + (meanSquares[i] / working[i]);
             double own = problem.Weights[i] * problem.Squares[i] / Math.Max(expected, LeastShareOfUsualDf * residualDf);
-            double rank = Math.Max(1, design.Design.SummaryRows.Size(i));
+            double rank = Math.Max(1, design.Grouped.SummaryRows.Size(i));
             double kept = 1 - (leverage / rank);
             groupDf[i] =
                 residualDf * residualDf / (size - rank + (rank * kept * kept)) * (errors.Within?.Evenness(i) ?? 1);
@@ -80,11 +81,13 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
         RespectResolution(meanSquares);
     }
 
-    /// <summary>Satterthwaite's, with each S_i acting on the variance through its weight and A − C as well as directly.</summary>
+    /// <summary>
+    /// Satterthwaite's, with each S_i acting on the variance through its weight and A − C as well as directly.
+    /// </summary>
     public double Df(ReadOnlySpan<double> whitenedContrast, ReadOnlySpan<double> meanSquares)
     {
         Rows.Apply(whitenedContrast, bySummary);
-        design.Design.SummaryRows.SumSquares(bySummary, shares);
+        design.Grouped.SummaryRows.SumSquares(bySummary, shares);
         var parts = new Parts(this, meanSquares);
         double total = 0;
         double spread = 0;
@@ -99,12 +102,13 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     }
 
     /// <summary>
-    /// Johansen's A for orthonormal whitened contrasts, one to a column: half of Σ(tr P_i² + (tr P_i)²)/ν_i, where P_i is the
-    /// group's part of their covariance in the coordinates that make the whole the identity. No recoding changes it.
+    /// Johansen's A for orthonormal whitened contrasts, one to a column: half of Σ(tr P_i² + (tr P_i)²)/ν_i, where P_i
+    /// is the group's part of their covariance in the coordinates that make the whole the identity. No recoding changes
+    /// it.
     /// </summary>
     public double JointNoise(Matrix contrasts, ReadOnlySpan<double> meanSquares)
     {
-        var summaryRows = design.Design.SummaryRows;
+        var summaryRows = design.Grouped.SummaryRows;
         int count = contrasts.Columns;
         var reached = new Matrix(Rows.Rows, count);
         reached.SetProduct(Rows, contrasts);
@@ -153,13 +157,13 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     {
         int size = design.Groups.Size(group);
         double leverage = design.Leverages[group] / size;
-        bool hasReplicates = size > design.Design.SummaryRows.Size(group);
+        bool hasReplicates = size > design.Grouped.SummaryRows.Size(group);
         if (Errors.Between.IsSeries)
         {
             return hasReplicates ? leverage / 2 : leverage;
         }
 
-        var lone = design.Design.LoneGroups;
+        var lone = design.Grouped.LoneGroups;
         if (hasReplicates || lone.Count == 0)
         {
             return 0;
@@ -172,7 +176,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     private void FollowWithinTrend()
     {
         var summaries = SharedSummaries ?? design.Summaries;
-        Rows = Errors.Within?.Shared(design.Design, influence.Rows) ?? influence.Rows;
+        Rows = Errors.Within?.Shared(design.Grouped, influence.Rows) ?? influence.Rows;
         Array.Clear(bySummary);
         for (int j = 0; j < design.Order; j++)
         {
@@ -184,7 +188,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
             }
         }
 
-        design.Design.SummaryRows.Sum(bySummary, shares);
+        design.Grouped.SummaryRows.Sum(bySummary, shares);
     }
 
     private void RespectResolution(Span<double> meanSquares)

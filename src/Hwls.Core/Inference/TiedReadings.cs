@@ -3,7 +3,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Inference;
 
-/// <summary>What the rounding of the readings does to a fit. Rounding to a step Δ alone gives a variance of Δ²/12.</summary>
+/// <summary>
+/// What the rounding of the readings does to a fit. Rounding to a step Δ alone gives a variance of Δ²/12.
+/// </summary>
 internal sealed class TiedReadings
 {
     // Weights go astray somewhat before a variance reaches Δ²/12.
@@ -28,7 +30,9 @@ internal sealed class TiedReadings
             || (design.Ownership(group) > 0.5 && AllTie(problem, group));
     }
 
-    /// <summary>The groups that the fit took as more exact than rounding allows, or whose own mean rests on equal readings.</summary>
+    /// <summary>
+    /// The groups that the fit took as more exact than rounding allows, or whose own mean rests on equal readings.
+    /// </summary>
     public int[] Unresolved { get; }
 
     /// <summary>Null if the readings show no rounding, or were simulated.</summary>
@@ -69,7 +73,9 @@ internal sealed class TiedReadings
     /// <summary>The variance that rounding alone gives the group's scaled rows.</summary>
     public double LeastVariance(int group) => MeanWeight(problem, group) * step * step / 12;
 
-    /// <summary>The same for an unresolved group. Equal readings have one error between them, which averaging does not lessen.</summary>
+    /// <summary>
+    /// The same for an unresolved group. Equal readings have one error between them, which averaging does not lessen.
+    /// </summary>
     public double SharedVariance(int group) => Math.Max(1, sharing) * LeastVariance(group);
 
     /// <summary>Takes their degrees of freedom from the unresolved groups, unless no other has any.</summary>
@@ -88,7 +94,8 @@ internal sealed class TiedReadings
             : "These errors do not allow for that, and may be far too small: use covariance 'corrected'.";
         return new(
             "tied-readings",
-            $"The readings of {Name(problem, Unresolved)} tie, or agree more closely than steps of {Phrases.Number(step)} can "
+            $"The readings of {Name(problem, Unresolved)} tie, or agree more "
+                + $"closely than steps of {Phrases.Number(step)} can "
                 + $"show, so they say little of their variance. {effect} Record more digits if you can."
         );
     }

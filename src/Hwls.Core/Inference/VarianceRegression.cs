@@ -176,7 +176,9 @@ internal sealed class VarianceRegression(Matrix features)
     }
 }
 
-/// <summary>Each group's residual squares with their degrees of freedom, and the least mean square that a logarithm is taken of.</summary>
+/// <summary>
+/// Each group's residual squares with their degrees of freedom, and the least mean square that a logarithm is taken of.
+/// </summary>
 internal sealed record GroupResiduals(Partition Sizes)
 {
     public double[] Squares { get; } = new double[Sizes.Count];

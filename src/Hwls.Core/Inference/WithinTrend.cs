@@ -5,8 +5,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// A variance that follows the level inside groups, as when each day runs the whole range of doses: a row has its group's
-/// variance times exp(slope × position), scaled to a mean of 1 over the group.
+/// A variance that follows the level inside groups, as when each day runs the whole range of doses: a row has its
+/// group's variance times exp(slope × position), scaled to a mean of 1 over the group.
 /// </summary>
 internal sealed class WithinTrend
 {
@@ -41,7 +41,9 @@ internal sealed class WithinTrend
     /// <summary>S_i, with each squared residual over its share.</summary>
     public double[] Squares { get; }
 
-    /// <summary>Null where the level does not vary in groups, or nothing suggests that the variance follows it.</summary>
+    /// <summary>
+    /// Null where the level does not vary in groups, or nothing suggests that the variance follows it.
+    /// </summary>
     public static WithinTrend? Find(IWeightedFit fit, WhitenedDesign design, double[] levels)
     {
         var problem = fit.Problem;
@@ -78,7 +80,9 @@ internal sealed class WithinTrend
         return trend;
     }
 
-    /// <summary>The share of a new row at this level, and the variance of its logarithm. A new group is like the average one.</summary>
+    /// <summary>
+    /// The share of a new row at this level, and the variance of its logarithm. A new group is like the average one.
+    /// </summary>
     public (double Share, double Uncertainty) At(double level, int? group)
     {
         double position = scale.Position(level);
@@ -92,7 +96,9 @@ internal sealed class WithinTrend
     /// <summary>How many rows of one variance a group's rows are worth, as a share of their number.</summary>
     public double Evenness(int group) => groups.Size(group) / Kernels.SumOfSquares(Shares.AsSpan(groups.Range(group)));
 
-    /// <summary>Turns rows Y_i, one to a summary row, into ones whose cross-product is Y_i'U_i' diag(shares) U_iY_i.</summary>
+    /// <summary>
+    /// Turns rows Y_i, one to a summary row, into ones whose cross-product is Y_i'U_i' diag(shares) U_iY_i.
+    /// </summary>
     public Matrix Shared(GroupedDesign design, Matrix source)
     {
         var rows = source.Copy();
@@ -154,8 +160,8 @@ internal sealed class WithinTrend
         }
     }
 
-    // All of the slope where a trend is likely, and none where it is unlikely. The odds are Savage and Dickey's ratio of
-    // the posterior and prior densities at 0, from even ones.
+    // All of the slope where a trend is likely, and none where it is unlikely. The odds are Savage and Dickey's ratio
+    // of the posterior and prior densities at 0, from even ones.
     private double ShareToKeepInSeries(double expected)
     {
         double oddsOfNone =

@@ -4,8 +4,9 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// Each group's variance, shrunk towards a trend in the groups' mean predictors and, in a dilution series, in their level.
-/// They stand in where residuals say little, so the errors stay valid in large samples whatever the true variances.
+/// Each group's variance, shrunk towards a trend in the groups' mean predictors and, in a dilution series, in their
+/// level. They stand in where residuals say little, so the errors stay valid in large samples whatever the true
+/// variances.
 /// </summary>
 internal sealed class WorkingVariances
 {
@@ -128,7 +129,9 @@ internal sealed class WorkingVariances
 
     private (double, double, double) Bounds()
     {
-        var (lowest, highest, uncertainty) = (double.PositiveInfinity, double.NegativeInfinity, 0.0);
+        var lowest = double.PositiveInfinity;
+        var highest = double.NegativeInfinity;
+        var uncertainty = 0.0;
         double[] point = new double[features.Columns];
         for (int i = 0; i < features.Rows; i++)
         {

@@ -63,7 +63,8 @@ internal sealed class Curve(DataSet data, RowMean mean)
 
         return RefusalException.NotEstimable(
             "bad-start",
-            $"At the values in 'start', {what} is not finite at {data.NameRows(rows)}. Choose starting values at which the curve is defined there."
+            $"At the values in 'start', {what} is not finite at {data.NameRows(rows)}. "
+                + "Choose starting values at which the curve is defined there."
         );
 
         int[] RowsWhere(Func<int, double> value) =>

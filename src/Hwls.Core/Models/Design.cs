@@ -3,12 +3,16 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Models;
 
-/// <summary>A design or Jacobian X, factored once into a near-orthonormal basis Q = XB in which all later work is well conditioned.</summary>
+/// <summary>
+/// A design or Jacobian X, factored once into a near-orthonormal basis Q = XB in which all later work is well
+/// conditioned.
+/// </summary>
 internal sealed class Design
 {
     public const int BlockRows = 512;
 
-    // A dependency that holds to 12 digits among unit-length columns is exact. NIST's Filip holds to about 9 and is kept.
+    // A dependency that holds to 12 digits among unit-length columns is exact. NIST's Filip holds to about 9 and is
+    // kept.
     private const double CollinearAbove = 1e12;
 
     private readonly Lazy<GroupedDesign> byGroup;
@@ -20,7 +24,8 @@ internal sealed class Design
     public Design(Action<int, Span<double>> readColumn, Partition groups, IReadOnlyList<string> names)
     {
         int p = names.Count;
-        (Rows, Basis) = (new(groups.Rows, p), new(p, p));
+        Rows = new(groups.Rows, p);
+        Basis = new(p, p);
         for (int j = 0; j < p; j++)
         {
             readColumn(j, Rows.Column(j));
@@ -50,7 +55,9 @@ internal sealed class Design
     /// <summary>Every row a group of its own, for weights that vary by row.</summary>
     public GroupedDesign ByRow => byRow.Value;
 
-    /// <summary>The columns in the first linear dependency, the dependent one last; null at full rank. Units do not matter.</summary>
+    /// <summary>
+    /// The columns in the first linear dependency, the dependent one last; null at full rank. Units do not matter.
+    /// </summary>
     public static int[]? FindDependency(Matrix factor)
     {
         Span<double> lengths = stackalloc double[factor.Columns];
@@ -79,8 +86,12 @@ internal sealed class Design
         return RefusalException.NotEstimable(
             "collinear-terms",
             columns.Length == 1
-                ? $"Term {term} is zero in every row, so its coefficient cannot be estimated. Remove it from the formula, or add rows in which it is not zero."
-                : $"Term {term} is collinear with {Phrases.List("term", columns[..^1].Select(j => names[j]))}, so their coefficients cannot be told apart. Remove one of them from the formula; if they differ only in far digits, centre the predictor."
+                ? $"Term {term} is zero in every row, so its coefficient cannot be estimated. "
+                    + "Remove it from the formula, or add rows in which it is not zero."
+                : $"Term {term} is collinear with {Phrases.List("term", columns[..^1].Select(j => names[j]))}, "
+                    + "so their coefficients cannot be told apart. "
+                    + "Remove one of them from the formula; if they differ only in far digits, "
+                    + "centre the predictor."
         );
     }
 
@@ -88,8 +99,8 @@ internal sealed class Design
     // and keep equal rows equal.
     private void ChangeBasis()
     {
-        Span<double> sums = stackalloc double[Math.Min(BlockRows, Rows.Rows)],
-            errors = stackalloc double[sums.Length];
+        Span<double> sums = stackalloc double[Math.Min(BlockRows, Rows.Rows)];
+        Span<double> errors = stackalloc double[sums.Length];
         for (int start = 0; start < Rows.Rows; start += BlockRows)
         {
             Cancellation.Check();

@@ -13,16 +13,19 @@ internal sealed class GroupedDesign
 
     public GroupedDesign(Design design, Partition groups)
     {
-        (Design, Groups) = (design, groups);
+        Factored = design;
+        Groups = groups;
         if (groups.Count == groups.Rows)
         {
-            (Summaries, SummaryRows, Directions) = (design.Rows, groups, new Matrix(groups.Rows, 1));
+            Summaries = design.Rows;
+            SummaryRows = groups;
+            Directions = new Matrix(groups.Rows, 1);
             Directions.Values.Fill(1);
             return;
         }
 
-        int p = design.Rows.Columns,
-            largest = groups.Sizes().Max();
+        int p = design.Rows.Columns;
+        int largest = groups.Sizes().Max();
         Directions = new Matrix(groups.Rows, Math.Min(p, largest));
         var found = new List<double>(groups.Sizes().Sum(size => Math.Min(size, p)) * p);
         var work = new Matrix(largest, p);
@@ -43,7 +46,7 @@ internal sealed class GroupedDesign
         }
     }
 
-    public Design Design { get; }
+    public Design Factored { get; }
 
     public Partition Groups { get; }
 
@@ -55,17 +58,22 @@ internal sealed class GroupedDesign
     /// <summary>The U_i, stacked; a group uses as many columns as it has summary rows.</summary>
     public Matrix Directions { get; }
 
-    /// <summary>The groups without replicates whose rows are among the three or so that decide some coefficient.</summary>
+    /// <summary>
+    /// The groups without replicates whose rows are among the three or so that decide some coefficient.
+    /// </summary>
     public HashSet<int> LoneGroups => field ??= FindLoneGroups();
 
-    /// <summary>Splits a vector, which it overwrites, into each group's c_i and the squared length ρ_i that no coefficient can reach.</summary>
+    /// <summary>
+    /// Splits a vector, which it overwrites, into each group's c_i and the squared length ρ_i that no coefficient can
+    /// reach.
+    /// </summary>
     public void Summarise(Span<double> byRow, Span<double> projections, Span<double> remainders)
     {
         for (int i = 0; i < Groups.Count; i++)
         {
-            int start = Groups.Start(i),
-                size = Groups.Size(i),
-                rank = SummaryRows.Size(i);
+            int start = Groups.Start(i);
+            int size = Groups.Size(i);
+            int rank = SummaryRows.Size(i);
             var values = byRow.Slice(start, size);
             for (int t = 0; t < rank; t++)
             {
@@ -92,12 +100,12 @@ internal sealed class GroupedDesign
     // Modified Gram-Schmidt with column pivoting.
     private int Reduce(int group, Matrix work, List<double> found)
     {
-        int start = Groups.Start(group),
-            size = Groups.Size(group),
-            p = work.Columns;
+        int start = Groups.Start(group);
+        int size = Groups.Size(group);
+        int p = work.Columns;
         for (int j = 0; j < p; j++)
         {
-            Design.Rows.Column(j, start, size).CopyTo(work.Column(j));
+            Factored.Rows.Column(j, start, size).CopyTo(work.Column(j));
         }
 
         double floor = 0;

@@ -4,7 +4,8 @@ namespace Hwls.Core.Models;
 
 /// <summary>
 /// Weighted nonlinear least squares. Steps are damped in Marquardt's scaling and bent along the geodesic (Transtrum and
-/// Sethna), which follows narrow valleys and rejects leaps onto plateaus. Only a stationary point of full rank is an answer.
+/// Sethna), which follows narrow valleys and rejects leaps onto plateaus. Only a stationary point of full rank is an
+/// answer.
 /// </summary>
 internal sealed class LevenbergMarquardt(Curve curve)
 {
@@ -64,8 +65,8 @@ internal sealed class LevenbergMarquardt(Curve curve)
         {
             undamped.Reset();
             undamped.Add(curve.Jacobian, rootWeights, curve.Residuals);
-            double squares = WeightedSquares(curve.Residuals),
-                variance = squares / curve.Data.ResidualDf;
+            double squares = WeightedSquares(curve.Residuals);
+            double variance = squares / curve.Data.ResidualDf;
             double remaining = Kernels.SumOfSquares(undamped.Projection);
             bool near = remaining <= (GoodEnough * variance) + (1e4 * noise * noise);
             bool done =
@@ -132,7 +133,8 @@ internal sealed class LevenbergMarquardt(Curve curve)
         return false;
     }
 
-    // Adds half the acceleration, from the curve's second difference along the step; false if that is no small correction.
+    // Adds half the acceleration, from the curve's second difference along the step; false if that is no small
+    // correction.
     private bool TryBend(ReadOnlySpan<double> coefficients)
     {
         Probe(coefficients, ProbeLength);
@@ -180,7 +182,8 @@ internal sealed class LevenbergMarquardt(Curve curve)
             string trouble = dependency.Length == 1 ? "does not change the curve" : "change the curve in the same way";
             return RefusalException.NotEstimable(
                 "not-identified",
-                $"Where the search ended, {Phrases.List("parameter", dependency, At)} {trouble}. Give better values in 'start', or replace a parameter with a number."
+                $"Where the search ended, {Phrases.List("parameter", dependency, At)} {trouble}. "
+                    + "Give better values in 'start', or replace a parameter with a number."
             );
         }
 
@@ -190,7 +193,9 @@ internal sealed class LevenbergMarquardt(Curve curve)
             .MaxBy(j => Math.Abs(step[j]) / (Math.Abs(reached[j]) + Math.Abs(start[j]) + double.Epsilon));
         return RefusalException.NotEstimable(
             "curve-not-converged",
-            $"The search found no minimum: parameter {At(restless)} was still moving. Give better values in 'start', or use a curve with fewer parameters if the data do not reach its bend."
+            $"The search found no minimum: parameter {At(restless)} was still moving. "
+                + "Give better values in 'start', or use a curve with fewer "
+                + "parameters if the data do not reach its bend."
         );
     }
 }

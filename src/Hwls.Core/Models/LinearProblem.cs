@@ -2,7 +2,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Models;
 
-/// <summary>A linear mean. It iterates on deviations from a nearby origin, so a large offset in the response costs no digits.</summary>
+/// <summary>
+/// A linear mean. It iterates on deviations from a nearby origin, so a large offset in the response costs no digits.
+/// </summary>
 internal sealed class LinearProblem : WeightedProblem
 {
     private readonly SummarySolver solver;
@@ -15,11 +17,9 @@ internal sealed class LinearProblem : WeightedProblem
     {
         Design = byRow ? data.Design.ByRow : data.Design.ByGroup;
         solver = new SummarySolver(Design.Summaries, Design.SummaryRows);
-        (origin, deviations, scratch) = (
-            new double[data.CoefficientCount],
-            new double[data.RowCount],
-            new double[data.RowCount]
-        );
+        origin = new double[data.CoefficientCount];
+        deviations = new double[data.RowCount];
+        scratch = new double[data.RowCount];
     }
 
     public override GroupedDesign Design { get; }
@@ -28,7 +28,7 @@ internal sealed class LinearProblem : WeightedProblem
     {
         double step = solver.Solve(Weights);
         solver.GroupSquares(Squares);
-        Design.Design.Basis.Apply(solver.Position, Coefficients);
+        Design.Factored.Basis.Apply(solver.Position, Coefficients);
         Kernels.AddScaled(Coefficients, 1, origin);
         return step;
     }
@@ -36,7 +36,7 @@ internal sealed class LinearProblem : WeightedProblem
     public override void Residuals(Span<double> byRow)
     {
         deviations.CopyTo(byRow);
-        Design.Design.Rows.AddApplied(solver.Position, -1, byRow);
+        Design.Factored.Rows.AddApplied(solver.Position, -1, byRow);
     }
 
     public override void Means(Span<double> byRow)
@@ -45,7 +45,8 @@ internal sealed class LinearProblem : WeightedProblem
         int[] rows = Data.SourceRows;
         for (int j = 0; j < Coefficients.Length; j++)
         {
-            var (column, coefficient) = (Data.Source.Columns[j], Coefficients[j]);
+            var column = Data.Source.Columns[j];
+            var coefficient = Coefficients[j];
             for (int row = 0; row < rows.Length; row++)
             {
                 byRow[row] += coefficient * column[rows[row]];
@@ -65,13 +66,13 @@ internal sealed class LinearProblem : WeightedProblem
         Array.Clear(Coefficients);
         StartSimulated(Coefficients, Data.Response);
         Data.Response.CopyTo(deviations, 0);
-        Span<double> buffer = stackalloc double[Math.Min(Models.Design.BlockRows, Data.RowCount)],
-            errors = stackalloc double[buffer.Length];
+        Span<double> buffer = stackalloc double[Math.Min(Models.Design.BlockRows, Data.RowCount)];
+        Span<double> errors = stackalloc double[buffer.Length];
         for (int start = 0; start < Data.RowCount; start += buffer.Length)
         {
             int length = Math.Min(buffer.Length, Data.RowCount - start);
-            Span<double> block = deviations.AsSpan(start, length),
-                sizes = scratch.AsSpan(start, length);
+            Span<double> block = deviations.AsSpan(start, length);
+            Span<double> sizes = scratch.AsSpan(start, length);
             errors.Clear();
             sizes.Clear();
             Kernels.AddMagnitudes(sizes, 1, block);

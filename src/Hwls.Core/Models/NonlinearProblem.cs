@@ -2,7 +2,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Models;
 
-/// <summary>A nonlinear mean: each solve is a Levenberg-Marquardt search, and the Jacobian stands for the design.</summary>
+/// <summary>
+/// A nonlinear mean: each solve is a Levenberg-Marquardt search, and the Jacobian stands for the design.
+/// </summary>
 internal sealed class NonlinearProblem : WeightedProblem
 {
     private readonly NonlinearMean mean;

@@ -2,13 +2,17 @@ using System.Globalization;
 
 namespace Hwls.Core.Models;
 
-/// <summary>A nonlinear mean at one row. It also fills the gradient in the coefficients, unless that is empty.</summary>
+/// <summary>
+/// A nonlinear mean at one row. It also fills the gradient in the coefficients, unless that is empty.
+/// </summary>
 internal delegate double RowMean(int row, ReadOnlySpan<double> coefficients, Span<double> gradient);
 
 /// <summary>A curve, where its search begins, and about how many arithmetic operations one evaluation takes.</summary>
 internal sealed record NonlinearMean(RowMean Evaluate, double[] Start, int Operations);
 
-/// <summary>The caller's rows, in the caller's order. The mean is linear in <paramref name="Columns"/> unless it is nonlinear.</summary>
+/// <summary>
+/// The caller's rows, in the caller's order. The mean is linear in <paramref name="Columns"/> unless it is nonlinear.
+/// </summary>
 internal sealed record Observations(
     double[] Response,
     IReadOnlyList<string> CoefficientNames,

@@ -3,8 +3,9 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Models;
 
 /// <summary>
-/// A least-squares problem at its current coefficients. Estimators set <see cref="Weights"/>, call <see cref="Solve"/> and
-/// read <see cref="Squares"/>, without knowing whether the mean is linear. It owns its buffers and serves one thread.
+/// A least-squares problem at its current coefficients. Estimators set <see cref="Weights"/>, call <see cref="Solve"/>
+/// and read <see cref="Squares"/>, without knowing whether the mean is linear. It owns its buffers and serves one
+/// thread.
 /// </summary>
 internal abstract class WeightedProblem
 {
@@ -17,13 +18,12 @@ internal abstract class WeightedProblem
 
     protected WeightedProblem(DataSet data, bool byRow)
     {
-        (Data, ByRow) = (data, byRow);
+        Data = data;
+        ByRow = byRow;
         Groups = byRow ? Partition.Singletons(data.RowCount) : data.Groups;
-        (Weights, Squares, roundingFloors) = (
-            new double[Groups.Count],
-            new double[Groups.Count],
-            new double[Groups.Count]
-        );
+        Weights = new double[Groups.Count];
+        Squares = new double[Groups.Count];
+        roundingFloors = new double[Groups.Count];
         Coefficients = new double[data.CoefficientCount];
     }
 
@@ -61,7 +61,9 @@ internal abstract class WeightedProblem
         FinishStart();
     }
 
-    /// <summary>Fits by OLS the response that is the mean at <paramref name="truth"/> plus the (scaled) errors.</summary>
+    /// <summary>
+    /// Fits by OLS the response that is the mean at <paramref name="truth"/> plus the (scaled) errors.
+    /// </summary>
     public void Start(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
     {
         Array.Fill(Weights, 1);
@@ -79,9 +81,9 @@ internal abstract class WeightedProblem
             return Data;
         }
 
-        double[] means = new double[Data.RowCount],
-            residuals = new double[Data.RowCount],
-            response = new double[Data.Source.Response.Length];
+        double[] means = new double[Data.RowCount];
+        double[] residuals = new double[Data.RowCount];
+        double[] response = new double[Data.Source.Response.Length];
         Means(means);
         Residuals(residuals);
         for (int row = 0; row < means.Length; row++)

@@ -22,24 +22,24 @@ internal sealed class WhitenedDesign
 
     public WhitenedDesign(GroupedDesign design)
     {
-        Design = design;
-        int p = design.Summaries.Columns,
-            m = design.Summaries.Rows,
-            k = design.Groups.Count;
+        Grouped = design;
+        int p = design.Summaries.Columns;
+        int m = design.Summaries.Rows;
+        int k = design.Groups.Count;
         solver = new SummarySolver(design.Summaries, design.SummaryRows);
-        (InverseFactor, ToCoefficients, Summaries) = (new(p, p), new(p, p), new(m, p));
-        (weights, byGroup, Leverages, bySummary, scratch) = (
-            new double[k],
-            new double[k],
-            new double[k],
-            new double[m],
-            new double[m]
-        );
+        InverseFactor = new(p, p);
+        ToCoefficients = new(p, p);
+        Summaries = new(m, p);
+        weights = new double[k];
+        byGroup = new double[k];
+        Leverages = new double[k];
+        bySummary = new double[m];
+        scratch = new double[m];
     }
 
-    public GroupedDesign Design { get; }
+    public GroupedDesign Grouped { get; }
 
-    public Partition Groups => Design.Groups;
+    public Partition Groups => Grouped.Groups;
 
     public int Order => Summaries.Columns;
 
@@ -62,34 +62,40 @@ internal sealed class WhitenedDesign
     /// <summary>√w by summary row.</summary>
     public ReadOnlySpan<double> SummaryScales => solver.RowScales;
 
-    /// <summary>Whitens the problem at its current weights, reusing the earlier buffers while the design is the same.</summary>
+    /// <summary>
+    /// Whitens the problem at its current weights, reusing the earlier buffers while the design is the same.
+    /// </summary>
     public static WhitenedDesign Of(WeightedProblem problem, WhitenedDesign? earlier = null) =>
-        (earlier?.Design == problem.Design ? earlier : new WhitenedDesign(problem.Design)).Reweight(problem.Weights);
+        (earlier?.Grouped == problem.Design ? earlier : new WhitenedDesign(problem.Design)).Reweight(problem.Weights);
 
     public WhitenedDesign Reweight(ReadOnlySpan<double> groupWeights)
     {
         groupWeights.CopyTo(weights);
         solver.Factorise(weights);
         Triangular.Invert(Factor, InverseFactor);
-        ToCoefficients.SetProduct(Design.Design.Basis, InverseFactor);
-        Summaries.SetProduct(Design.Summaries, InverseFactor);
+        ToCoefficients.SetProduct(Grouped.Factored.Basis, InverseFactor);
+        Summaries.SetProduct(Grouped.Summaries, InverseFactor);
         Summaries.ScaleRows(SummaryScales);
         Summaries.SquaredRowNorms(scratch);
-        Design.SummaryRows.Sum(scratch, Leverages);
+        Grouped.SummaryRows.Sum(scratch, Leverages);
         return this;
     }
 
     /// <summary>Whether every row of the group has leverage 1, so that its residuals say nothing.</summary>
     public bool IsSaturated(int group) => Groups.Size(group) - Leverages[group] < LeverageTolerance;
 
-    /// <summary>How far the group has coefficients of its own, from 0 to 1: the square of its summary rows' mean leverage.</summary>
+    /// <summary>
+    /// How far the group has coefficients of its own, from 0 to 1: the square of its summary rows' mean leverage.
+    /// </summary>
     public double Ownership(int group)
     {
-        double mean = Leverages[group] / Math.Max(1, Design.SummaryRows.Size(group));
+        double mean = Leverages[group] / Math.Max(1, Grouped.SummaryRows.Size(group));
         return mean * mean;
     }
 
-    /// <summary>Every observation's whitened row; its squared length is the row's leverage. The buffer is reused.</summary>
+    /// <summary>
+    /// Every observation's whitened row; its squared length is the row's leverage. The buffer is reused.
+    /// </summary>
     public Matrix Rows()
     {
         rows ??= new Matrix(Groups.Rows, Order);
@@ -100,7 +106,7 @@ internal sealed class WhitenedDesign
         }
 
         Groups.Spread(byGroup, rowScales);
-        rows.SetProduct(Design.Design.Rows, InverseFactor);
+        rows.SetProduct(Grouped.Factored.Rows, InverseFactor);
         rows.ScaleRows(rowScales);
         return rows;
     }
@@ -110,8 +116,8 @@ internal sealed class WhitenedDesign
     {
         double[] leverages = new double[Groups.Rows];
         Groups.Spread(weights, leverages);
-        Span<double> column = stackalloc double[Math.Min(Models.Design.BlockRows, leverages.Length)],
-            squares = stackalloc double[column.Length];
+        Span<double> column = stackalloc double[Math.Min(Design.BlockRows, leverages.Length)];
+        Span<double> squares = stackalloc double[column.Length];
         for (int start = 0; start < leverages.Length; start += column.Length)
         {
             Cancellation.Check();
@@ -125,7 +131,7 @@ internal sealed class WhitenedDesign
                     Kernels.AddScaled(
                         column[..block.Length],
                         InverseFactor[l, j],
-                        Design.Design.Rows.Column(l, start, block.Length)
+                        Grouped.Factored.Rows.Column(l, start, block.Length)
                     );
                 }
 
@@ -142,7 +148,7 @@ internal sealed class WhitenedDesign
     /// <summary>result = Σ factor_i Y_i'Y_i, for any Y with one row to each summary row.</summary>
     public void CrossProduct(Matrix summaries, ReadOnlySpan<double> groupFactors, Matrix result)
     {
-        Design.SummaryRows.Spread(groupFactors, bySummary);
+        Grouped.SummaryRows.Spread(groupFactors, bySummary);
         result.SetCrossProduct(summaries, bySummary, scratch);
     }
 
@@ -157,6 +163,6 @@ internal sealed class WhitenedDesign
             Kernels.AddScaled(bySummary, 1, scratch);
         }
 
-        Design.SummaryRows.Sum(bySummary, traces);
+        Grouped.SummaryRows.Sum(bySummary, traces);
     }
 }

@@ -70,7 +70,9 @@ internal sealed class CentredCrossProduct(int rows, int columns)
         return (1 / totalWeight) + Kernels.SumOfSquares(centred);
     }
 
-    /// <summary>The part of a column that earlier ones do not explain, at unit length; zero if it was dropped.</summary>
+    /// <summary>
+    /// The part of a column that earlier ones do not explain, at unit length; zero if it was dropped.
+    /// </summary>
     public void Orthonormal(int column, Span<double> direction)
     {
         var combination = scratch.AsSpan(0, columns);

@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace Hwls.Core.Numerics;
 
-/// <summary>Vectorised loops. Sums run in an order fixed by length alone, never by alignment, so results repeat to the bit.</summary>
+/// <summary>
+/// Vectorised loops. Sums run in an order fixed by length alone, never by alignment, so results repeat to the bit.
+/// </summary>
 internal static class Kernels
 {
     public const double Epsilon = 2.220446049250313e-16;
@@ -12,8 +14,8 @@ internal static class Kernels
     {
         var wideA = Wide(a);
         var wideB = Wide(b[..a.Length]);
-        Vector<double> even = default,
-            odd = default;
+        Vector<double> even = default;
+        Vector<double> odd = default;
         int v = 0;
         for (; v + 1 < wideA.Length; v += 2)
         {
@@ -148,10 +150,11 @@ internal static class Kernels
 
         for (int i = wideSum.Length * Vector<double>.Count; i < sum.Length; i++)
         {
-            Vector<double> oneSum = new(sum[i]),
-                oneError = new(error[i]);
+            Vector<double> oneSum = new(sum[i]);
+            Vector<double> oneError = new(error[i]);
             Accumulate(ref oneSum, ref oneError, wideFactor, new Vector<double>(source[i]));
-            (sum[i], error[i]) = (oneSum[0], oneError[0]);
+            sum[i] = oneSum[0];
+            error[i] = oneError[0];
         }
 
         static void Accumulate(ref Vector<double> sum, ref Vector<double> error, Vector<double> a, Vector<double> b)

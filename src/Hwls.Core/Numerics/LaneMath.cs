@@ -8,8 +8,8 @@ namespace Hwls.Core.Numerics;
 internal static class LaneMath
 {
     private const int MostSorted = 48;
-    private const int InterpolatedPasses = 12,
-        MostPasses = InterpolatedPasses + 66;
+    private const int InterpolatedPasses = 12;
+    private const int MostPasses = InterpolatedPasses + 66;
 
     /// <summary>
     /// Vector512.Log spends most of its time on values that cannot occur here. With x = 2^e m and m within √2 of 1,
@@ -18,14 +18,14 @@ internal static class LaneMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lane LogOfPositive(Lane x)
     {
-        const long RootHalf = 0x3FE6A09E667F3BCD,
-            One = 0x3FF0000000000000,
-            TwoTo52 = 0x4330000000000000;
+        const long RootHalf = 0x3FE6A09E667F3BCD;
+        const long One = 0x3FF0000000000000;
+        const long TwoTo52 = 0x4330000000000000;
         var biased = (x.AsInt64() + Vector512.Create(One - RootHalf)) >>> 52;
         var m = (x.AsInt64() + Vector512.Create(One) - (biased << 52)).AsDouble();
-        Lane exponent = (biased | Vector512.Create(TwoTo52)).AsDouble() - Vector512.Create((1L << 52) + 1023.0),
-            u = (m - Lane.One) / (m + Lane.One),
-            s = u * u;
+        Lane exponent = (biased | Vector512.Create(TwoTo52)).AsDouble() - Vector512.Create((1L << 52) + 1023.0);
+        Lane u = (m - Lane.One) / (m + Lane.One);
+        Lane s = u * u;
         var series = Next(
             Next(
                 Next(
@@ -67,11 +67,11 @@ internal static class LaneMath
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static Lane MedianByCounting(ReadOnlySpan<Lane> values)
     {
-        Lane low = values[0],
-            high = values[0],
-            belowLow = default,
-            upToHigh = Vector512.Create((double)values.Length),
-            half = upToHigh * 0.5;
+        Lane low = values[0];
+        Lane high = values[0];
+        Lane belowLow = default;
+        Lane upToHigh = Vector512.Create((double)values.Length);
+        Lane half = upToHigh * 0.5;
         foreach (var value in values)
         {
             low = Vector512.MinNative(low, value);
@@ -87,9 +87,9 @@ internal static class LaneMath
                 low.AsInt64()
                 + Vector512.ConvertToInt64Native(Vector512.ConvertToDouble(high.AsInt64() - low.AsInt64()) * share)
             ).AsDouble();
-            Lane count = default,
-                under = low,
-                over = high;
+            Lane count = default;
+            Lane under = low;
+            Lane over = high;
             foreach (var value in values)
             {
                 var isUnder = Vector512.LessThanOrEqual(value, guess);
@@ -99,9 +99,9 @@ internal static class LaneMath
             }
 
             // With exactly half below the guess, its two neighbours are the middle pair.
-            Lane tooLow = open & Vector512.LessThan(count, half),
-                tooHigh = open & Vector512.GreaterThan(count, half),
-                between = Vector512.AndNot(open, tooLow | tooHigh);
+            Lane tooLow = open & Vector512.LessThan(count, half);
+            Lane tooHigh = open & Vector512.GreaterThan(count, half);
+            Lane between = Vector512.AndNot(open, tooLow | tooHigh);
             low = Vector512.ConditionalSelect(tooLow, over, Vector512.ConditionalSelect(between, under, low));
             high = Vector512.ConditionalSelect(tooHigh, under, Vector512.ConditionalSelect(between, over, high));
             belowLow = Vector512.ConditionalSelect(tooLow, count, belowLow);
@@ -112,7 +112,8 @@ internal static class LaneMath
         return (low + high) * 0.5;
     }
 
-    // Batcher's merge exchange (Knuth, algorithm 5.2.2M): its comparisons do not depend on the values, so lanes sort together.
+    // Batcher's merge exchange (Knuth, algorithm 5.2.2M): its comparisons do not depend on the values, so lanes sort
+    // together.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static void Sort(Span<Lane> values)
     {
@@ -123,8 +124,8 @@ internal static class LaneMath
             {
                 for (int i = r; i < values.Length - d; i = (((i | p) + 1) & ~p) | r)
                 {
-                    Lane a = values[i],
-                        b = values[i + d];
+                    Lane a = values[i];
+                    Lane b = values[i + d];
                     values[i] = Vector512.MinNative(a, b);
                     values[i + d] = Vector512.MaxNative(a, b);
                 }

@@ -9,10 +9,13 @@ namespace Hwls.Core.Numerics;
 /// </summary>
 internal static class LogChiSquare
 {
-    // Digamma and trigamma take this many steps of their recurrences, two to a division, and then their asymptotic series in Bernoulli numbers.
+    // Digamma and trigamma take this many steps of their recurrences, two to a division, and then their asymptotic
+    // series in Bernoulli numbers.
     private const int Shifts = 8;
 
-    /// <summary>A prior df that stands for a moderate spread of the true variances, where none has been estimated.</summary>
+    /// <summary>
+    /// A prior df that stands for a moderate spread of the true variances, where none has been estimated.
+    /// </summary>
     public const double ModerateDf = 4;
 
     private static readonly double ModerateSpread = Variance(ModerateDf);
@@ -25,7 +28,10 @@ internal static class LogChiSquare
     public static (double Mean, double Variance) OfSize(int size) =>
         size < SmallSizes.Length ? SmallSizes[size] : (Mean(size), Variance(size));
 
-    /// <summary>The weight of a group's log v_i in a search for a trend. The true variances' own spread keeps a large group from counting as exact.</summary>
+    /// <summary>
+    /// The weight of a group's log v_i in a search for a trend. The true variances' own spread keeps a large group from
+    /// counting as exact.
+    /// </summary>
     public static double TrendWeight(int size) => 1 / (OfSize(size).Variance + ModerateSpread);
 
     public static double Mean(double df) => Mean(Vector512.Create(df))[0];
@@ -36,17 +42,17 @@ internal static class LogChiSquare
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Lane Mean(Lane df)
     {
-        Lane one = Lane.One,
-            x = df * 0.5,
-            shifted = x,
-            sum = default;
+        Lane one = Lane.One;
+        Lane x = df * 0.5;
+        Lane shifted = x;
+        Lane sum = default;
         for (int step = 0; step < Shifts; step += 2, shifted += one + one)
         {
             sum += (shifted + shifted + one) / (shifted * (shifted + one));
         }
 
-        Lane u = one / shifted,
-            s = u * u;
+        Lane u = one / shifted;
+        Lane s = u * u;
         return LaneMath.LogOfPositive(shifted / x)
             - sum
             - (u * 0.5)
@@ -56,20 +62,20 @@ internal static class LogChiSquare
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static (Lane Value, Lane Slope) Trigamma(Lane x)
     {
-        Lane one = Lane.One,
-            squares = default,
-            cubes = default;
+        Lane one = Lane.One;
+        Lane squares = default;
+        Lane cubes = default;
         for (int step = 0; step < Shifts; step += 2, x += one + one)
         {
-            Lane both = one / (x * (x + one)),
-                first = both * (x + one),
-                second = both * x;
+            Lane both = one / (x * (x + one));
+            Lane first = both * (x + one);
+            Lane second = both * x;
             squares += (first * first) + (second * second);
             cubes += (first * first * first) + (second * second * second);
         }
 
-        Lane u = one / x,
-            s = u * u;
+        Lane u = one / x;
+        Lane s = u * u;
         return (
             squares
                 + u
@@ -98,19 +104,20 @@ internal static class LogChiSquare
     /// <summary>Finds the df within two bounds whose <see cref="Variance"/> is nearest a given one.</summary>
     internal sealed class Inverse(double lowest, double highest)
     {
-        private readonly Lane least = Vector512.Create(Variance(highest)),
-            most = Vector512.Create(Variance(lowest));
+        private readonly Lane least = Vector512.Create(Variance(highest));
+        private readonly Lane most = Vector512.Create(Variance(lowest));
 
         public double DfWith(double variance) => DfWith(Vector512.Create(variance))[0];
 
         public Lane DfWith(Lane variance)
         {
-            // 1/trigamma is convex and nearly linear, so Newton's method on it converges from this start, which is close for df above 1.
-            Lane aboveLeast = Vector512.GreaterThan(variance, least),
-                inside = aboveLeast & Vector512.LessThan(variance, most),
-                moving = inside;
-            Lane goal = Lane.One / variance,
-                x = Vector512.Create(0.5) + goal - (goal / ((goal * goal * 12) + Vector512.Create(0.5)));
+            // 1/trigamma is convex and nearly linear, so Newton's method on it converges from this start, which is
+            // close for df above 1.
+            Lane aboveLeast = Vector512.GreaterThan(variance, least);
+            Lane inside = aboveLeast & Vector512.LessThan(variance, most);
+            Lane moving = inside;
+            Lane goal = Lane.One / variance;
+            Lane x = Vector512.Create(0.5) + goal - (goal / ((goal * goal * 12) + Vector512.Create(0.5)));
             for (int round = 0; round < 50 && Vector512.AnyWhereAllBitsSet(moving); round++)
             {
                 var (value, slope) = Trigamma(x);

@@ -2,7 +2,9 @@ using Hwls.Core.Execution;
 
 namespace Hwls.Core.Numerics;
 
-/// <summary>A dense matrix stored by columns. Operations write into an existing matrix, so loops need not allocate.</summary>
+/// <summary>
+/// A dense matrix stored by columns. Operations write into an existing matrix, so loops need not allocate.
+/// </summary>
 internal sealed class Matrix(int rows, int columns, bool zeroed = true)
 {
     private readonly double[] values = zeroed
@@ -106,9 +108,9 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
     /// <summary>outer * this * outer', for a symmetric matrix.</summary>
     public Matrix Transformed(Matrix outer)
     {
-        Matrix half = new(outer.Rows, columns),
-            transposed = new(columns, outer.Rows),
-            result = new(outer.Rows, outer.Rows);
+        Matrix half = new(outer.Rows, columns);
+        Matrix transposed = new(columns, outer.Rows);
+        Matrix result = new(outer.Rows, outer.Rows);
         half.SetProduct(outer, this);
         transposed.SetTranspose(half);
         result.SetProduct(outer, transposed);

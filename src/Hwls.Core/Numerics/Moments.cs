@@ -9,18 +9,20 @@ internal readonly record struct Moments(double Count, double Mean, double Deviat
     public static Moments Of(ReadOnlySpan<double> values)
     {
         // Powers are taken on a unit scale, so that they neither overflow nor vanish.
-        double mean = Kernels.Mean(values),
-            size = Kernels.LargestMagnitude(values),
-            unit = size > 0 ? 1 / size : 1;
-        double second = 0,
-            third = 0,
-            fourth = 0,
-            n = values.Length;
+        double mean = Kernels.Mean(values);
+        double size = Kernels.LargestMagnitude(values);
+        double unit = size > 0 ? 1 / size : 1;
+        double second = 0;
+        double third = 0;
+        double fourth = 0;
+        double n = values.Length;
         foreach (double value in values)
         {
-            double deviation = (value - mean) * unit,
-                square = deviation * deviation;
-            (second, third, fourth) = (second + square, third + (square * deviation), fourth + (square * square));
+            double deviation = (value - mean) * unit;
+            double square = deviation * deviation;
+            second += square;
+            third += square * deviation;
+            fourth += square * square;
         }
 
         double variance = second / n;

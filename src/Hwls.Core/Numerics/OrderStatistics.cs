@@ -5,7 +5,10 @@ internal static class OrderStatistics
     /// <summary>The median in linear time. It reorders the values.</summary>
     public static double Median(Span<double> values) => Quantile(values, 0.5);
 
-    /// <summary>The quantile at position (n + 1)p, interpolated: R's type 6, the usual one for a bootstrap. It reorders the values.</summary>
+    /// <summary>
+    /// The quantile at position (n + 1)p, interpolated: R's type 6, the usual one for a bootstrap. It reorders the
+    /// values.
+    /// </summary>
     public static double Quantile(Span<double> values, double probability)
     {
         if (values.IsEmpty || double.IsNaN(probability))
@@ -45,9 +48,13 @@ internal static class OrderStatistics
 
             // A pivot that is the least value sets all its equals apart instead.
             int split = Partition(values, pivot);
-            if (split == 0 && rank < (split = Partition(values, Math.BitIncrement(pivot))))
+            if (split == 0)
             {
-                return;
+                split = Partition(values, Math.BitIncrement(pivot));
+                if (rank < split)
+                {
+                    return;
+                }
             }
 
             values = rank < split ? values[..split] : values[split..];
@@ -55,16 +62,17 @@ internal static class OrderStatistics
         }
     }
 
-    // In a long stretch, a sample's value just on the middle's side of the rank, so that one round discards most of it (Floyd and Rivest).
+    // In a long stretch, a sample's value just on the middle's side of the rank, so that one round discards most of it
+    // (Floyd and Rivest).
     private static double Pivot(Span<double> values, int rank)
     {
-        const int SampleSize = 128,
-            Margin = 5;
+        const int SampleSize = 128;
+        const int Margin = 5;
         if (values.Length < 16 * SampleSize)
         {
-            double a = values[0],
-                b = values[values.Length / 2],
-                c = values[^1];
+            double a = values[0];
+            double b = values[values.Length / 2];
+            double c = values[^1];
             return double.MaxNative(double.MinNative(a, b), double.MinNative(double.MaxNative(a, b), c));
         }
 

@@ -8,10 +8,10 @@ namespace Hwls.Core.Numerics;
 /// </summary>
 internal struct RandomStream
 {
-    private ulong s0,
-        s1,
-        s2,
-        s3;
+    private ulong s0;
+    private ulong s1;
+    private ulong s2;
+    private ulong s3;
     private double spareNormal = double.NaN;
 
     public RandomStream(long seed, long stream)
@@ -19,7 +19,10 @@ internal struct RandomStream
         ulong state = (ulong)seed;
         state = SplitMix(ref state) ^ (ulong)stream;
         state = SplitMix(ref state);
-        (s0, s1, s2, s3) = (SplitMix(ref state), SplitMix(ref state), SplitMix(ref state), SplitMix(ref state));
+        s0 = SplitMix(ref state);
+        s1 = SplitMix(ref state);
+        s2 = SplitMix(ref state);
+        s3 = SplitMix(ref state);
     }
 
     /// <summary>A fresh seed below 2^53, which JSON readers hold exactly.</summary>
@@ -48,16 +51,18 @@ internal struct RandomStream
     {
         if (!double.IsNaN(spareNormal))
         {
-            (double spare, spareNormal) = (spareNormal, double.NaN);
+            double spare = spareNormal;
+            spareNormal = double.NaN;
             return spare;
         }
 
-        double u,
-            v,
-            radius;
+        double u;
+        double v;
+        double radius;
         do
         {
-            (u, v) = ((2 * NextUniform()) - 1, (2 * NextUniform()) - 1);
+            u = (2 * NextUniform()) - 1;
+            v = (2 * NextUniform()) - 1;
             radius = (u * u) + (v * v);
         } while (radius >= 1);
 
@@ -74,14 +79,14 @@ internal struct RandomStream
             return NextGamma(shape + 1) * Math.Pow(NextUniform(), 1 / shape);
         }
 
-        double d = shape - (1.0 / 3),
-            c = 1 / Math.Sqrt(9 * d);
+        double d = shape - (1.0 / 3);
+        double c = 1 / Math.Sqrt(9 * d);
         while (true)
         {
-            double x = NextNormal(),
-                root = 1 + (c * x),
-                v = root * root * root,
-                u = NextUniform();
+            double x = NextNormal();
+            double root = 1 + (c * x);
+            double v = root * root * root;
+            double u = NextUniform();
             if (
                 v > 0
                 && (u < 1 - (0.0331 * x * x * x * x) || Math.Log(u) < (0.5 * x * x) + (d * (1 - v + Math.Log(v))))

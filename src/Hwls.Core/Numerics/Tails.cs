@@ -3,7 +3,9 @@ using MathNet.Numerics.Distributions;
 
 namespace Hwls.Core.Numerics;
 
-/// <summary>Tail areas taken directly, never as 1 - CDF, so they keep their digits far out. Infinite df means normal.</summary>
+/// <summary>
+/// Tail areas taken directly, never as 1 - CDF, so they keep their digits far out. Infinite df means normal.
+/// </summary>
 internal static class Tails
 {
     /// <summary>P(|T| > |t|).</summary>
@@ -42,9 +44,9 @@ internal static class Tails
             return double.NaN;
         }
 
-        double alpha = 1 - level,
-            z = -NormalQuantile(alpha / 2),
-            s = z * z;
+        double alpha = 1 - level;
+        double z = -NormalQuantile(alpha / 2);
+        double s = z * z;
 
         // The Cornish-Fisher series in 1/df, exact to rounding once df is large beside z².
         double g1 = (s + 1) / 4;

@@ -1,6 +1,8 @@
 namespace Hwls.Core.Numerics;
 
-/// <summary>Work with upper triangular factors T. The order is the length of the vector, so T may sit in a larger matrix.</summary>
+/// <summary>
+/// Work with upper triangular factors T. The order is the length of the vector, so T may sit in a larger matrix.
+/// </summary>
 internal static class Triangular
 {
     /// <summary>vector = T⁻¹ vector.</summary>
@@ -38,7 +40,9 @@ internal static class Triangular
         }
     }
 
-    /// <summary>Overwrites a symmetric matrix with its Cholesky factor; false if a squared pivot is not above the floor.</summary>
+    /// <summary>
+    /// Overwrites a symmetric matrix with its Cholesky factor; false if a squared pivot is not above the floor.
+    /// </summary>
     public static bool TryCholesky(Matrix symmetric, double pivotFloor = 0)
     {
         for (int j = 0; j < symmetric.Columns; j++)

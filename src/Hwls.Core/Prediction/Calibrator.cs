@@ -32,7 +32,9 @@ public enum CalibrationStatus
     NoRoot,
 }
 
-/// <summary>NaN marks what is undefined. The roots are every x at which the curve was found to meet the response.</summary>
+/// <summary>
+/// NaN marks what is undefined. The roots are every x at which the curve was found to meet the response.
+/// </summary>
 internal sealed record Calibration(CalibrationStatus Status, double[] Roots)
 {
     public double Estimate { get; init; } = double.NaN;
@@ -79,8 +81,8 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
         }
 
         var spread = predicted.OfDifference(responses.Count);
-        double slope = Math.Abs(Slope(Gap, estimate)),
-            margin = predictor.Margin(spread) / slope;
+        double slope = Math.Abs(Slope(Gap, estimate));
+        double margin = predictor.Margin(spread) / slope;
         var (lower, upper) =
             interval == CalibrationInterval.Wald || margin == 0
                 ? (estimate - margin, estimate + margin)

@@ -17,7 +17,9 @@ internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> C
     public double? Weight { get; init; }
 }
 
-/// <summary>The fitted mean at a point with its variance, and a new observation's own variance if that is known.</summary>
+/// <summary>
+/// The fitted mean at a point with its variance, and a new observation's own variance if that is known.
+/// </summary>
 internal readonly record struct PredictedMean(
     double Mean,
     ErrorVariance OfMean,
@@ -25,13 +27,13 @@ internal readonly record struct PredictedMean(
     double MostDf
 )
 {
-    /// <summary>The variance of the mean of some new observations less the fitted mean, with its df. Both parts may rest on
-    /// the same few residuals, so their errors are added as if they did.</summary>
+    /// <summary>The variance of the mean of some new observations less the fitted mean, with its df. Both parts may
+    /// rest on the same few residuals, so their errors are added as if they did.</summary>
     public ErrorVariance OfDifference(int observations)
     {
         var (own, ownDf) = OfObservation ?? new(double.NaN, double.NaN);
-        double total = OfMean.Variance + (own / observations),
-            share = total > 0 ? OfMean.Variance / total : 0;
+        double total = OfMean.Variance + (own / observations);
+        double share = total > 0 ? OfMean.Variance / total : 0;
         double noise = (share / Math.Sqrt(OfMean.Df)) + ((1 - share) / Math.Sqrt(ownDf));
         return new(total, Math.Min(MostDf, 1 / (noise * noise)));
     }
@@ -59,7 +61,8 @@ internal sealed class Predictor(FittedModel fit)
     public string WhyUnknown(NewPoint point) =>
         LacksWeight(point) ? "the fit has known weights, so a new observation needs its weight too"
         : fit.Problem.ByRow ? "the variance function is zero or infinite there; a 'constant-plus' function avoids that"
-        : $"method '{fit.Estimator.Method}' knows the variances of the fitted groups only; name one, or use method 'empirical-bayes' or 'gls'";
+        : $"method '{fit.Estimator.Method}' knows the variances of the fitted groups only; name one, "
+            + "or use method 'empirical-bayes' or 'gls'";
 
     public double MeanAt(NewPoint point) => point.Mean(fit.Problem.Coefficients, []);
 
@@ -79,9 +82,9 @@ internal sealed class Predictor(FittedModel fit)
     public Prediction Predict(NewPoint point)
     {
         var predicted = At(point);
-        double mean = predicted.Mean,
-            narrow = Margin(predicted.OfMean),
-            wide = Margin(predicted.OfDifference(1));
+        double mean = predicted.Mean;
+        double narrow = Margin(predicted.OfMean);
+        double wide = Margin(predicted.OfDifference(1));
         return new(mean, Math.Sqrt(predicted.OfMean.Variance), mean - narrow, mean + narrow, mean - wide, mean + wide);
     }
 

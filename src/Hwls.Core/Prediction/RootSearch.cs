@@ -9,7 +9,9 @@ internal static class RootSearch
     private const int MostSteps = 80;
     private const int MostRetreats = 60;
 
-    /// <summary>Every root in the range, in order. The grid is also geometric, for standards that span decades.</summary>
+    /// <summary>
+    /// Every root in the range, in order. The grid is also geometric, for standards that span decades.
+    /// </summary>
     public static double[] Within(Func<double, double> function, double lowest, double highest)
     {
         double span = highest - lowest;
@@ -28,9 +30,11 @@ internal static class RootSearch
         // Two roots can hide between neighbours, at a turning point; the parabola through three points finds it.
         for (int i = 1; i < grid.Length - 1; i++)
         {
-            var (a, b, c) = (points[i - 1], points[i], points[i + 1]);
-            double left = (b.Y - a.Y) / (b.X - a.X),
-                right = (c.Y - b.Y) / (c.X - b.X);
+            var a = points[i - 1];
+            var b = points[i];
+            var c = points[i + 1];
+            double left = (b.Y - a.Y) / (b.X - a.X);
+            double right = (c.Y - b.Y) / (c.X - b.X);
             double turn = ((a.X + b.X) / 2) + (left / (left - right) * (c.X - a.X) / 2);
             if (left * right <= 0 && turn > a.X && turn < c.X)
             {
@@ -50,7 +54,9 @@ internal static class RootSearch
         ];
     }
 
-    /// <summary>The first root met in growing steps from a point; NaN if the curve ends or runs on without one.</summary>
+    /// <summary>
+    /// The first root met in growing steps from a point; NaN if the curve ends or runs on without one.
+    /// </summary>
     public static double Outwards(Func<double, double> function, double from, double step)
     {
         (double X, double Y) last = (from, function(from));
@@ -60,7 +66,8 @@ internal static class RootSearch
             (double X, double Y) next = (last.X + step, function(last.X + step));
             if (!double.IsFinite(next.Y))
             {
-                (step, nearEnd) = (step / 2, true);
+                step = step / 2;
+                nearEnd = true;
             }
             else if (Crosses(last.Y, next.Y))
             {
@@ -69,7 +76,8 @@ internal static class RootSearch
             else
             {
                 // An exact zero is stepped over: it may be an asymptote that has rounded to the response.
-                (last, step) = (next.Y == 0 ? last : next, nearEnd ? step : step * 1.4);
+                last = next.Y == 0 ? last : next;
+                step = nearEnd ? step : step * 1.4;
             }
         }
 
@@ -83,14 +91,13 @@ internal static class RootSearch
     {
         double size = Math.Abs(a.Y) + Math.Abs(b.Y);
         double At(double share) => a.X + (share * (b.X - a.X));
-        Brent.TryFindRoot(
-            share => function(At(share)) / size is var value && double.IsNaN(value) ? 0 : value,
-            0,
-            1,
-            1e-13,
-            100,
-            out double root
-        );
+        double Scaled(double share)
+        {
+            double value = function(At(share)) / size;
+            return double.IsNaN(value) ? 0 : value;
+        }
+
+        Brent.TryFindRoot(Scaled, 0, 1, 1e-13, 100, out double root);
         return Math.Abs(function(At(root))) < 1e-2 * size ? At(root) : double.NaN;
     }
 }

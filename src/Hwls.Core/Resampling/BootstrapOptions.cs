@@ -25,7 +25,9 @@ public enum BootstrapInterval
     /// <summary>Quantiles of the replicates.</summary>
     Percentile,
 
-    /// <summary>Quantiles corrected for bias, and for acceleration from the jackknife of what the scheme draws: groups or rows.</summary>
+    /// <summary>
+    /// Quantiles corrected for bias, and for acceleration from the jackknife of what the scheme draws: groups or rows.
+    /// </summary>
     Bca,
 
     /// <summary>The estimate, plus and minus a normal multiple of the bootstrap error.</summary>
@@ -45,7 +47,10 @@ public sealed class BootstrapOptions
     /// <summary>One seed gives the same bits at any thread count. If null, one is drawn and reported.</summary>
     public long? Seed { get; init; }
 
-    /// <summary>If null, <see cref="BootstrapScheme.Residual"/> for a variance function and <see cref="BootstrapScheme.Wild"/> otherwise.</summary>
+    /// <summary>
+    /// If null, <see cref="BootstrapScheme.Residual"/> for a variance function and <see cref="BootstrapScheme.Wild"/>
+    /// otherwise.
+    /// </summary>
     public BootstrapScheme? Scheme { get; init; }
 
     /// <summary>The kind of interval.</summary>

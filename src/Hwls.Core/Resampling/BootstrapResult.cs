@@ -48,7 +48,9 @@ public sealed record BootstrapEstimate
     /// <summary>The replicates' mean less the estimate.</summary>
     public double Bias { get; internal init; }
 
-    /// <summary><see cref="StandardError"/> over the error that takes the weights as known: what estimating them cost.</summary>
+    /// <summary>
+    /// <see cref="StandardError"/> over the error that takes the weights as known: what estimating them cost.
+    /// </summary>
     public double RatioToModel { get; internal init; }
 
     /// <summary>The interval's lower end.</summary>

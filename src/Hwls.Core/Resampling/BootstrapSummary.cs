@@ -20,13 +20,13 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
     public static Matrix Covariance(Matrix draws, int p)
     {
         const int BlockRows = 256;
-        Matrix block = new(BlockRows, p),
-            part = new(p, p),
-            total = new(p, p);
-        double[] origin = new double[p],
-            sums = new double[p],
-            included = new double[BlockRows],
-            work = new double[BlockRows];
+        Matrix block = new(BlockRows, p);
+        Matrix part = new(p, p);
+        Matrix total = new(p, p);
+        double[] origin = new double[p];
+        double[] sums = new double[p];
+        double[] included = new double[BlockRows];
+        double[] work = new double[BlockRows];
         int count = 0;
         for (int row = 0; row < draws.Rows; )
         {
@@ -45,7 +45,8 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
                     sums[j] += block[length, j] = draws[row, j] - origin[j];
                 }
 
-                (included[length++], count) = (1, count + 1);
+                included[length++] = 1;
+                count++;
             }
 
             part.SetCrossProduct(block, included, work);
@@ -70,8 +71,8 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
         using var rented = MemoryPool<double>.Shared.Rent(draws.Length);
         var scratch = rented.Memory.Span;
         double estimate = quantity.Evaluate(fit.Problem.Coefficients, gradient);
-        int count = 0,
-            fitted = 0;
+        int count = 0;
+        int fitted = 0;
         foreach (double draw in draws)
         {
             scratch[count] = draw - estimate;
@@ -160,14 +161,16 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
         double below = 0;
         foreach (double shift in shifts)
         {
-            below +=
-                shift < 0 ? 1
-                : shift == 0 ? 0.5
-                : 0;
+            below += shift switch
+            {
+                < 0 => 1,
+                0 => 0.5,
+                _ => 0,
+            };
         }
 
-        double bias = Tails.NormalQuantile(below / shifts.Length),
-            z = Tails.NormalQuantile((1 + level) / 2);
+        double bias = Tails.NormalQuantile(below / shifts.Length);
+        double z = Tails.NormalQuantile((1 + level) / 2);
         return Quantiles(shifts, Adjusted(bias - z), Adjusted(bias + z));
 
         double Adjusted(double point) =>

@@ -18,7 +18,9 @@ internal interface IRefit
     double Df(ReadOnlySpan<double> contrast);
 }
 
-/// <summary>Fits the mean at some true coefficients plus new errors, again and again on one design and one thread.</summary>
+/// <summary>
+/// Fits the mean at some true coefficients plus new errors, again and again on one design and one thread.
+/// </summary>
 internal interface IErrorRefitter
 {
     /// <summary>How many responses it fits at once.</summary>
@@ -36,7 +38,9 @@ internal interface IErrorRefitter
 /// <param name="Studentizes">For a bootstrap: a scale to studentize by.</param>
 internal readonly record struct RefitNeeds(CovarianceType? Intervals = null, bool Studentizes = false)
 {
-    /// <summary>A bootstrap's replicates stop at a step of this many standard errors, far below its Monte Carlo error.</summary>
+    /// <summary>
+    /// A bootstrap's replicates stop at a step of this many standard errors, far below its Monte Carlo error.
+    /// </summary>
     public const double ReplicateTolerance = 1e-4;
 
     public double LeastTolerance => Intervals is null ? ReplicateTolerance : 0;

@@ -10,7 +10,9 @@ internal static class Refitters
     /// <summary>A multiple of every refitter's lane count.</summary>
     public const int LaneMultiple = 16;
 
-    /// <summary>Whether the vectorised path serves: the default method, on a linear mean with few coefficients.</summary>
+    /// <summary>
+    /// Whether the vectorised path serves: the default method, on a linear mean with few coefficients.
+    /// </summary>
     public static bool UseLanes(Estimator estimator, DataSet data, RefitNeeds needs) =>
         estimator.AsConstantPrior is not null
         && LaneDesign.Suits(data)

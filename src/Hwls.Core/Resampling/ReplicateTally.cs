@@ -4,8 +4,8 @@ namespace Hwls.Core.Resampling;
 internal sealed class ReplicateTally
 {
     private readonly Lock gate = new();
-    private int failed,
-        notConverged;
+    private int failed;
+    private int notConverged;
     private int firstFailed = int.MaxValue;
 
     public int Failed => Volatile.Read(ref failed);
@@ -31,8 +31,11 @@ internal sealed class ReplicateTally
         lock (gate)
         {
             failed++;
-            (firstFailed, FirstFailure) =
-                replicate < firstFailed ? (replicate, failure.Message) : (firstFailed, FirstFailure);
+            if (replicate < firstFailed)
+            {
+                firstFailed = replicate;
+                FirstFailure = failure.Message;
+            }
         }
 
         return false;

@@ -19,7 +19,8 @@ internal sealed class Resampler
     // Null for the schemes that draw rows, whose every replicate is a new design.
     private readonly Func<IErrorRefitter>? createRefitter;
 
-    // Random numbers are dealt to the rows in this order, which follows from their values, so the data's own order changes nothing.
+    // Random numbers are dealt to the rows in this order, which follows from their values, so the data's own order
+    // changes nothing.
     private readonly int[] order;
 
     // The same rows group by group, and the groups by their first row in it. Only the schemes that draw rows need them.
@@ -32,7 +33,10 @@ internal sealed class Resampler
 
     public Resampler(FittedModel fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
     {
-        (this.fit, this.scheme, this.seed, this.needs) = (fit, scheme, seed, needs);
+        this.fit = fit;
+        this.scheme = scheme;
+        this.seed = seed;
+        this.needs = needs;
         order = OrderByValue(fit);
         silent = new(fit, order);
         if (scheme is BootstrapScheme.Wild)
@@ -98,8 +102,8 @@ internal sealed class Resampler
     private static int[] OrderByValue(FittedModel fit)
     {
         var data = fit.Data;
-        double[] means = new double[data.RowCount],
-            groupSquares = new double[data.RowCount];
+        double[] means = new double[data.RowCount];
+        double[] groupSquares = new double[data.RowCount];
         fit.Problem.Means(means);
         data.Groups.Spread(fit.GroupSquares, groupSquares);
         return
@@ -116,8 +120,8 @@ internal sealed class Resampler
     // Davidian, section 11.4: centred, and rescaled to the variance σ̂² that has N − p degrees of freedom.
     private static (double[] Pool, double[] Scales) StandardisedResiduals(FittedModel fit)
     {
-        double[] pool = new double[fit.Data.RowCount],
-            scales = new double[fit.Data.RowCount];
+        double[] pool = new double[fit.Data.RowCount];
+        double[] scales = new double[fit.Data.RowCount];
         fit.Problem.Residuals(pool);
         fit.Problem.Groups.Spread(fit.Problem.Weights, scales);
         for (int row = 0; row < pool.Length; row++)
@@ -189,7 +193,8 @@ internal sealed class Resampler
 
     private DataSet DrawRows(RandomStream random)
     {
-        var (data, groups) = (fit.Data, fit.Data.Groups);
+        var data = fit.Data;
+        var groups = fit.Data.Groups;
         if (scheme == BootstrapScheme.Group)
         {
             return data.WithGroups([.. groupsInOrder.Select(_ => groupsInOrder[random.NextIndex(groups.Count)].Group)]);

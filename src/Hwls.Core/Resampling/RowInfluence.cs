@@ -32,7 +32,7 @@ internal sealed class RowInfluence
         design.ToCoefficients.ApplyTransposed(gradient, direction);
         Triangular.Solve(design.Factor, direction);
         double[] moves = new double[pulls.Length];
-        design.Design.Design.Rows.Apply(direction, moves);
+        design.Grouped.Factored.Rows.Apply(direction, moves);
         Kernels.Multiply(moves, moves, pulls);
         return moves;
     }

@@ -8,10 +8,13 @@ namespace Hwls.Core.Resampling;
 /// <summary>A scaled row whose error is drawn from a normal distribution.</summary>
 internal readonly record struct DrawnRow(int Row, double Deviation);
 
-/// <summary>The rows whose residuals cannot stand for their errors in a bootstrap, and what stands in for them.</summary>
+/// <summary>
+/// The rows whose residuals cannot stand for their errors in a bootstrap, and what stands in for them.
+/// </summary>
 internal sealed class SilentRows
 {
-    // At this leverage a coefficient rests on three rows or fewer, whose signs have too few patterns to place an interval.
+    // At this leverage a coefficient rests on three rows or fewer, whose signs have too few patterns to place an
+    // interval.
     private const double FewRowsLeverage = (1.0 / 3) - 1e-9;
 
     private readonly FittedModel fit;
@@ -69,7 +72,7 @@ internal sealed class SilentRows
     private double Blended(int row, int group)
     {
         var groups = fit.Problem.Groups;
-        if (groups.Size(group) > 1 && fit.Design.Design.SummaryRows.Size(group) == 1)
+        if (groups.Size(group) > 1 && fit.Design.Grouped.SummaryRows.Size(group) == 1)
         {
             return Kernels.SumOfSquares(WildResiduals.AsSpan(groups.Range(group))) / groups.Size(group);
         }

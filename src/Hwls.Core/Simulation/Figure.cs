@@ -14,26 +14,38 @@ internal readonly record struct Figure(double Value, double Error)
 /// <summary>The sums behind a mean and its standard error.</summary>
 internal struct RunningMean
 {
-    private double count,
-        sum,
-        squares;
+    private double count;
+    private double sum;
+    private double squares;
 
     public readonly Figure Figure =>
         new(sum / count, Math.Sqrt(Math.Max(0, squares - (sum * sum / count)) / (count * (count - 1))));
 
-    public void Add(double value) => (count, sum, squares) = (count + 1, sum + value, squares + (value * value));
+    public void Add(double value)
+    {
+        count++;
+        sum += value;
+        squares += value * value;
+    }
 
-    public void Add(RunningMean other) =>
-        (count, sum, squares) = (count + other.count, sum + other.sum, squares + other.squares);
+    public void Add(RunningMean other)
+    {
+        count = count + other.count;
+        sum = sum + other.sum;
+        squares = squares + other.squares;
+    }
 }
 
-/// <summary>How far an estimate falls from the truth, and how often its interval covers. Values are added in the truth's natural unit.</summary>
+/// <summary>
+/// How far an estimate falls from the truth, and how often its interval covers. Values are added in the truth's natural
+/// unit.
+/// </summary>
 internal struct Accuracy
 {
-    private RunningMean error,
-        squaredError,
-        covered,
-        width;
+    private RunningMean error;
+    private RunningMean squaredError;
+    private RunningMean covered;
+    private RunningMean width;
 
     public readonly Figure Bias => error.Figure;
 

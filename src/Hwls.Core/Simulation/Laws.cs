@@ -5,10 +5,14 @@ namespace Hwls.Core.Simulation;
 /// <summary>A distribution of errors with mean 0 and variance 1.</summary>
 internal sealed class ErrorLaw
 {
-    private readonly double? shape,
-        df;
+    private readonly double? shape;
+    private readonly double? df;
 
-    private ErrorLaw(double? shape, double? df) => (this.shape, this.df) = (shape, df);
+    private ErrorLaw(double? shape, double? df)
+    {
+        this.shape = shape;
+        this.df = df;
+    }
 
     public static ErrorLaw Normal { get; } = new(null, null);
 
@@ -34,12 +38,18 @@ internal sealed class ErrorLaw
         };
 }
 
-/// <summary>The groups' true variances: fixed, or τ_i over an independent χ²_γ/γ in each replicate (Hooper (3.1)).</summary>
+/// <summary>
+/// The groups' true variances: fixed, or τ_i over an independent χ²_γ/γ in each replicate (Hooper (3.1)).
+/// </summary>
 internal sealed class VarianceLaw
 {
     private readonly double? gamma;
 
-    private VarianceLaw(double[] scales, double? gamma) => (Scales, this.gamma) = (scales, gamma);
+    private VarianceLaw(double[] scales, double? gamma)
+    {
+        Scales = scales;
+        this.gamma = gamma;
+    }
 
     /// <summary>The fixed variances, or the τ_i.</summary>
     public double[] Scales { get; }
@@ -68,9 +78,8 @@ internal sealed class VarianceLaw
         Option.Between(scale, 1e-100, 1e100, "variances.scale");
         double[] scales = new double[design.Groups.Count];
         design.Groups.Average(design.MeansAt(coefficients), scales);
-        scales = Array.ConvertAll(scales, mean => meanPower == 0 ? scale
-            : mean > 0 ? scale * Math.Pow(mean, meanPower)
-            : double.NaN);
+        double PowerOf(double mean) => mean > 0 ? Math.Pow(mean, meanPower) : double.NaN;
+        scales = Array.ConvertAll(scales, mean => meanPower == 0 ? scale : scale * PowerOf(mean));
         if (
             Enumerable.Range(0, scales.Length).Where(i => scales[i] is not (>= 1e-100 and <= 1e100)).ToArray() is
             { Length: > 0 } unusable
@@ -78,7 +87,8 @@ internal sealed class VarianceLaw
         {
             throw RefusalException.NotEstimable(
                 "mean-not-positive",
-                $"'meanPower' gives no usable variance for {design.NameGroups(unusable)}. Choose 'coefficients' that make every mean positive, and a milder power."
+                $"'meanPower' gives no usable variance for {design.NameGroups(unusable)}. "
+                    + "Choose 'coefficients' that make every mean positive, and a milder power."
             );
         }
 

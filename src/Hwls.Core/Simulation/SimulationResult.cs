@@ -22,7 +22,10 @@ internal sealed record EstimatorPerformance(
     CoefficientPerformance[] Coefficients
 );
 
-/// <summary>Bias and RMSE by group; then, by OLS coefficient, those of its estimated variance, and its normal interval's coverage and width.</summary>
+/// <summary>
+/// Bias and RMSE by group; then, by OLS coefficient, those of its estimated variance, and its normal interval's
+/// coverage and width.
+/// </summary>
 internal sealed record VariancePerformance(
     VarianceEstimate Estimate,
     int Failed,

@@ -6,7 +6,10 @@ using Hwls.Core.Resampling;
 
 namespace Hwls.Core.Simulation;
 
-/// <summary>Runs a study with the estimators that fits use. Runs of replicates are fixed by the plan and summed in order, so threads change nothing.</summary>
+/// <summary>
+/// Runs a study with the estimators that fits use. Runs of replicates are fixed by the plan and summed in order, so
+/// threads change nothing.
+/// </summary>
 internal sealed class Simulator
 {
     private const int Batch = Refitters.LaneMultiple;
@@ -32,22 +35,17 @@ internal sealed class Simulator
             position[design.SourceRows[row]] = row;
         }
 
-        arranged =
-        [
-            .. plan.Estimators.Select(estimator =>
-                estimator.Arrange(design).Data is var data && data == design
-                    ? (estimator, data, null)
-                    : (estimator, data, Array.ConvertAll(data.SourceRows, row => position[row]))
-            ),
-        ];
+        arranged = [.. plan.Estimators.Select(estimator => Arrange(estimator, design, position))];
+
+        // A method that cannot fit this design refuses here, before any replicate.
         Array.ForEach(arranged, each => each.Estimator.CreateFitter(each.Data));
     }
 
     public SimulationResult Run(Workers workers)
     {
-        int p = units.Length,
-            k = plan.Design.Groups.Count,
-            batches = (int)(((long)plan.Replicates + Batch - 1) / Batch);
+        int p = units.Length;
+        int k = plan.Design.Groups.Count;
+        int batches = (int)(((long)plan.Replicates + Batch - 1) / Batch);
         int runCount = Math.Min(batches, Math.Clamp(200_000 / (1 + (plan.VarianceEstimates.Count * k)), 2, 64));
         var runs = new (Tally[] Estimators, Tally[] Variances, RunningMean[] Best)[runCount];
         var makers = Array.ConvertAll(arranged, each =>
@@ -60,18 +58,19 @@ internal sealed class Simulator
             var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
             var best = new WhitenedDesign(trueDesign);
             var errors = new Matrix(plan.Design.RowCount, Batch);
-            double[] variances = new double[k],
-                weights = new double[k],
-                bestVariances = new double[p],
-                reordered = new double[errors.Rows];
+            double[] variances = new double[k];
+            double[] weights = new double[k];
+            double[] bestVariances = new double[p];
+            double[] reordered = new double[errors.Rows];
             BestVariances(best, plan.Variances.Scales, weights, bestVariances);
             return run =>
             {
-                var sums = runs[run] = (
+                runs[run] = (
                     [.. arranged.Select(_ => new Tally(p))],
                     [.. plan.VarianceEstimates.Select(_ => new Tally(k + p))],
                     new RunningMean[p]
                 );
+                var sums = runs[run];
                 for (long batch = (long)batches * run / runCount; batch < (long)batches * (run + 1) / runCount; batch++)
                 {
                     int count = (int)Math.Min(Batch, plan.Replicates - (batch * Batch));
@@ -119,6 +118,17 @@ internal sealed class Simulator
                 ),
             ]
         );
+    }
+
+    // An estimator that merges groups holds the rows in another order.
+    private static (Estimator Estimator, DataSet Data, int[]? Order) Arrange(
+        Estimator estimator,
+        DataSet design,
+        int[] position
+    )
+    {
+        var data = estimator.Arrange(design).Data;
+        return (estimator, data, data == design ? null : Array.ConvertAll(data.SourceRows, row => position[row]));
     }
 
     private static Tally Total(IEnumerable<Tally> runs) => runs.Aggregate((total, later) => total.Add(later));

@@ -13,8 +13,11 @@ internal sealed class Tally(int quantities)
 
     public string? FirstFailure { get; private set; }
 
-    public void AddFailure(RefusalException refusal) =>
-        (Failed, FirstFailure) = (Failed + 1, FirstFailure ?? refusal.Message);
+    public void AddFailure(RefusalException refusal)
+    {
+        Failed++;
+        FirstFailure = FirstFailure ?? refusal.Message;
+    }
 
     public void AddSteps(int steps, int count = 1)
     {
@@ -39,11 +42,9 @@ internal sealed class Tally(int quantities)
             AddSteps(steps, later.StepCounts[steps]);
         }
 
-        (Failed, NotConverged, FirstFailure) = (
-            Failed + later.Failed,
-            NotConverged + later.NotConverged,
-            FirstFailure ?? later.FirstFailure
-        );
+        Failed = Failed + later.Failed;
+        NotConverged = NotConverged + later.NotConverged;
+        FirstFailure = FirstFailure ?? later.FirstFailure;
         return this;
     }
 }

@@ -4,7 +4,10 @@ using Hwls.Core.Variances;
 
 namespace Hwls.Core.Simulation;
 
-/// <summary>The variance estimates' part of a simulation, for one thread: Shao (1992), section 7. A tally holds the groups, then the coefficients.</summary>
+/// <summary>
+/// The variance estimates' part of a simulation, for one thread: Shao (1992), section 7. A tally holds the groups, then
+/// the coefficients.
+/// </summary>
 internal sealed class VarianceStudy(SimulationPlan plan, double[] units)
 {
     private readonly ResidualSummary summary = new(WeightedProblem.For(plan.Design));
@@ -23,8 +26,8 @@ internal sealed class VarianceStudy(SimulationPlan plan, double[] units)
     )
     {
         double[] scales = plan.Variances.Scales;
-        Accuracy[] groups = tally.Accuracies[..scales.Length],
-            coefficients = tally.Accuracies[scales.Length..];
+        Accuracy[] groups = tally.Accuracies[..scales.Length];
+        Accuracy[] coefficients = tally.Accuracies[scales.Length..];
         return new(
             estimate,
             tally.Failed,

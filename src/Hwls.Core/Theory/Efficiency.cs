@@ -18,16 +18,20 @@ internal sealed class Efficiency(int groupSize, double gamma)
     public double FullerRao => AfterSteps(1);
 
     public double MaximumLikelihood =>
-        n > 2 ? n / (n - 2)
-        : n == 1 ? Ols
-        : double.PositiveInfinity;
+        n switch
+        {
+            > 2 => n / (n - 2),
+            1 => Ols,
+            _ => double.PositiveInfinity,
+        };
 
     public double EmpiricalBayes => 1 + (2 / (n + df));
 
     /// <summary>Null where every number of steps leaves the variance infinite.</summary>
     public int? OptimalSteps => df > 2 ? Enumerable.Range(0, MostStepsSearched).MinBy(AfterSteps) : null;
 
-    // In groups of 1 or 2 the few rows nearest the OLS fit take nearly all the weight, so a step moves it by less than its error.
+    // In groups of 1 or 2 the few rows nearest the OLS fit take nearly all the weight, so a step moves it by less than
+    // its error.
     public double AfterSteps(int steps) =>
         steps == 0 || n <= 2 || df <= 2
             ? Ols

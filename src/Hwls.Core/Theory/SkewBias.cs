@@ -21,11 +21,11 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
     /// <summary>ξ₀ of (2.21) for standardised gamma errors over √(χ²_γ/γ), as in Jiang's section 2.3.</summary>
     public Figure Xi0(long seed)
     {
-        double pull = 0,
-            slope = 0,
-            pulls = 0,
-            slopes = 0,
-            products = 0;
+        double pull = 0;
+        double slope = 0;
+        double pulls = 0;
+        double slopes = 0;
+        double products = 0;
         Figure ratio = default;
         for (int round = 0; round < MostRounds && (round < 2 || ratio.Error > WantedError); round++)
         {
@@ -33,23 +33,22 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
             var random = new RandomStream(seed, round);
             for (int draw = 0; draw < ErrorsPerRound / size; draw++)
             {
-                double scale = 1 / Math.Sqrt(Math.Max(random.NextMeanSquare(df), 1e-200)),
-                    sum = 0,
-                    squares = 0;
+                double scale = 1 / Math.Sqrt(Math.Max(random.NextMeanSquare(df), 1e-200));
+                double sum = 0;
+                double squares = 0;
                 for (int j = 0; j < size; j++)
                 {
                     double error = scale * law.Draw(ref random);
-                    (sum, squares) = (sum + error, squares + (error * error));
+                    sum += error;
+                    squares += error * error;
                 }
 
                 var (a, b) = Terms(size, df, sum, squares);
-                (pull, slope, pulls, slopes, products) = (
-                    pull + a,
-                    slope + b,
-                    pulls + (a * a),
-                    slopes + (b * b),
-                    products + (a * b)
-                );
+                pull += a;
+                slope += b;
+                pulls += a * a;
+                slopes += b * b;
+                products += a * b;
             }
 
             double xi = pull / slope;
@@ -66,13 +65,15 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
         return (pull, (size / (gamma + squares)) - (2 * pull * pull));
     }
 
-    /// <summary>a of (2.23): the regression of √τ on the design, with weights 1/τ. Rows are given with their own τ.</summary>
+    /// <summary>
+    /// a of (2.23): the regression of √τ on the design, with weights 1/τ. Rows are given with their own τ.
+    /// </summary>
     public static double[] Direction(Design design, ReadOnlySpan<double> rowScales)
     {
-        double[] roots = new double[rowScales.Length],
-            reciprocals = new double[rowScales.Length],
-            inBasis = new double[design.Basis.Rows],
-            direction = new double[inBasis.Length];
+        double[] roots = new double[rowScales.Length];
+        double[] reciprocals = new double[rowScales.Length];
+        double[] inBasis = new double[design.Basis.Rows];
+        double[] direction = new double[inBasis.Length];
         for (int row = 0; row < roots.Length; row++)
         {
             roots[row] = Math.Sqrt(rowScales[row]);

@@ -16,8 +16,8 @@ internal sealed class GibbsVariances(VarianceOptions options) : GroupVariances
 
     public override void Estimate(ResidualSummary fit, Span<double> variances)
     {
-        int k = variances.Length,
-            batchLength = (options.Draws + Batches - 1) / Batches;
+        int k = variances.Length;
+        int batchLength = (options.Draws + Batches - 1) / Batches;
         MonteCarloErrors = new double[k];
         variances.Clear();
         if (fit.Pooled == 0 && options.PriorMean is null)
@@ -58,26 +58,24 @@ internal sealed class GibbsVariances(VarianceOptions options) : GroupVariances
     private sealed class Chain
     {
         private readonly SummarySolver solver;
-        private readonly double[] priorSquares,
-            shapes,
-            precisions,
-            jump;
+        private readonly double[] priorSquares;
+        private readonly double[] shapes;
+        private readonly double[] precisions;
+        private readonly double[] jump;
         private RandomStream random;
 
         public Chain(ResidualSummary fit, VarianceOptions options)
         {
-            solver = new SummarySolver(fit.Design.Summaries, fit.Design.Design.SummaryRows);
+            solver = new SummarySolver(fit.Design.Summaries, fit.Design.Grouped.SummaryRows);
             fit.Projections.CopyTo(solver.Residuals, 0);
             fit.Remainders.CopyTo(solver.Remainders, 0);
             priorSquares = Array.ConvertAll(fit.Problem.Weights, weight =>
                 options.PriorDf * (options.PriorMean * weight ?? fit.Pooled)
             );
             shapes = [.. fit.Groups.Sizes().Select(size => ((options.PriorDf + size) / 2) + 1)];
-            (precisions, PosteriorSquares, jump) = (
-                new double[shapes.Length],
-                new double[shapes.Length],
-                new double[fit.Design.Order]
-            );
+            precisions = new double[shapes.Length];
+            PosteriorSquares = new double[shapes.Length];
+            jump = new double[fit.Design.Order];
             random = new RandomStream(options.Seed, 0);
             Measure();
         }

@@ -34,15 +34,13 @@ internal abstract class GroupVariances
         {
             for (int i = 0; i < variances.Length; i++)
             {
-                int df = fit.Groups.Size(i) - fit.Design.Design.SummaryRows.Size(i);
+                int df = fit.Groups.Size(i) - fit.Design.Grouped.SummaryRows.Size(i);
                 bool vanishes = fit.Problem.IsVanishing(
                     i,
                     fit.Remainders[i] / fit.Problem.Weights[i] / fit.Groups.Size(i)
                 );
-                variances[i] =
-                    df == 0 ? double.NaN
-                    : vanishes ? 0
-                    : fit.Remainders[i] / df;
+                double remainder = vanishes ? 0 : fit.Remainders[i];
+                variances[i] = df == 0 ? double.NaN : remainder / df;
             }
         }
 

@@ -11,10 +11,10 @@ internal sealed class Minque : GroupVariances
 {
     private const int MostIterations = 2000;
 
-    private double[] diagonal = [],
-        remainder = [],
-        direction = [],
-        product = [];
+    private double[] diagonal = [];
+    private double[] remainder = [];
+    private double[] direction = [];
+    private double[] product = [];
     private Matrix crossProduct = new(0, 0);
     private int checkedVersion = -1;
     private int[] inseparable = [];
@@ -31,7 +31,9 @@ internal sealed class Minque : GroupVariances
         {
             throw RefusalException.NotEstimable(
                 "minque-undefined",
-                $"The MINQUE does not exist for this design: the residuals cannot separate the variance of {fit.Problem.Data.NameGroups(inseparable)}. Use the estimate 'rebe-bootstrap', or method 'empirical-bayes'."
+                "The MINQUE does not exist for this design: the residuals cannot separate the variance of "
+                    + $"{fit.Problem.Data.NameGroups(inseparable)}. "
+                    + "Use the estimate 'rebe-bootstrap', or method 'empirical-bayes'."
             );
         }
 
@@ -44,17 +46,15 @@ internal sealed class Minque : GroupVariances
     private void Prepare(WhitenedDesign design)
     {
         int k = design.Groups.Count;
-        (diagonal, remainder, direction, product, crossProduct) = (
-            new double[k],
-            new double[k],
-            new double[k],
-            new double[k],
-            new(design.Order, design.Order)
-        );
+        diagonal = new double[k];
+        remainder = new double[k];
+        direction = new double[k];
+        product = new double[k];
+        crossProduct = new(design.Order, design.Order);
         var random = new RandomStream(0, 0);
-        double[] known = new double[k],
-            image = new double[k],
-            recovered = new double[k];
+        double[] known = new double[k];
+        double[] image = new double[k];
+        double[] recovered = new double[k];
         for (int i = 0; i < k; i++)
         {
             diagonal[i] = design.Groups.Size(i) - (2 * design.Leverages[i]) + OwnTrace(design, i);
@@ -73,8 +73,8 @@ internal sealed class Minque : GroupVariances
     // T_ii.
     private static double OwnTrace(WhitenedDesign design, int group)
     {
-        int start = design.Design.SummaryRows.Start(group),
-            end = start + design.Design.SummaryRows.Size(group);
+        int start = design.Grouped.SummaryRows.Start(group);
+        int end = start + design.Grouped.SummaryRows.Size(group);
         double trace = 0;
         for (int a = start; a < end; a++)
         {
@@ -106,8 +106,8 @@ internal sealed class Minque : GroupVariances
     private void Solve(WhitenedDesign design, ReadOnlySpan<double> rightSide, Span<double> solution)
     {
         // Scaled to unit size, as the iteration squares what are already squares.
-        double size = Kernels.LargestMagnitude(rightSide),
-            previous = 1;
+        double size = Kernels.LargestMagnitude(rightSide);
+        double previous = 1;
         solution.Clear();
         Array.Clear(direction);
         rightSide.CopyTo(remainder);

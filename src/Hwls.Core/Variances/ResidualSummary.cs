@@ -26,12 +26,14 @@ internal sealed class ResidualSummary(WeightedProblem problem)
     /// <summary>s².</summary>
     public double Pooled { get; private set; }
 
-    /// <summary>Rises whenever the whitened design changes, so that estimates can keep what depends on it alone.</summary>
+    /// <summary>
+    /// Rises whenever the whitened design changes, so that estimates can keep what depends on it alone.
+    /// </summary>
     public int DesignVersion { get; private set; }
 
     public void Update()
     {
-        if (design?.Design != problem.Design || !design.Weights.SequenceEqual(problem.Weights))
+        if (design?.Grouped != problem.Design || !design.Weights.SequenceEqual(problem.Weights))
         {
             design = WhitenedDesign.Of(problem, design);
             Projections = Projections.Length == design.Summaries.Rows ? Projections : new double[design.Summaries.Rows];

@@ -4,7 +4,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Variances;
 
-/// <summary>One estimate of every group's variance, with the OLS errors that it implies. NaN marks what is undefined.</summary>
+/// <summary>
+/// One estimate of every group's variance, with the OLS errors that it implies. NaN marks what is undefined.
+/// </summary>
 internal sealed record VarianceResult(
     double[] Variances,
     double[]? MonteCarloErrors,
@@ -58,12 +60,14 @@ internal sealed class VarianceComparison
         Warn(
             i => double.IsNaN(variances[i]),
             "variance-undefined",
-            "is null for {0}, with no residual degrees of freedom of its own, and so are its errors. Use 'rebe-bootstrap'."
+            "is null for {0}, with no residual degrees of freedom of its own, and so are its errors. "
+                + "Use 'rebe-bootstrap'."
         );
         Warn(
             i => variances[i] < 0,
             "negative-variance",
-            "is negative for {0}; an error whose variance comes out negative is null. Use 'rebe-bootstrap', which is never negative."
+            "is negative for {0}; an error whose variance comes out negative is null. "
+                + "Use 'rebe-bootstrap', which is never negative."
         );
         Warn(
             i => variances[i] == 0 && !IsPerfectFit,
@@ -84,7 +88,8 @@ internal sealed class VarianceComparison
                 warnings.Add(
                     new(
                         code,
-                        $"Estimate '{Phrases.Kebab(kind)}' {message.Replace("{0}", data.NameGroups(groups), StringComparison.Ordinal)}"
+                        $"Estimate '{Phrases.Kebab(kind)}' "
+                            + $"{message.Replace("{0}", data.NameGroups(groups), StringComparison.Ordinal)}"
                     )
                 );
             }

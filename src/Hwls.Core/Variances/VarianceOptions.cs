@@ -32,7 +32,9 @@ public sealed class VarianceOptions
         init => field = Option.Between(value, 0, 1, "lambda");
     } = 1;
 
-    /// <summary>The prior's signal-to-noise ratio. When given, λ_i = n_i/(2(ratio + 1) + n_i) replaces <see cref="Lambda"/>.</summary>
+    /// <summary>
+    /// The prior's signal-to-noise ratio. When given, λ_i = n_i/(2(ratio + 1) + n_i) replaces <see cref="Lambda"/>.
+    /// </summary>
     public double? SignalToNoise
     {
         get;

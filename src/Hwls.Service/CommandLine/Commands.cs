@@ -14,7 +14,9 @@ internal static class Commands
 
     private static readonly string[] HelpWords = ["--help", "-h", "-?", "/h", "/?"];
 
-    /// <summary>The service's settings, if the arguments ask for it: by the word serve, or by having no command at all.</summary>
+    /// <summary>
+    /// The service's settings, if the arguments ask for it: by the word serve, or by having no command at all.
+    /// </summary>
     public static string[]? ServerArguments(string[] args) =>
         args switch
         {
@@ -64,7 +66,9 @@ internal static class Commands
         return await given.InvokeAsync();
     }
 
-    /// <summary>Writes to standard error. A message may quote the user's data, which must not steer the terminal.</summary>
+    /// <summary>
+    /// Writes to standard error. A message may quote the user's data, which must not steer the terminal.
+    /// </summary>
     public static void Complain(string message) =>
         Console.Error.WriteLine(
             $"hwls: {string.Concat(message.Select(symbol => char.IsControl(symbol) ? ' ' : symbol))}"
@@ -91,7 +95,8 @@ internal static class Commands
         if (given.UnmatchedTokens is [var extra, ..])
         {
             return command.Subcommands.Count > 0
-                ? $"There is no command {Phrases.Quote(extra)}.{RequestReader.SuggestName(extra, command.Subcommands.Select(known => known.Name))}"
+                ? "There is no command "
+                    + $"{Phrases.Quote(extra)}.{RequestReader.SuggestName(extra, command.Subcommands.Select(known => known.Name))}"
                 : $"{Phrases.Quote(extra)} is one word too many. Name one file, and put the formula in quotes.";
         }
 

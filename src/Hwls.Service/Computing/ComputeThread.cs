@@ -37,8 +37,8 @@ internal static class ComputeThread
         Telemetry.RecordComputing(change);
     }
 
-    // However many threads compute, health checks and small requests go first. On Linux, .NET's own priorities do nothing,
-    // while nice applies to this thread and those that it starts.
+    // However many threads compute, health checks and small requests go first. On Linux, .NET's own priorities do
+    // nothing, while nice applies to this thread and those that it starts.
     private static void YieldToRequests()
     {
         if (OperatingSystem.IsLinux())

@@ -10,7 +10,9 @@ internal sealed class Deadline : IDisposable
     private TimeSpan used;
 
     /// <param name="byClock">The longest that it may take, however busy the node.</param>
-    /// <param name="ofCore">The most that it may use. A busy node slows sound work too, which must not count against it.</param>
+    /// <param name="ofCore">
+    /// The most that it may use. A busy node slows sound work too, which must not count against it.
+    /// </param>
     public Deadline(TimeSpan byClock, TimeSpan? ofCore, CancellationToken aborted)
     {
         source = CancellationTokenSource.CreateLinkedTokenSource(aborted);

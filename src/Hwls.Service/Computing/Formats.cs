@@ -80,7 +80,8 @@ internal static class Formats
         response.ContentLength = length;
     }
 
-    // The most exact range that names a format decides its quality. Between equals, the more exact wins, and then the earlier.
+    // The most exact range that names a format decides its quality. Between equals, the more exact wins, and then the
+    // earlier.
     private static (double Quality, int Exactness, int Earliness) Liking(
         Format format,
         IList<MediaTypeHeaderValue> accepted

@@ -10,7 +10,9 @@ internal sealed class InlineSlots(Settings settings) : IDisposable
     private readonly SemaphoreSlim pool = new(MostOnPool);
     private int threads;
 
-    /// <summary>The most threads of the pool that compute at once. It keeps more than this, for health checks and timers.</summary>
+    /// <summary>
+    /// The most threads of the pool that compute at once. It keeps more than this, for health checks and timers.
+    /// </summary>
     public static int MostOnPool => 4 * Environment.ProcessorCount;
 
     /// <summary>Work there has a short deadline, so the wait is short too.</summary>

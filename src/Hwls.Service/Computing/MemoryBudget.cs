@@ -2,13 +2,17 @@ using Hwls.Service.Hosting;
 
 namespace Hwls.Service.Computing;
 
-/// <summary>Bounds the memory of everything in flight. Work claims what it is about to allocate, and gives it all back when it ends.</summary>
+/// <summary>
+/// Bounds the memory of everything in flight. Work claims what it is about to allocate, and gives it all back when it
+/// ends.
+/// </summary>
 internal sealed class MemoryBudget(Settings settings)
 {
     // So much is never refused for what others hold, so that small fits go on beside large ones.
     private const long AlwaysGranted = 1 << 20;
 
-    // The runtime lets dead arrays pile up to several times the live heap. Collecting them first lets large work reuse their pages.
+    // The runtime lets dead arrays pile up to several times the live heap. Collecting them first lets large work reuse
+    // their pages.
     private const long GarbageWorthCollecting = 128 << 20;
 
     private readonly long capacity = settings.Limits.MemoryBytes;
@@ -24,7 +28,8 @@ internal sealed class MemoryBudget(Settings settings)
         new(
             413,
             "memory-exceeded",
-            "This work alone used up the service's memory. Use fewer rows, terms or replicates, or ask the operator for more memory."
+            "This work alone used up the service's memory. "
+                + "Use fewer rows, terms or replicates, or ask the operator for more memory."
         );
 
     public MemoryLease Lease() => new(this);
@@ -37,7 +42,9 @@ internal sealed class MemoryBudget(Settings settings)
         // What is held for claims that are yet to come.
         private long credit;
 
-        /// <summary>Whether no other large work has run since this began, so that none can be blamed for a lack of memory.</summary>
+        /// <summary>
+        /// Whether no other large work has run since this began, so that none can be blamed for a lack of memory.
+        /// </summary>
         public bool WasAlone => Volatile.Read(ref budget.largeBegun) - largeEndedBefore == (IsLarge ? 1 : 0);
 
         private bool IsLarge => held > AlwaysGranted;
@@ -119,7 +126,8 @@ internal sealed class MemoryBudget(Settings settings)
             new(
                 413,
                 "memory-exceeded",
-                $"This request needs {Phrases.Count(bytes / 1e6)} MB or more, and the service has {Phrases.Count(budget.capacity / 1e6)} MB for all its work. "
+                $"This request needs {Phrases.Count(bytes / 1e6)} MB or more, "
+                    + $"and the service has {Phrases.Count(budget.capacity / 1e6)} MB for all its work. "
                     + "Use fewer rows, terms or replicates, or ask its operator for more memory."
             );
     }

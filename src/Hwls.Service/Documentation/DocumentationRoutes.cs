@@ -65,7 +65,9 @@ internal static class DocumentationRoutes
             Title = "HWLS",
             Version = "1",
             Description =
-                "Regression when groups of observations have different, unknown variances. Open **POST /v1/fit** and press **Execute** to fit an assay run on 15 days (Shao 1992, Table 5). To upload a file, choose multipart/form-data as the request body.",
+                "Regression when groups of observations have different, unknown variances. "
+                + "Open **POST /v1/fit** and press **Execute** to fit an assay run on 15 days (Shao 1992, "
+                + "Table 5). To upload a file, choose multipart/form-data as the request body.",
         };
 
         // Relative, so that the document is the same on every host and behind any proxy.

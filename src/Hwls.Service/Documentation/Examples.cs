@@ -6,7 +6,9 @@ using Microsoft.OpenApi;
 
 namespace Hwls.Service.Documentation;
 
-/// <summary>The requests in the repository's examples folder, which are named for their route, as Swagger UI offers them.</summary>
+/// <summary>
+/// The requests in the repository's examples folder, which are named for their route, as Swagger UI offers them.
+/// </summary>
 internal static class Examples
 {
     private const string Folder = "examples/";

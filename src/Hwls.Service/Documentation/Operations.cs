@@ -8,7 +8,9 @@ using Microsoft.OpenApi;
 
 namespace Hwls.Service.Documentation;
 
-/// <summary>Describes the routes' bodies, options and answers. They read their own bodies, so none of this can be inferred.</summary>
+/// <summary>
+/// Describes the routes' bodies, options and answers. They read their own bodies, so none of this can be inferred.
+/// </summary>
 internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTransformerContext context)
 {
     private static readonly Dictionary<int, string> ProblemMeanings = new()

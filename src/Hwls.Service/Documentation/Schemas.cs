@@ -11,7 +11,9 @@ namespace Hwls.Service.Documentation;
 /// <summary>Makes the generated schemas say what the service really reads and writes.</summary>
 internal static class Schemas
 {
-    /// <summary>The contract's names and types without its converters, behind which no schema could be generated.</summary>
+    /// <summary>
+    /// The contract's names and types without its converters, behind which no schema could be generated.
+    /// </summary>
     public static void UseContractNames(JsonSerializerOptions options)
     {
         options.PropertyNamingPolicy = JsonNamingPolicy.CamelCase;
@@ -28,18 +30,19 @@ internal static class Schemas
         var type = Nullable.GetUnderlyingType(context.JsonTypeInfo.Type) ?? context.JsonTypeInfo.Type;
         if (IsFreeForm(type))
         {
-            (schema.Type, schema.Properties) = (type == typeof(DataSource) ? null : JsonSchemaType.Object, null);
+            schema.Type = type == typeof(DataSource) ? null : JsonSchemaType.Object;
+            schema.Properties = null;
         }
         else if (type.IsEnum)
         {
-            (schema.Type, schema.Enum) = (
-                JsonSchemaType.String,
-                [.. Enum.GetValues(type).Cast<Enum>().Select(value => (JsonNode)Phrases.Kebab(value))]
-            );
+            schema.Type = JsonSchemaType.String;
+            schema.Enum = [.. Enum.GetValues(type).Cast<Enum>().Select(value => (JsonNode)Phrases.Kebab(value))];
         }
     }
 
-    /// <summary>Once named schemas have become references: describes each field, and says which may be null or absent.</summary>
+    /// <summary>
+    /// Once named schemas have become references: describes each field, and says which may be null or absent.
+    /// </summary>
     public static void Finish(OpenApiDocument document)
     {
         Type[] types = [.. typeof(Analysis).Assembly.GetExportedTypes(), .. typeof(Schemas).Assembly.GetTypes()];

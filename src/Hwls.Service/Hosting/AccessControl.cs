@@ -56,8 +56,8 @@ internal static class AccessControl
     // Digests are equally long and every one is compared, so the time taken says nothing of any key.
     private static Caller Identify(HttpContext context, List<byte[]> digests)
     {
-        string key = context.Request.Headers[KeyHeader].ToString(),
-            authorization = context.Request.Headers.Authorization.ToString();
+        string key = context.Request.Headers[KeyHeader].ToString();
+        string authorization = context.Request.Headers.Authorization.ToString();
         byte[] offered = Digest(
             key.Length == 0 && authorization.StartsWith(BearerPrefix, StringComparison.OrdinalIgnoreCase)
                 ? authorization[BearerPrefix.Length..].Trim()

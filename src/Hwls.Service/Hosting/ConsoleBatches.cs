@@ -5,7 +5,9 @@ using Serilog.Formatting.Display;
 
 namespace Hwls.Service.Hosting;
 
-/// <summary>Writes many log lines to standard output at once. A system call for each would cost a tenth of a small fit.</summary>
+/// <summary>
+/// Writes many log lines to standard output at once. A system call for each would cost a tenth of a small fit.
+/// </summary>
 internal sealed class ConsoleBatches : IBatchedLogEventSink
 {
     private readonly MessageTemplateTextFormatter formatter = new(

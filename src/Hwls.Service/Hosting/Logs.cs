@@ -3,7 +3,9 @@ using Serilog;
 
 namespace Hwls.Service.Hosting;
 
-/// <summary>Logs hold a request's route, never its path, query, headers or body: all of those can carry users' data.</summary>
+/// <summary>
+/// Logs hold a request's route, never its path, query, headers or body: all of those can carry users' data.
+/// </summary>
 internal static partial class Logs
 {
     public static void AddLogs(this WebApplicationBuilder builder) =>

@@ -37,7 +37,8 @@ internal static class Problems
                 }
                 catch (Exception exception)
                 {
-                    // Part of a result has gone out. Only a broken connection tells the caller that it is not the whole.
+                    // Part of a result has gone out. Only a broken connection tells the caller that it is not the
+                    // whole.
                     Telemetry.RecordFailure(Describe(exception, app.Logger).Code);
                     context.Abort();
                 }
@@ -76,7 +77,8 @@ internal static class Problems
                 return Create(
                     429,
                     "busy",
-                    "Other requests are using the service's memory. Send this one again after the seconds in Retry-After."
+                    "Other requests are using the service's memory. "
+                        + "Send this one again after the seconds in Retry-After."
                 );
             case BadHttpRequestException bad:
                 return Create(

@@ -5,7 +5,9 @@ namespace Hwls.Service.Hosting;
 /// <summary>Being reached under a path prefix, and from pages of other origins.</summary>
 internal static class Proxies
 {
-    /// <summary>A proxy may pass the prefix on or strip it, and probes reach a node without it. Links always carry it.</summary>
+    /// <summary>
+    /// A proxy may pass the prefix on or strip it, and probes reach a node without it. Links always carry it.
+    /// </summary>
     public static void UsePathPrefix(this WebApplication app, Settings settings)
     {
         if (settings.PathBase.Length > 0)

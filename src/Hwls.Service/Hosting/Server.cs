@@ -11,8 +11,8 @@ internal static partial class Server
 
     public static void AddServer(this WebApplicationBuilder builder, Settings settings)
     {
-        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture =
-            CultureInfo.InvariantCulture;
+        CultureInfo.DefaultThreadCurrentCulture = CultureInfo.InvariantCulture;
+        CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
 
         // SQLite's calls block, and must not leave requests waiting for the pool to grow.
         ThreadPool.GetMinThreads(out int workers, out int completions);
@@ -66,13 +66,13 @@ internal static partial class Server
         await app.WaitForShutdownAsync();
     }
 
-    public static bool IsLoopback(string url) =>
-        BindingAddress.Parse(url) is var address
-        && (
-            address.IsUnixPipe
+    public static bool IsLoopback(string url)
+    {
+        var address = BindingAddress.Parse(url);
+        return address.IsUnixPipe
             || address.Host == "localhost"
-            || (IPAddress.TryParse(address.Host, out var ip) && IPAddress.IsLoopback(ip))
-        );
+            || (IPAddress.TryParse(address.Host, out var ip) && IPAddress.IsLoopback(ip));
+    }
 
     [LoggerMessage(
         LogLevel.Warning,

@@ -17,7 +17,9 @@ internal sealed class LimitSettings : Limits
     /// <summary>A body is held in one array.</summary>
     public const int LargestStoredValue = 1_000_000_000;
 
-    /// <summary>What all requests and jobs in flight may claim together. The rest is left to the runtime and to garbage.</summary>
+    /// <summary>
+    /// What all requests and jobs in flight may claim together. The rest is left to the runtime and to garbage.
+    /// </summary>
     public long MemoryBytes { get; set; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 4 * 3;
 
     /// <summary>A body that makes no progress for this long, in either direction, is dropped.</summary>

@@ -9,7 +9,9 @@ internal enum Role
     Worker,
 }
 
-/// <summary>The Hwls section of the configuration, checked once at start-up. docs/operations.md describes each key.</summary>
+/// <summary>
+/// The Hwls section of the configuration, checked once at start-up. docs/operations.md describes each key.
+/// </summary>
 internal sealed class Settings
 {
     private const string Section = "Hwls";
@@ -55,7 +57,8 @@ internal sealed class Settings
         catch (InvalidOperationException exception)
         {
             throw new StartupException(
-                $"{exception.Message} Role is all, api or worker; Jobs:Store is sqlite or postgres; a time is d.hh:mm:ss; the other limits are numbers."
+                $"{exception.Message} Role is all, api or worker; Jobs:Store is sqlite or postgres; "
+                    + "a time is d.hh:mm:ss; the other limits are numbers."
             );
         }
 
@@ -102,7 +105,9 @@ internal sealed class Settings
                 known.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase)
             )
                 ?? throw new StartupException(
-                    $"There is no setting {child.Path}.{RequestReader.SuggestName(child.Key, properties.Select(known => known.Name))} {section.Path} has {string.Join(", ", properties.Select(known => known.Name))}."
+                    "There is no setting "
+                        + $"{child.Path}.{RequestReader.SuggestName(child.Key, properties.Select(known => known.Name))} "
+                        + $"{section.Path} has {string.Join(", ", properties.Select(known => known.Name))}."
                 );
             if (property.PropertyType.IsClass && property.PropertyType.Assembly == type.Assembly)
             {

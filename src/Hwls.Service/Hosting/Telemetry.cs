@@ -82,7 +82,11 @@ internal static class Telemetry
                 RecordFit(fit);
                 break;
             case CompareResponse comparison:
-                Array.ForEach([.. comparison.Fits.Select(each => each.Result).OfType<FitResponse>()], RecordFit);
+                foreach (var compared in comparison.Fits.Select(each => each.Result).OfType<FitResponse>())
+                {
+                    RecordFit(compared);
+                }
+
                 break;
             case SimulationResponse study:
                 RecordReplicates(

@@ -50,7 +50,8 @@ internal static class Transfers
     /// <summary>The response's body, for a serialiser to write to.</summary>
     public static Stream Outlet(this HttpResponse response) => new Outgoing(response);
 
-    // The declared length is quartered down to the next size, so the last step ends on it exactly and copies a quarter at most.
+    // The declared length is quartered down to the next size, so the last step ends on it exactly and copies a quarter
+    // at most.
     private static int NextCapacity(int length, long most)
     {
         long capacity = most;
@@ -84,7 +85,8 @@ internal static class Transfers
             throw new ProblemException(
                 408,
                 "body-timeout",
-                $"Nothing more of the body arrived for {IdleLimit(request.HttpContext).TotalSeconds} s. Send it again without pausing."
+                $"Nothing more of the body arrived for {IdleLimit(request.HttpContext).TotalSeconds} s. "
+                    + "Send it again without pausing."
             );
         }
     }

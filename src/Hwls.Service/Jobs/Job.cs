@@ -29,7 +29,8 @@ internal sealed record Job(
 )
 {
     public const string Columns =
-        "owner, fingerprint, route, seed, attempts, id, status, completed, total, created_at, started_at, finished_at, expires_at, error, attempt_token, turn";
+        "owner, fingerprint, route, seed, attempts, id, status, completed, total, created_at, started_at, "
+        + "finished_at, expires_at, error, attempt_token, turn";
 
     public bool IsFinished => State.Status is not (JobStatus.Queued or JobStatus.Running);
 

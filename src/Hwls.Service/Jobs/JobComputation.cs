@@ -5,7 +5,9 @@ using Hwls.Service.Requests;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>One attempt's work: reading the request, computing it as an inline one would be, and storing the result.</summary>
+/// <summary>
+/// One attempt's work: reading the request, computing it as an inline one would be, and storing the result.
+/// </summary>
 internal sealed class JobComputation(Settings settings, JobStore store, MemoryBudget memory, Job job, Attempt attempt)
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
@@ -14,7 +16,10 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
 
     public WorkProgress Progress => progress.Value;
 
-    /// <summary>False if the job was cancelled or taken over. It waits for memory that others hold, and for a store that is down.</summary>
+    /// <summary>
+    /// False if the job was cancelled or taken over. It waits for memory that others hold, and for a store that is
+    /// down.
+    /// </summary>
     public async Task<bool> RunAsync(CancellationToken stop)
     {
         for (bool alone = false; ; await Task.Delay(RetryPause, stop))
@@ -107,7 +112,8 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
             throw new ProblemException(
                 413,
                 "time-limit",
-                $"The job was stopped at the limit of {settings.Jobs.TimeLimit:c} on run time. Use fewer replicates, or split it by seed."
+                $"The job was stopped at the limit of {settings.Jobs.TimeLimit:c} on run time. "
+                    + "Use fewer replicates, or split it by seed."
             );
         }
     }

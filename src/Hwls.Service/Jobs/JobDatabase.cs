@@ -52,7 +52,9 @@ internal sealed class JobDatabase : IDisposable
 
     public string BlobType => IsPostgres ? "BYTEA" : "BLOB";
 
-    /// <summary>Whether waiting cannot help: a wrong password, a missing database or privilege, or a file that is none.</summary>
+    /// <summary>
+    /// Whether waiting cannot help: a wrong password, a missing database or privilege, or a file that is none.
+    /// </summary>
     public static bool IsMisconfiguration(Exception? cause) =>
         cause is SqliteException or PostgresException { SqlState: ['2', '8', ..] or "3D000" or "42501" };
 
@@ -76,7 +78,9 @@ internal sealed class JobDatabase : IDisposable
         }
     }
 
-    /// <param name="exclusive">Whether to wait for other nodes' exclusive transactions. On SQLite every one is exclusive.</param>
+    /// <param name="exclusive">
+    /// Whether to wait for other nodes' exclusive transactions. On SQLite every one is exclusive.
+    /// </param>
     public Task<T> TransactAsync<T>(Func<Session, Task<T>> work, bool exclusive = false, bool patient = false) =>
         WriteAsync(
             async outer =>
@@ -95,7 +99,10 @@ internal sealed class JobDatabase : IDisposable
             patient
         );
 
-    /// <summary>Folds SQLite's write-ahead log into the file and cuts it to nothing, with all that was erased. False if a reader held it.</summary>
+    /// <summary>
+    /// Folds SQLite's write-ahead log into the file and cuts it to nothing, with all that was erased. False if a reader
+    /// held it.
+    /// </summary>
     public async Task<bool> TryEmptyLogAsync() =>
         IsPostgres
         || await WriteAsync(async session =>
@@ -104,7 +111,9 @@ internal sealed class JobDatabase : IDisposable
             return await session.NumberAsync("PRAGMA wal_checkpoint(TRUNCATE)") == 0;
         });
 
-    /// <summary>Looks for damage in SQLite's file, which would otherwise show only when a job happened to meet it.</summary>
+    /// <summary>
+    /// Looks for damage in SQLite's file, which would otherwise show only when a job happened to meet it.
+    /// </summary>
     public async Task CheckPagesAsync()
     {
         if (
@@ -176,7 +185,8 @@ internal sealed class JobDatabase : IDisposable
     {
         try
         {
-            // An outage should be a prompt 503, not a wait of the driver's 15 or 30 seconds and then of its cancellation.
+            // An outage should be a prompt 503, not a wait of the driver's 15 or 30 seconds and then of its
+            // cancellation.
             var connection = new NpgsqlConnectionStringBuilder(given);
             StartupException.Require(
                 !string.IsNullOrEmpty(connection.Host),
@@ -202,7 +212,8 @@ internal sealed class JobDatabase : IDisposable
         }
     }
 
-    // Two processes on one SQLite file would each run every job. The wait lets a restart overlap its predecessor's exit.
+    // Two processes on one SQLite file would each run every job. The wait lets a restart overlap its predecessor's
+    // exit.
     private static FileStream LockDirectory(string directory)
     {
         for (int tries = 1; ; tries++)
@@ -225,7 +236,9 @@ internal sealed class JobDatabase : IDisposable
                 when (exception is IOException or UnauthorizedAccessException or ArgumentException)
             {
                 throw new StartupException(
-                    $"The data directory {directory} cannot be locked: {exception.Message} Give each process a writable Hwls:DataDirectory of its own, or share jobs through PostgreSQL."
+                    $"The data directory {directory} cannot be locked: "
+                        + $"{exception.Message} Give each process a writable Hwls:DataDirectory of its own, "
+                        + "or share jobs through PostgreSQL."
                 );
             }
         }

@@ -43,7 +43,10 @@ internal sealed class JobEndpoints(
             );
     }
 
-    /// <summary>Whether the key already names a job. In an outage short work is answered anyway, which repeats nothing that lasts.</summary>
+    /// <summary>
+    /// Whether the key already names a job. In an outage short work is answered anyway, which repeats nothing that
+    /// lasts.
+    /// </summary>
     public async Task<bool> KnowsAsync(HttpContext context, string idempotencyKey)
     {
         try
@@ -77,7 +80,8 @@ internal sealed class JobEndpoints(
             throw new ProblemException(
                 409,
                 "idempotency-conflict",
-                $"This {IdempotencyHeader} was used for a different request. Use a new key, or send the same bytes again."
+                $"This {IdempotencyHeader} was used for a different request. "
+                    + "Use a new key, or send the same bytes again."
             );
         }
 
@@ -120,7 +124,8 @@ internal sealed class JobEndpoints(
         return Convert.ToHexStringLower(hash.GetHashAndReset());
     }
 
-    // The row is what counts: a sweep schedules a job that Quartz missed, and a firing for a cancelled one does nothing.
+    // The row is what counts: a sweep schedules a job that Quartz missed, and a firing for a cancelled one does
+    // nothing.
     private static async Task TryAsync(Task tellingQuartz) =>
         await Task.WhenAny(tellingQuartz, Task.Delay(TimeSpan.FromSeconds(2)));
 
@@ -128,7 +133,8 @@ internal sealed class JobEndpoints(
         new(
             404,
             "unknown-job",
-            "There is no such job: the id is wrong, it belongs to another key, or the job has expired or been deleted. Send the request again."
+            "There is no such job: the id is wrong, it belongs to another key, "
+                + "or the job has expired or been deleted. Send the request again."
         );
 
     private async Task<Job> RequireAsync(HttpContext context, string id)

@@ -2,7 +2,9 @@ using Hwls.Service.Hosting;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>Brings the store and the scheduler up, even if the database comes later than we do, and keeps the two in step.</summary>
+/// <summary>
+/// Brings the store and the scheduler up, even if the database comes later than we do, and keeps the two in step.
+/// </summary>
 internal sealed class JobEngine(
     Settings settings,
     JobDatabase database,
@@ -37,7 +39,8 @@ internal sealed class JobEngine(
         catch (StoreUnavailableException exception) when (JobDatabase.IsMisconfiguration(exception.InnerException))
         {
             throw new StartupException(
-                $"The job store refused: {exception.Fault.Reason.TrimEnd('.')}. Check {(database.IsPostgres ? "ConnectionStrings:Jobs" : "jobs.db in Hwls:DataDirectory")}."
+                $"The job store refused: {exception.Fault.Reason.TrimEnd('.')}. "
+                    + $"Check {(database.IsPostgres ? "ConnectionStrings:Jobs" : "jobs.db in Hwls:DataDirectory")}."
             );
         }
         catch (StoreUnavailableException)

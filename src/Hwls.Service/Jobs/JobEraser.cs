@@ -2,7 +2,10 @@ using System.Threading.Channels;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>Erases what jobs no longer need: a finished one's request, a lost attempt's result, and the whole of one that has expired.</summary>
+/// <summary>
+/// Erases what jobs no longer need: a finished one's request, a lost attempt's result, and the whole of one that has
+/// expired.
+/// </summary>
 internal sealed class JobEraser(JobDatabase database, PartStore parts)
 {
     private readonly Channel<bool> wakeUps = Channel.CreateBounded<bool>(

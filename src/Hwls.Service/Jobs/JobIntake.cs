@@ -6,7 +6,9 @@ namespace Hwls.Service.Jobs;
 /// <summary>Who sends a job, to where, and what makes a repeat of it the same job.</summary>
 internal sealed record Sender(string Owner, string Route, string? IdempotencyKey, string Fingerprint);
 
-/// <summary>Admits jobs to the queue. A job is 'arriving', and seen by nobody, until its request is stored whole.</summary>
+/// <summary>
+/// Admits jobs to the queue. A job is 'arriving', and seen by nobody, until its request is stored whole.
+/// </summary>
 internal sealed class JobIntake(
     JobDatabase database,
     JobStore store,
@@ -121,7 +123,8 @@ internal sealed class JobIntake(
 
         var queued = await session.QueryAsync(
             Job.Read,
-            $"UPDATE hwls_jobs SET status = 'queued', expires_at = NULL, idempotency_key = @1, turn = @2 WHERE id = @0 AND expires_at > @3 RETURNING {Job.Columns}",
+            "UPDATE hwls_jobs SET status = 'queued', expires_at = NULL, idempotency_key = @1, "
+                + $"turn = @2 WHERE id = @0 AND expires_at > @3 RETURNING {Job.Columns}",
             id,
             sender.IdempotencyKey,
             await NextTurnAsync(session, sender.Owner),

@@ -5,7 +5,10 @@ using Hwls.Service.Requests;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>Writes a job to its caller. A result is sent byte for byte as it was stored, so it stays whole in every later release.</summary>
+/// <summary>
+/// Writes a job to its caller. A result is sent byte for byte as it was stored, so it stays whole in every later
+/// release.
+/// </summary>
 internal sealed class JobResponses(PartStore parts, MemoryBudget memory)
 {
     private static ReadOnlySpan<byte> EmptyResult => "\"result\":null"u8;

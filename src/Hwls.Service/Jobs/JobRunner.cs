@@ -33,7 +33,9 @@ internal sealed partial class JobRunner(
                 Problems.Create(
                     500,
                     "worker-lost",
-                    $"The worker died during each of {MostAttempts} attempts at this job, most likely for want of memory. Send a smaller request, or ask the operator to lower Hwls:Limits:MemoryBytes."
+                    $"The worker died during each of {MostAttempts} attempts at this job, "
+                        + "most likely for want of memory. Send a smaller request, "
+                        + "or ask the operator to lower Hwls:Limits:MemoryBytes."
                 ),
                 shutdown
             );

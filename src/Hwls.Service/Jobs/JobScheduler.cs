@@ -104,21 +104,25 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
             options.IdleWaitTime = TimeSpan.FromSeconds(1);
             options.ShutdownJobInterruption = ShutdownJobInterruption.Always;
         });
-        _ =
-            settings.Role == Role.Api
-                ? quartz.UseThreadPool<ZeroSizeThreadPool>()
-                : quartz.UseDefaultThreadPool(settings.Jobs.Concurrency);
+        if (settings.Role == Role.Api)
+        {
+            quartz.UseThreadPool<ZeroSizeThreadPool>();
+        }
+        else
+        {
+            quartz.UseDefaultThreadPool(settings.Jobs.Concurrency);
+        }
+
         quartz.UsePersistentStore(store =>
         {
             if (database.IsPostgres)
             {
                 store.UsePostgres(source => source.DataSourceFactory = _ => database.Source);
                 store.UseClustering(cluster =>
-                    (cluster.CheckinInterval, cluster.CheckinMisfireThreshold) = (
-                        TimeSpan.FromSeconds(2),
-                        TimeSpan.FromSeconds(10)
-                    )
-                );
+                {
+                    cluster.CheckinInterval = TimeSpan.FromSeconds(2);
+                    cluster.CheckinMisfireThreshold = TimeSpan.FromSeconds(10);
+                });
             }
             else
             {
@@ -129,12 +133,11 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
 
             // Without the recovery flag, SIGTERM would complete a running job's firing and so lose it.
             store.ConfigureStore(options =>
-                (options.StoreJobDataAsStrings, options.RecoverFiringsCancelledByShutdown, options.DbRetryInterval) = (
-                    true,
-                    true,
-                    TimeSpan.FromSeconds(2)
-                )
-            );
+            {
+                options.RecoverFiringsCancelledByShutdown = true;
+                options.StoreJobDataAsStrings = true;
+                options.DbRetryInterval = TimeSpan.FromSeconds(2);
+            });
         });
     }
 

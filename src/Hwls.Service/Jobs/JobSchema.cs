@@ -26,7 +26,9 @@ internal static class JobSchema
                 if (version > steps.Length)
                 {
                     throw new StartupException(
-                        $"The job store has schema version {version}, and this release knows up to {steps.Length}. Run the newer release, or restore the backup from before the upgrade."
+                        $"The job store has schema version {version}, and this release knows up to "
+                            + $"{steps.Length}. Run the newer release, or restore the "
+                            + "backup from before the upgrade."
                     );
                 }
 

@@ -6,10 +6,14 @@ using Hwls.Service.Requests;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>One run of a job. Only the latest attempt's token may write, so a job that is delivered twice has one result.</summary>
+/// <summary>
+/// One run of a job. Only the latest attempt's token may write, so a job that is delivered twice has one result.
+/// </summary>
 internal sealed record Attempt(string JobId, string Token);
 
-/// <summary>Jobs' states. Every change of state is one conditional statement, so nodes need no other agreement.</summary>
+/// <summary>
+/// Jobs' states. Every change of state is one conditional statement, so nodes need no other agreement.
+/// </summary>
 internal sealed class JobStore(
     JobDatabase database,
     PartStore parts,
@@ -60,7 +64,9 @@ internal sealed class JobStore(
         return request is null || file is null ? null : new(request, file, job.Seed);
     }
 
-    /// <summary>Takes the job from any earlier attempt; false if it is finished. Repeating the call counts once.</summary>
+    /// <summary>
+    /// Takes the job from any earlier attempt; false if it is finished. Repeating the call counts once.
+    /// </summary>
     public Task<bool> BeginAsync(Attempt attempt) =>
         ChangeAsync(
             $"""
@@ -76,22 +82,28 @@ internal sealed class JobStore(
     /// <summary>False once the job has been cancelled, or taken over.</summary>
     public Task<bool> ReportProgressAsync(Attempt attempt, long completed, long total) =>
         ChangeAsync(
-            "UPDATE hwls_jobs SET completed = @2, total = @3 WHERE id = @0 AND attempt_token = @1 AND status = 'running'",
+            "UPDATE hwls_jobs SET completed = @2, total = @3 WHERE id = @0 AND "
+                + "attempt_token = @1 AND status = 'running'",
             attempt.JobId,
             attempt.Token,
             completed,
             Math.Max(total, 1)
         );
 
-    /// <summary>Takes back an attempt that ended with its worker alive, since only deaths count against a job.</summary>
+    /// <summary>
+    /// Takes back an attempt that ended with its worker alive, since only deaths count against a job.
+    /// </summary>
     public Task<bool> GiveBackAsync(Attempt attempt) =>
         ChangeAsync(
-            $"UPDATE hwls_jobs SET attempts = attempts - 1, status = CASE WHEN attempt_token = @1 THEN 'queued' ELSE status END WHERE id = @0 AND {Unfinished}",
+            "UPDATE hwls_jobs SET attempts = attempts - 1, status = CASE WHEN attempt_token = @1 THEN "
+                + $"'queued' ELSE status END WHERE id = @0 AND {Unfinished}",
             attempt.JobId,
             attempt.Token
         );
 
-    /// <summary>Stores the results, and only then shows them. False if the attempt no longer holds the job. It may be repeated.</summary>
+    /// <summary>
+    /// Stores the results, and only then shows them. False if the attempt no longer holds the job. It may be repeated.
+    /// </summary>
     public async Task<bool> SucceedAsync(
         Job job,
         Attempt attempt,
@@ -131,7 +143,8 @@ internal sealed class JobStore(
     public async Task RemoveAsync(string id)
     {
         await ChangeAsync(
-            $"UPDATE hwls_jobs SET expires_at = 0, request_bytes = 0, result_bytes = 0 WHERE id = @0 AND NOT {Unfinished}",
+            "UPDATE hwls_jobs SET expires_at = 0, request_bytes = 0, "
+                + $"result_bytes = 0 WHERE id = @0 AND NOT {Unfinished}",
             id
         );
         eraser.Wake();
@@ -140,7 +153,8 @@ internal sealed class JobStore(
     private static async Task<Job?> FindAsync(Session session, string condition, params object[] values)
     {
         string sql =
-            $"SELECT {Job.Columns} FROM hwls_jobs WHERE (expires_at IS NULL OR expires_at > @0) AND status <> 'arriving' AND {condition}";
+            $"SELECT {Job.Columns} FROM hwls_jobs WHERE (expires_at IS NULL OR "
+            + $"expires_at > @0) AND status <> 'arriving' AND {condition}";
         return (await session.QueryAsync(Job.Read, sql, [Now, .. values])).SingleOrDefault();
     }
 

@@ -2,7 +2,9 @@ using Hwls.Service.Hosting;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>A job's request or result as the store holds it. Nothing that reads or writes one needs it in a single block.</summary>
+/// <summary>
+/// A job's request or result as the store holds it. Nothing that reads or writes one needs it in a single block.
+/// </summary>
 /// <param name="Name">request, file, json, text or html.</param>
 internal sealed record Part(string Name, IReadOnlyList<ReadOnlyMemory<byte>> Pieces)
 {

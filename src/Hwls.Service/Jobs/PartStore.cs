@@ -2,10 +2,14 @@ using System.Runtime.CompilerServices;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>A part in the store. A request's attempt is empty; a result's is the token of the attempt that wrote it.</summary>
+/// <summary>
+/// A part in the store. A request's attempt is empty; a result's is the token of the attempt that wrote it.
+/// </summary>
 internal sealed record PartAddress(string JobId, string Attempt, string Name);
 
-/// <summary>Writes, reads and erases parts a piece at a time, so that other callers' statements get in between.</summary>
+/// <summary>
+/// Writes, reads and erases parts a piece at a time, so that other callers' statements get in between.
+/// </summary>
 internal sealed class PartStore(JobDatabase database)
 {
     private const int PiecesErasedAtOnce = 4;
@@ -24,7 +28,8 @@ internal sealed class PartStore(JobDatabase database)
         ReadOnlyMemory<byte> piece
     ) =>
         session.ExecuteAsync(
-            "INSERT INTO hwls_job_pieces (job_id, attempt, name, position, content) VALUES (@0, @1, @2, @3, @4) ON CONFLICT DO NOTHING",
+            "INSERT INTO hwls_job_pieces (job_id, attempt, name, position, content) VALUES (@0, @1, @2, @3, "
+                + "@4) ON CONFLICT DO NOTHING",
             address.JobId,
             address.Attempt,
             address.Name,
@@ -139,7 +144,8 @@ internal sealed class PartStore(JobDatabase database)
     {
         bool wanted =
             await session.ExecuteAsync(
-                "UPDATE hwls_jobs SET untidy = untidy WHERE id = @0 AND status IN ('arriving', 'running') AND COALESCE(attempt_token, '') = @1",
+                "UPDATE hwls_jobs SET untidy = untidy WHERE id = @0 AND status IN ('arriving', "
+                    + "'running') AND COALESCE(attempt_token, '') = @1",
                 address.JobId,
                 address.Attempt
             ) > 0;

@@ -2,7 +2,10 @@ using System.Collections.Concurrent;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>Passes Quartz's logging on without the job ids in it, and tells <see cref="StoreHealth"/> of the faults that only Quartz meets.</summary>
+/// <summary>
+/// Passes Quartz's logging on without the job ids in it, and tells <see cref="StoreHealth"/> of the faults that only
+/// Quartz meets.
+/// </summary>
 internal sealed partial class QuartzLogs(ILoggerFactory logs, StoreHealth health) : ILoggerFactory, ILoggerProvider
 {
     // Quartz tries again every two seconds, and says so each time.

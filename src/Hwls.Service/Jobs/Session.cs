@@ -33,7 +33,8 @@ internal sealed record Session(DbConnection Connection, DbTransaction? Transacti
     private DbCommand Command(string sql, object?[] values)
     {
         var command = Connection.CreateCommand();
-        (command.CommandText, command.Transaction) = (sql, Transaction);
+        command.CommandText = sql;
+        command.Transaction = Transaction;
         if (IsPatient)
         {
             command.CommandTimeout = 0;
@@ -42,7 +43,8 @@ internal sealed record Session(DbConnection Connection, DbTransaction? Transacti
         foreach (var (index, value) in values.Index())
         {
             var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ($"@{index}", value ?? DBNull.Value);
+            parameter.ParameterName = $"@{index}";
+            parameter.Value = value ?? DBNull.Value;
             command.Parameters.Add(parameter);
         }
 

@@ -72,6 +72,7 @@ internal sealed class StoreUnavailableException(StoreFault fault, Exception? cau
 
     private static string Explain(StoreFault fault) =>
         fault.Kind == FaultKind.Unreachable
-            ? $"{fault.Summary}. Accepted jobs are safe, and short work is still answered. Try again after the seconds in Retry-After."
+            ? $"{fault.Summary}. Accepted jobs are safe, and short work is still answered. "
+                + "Try again after the seconds in Retry-After."
             : $"{fault.Summary}. Short work is still answered. Tell the service's operator, whose log has the cause.";
 }

@@ -3,7 +3,9 @@ using Microsoft.Extensions.Diagnostics.HealthChecks;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>Hears of every fault of the store, logs it once, and shows it in readiness for as long as it lasts.</summary>
+/// <summary>
+/// Hears of every fault of the store, logs it once, and shows it in readiness for as long as it lasts.
+/// </summary>
 internal sealed partial class StoreHealth(Settings settings, ILogger<StoreHealth> logger) : IHealthCheck
 {
     // Reads go on working on a full disk, so such a fault is over only when it has not been met for a while.
@@ -47,7 +49,9 @@ internal sealed partial class StoreHealth(Settings settings, ILogger<StoreHealth
         return new(fault, cause);
     }
 
-    /// <summary>A whole sweep has succeeded. Damage does not heal, and is shown until the service is restarted.</summary>
+    /// <summary>
+    /// A whole sweep has succeeded. Damage does not heal, and is shown until the service is restarted.
+    /// </summary>
     public void ReportSuccess()
     {
         lock (gate)

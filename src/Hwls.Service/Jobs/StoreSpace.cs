@@ -2,7 +2,9 @@ using Hwls.Service.Hosting;
 
 namespace Hwls.Service.Jobs;
 
-/// <summary>Keeps the store within its limit, and SQLite off the last of its disk, where it could not even delete.</summary>
+/// <summary>
+/// Keeps the store within its limit, and SQLite off the last of its disk, where it could not even delete.
+/// </summary>
 internal sealed class StoreSpace(JobDatabase database, StoreHealth health, Settings settings)
 {
     private const string Stored =
@@ -24,8 +26,10 @@ internal sealed class StoreSpace(JobDatabase database, StoreHealth health, Setti
             throw new ProblemException(
                 bytes > limit ? 413 : 429,
                 "store-full",
-                $"There is no room for {Phrases.Count(bytes)} more bytes in the job store, whose limit is {Phrases.Count(limit)}. This key's jobs "
-                    + $"hold {Phrases.Count(own)}. Delete finished jobs, ask for less, or ask the operator to raise Hwls:Jobs:MaxStoredBytes."
+                $"There is no room for {Phrases.Count(bytes)} more bytes in the job store, "
+                    + $"whose limit is {Phrases.Count(limit)}. This key's jobs "
+                    + $"hold {Phrases.Count(own)}. Delete finished jobs, ask for less, "
+                    + "or ask the operator to raise Hwls:Jobs:MaxStoredBytes."
             );
         }
     }

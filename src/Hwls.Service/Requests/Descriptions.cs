@@ -4,7 +4,10 @@ using System.Xml.Linq;
 
 namespace Hwls.Service.Requests;
 
-/// <summary>What the contract's types and fields mean. The library's own documentation is the one source, for OpenAPI and --help too.</summary>
+/// <summary>
+/// What the contract's types and fields mean. The library's own documentation is the one source, for OpenAPI and --help
+/// too.
+/// </summary>
 internal static class Descriptions
 {
     private static readonly Lazy<Dictionary<string, string?>> Summaries = new(ReadSummaries);
@@ -34,7 +37,10 @@ internal static class Descriptions
         var members = File.Exists(path) ? XDocument.Load(path).Descendants("member") : [];
         return members.ToDictionary(
             member => (string?)member.Attribute("name") ?? "",
-            member => (string?)member.Element("summary")
+            member => OneLine(member.Element("summary"))
         );
     }
+
+    private static string? OneLine(XElement? summary) =>
+        summary is null ? null : string.Join(' ', summary.Value.Split('\n', StringSplitOptions.TrimEntries)).Trim();
 }

@@ -47,7 +47,8 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         {
             throw ProblemException.BadRequest(
                 "no-data",
-                "The request is empty. Send JSON, or a file with its options in the query string; /swagger has examples."
+                "The request is empty. Send JSON, or a file with its options in the query string; "
+                    + "/swagger has examples."
             );
         }
 
@@ -92,7 +93,8 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
                 {
                     throw ProblemException.BadRequest(
                         "unknown-field",
-                        $"The form's part {Phrases.Quote(name)} is unknown or repeated. Send one 'file', and the other fields as JSON in one 'request'."
+                        $"The form's part {Phrases.Quote(name)} is unknown or repeated. "
+                            + "Send one 'file', and the other fields as JSON in one 'request'."
                     );
                 }
             }
@@ -101,7 +103,8 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         {
             throw ProblemException.BadRequest(
                 "unreadable-body",
-                "The multipart form is damaged or cut short. Let the client build it, as curl does with -F file=@data.csv -F request=@request.json."
+                "The multipart form is damaged or cut short. "
+                    + "Let the client build it, as curl does with -F file=@data.csv -F request=@request.json."
             );
         }
 

@@ -5,7 +5,9 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace Hwls.Service.Requests;
 
-/// <summary>A field of the request that may be given in the query string when the data is a file, or as a flag of a command.</summary>
+/// <summary>
+/// A field of the request that may be given in the query string when the data is a file, or as a flag of a command.
+/// </summary>
 /// <param name="Parent">The object that holds the field, unless that is the request itself.</param>
 internal sealed record QueryOption(string Name, string? Parent = null, bool IsNumber = false)
 {

@@ -39,7 +39,10 @@ internal static class QueryOptions
             var option = options.FirstOrDefault(known => known.Name == name)
                 ?? throw ProblemException.BadRequest(
                     "unknown-field",
-                    $"There is no query option {Phrases.Quote(name)}.{RequestReader.SuggestName(name, options.Select(known => known.Name))} The options are {string.Join(", ", options.Select(known => known.Name))}; send any other field in the 'request' part of a form."
+                    "There is no query option "
+                        + $"{Phrases.Quote(name)}.{RequestReader.SuggestName(name, options.Select(known => known.Name))} "
+                        + $"The options are {string.Join(", ", options.Select(known => known.Name))}; "
+                        + "send any other field in the 'request' part of a form."
                 );
             if (values is not [{ } value] || !option.TryAddTo(request, value))
             {

@@ -67,25 +67,29 @@ internal sealed class Calibrations
             "extrapolation",
             found => found.IsExtrapolation,
             _ =>
-                $"{name} lies outside the standards' range, {Phrases.Number(lowest, 6)} to {Phrases.Number(highest, 6)}. Dilute the sample, or add standards there"
+                $"{name} lies outside the standards' range, {Phrases.Number(lowest, 6)} to "
+                + $"{Phrases.Number(highest, 6)}. Dilute the sample, or add standards there"
         );
         WarnOf(
             "no-root",
             found => found.Status == CalibrationStatus.NoRoot,
             _ =>
-                "the curve never reaches the response, so the estimate is null. Check the response's units, or dilute the sample"
+                "the curve never reaches the response, so the estimate is null. "
+                + "Check the response's units, or dilute the sample"
         );
         WarnOf(
             "multiple-roots",
             found => found.Status == CalibrationStatus.MultipleRoots,
             _ =>
-                $"the curve meets the response at more than one {name}, so the estimate is null. Choose from 'roots', or fit only the part of the curve that rises or falls"
+                $"the curve meets the response at more than one {name}, so the estimate is null. "
+                + "Choose from 'roots', or fit only the part of the curve that rises or falls"
         );
         WarnOf(
             "unbounded-interval",
             found => found.Status == CalibrationStatus.UnboundedInterval,
             _ =>
-                "the interval does not close, so an end is null: the curve is too flat there beside its noise. Measure more replicates, or dilute into the steep part"
+                "the interval does not close, so an end is null: the curve is too flat there beside its "
+                + "noise. Measure more replicates, or dilute into the steep part"
         );
         WarnOf(
             "variance-unknown",
@@ -96,7 +100,8 @@ internal sealed class Calibrations
             "unseen-group",
             samples.Where(sample => sample.Group is { } group && model.Grouping.Find(group) is null),
             unseen =>
-                $"The group of {Phrases.List("sample", unseen.Select(sample => sample.Id))} is not in the data, so it is taken as a new one. Check its spelling if that is not meant."
+                $"The group of {Phrases.List("sample", unseen.Select(sample => sample.Id))} is not in the "
+                + "data, so it is taken as a new one. Check its spelling if that is not meant."
         );
         return Array.ConvertAll(solved, each => new CalibrationResponse
         {
@@ -141,7 +146,7 @@ internal sealed class Calibrations
 
         return new(
             sample.Id ?? $"{index + 1}",
-            NewRows.TransformResponses(model, sample.Responses, others, solveFor, $"'{place}.responses'"),
+            SampleResponses.Transform(model, sample.Responses, others, solveFor, $"'{place}.responses'"),
             others,
             sample.Group,
             sample.Weight is { } weight ? Option.Positive(weight, $"{place}.weight") : null

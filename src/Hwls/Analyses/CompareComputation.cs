@@ -2,7 +2,9 @@ using Hwls.Core.Execution;
 
 namespace Hwls.Analyses;
 
-/// <summary>Each method gets just the result that it would get alone: a column that only one of them needs concerns no other.</summary>
+/// <summary>
+/// Each method gets just the result that it would get alone: a column that only one of them needs concerns no other.
+/// </summary>
 internal sealed class CompareComputation : Computation
 {
     // What every method has in common. A fault in it is the request's.

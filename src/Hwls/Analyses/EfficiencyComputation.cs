@@ -34,7 +34,8 @@ internal sealed class EfficiencyComputation(Efficiency theory) : Computation
                         {
                             Code = "infinite-variance",
                             Message =
-                                $"The variance of {Phrases.List("method", infinite)} is infinite here, and so null. Use 'empirical-bayes', whose variance is always finite.",
+                                $"The variance of {Phrases.List("method", infinite)} is infinite here, "
+                                + "and so null. Use 'empirical-bayes', whose variance is always finite.",
                         },
                     ],
         };

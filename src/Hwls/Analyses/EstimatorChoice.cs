@@ -92,7 +92,9 @@ internal static class EstimatorChoice
                 .Select(pair => Phrases.Kebab(pair.Key));
             throw RefusalException.Invalid(
                 "invalid-option",
-                $"'{foreign}' is an option of {Phrases.List("method", owners)}, not of '{Phrases.Kebab(method)}', which has {(own.Length == 0 ? "none" : Phrases.List("option", own))}. Remove it, or change 'method'."
+                $"'{foreign}' is an option of {Phrases.List("method", owners)}, "
+                    + $"not of '{Phrases.Kebab(method)}', which has "
+                    + $"{(own.Length == 0 ? "none" : Phrases.List("option", own))}. Remove it, or change 'method'."
             );
         }
     }

@@ -23,8 +23,8 @@ internal sealed class FitAnalysis
     private readonly Estimator estimator;
     private readonly Extra[] extras;
     private readonly CovarianceType covariance;
-    private readonly Target[] targets;
-    private readonly (string Name, Target[] Constraints)[] tests;
+    private readonly Target[] targets = [];
+    private readonly (string Name, Target[] Constraints)[] tests = [];
     private readonly BootstrapOptions? bootstrap;
     private readonly Predictions predictions;
     private readonly Calibrations calibrations;
@@ -42,7 +42,8 @@ internal sealed class FitAnalysis
     {
         this.source = source;
         this.model = model;
-        (extras, covariance) = (request.Include ?? [], request.Covariance ?? default);
+        extras = request.Include ?? [];
+        covariance = request.Covariance ?? default;
         bootstrap = request.Bootstrap is { } asked
             ? new()
             {
@@ -57,9 +58,11 @@ internal sealed class FitAnalysis
             "bootstrap",
             "given when 'include' has 'replicates'"
         );
-        (targets, tests) = request is { Targets: null, Tests: null }
-            ? ([], [])
-            : CompileExpressions(request, context.Limits);
+        if (request is not { Targets: null, Tests: null })
+        {
+            (targets, tests) = CompileExpressions(request, context.Limits);
+        }
+
         estimator = EstimatorChoice.Create(method, model, targets);
         predictions = new(request.Predict, model, estimator, context);
         calibrations = new(request.Calibrate, model, estimator, context);
@@ -95,8 +98,8 @@ internal sealed class FitAnalysis
     {
         get
         {
-            double p = Data.CoefficientCount,
-                draws = (bootstrap?.Replicates ?? 0) * (p + targets.Length);
+            double p = Data.CoefficientCount;
+            double draws = (bootstrap?.Replicates ?? 0) * (p + targets.Length);
             double numbers =
                 (2 * p * p)
                 + (20 * (p + targets.Length + predictions.Count + calibrations.Count))
@@ -158,7 +161,7 @@ internal sealed class FitAnalysis
             .. model.Warnings,
             .. fit.Warnings,
             .. diagnostics.Warnings(predictor.HasPooled),
-            .. UndefinedWarnings(fit, variances, [.. coefficients, .. derived]),
+            .. UndefinedValues.Warnings(fit, variances, [.. coefficients, .. derived]),
             .. newRowWarnings,
             .. resampled?.Warnings ?? [],
         ];
@@ -204,37 +207,10 @@ internal sealed class FitAnalysis
         };
     }
 
-    private static IEnumerable<FitWarning> UndefinedWarnings(
-        FittedModel fit,
-        FittedVarianceModel model,
-        EstimateResponse[] estimates
-    )
-    {
-        if (
-            Array.FindAll(estimates, each =>
-                !double.IsFinite(each.Estimate + each.StandardError + (fit.Problem.IsPerfectFit ? 0 : each.Statistic))
-            ) is
-            { Length: > 0 } undefined
-        )
-        {
-            yield return new(
-                "undefined-value",
-                $"Some figures of {Phrases.List("estimate", undefined.Select(each => each.Name))} are null: the value is not finite at the fitted coefficients, or its error is 0. Check for a division by 0, a logarithm or root of a negative, or rows that are fitted exactly."
-            );
-        }
-
-        if (model.Parameters?.Values.Append(model.Sigma ?? 0).All(double.IsFinite) == false)
-        {
-            yield return new(
-                "undefined-value",
-                "A figure of 'varianceModel' is too large for a number, and so null: the variance changes very steeply over a range far from 0. The weights are unaffected; centre or rescale what the variance depends on."
-            );
-        }
-    }
-
     private (Target[], (string, Target[])[]) CompileExpressions(AnalysisRequest request, Limits limits)
     {
-        var (askedTargets, askedTests) = (request.Targets ?? [], request.Tests ?? []);
+        var askedTargets = request.Targets ?? [];
+        var askedTests = request.Tests ?? [];
         Limits.Require(
             askedTargets.Count + askedTests.Values.Sum(constraints => constraints.Length),
             MostExpressions,
@@ -257,7 +233,8 @@ internal sealed class FitAnalysis
         );
     }
 
-    // Users' text in the result, with how often each piece of it stands there. A merged group's name holds all its members'.
+    // Users' text in the result, with how often each piece of it stands there. A merged group's name holds all its
+    // members'.
     private IEnumerable<(string Text, double Repeats)> Texts()
     {
         var names = Data
@@ -291,7 +268,8 @@ internal sealed class FitAnalysis
 
     private RowResponse[] Rows(FittedModel fit)
     {
-        var (values, frame) = (RowValues.Of(fit), model.Frame);
+        var values = RowValues.Of(fit);
+        var frame = model.Frame;
         var rows = new RowResponse[Data.RowCount];
         foreach (var (group, id) in fit.Data.GroupIds.Index())
         {

@@ -41,12 +41,15 @@ internal sealed class FitPlots
 
     private string Thinned =>
         shown.Length < standardised.Length
-            ? $" {shown.Length} of the {Phrases.Count(standardised.Length)} rows are shown, the most extreme among them."
+            ? $" {shown.Length} of the {Phrases.Count(standardised.Length)} rows are shown, "
+                + "the most extreme among them."
             : "";
 
     private string ResponseName => model.Response?.ToString() ?? "";
 
-    /// <summary>A figure that cannot be made is null. They only illustrate the tables, so none may cost the user the result.</summary>
+    /// <summary>
+    /// A figure that cannot be made is null. They only illustrate the tables, so none may cost the user the result.
+    /// </summary>
     public IReadOnlyList<Plot?> All()
     {
         List<Plot?> plots = [];
@@ -114,9 +117,9 @@ internal sealed class FitPlots
     private Plot FittedCurve(string predictor)
     {
         double[] values = model.Frame.Numbers(predictor);
-        double lowest = values.Min(),
-            highest = values.Max(),
-            leastPositive = values.Where(value => value > 0).DefaultIfEmpty(double.NaN).Min();
+        double lowest = values.Min();
+        double highest = values.Max();
+        double leastPositive = values.Where(value => value > 0).DefaultIfEmpty(double.NaN).Min();
 
         // A curve over decades of dose is read on a log axis, with any blanks set apart at its left.
         bool logarithmic =
@@ -127,28 +130,16 @@ internal sealed class FitPlots
                 || model.Plan.RightSide.ToString().Contains("log", StringComparison.Ordinal)
             );
         double zeroAt = logarithmic && lowest == 0 ? Math.Floor(Math.Log10(leastPositive)) - 1 : double.NaN;
-        double Place(double x) =>
-            !logarithmic ? x
-            : x == 0 ? zeroAt
-            : Math.Log10(x);
+        double LogPlace(double x) => x == 0 ? zeroAt : Math.Log10(x);
+        double LogValue(double place) => place == zeroAt ? 0 : Math.Pow(10, place);
+        double Place(double x) => logarithmic ? LogPlace(x) : x;
 
         var pointAt = new NewRows(model, fit.Estimator).AlongOnly(predictor);
         var applied = new Predictor(fit);
         var curve = Enumerable
             .Range(0, CurvePoints + 1)
             .Select(i => Place(lowest) + ((Place(highest) - Place(lowest)) * i / CurvePoints))
-            .Select(place =>
-                (
-                    X: place,
-                    At: applied.Predict(
-                        pointAt(
-                            !logarithmic ? place
-                            : place == zeroAt ? 0
-                            : Math.Pow(10, place)
-                        )
-                    )
-                )
-            )
+            .Select(place => (X: place, At: applied.Predict(pointAt(logarithmic ? LogValue(place) : place))))
             .ToArray();
         bool hasLimits = Array.Exists(curve, point => double.IsFinite(point.At.PredictionLower));
         string limits = hasLimits
@@ -169,8 +160,8 @@ internal sealed class FitPlots
     {
         if (model.Mean.Inputs.Count == 0 && fit.Coefficients is [var mean] && fit.Data.Source.Nonlinear is null)
         {
-            double[] groupOfRow = new double[standardised.Length],
-                ends = [0.5, fit.Data.Groups.Count + 0.5];
+            double[] groupOfRow = new double[standardised.Length];
+            double[] ends = [0.5, fit.Data.Groups.Count + 0.5];
             fit.Data.Groups.Spread(
                 [.. Enumerable.Range(1, fit.Data.Groups.Count).Select(position => (double)position)],
                 groupOfRow
@@ -226,8 +217,8 @@ internal sealed class FitPlots
     {
         double[] sorted = [.. standardised];
         Array.Sort(sorted);
-        int count = sorted.Length,
-            tail = Math.Min(count, 40);
+        int count = sorted.Length;
+        int tail = Math.Min(count, 40);
         var points = Evenly(count, 200)
             .Concat(Enumerable.Range(0, tail))
             .Concat(Enumerable.Range(count - tail, tail))
@@ -249,8 +240,8 @@ internal sealed class FitPlots
     {
         var groups = fit.Data.Groups;
         double Raw(int group) => fit.GroupSquares[group] / groups.Size(group);
-        int[] order = [.. Enumerable.Range(0, groups.Count).OrderBy(Raw)],
-            chosen = [.. Evenly(order.Length, MostGroups).Select(rank => order[rank])];
+        int[] order = [.. Enumerable.Range(0, groups.Count).OrderBy(Raw)];
+        int[] chosen = [.. Evenly(order.Length, MostGroups).Select(rank => order[rank])];
         bool named = groups.Count <= 20 && Array.TrueForAll(chosen, group => fit.Data.GroupIds[group].Length <= 3);
         var byRank = new Axis(named ? "group" : "groups, by raw variance")
         {
@@ -279,8 +270,8 @@ internal sealed class FitPlots
     private static Plot? Histogram(BootstrapResult bootstrap, int column, BootstrapEstimate estimate)
     {
         double[] draws = Array.FindAll(bootstrap.Draws.Column(column).ToArray(), double.IsFinite);
-        double from = OrderStatistics.Quantile(draws, 0.001),
-            binWidth = (OrderStatistics.Quantile(draws, 0.999) - from) / Bins;
+        double from = OrderStatistics.Quantile(draws, 0.001);
+        double binWidth = (OrderStatistics.Quantile(draws, 0.999) - from) / Bins;
         if (!(binWidth > 0))
         {
             return null;

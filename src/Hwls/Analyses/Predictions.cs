@@ -46,19 +46,23 @@ internal sealed class Predictions
         var all = Enumerable.Range(0, found.Length);
         warnings.AddRange(table.Warnings);
         warnings.AddFor("extrapolation", rows.Extrapolated(table), outside =>
-            $"In 'predict', a predictor lies outside its fitted range at {table.NameRows(outside)}, where the intervals trust the model's shape. Add standards there if it matters."
+            $"In 'predict', a predictor lies outside its fitted range at {table.NameRows(outside)}, "
+            + "where the intervals trust the model's shape. Add standards there if it matters."
         );
         warnings.AddFor("undefined-value", all.Where(row => !double.IsFinite(found[row].Lower)), undefined =>
-            $"In 'predict', the mean or its error is not finite at {table.NameRows(undefined)}. Keep to where the curve is defined."
+            $"In 'predict', the mean or its error is not finite at {table.NameRows(undefined)}. "
+            + "Keep to where the curve is defined."
         );
         warnings.AddFor(
             "variance-unknown",
             all.Where(row => double.IsFinite(found[row].Lower) && !double.IsFinite(found[row].PredictionLower)),
             unknown =>
-                $"In 'predict', a new observation's interval is null at {table.NameRows(unknown)}: {predictor.WhyUnknown(points[unknown[0]])}."
+                $"In 'predict', a new observation's interval is null at {table.NameRows(unknown)}: "
+                + $"{predictor.WhyUnknown(points[unknown[0]])}."
         );
         warnings.AddFor("unseen-group", rows.InUnseenGroups(table), unseen =>
-            $"In 'predict', the group named at {table.NameRows(unseen)} is not in the data, so it is taken as a new one. Check its spelling if that is not meant."
+            $"In 'predict', the group named at {table.NameRows(unseen)} is not in the data, "
+            + "so it is taken as a new one. Check its spelling if that is not meant."
         );
         return
         [

@@ -14,7 +14,9 @@ internal sealed record RequestContext(Submission Submission, Resources Resources
 
     public T Parse<T>() => RequestParser.Parse<T>(Submission.Request, Resources, ContractJson.Options);
 
-    /// <summary>The bytes of some texts in JSON, each repeated so often. It refuses as soon as they alone pass the limit.</summary>
+    /// <summary>
+    /// The bytes of some texts in JSON, each repeated so often. It refuses as soon as they alone pass the limit.
+    /// </summary>
     public double TextBytes(IEnumerable<(string Text, double Repeats)> texts)
     {
         double bytes = 0;
@@ -28,7 +30,9 @@ internal sealed record RequestContext(Submission Submission, Resources Resources
         return bytes;
     }
 
-    /// <summary>Claims room for a result of about this size: as objects, as JSON, and on its way to the store.</summary>
+    /// <summary>
+    /// Claims room for a result of about this size: as objects, as JSON, and on its way to the store.
+    /// </summary>
     public void ClaimResult(double bytes)
     {
         Limits.RequireResult(bytes);

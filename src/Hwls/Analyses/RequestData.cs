@@ -82,12 +82,15 @@ internal sealed class RequestData
     {
         int sources =
             (request.Data is null ? 0 : 1) + (request.Groups is null ? 0 : 1) + (submission.File.Count == 0 ? 0 : 1);
-        if (sources != 1)
+        const string Remedy = "Give exactly one of 'data', 'groups' and a file.";
+        if (sources == 0)
         {
-            throw RefusalException.Invalid(
-                sources == 0 ? "no-data" : "invalid-data",
-                $"The request has {(sources == 0 ? "no data" : "its data twice")}. Give exactly one of 'data', 'groups' and a file."
-            );
+            throw RefusalException.Invalid("no-data", $"The request has no data. {Remedy}");
+        }
+
+        if (sources > 1)
+        {
+            throw RefusalException.Invalid("invalid-data", $"The request has its data twice. {Remedy}");
         }
 
         string? fileOption = request switch

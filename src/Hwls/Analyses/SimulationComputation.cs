@@ -75,26 +75,6 @@ internal sealed class SimulationComputation : Computation
     private protected override Response Compute(Workers workers, bool withPlots)
     {
         var result = new Simulator(plan).Run(workers);
-        var failures = result
-            .Estimators.Select(found => (Name: found.Method, found.Failed, found.FirstFailure))
-            .Concat(
-                result.VarianceEstimates.Select(found =>
-                    (Name: Phrases.Kebab(found.Estimate), found.Failed, found.FirstFailure)
-                )
-            )
-            .Where(found => found.Failed > 0)
-            .Select(found => new FitWarning(
-                "replicates-failed",
-                $"'{found.Name}' failed in {found.Failed} of {plan.Replicates} replicates, which its figures leave out. The first said: {found.FirstFailure}"
-            ));
-        var undefined = result
-            .VarianceEstimates.Where(found =>
-                found.Failed == 0 && Array.Exists(found.Bias, bias => double.IsNaN(bias.Value))
-            )
-            .Select(found => new FitWarning(
-                "variance-undefined",
-                $"Estimate '{Phrases.Kebab(found.Estimate)}' is null for groups with no residual degrees of freedom of their own, and its intervals never exist. Use 'rebe-bootstrap'."
-            ));
         return new SimulationResponse
         {
             Replicates = plan.Replicates,
@@ -106,8 +86,35 @@ internal sealed class SimulationComputation : Computation
                 )
             ),
             File = source.File,
-            Warnings = WarningResponse.Of([.. source.Model.Warnings, .. failures, .. undefined]),
+            Warnings = WarningResponse.Of([.. source.Model.Warnings, .. Warnings(result)]),
             Formula = source.Formula,
         };
+    }
+
+    private IEnumerable<FitWarning> Warnings(SimulationResult result)
+    {
+        var failures = result
+            .Estimators.Select(found => (Name: found.Method, found.Failed, found.FirstFailure))
+            .Concat(
+                result.VarianceEstimates.Select(found =>
+                    (Name: Phrases.Kebab(found.Estimate), found.Failed, found.FirstFailure)
+                )
+            )
+            .Where(found => found.Failed > 0)
+            .Select(found => new FitWarning(
+                "replicates-failed",
+                $"'{found.Name}' failed in {found.Failed} of {plan.Replicates} replicates, "
+                    + $"which its figures leave out. The first said: {found.FirstFailure}"
+            ));
+        var undefined = result
+            .VarianceEstimates.Where(found =>
+                found.Failed == 0 && Array.Exists(found.Bias, bias => double.IsNaN(bias.Value))
+            )
+            .Select(found => new FitWarning(
+                "variance-undefined",
+                $"Estimate '{Phrases.Kebab(found.Estimate)}' is null for groups with no residual degrees of "
+                    + "freedom of their own, and its intervals never exist. Use 'rebe-bootstrap'."
+            ));
+        return failures.Concat(undefined);
     }
 }

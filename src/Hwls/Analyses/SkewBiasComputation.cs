@@ -14,10 +14,8 @@ internal sealed class SkewBiasComputation : Computation
     public SkewBiasComputation(RequestContext context)
     {
         request = context.Parse<SkewBiasRequest>();
-        (theory, seed) = (
-            new(request.GroupSize, request.Gamma, request.Shape),
-            request.Seed ?? context.Submission.Seed
-        );
+        theory = new(request.GroupSize, request.Gamma, request.Shape);
+        seed = request.Seed ?? context.Submission.Seed;
         RefusalException.RequireOption(request.Tau is null || request.Design is not null, "tau", "given with 'design'");
         Limits.Require(
             request.Design?.FirstOrDefault()?.Length ?? 0,
@@ -52,7 +50,8 @@ internal sealed class SkewBiasComputation : Computation
                         {
                             Code = "imprecise",
                             Message =
-                                $"At these extreme values the Monte Carlo error stays above {PromisedError}. Average the results of several seeds.",
+                                $"At these extreme values the Monte Carlo error stays above {PromisedError}. "
+                                + "Average the results of several seeds.",
                         },
                     ],
         };

@@ -27,11 +27,16 @@ internal sealed record VarianceChoices(
             Lambda is null ? "signalToNoise" : "lambda",
             "left out unless the estimate is 'rebe-bootstrap' or 'rebe-weighted'"
         );
+        string? priorOption = this switch
+        {
+            { PriorDf: not null } => "priorDf",
+            { PriorMean: not null } => "priorMean",
+            { Draws: not null } => "draws",
+            _ => null,
+        };
         RefusalException.RequireOption(
-            estimates.Contains(VarianceEstimate.Bayes) || (PriorDf ?? PriorMean ?? Draws) is null,
-            PriorDf is not null ? "priorDf"
-                : PriorMean is not null ? "priorMean"
-                : "draws",
+            priorOption is null || estimates.Contains(VarianceEstimate.Bayes),
+            priorOption ?? "",
             "left out unless the estimate 'bayes' is asked for"
         );
         var defaults = new VarianceOptions();

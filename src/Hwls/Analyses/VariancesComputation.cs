@@ -58,7 +58,8 @@ internal sealed class VariancesComputation : Computation
             warnings.Add(
                 new(
                     "perfect-fit",
-                    "The model fits every row exactly, so the variances and errors are 0, and the tests null. Check that the response was measured and not computed."
+                    "The model fits every row exactly, so the variances and errors are 0, "
+                        + "and the tests null. Check that the response was measured and not computed."
                 )
             );
         }

@@ -27,7 +27,8 @@ internal static class Compression
         catch (Exception exception) when (exception is InvalidDataException or IOException)
         {
             throw DataFile.Unreadable(
-                "The gzip data is damaged or cut short. Compress the file again, and send it with curl's --data-binary, not --data."
+                "The gzip data is damaged or cut short. "
+                    + "Compress the file again, and send it with curl's --data-binary, not --data."
             );
         }
     }
@@ -72,7 +73,7 @@ internal static class Compression
         using var stream = Inflate(bytes);
         using var buffer = MemoryPool<byte>.Shared.Rent(1 << 16);
         long length = 0;
-        for (int read; (read = stream.Read(buffer.Memory.Span)) > 0; )
+        for (int read = stream.Read(buffer.Memory.Span); read > 0; read = stream.Read(buffer.Memory.Span))
         {
             Core.Execution.Cancellation.Check();
             length += read;

@@ -20,7 +20,8 @@ internal static class DelimitedText
         if (preview.Contains('\0'))
         {
             throw DataFile.Unreadable(
-                "The file is not text, gzip or xlsx. Export the data as CSV; if it is text already, name its 'encoding'."
+                "The file is not text, gzip or xlsx. Export the data as CSV; if it is text already, "
+                    + "name its 'encoding'."
             );
         }
 
@@ -75,19 +76,21 @@ internal static class DelimitedText
     private static int CountLines(ReadOnlySpan<byte> text) =>
         Math.Max(text.Count((byte)'\n'), text.Count((byte)'\r')) + (text is [.., (byte)'\n' or (byte)'\r'] ? 0 : 1);
 
-    // Lines that hold a digit and end outside quotes. Too many rows are refused by this, without the seconds it takes to read them.
+    // Lines that hold a digit and end outside quotes. Too many rows are refused by this, without the seconds it takes
+    // to read them.
     private static int CountSureRows(ReadOnlySpan<byte> text)
     {
         int rows = 0;
-        bool quoted = false,
-            filled = false;
+        bool quoted = false;
+        bool filled = false;
         foreach (byte symbol in text)
         {
             quoted ^= symbol == '"';
             filled |= char.IsAsciiDigit((char)symbol);
             if (symbol is (byte)'\n' or (byte)'\r' && filled && !quoted)
             {
-                (rows, filled) = (rows + 1, false);
+                rows++;
+                filled = false;
             }
         }
 

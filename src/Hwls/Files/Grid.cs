@@ -4,7 +4,9 @@ using Hwls.Tables;
 
 namespace Hwls.Files;
 
-/// <summary>Takes the rows below a header into a table, refusing any whose cells might be in the wrong columns.</summary>
+/// <summary>
+/// Takes the rows below a header into a table, refusing any whose cells might be in the wrong columns.
+/// </summary>
 internal static class Grid
 {
     private enum RowNames
@@ -17,14 +19,17 @@ internal static class Grid
     /// <param name="delimiter">Null for a sheet, whose cells cannot shift.</param>
     public static Table Fill(Table table, string[] names, RowCursor cursor, char? delimiter)
     {
-        (int Cell, Column Column)[] used =
-        [
-            .. names.SelectMany<string, (int, Column)>(
-                (name, cell) => table.Declare(name) is { } column ? [(cell, column)] : []
-            ),
-        ];
-        List<int> rowNumbers = [],
-            comments = [];
+        List<(int Cell, Column Column)> used = [];
+        foreach (var (cell, name) in names.Index())
+        {
+            if (table.Declare(name) is { } column)
+            {
+                used.Add((cell, column));
+            }
+        }
+
+        List<int> rowNumbers = [];
+        List<int> comments = [];
         RowNames? rowNames = delimiter is null ? RowNames.None : null;
         while (cursor.MoveNext())
         {
@@ -35,27 +40,14 @@ internal static class Grid
                 continue;
             }
 
-            if (
-                cursor.Text(0) is ['#', ..] first
-                && !NumberText.IsMissing(first)
-                && (
-                    first is ['#', ' ', ..]
-                    || cursor.CellCount < names.Length
-                    || filled > names.Length
-                    || (filled == 1 && names.Length > 1)
-                )
-            )
+            if (IsComment(cursor, filled, names.Length))
             {
                 table.ExtendTo(rowNumbers.Count + comments.Count + 1L);
                 comments.Add(cursor.RowNumber);
                 continue;
             }
 
-            rowNames ??=
-                filled != names.Length + 1 ? RowNames.None
-                : cursor.IsQuoted(0) && !cursor.Text(0).Contains(',') ? RowNames.Quoted
-                : delimiter == ',' ? RowNames.None
-                : RowNames.Counted;
+            rowNames ??= filled == names.Length + 1 ? StyleOfRowName(cursor, delimiter) : RowNames.None;
             int offset = rowNames == RowNames.None ? 0 : 1;
             if (
                 delimiter is not null
@@ -89,7 +81,9 @@ internal static class Grid
             table.Warnings.Add(
                 new(
                     "comments-skipped",
-                    $"Skipped {Phrases.List("row", comments, row => row.ToString(CultureInfo.InvariantCulture))}, starting with '#', as a comment. Remove the sign if that is data."
+                    "Skipped "
+                        + $"{Phrases.List("row", comments, row => row.ToString(CultureInfo.InvariantCulture))}, "
+                        + "starting with '#', as a comment. Remove the sign if that is data."
                 )
             );
         }
@@ -99,12 +93,37 @@ internal static class Grid
             table.Warnings.Add(
                 new(
                     "row-names-skipped",
-                    "The rows have one cell more than the header, so the first was taken as a row name, as R writes them. If the last column is the unnamed one, name it."
+                    "The rows have one cell more than the header, so the first was taken as a row name, "
+                        + "as R writes them. If the last column is the unnamed one, name it."
                 )
             );
         }
 
         return table;
+    }
+
+    // #N/A is a missing value, and a full row that opens with a label such as #3 is data.
+    private static bool IsComment(RowCursor cursor, int filled, int columns)
+    {
+        var first = cursor.Text(0);
+        if (first is not ['#', ..] || NumberText.IsMissing(first))
+        {
+            return false;
+        }
+
+        bool isRowOfData = cursor.CellCount >= columns && filled <= columns && (filled > 1 || columns <= 1);
+        return first is ['#', ' ', ..] || !isRowOfData;
+    }
+
+    // Between commas, one cell too many is more likely a decimal comma than a row's number.
+    private static RowNames StyleOfRowName(RowCursor cursor, char? delimiter)
+    {
+        if (cursor.IsQuoted(0) && !cursor.Text(0).Contains(','))
+        {
+            return RowNames.Quoted;
+        }
+
+        return delimiter == ',' ? RowNames.None : RowNames.Counted;
     }
 
     private static bool HasRowName(RowCursor cursor, RowNames? style, int position) =>
@@ -132,7 +151,8 @@ internal static class Grid
         };
         return RefusalException.Invalid(
             "ragged-columns",
-            $"Row {row} has {cells} cell{(cells == 1 ? "" : "s")}, but the header has {expected}. {remedy} If the cells were split wrongly, set 'delimiter'."
+            $"Row {row} has {cells} cell{(cells == 1 ? "" : "s")}, but the header has {expected}. "
+                + $"{remedy} If the cells were split wrongly, set 'delimiter'."
         );
     }
 }

@@ -7,9 +7,9 @@ internal sealed class SeparatedCursor(TextReader text, char delimiter, int lines
     : RowCursor
 {
     private SepReader? reader;
-    private int line,
-        cellCount,
-        innerLineEnds;
+    private int line;
+    private int cellCount;
+    private int innerLineEnds;
 
     public override int RowNumber => linesBefore + line;
 
@@ -37,14 +37,17 @@ internal sealed class SeparatedCursor(TextReader text, char delimiter, int lines
         catch (NotSupportedException)
         {
             throw DataFile.Unreadable(
-                $"The row after line {RowNumber} runs to millions of characters. Look there for a quotation mark that is never closed."
+                $"The row after line {RowNumber} runs to millions of characters. "
+                    + "Look there for a quotation mark that is never closed."
             );
         }
 
         var row = reader.Current;
 
         // Sep's own line numbers go wrong in a last row that spans lines, so they are counted here.
-        (line, cellCount, innerLineEnds) = (line + 1 + innerLineEnds, row.ColCount, 0);
+        line = line + 1 + innerLineEnds;
+        cellCount = row.ColCount;
+        innerLineEnds = 0;
         if (parseQuotes && row.Span.Contains('"'))
         {
             innerLineEnds = row.Span.Count('\n') + row.Span.Count('\r') - row.Span.Count("\r\n");
@@ -75,7 +78,8 @@ internal sealed class SeparatedCursor(TextReader text, char delimiter, int lines
             {
                 throw RefusalException.Invalid(
                     "stray-quote",
-                    $"Row {RowNumber} has a quotation mark in cell {cell + 1} that is not closed there. Remove it, or put the whole cell in quotes and double the ones inside."
+                    $"Row {RowNumber} has a quotation mark in cell {cell + 1} that is not closed there. "
+                        + "Remove it, or put the whole cell in quotes and double the ones inside."
                 );
             }
         }

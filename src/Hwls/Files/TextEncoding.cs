@@ -3,7 +3,9 @@ using System.Text.Unicode;
 
 namespace Hwls.Files;
 
-/// <summary>Finds a text's encoding: a byte-order mark, then the user's word, then UTF-16 by its zeros, UTF-8, and Windows-1252.</summary>
+/// <summary>
+/// Finds a text's encoding: a byte-order mark, then the user's word, then UTF-16 by its zeros, UTF-8, and Windows-1252.
+/// </summary>
 internal static class TextEncoding
 {
     private static readonly Encoding[] Marked =
@@ -32,7 +34,8 @@ internal static class TextEncoding
         if (named?.CodePage == Encoding.UTF8.CodePage && !Utf8.IsValid(bytes))
         {
             throw DataFile.Unreadable(
-                "'encoding' says UTF-8, but the file is not. Leave 'encoding' out, or name the right one, such as 'windows-1252'."
+                "'encoding' says UTF-8, but the file is not. "
+                    + "Leave 'encoding' out, or name the right one, such as 'windows-1252'."
             );
         }
 
@@ -42,11 +45,12 @@ internal static class TextEncoding
     private static Encoding Guess(ReadOnlySpan<byte> bytes)
     {
         var start = bytes[..Math.Min(bytes.Length, 4096)];
-        int even = 0,
-            odd = 0;
+        int even = 0;
+        int odd = 0;
         for (int i = 0; i + 1 < start.Length; i += 2)
         {
-            (even, odd) = (even + (start[i] == 0 ? 1 : 0), odd + (start[i + 1] == 0 ? 1 : 0));
+            even += start[i] == 0 ? 1 : 0;
+            odd += start[i + 1] == 0 ? 1 : 0;
         }
 
         if (Math.Abs(even - odd) > start.Length / 8)
@@ -75,7 +79,8 @@ internal static class TextEncoding
         {
             throw RefusalException.Invalid(
                 "invalid-option",
-                $"'encoding' is {Phrases.Quote(name)}, which is not known. Use a name such as 'utf-8', 'utf-16', 'windows-1252' or 'shift_jis'."
+                $"'encoding' is {Phrases.Quote(name)}, which is not known. "
+                    + "Use a name such as 'utf-8', 'utf-16', 'windows-1252' or 'shift_jis'."
             );
         }
     }

@@ -40,7 +40,10 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
             ? new SpacedCursor(text, linesBefore)
             : new SeparatedCursor(text, delimiter, linesBefore, parseQuotes);
 
-    /// <summary>The header is the first line that, under some delimiter, names the wanted columns and is as wide as the line below.</summary>
+    /// <summary>
+    /// The header is the first line that, under some delimiter, names the wanted columns and is as wide as the line
+    /// below.
+    /// </summary>
     public static TextLayout Find(string[] lines, WantedColumns wanted, string? statedDelimiter)
     {
         char? stated = statedDelimiter is not null ? ParseDelimiter(statedDelimiter) : Declared(lines[0]);
@@ -62,12 +65,17 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
 
             // With no name to go by, the widest line is the best guess, and serves to list the columns in the refusal.
             var score = (matches, plain, fits, matches == 0 && layout.Delimiter != ' ' ? layout.Names.Length : 0);
-            (best, bestScore) = best is null || score.CompareTo(bestScore) > 0 ? (layout, score) : (best, bestScore);
+            if (best is null || score.CompareTo(bestScore) > 0)
+            {
+                best = layout;
+                bestScore = score;
+            }
         }
 
         return best
             ?? throw DataFile.Unreadable(
-                $"The first {MostTitleLines} lines hold no header. Start the file with a line of column names, such as day,x,y."
+                $"The first {MostTitleLines} lines hold no header. "
+                    + "Start the file with a line of column names, such as day,x,y."
             );
     }
 
@@ -148,7 +156,8 @@ internal sealed record TextLayout(char Delimiter, int HeaderLine, int DataLine, 
             _ when Delimiters.TryGetValue(name.ToLowerInvariant(), out char symbol) => symbol,
             _ => throw RefusalException.Invalid(
                 "invalid-option",
-                $"'delimiter' is {Phrases.Quote(name)}. Use one punctuation mark, or one of the {Phrases.List("name", Delimiters.Keys)}."
+                $"'delimiter' is {Phrases.Quote(name)}. "
+                    + $"Use one punctuation mark, or one of the {Phrases.List("name", Delimiters.Keys)}."
             ),
         };
 

@@ -46,7 +46,10 @@ internal static class Workbook
                 table.Warnings.Add(
                     new(
                         "sheet-assumed",
-                        $"Sheet {Phrases.Quote(header.Sheet)} was read, but the same columns are on {Phrases.List("sheet", others.Select(other => other.Sheet))}. Set 'sheet' to choose."
+                        $"Sheet {Phrases.Quote(header.Sheet)} was read, "
+                            + "but the same columns are on "
+                            + $"{Phrases.List("sheet", others.Select(other => other.Sheet))}. "
+                            + "Set 'sheet' to choose."
                     )
                 );
             }
@@ -58,7 +61,8 @@ internal static class Workbook
         {
             // The reader meets damage with whatever exception its parsers happen to raise.
             throw DataFile.Unreadable(
-                "This is a zip archive but not a readable xlsx workbook. Save it again as xlsx, or send the CSV itself, plain or gzipped."
+                "This is a zip archive but not a readable xlsx workbook. "
+                    + "Save it again as xlsx, or send the CSV itself, plain or gzipped."
             );
         }
     }
@@ -119,7 +123,8 @@ internal static class Workbook
             ? [.. headers.Select(found => found.Header).Where(header => header.SheetIndex == index)]
             : throw RefusalException.Invalid(
                 "unknown-sheet",
-                $"There is no sheet {Phrases.Quote(sheet)}. Set 'sheet' to a position from 1, or to one of the {Phrases.List("name", sheets)}."
+                $"There is no sheet {Phrases.Quote(sheet)}. "
+                    + $"Set 'sheet' to a position from 1, or to one of the {Phrases.List("name", sheets)}."
             );
     }
 

@@ -17,7 +17,9 @@ internal sealed class CoefficientExpressions(IReadOnlyList<string> names, Limits
         return Compile(name, Parser.ParseExpression(text, field, limits), field);
     }
 
-    /// <summary>"left = right" as a function that is zero under the hypothesis. Without a right side, it is 0.</summary>
+    /// <summary>
+    /// "left = right" as a function that is zero under the hypothesis. Without a right side, it is 0.
+    /// </summary>
     public Target Constraint(string test, string text)
     {
         string field = $"test {Phrases.Quote(test)}";
@@ -47,7 +49,9 @@ internal sealed class CoefficientExpressions(IReadOnlyList<string> names, Limits
             return part is CallExpression { Function: not "I" } && part.Names().All(indexOf.ContainsKey)
                 ? throw RefusalException.Invalid(
                     "invalid-formula",
-                    $"In {field}, {Phrases.Quote(part.ToString())} is both a coefficient and a function of others. Put backticks round it for the coefficient, or double its parentheses for the function."
+                    $"In {field}, {Phrases.Quote(part.ToString())} is both a coefficient and a function of "
+                        + "others. Put backticks round it for the coefficient, "
+                        + "or double its parentheses for the function."
                 )
                 : new Slot(IsCoefficient: true, index);
         }
@@ -55,7 +59,9 @@ internal sealed class CoefficientExpressions(IReadOnlyList<string> names, Limits
         return part is NameExpression { Name: not "pi" and var unknown }
             ? throw RefusalException.Invalid(
                 "unknown-coefficient",
-                $"In {field}, {Phrases.Quote(unknown)} is not a coefficient.{Spelling.Suggest(unknown, names)} The model has {Phrases.List("coefficient", names)}; put backticks round a name with signs in it."
+                $"In {field}, {Phrases.Quote(unknown)} is not a "
+                    + $"coefficient.{Spelling.Suggest(unknown, names)} The model has "
+                    + $"{Phrases.List("coefficient", names)}; put backticks round a name with signs in it."
             )
             : null;
     }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Hwls.Formulas;
 
-/// <summary>A parsed expression. <see cref="ToString"/> spells it as R would, which is how coefficients get R's names.</summary>
+/// <summary>
+/// A parsed expression. <see cref="ToString"/> spells it as R would, which is how coefficients get R's names.
+/// </summary>
 internal abstract class Expression
 {
     public abstract IEnumerable<Expression> Children { get; }
@@ -15,7 +17,9 @@ internal abstract class Expression
             ? [only.Name]
             : SelfAndDescendants().OfType<NameExpression>().Select(name => name.Name).Distinct();
 
-    /// <summary>Whether its value is true or false, which arithmetic takes as 1 or 0, and a formula as a factor.</summary>
+    /// <summary>
+    /// Whether its value is true or false, which arithmetic takes as 1 or 0, and a formula as a factor.
+    /// </summary>
     public bool IsLogical =>
         this switch
         {
@@ -94,7 +98,9 @@ internal sealed class SignedExpression(string sign, Expression operand) : Expres
     public override string ToString() => $"{sign}{operand}";
 }
 
-/// <summary>Operands joined left to right at one precedence. Being flat, a long sum is no deeper than a short one.</summary>
+/// <summary>
+/// Operands joined left to right at one precedence. Being flat, a long sum is no deeper than a short one.
+/// </summary>
 internal sealed class ChainExpression(Expression first, IReadOnlyList<(string Operator, Expression Operand)> rest)
     : Expression
 {

@@ -52,9 +52,12 @@ internal static class Operations
             Operation.Power => b == 2 ? a * a : Math.Pow(a, b),
             Operation.Min => Math.Min(a, b),
             Operation.Max => Math.Max(a, b),
-            Operation.When => double.IsNaN(a) ? a
-            : a != 0 ? b
-            : 0,
+            Operation.When => a switch
+            {
+                double.NaN => a,
+                0 => 0,
+                _ => b,
+            },
             Operation.Negate => -a,
             Operation.Log => Math.Log(a),
             Operation.Log10 => Math.Log10(a),
@@ -86,9 +89,12 @@ internal static class Operations
             Operation.Log2 => 1 / (a * Math.Log(2)),
             Operation.Exp => value,
             Operation.Sqrt => 0.5 / value,
-            Operation.Abs => a > 0 ? 1
-            : a < 0 ? -1
-            : 0,
+            Operation.Abs => a switch
+            {
+                > 0 => 1,
+                < 0 => -1,
+                _ => 0,
+            },
             Operation.Sin => Math.Cos(a),
             Operation.Cos => -Math.Sin(a),
             Operation.Tan => 1 + (value * value),

@@ -32,7 +32,9 @@ internal sealed class Parser
             $"characters in {field}",
             "Compute long expressions as columns of the data."
         );
-        (this.field, mostNesting, tokens) = (field, limits.Nesting, Tokenizer.Split(text));
+        this.field = field;
+        mostNesting = limits.Nesting;
+        tokens = Tokenizer.Split(text);
     }
 
     private Token Current => tokens[next];

@@ -3,7 +3,9 @@ namespace Hwls.Formulas;
 /// <summary>Where a name's value comes from: a coefficient, or a column of the data.</summary>
 internal readonly record struct Slot(bool IsCoefficient, int Index);
 
-/// <summary>An expression flattened for evaluation, with exact derivatives in the coefficients by one sweep backwards.</summary>
+/// <summary>
+/// An expression flattened for evaluation, with exact derivatives in the coefficients by one sweep backwards.
+/// </summary>
 internal sealed class Tape
 {
     private static readonly OrderedDictionary<string, Operation> Functions = new()
@@ -43,10 +45,13 @@ internal sealed class Tape
     private readonly string field;
     private readonly Func<Expression, Slot?> resolve;
 
-    /// <param name="resolve">Gives the slot of a part that stands for a value. It refuses unknown names, except pi.</param>
+    /// <param name="resolve">
+    /// Gives the slot of a part that stands for a value. It refuses unknown names, except pi.
+    /// </param>
     public Tape(Expression expression, string field, Func<Expression, Slot?> resolve)
     {
-        (this.field, this.resolve) = (field, resolve);
+        this.field = field;
+        this.resolve = resolve;
         Emit(expression);
         steps = [.. building];
     }
@@ -91,8 +96,8 @@ internal sealed class Tape
             }
             else if (step.Varies)
             {
-                double a = values[step.Left],
-                    b = values[step.Right];
+                double a = values[step.Left];
+                double b = values[step.Right];
                 slopes[step.Left] += steps[step.Left].Varies
                     ? Operations.Times(slopes[i], step.Operation.LeftSlope(a, b, values[i]))
                     : 0;
@@ -173,8 +178,10 @@ internal sealed class Tape
             $"In {field}, {Phrases.Quote(part.ToString())} is not supported. "
                 + (
                     part is TextExpression
-                        ? "Quoted text can only be compared with a column, by ==, != or %in% c(). Put backticks round a column's name."
-                        : $"Arithmetic may use + - * / ^, comparisons, pi, ifelse(test, yes, no), pmin, pmax, and {string.Join(", ", Functions.Keys)} with one argument. "
+                        ? "Quoted text can only be compared with a column, by ==, != or %in% c(). "
+                            + "Put backticks round a column's name."
+                        : "Arithmetic may use + - * / ^, comparisons, pi, ifelse(test, yes, no), pmin, pmax, "
+                            + $"and {string.Join(", ", Functions.Keys)} with one argument. "
                             + "Put backticks round a name with brackets, or compute the value as a column."
                 )
         );

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Hwls.Formulas;
 
-/// <summary>The right side of a linear formula, expanded by R's rules into terms. A term is a set of variables, one to a bit.</summary>
+/// <summary>
+/// The right side of a linear formula, expanded by R's rules into terms. A term is a set of variables, one to a bit.
+/// </summary>
 internal sealed class TermList
 {
     // Crossing lists that mostly overlap can cost much while yielding few terms.
@@ -15,7 +17,8 @@ internal sealed class TermList
 
     public TermList(Expression rightSide, string field, Limits limits)
     {
-        (this.field, this.limits) = (field, limits);
+        this.field = field;
+        this.limits = limits;
         Terms = [.. Expand(rightSide, adding: true).OrderBy(term => BigInteger.PopCount(term))];
     }
 
@@ -33,7 +36,9 @@ internal sealed class TermList
     public IEnumerable<int> Members(BigInteger term) =>
         Enumerable.Range(0, variables.Count).Where(index => !(term >> index).IsEven);
 
-    /// <summary>Whether a factor in a term loses its first level, because an earlier term already holds the rest of this one.</summary>
+    /// <summary>
+    /// Whether a factor in a term loses its first level, because an earlier term already holds the rest of this one.
+    /// </summary>
     public bool UsesContrasts(int termIndex, int variable)
     {
         var rest = Terms[termIndex] ^ (BigInteger.One << variable);
@@ -54,7 +59,9 @@ internal sealed class TermList
             case ChainExpression { Rest: [("|", _), ..] }:
                 throw RefusalException.Invalid(
                     "invalid-formula",
-                    $"In {field}, {Phrases.Quote(expression.ToString())} has a '|'. Random effects are not supported; name the grouping column in 'group'. For 'or', use I(a | b)."
+                    $"In {field}, {Phrases.Quote(expression.ToString())} has a '|'. "
+                        + "Random effects are not supported; name the grouping column in 'group'. "
+                        + "For 'or', use I(a | b)."
                 );
             case ChainExpression { Rest: [("%in%", not CallExpression { Function: "c" }), ..] }:
                 throw RefusalException.Invalid(
@@ -106,7 +113,8 @@ internal sealed class TermList
         {
             throw Unsupported(
                 whole,
-                "Only a sum of terms can be crossed, as in (a + b)^2. Put arithmetic inside I(), or give 'start' for a nonlinear model."
+                "Only a sum of terms can be crossed, as in (a + b)^2. "
+                    + "Put arithmetic inside I(), or give 'start' for a nonlinear model."
             );
         }
 
@@ -179,7 +187,8 @@ internal sealed class TermList
             list.Count,
             limits.Coefficients,
             "coefficients",
-            $"{char.ToUpperInvariant(field[0])}{field[1..]} expands to that many terms; list only the interactions that matter."
+            $"{char.ToUpperInvariant(field[0])}{field[1..]} expands to that many terms; "
+                + "list only the interactions that matter."
         );
         return list;
     }

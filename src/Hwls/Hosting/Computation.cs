@@ -2,7 +2,10 @@ using Hwls.Core.Execution;
 
 namespace Hwls.Hosting;
 
-/// <summary>A request that has been read and checked, and whose cost is known. It serves one thread, and not again once cancelled.</summary>
+/// <summary>
+/// A request that has been read and checked, and whose cost is known. It serves one thread, and not again once
+/// cancelled.
+/// </summary>
 public abstract class Computation
 {
     private protected Computation() { }
@@ -10,7 +13,9 @@ public abstract class Computation
     /// <summary>Seconds of one core, judged from sizes alone.</summary>
     public abstract double Seconds { get; }
 
-    /// <summary>Throws what refusals can be found in about this many seconds, so that a caller hears of them before waiting.</summary>
+    /// <summary>
+    /// Throws what refusals can be found in about this many seconds, so that a caller hears of them before waiting.
+    /// </summary>
     public void Check(double seconds, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);

@@ -16,7 +16,10 @@ public static class ContractJson
             new DataInPlace()
         );
 
-    /// <summary>For requests that users build or keep. A NaN or an unnamed enumeration value is written so that the parser refuses it by name.</summary>
+    /// <summary>
+    /// For requests that users build or keep. A NaN or an unnamed enumeration value is written so that the parser
+    /// refuses it by name.
+    /// </summary>
     internal static JsonSerializerOptions ForUsers { get; } =
         Create(
             JsonIgnoreCondition.WhenWritingNull,
@@ -25,7 +28,10 @@ public static class ContractJson
             new DataCopy()
         );
 
-    /// <summary>At most how many bytes a text takes: one for plain ASCII, two or three for other letters, and six for what is escaped.</summary>
+    /// <summary>
+    /// At most how many bytes a text takes: one for plain ASCII, two or three for other letters, and six for what is
+    /// escaped.
+    /// </summary>
     internal static long EncodedLength(string text)
     {
         long length = 0;

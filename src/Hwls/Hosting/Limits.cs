@@ -40,7 +40,8 @@ public class Limits
         {
             throw RefusalException.TooLarge(
                 "limit-exceeded",
-                $"The limit on {what} is {Phrases.Count(limit)}, and this request has {Phrases.Count(amount)} or more. {remedy}"
+                $"The limit on {what} is {Phrases.Count(limit)}, and this "
+                    + $"request has {Phrases.Count(amount)} or more. {remedy}"
             );
         }
     }

@@ -2,7 +2,9 @@ using Hwls.Analyses;
 
 namespace Hwls.Hosting;
 
-/// <summary>A kind of computation. The library, the service, its jobs and the command line all start one here.</summary>
+/// <summary>
+/// A kind of computation. The library, the service, its jobs and the command line all start one here.
+/// </summary>
 public sealed class Operation
 {
     private readonly Func<RequestContext, Computation> prepare;

@@ -3,7 +3,9 @@ using Hwls.Tables;
 
 namespace Hwls.Models;
 
-/// <summary>A model applied to a table: Core's validated data set, and what is needed to apply the model to new rows.</summary>
+/// <summary>
+/// A model applied to a table: Core's validated data set, and what is needed to apply the model to new rows.
+/// </summary>
 internal sealed class BoundModel
 {
     // The rows in use, their groups and order, and the response.
@@ -14,7 +16,8 @@ internal sealed class BoundModel
     public BoundModel(ModelPlan plan, Table table, Resources resources)
     {
         Plan = plan;
-        var (options, limits) = (plan.Options, resources.Limits);
+        var options = plan.Options;
+        var limits = resources.Limits;
         resources.Claim((long)BytesPerRow * table.RowCount);
         var references = new FactorReferences(options.References);
         Response = plan.Response is null ? null : new ColumnExpression(plan.Response, ModelPlan.FormulaField, table);
@@ -138,7 +141,8 @@ internal sealed class BoundModel
         {
             throw RefusalException.Invalid(
                 "invalid-formula",
-                $"{Phrases.Quote(clash)} is both a parameter in 'start' and a column of {table.Schema.Title}. Rename the parameter."
+                $"{Phrases.Quote(clash)} is both a parameter in 'start' and a "
+                    + $"column of {table.Schema.Title}. Rename the parameter."
             );
         }
 
@@ -148,7 +152,9 @@ internal sealed class BoundModel
                 is { } unknown
             ? throw RefusalException.Invalid(
                 "unknown-column",
-                $"{Phrases.Quote(unknown)} is neither a column of {table.Schema.Title} nor a parameter.{Spelling.Suggest(unknown, table.Schema.Names.Concat(plan.Parameters))} If it is a parameter, give it a value in 'start'."
+                $"{Phrases.Quote(unknown)} is neither a column of {table.Schema.Title} nor a "
+                    + $"parameter.{Spelling.Suggest(unknown, table.Schema.Names.Concat(plan.Parameters))} If it is "
+                    + "a parameter, give it a value in 'start'."
             )
             : expression;
     }

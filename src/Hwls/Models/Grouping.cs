@@ -13,11 +13,13 @@ internal sealed class Grouping
 
     public Grouping(Frame frame, string? column, IReadOnlyList<Input> predictors)
     {
-        (this.column, this.predictors) = (column, predictors);
+        this.column = column;
+        this.predictors = predictors;
         if (column is not null)
         {
             var labels = frame.Labels(column);
-            (GroupOfRow, ids) = (labels.Codes, new(labels.Names));
+            GroupOfRow = labels.Codes;
+            ids = new(labels.Names);
             return;
         }
 

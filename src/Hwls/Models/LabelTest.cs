@@ -33,8 +33,7 @@ internal sealed record LabelTest(string Column, string[] Labels, bool Negated)
         var labels = frame.Labels(Column);
         var index = new LabelIndex(labels.Names);
         var chosen = Labels.Select(index.Find).ToHashSet();
-        return Array.ConvertAll(labels.Codes, code => code < 0 ? double.NaN
-            : chosen.Contains(code) != Negated ? 1
-            : 0);
+        double Outcome(int code) => chosen.Contains(code) != Negated ? 1 : 0;
+        return Array.ConvertAll(labels.Codes, code => code < 0 ? double.NaN : Outcome(code));
     }
 }

@@ -35,7 +35,9 @@ internal abstract class MeanModel
     protected static RefusalException NotFinite(string term, Frame frame, IEnumerable<int> rows) =>
         RefusalException.NotEstimable(
             "non-finite-term",
-            $"{Phrases.Quote(term)} is not finite at {frame.NameRows(rows)}, as with the log of 0 or the root of a negative. Remove those rows, or shift the value, as in log(x + 1)."
+            $"{Phrases.Quote(term)} is not finite at {frame.NameRows(rows)}, "
+                + "as with the log of 0 or the root of a negative. "
+                + "Remove those rows, or shift the value, as in log(x + 1)."
         );
 }
 
@@ -72,7 +74,8 @@ internal sealed class LinearMean : MeanModel
                 names.Count + width,
                 limits.Coefficients,
                 "coefficients",
-                $"Term {Phrases.Quote(string.Join(':', parts.Select(part => part.Variable.Name)))} alone has {Phrases.Count(width)}; remove terms or merge levels."
+                $"Term {Phrases.Quote(string.Join(':', parts.Select(part => part.Variable.Name)))} alone has "
+                    + $"{Phrases.Count(width)}; remove terms or merge levels."
             );
             names.AddRange(partNames.Aggregate((left, right) => Cross(left, right, (a, b) => $"{a}:{b}")));
             terms.Add(parts);
@@ -171,7 +174,8 @@ internal sealed class CurveMean(ColumnExpression expression, IReadOnlyList<KeyVa
         return new(response, CoefficientNames, []) { Nonlinear = new(mean, values, expression.Tape.Length) };
     }
 
-    // Rows at which the curve stays undefined, while other values define it elsewhere, are at fault and the start is not.
+    // Rows at which the curve stays undefined, while other values define it elsewhere, are at fault and the start is
+    // not.
     private void RequireDefinable(RowMean mean, Frame frame, double[] values)
     {
         double[] factors = [1, 0.013, 71, -1, -0.013, -71];

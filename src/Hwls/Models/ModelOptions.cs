@@ -9,7 +9,9 @@ internal sealed record ModelOptions(string Formula)
 
     public IReadOnlyDictionary<string, string> References { get; init; } = new Dictionary<string, string>();
 
-    /// <summary>Whether other models take the same references, so that one which this does not use is no fault.</summary>
+    /// <summary>
+    /// Whether other models take the same references, so that one which this does not use is no fault.
+    /// </summary>
     public bool SharesReferences { get; init; }
 
     public bool RefuseMissing { get; init; }

@@ -30,7 +30,8 @@ internal sealed class ModelPlan
         {
             throw RefusalException.Invalid(
                 "invalid-formula",
-                $"'start' has {Phrases.Quote(unused)}, which the right side of 'formula' does not use.{Spelling.Suggest(unused, RightSide.Names())} Remove it, or put it in the formula."
+                $"'start' has {Phrases.Quote(unused)}, which the right side of 'formula' does not "
+                    + $"use.{Spelling.Suggest(unused, RightSide.Names())} Remove it, or put it in the formula."
             );
         }
 
@@ -38,7 +39,8 @@ internal sealed class ModelPlan
         {
             throw RefusalException.Invalid(
                 "invalid-formula",
-                $"The response {Phrases.Quote(Response.ToString())} is also a term of 'formula'. Remove it from the right side."
+                $"The response {Phrases.Quote(Response.ToString())} is also a term of 'formula'. "
+                    + "Remove it from the right side."
             );
         }
     }
@@ -66,8 +68,8 @@ internal sealed class ModelPlan
 
     private IEnumerable<(string Name, ColumnUse Use)> FindColumns()
     {
-        const ColumnUse Values = ColumnUse.Values | ColumnUse.Required,
-            Labels = ColumnUse.Labels | ColumnUse.Required;
+        const ColumnUse Values = ColumnUse.Values | ColumnUse.Required;
+        const ColumnUse Labels = ColumnUse.Labels | ColumnUse.Required;
         foreach (
             var part in MeanParts
                 .Concat(VarianceTerms.Values.SelectMany(Variables))
@@ -83,12 +85,8 @@ internal sealed class ModelPlan
             bool isFactor = part is CallExpression { Function: "factor" or "as.factor", Operand: NameExpression };
             foreach (string name in part.Names().Except(Parameters))
             {
-                yield return (
-                    name,
-                    name == "pi" ? ColumnUse.Values
-                    : isFactor || tested.Contains(name) ? Labels
-                    : Values
-                );
+                var use = isFactor || tested.Contains(name) ? Labels : Values;
+                yield return (name, name == "pi" ? ColumnUse.Values : use);
             }
         }
 

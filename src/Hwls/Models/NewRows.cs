@@ -44,23 +44,32 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         {
             throw RefusalException.Invalid(
                 "invalid-option",
-                $"{field} is {Phrases.Quote(group)}, but its data give {Phrases.Quote(name)} as {Phrases.Quote(label)}. Remove one."
+                $"{field} is {Phrases.Quote(group)}, but its data give "
+                    + $"{Phrases.Quote(name)} as {Phrases.Quote(label)}. Remove one."
             );
         }
     }
 
-    /// <summary>The model's own spelling of a numeric predictor, which need not be named if it is the only one.</summary>
+    /// <summary>
+    /// The model's own spelling of a numeric predictor, which need not be named if it is the only one.
+    /// </summary>
     public static string RequirePredictor(BoundModel model, string? name, string field)
     {
         string[] numeric = [.. model.Mean.Inputs.Where(input => !input.IsFactor).Select(input => input.Name)];
         var schema = model.Frame.Table.Schema;
         string? only = numeric.Length == 1 ? numeric[0] : null;
         string? found = name is null ? only : Array.Find(numeric, input => schema.IsSameColumn(input, name));
-        return found
-            ?? throw RefusalException.Invalid(
-                "unknown-column",
-                $"'{field}' must name a numeric predictor{(name is null ? "" : $", not {Phrases.Quote(name)}")}. The formula has {(numeric.Length == 0 ? "none" : Phrases.List("numeric predictor", numeric))}."
-            );
+        if (found is not null)
+        {
+            return found;
+        }
+
+        string given = name is null ? "" : $", not {Phrases.Quote(name)}";
+        string choices = numeric.Length == 0 ? "none" : Phrases.List("numeric predictor", numeric);
+        throw RefusalException.Invalid(
+            "unknown-column",
+            $"'{field}' must name a numeric predictor{given}. The formula has {choices}."
+        );
     }
 
     /// <summary>The rows that name a group which the fitted data do not have.</summary>
@@ -101,11 +110,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     {
         var template = new NewPoint((_, _) => double.NaN, _ => double.NaN)
         {
-            Group = IndexOf(
-                group is not null ? model.Grouping.Find(group)
-                : model.Plan.Options.Group is null ? null
-                : model.Grouping.Find(Frame.Whole(others), 0)
-            ),
+            Group = IndexOf(group is null ? GroupIn(others) : model.Grouping.Find(group)),
             GroupIsNamed = true,
             Weight = weight ?? WeightAt(Frame.Whole(others), 0),
         };
@@ -127,7 +132,9 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         };
     }
 
-    /// <summary>The same for a model with one predictor. Where the variance rests on another column, it is unknown.</summary>
+    /// <summary>
+    /// The same for a model with one predictor. Where the variance rests on another column, it is unknown.
+    /// </summary>
     public Func<double, NewPoint> AlongOnly(string predictor)
     {
         var empty = EmptyRow(model, "report");
@@ -163,60 +170,6 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         ];
     }
 
-    /// <summary>Measured values of the response column, on the scale of the formula's left side.</summary>
-    /// <param name="others">The sample's data, with any further column of the left side, such as an internal standard.</param>
-    public static double[] TransformResponses(
-        BoundModel model,
-        IReadOnlyList<double> measured,
-        Table others,
-        string solveFor,
-        string field
-    )
-    {
-        if (model.Response is not { Inputs.Count: > 0 } response)
-        {
-            return [.. measured];
-        }
-
-        double[] value = [0];
-        var frame = new Frame(others, [0]) { Override = (MeasuredColumn(response, others, solveFor), value) };
-        double[] values = new double[measured.Count];
-        for (int i = 0; i < values.Length; i++)
-        {
-            value[0] = measured[i];
-            values[i] = response.Evaluate(frame)[0];
-        }
-
-        return Array.TrueForAll(values, double.IsFinite)
-            ? values
-            : throw RefusalException.NotEstimable(
-                "non-finite-term",
-                $"{Phrases.Quote(response.ToString())} is not finite for a value in {field}. Give responses as measured, in the units of the data's column."
-            );
-    }
-
-    // The one column of the left side that the sample's data leave out, or else its first.
-    private static string MeasuredColumn(ColumnExpression response, Table others, string solveFor)
-    {
-        string[] columns = [.. response.Inputs.Where(input => !input.IsFactor).Select(input => input.Name)];
-        string left = Phrases.Quote(response.ToString());
-        if (columns.Length == 0 || Array.Exists(columns, name => others.Schema.IsSameColumn(name, solveFor)))
-        {
-            throw RefusalException.Invalid(
-                "invalid-formula",
-                $"The response {left} cannot be worked out for a sample whose {Phrases.Quote(solveFor)} is unknown. Put the measured column alone on the left; for a relative error, use method 'gls'."
-            );
-        }
-
-        string[] absent = Array.FindAll(columns, name => others.Schema.Find(name) is null);
-        return absent.Length <= 1
-            ? absent.FirstOrDefault() ?? columns[0]
-            : throw RefusalException.Invalid(
-                "unknown-column",
-                $"The response is {left}, so a sample's responses are values of {Phrases.Quote(absent[0])}, and {others.Schema.Title} must give {Phrases.List("column", absent.Skip(1))}. If the responses are worked out already, give a value that changes nothing, such as 1 for a divisor."
-            );
-    }
-
     // A group that the estimator merged answers for each of its members.
     private static Dictionary<string, int> GroupIndex(DataSet data, Estimator estimator)
     {
@@ -232,6 +185,9 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
 
         return index;
     }
+
+    private string? GroupIn(Table row) =>
+        model.Plan.Options.Group is null ? null : model.Grouping.Find(Frame.Whole(row), 0);
 
     private int? IndexOf(string? group) =>
         group is not null && groupIndex.Value.TryGetValue(group, out int index) ? index : null;
@@ -251,7 +207,8 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
             ? weight
             : throw RefusalException.NotEstimable(
                 "negative-weight",
-                $"In {frame.Table.Schema.Title}, the weight at {frame.NameRows([row])} is not a positive number. Give its precision on the scale of the fitted weights."
+                $"In {frame.Table.Schema.Title}, the weight at {frame.NameRows([row])} is not a positive "
+                    + "number. Give its precision on the scale of the fitted weights."
             );
     }
 }

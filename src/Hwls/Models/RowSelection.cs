@@ -2,7 +2,9 @@ using Hwls.Tables;
 
 namespace Hwls.Models;
 
-/// <summary>Decides once which rows take part. One mask covers the response, the predictors, the weights and the group.</summary>
+/// <summary>
+/// Decides once which rows take part. One mask covers the response, the predictors, the weights and the group.
+/// </summary>
 internal static class RowSelection
 {
     public static Frame Apply(Table table, ModelPlan plan)
@@ -22,27 +24,35 @@ internal static class RowSelection
             {
                 if (column.IsMissing(row))
                 {
-                    any = dropped[row] = true;
+                    dropped[row] = true;
+                    any = true;
                 }
             }
 
-            incomplete.AddRange(any ? [column.Name] : []);
+            if (any)
+            {
+                incomplete.Add(column.Name);
+            }
         }
 
         if (incomplete.Count > 0)
         {
             string place =
-                $"{table.NameRows(Rows(row => dropped[row]))}, for a missing value in {Phrases.List("column", incomplete)}";
+                $"{table.NameRows(Rows(row => dropped[row]))}, for a missing "
+                + $"value in {Phrases.List("column", incomplete)}";
+            if (plan.Options.RefuseMissing)
+            {
+                throw RefusalException.NotEstimable(
+                    "missing-value",
+                    $"Refused {place}. Fill in the values, or set 'missing' to 'drop'."
+                );
+            }
+
             warnings.Add(
-                plan.Options.RefuseMissing
-                    ? throw RefusalException.NotEstimable(
-                        "missing-value",
-                        $"Refused {place}. Fill in the values, or set 'missing' to 'drop'."
-                    )
-                    : new(
-                        "rows-dropped",
-                        $"Dropped {place}. Fill in the values to use them, or set 'missing' to 'refuse' to be stopped."
-                    )
+                new(
+                    "rows-dropped",
+                    $"Dropped {place}. Fill in the values to use them, or set 'missing' to 'refuse' to be stopped."
+                )
             );
         }
 
@@ -68,7 +78,9 @@ internal static class RowSelection
         {
             throw RefusalException.NotEstimable(
                 "negative-weight",
-                $"The weight in column {Phrases.Quote(column)} is negative at {frame.NameRows(rows.Where(row => weights[row] < 0))}. A weight is a precision, such as 1/variance; use 0 to delete a row."
+                $"The weight in column {Phrases.Quote(column)} is negative at "
+                    + $"{frame.NameRows(rows.Where(row => weights[row] < 0))}. "
+                    + "A weight is a precision, such as 1/variance; use 0 to delete a row."
             );
         }
 
@@ -80,7 +92,8 @@ internal static class RowSelection
         frame.Warnings.Add(
             new(
                 "rows-dropped",
-                $"Dropped {frame.NameRows(rows.Where(row => weights[row] == 0))}, for a weight of 0. Give a positive weight to use them."
+                $"Dropped {frame.NameRows(rows.Where(row => weights[row] == 0))}, for a weight of 0. "
+                    + "Give a positive weight to use them."
             )
         );
         return new Frame(frame.Table, [.. rows.Where(row => weights[row] > 0).Select(frame.TableRow)])

@@ -150,13 +150,15 @@ internal sealed class Factor : Variable
             labels.Names.Count - 1,
             limits.Coefficients,
             "coefficients",
-            $"Column {Phrases.Quote(source)} has {Phrases.Count(labels.Names.Count)} different values, each a level of a factor. If it is an id, leave it out of the formula or use it as 'group'."
+            $"Column {Phrases.Quote(source)} has {Phrases.Count(labels.Names.Count)} different values, "
+                + "each a level of a factor. If it is an id, leave it out of the formula or use it as 'group'."
         );
         if (labels.Names.Count < 2)
         {
             throw RefusalException.NotEstimable(
                 "single-level",
-                $"Factor {Phrases.Quote(name)} has only the level {Phrases.Quote(labels.Names[0])} in the rows in use. Remove it from the formula."
+                $"Factor {Phrases.Quote(name)} has only the level {Phrases.Quote(labels.Names[0])} in the "
+                    + "rows in use. Remove it from the formula."
             );
         }
 
@@ -169,7 +171,8 @@ internal sealed class Factor : Variable
             int first = new LabelIndex(labels.Names).Find(reference)
                 ?? throw RefusalException.Invalid(
                     "unknown-level",
-                    $"'references' gives {Phrases.Quote(reference)} for {Phrases.Quote(source)}, which is not among its {Phrases.List("level", labels.Names)}."
+                    $"'references' gives {Phrases.Quote(reference)} for {Phrases.Quote(source)}, "
+                        + $"which is not among its {Phrases.List("level", labels.Names)}."
                 );
             order = order.OrderBy(level => level != first);
         }
@@ -186,7 +189,9 @@ internal sealed class Factor : Variable
         return new(name, column, [new(column, IsFactor: true)], rows => rows.Labels(column), frame, reference, limits);
     }
 
-    /// <summary>A level for each value of an expression. Its reference is chosen under the expression's own text.</summary>
+    /// <summary>
+    /// A level for each value of an expression. Its reference is chosen under the expression's own text.
+    /// </summary>
     public static Factor OfValues(
         string name,
         ColumnExpression values,
@@ -206,9 +211,12 @@ internal sealed class Factor : Variable
 
         // As in R, values that agree to 15 digits are one level.
         string Spell(double value) =>
-            !logical ? (value + 0).ToString("G15", System.Globalization.CultureInfo.InvariantCulture)
-            : value == 0 ? "FALSE"
-            : "TRUE";
+            (logical, value) switch
+            {
+                (true, 0) => "FALSE",
+                (true, _) => "TRUE",
+                _ => (value + 0).ToString("G15", System.Globalization.CultureInfo.InvariantCulture),
+            };
 
         Labels Read(Frame rows) => Labels.Of(MeanModel.RequireFinite(values.Evaluate(rows), source, rows), Spell);
     }
@@ -223,7 +231,8 @@ internal sealed class Factor : Variable
         {
             throw RefusalException.Invalid(
                 "missing-value",
-                $"Column {Phrases.Quote(source)} of {frame.Table.Schema.Title} is missing at {frame.NameRows([missing])}. Give it a level."
+                $"Column {Phrases.Quote(source)} of {frame.Table.Schema.Title} is missing at "
+                    + $"{frame.NameRows([missing])}. Give it a level."
             );
         }
 
@@ -233,7 +242,9 @@ internal sealed class Factor : Variable
                 levels.Find(label)
                 ?? throw RefusalException.NotEstimable(
                     "unknown-level",
-                    $"In {frame.Table.Schema.Title}, {Phrases.Quote(source)} has the level {Phrases.Quote(label)}, which the fitted data do not. Use one of their {Phrases.List("level", levels.Names)}."
+                    $"In {frame.Table.Schema.Title}, {Phrases.Quote(source)} has the level "
+                        + $"{Phrases.Quote(label)}, which the fitted data do not. "
+                        + $"Use one of their {Phrases.List("level", levels.Names)}."
                 )
             ),
         ];
@@ -284,7 +295,8 @@ internal sealed class FactorReferences(IReadOnlyDictionary<string, string> choic
         {
             throw RefusalException.Invalid(
                 "invalid-option",
-                $"'references' names {Phrases.Quote(name)}, which is not a factor of the formula. Remove it, or write a numeric column as factor({new NameExpression(name)})."
+                $"'references' names {Phrases.Quote(name)}, which is not a factor of the formula. "
+                    + $"Remove it, or write a numeric column as factor({new NameExpression(name)})."
             );
         }
     }

@@ -23,7 +23,8 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         string weighted = fit.WeightsColumn is { } weights ? $", weighted by {Printable.Text(weights)}" : "";
         yield return (
             "Data",
-            $"{Phrases.Count(fit.Observations)} rows in {groups} by {Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}"
+            $"{Phrases.Count(fit.Observations)} rows in {groups} by "
+                + $"{Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}"
         );
         if (fit.File is { } file)
         {
@@ -59,9 +60,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                 [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]
             ),
             Table(
-                fit.Bootstrap is { } run
-                    ? $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, {run.Failed} failed, {Phrases.Kebab(run.Interval)} intervals, seed {run.Seed}"
-                    : "",
+                fit.Bootstrap is { } run ? TitleOf(run) : "",
                 ["", "Std. error", "MC error", "Bias", "Over model", .. Ends()],
                 [.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? []],
                 (BootstrapEstimateResponse e, int _) =>
@@ -113,10 +112,11 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             ("The variance does not follow the mean", found.VarianceTrend?.PValue),
             ("The errors are symmetric", found.Skewness?.PValue),
         ];
-        string? efficiency =
-            found.Efficiency.Count is > 0 and <= 10 && fit.Method != "ols"
-                ? $"Estimated variance of OLS over this fit's, by coefficient: {string.Join(", ", found.Efficiency.Select(ratio => Number(ratio, 3)))}."
-                : null;
+        string ratios = string.Join(", ", found.Efficiency.Select(ratio => Number(ratio, 3)));
+        bool showsEfficiency = found.Efficiency.Count is > 0 and <= 10 && fit.Method != "ols";
+        string? efficiency = showsEfficiency
+            ? $"Estimated variance of OLS over this fit's, by coefficient: {ratios}."
+            : null;
         return new[]
         {
             Table(
@@ -141,6 +141,10 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             },
         }.Where(section => section.Rows.Count > 0);
     }
+
+    private static string TitleOf(BootstrapResponse run) =>
+        $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, "
+        + $"{run.Failed} failed, {Phrases.Kebab(run.Interval)} intervals, seed {run.Seed}";
 
     private string[] Ends() => [$"Lower {Level}", $"Upper {Level}"];
 

@@ -6,7 +6,8 @@ internal sealed class VariancesSummary(VariancesResponse result) : Summary(resul
     {
         yield return (
             "Data",
-            $"{Phrases.Count(result.Groups.Sum(group => group.Size))} rows in {Phrases.Count(result.Groups.Count)} groups"
+            $"{Phrases.Count(result.Groups.Sum(group => group.Size))} rows in "
+                + $"{Phrases.Count(result.Groups.Count)} groups"
         );
         if (result.Seed is { } seed)
         {

@@ -24,7 +24,9 @@ public abstract record DataRequest
     /// <summary>The data as columns, {"x": [0, 1], "y": [0.2, 0.3]}, or as rows, [{"x": 0, "y": 0.2}].</summary>
     public DataSource? Data { get; init; }
 
-    /// <summary>The data as groups, [{"id": "day 1", "x": [0, 1], "y": [0.2, 0.3]}]. A scalar repeats down its group.</summary>
+    /// <summary>
+    /// The data as groups, [{"id": "day 1", "x": [0, 1], "y": [0.2, 0.3]}]. A scalar repeats down its group.
+    /// </summary>
     public DataSource? Groups { get; init; }
 
     /// <summary>The column whose rows share a variance. Without it, rows with equal predictors form a group.</summary>
@@ -45,10 +47,14 @@ public abstract record DataRequest
     /// <summary>The confidence level of every interval. Default 0.95.</summary>
     public double? Level { get; init; }
 
-    /// <summary>The workbook's sheet, by name or by position from 1. The default is the first with the model's columns.</summary>
+    /// <summary>
+    /// The workbook's sheet, by name or by position from 1. The default is the first with the model's columns.
+    /// </summary>
     public string? Sheet { get; init; }
 
-    /// <summary>A text file's separator: comma, semicolon, tab, pipe, space, or one punctuation mark. Detected by default.</summary>
+    /// <summary>
+    /// A text file's separator: comma, semicolon, tab, pipe, space, or one punctuation mark. Detected by default.
+    /// </summary>
     public string? Delimiter { get; init; }
 
     /// <summary>The decimal mark of numbers written as text: point or comma. Detected by default.</summary>

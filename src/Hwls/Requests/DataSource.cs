@@ -36,7 +36,10 @@ public sealed class DataSource
     /// <summary>What such a file holds.</summary>
     public static DataSource FromBytes(ReadOnlySpan<byte> content) => new(null, content.ToArray());
 
-    /// <summary>Named columns of numbers, strings or truth values. Null and NaN are missing, and a lone string repeats down its column.</summary>
+    /// <summary>
+    /// Named columns of numbers, strings or truth values. Null and NaN are missing, and a lone string repeats down its
+    /// column.
+    /// </summary>
     public static DataSource FromColumns(params IEnumerable<(string Name, IEnumerable Values)> columns)
     {
         var buffer = new ArrayBufferWriter<byte>();

@@ -49,13 +49,21 @@ public sealed record EstimatorRequest
     /// <summary>empirical-bayes: the range of the prior's degrees of freedom. Default [1, 10].</summary>
     public double[]? GammaBounds { get; init; }
 
-    /// <summary>empirical-bayes, maximum-likelihood and gls: stop at a step shorter than this many standard errors. Default 1e-8.</summary>
+    /// <summary>
+    /// empirical-bayes, maximum-likelihood and gls: stop at a step shorter than this many standard errors. Default
+    /// 1e-8.
+    /// </summary>
     public double? Tolerance { get; init; }
 
-    /// <summary>empirical-bayes, maximum-likelihood and gls: stop, and warn, after this many weighted solves. Default 500.</summary>
+    /// <summary>
+    /// empirical-bayes, maximum-likelihood and gls: stop, and warn, after this many weighted solves. Default 500.
+    /// </summary>
     public int? MaxIterations { get; init; }
 
-    /// <summary>iterated (default 2), plug-in (default 1) and gls (default: until it converges): the number of weighted solves, up to 100.</summary>
+    /// <summary>
+    /// iterated (default 2), plug-in (default 1) and gls (default: until it converges): the number of weighted solves,
+    /// up to 100.
+    /// </summary>
     public int? Steps { get; init; }
 
     /// <summary>adaptive: the most steps that may be chosen. Default 10.</summary>

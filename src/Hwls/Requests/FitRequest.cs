@@ -22,10 +22,15 @@ public abstract record AnalysisRequest : DataRequest
 {
     private protected AnalysisRequest() { }
 
-    /// <summary>How standard errors are estimated. Default corrected, which counts the estimation of the weights.</summary>
+    /// <summary>
+    /// How standard errors are estimated. Default corrected, which counts the estimation of the weights.
+    /// </summary>
     public CovarianceType? Covariance { get; init; }
 
-    /// <summary>Expressions of the coefficients to estimate, by name. Put backticks round a coefficient whose name has signs in it.</summary>
+    /// <summary>
+    /// Expressions of the coefficients to estimate, by name. Put backticks round a coefficient whose name has signs in
+    /// it.
+    /// </summary>
     public OrderedDictionary<string, string>? Targets { get; init; }
 
     /// <summary>Joint Wald F tests by name, each a list of constraints such as "x = 0".</summary>
@@ -40,7 +45,9 @@ public abstract record AnalysisRequest : DataRequest
     /// <summary>Asks for a bootstrap; {} takes the defaults.</summary>
     public BootstrapRequest? Bootstrap { get; init; }
 
-    /// <summary>Long parts of the result: each row's figures, the bootstrap's draws, and the groups even above 10,000.</summary>
+    /// <summary>
+    /// Long parts of the result: each row's figures, the bootstrap's draws, and the groups even above 10,000.
+    /// </summary>
     public Extra[]? Include { get; init; }
 }
 
@@ -64,7 +71,9 @@ public sealed record BootstrapRequest
     /// <summary>The number of refits. Default 2,000.</summary>
     public int? Replicates { get; init; }
 
-    /// <summary>One seed gives the same result at any thread count, inline or queued. Without it one is drawn and returned.</summary>
+    /// <summary>
+    /// One seed gives the same result at any thread count, inline or queued. Without it one is drawn and returned.
+    /// </summary>
     public long? Seed { get; init; }
 
     /// <summary>What is resampled. Default residual for gls, and wild otherwise.</summary>

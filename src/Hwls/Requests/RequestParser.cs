@@ -3,7 +3,10 @@ using System.Text.Json.Serialization.Metadata;
 
 namespace Hwls;
 
-/// <summary>Checks JSON against a request's type before deserialising it, so that every refusal names the field in the contract's own words.</summary>
+/// <summary>
+/// Checks JSON against a request's type before deserialising it, so that every refusal names the field in the
+/// contract's own words.
+/// </summary>
 internal sealed class RequestParser
 {
     private const int MostValues = 2_000_000;
@@ -26,11 +29,15 @@ internal sealed class RequestParser
             throw reader.CurrentDepth + 1 >= resources.Limits.Nesting
                 ? RefusalException.Invalid(
                     "invalid-json",
-                    $"The JSON nests deeper than the limit of {resources.Limits.Nesting}. No field needs more than 6 levels."
+                    $"The JSON nests deeper than the limit of {resources.Limits.Nesting}. "
+                        + "No field needs more than 6 levels."
                 )
                 : RefusalException.Invalid(
                     "invalid-json",
-                    $"The JSON is ill-formed at line {exception.LineNumber + 1}, byte {exception.BytePositionInLine + 1}. Look there for a missing quote, comma or bracket, a trailing comma, or a bare NaN, which is written null."
+                    $"The JSON is ill-formed at line {exception.LineNumber + 1}, "
+                        + $"byte {exception.BytePositionInLine + 1}. "
+                        + "Look there for a missing quote, comma or bracket, a trailing comma, or a bare NaN, "
+                        + "which is written null."
                 );
         }
 
@@ -101,7 +108,8 @@ internal sealed class RequestParser
                 path,
                 info.Kind == JsonTypeInfoKind.Dictionary
                     ? "an object of names and values"
-                    : $"an object in braces, with some of the {Phrases.List("field", info.Properties.Select(field => field.Name))}"
+                    : "an object in braces, with some of the "
+                        + $"{Phrases.List("field", info.Properties.Select(field => field.Name))}"
             );
         }
 
@@ -149,7 +157,8 @@ internal sealed class RequestParser
             {
                 throw RefusalException.Invalid(
                     "invalid-field",
-                    $"{Place(path)} must be one of the {Phrases.List("name", names)}{(given.Length > 0 ? $", not {Phrases.Quote(given)}" : "")}.{Spelling.Suggest(given, names)}"
+                    $"{Place(path)} must be one of the "
+                        + $"{Phrases.List("name", names)}{(given.Length > 0 ? $", not {Phrases.Quote(given)}" : "")}.{Spelling.Suggest(given, names)}"
                 );
             }
         }
@@ -213,7 +222,8 @@ internal sealed class RequestParser
             : $" It belongs inside {Phrases.Quote(Child(path, holder.Name))}.";
         return RefusalException.Invalid(
             "unknown-field",
-            $"There is no field {Phrases.Quote(Child(path, name))}.{(hint.Length > 0 ? hint : $" The fields are {string.Join(", ", names)}.")}"
+            "There is no field "
+                + $"{Phrases.Quote(Child(path, name))}.{(hint.Length > 0 ? hint : $" The fields are {string.Join(", ", names)}.")}"
         );
     }
 }

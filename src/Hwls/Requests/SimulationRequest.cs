@@ -41,10 +41,14 @@ public sealed record SimulationRequest : VarianceOptionsRequest
     /// <summary>The errors' distribution. Default normal.</summary>
     public ErrorLawRequest? Errors { get; init; }
 
-    /// <summary>The methods to study. The default is empirical-bayes and ols, unless only variance estimates are asked for.</summary>
+    /// <summary>
+    /// The methods to study. The default is empirical-bayes and ols, unless only variance estimates are asked for.
+    /// </summary>
     public EstimatorRequest[]? Estimators { get; init; }
 
-    /// <summary>How standard errors are estimated. Default corrected, which counts the estimation of the weights.</summary>
+    /// <summary>
+    /// How standard errors are estimated. Default corrected, which counts the estimation of the weights.
+    /// </summary>
     public CovarianceType? Covariance { get; init; }
 
     /// <summary>The variance estimates to study.</summary>
@@ -87,7 +91,8 @@ public sealed record VarianceLawRequest
             ),
             _ => throw RefusalException.Invalid(
                 "invalid-option",
-                "'variances' must be model 'fixed' with 'values' alone, or model 'inverse-gamma' with 'gamma' and perhaps 'scale' and 'meanPower'."
+                "'variances' must be model 'fixed' with 'values' alone, "
+                    + "or model 'inverse-gamma' with 'gamma' and perhaps 'scale' and 'meanPower'."
             ),
         };
 }

@@ -30,7 +30,9 @@ public sealed record SkewBiasRequest
     /// <summary>One seed always gives the same result. Without it one is drawn and returned.</summary>
     public long? Seed { get; init; }
 
-    /// <summary>A design, as one row of predictors for each group with any intercept's 1 included, such as [[1, 0], [1, 5]].</summary>
+    /// <summary>
+    /// A design, as one row of predictors for each group with any intercept's 1 included, such as [[1, 0], [1, 5]].
+    /// </summary>
     public double[][]? Design { get; init; }
 
     /// <summary>The prior's scale τ for each row of the design. Default 1.</summary>

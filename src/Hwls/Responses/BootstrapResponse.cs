@@ -31,7 +31,9 @@ public sealed class BootstrapResponse
     /// <summary>The targets' errors and intervals.</summary>
     public required IReadOnlyList<BootstrapEstimateResponse> Targets { get; init; }
 
-    /// <summary>If `include` has replicates: a row for each, with the coefficients and then the targets. A failed one is nulls.</summary>
+    /// <summary>
+    /// If `include` has replicates: a row for each, with the coefficients and then the targets. A failed one is nulls.
+    /// </summary>
     public required IReadOnlyList<IReadOnlyList<double>>? Draws { get; init; }
 
     internal static BootstrapResponse Of(BootstrapResult result, BootstrapOptions options, bool withDraws) =>
@@ -66,7 +68,9 @@ public sealed class BootstrapEstimateResponse
     /// <summary>The replicates' mean less the estimate.</summary>
     public required double Bias { get; init; }
 
-    /// <summary>The bootstrap error over the `model` error, which takes the weights as known: what estimating them cost.</summary>
+    /// <summary>
+    /// The bootstrap error over the `model` error, which takes the weights as known: what estimating them cost.
+    /// </summary>
     public required double RatioToModel { get; init; }
 
     /// <summary>The interval's lower end.</summary>

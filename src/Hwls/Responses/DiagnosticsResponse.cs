@@ -22,7 +22,9 @@ public sealed class DiagnosticsResponse
     /// <summary>The bias that skewed errors would give a method that weights by residuals.</summary>
     public required SkewnessResponse? Skewness { get; init; }
 
-    /// <summary>By coefficient, the estimated variance of OLS over that of this fit. Above 1, weighting has helped.</summary>
+    /// <summary>
+    /// By coefficient, the estimated variance of OLS over that of this fit. Above 1, weighting has helped.
+    /// </summary>
     public required IReadOnlyList<double> Efficiency { get; init; }
 
     /// <summary>Up to five groups that were weighted down most.</summary>

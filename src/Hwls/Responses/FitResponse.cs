@@ -40,7 +40,9 @@ public sealed class FitResponse : Response
     /// <summary>What the method estimated of the variances.</summary>
     public required VarianceModelResponse VarianceModel { get; init; }
 
-    /// <summary>The groups in order of first appearance. Above 10,000 it is empty, unless `include` has groups.</summary>
+    /// <summary>
+    /// The groups in order of first appearance. Above 10,000 it is empty, unless `include` has groups.
+    /// </summary>
     public required IReadOnlyList<GroupResponse> Groups { get; init; }
 
     /// <summary>The groups that adaptive's `combine` merged.</summary>

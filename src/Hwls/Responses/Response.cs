@@ -1,6 +1,8 @@
 namespace Hwls;
 
-/// <summary>The result of a computation. It never changes. NaN marks an undefined figure, which JSON writes as null.</summary>
+/// <summary>
+/// The result of a computation. It never changes. NaN marks an undefined figure, which JSON writes as null.
+/// </summary>
 public abstract class Response
 {
     private protected Response() { }

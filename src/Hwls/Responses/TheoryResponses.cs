@@ -1,6 +1,8 @@
 namespace Hwls;
 
-/// <summary>Large-sample variances over that of weighting by the true variances. One that is infinite is null.</summary>
+/// <summary>
+/// Large-sample variances over that of weighting by the true variances. One that is infinite is null.
+/// </summary>
 public sealed class EfficiencyResponse : Response
 {
     internal EfficiencyResponse() { }

@@ -5,7 +5,9 @@ namespace Hwls.Tables;
 /// <summary>A cell that shows something about how a column writes numbers.</summary>
 internal sealed record Witness(string Column, int Row, string Text);
 
-/// <summary>One column's cells, added in order. A cell is missing, a number, text, or a number whose spelling is kept too.</summary>
+/// <summary>
+/// One column's cells, added in order. A cell is missing, a number, text, or a number whose spelling is kept too.
+/// </summary>
 internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resources resources, int expectedRows)
 {
     private const int BytesPerText = 96;
@@ -15,8 +17,8 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     private readonly Witness?[] needsMark = new Witness?[2];
     private double[] values = [];
     private int[]? codes;
-    private int numberLike,
-        wordCount;
+    private int numberLike;
+    private int wordCount;
     private long unclaimedBytes;
 
     public string Name => name;
@@ -33,7 +35,9 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     /// <summary>Whether some number was written with no mark at all.</summary>
     public bool HasPlainIntegers { get; private set; }
 
-    /// <summary>Whether labels came as JSON strings or a sheet's text cells, where "1.10" and "1.1" are meant to differ.</summary>
+    /// <summary>
+    /// Whether labels came as JSON strings or a sheet's text cells, where "1.10" and "1.1" are meant to differ.
+    /// </summary>
     public bool LabelsAreLiteral { get; set; }
 
     public bool HasWords => wordCount > 0;
@@ -74,7 +78,9 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
         }
     }
 
-    /// <summary>Ends a block of rows: one value repeats down it, and a column that it left out is missing there.</summary>
+    /// <summary>
+    /// Ends a block of rows: one value repeats down it, and a column that it left out is missing there.
+    /// </summary>
     public void CompleteBlock(int start, int end)
     {
         Count = Math.Min(Count, end);
@@ -138,14 +144,16 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     {
         if (!codeOfText.GetAlternateLookup<ReadOnlySpan<char>>().TryGetValue(text, out int code))
         {
-            if ((unclaimedBytes += BytesPerText + (2L * text.Length)) > 1 << 20)
+            unclaimedBytes += BytesPerText + (2L * text.Length);
+            if (unclaimedBytes > 1 << 20)
             {
                 resources.Claim(unclaimedBytes);
                 unclaimedBytes = 0;
             }
 
             texts.Add(text.ToString());
-            codeOfText[texts[^1]] = code = texts.Count;
+            code = texts.Count;
+            codeOfText[texts[^1]] = code;
         }
 
         return code;

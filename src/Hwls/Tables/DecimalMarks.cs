@@ -16,7 +16,10 @@ internal enum MarkHint
 /// <summary>Decides one decimal mark for a whole table, never cell by cell.</summary>
 internal static class DecimalMarks
 {
-    /// <summary>Reads a table. Keeping every number's spelling would be costly, so a column that proves to be text is read again.</summary>
+    /// <summary>
+    /// Reads a table. Keeping every number's spelling would be costly, so a column that proves to be text is read
+    /// again.
+    /// </summary>
     public static Table Read(
         Func<WantedColumns, DecimalMark, Table> read,
         WantedColumns wanted,
@@ -53,7 +56,8 @@ internal static class DecimalMarks
         {
             throw RefusalException.Invalid(
                 "mixed-decimal-marks",
-                $"{Describe(table, point)} has a decimal point, but {Describe(table, comma)} has a decimal comma. Correct the odd one, so that all numbers use one mark."
+                $"{Describe(table, point)} has a decimal point, but {Describe(table, comma)} has a decimal "
+                    + "comma. Correct the odd one, so that all numbers use one mark."
             );
         }
 
@@ -121,7 +125,8 @@ internal static class DecimalMarks
             {
                 throw RefusalException.Invalid(
                     "ambiguous-number",
-                    $"{Describe(table, cell)} may have a decimal mark or a thousands separator, and no other cell shows which. Set 'decimal' to 'point' or 'comma'."
+                    $"{Describe(table, cell)} may have a decimal mark or a thousands separator, "
+                        + "and no other cell shows which. Set 'decimal' to 'point' or 'comma'."
                 );
             }
         }
@@ -130,7 +135,9 @@ internal static class DecimalMarks
     private static FitWarning Assumed(Table table, Witness cell) =>
         new(
             "decimal-assumed",
-            $"{Describe(table, cell)} could be read with either decimal mark, and was read with a decimal {Phrases.Kebab(table.Mark)}. Set 'decimal' to 'point' or 'comma' to settle it."
+            $"{Describe(table, cell)} could be read with either decimal mark, "
+                + $"and was read with a decimal {Phrases.Kebab(table.Mark)}. "
+                + "Set 'decimal' to 'point' or 'comma' to settle it."
         );
 
     private static string Describe(Table table, Witness cell) =>

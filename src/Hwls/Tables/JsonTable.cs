@@ -14,8 +14,12 @@ internal sealed class JsonTable
     private readonly string field;
     private char[] text = new char[64];
 
-    private JsonTable(Table table, string field) =>
-        (this.table, this.field, table.Schema.Title) = (table, field, $"'{field}'");
+    private JsonTable(Table table, string field)
+    {
+        this.table = table;
+        this.field = field;
+        table.Schema.Title = $"'{field}'";
+    }
 
     /// <summary>An object of columns, or an array of rows.</summary>
     public static Table ReadData(
@@ -100,16 +104,15 @@ internal sealed class JsonTable
             RequireObject(ref reader, starts.Count, Example);
             int start = table.RowCount;
             ReadBlock(ref reader, $"groups[{starts.Count}]", allowLists: true, ids, starts.Count + 1);
-            if (
-                ids is not null
-                && table.RowCount > start
-                && (ids.Text(start) ?? NumberText.Format(ids.Number(start))) is var id
-                && !ids.IsMissing(start)
-                && !seen.Add(id)
-            )
+            string? id =
+                ids is not null && table.RowCount > start && !ids.IsMissing(start)
+                    ? ids.Text(start) ?? NumberText.Format(ids.Number(start))
+                    : null;
+            if (id is not null && !seen.Add(id))
             {
                 throw Malformed(
-                    $"groups[{starts.Count}] repeats the id {Phrases.Quote(id)}. Join the two groups, or give each its own id."
+                    $"groups[{starts.Count}] repeats the id {Phrases.Quote(id)}. "
+                        + "Join the two groups, or give each its own id."
                 );
             }
 
@@ -164,11 +167,15 @@ internal sealed class JsonTable
             }
 
             int length = ReadList(ref reader, column, place);
-            if ((firstList ??= (name, length)) is var first && first.Length != length)
+            firstList ??= (name, length);
+            var first = firstList.Value;
+            if (first.Length != length)
             {
                 throw RefusalException.Invalid(
                     "ragged-columns",
-                    $"In {place}, {Phrases.Quote(first.Name)} has {first.Length} values but {Phrases.Quote(name)} has {length}. Make them equally long, with null for a missing value."
+                    $"In {place}, {Phrases.Quote(first.Name)} has {first.Length} values but "
+                        + $"{Phrases.Quote(name)} has {length}. "
+                        + "Make them equally long, with null for a missing value."
                 );
             }
         }
@@ -228,7 +235,8 @@ internal sealed class JsonTable
                 break;
             default:
                 throw Malformed(
-                    $"In {place}, {Phrases.Quote(column.Name)} holds a list or an object at row {column.Count + 1}. Use a number, a string or null."
+                    $"In {place}, {Phrases.Quote(column.Name)} holds a list or an object at row "
+                        + $"{column.Count + 1}. Use a number, a string or null."
                 );
         }
     }
@@ -263,7 +271,8 @@ internal sealed class JsonTable
         catch (InvalidOperationException)
         {
             throw Malformed(
-                $"'{field}' holds a string that is not valid Unicode, {reader.TokenStartIndex} bytes in. Send JSON as UTF-8."
+                $"'{field}' holds a string that is not valid Unicode, {reader.TokenStartIndex} bytes in. "
+                    + "Send JSON as UTF-8."
             );
         }
     }

@@ -31,7 +31,8 @@ internal static class NumberText
         || TryParsePlain(text, mark.Symbol(), out value)
         || TryParseDecorated(text, mark, out value);
 
-    // Nearly every cell: up to 15 digits and no exponent. They and the power of ten are exact, so one division rounds rightly (Clinger).
+    // Nearly every cell: up to 15 digits and no exponent. They and the power of ten are exact, so one division rounds
+    // rightly (Clinger).
     private static bool TryParseShort(ReadOnlySpan<char> text, char mark, out double value)
     {
         value = 0;
@@ -40,10 +41,10 @@ internal static class NumberText
             return false;
         }
 
-        long digits = 0,
-            scale = 1;
-        int sign = text[0] == '-' ? 1 : 0,
-            at = sign;
+        long digits = 0;
+        long scale = 1;
+        int sign = text[0] == '-' ? 1 : 0;
+        int at = sign;
         for (; at < text.Length && char.IsAsciiDigit(text[at]); at++)
         {
             digits = (10 * digits) + (text[at] - '0');
@@ -83,17 +84,20 @@ internal static class NumberText
         }
 
         Span<char> plain = stackalloc char[text.Length];
-        int length = 0,
-            at = 0;
+        int length = 0;
+        int at = 0;
         if (text[0] == '+' || IsMinus(text[0]))
         {
-            (plain[0], length, at) = ('-', text[0] == '+' ? 0 : 1, 1);
+            plain[0] = '-';
+            length = text[0] == '+' ? 0 : 1;
+            at = 1;
         }
 
         int leading = DigitsAt(text, at);
         bool mayGroup = leading is >= 1 and <= 3 && text[at] != '0';
         text.Slice(at, leading).CopyTo(plain[length..]);
-        (length, at) = (length + leading, at + leading);
+        length += leading;
+        at += leading;
         char separator = at < text.Length ? text[at] : '\0';
         mayGroup &=
             separator == mark.Other().Symbol()

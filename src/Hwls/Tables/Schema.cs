@@ -33,7 +33,9 @@ internal sealed class Schema
     /// <summary>As in R, pi is the constant unless a column has exactly that name.</summary>
     public bool IsColumnName(string name) => name != "pi" || names.Contains("pi");
 
-    /// <summary>The column of exactly this name, or else the only one that differs in case, spaces or Unicode form.</summary>
+    /// <summary>
+    /// The column of exactly this name, or else the only one that differs in case, spaces or Unicode form.
+    /// </summary>
     public Column? Find(string name)
     {
         if (!found.TryGetValue(name, out var column))
@@ -54,7 +56,8 @@ internal sealed class Schema
     public RefusalException Unknown(string name, string alternative = "") =>
         RefusalException.Invalid(
             "unknown-column",
-            $"There is no column {Phrases.Quote(name)} in {Title}.{Spelling.Suggest(name, names.Where(known => !MeansAnother(known, name)))} "
+            $"There is no column {Phrases.Quote(name)} in "
+                + $"{Title}.{Spelling.Suggest(name, names.Where(known => !MeansAnother(known, name)))} "
                 + (
                     names.Count == 0
                         ? "It has no columns at all."

@@ -15,7 +15,9 @@ internal enum ColumnUse
     Required = 4,
 }
 
-/// <summary>The columns that a request names. Only these are read, and they show which line of a file is the header.</summary>
+/// <summary>
+/// The columns that a request names. Only these are read, and they show which line of a file is the header.
+/// </summary>
 internal sealed class WantedColumns(ColumnUse everyOther = ColumnUse.None)
 {
     private readonly Dictionary<string, ColumnUse> uses = [];

@@ -1,6 +1,8 @@
 namespace Hwls.Service.Tests.Jobs;
 
-/// <summary>On real processes: a store in trouble says so, and one in good health keeps nothing that it should not.</summary>
+/// <summary>
+/// On real processes: a store in trouble says so, and one in good health keeps nothing that it should not.
+/// </summary>
 public sealed class StoreFaultTests
 {
     [LinuxFact]

@@ -2,7 +2,9 @@ using Microsoft.AspNetCore.Mvc.Testing;
 
 namespace Hwls.Service.Tests.Support;
 
-/// <summary>The service inside the test's own process, on a data directory of its own. Settings are written "Key=value".</summary>
+/// <summary>
+/// The service inside the test's own process, on a data directory of its own. Settings are written "Key=value".
+/// </summary>
 public sealed class InProcess : IAsyncLifetime, IAsyncDisposable
 {
     private static readonly string[] Quiet =

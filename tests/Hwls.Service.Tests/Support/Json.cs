@@ -7,7 +7,10 @@ internal static class Json
     public static JsonNode Parse(string text) =>
         JsonNode.Parse(text) ?? throw new InvalidOperationException("The JSON is null.");
 
-    /// <summary>The values at a dotted path. A * maps over a list, and a list at the end is spread. A missing field fails the test.</summary>
+    /// <summary>
+    /// The values at a dotted path. A * maps over a list, and a list at the end is spread. A missing field fails the
+    /// test.
+    /// </summary>
     public static JsonNode?[] All(this JsonNode? node, string path)
     {
         if (path.Length == 0)

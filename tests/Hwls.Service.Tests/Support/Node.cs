@@ -82,7 +82,10 @@ internal sealed partial class Node : IDisposable
         Assert.Equal(0, await ExitAsync());
     }
 
-    /// <summary>No file may be written beyond so many bytes, or "unlimited". The runtime must run with <see cref="Work.SurvivesFileLimit"/>.</summary>
+    /// <summary>
+    /// No file may be written beyond so many bytes, or "unlimited". The runtime must run with <see
+    /// cref="Work.SurvivesFileLimit"/>.
+    /// </summary>
     public async Task LimitFilesAsync(string bytes)
     {
         using var limiter = Process.Start("prlimit", [$"--pid={process.Id}", $"--fsize={bytes}:"]);

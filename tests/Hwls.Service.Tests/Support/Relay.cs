@@ -3,7 +3,9 @@ using System.Net.Sockets;
 
 namespace Hwls.Service.Tests.Support;
 
-/// <summary>Forwards connections to the test database, so that one test can have an outage while the others go on.</summary>
+/// <summary>
+/// Forwards connections to the test database, so that one test can have an outage while the others go on.
+/// </summary>
 internal sealed class Relay : IDisposable
 {
     private readonly TcpListener listener = new(IPAddress.Loopback, 0);

@@ -50,7 +50,8 @@ internal static class BootstrapStudy
         ];
         Page.Text("# The bootstrap in small designs");
         Page.Text(
-            $"The default `wild`, `studentized` 95% interval of the last coefficient, in % of {DataSets:N0} data sets (Monte Carlo "
+            "The default `wild`, `studentized` 95% interval of the last coefficient, "
+                + $"in % of {DataSets:N0} data sets (Monte Carlo "
                 + $"error 0.5 points) with {Replicates} replicates each. An interval that is null counts as a miss."
         );
         Page.Table(

@@ -84,7 +84,9 @@ internal static class Experiments
         };
     }
 
-    /// <summary>A level for each of some kinds and one slope. The last kind's deviation is so many times the first's.</summary>
+    /// <summary>
+    /// A level for each of some kinds and one slope. The last kind's deviation is so many times the first's.
+    /// </summary>
     /// <param name="grouped">Whether the kinds are named as the groups. If not, every row is one.</param>
     public static Experiment FactorAndCovariate(int[] sizes, double ratio, bool grouped)
     {
@@ -109,7 +111,9 @@ internal static class Experiments
         };
     }
 
-    /// <summary>The same, read to a step of so many of its smallest deviations. Ties are then rightly warned of.</summary>
+    /// <summary>
+    /// The same, read to a step of so many of its smallest deviations. Ties are then rightly warned of.
+    /// </summary>
     public static Experiment Rounded(this Experiment exact, double step) =>
         exact with
         {

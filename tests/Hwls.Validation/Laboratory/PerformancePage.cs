@@ -7,8 +7,10 @@ internal static class PerformancePage
     {
         double error = 100 * Math.Sqrt(0.05 * 0.95 / dataSets);
         Page.Text(
-            $"{results.Length} designs, each fitted to {dataSets:N0} data sets with every default, so a figure's Monte Carlo "
-                + $"error is about {error:0.0} points. [Validation](../validation.md#laboratory-designs) explains the columns."
+            $"{results.Length} designs, each fitted to {dataSets:N0} data sets with every default, "
+                + "so a figure's Monte Carlo "
+                + $"error is about {error:0.0} points. "
+                + "[Validation](../validation.md#laboratory-designs) explains the columns."
         );
         var families = results.GroupBy(result => result.Experiment.Family).ToArray();
         Page.Table(

@@ -2,7 +2,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Validation.Laboratory;
 
-/// <summary>The independent test: designs drawn at random, from a seed that was fixed after all tuning. Never tune on it.</summary>
+/// <summary>
+/// The independent test: designs drawn at random, from a seed that was fixed after all tuning. Never tune on it.
+/// </summary>
 internal sealed class RandomStudy
 {
     private const long Seed = 20_261_221;

@@ -32,7 +32,9 @@ internal static class ChenShao
 
         Page.Text("## Chen and Shao (1993), Table 1");
         Page.Text(
-            "A common mean: 100 × RMSE, and how often in 10,000 `adaptive` chose each number of steps. Model 5's groups of 2 are left alone, combined at random, or combined with their match in variance."
+            "A common mean: 100 × RMSE, and how often in 10,000 `adaptive` chose each number of steps. "
+                + "Model 5's groups of 2 are left alone, combined at random, "
+                + "or combined with their match in variance."
         );
         Page.Table(
             ["model", "size", "OLS", "one step", "two steps", "adaptive", "chose 0", "chose 1", "chose 2"],

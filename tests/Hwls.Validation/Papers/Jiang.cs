@@ -132,7 +132,8 @@ internal static class Jiang
         double[] shapes = [0.5, 2, 10, 100];
         Page.Text("## Jiang (1994), section 3.3: the bias of a slope");
         Page.Text(
-            "24 rows, with x spread over (0, 1), τ = (1 + slope × x)² and a `power-of-mean` prior. The thesis has plots and no figures, so the brackets hold the large-sample bias, ξ₀ × slope."
+            "24 rows, with x spread over (0, 1), τ = (1 + slope × x)² and a `power-of-mean` prior. "
+                + "The thesis has plots and no figures, so the brackets hold the large-sample bias, ξ₀ × slope."
         );
         Page.Table(
             ["slope", "γ", "size", .. shapes.Select(shape => $"shape {shape}")],
@@ -162,7 +163,8 @@ internal static class Jiang
                 $"{gamma}",
                 $"{size}",
                 .. shapes.Select(shape =>
-                    $"{Printed.Simulate(plan with { Errors = ErrorLaw.Gamma(shape) }).Estimators[0].Coefficients[1].Bias.Value:0.00} ({slope * new SkewBias(size, gamma, shape).Xi0(Scenario.Seed).Value:0.00})"
+                    $"{Printed.Simulate(plan with { Errors = ErrorLaw.Gamma(shape) }).Estimators[0].Coefficients[1].Bias.Value:0.00} "
+                    + $"({slope * new SkewBias(size, gamma, shape).Xi0(Scenario.Seed).Value:0.00})"
                 ),
             ];
         }

@@ -24,7 +24,10 @@ internal static class Printed
     {
         Page.Text("# The papers' tables");
         Page.Text(
-            $"Each cell has our figure, and in brackets the printed one; a dash marks one that is absent or illegible in our copy. Simulations use {Replicates:N0} replicates. [Validation](../validation.md) explains the differences."
+            "Each cell has our figure, and in brackets the printed one; "
+                + "a dash marks one that is absent or illegible in our copy. "
+                + $"Simulations use {Replicates:N0} replicates. "
+                + "[Validation](../validation.md) explains the differences."
         );
     }
 
@@ -44,7 +47,8 @@ internal static class Printed
         double[] sizes = [.. gaps.Select(Math.Abs).Order()];
         string format = relative ? "0.0%" : "0.000";
         Page.Text(
-            $"Over {gaps.Length} {what}, the median difference is {Show(sizes[sizes.Length / 2], format)}, and nine in ten are within {Show(sizes[sizes.Length * 9 / 10], format)}."
+            $"Over {gaps.Length} {what}, the median difference is {Show(sizes[sizes.Length / 2], format)}, "
+                + $"and nine in ten are within {Show(sizes[sizes.Length * 9 / 10], format)}."
         );
     }
 

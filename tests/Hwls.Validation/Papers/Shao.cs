@@ -195,7 +195,8 @@ internal static class Shao
         var weighted = FittedModel.Fit(data, new PlugIn());
         Page.Text("## Shao (1992), Table 5: the assay");
         Page.Text(
-            $"Variances by day: {string.Join(", ", Printed.Beside("shao/5", weighted.Groups.Select(group => group.Variance), "0.0000"))}."
+            "Variances by day: "
+                + $"{string.Join(", ", Printed.Beside("shao/5", weighted.Groups.Select(group => group.Variance), "0.0000"))}."
         );
         Page.Table(
             ["OLS intercept", "OLS slope", "weighted intercept", "weighted slope"],

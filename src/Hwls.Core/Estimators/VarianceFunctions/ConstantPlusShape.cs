@@ -49,9 +49,9 @@ internal sealed class ConstantPlusShape(GeneralisedLeastSquares options, DataSet
 
     protected override double LogVariance(ReadOnlySpan<double> point, Span<double> gradient)
     {
-        double share = Theta[0],
-            rising = Math.Exp(Exponent * point[0]),
-            mixture = share + ((1 - share) * rising);
+        double share = Theta[0];
+        double rising = Math.Exp(Exponent * point[0]);
+        double mixture = share + ((1 - share) * rising);
         gradient[0] = Multiplier * (1 - rising) / mixture;
         if (HasPower)
         {

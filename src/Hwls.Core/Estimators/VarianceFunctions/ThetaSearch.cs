@@ -15,13 +15,13 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
 
     private readonly Matrix derivatives = new(rows, shape.Theta.Length);
     private readonly CentredCrossProduct curvature = new(rows, shape.Theta.Length);
-    private readonly double[] precisions = new double[rows],
-        shares = new double[rows],
-        pulls = new double[rows];
-    private readonly double[] score = new double[shape.Theta.Length],
-        step = new double[shape.Theta.Length];
-    private readonly double[] origin = new double[shape.Theta.Length],
-        gradient = new double[shape.Theta.Length];
+    private readonly double[] precisions = new double[rows];
+    private readonly double[] shares = new double[rows];
+    private readonly double[] pulls = new double[rows];
+    private readonly double[] score = new double[shape.Theta.Length];
+    private readonly double[] step = new double[shape.Theta.Length];
+    private readonly double[] origin = new double[shape.Theta.Length];
+    private readonly double[] gradient = new double[shape.Theta.Length];
     private readonly Matrix hessian = new(shape.Theta.Length, shape.Theta.Length);
     private readonly double[] scratch = new double[shape.IsCurved ? rows : 0];
     private readonly bool[] frozen = new bool[shape.Theta.Length];
@@ -41,7 +41,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         {
             throw RefusalException.NotEstimable(
                 "unusable-variance",
-                "The variance function is zero or infinite at some rows. Choose milder values in 'fixed', or another 'varianceFunction'."
+                "The variance function is zero or infinite at some rows. "
+                    + "Choose milder values in 'fixed', or another 'varianceFunction'."
             );
         }
 
@@ -62,7 +63,9 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         return steps > 0;
     }
 
-    /// <summary>The hat value of a point with this gradient of log g², under the Fisher information of (σ, θ).</summary>
+    /// <summary>
+    /// The hat value of a point with this gradient of log g², under the Fisher information of (σ, θ).
+    /// </summary>
     public double Leverage(ReadOnlySpan<double> gradientAtPoint) => Information().Leverage(gradientAtPoint);
 
     public IEnumerable<string> Unidentified()
@@ -83,8 +86,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     {
         Cancellation.Check();
         Budget--;
-        double penalty = 0,
-            count = 0;
+        double penalty = 0;
+        double count = 0;
         for (int row = 0; row < rows; row++)
         {
             double log = shape.LogVariance(row, gradient);
@@ -129,7 +132,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
             {
                 if (!frozen[t] && Room(t) < 1e-12)
                 {
-                    again = frozen[t] = true;
+                    frozen[t] = true;
+                    again = true;
                 }
             }
         }

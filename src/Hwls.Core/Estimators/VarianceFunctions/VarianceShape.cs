@@ -18,20 +18,25 @@ internal abstract class VarianceShape
 
     protected VarianceShape(GeneralisedLeastSquares options, DataSet data, IReadOnlyList<string> names)
     {
-        (this.options, this.data, Names) = (options, data, names);
+        this.options = options;
+        this.data = data;
+        Names = names;
         if (options.Fixed.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
         {
             throw RefusalException.Invalid(
                 "invalid-option",
-                $"'fixed' names {Phrases.Quote(unknown)}, but varianceFunction '{Phrases.Kebab(options.VarianceFunction)}' has only {Phrases.List("parameter", names)}."
+                $"'fixed' names {Phrases.Quote(unknown)}, but varianceFunction "
+                    + $"'{Phrases.Kebab(options.VarianceFunction)}' has only {Phrases.List("parameter", names)}."
             );
         }
 
         sources = options.Of is { } column ? [column] : options.VarianceColumns;
         columns = [.. sources.Select(data.Covariate)];
         width = Math.Max(1, columns.Length);
-        (features, Centres) = (new double[data.RowCount * width], new double[width]);
-        (Theta, IsFixed) = (new double[names.Count], [.. names.Select(options.Fixed.ContainsKey)]);
+        features = new double[data.RowCount * width];
+        Centres = new double[width];
+        Theta = new double[names.Count];
+        IsFixed = [.. names.Select(options.Fixed.ContainsKey)];
     }
 
     public IReadOnlyList<string> Names { get; }
@@ -74,7 +79,9 @@ internal abstract class VarianceShape
             : new LogLinearShape(options, data);
     }
 
-    /// <summary>Takes the features from the current fitted means or the columns. A first cycle also centres them and resets θ.</summary>
+    /// <summary>
+    /// Takes the features from the current fitted means or the columns. A first cycle also centres them and resets θ.
+    /// </summary>
     public void Prepare(ReadOnlySpan<double> means, bool first)
     {
         for (int j = 0; j < width && (first || FollowsMean); j++)
@@ -91,7 +98,9 @@ internal abstract class VarianceShape
     public double LogVariance(int row, Span<double> gradient) =>
         LogVariance(features.AsSpan(row * width, width), gradient);
 
-    /// <summary>Adds a multiple of a row's second derivatives in θ, given its first. They are 0 unless <see cref="IsCurved"/>.</summary>
+    /// <summary>
+    /// Adds a multiple of a row's second derivatives in θ, given its first. They are 0 unless <see cref="IsCurved"/>.
+    /// </summary>
     public virtual void AddCurvature(int row, ReadOnlySpan<double> gradient, double factor, Matrix sum) { }
 
     public double LogVarianceAt(NewObservation observation, Span<double> gradient)
@@ -129,16 +138,21 @@ internal abstract class VarianceShape
 
     private void TakeFeature(ReadOnlySpan<double> values, int j, bool recentre)
     {
-        double largest = Kernels.LargestMagnitude(values),
-            zero = FollowsMean ? 1e-14 * largest : 0,
-            sum = 0;
+        double largest = Kernels.LargestMagnitude(values);
+        double zero = FollowsMean ? 1e-14 * largest : 0;
+        double sum = 0;
         int count = 0;
         for (int row = 0; row < values.Length; row++)
         {
             // Values that differ from the first, or from 0, by rounding alone are made equal to it.
             double value = Math.Abs(values[row] - values[0]) <= 1e-14 * Math.Abs(values[0]) ? values[0] : values[row];
-            double feature = features[(row * width) + j] = Feature(Math.Abs(value) <= zero ? 0 : value);
-            (sum, count) = double.IsFinite(feature) ? (sum + feature, count + 1) : (sum, count);
+            double feature = Feature(Math.Abs(value) <= zero ? 0 : value);
+            features[(row * width) + j] = feature;
+            if (double.IsFinite(feature))
+            {
+                sum += feature;
+                count++;
+            }
         }
 
         if (count < values.Length && !AllowsZero)
@@ -146,10 +160,11 @@ internal abstract class VarianceShape
             throw ZeroUnderPower(j);
         }
 
-        Centres[j] =
-            !recentre ? Centres[j]
-            : IsCentred && count > 0 ? sum / count
-            : 0;
+        if (recentre)
+        {
+            Centres[j] = IsCentred && count > 0 ? sum / count : 0;
+        }
+
         for (int row = 0; row < values.Length; row++)
         {
             features[(row * width) + j] -= Centres[j];
@@ -159,6 +174,10 @@ internal abstract class VarianceShape
     private RefusalException ZeroUnderPower(int j) =>
         RefusalException.NotEstimable(
             "zero-under-power",
-            $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at {data.NameRows(Enumerable.Range(0, data.RowCount).Where(row => !double.IsFinite(features[(row * width) + j])))}, where a power of it gives no variance. For blanks, estimate a constant too: varianceFunction 'constant-plus-power' or 'constant-plus-proportional'."
+            $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at "
+                + $"{data.NameRows(Enumerable.Range(0, data.RowCount).Where(row => !double.IsFinite(features[(row * width) + j])))}, "
+                + "where a power of it gives no variance. "
+                + "For blanks, estimate a constant too: varianceFunction "
+                + "'constant-plus-power' or 'constant-plus-proportional'."
         );
 }

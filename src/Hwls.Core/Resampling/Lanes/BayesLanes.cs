@@ -12,11 +12,11 @@ namespace Hwls.Core.Resampling.Lanes;
 internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, double tolerance)
 {
     private readonly int p = design.Order;
-    private readonly LaneArray from = new(design.Order),
-        linear = new(design.PaddedOrder),
-        scratch = new(design.Order);
-    private readonly LaneArray normal = new(design.PaddedGramLength),
-        quadratic = new(design.PaddedGramLength);
+    private readonly LaneArray from = new(design.Order);
+    private readonly LaneArray linear = new(design.PaddedOrder);
+    private readonly LaneArray scratch = new(design.Order);
+    private readonly LaneArray normal = new(design.PaddedGramLength);
+    private readonly LaneArray quadratic = new(design.PaddedGramLength);
 
     public GroupSums Sums { get; } = new(design);
 
@@ -37,20 +37,23 @@ internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, doub
 
     public Lane Unconverged { get; private set; }
 
-    /// <summary>The lanes whose arithmetic can be trusted. The others met a near-singular system, or residuals that are all rounding.</summary>
+    /// <summary>
+    /// The lanes whose arithmetic can be trusted. The others met a near-singular system, or residuals that are all
+    /// rounding.
+    /// </summary>
     public Lane Sound { get; private set; }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     public void Fit(ReadOnlySpan<Lane> errors)
     {
         var cancellation = Cancellation.Current;
-        Span<Lane> start = from.Span,
-            position = Position.Span;
+        Span<Lane> start = from.Span;
+        Span<Lane> position = Position.Span;
         var roundingFloor = Sums.Summarise(errors) * 1e-9;
         Weights.Values.Fill(1);
-        Lane sound = Solve(),
-            moving = sound,
-            iterations = default;
+        Lane sound = Solve();
+        Lane moving = sound;
+        Lane iterations = default;
         for (int pass = 0; pass < options.Convergence.MaxIterations && Vector512.AnyWhereAllBitsSet(moving); pass++)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -75,7 +78,9 @@ internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, doub
                 & Vector512.GreaterThanOrEqual(SquaredStep(start, position), Vector512.Create(tolerance * tolerance));
         }
 
-        (Iterations, Unconverged, Sound) = (iterations, moving, sound);
+        Iterations = iterations;
+        Unconverged = moving;
+        Sound = sound;
     }
 
     /// <summary>Brings <see cref="Squares"/> up to the final coefficients.</summary>
@@ -83,8 +88,8 @@ internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, doub
 
     private void Measure(ReadOnlySpan<Lane> at)
     {
-        Span<Lane> doubled = quadratic.Span,
-            slopes = linear.Span;
+        Span<Lane> doubled = quadratic.Span;
+        Span<Lane> slopes = linear.Span;
         for (int j = 0, m = 0; j < at.Length; j++)
         {
             var twice = at[j] + at[j];
@@ -100,21 +105,22 @@ internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, doub
         Sums.Quadratic(slopes, doubled, Squares.Span);
     }
 
-    // Hooper (3.2), two groups to a division. The denominators are in units of γτ, so that their product cannot overflow.
+    // Hooper (3.2), two groups to a division. The denominators are in units of γτ, so that their product cannot
+    // overflow.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Reweight()
     {
-        Lane gamma = Prior.Gamma,
-            unit = Prior.Unit;
+        Lane gamma = Prior.Gamma;
+        Lane unit = Prior.Unit;
         ReadOnlySpan<double> sizes = design.Sizes;
-        Span<Lane> weights = Weights.Span[..sizes.Length],
-            squares = Squares.Span[..sizes.Length];
+        Span<Lane> weights = Weights.Span[..sizes.Length];
+        Span<Lane> squares = Squares.Span[..sizes.Length];
         for (int i = 0; i < sizes.Length; i += 2)
         {
             int next = Math.Min(i + 1, sizes.Length - 1);
-            Lane first = Vector512.MultiplyAddEstimate(squares[i], unit, Lane.One),
-                second = Vector512.MultiplyAddEstimate(squares[next], unit, Lane.One),
-                both = unit / (first * second);
+            Lane first = Vector512.MultiplyAddEstimate(squares[i], unit, Lane.One);
+            Lane second = Vector512.MultiplyAddEstimate(squares[next], unit, Lane.One);
+            Lane both = unit / (first * second);
             weights[i] = (Vector512.Create(sizes[i]) + gamma) * second * both;
             weights[next] = (Vector512.Create(sizes[next]) + gamma) * first * both;
         }
@@ -122,10 +128,10 @@ internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, doub
 
     private Lane Solve()
     {
-        Span<Lane> weights = Weights.Span,
-            matrix = normal.Span,
-            factors = Factors.Span,
-            position = Position.Span;
+        Span<Lane> weights = Weights.Span;
+        Span<Lane> matrix = normal.Span;
+        Span<Lane> factors = Factors.Span;
+        Span<Lane> position = Position.Span;
         Sums.SumGrams(weights, matrix);
         Sums.SumProducts(weights, position);
         var sound = Packed.Factorise(matrix, factors, scratch.Span);
@@ -141,8 +147,8 @@ internal sealed class BayesLanes(EmpiricalBayes options, LaneDesign design, doub
         Lane sum = default;
         for (int j = 0, m = 0; j < start.Length; j++)
         {
-            Lane step = end[j] - start[j],
-                earlier = default;
+            Lane step = end[j] - start[j];
+            Lane earlier = default;
             for (int l = 0; l < j; l++)
             {
                 earlier += matrix[m++] * (end[l] - start[l]);

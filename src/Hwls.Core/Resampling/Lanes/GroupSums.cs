@@ -4,17 +4,18 @@ using System.Runtime.Intrinsics;
 namespace Hwls.Core.Resampling.Lanes;
 
 /// <summary>
-/// The loops over groups, where the time goes. A group's errors are reduced to s_i = e_i'e_i and b_i = Z_i'e_i. Each loop
-/// takes two entries of b or three of G at once, padded with zeros, so that any number of coefficients runs from registers.
+/// The loops over groups, where the time goes. A group's errors are reduced to s_i = e_i'e_i and b_i = Z_i'e_i. Each
+/// loop takes two entries of b or three of G at once, padded with zeros, so that any number of coefficients runs from
+/// registers.
 /// </summary>
 internal sealed class GroupSums(LaneDesign design)
 {
-    public const int ProductsAtOnce = 2,
-        GramsAtOnce = 3;
+    public const int ProductsAtOnce = 2;
+    public const int GramsAtOnce = 3;
 
     private readonly int k = design.Sizes.Length;
-    private readonly LaneArray totals = new(design.Sizes.Length),
-        products = new(design.Sizes.Length * design.PaddedOrder);
+    private readonly LaneArray totals = new(design.Sizes.Length);
+    private readonly LaneArray products = new(design.Sizes.Length * design.PaddedOrder);
 
     /// <summary>Takes in new errors, and returns their mean square.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -25,16 +26,16 @@ internal sealed class GroupSums(LaneDesign design)
         Lane all = default;
         for (int j = 0; j < design.PaddedOrder; j += ProductsAtOnce)
         {
-            ReadOnlySpan<double> x0 = design.Rows.Column(j),
-                x1 = design.Rows.Column(j + 1);
-            Span<Lane> b0 = Products(j),
-                b1 = Products(j + 1);
+            ReadOnlySpan<double> x0 = design.Rows.Column(j);
+            ReadOnlySpan<double> x1 = design.Rows.Column(j + 1);
+            Span<Lane> b0 = Products(j);
+            Span<Lane> b1 = Products(j + 1);
             all = default;
             for (int i = 0, row = 0; i < squares.Length; i++)
             {
-                Lane total = default,
-                    sum0 = default,
-                    sum1 = default;
+                Lane total = default;
+                Lane sum0 = default;
+                Lane sum1 = default;
                 for (int end = row + groups.Size(i); row < end; row++)
                 {
                     var error = errors[row];
@@ -59,11 +60,11 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int j = 0; j < linear.Length; j += ProductsAtOnce)
         {
-            ReadOnlySpan<Lane> before = (j == 0 ? totals.Span : result)[..result.Length],
-                b0 = Products(j)[..result.Length],
-                b1 = Products(j + 1)[..result.Length];
-            Lane c0 = linear[j],
-                c1 = linear[j + 1];
+            ReadOnlySpan<Lane> before = (j == 0 ? totals.Span : result)[..result.Length];
+            ReadOnlySpan<Lane> b0 = Products(j)[..result.Length];
+            ReadOnlySpan<Lane> b1 = Products(j + 1)[..result.Length];
+            Lane c0 = linear[j];
+            Lane c1 = linear[j + 1];
             for (int i = 0; i < result.Length; i++)
             {
                 result[i] = Vector512.MultiplyAddEstimate(
@@ -83,12 +84,12 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int m = 0; m < doubled.Length; m += GramsAtOnce)
         {
-            ReadOnlySpan<double> g0 = Gram(m, result.Length),
-                g1 = Gram(m + 1, result.Length),
-                g2 = Gram(m + 2, result.Length);
-            Lane h0 = doubled[m],
-                h1 = doubled[m + 1],
-                h2 = doubled[m + 2];
+            ReadOnlySpan<double> g0 = Gram(m, result.Length);
+            ReadOnlySpan<double> g1 = Gram(m + 1, result.Length);
+            ReadOnlySpan<double> g2 = Gram(m + 2, result.Length);
+            Lane h0 = doubled[m];
+            Lane h1 = doubled[m + 1];
+            Lane h2 = doubled[m + 2];
             for (int i = 0; i < result.Length; i++)
             {
                 result[i] = Add(Add(Add(result[i], h0, g0[i]), h1, g1[i]), h2, g2[i]);
@@ -102,10 +103,10 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int j = 0; j < sums.Length; j += ProductsAtOnce)
         {
-            ReadOnlySpan<Lane> b0 = Products(j)[..weights.Length],
-                b1 = Products(j + 1)[..weights.Length];
-            Lane sum0 = default,
-                sum1 = default;
+            ReadOnlySpan<Lane> b0 = Products(j)[..weights.Length];
+            ReadOnlySpan<Lane> b1 = Products(j + 1)[..weights.Length];
+            Lane sum0 = default;
+            Lane sum1 = default;
             for (int i = 0; i < weights.Length; i++)
             {
                 sum0 += weights[i] * b0[i];
@@ -123,12 +124,12 @@ internal sealed class GroupSums(LaneDesign design)
     {
         for (int m = 0; m < sums.Length; m += GramsAtOnce)
         {
-            ReadOnlySpan<double> g0 = Gram(m, weights.Length),
-                g1 = Gram(m + 1, weights.Length),
-                g2 = Gram(m + 2, weights.Length);
-            Lane sum0 = default,
-                sum1 = default,
-                sum2 = default;
+            ReadOnlySpan<double> g0 = Gram(m, weights.Length);
+            ReadOnlySpan<double> g1 = Gram(m + 1, weights.Length);
+            ReadOnlySpan<double> g2 = Gram(m + 2, weights.Length);
+            Lane sum0 = default;
+            Lane sum1 = default;
+            Lane sum2 = default;
             for (int i = 0; i < weights.Length; i++)
             {
                 var weight = weights[i];

@@ -14,16 +14,16 @@ internal sealed class LaneDesign
 
     public LaneDesign(DataSet data, double[] typicalVariances)
     {
-        (Data, Order) = (data, data.CoefficientCount);
+        Data = data;
+        Order = data.CoefficientCount;
         var groups = data.Groups;
         var whitened = new WhitenedDesign(data.Design.ByGroup).Reweight(
             Array.ConvertAll(typicalVariances, variance => variance > 0 ? 1 / variance : 1)
         );
-        (PaddedOrder, PaddedGramLength) = (
-            Pad(Order, GroupSums.ProductsAtOnce),
-            Pad(Packed.Length(Order), GroupSums.GramsAtOnce)
-        );
-        (Rows, ToCoefficients) = (new(groups.Rows, PaddedOrder), new(Order, Order));
+        PaddedOrder = Pad(Order, GroupSums.ProductsAtOnce);
+        PaddedGramLength = Pad(Packed.Length(Order), GroupSums.GramsAtOnce);
+        Rows = new(groups.Rows, PaddedOrder);
+        ToCoefficients = new(Order, Order);
         for (int j = 0; j < Order; j++)
         {
             data.Design.Rows.Apply(whitened.InverseFactor.Column(j), Rows.Column(j));

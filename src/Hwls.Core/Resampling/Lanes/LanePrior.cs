@@ -33,10 +33,10 @@ internal sealed class LanePrior(EmpiricalBayes options, LaneDesign design)
         var median = LaneMath.Median(meanSquares);
 
         // Logarithms are taken relative to the median, so that their squares can be summed in one pass.
-        Lane unit = Lane.One / median,
-            offset = Vector512.Create(VariancePrior.OffsetShare),
-            sum = default,
-            sumOfSquares = default;
+        Lane unit = Lane.One / median;
+        Lane offset = Vector512.Create(VariancePrior.OffsetShare);
+        Lane sum = default;
+        Lane sumOfSquares = default;
         foreach (var (index, reciprocal, logMean) in groups)
         {
             var z = LaneMath.LogOfPositive((squares[index] * reciprocal * unit) + offset) - Vector512.Create(logMean);

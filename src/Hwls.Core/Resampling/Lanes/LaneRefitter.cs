@@ -7,13 +7,15 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Resampling.Lanes;
 
-/// <summary>Refits by <see cref="BayesLanes"/>. The rare lane that it cannot vouch for is refitted by the plain estimator.</summary>
+/// <summary>
+/// Refits by <see cref="BayesLanes"/>. The rare lane that it cannot vouch for is refitted by the plain estimator.
+/// </summary>
 internal sealed class LaneRefitter : IErrorRefitter, IRefit
 {
     private readonly EmpiricalBayes estimator;
     private readonly LaneDesign design;
-    private readonly double[] truth,
-        coefficients;
+    private readonly double[] truth;
+    private readonly double[] coefficients;
     private readonly RefitNeeds needs;
     private readonly BayesLanes fit;
     private readonly LaneSandwich? pivots;
@@ -24,17 +26,21 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
     private readonly (EmpiricalBayes.BayesFitter Fitter, Covariances Covariances)? heir;
     private PlainRefitter? plain;
     private double[]? laneErrors;
-    private ulong sound,
-        unconverged;
+    private ulong sound;
+    private ulong unconverged;
     private int selected;
     private Covariance? covariance;
 
     public LaneRefitter(EmpiricalBayes estimator, LaneDesign design, double[] truth, RefitNeeds needs)
     {
-        (this.estimator, this.design, this.truth, this.needs) = (estimator, design, truth, needs);
+        this.estimator = estimator;
+        this.design = design;
+        this.truth = truth;
+        this.needs = needs;
         fit = new(estimator, design, Math.Max(estimator.Convergence.Tolerance, needs.LeastTolerance));
         pivots = needs.Studentizes ? new(fit, design) : null;
-        (errors, coefficients) = (new(design.Data.RowCount), new double[truth.Length]);
+        errors = new(design.Data.RowCount);
+        coefficients = new double[truth.Length];
         if (needs.Intervals is { } type)
         {
             var fitter = new EmpiricalBayes.BayesFitter(WeightedProblem.For(design.Data), estimator);
@@ -61,7 +67,9 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
         }
     }
 
-    /// <summary>Loads every lane with the residuals times random signs, just as <see cref="Resampler"/> would one at a time.</summary>
+    /// <summary>
+    /// Loads every lane with the residuals times random signs, just as <see cref="Resampler"/> would one at a time.
+    /// </summary>
     public void LoadWild(ReadOnlySpan<double> residuals, ReadOnlySpan<int> order, long seed, long firstReplicate)
     {
         for (int lane = 0; lane < streams.Length; lane++)
@@ -94,10 +102,8 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
             fit.Measure();
         }
 
-        (sound, unconverged) = (
-            (fit.Sound & (pivots?.Update() ?? Lane.AllBitsSet)).ExtractMostSignificantBits(),
-            fit.Unconverged.ExtractMostSignificantBits()
-        );
+        sound = (fit.Sound & (pivots?.Update() ?? Lane.AllBitsSet)).ExtractMostSignificantBits();
+        unconverged = fit.Unconverged.ExtractMostSignificantBits();
     }
 
     public IRefit Select(int lane)

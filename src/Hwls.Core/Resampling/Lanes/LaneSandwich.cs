@@ -9,11 +9,11 @@ namespace Hwls.Core.Resampling.Lanes;
 internal sealed class LaneSandwich(BayesLanes fit, LaneDesign design)
 {
     private readonly int p = design.Order;
-    private readonly LaneArray curvatures = new(design.Sizes.Length),
-        spreads = new(design.Sizes.Length);
-    private readonly LaneArray bread = new(design.PaddedGramLength),
-        meat = new(design.PaddedGramLength),
-        scratch = new(design.Order);
+    private readonly LaneArray curvatures = new(design.Sizes.Length);
+    private readonly LaneArray spreads = new(design.Sizes.Length);
+    private readonly LaneArray bread = new(design.PaddedGramLength);
+    private readonly LaneArray meat = new(design.PaddedGramLength);
+    private readonly LaneArray scratch = new(design.Order);
 
     // Column j is what a contrast's entry j becomes in the design's basis, times (A − C)⁻¹.
     private readonly LaneArray carriers = new(design.Order * design.Order);
@@ -22,19 +22,19 @@ internal sealed class LaneSandwich(BayesLanes fit, LaneDesign design)
     [MethodImpl(MethodImplOptions.NoInlining)]
     public Lane Update()
     {
-        Span<Lane> weights = fit.Weights.Span,
-            squares = fit.Squares.Span,
-            curvature = curvatures.Span,
-            spread = spreads.Span,
-            matrix = bread.Span;
+        Span<Lane> weights = fit.Weights.Span;
+        Span<Lane> squares = fit.Squares.Span;
+        Span<Lane> curvature = curvatures.Span;
+        Span<Lane> spread = spreads.Span;
+        Span<Lane> matrix = bread.Span;
 
         // The padding may hold NaN from a lane that failed in the batch before.
         matrix.Clear();
         Packed.InvertDoubled(fit.Factors.Span, matrix, scratch.Span);
         spread.Clear();
         fit.Sums.AddTraces(matrix, spread);
-        Lane priorSquares = fit.Prior.Gamma * fit.Prior.Scale,
-            pooled = default;
+        Lane priorSquares = fit.Prior.Gamma * fit.Prior.Scale;
+        Lane pooled = default;
         for (int i = 0; i < weights.Length; i++)
         {
             pooled += weights[i] * squares[i];
@@ -43,10 +43,10 @@ internal sealed class LaneSandwich(BayesLanes fit, LaneDesign design)
         pooled /= design.Data.ResidualDf;
         for (int i = 0; i < weights.Length; i++)
         {
-            Lane weight = weights[i],
-                weighted = weight * squares[i],
-                size = Vector512.Create(design.Sizes[i]),
-                residualDf = size - (weight * spread[i]);
+            Lane weight = weights[i];
+            Lane weighted = weight * squares[i];
+            Lane size = Vector512.Create(design.Sizes[i]);
+            Lane residualDf = size - (weight * spread[i]);
             curvature[i] = weight - (weighted * 2 / (size * (squares[i] + priorSquares)));
             spread[i] =
                 weight
@@ -76,14 +76,14 @@ internal sealed class LaneSandwich(BayesLanes fit, LaneDesign design)
 
     public double Variance(int lane, ReadOnlySpan<double> contrast)
     {
-        ReadOnlySpan<double> columns = carriers.Values[lane..],
-            meats = meat.Values[lane..];
+        ReadOnlySpan<double> columns = carriers.Values[lane..];
+        ReadOnlySpan<double> meats = meat.Values[lane..];
         var carried = scratch.Values;
         double variance = 0;
         for (int j = 0, m = 0; j < contrast.Length; j++)
         {
-            double own = 0,
-                earlier = 0;
+            double own = 0;
+            double earlier = 0;
             for (int l = 0; l < contrast.Length; l++)
             {
                 own += columns[((l * p) + j) * Lane.Count] * contrast[l];

@@ -8,8 +8,8 @@ internal static class Packed
     public static int Length(int order) => order * (order + 1) / 2;
 
     /// <summary>
-    /// Writes L and 1/D of LDL', perhaps over the matrix itself. Returns the lanes in which every pivot kept at least eight
-    /// of its digits; the scratch is as long as the order.
+    /// Writes L and 1/D of LDL', perhaps over the matrix itself. Returns the lanes in which every pivot kept at least
+    /// eight of its digits; the scratch is as long as the order.
     /// </summary>
     public static Lane Factorise(ReadOnlySpan<Lane> matrix, Span<Lane> factors, Span<Lane> scratch)
     {

@@ -1,0 +1,109 @@
+using Hwls.Core.Fitting;
+using Hwls.Core.Inference;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Resampling;
+
+/// <summary>What the reader of a finished bootstrap should know.</summary>
+internal sealed class BootstrapWarnings(
+    FittedModel fit,
+    BootstrapOptions options,
+    BootstrapScheme scheme,
+    ReplicateTally tally
+)
+{
+    public FitWarning[] Find(BootstrapEstimate[] estimates, Matrix draws) =>
+        [.. OfRun(), .. OfUndefined(estimates, draws)];
+
+    private IEnumerable<FitWarning> OfRun()
+    {
+        if (tally.Failed > 0)
+        {
+            yield return new(
+                "replicates-failed",
+                $"{tally.Failed} of {options.Replicates} replicates could not be fitted and were left out, "
+                    + $"so the errors may be a little small. The first said: {tally.FirstFailure}"
+            );
+        }
+
+        if (tally.NotConverged > 0.01 * options.Replicates)
+        {
+            yield return new(
+                "not-converged",
+                $"{tally.NotConverged} of {options.Replicates} replicates stopped before converging, "
+                    + "and count as they stood. Raise 'maxIterations', or use method 'empirical-bayes'."
+            );
+        }
+
+        double enough = Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6));
+        if (options.Replicates < enough)
+        {
+            yield return new(
+                "few-replicates",
+                $"{options.Replicates} replicates are too few to place the ends of an interval at this "
+                    + $"level. Use at least {Phrases.Count(enough)}."
+            );
+        }
+
+        if (
+            fit.CovarianceType == CovarianceType.Model
+            && scheme != BootstrapScheme.Group
+            && !fit.Problem.IsPerfectFit
+            && fit.RowsOfLeverageOne() is { Length: > 0 } exact
+        )
+        {
+            yield return new(
+                "high-leverage",
+                $"The leverage of {fit.Data.NameRows(exact)} is 1, so the bootstrap draws the error there "
+                    + "with the other rows' variance. Add rows there."
+            );
+        }
+
+        if (scheme == BootstrapScheme.Pairs && fit.Data.RowCount < 10.0 * fit.Data.Groups.Count)
+        {
+            yield return new(
+                "small-groups",
+                "Drawing rows within groups of n loses 1/n of their variance, "
+                    + "and these groups average under 10 rows, so 'pairs' may understate the errors. "
+                    + "Use the 'wild' scheme."
+            );
+        }
+
+        if (scheme == BootstrapScheme.Group && fit.Data.Groups.Count < 10)
+        {
+            yield return new(
+                "few-groups",
+                $"{fit.Data.Groups.Count} groups are few to draw from, so the 'group' bootstrap is rough. "
+                    + "Compare it with covariance 'jackknife'."
+            );
+        }
+    }
+
+    private IEnumerable<FitWarning> OfUndefined(BootstrapEstimate[] estimates, Matrix draws)
+    {
+        for (int q = 0; q < estimates.Length; q++)
+        {
+            string name = Phrases.Quote(estimates[q].Name);
+            bool hasInterval = double.IsFinite(estimates[q].Lower + estimates[q].Upper);
+            int undefined = BootstrapSummary.CountUndefined(draws.Column(q)) - tally.Failed;
+            if (undefined > 0)
+            {
+                string effect = hasInterval ? "its interval counts them as outside" : "its interval is null";
+                yield return new(
+                    "undefined-value",
+                    $"In {undefined} of {options.Replicates} replicates {name} is undefined, "
+                        + $"so its error leaves them out and {effect}. "
+                        + "Use a target that is defined all round the estimates."
+                );
+            }
+            else if (!hasInterval)
+            {
+                yield return new(
+                    "undefined-value",
+                    $"The bootstrap interval of {name} is null: in too many replicates its error is 0 or undefined. "
+                        + "Quote the fit's own interval, or add rows."
+                );
+            }
+        }
+    }
+}

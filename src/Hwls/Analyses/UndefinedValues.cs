@@ -1,0 +1,39 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Fitting;
+
+namespace Hwls.Analyses;
+
+/// <summary>Says why a figure of a fit is null.</summary>
+internal static class UndefinedValues
+{
+    public static IEnumerable<FitWarning> Warnings(
+        FittedModel fit,
+        FittedVarianceModel model,
+        EstimateResponse[] estimates
+    )
+    {
+        bool IsUndefined(EstimateResponse each) =>
+            !double.IsFinite(each.Estimate + each.StandardError + (fit.Problem.IsPerfectFit ? 0 : each.Statistic));
+
+        if (Array.FindAll(estimates, IsUndefined) is { Length: > 0 } undefined)
+        {
+            yield return new(
+                "undefined-value",
+                $"Some figures of {Phrases.List("estimate", undefined.Select(each => each.Name))} are null: "
+                    + "the value is not finite at the fitted coefficients, or its error is 0. "
+                    + "Check for a division by 0, a logarithm or root of a negative, "
+                    + "or rows that are fitted exactly."
+            );
+        }
+
+        if (model.Parameters?.Values.Append(model.Sigma ?? 0).All(double.IsFinite) == false)
+        {
+            yield return new(
+                "undefined-value",
+                "A figure of 'varianceModel' is too large for a number, and so null: "
+                    + "the variance changes very steeply over a range far from 0. "
+                    + "The weights are unaffected; centre or rescale what the variance depends on."
+            );
+        }
+    }
+}

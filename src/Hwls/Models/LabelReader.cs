@@ -1,0 +1,87 @@
+using Hwls.Tables;
+
+namespace Hwls.Models;
+
+/// <summary>Reads a column's cells as labels.</summary>
+internal sealed class LabelReader(Column column)
+{
+    private readonly List<string> names = [];
+    private readonly List<double> values = [];
+    private readonly Dictionary<string, int> byName = [];
+    private readonly Dictionary<string, int> bySpelling = [];
+    private readonly Dictionary<double, int> byNumber = [];
+    private readonly Dictionary<int, string> firstSpelling = [];
+    private (string First, string Second)? merged;
+
+    public Labels Read(int[] rows, List<FitWarning> warnings)
+    {
+        int[] codes = new int[rows.Length];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            double number = column.Number(rows[i]);
+            codes[i] = column.Text(rows[i]) is { } text ? CodeOfText(text, number) : CodeOfNumber(number);
+        }
+
+        if (merged is var (first, second))
+        {
+            warnings.Add(
+                new(
+                    "labels-merged",
+                    $"In column {Phrases.Quote(column.Name)}, {Phrases.Quote(first)} and "
+                        + $"{Phrases.Quote(second)} are the same number, and so one label. "
+                        + "To keep them apart, add a letter to the labels."
+                )
+            );
+        }
+
+        return new(codes, names, values);
+    }
+
+    private int CodeOfNumber(double number)
+    {
+        if (!byNumber.TryGetValue(number, out int code))
+        {
+            code = double.IsNaN(number) ? -1 : CodeOf(NumberText.Format(number), number);
+            byNumber[number] = code;
+        }
+
+        return code;
+    }
+
+    private int CodeOfText(string text, double number)
+    {
+        if (bySpelling.TryGetValue(text, out int code))
+        {
+            return code;
+        }
+
+        code = CodeOf(double.IsNaN(number) || KeepsSpelling(text) ? text : NumberText.Format(number), number);
+        bySpelling[text] = code;
+        if (merged is null && !firstSpelling.TryAdd(code, text))
+        {
+            merged = (firstSpelling[code], text);
+        }
+
+        return code;
+    }
+
+    private int CodeOf(string label, double value)
+    {
+        if (byName.TryAdd(label, names.Count))
+        {
+            names.Add(label);
+            values.Add(value);
+        }
+
+        return byName[label];
+    }
+
+    // In a column of numbers they are one label however they are spelt, as in R. Codes such as 007, and long ids, keep
+    // their spelling.
+    private bool KeepsSpelling(string text)
+    {
+        bool isCode = text is ['0', >= '0' and <= '9', ..] || text.AsSpan().ContainsAny('e', 'E');
+        bool isLongId = text.Length > 15 && !text.AsSpan().ContainsAnyExceptInRange('0', '9');
+        return column.LabelsAreLiteral || column.HasWords || isCode || isLongId;
+    }
+}
