@@ -7,4 +7,4 @@ resources:
 images:
   # Set newName to where you pushed the image.
   - name: hwls
-    newTag: 1.0.0
+    newTag: 1.1.0

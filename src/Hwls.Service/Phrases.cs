@@ -8,8 +8,11 @@ internal static class Phrases
 {
     private const int LongestQuote = 80;
 
-    public static string Quote(string text) =>
-        $"'{string.Concat(text.EnumerateRunes().Take(LongestQuote))}{(text.EnumerateRunes().Count() > LongestQuote ? "..." : "")}'";
+    public static string Quote(string text)
+    {
+        string start = string.Concat(text.EnumerateRunes().Take(LongestQuote));
+        return start.Length < text.Length ? $"'{start}...'" : $"'{text}'";
+    }
 
     public static string Count(double value) => value.ToString("N0", CultureInfo.InvariantCulture);
 

@@ -125,7 +125,7 @@ internal sealed class AnalysisCommand : Command
         var fields = QueryOption.ParseRequest(json)
             ?? throw ProblemException.BadRequest(
                 "invalid-json",
-                """The request is not a well-formed JSON object with each field once. Write it as {"formula": "y ~ x"}."""
+                """The request is not a well-formed JSON object. Write it as {"formula": "y ~ x"}."""
             );
         foreach (var (option, value) in chosen)
         {

@@ -78,6 +78,9 @@ internal static class Commands
     private static bool IsSetting(string word) =>
         (word is ['-' or '/', ..] || word.Contains('=')) && !File.Exists(word);
 
+    private static string Unknown(string kind, string word, IEnumerable<Symbol> known) =>
+        $"There is no {kind} {Phrases.Quote(word)}." + RequestReader.SuggestName(word, known.Select(each => each.Name));
+
     private static string? FindMistake(ParseResult given)
     {
         var command = given.CommandResult.Command;
@@ -89,14 +92,13 @@ internal static class Commands
             .Select(token => token.Value);
         if (arguments.Concat(given.UnmatchedTokens).FirstOrDefault(word => word is ['-', _, ..]) is { } flag)
         {
-            return $"There is no option {Phrases.Quote(flag)}.{RequestReader.SuggestName(flag, command.Options.Select(known => known.Name))}";
+            return Unknown("option", flag, command.Options);
         }
 
         if (given.UnmatchedTokens is [var extra, ..])
         {
             return command.Subcommands.Count > 0
-                ? "There is no command "
-                    + $"{Phrases.Quote(extra)}.{RequestReader.SuggestName(extra, command.Subcommands.Select(known => known.Name))}"
+                ? Unknown("command", extra, command.Subcommands)
                 : $"{Phrases.Quote(extra)} is one word too many. Name one file, and put the formula in quotes.";
         }
 

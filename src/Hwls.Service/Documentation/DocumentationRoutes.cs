@@ -42,8 +42,13 @@ internal static class DocumentationRoutes
                 <style>
                 .swagger-ui .parameters .parameter__type, .swagger-ui .parameters .parameter__in { display: none; }
                 .swagger-ui table.parameters tbody tr td { padding: 0; }
-                .swagger-ui td.parameters-col_description { display: flex; flex-direction: row-reverse; justify-content: flex-end; align-items: center; gap: 12px; width: auto; margin: 0; font-size: 12px; }
-                .swagger-ui td.parameters-col_description input { flex: none; width: 180px; margin: 1px 0; padding: 3px 6px; }
+                .swagger-ui td.parameters-col_description {
+                  display: flex; flex-direction: row-reverse; justify-content: flex-end; align-items: center;
+                  gap: 12px; width: auto; margin: 0; font-size: 12px;
+                }
+                .swagger-ui td.parameters-col_description input {
+                  flex: none; width: 180px; margin: 1px 0; padding: 3px 6px;
+                }
                 .swagger-ui td.parameters-col_description p { margin: 0; }
                 .swagger-ui .parameter__name { font-size: 14px; white-space: nowrap; }
                 </style>

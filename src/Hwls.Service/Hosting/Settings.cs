@@ -103,12 +103,7 @@ internal sealed class Settings
         {
             var property = Array.Find(properties, known =>
                 known.Name.Equals(child.Key, StringComparison.OrdinalIgnoreCase)
-            )
-                ?? throw new StartupException(
-                    "There is no setting "
-                        + $"{child.Path}.{RequestReader.SuggestName(child.Key, properties.Select(known => known.Name))} "
-                        + $"{section.Path} has {string.Join(", ", properties.Select(known => known.Name))}."
-                );
+            ) ?? throw UnknownSetting(section, child, [.. properties.Select(known => known.Name)]);
             if (property.PropertyType.IsClass && property.PropertyType.Assembly == type.Assembly)
             {
                 RequireKnownKeys(child, property.PropertyType);
@@ -122,6 +117,16 @@ internal sealed class Settings
             );
         }
     }
+
+    private static StartupException UnknownSetting(
+        IConfigurationSection section,
+        IConfigurationSection given,
+        string[] known
+    ) =>
+        new(
+            $"There is no setting {given.Path}.{RequestReader.SuggestName(given.Key, known)} "
+                + $"{section.Path} has {string.Join(", ", known)}."
+        );
 
     private void Validate()
     {

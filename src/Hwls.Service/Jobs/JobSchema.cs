@@ -87,8 +87,10 @@ internal static class JobSchema
             ALTER TABLE hwls_jobs ADD COLUMN result_bytes BIGINT NOT NULL DEFAULT 0;
             ALTER TABLE hwls_jobs ADD COLUMN untidy BIGINT NOT NULL DEFAULT 0;
             UPDATE hwls_jobs SET turn = created_at,
-                request_bytes = (SELECT COALESCE(SUM(length(content)), 0) FROM hwls_job_parts WHERE job_id = id AND name IN ('request', 'file')),
-                result_bytes = (SELECT COALESCE(SUM(length(content)), 0) FROM hwls_job_parts WHERE job_id = id AND name NOT IN ('request', 'file'));
+                request_bytes = (SELECT COALESCE(SUM(length(content)), 0) FROM hwls_job_parts
+                    WHERE job_id = id AND name IN ('request', 'file')),
+                result_bytes = (SELECT COALESCE(SUM(length(content)), 0) FROM hwls_job_parts
+                    WHERE job_id = id AND name NOT IN ('request', 'file'));
             CREATE INDEX hwls_jobs_bytes ON hwls_jobs (owner, request_bytes, result_bytes);
             CREATE INDEX hwls_jobs_untidy ON hwls_jobs (untidy);
             CREATE TABLE hwls_job_pieces (
@@ -121,7 +123,8 @@ internal static class JobSchema
             $"""
             INSERT INTO hwls_job_pieces (job_id, attempt, name, position, content)
             SELECT @0, @1, @2, piece, substring(whole FROM piece * {Part.PieceBytes} + 1 FOR {Part.PieceBytes})
-            FROM (SELECT content || CAST('' AS BYTEA) AS whole FROM hwls_job_parts WHERE job_id = @0 AND name = @2 OFFSET 0) AS part,
+            FROM (SELECT content || CAST('' AS BYTEA) AS whole FROM hwls_job_parts
+                WHERE job_id = @0 AND name = @2 OFFSET 0) AS part,
                 LATERAL generate_series(0, (length(whole) + {Part.PieceBytes - 1}) / {Part.PieceBytes} - 1) AS piece
             """,
             address.JobId,

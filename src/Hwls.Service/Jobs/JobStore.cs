@@ -70,8 +70,10 @@ internal sealed class JobStore(
     public Task<bool> BeginAsync(Attempt attempt) =>
         ChangeAsync(
             $"""
-            UPDATE hwls_jobs SET status = 'running', attempts = attempts + CASE WHEN attempt_token = @1 THEN 0 ELSE 1 END, attempt_token = @1,
-                completed = 0, started_at = COALESCE(started_at, @2), untidy = untidy + CASE WHEN result_bytes > 0 THEN 1 ELSE 0 END, result_bytes = 0
+            UPDATE hwls_jobs SET status = 'running',
+                attempts = attempts + CASE WHEN attempt_token = @1 THEN 0 ELSE 1 END, attempt_token = @1,
+                completed = 0, started_at = COALESCE(started_at, @2),
+                untidy = untidy + CASE WHEN result_bytes > 0 THEN 1 ELSE 0 END, result_bytes = 0
             WHERE id = @0 AND {Unfinished}
             """,
             attempt.JobId,

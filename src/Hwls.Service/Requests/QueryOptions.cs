@@ -37,13 +37,7 @@ internal static class QueryOptions
         foreach (var (name, values) in given.OrderBy(pair => pair.Key, StringComparer.Ordinal))
         {
             var option = options.FirstOrDefault(known => known.Name == name)
-                ?? throw ProblemException.BadRequest(
-                    "unknown-field",
-                    "There is no query option "
-                        + $"{Phrases.Quote(name)}.{RequestReader.SuggestName(name, options.Select(known => known.Name))} "
-                        + $"The options are {string.Join(", ", options.Select(known => known.Name))}; "
-                        + "send any other field in the 'request' part of a form."
-                );
+                ?? throw UnknownOption(name, [.. options.Select(known => known.Name)]);
             if (values is not [{ } value] || !option.TryAddTo(request, value))
             {
                 throw ProblemException.BadRequest(
@@ -60,6 +54,13 @@ internal static class QueryOptions
 
         return JsonSerializer.SerializeToUtf8Bytes(request);
     }
+
+    private static ProblemException UnknownOption(string name, string[] known) =>
+        ProblemException.BadRequest(
+            "unknown-field",
+            $"There is no query option {Phrases.Quote(name)}.{RequestReader.SuggestName(name, known)} "
+                + $"The options are {string.Join(", ", known)}; send any other field in the 'request' part of a form."
+        );
 
     private static JsonObject Parse(ArraySegment<byte> json)
     {

@@ -137,6 +137,11 @@ internal sealed class CallExpression(string function, IReadOnlyList<(string? Nam
     public override IEnumerable<Expression> Children =>
         arguments.Take(function == "poly" ? 1 : arguments.Count).Select(argument => argument.Value);
 
-    public override string ToString() =>
-        $"{function}({string.Join(", ", arguments.Select(argument => argument.Name is null ? $"{argument.Value}" : $"{argument.Name} = {argument.Value}"))})";
+    public override string ToString()
+    {
+        var written = arguments.Select(argument =>
+            argument.Name is null ? $"{argument.Value}" : $"{argument.Name} = {argument.Value}"
+        );
+        return $"{function}({string.Join(", ", written)})";
+    }
 }

@@ -69,7 +69,8 @@ internal static partial class Tokenizer
     [GeneratedRegex(
         @"(?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?<name>"
             + PlainName
-            + @")|`(?<quoted>(?>(?:\\`|[^`])+))`|'(?<text>[^']*)'|""(?<text>[^""]*)""|\*\*|[=!<>]=|&&|%\w*%|\p{Cs}{2}|\S"
+            + @")|`(?<quoted>(?>(?:\\`|[^`])+))`"
+            + @"|'(?<text>[^']*)'|""(?<text>[^""]*)""|\*\*|[=!<>]=|&&|%\w*%|\p{Cs}{2}|\S"
     )]
     private static partial Regex AnyToken();
 

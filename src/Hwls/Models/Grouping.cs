@@ -54,15 +54,17 @@ internal sealed class Grouping
 
     public string? Find(string label) => ids.Find(label) is { } index ? Ids[index] : null;
 
-    private string Describe(Frame frame, int row) =>
-        predictors.Count == 0
+    private string Describe(Frame frame, int row)
+    {
+        string? ValueOf(Input predictor) =>
+            predictor.IsFactor
+                ? frame.Labels(predictor.Name).At(row)
+                : NumberText.Format(frame.Numbers(predictor.Name)[row]);
+
+        return predictors.Count == 0
             ? "all"
-            : string.Join(
-                ", ",
-                predictors.Select(predictor =>
-                    $"{predictor.Name}={(predictor.IsFactor ? frame.Labels(predictor.Name).At(row) : NumberText.Format(frame.Numbers(predictor.Name)[row]))}"
-                )
-            );
+            : string.Join(", ", predictors.Select(predictor => $"{predictor.Name}={ValueOf(predictor)}"));
+    }
 
     // Splits the groups so far by one more column, and returns each new group's first row.
     private List<int> Refine(double[] values)

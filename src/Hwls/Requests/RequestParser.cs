@@ -155,10 +155,11 @@ internal sealed class RequestParser
             string given = reader.TokenType == JsonTokenType.String ? Text(ref reader, path) : "";
             if (!names.Contains(given))
             {
+                string instead = given.Length > 0 ? $", not {Phrases.Quote(given)}" : "";
                 throw RefusalException.Invalid(
                     "invalid-field",
-                    $"{Place(path)} must be one of the "
-                        + $"{Phrases.List("name", names)}{(given.Length > 0 ? $", not {Phrases.Quote(given)}" : "")}.{Spelling.Suggest(given, names)}"
+                    $"{Place(path)} must be one of the {Phrases.List("name", names)}{instead}."
+                        + Spelling.Suggest(given, names)
                 );
             }
         }
@@ -220,10 +221,10 @@ internal sealed class RequestParser
         string hint = holder is null
             ? Spelling.Suggest(name, names)
             : $" It belongs inside {Phrases.Quote(Child(path, holder.Name))}.";
+        string advice = hint.Length > 0 ? hint : $" The fields are {string.Join(", ", names)}.";
         return RefusalException.Invalid(
             "unknown-field",
-            "There is no field "
-                + $"{Phrases.Quote(Child(path, name))}.{(hint.Length > 0 ? hint : $" The fields are {string.Join(", ", names)}.")}"
+            $"There is no field {Phrases.Quote(Child(path, name))}.{advice}"
         );
     }
 }

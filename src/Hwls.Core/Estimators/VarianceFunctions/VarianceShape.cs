@@ -171,13 +171,15 @@ internal abstract class VarianceShape
         }
     }
 
-    private RefusalException ZeroUnderPower(int j) =>
-        RefusalException.NotEstimable(
+    private RefusalException ZeroUnderPower(int j)
+    {
+        string source = FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}";
+        var zeros = Enumerable.Range(0, data.RowCount).Where(row => !double.IsFinite(features[(row * width) + j]));
+        return RefusalException.NotEstimable(
             "zero-under-power",
-            $"{(FollowsMean ? "The fitted mean" : $"Column {Phrases.Quote(sources[j])}")} is 0 at "
-                + $"{data.NameRows(Enumerable.Range(0, data.RowCount).Where(row => !double.IsFinite(features[(row * width) + j])))}, "
-                + "where a power of it gives no variance. "
+            $"{source} is 0 at {data.NameRows(zeros)}, where a power of it gives no variance. "
                 + "For blanks, estimate a constant too: varianceFunction "
                 + "'constant-plus-power' or 'constant-plus-proportional'."
         );
+    }
 }
