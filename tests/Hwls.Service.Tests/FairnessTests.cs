@@ -1,6 +1,8 @@
 namespace Hwls.Service.Tests;
 
 /// <summary>On real processes: what one caller does leaves the node to the others.</summary>
+/// <remarks>They run alone: their deadlines are a few seconds, and computations yield to every other process.</remarks>
+[Collection(nameof(FairnessTests)), CollectionDefinition(nameof(FairnessTests), DisableParallelization = true)]
 public sealed class FairnessTests
 {
     private const string Keys = "Hwls:ApiKeys=greedy,modest";
