@@ -58,7 +58,7 @@ public sealed class DataSet
             RequireSaneScale(largest, source.CoefficientNames[j]);
         }
 
-        resolution = new(() => Numerics.Resolution.Of(source.Response));
+        resolution = new(() => Numerics.Resolution.IfCoarse(source.Response));
         design = new(() => new Design((j, target) => Predictor(j, 0, target), Groups, CoefficientNames));
     }
 
@@ -93,7 +93,7 @@ public sealed class DataSet
 
     internal double[] Response { get; }
 
-    /// <summary>The step to which the response was rounded, or 0.</summary>
+    /// <summary>The step to which the response was rounded, or 0 if it has none or very many values.</summary>
     internal double Resolution => resolution.Value;
 
     /// <summary>The factored design of a linear mean. Collinear terms are refused on first use.</summary>

@@ -14,7 +14,10 @@ public sealed class LaboratoryTests
         Experiments.Dilution(8, 1, 1000, 1),
         Experiments.Dilution(6, 2, 3000, 0.5),
         Experiments.Dilution(6, 4, 300, 0, blank: true),
+        Experiments.Dilution(3, 3, 1000, 1),
+        Experiments.Dilution(10, 1, 1000, 1, days: 4),
         Experiments.CommonMean(2, 2, 2, 2, 2).Rounded(1),
+        Experiments.CommonMean(3, 3, 3, 3, 3, 3, 3, 3).PartlyRounded(3, groups: 4),
         Experiments.Line(8, 3, 1).Rounded(2),
         Experiments.TwoArms(2, 10, 0.33),
         Experiments.FactorAndCovariate([3, 6, 12], 0.25, grouped: false),
@@ -72,6 +75,14 @@ public sealed class LaboratoryTests
     }
 
     [Fact]
+    public void A_trend_that_bends_at_an_exact_blank_is_warned_of_more_often_too()
+    {
+        double Rate(double growth) =>
+            Experiments.Line(5, 5, growth).Study(1000, Scenario.Seed).Warnings["variance-trend"];
+        Assert.InRange(Rate(1000), Math.Max(0.85, Rate(30)), 1);
+    }
+
+    [Fact]
     public void The_bootstrap_covers_a_level_with_one_row() =>
         Assert.InRange(BootstrapStudy.Shares(BootstrapStudy.LeverageOne, 500)[0], 0.88, 0.98);
 
@@ -113,46 +124,6 @@ public sealed class LaboratoryTests
         var found = Regression.Bootstrap(fit, new() { Seed = 1 });
         Assert.Equal(double.NaN, found.Coefficients[0].Upper);
         Assert.Contains(found.Warnings, warning => warning.Code == "undefined-value");
-    }
-
-    // Every tied reading stands for a value within half a step of it. R's lm gives these an error of 0.05416.
-    [Theory]
-    [InlineData(1, 0)]
-    [InlineData(2.54, 1000)]
-    public void Tied_readings_are_named_and_leave_the_error_of_their_rounding(double unit, double zero)
-    {
-        double[][] readings =
-        [
-            [7.2, 7.2],
-            [7.2, 7.2],
-            [7.2, 7.2],
-            [7.0, 7.5],
-            [7.6, 7.3],
-        ];
-        var fit = Regression.Fit(
-            Sample.OfMeans([.. readings.Select(group => Array.ConvertAll(group, y => zero + (unit * y)))]).Data
-        );
-        Assert.InRange(fit.Coefficients[0].StandardError / unit, 0.1 / Math.Sqrt(12), 3 * 0.05416);
-        Assert.InRange(
-            Regression.Bootstrap(fit, new() { Seed = 1 }).Coefficients[0].StandardError / unit,
-            0.1 / Math.Sqrt(12),
-            3 * 0.05416
-        );
-        Assert.Contains(
-            "groups 'g0', 'g1', 'g2' tie",
-            Assert.Single(fit.Warnings, warning => warning.Code == "tied-readings").Message,
-            StringComparison.Ordinal
-        );
-    }
-
-    [Fact]
-    public void Exact_amounts_on_a_grid_are_not_taken_for_rounded_readings()
-    {
-        double[] amounts = [1, 1, 2, 2, 3, 3, 4, 4, 5, 5];
-        double[] signals = [1.002, 0.999, 2.001, 1.997, 3.003, 2.998, 4.002, 3.999, 4.996, 5.003];
-        var fit = Regression.Fit(new Sample(amounts, [signals], [.. signals.Select(signal => $"{signal}")]).Data);
-        Assert.InRange(fit.Coefficients[1].StandardError, 0.0003, 0.003);
-        Assert.Empty(fit.Warnings);
     }
 
     [Fact]

@@ -7,7 +7,7 @@ level_scale <- function(levels) {
   distinct <- unique(signif(levels, 10))
   gaps <- abs(median(distinct) - ends)
   span <- 2 * log(max(gaps) / min(gaps))
-  if (length(distinct) < 4 || span < 2) return(list(series = FALSE, at = function(level) (level - ends[1]) / diff(ends)))
+  if (length(distinct) < 3 || span < 2) return(list(series = FALSE, at = function(level) (level - ends[1]) / diff(ends)))
   list(series = TRUE, at = function(level) log1p(expm1(span) * abs(level - ends[which.min(gaps)]) / diff(ends)))
 }
 
@@ -16,7 +16,7 @@ row_leverages <- function(m, w) hat(m$X * sqrt(w[m$g]), intercept = FALSE)
 within_trend <- function(m, fit) {
   levels <- drop(m$X %*% fit$beta)
   r2 <- (m$y - levels)^2
-  none <- list(found = FALSE, shares = rep(1, length(r2)), at = function(level) list(share = 1, uncertainty = 0))
+  none <- list(found = FALSE, squares = r2, shares = rep(1, length(r2)), at = function(level) list(share = 1, uncertainty = 0))
   if (all(tapply(levels, m$g, function(own) diff(range(own))) < 1e-9)) return(none)
   scale <- level_scale(levels)
   u <- scale$at(levels) - ave(scale$at(levels), m$g)
@@ -29,13 +29,18 @@ within_trend <- function(m, fit) {
   z <- (likelihood(1e-5, ones) - likelihood(-1e-5, ones)) / 2e-5 / sqrt(information(ones))
   if (!scale$series && abs(z) <= 2) return(none)
   prior <- if (scale$series) c(1.5, 1) else c(0, 2)
-  kept <- 1 - row_leverages(m, fit$w)
-  slope <- optimize(function(b) likelihood(b, kept) + dnorm(b, prior[1], prior[2], log = TRUE), c(-20, 20), maximum = TRUE, tol = 1e-10)$maximum
+  slope <- prior[1]
+  for (round in 1:2) {
+    w <- fit$w[m$g] * (if (scale$series) exp(-slope * scale$at(levels)) else 1)
+    r2 <- lm.wfit(m$X, m$y, w)$residuals^2
+    kept <- 1 - hat(m$X * sqrt(w), intercept = FALSE)
+    slope <- optimize(function(b) likelihood(b, kept) + dnorm(b, prior[1], prior[2], log = TRUE), c(-20, 20), maximum = TRUE, tol = 1e-10)$maximum
+  }
   odds_of_none <- dnorm(0, slope, 1 / sqrt(information(kept) + 1)) / dnorm(0, 1.5, 1)
   if (scale$series && odds_of_none >= 3) return(none)
   slope <- slope * (if (scale$series) min(1, 2 / (1 + odds_of_none) - 0.5) else 1 - 4 / z^2)
   means <- group_means(m, exp(slope * u))
-  list(found = TRUE, shares = exp(slope * u) / means[m$g], at = function(level) {
+  list(found = TRUE, squares = r2, shares = exp(slope * u) / means[m$g], at = function(level) {
     distance <- scale$at(level) - mean(group_means(m, scale$at(levels)))
     list(share = exp(slope * distance - mean(log(means))), uncertainty = distance^2 / (information(kept) + 1 / prior[2]^2))
   })
@@ -86,7 +91,7 @@ working_variances <- function(m, fit, within, lone) {
       w <- 1 / found$shrunk(max(4, found$gamma))
     }
   } else {
-    found <- regress(fit$w, drop(rowsum((m$y - m$X %*% fit$beta)^2 / within$shares, m$g)), if (!within$found && !any(lone)) fit$gamma)
+    found <- regress(fit$w, drop(rowsum(within$squares / within$shares, m$g)), if (!within$found && !any(lone)) fit$gamma)
   }
   c(found, list(series = series, features_at = features_at, offset_at = offset_at))
 }

@@ -1,4 +1,4 @@
-# The diagnostics' statistics, with dense matrices and R's own lm. It needs literal.R.
+# The diagnostics' statistics, with dense matrices and R's own lm. It needs literal.R and corrected.R.
 
 hat_matrix <- function(m, w = rep(1, max(m$g))) m$X %*% solve(crossprod(m$X, w[m$g] * m$X), t(w[m$g] * m$X))
 
@@ -34,17 +34,21 @@ group_shift <- function(m, w) {
   list(statistic = statistic, df = df, pValue = pf(statistic / df, df, sum(n - 1), lower.tail = FALSE))
 }
 
-# For evenly spread means: lm's t statistic between groups, and a score with its permutation variance within them.
+# For evenly spread means: lm's slope between groups, against its own error and that at gamma = 1, and a score with its
+# permutation variance within them.
 variance_trend <- function(m, w) {
   n <- sizes(m)
   level <- as.vector(m$X %*% wls(m, w))
   s <- (m$y - level)^2 / (1 - diag(hat_matrix(m, w)))
   v <- as.vector(group_means(m, s))
   line <- lm(log(v + 1e-4 * median(v)) - log_mean(n) ~ group_means(m, level), weights = 1 / (log_variance(n) + log_variance(4)))
+  influence <- solve(crossprod(model.matrix(line), weights(line) * model.matrix(line)), t(weights(line) * model.matrix(line)))[2, ]
+  between <- min(coef(summary(line))[2, 4], 2 * pnorm(-abs(coef(line)[[2]]) / sqrt(sum(influence^2 * (log_variance(n) + log_variance(1))))))
+  if (all(ranks(m) == 1)) return(list(between = coef(summary(line))[2, 3], pValue = between))
   x <- level - ave(level, m$g)
   y <- s / ave(s, m$g) - 1
   z <- sum(x * y) / sqrt(sum(rowsum(x^2, m$g) * rowsum(y^2, m$g) / (n - 1)))
-  list(between = coef(summary(line))[2, 3], within = z, pValue = min(1, 2 * min(coef(summary(line))[2, 4], 2 * pnorm(-abs(z)))))
+  list(between = coef(summary(line))[2, 3], within = z, pValue = min(1, 2 * min(between, 2 * pnorm(-abs(z)))))
 }
 
 # Jiang's xi0 from the OLS residuals, and the sum of the weighted residuals' cubes over its error under random signs.

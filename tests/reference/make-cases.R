@@ -97,9 +97,13 @@ add("empirical-bayes with known weights", "mixed", list(formula = "y ~ x + z", g
 
 # The service takes a few Newton steps towards modes that corrected.R finds exactly, hence the tolerance.
 tables$singles <- data.frame(x = c(1, 2, 5, 10, 50, 100, 500, 1000), y = c(2.204, 3.489, 10.21, 19.43, 97.74, 197.8, 899, 1977))
+tables$three <- subset(standards, x %in% c(1, 10, 100))
+tables$runs <- data.frame(run = rep(1:3, each = 8), x = tables$singles$x)
+tables$runs$y <- signif(2 * tables$runs$x * (1 + 0.07 * sin(seq_len(24)^2)), 6)
 tables$kinds <- transform(mixed, code = match(kind, c("a", "b", "c")))[1:15, ]
 by_dose <- function(table) list(X = cbind(1, table$x), y = table$y, g = match(table$x, unique(table$x)))
 for (each in list(list("mixed", m, "y ~ x + z", "lab"), list("assay", assay, "y ~ x", "day"), list("standards", by_dose(standards), "y ~ x", "x"), list("singles", by_dose(tables$singles), "y ~ x", "x"),
+                  list("three", by_dose(tables$three), "y ~ x", "x"), list("runs", with(tables$runs, list(X = cbind(1, x), y = y, g = run)), "y ~ x", "run"),
                   list("kinds", with(tables$kinds, list(X = model.matrix(~ kind + z), y = y, g = code)), "y ~ kind + z", "kind"))) {
   fit <- empirical_bayes(each[[2]])
   errors <- corrected(each[[2]], fit)
@@ -197,6 +201,9 @@ under <- function(name, values) setNames(values, paste0("diagnostics.", name, ".
 shared <- function(w) c(under("equalVariances", equal_variances(m)), under("groupShift", group_shift(m, w)), under("varianceTrend", variance_trend(m, w)))
 add("diagnostics of ols", "mixed", classical("y ~ x + z", group = "lab"), shared(rep(1, length(n))))
 add("diagnostics of empirical-bayes", "mixed", list(formula = "y ~ x + z", group = "lab"), c(shared(bayes$w), under("skewness", skewness(m, bayes))))
+tables$blanks <- data.frame(x = rep(c(0, 25, 50, 75, 100), each = 4))
+tables$blanks$y <- signif(3 * tables$blanks$x + (0.01 + 0.2 * tables$blanks$x) * sin(seq_len(20)^2), 6)
+add("a trend that bends at the blank", "blanks", list(formula = "y ~ x"), under("varianceTrend", variance_trend(by_dose(tables$blanks), empirical_bayes(by_dose(tables$blanks))$w)))
 
 # Factors in new rows, which hold only some of the levels, and in another order.
 new <- data.frame(x = c(4, 9, 6), kind = c("c", "b", "c"), lab = c(11, 2, 5))

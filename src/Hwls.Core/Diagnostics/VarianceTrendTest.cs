@@ -87,9 +87,26 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
 
         double correlation = xy / Math.Sqrt(xx) / Math.Sqrt(yy);
         double t = correlation * Math.Sqrt((count - 2) / (1 - (correlation * correlation)));
-        return count > 2 && xx > total * rounding * rounding && double.IsFinite(t)
-            ? new(t, Tails.TwoSidedT(t, count - 2))
-            : null;
+        if (!(count > 2 && xx > total * rounding * rounding && double.IsFinite(t)))
+        {
+            return null;
+        }
+
+        return new(t, Math.Min(Tails.TwoSidedT(t, count - 2), PValueAtWidestScatter(groups, centres, weights, xy)));
+    }
+
+    // A trend that bends, as from a blank to the first standard, swells the t test's own error. But groups' variances
+    // are never taken to scatter more than at γ = 1, so the slope's error has a known bound.
+    private static double PValueAtWidestScatter(Partition groups, double[] centres, double[] weights, double score)
+    {
+        double variance = 0;
+        for (int i = 0; i < centres.Length; i++)
+        {
+            double scatter = LogChiSquare.OfSize(groups.Size(i)).Variance + LogChiSquare.OfSize(1).Variance;
+            variance += weights[i] * weights[i] * centres[i] * centres[i] * scatter;
+        }
+
+        return Tails.TwoSidedT(score / Math.Sqrt(variance), double.PositiveInfinity);
     }
 
     // Each row's share of its group's squares against its mean. The variance is that under permutations within groups,
@@ -125,7 +142,7 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
             if (size > 1 && level > 0 && xx > size * rounding * rounding)
             {
                 score += xy;
-                variance = variance + (xx * yy / (size - 1));
+                variance += xx * yy / (size - 1);
             }
         }
 

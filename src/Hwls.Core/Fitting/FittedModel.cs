@@ -102,6 +102,17 @@ internal sealed class FittedModel
 
     public Estimate Infer(Target target) => Covariance.Infer(target, Problem.Coefficients, Level);
 
+    /// <summary>Null unless rounding hides some group's variance. A perfect fit must not ask.</summary>
+    public TiedReadings? UnresolvedReadings()
+    {
+        var known = (Covariance as Sandwich)?.Errors;
+        var ties = known is null ? TiedReadings.Find(Fitter, Design) : known.Ties;
+
+        // Only tied groups need the whole error model, which other covariances would otherwise never build.
+        ties = ties is { Tied.Length: > 0 } ? Errors.Ties : ties;
+        return ties is { Unresolved.Length: > 0 } ? ties : null;
+    }
+
     private (double[] Squares, double[] Variances) SummariseGroups()
     {
         double[] squares = Problem.Squares;
@@ -139,8 +150,7 @@ internal sealed class FittedModel
             return TiedReadings.WarningsOfPerfectFit(Problem);
         }
 
-        var ties = (Covariance as Sandwich)?.Errors is { } known ? known.Ties : TiedReadings.Find(Fitter, Design);
-        return ties is { Unresolved.Length: > 0 } ? [ties.Warning(CovarianceType == CovarianceType.Corrected)] : [];
+        return UnresolvedReadings() is { } ties ? [ties.Warning(CovarianceType == CovarianceType.Corrected)] : [];
     }
 
     private IEnumerable<FitWarning> LeverageWarnings()

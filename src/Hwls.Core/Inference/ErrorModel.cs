@@ -14,9 +14,11 @@ internal sealed class ErrorModel
         double[] levels = new double[problem.Data.RowCount];
         problem.Means(levels);
         Directions = directions ?? new(problem.Data, problem.Design);
-        Ties = TiedReadings.Find(fit, design);
         Within = WithinTrend.Find(fit, design, levels);
-        Between = new(fit, design, Directions, levels, Within, Ties);
+        Ties = TiedReadings.Find(fit, design)?.AllowForCoarseGroups(Estimate);
+        Between = Estimate(Ties);
+
+        WorkingVariances Estimate(TiedReadings? ties) => new(fit, design, Directions, levels, Within, ties);
     }
 
     public PredictorDirections Directions { get; }

@@ -16,7 +16,7 @@ internal sealed class LevelScale
     public const double UsualPower = 1.5;
 
     // A series has at least this many levels, and its top is e² times its bottom or more.
-    private const int FewestSeriesLevels = 4;
+    private const int FewestSeriesLevels = 3;
     private const double LeastSeriesSpan = 2;
     private const double GreatestSeriesSpan = 14;
 

@@ -11,48 +11,107 @@ internal sealed class TiedReadings
     // Weights go astray somewhat before a variance reaches Δ²/12.
     private const double Margin = 2;
 
+    // Replicates tie as a rule only at a step of twice their deviation or more, for which Δ²/12 is σ²/3.
+    private const double RoundingShareOfCoarseGroup = 1.0 / 3;
+
     private readonly WeightedProblem problem;
+    private readonly WhitenedDesign design;
     private readonly double step;
 
     // How many of the unresolved rows share one rounding error.
     private readonly double sharing;
 
-    private TiedReadings(IWeightedFit fit, WhitenedDesign design, double step)
+    private TiedReadings(WeightedProblem problem, WhitenedDesign design, double step, int[] tied, int[] unresolved)
     {
-        problem = fit.Problem;
+        this.problem = problem;
+        this.design = design;
         this.step = step;
-        double scale = fit.VarianceScale;
-        Unresolved = [.. Enumerable.Range(0, problem.Groups.Count).Where(IsTooExact)];
-        sharing = Unresolved.Sum(problem.Groups.Size) / Math.Max(1, Unresolved.Sum(group => design.Leverages[group]));
-
-        bool IsTooExact(int group) =>
-            (scale / problem.Weights[group] < Margin * LeastVariance(group) && !design.IsSaturated(group))
-            || (design.Ownership(group) > 0.5 && AllTie(problem, group));
+        Tied = tied;
+        Unresolved = unresolved;
+        sharing = unresolved.Sum(problem.Groups.Size) / Math.Max(1, unresolved.Sum(group => design.Leverages[group]));
     }
+
+    /// <summary>The groups of two or more replicates with one reading.</summary>
+    public int[] Tied { get; }
 
     /// <summary>
     /// The groups that the fit took as more exact than rounding allows, or whose own mean rests on equal readings.
     /// </summary>
     public int[] Unresolved { get; }
 
-    /// <summary>Null if the readings show no rounding, or were simulated.</summary>
+    // Set where the tied groups were read more coarsely than the rest: what the rest say of every group's variance.
+    private double[]? VariancesFromUntied { get; init; }
+
+    /// <summary>Null if the readings show no rounding, or were simulated. All are taken to have one step.</summary>
     public static TiedReadings? Find(IWeightedFit fit, WhitenedDesign design)
     {
         var problem = fit.Problem;
-        if (problem.IsSimulated || problem.Data.Resolution is not (> 0 and var step))
+        if (problem.IsSimulated)
         {
             return null;
         }
 
-        // Exact values, such as nominal amounts, lie on a grid too. Rounding would show in ties or in the residuals.
         var groups = Enumerable.Range(0, problem.Groups.Count);
-        bool shows = groups.Any(group =>
-            problem.Squares[group] > MeanWeight(problem, group) * step * step / 16 || AllTie(problem, group)
-        );
-        return shows ? new(fit, design, step) : null;
+        int[] tied = TiedGroups(problem);
+        double step = problem.Data.Resolution;
+        if (step == 0 && tied.Length > 0)
+        {
+            step = Resolution.Of(problem.Data.Source.Response);
+        }
+
+        // Exact values, such as nominal amounts, lie on a grid too. Rounding would show in ties or in the residuals.
+        if (step == 0 || (tied.Length == 0 && !groups.Any(ShowsScatter)))
+        {
+            return null;
+        }
+
+        double scale = fit.VarianceScale;
+        return new(problem, design, step, tied, [.. groups.Where(IsTooExact)]);
+
+        double Rounding(int group) => RoundingVariance(problem, group, step);
+
+        bool ShowsScatter(int group) => problem.Squares[group] > 0.75 * Rounding(group);
+
+        bool IsTooExact(int group) =>
+            (scale / problem.Weights[group] < Margin * Rounding(group) && !design.IsSaturated(group))
+            || (design.Ownership(group) > 0.5 && AllTie(problem, group));
     }
 
-    // Whether a group is two or more replicates with one reading.
+    /// <summary>
+    /// Where more groups tie than the common step explains, as when laboratories report different numbers of digits or
+    /// a detector clips, they all count as unresolved, with a step of their own.
+    /// </summary>
+    /// <param name="estimateWithout">Finds the working variances without the unresolved groups.</param>
+    public TiedReadings AllowForCoarseGroups(Func<TiedReadings, WorkingVariances> estimateWithout)
+    {
+        if (Tied.Length == 0)
+        {
+            return this;
+        }
+
+        int[] unresolved = [.. Unresolved.Union(Tied).Order()];
+        var untied = estimateWithout(new(problem, design, step, Tied, unresolved));
+        double expected = Enumerable
+            .Range(0, problem.Groups.Count)
+            .Where(group => AreReplicates(problem, group))
+            .Sum(group =>
+                TieOdds.Chance(
+                    problem.Groups.Size(group),
+                    MeanWeight(problem, group) * step * step / untied.Scale(group),
+                    untied.Gamma
+                )
+            );
+        return TieOdds.AreTooMany(Tied.Length, expected)
+            ? new(problem, design, step, Tied, unresolved) { VariancesFromUntied = untied.Variances }
+            : this;
+    }
+
+    private static int[] TiedGroups(WeightedProblem problem) =>
+        [.. Enumerable.Range(0, problem.Groups.Count).Where(group => AllTie(problem, group))];
+
+    private static bool AreReplicates(WeightedProblem problem, int group) =>
+        problem.Groups.Size(group) > 1 && problem.Design.SummaryRows.Size(group) <= 1;
+
     private static bool AllTie(WeightedProblem problem, int group)
     {
         var rows = problem.Data.SourceRows.AsSpan(problem.Groups.Range(group));
@@ -65,13 +124,16 @@ internal sealed class TiedReadings
             }
         }
 
-        return rows.Length > 1 && problem.Design.SummaryRows.Size(group) <= 1;
+        return AreReplicates(problem, group);
     }
 
     public bool IsUnresolved(int group) => Array.BinarySearch(Unresolved, group) >= 0;
 
     /// <summary>The variance that rounding alone gives the group's scaled rows.</summary>
-    public double LeastVariance(int group) => MeanWeight(problem, group) * step * step / 12;
+    public double LeastVariance(int group) =>
+        VariancesFromUntied is { } variances && Array.BinarySearch(Tied, group) >= 0
+            ? Math.Max(RoundingVariance(problem, group, step), RoundingShareOfCoarseGroup * variances[group])
+            : RoundingVariance(problem, group, step);
 
     /// <summary>
     /// The same for an unresolved group. Equal readings have one error between them, which averaging does not lessen.
@@ -92,18 +154,20 @@ internal sealed class TiedReadings
         string effect = corrected
             ? "The errors allow for the rounding, but the estimates may lean on those rows."
             : "These errors do not allow for that, and may be far too small: use covariance 'corrected'.";
+        string finding = VariancesFromUntied is null
+            ? $"tie, or agree more closely than steps of {Phrases.Number(step)} can show"
+            : "tie, as if they were rounded further than the others or cut off at a limit";
         return new(
             "tied-readings",
-            $"The readings of {Name(problem, Unresolved)} tie, or agree more "
-                + $"closely than steps of {Phrases.Number(step)} can "
-                + $"show, so they say little of their variance. {effect} Record more digits if you can."
+            $"The readings of {Name(problem, Unresolved)} {finding}, so they say little of their variance. "
+                + $"{effect} Record more digits if you can."
         );
     }
 
     /// <summary>A fit can be perfect only because its replicates were rounded alike.</summary>
     public static IEnumerable<FitWarning> WarningsOfPerfectFit(WeightedProblem problem)
     {
-        int[] tied = [.. Enumerable.Range(0, problem.Groups.Count).Where(group => AllTie(problem, group))];
+        int[] tied = TiedGroups(problem);
         if (tied.Length > 0)
         {
             yield return new(
@@ -115,6 +179,9 @@ internal sealed class TiedReadings
 
     private static string Name(WeightedProblem problem, int[] groups) =>
         problem.ByRow ? problem.Data.NameRows(groups) : problem.Data.NameGroups(groups);
+
+    private static double RoundingVariance(WeightedProblem problem, int group, double step) =>
+        MeanWeight(problem, group) * step * step / 12;
 
     private static double MeanWeight(WeightedProblem problem, int group)
     {

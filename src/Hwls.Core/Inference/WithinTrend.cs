@@ -14,6 +14,7 @@ internal sealed class WithinTrend
     private const double EvenDeviation = 2;
     private const double LeastEvidence = 2;
     private const int NewtonSteps = 6;
+    private const int Refits = 2;
 
     private readonly Partition groups;
     private readonly LevelScale scale;
@@ -53,24 +54,8 @@ internal sealed class WithinTrend
         }
 
         double[] squares = new double[levels.Length];
-        problem.Residuals(squares);
-        Kernels.Multiply(squares, squares, squares);
         var trend = new WithinTrend(problem.Groups, scale, Array.ConvertAll(levels, scale.Position));
-        double kept = 1;
-        if (!scale.IsSeries)
-        {
-            var (score, information) = trend.Differentiate(squares, []);
-            kept = 1 - (LeastEvidence * LeastEvidence * information / (score * score));
-        }
-
-        if (!(kept > 0))
-        {
-            return null;
-        }
-
-        double expected = scale.IsSeries && problem.Data.RootWeights.Length == 0 ? LevelScale.UsualPower : 0;
-        trend.Fit(squares, design.RowLeverages(), expected);
-        kept = scale.IsSeries ? trend.ShareToKeepInSeries(expected) : kept;
+        double kept = scale.IsSeries ? trend.FitSeries(problem, squares) : trend.FitEven(problem, design, squares);
         if (!(kept > 0))
         {
             return null;
@@ -142,6 +127,50 @@ internal sealed class WithinTrend
         return rows;
     }
 
+    // Both fits leave their squared residuals in the buffer, and return the share of the slope to keep.
+    private double FitEven(WeightedProblem problem, WhitenedDesign design, double[] squares)
+    {
+        problem.Residuals(squares);
+        Kernels.Multiply(squares, squares, squares);
+        var (score, information) = Differentiate(squares, []);
+        double kept = 1 - (LeastEvidence * LeastEvidence * information / (score * score));
+        if (kept > 0)
+        {
+            Fit(squares, design.RowLeverages(), expected: 0);
+        }
+
+        return kept;
+    }
+
+    // The method's fit chases the top standards and shifts the lowest, which hides most of a steep trend. One weighted
+    // by the trend does neither.
+    private double FitSeries(WeightedProblem problem, double[] squares)
+    {
+        double expected = problem.Data.RootWeights.Length == 0 ? LevelScale.UsualPower : 0;
+        var design = new WhitenedDesign(problem.Design.Factored.ByRow);
+        double[] weights = new double[squares.Length];
+        slope = expected;
+        for (int round = 0; round < Refits; round++)
+        {
+            double steepness = Bounded(slope);
+            groups.Spread(problem.Weights, weights);
+            for (int row = 0; row < weights.Length; row++)
+            {
+                weights[row] *= Math.Exp(-steepness * positions[row]);
+            }
+
+            problem.Residuals(squares);
+            design.Reweight(weights).RemoveFit(squares);
+            Kernels.Multiply(squares, squares, squares);
+            Fit(squares, design.Leverages, expected);
+        }
+
+        return ShareToKeepInSeries(expected);
+    }
+
+    // Steeper than this, the shares of one group would be too far apart to factor.
+    private double Bounded(double steepness) => Math.Clamp(steepness, -20 / scale.Span, 20 / scale.Span);
+
     private void Fit(double[] squares, double[] leverages, double expected)
     {
         double deviation = scale.IsSeries ? 1 : EvenDeviation;
@@ -171,8 +200,7 @@ internal sealed class WithinTrend
 
     private void Share(double[] squares, double kept)
     {
-        // Steeper than this, the shares of one group would be too far apart to factor.
-        slope = Math.Clamp(kept * slope, -20 / scale.Span, 20 / scale.Span);
+        slope = Bounded(kept * slope);
         for (int i = 0; i < groups.Count; i++)
         {
             var shares = Shares.AsSpan(groups.Range(i));

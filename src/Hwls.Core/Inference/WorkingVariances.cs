@@ -84,6 +84,12 @@ internal sealed class WorkingVariances
 
     public double[] Variances { get; }
 
+    /// <summary>The degrees of freedom with which the groups' variances scatter about their trend.</summary>
+    public double Gamma => regression.Gamma;
+
+    /// <summary>τ_i, the trend at a group.</summary>
+    public double Scale(int group) => Math.Exp(regression.LogScales[group]);
+
     /// <summary>The degrees of freedom of one of <see cref="Variances"/>.</summary>
     public double Df(int group) => OfGroup(group).Df;
 
@@ -210,7 +216,6 @@ internal sealed class WorkingVariances
     private double Shrunk(int group, double priorDf)
     {
         double df = residuals.Df[group];
-        return ((df > 0 ? residuals.Squares[group] : 0) + (priorDf * Math.Exp(regression.LogScales[group])))
-            / (df + priorDf);
+        return ((df > 0 ? residuals.Squares[group] : 0) + (priorDf * Scale(group))) / (df + priorDf);
     }
 }

@@ -145,6 +145,17 @@ internal sealed class WhitenedDesign
         return leverages;
     }
 
+    /// <summary>Turns values, one to a summary row, into their residuals from a fit at these weights.</summary>
+    public void RemoveFit(Span<double> values)
+    {
+        Span<double> whitened = stackalloc double[Order];
+        Span<double> step = stackalloc double[Order];
+        Kernels.Multiply(scratch, values, SummaryScales);
+        Summaries.ApplyTransposed(scratch, whitened);
+        InverseFactor.Apply(whitened, step);
+        Grouped.Summaries.AddApplied(step, -1, values);
+    }
+
     /// <summary>result = Σ factor_i Y_i'Y_i, for any Y with one row to each summary row.</summary>
     public void CrossProduct(Matrix summaries, ReadOnlySpan<double> groupFactors, Matrix result)
     {

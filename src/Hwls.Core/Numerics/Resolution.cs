@@ -6,14 +6,17 @@ internal static class Resolution
     // A step this much finer than the closest two readings has no effect worth finding.
     private const int MostSubdivisions = 100;
 
-    // So many different readings are not coarse.
+    // So many different readings are not coarse, unless replicates tie.
     private const int MostDistinct = 2000;
 
     /// <summary>
     /// The largest step of which every difference is a multiple. Readings that were transformed have none, and then it
     /// is their least difference if any two tie. Otherwise it is 0.
     /// </summary>
-    public static double Of(ReadOnlySpan<double> readings)
+    public static double Of(ReadOnlySpan<double> readings) => Step(Gaps([.. readings]), readings.Length);
+
+    /// <summary>The same, but 0 at once where many readings differ, which spares large data a sort.</summary>
+    public static double IfCoarse(ReadOnlySpan<double> readings)
     {
         HashSet<double> seen = [];
         foreach (double reading in readings)
@@ -24,7 +27,11 @@ internal static class Resolution
             }
         }
 
-        double[] gaps = Gaps([.. seen]);
+        return Step(Gaps([.. seen]), readings.Length);
+    }
+
+    private static double Step(double[] gaps, int readings)
+    {
         if (gaps.Length == 0)
         {
             return 0;
@@ -39,7 +46,7 @@ internal static class Resolution
             }
         }
 
-        return gaps.Length + 1 < readings.Length ? least : 0;
+        return gaps.Length + 1 < readings ? least : 0;
     }
 
     private static double[] Gaps(double[] values)

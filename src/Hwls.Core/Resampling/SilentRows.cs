@@ -33,8 +33,8 @@ internal sealed class SilentRows
             WildResiduals[row] = IsExact(row) ? 0 : WildResiduals[row] / Math.Sqrt(1 - leverages[row]);
         }
 
-        var ties = fit.Problem.IsPerfectFit ? null : TiedReadings.Find(fit.Fitter, fit.Design);
-        if (fit.Problem.IsPerfectFit || (ties is not { Unresolved.Length: > 0 } && leverages.Max() < FewRowsLeverage))
+        var ties = fit.Problem.IsPerfectFit ? null : fit.UnresolvedReadings();
+        if (fit.Problem.IsPerfectFit || (ties is null && leverages.Max() < FewRowsLeverage))
         {
             return;
         }

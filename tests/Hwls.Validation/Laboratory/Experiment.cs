@@ -20,6 +20,9 @@ internal sealed record Experiment(string Family, string Name, Reading[] Readings
     /// <summary>If positive, readings are rounded to multiples of this, on a scale whose zero is random.</summary>
     public double Resolution { get; init; }
 
+    /// <summary>If set, only these groups' readings are rounded.</summary>
+    public IReadOnlySet<string>? RoundedGroups { get; init; }
+
     /// <summary>Whether the default's assumptions hold, so that any warning is a false alarm.</summary>
     public bool AllIsWell { get; init; }
 
@@ -44,7 +47,8 @@ internal sealed record Experiment(string Family, string Name, Reading[] Readings
         double Measure(Reading reading)
         {
             double exact = Mean(reading) + (reading.Deviation * scales[reading.Group] * Errors.Draw(ref random));
-            return Resolution > 0 ? zero + (Resolution * Math.Round((exact - zero) / Resolution)) : exact;
+            bool isRounded = Resolution > 0 && (RoundedGroups?.Contains(reading.Group) ?? true);
+            return isRounded ? zero + (Resolution * Math.Round((exact - zero) / Resolution)) : exact;
         }
     }
 

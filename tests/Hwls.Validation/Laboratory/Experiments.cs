@@ -112,6 +112,30 @@ internal static class Experiments
     }
 
     /// <summary>
+    /// Every treatment once on each day, with the days as the groups. The last one's deviation is so many times the
+    /// first's.
+    /// </summary>
+    public static Experiment TreatmentsByDay(int treatments, int days, double ratio)
+    {
+        Reading At(int treatment, string day) =>
+            new(
+                [.. Enumerable.Range(1, treatments - 1).Select(other => other == treatment ? 1.0 : 0)],
+                day,
+                1 + ((ratio - 1) * treatment / (treatments - 1))
+            );
+        var readings =
+            from day in Enumerable.Range(0, days)
+            from treatment in Enumerable.Range(0, treatments)
+            select At(treatment, $"{day}");
+        double[] truth = [10, .. Enumerable.Range(1, treatments - 1).Select(treatment => 50.0 * treatment)];
+        string name = $"{treatments} treatments on {days} days, sd × {ratio:0.#}";
+        return new("treatments by day", name, [.. readings], truth, At(treatments - 1, NewGroup))
+        {
+            AllIsWell = ratio == 1,
+        };
+    }
+
+    /// <summary>
     /// The same, read to a step of so many of its smallest deviations. Ties are then rightly warned of.
     /// </summary>
     public static Experiment Rounded(this Experiment exact, double step) =>
@@ -121,5 +145,14 @@ internal static class Experiments
             Name = $"{exact.Name}, read to {step:0.##} sd",
             Resolution = step * exact.Readings.Min(reading => reading.Deviation),
             AllIsWell = exact.AllIsWell && step <= 0.1,
+        };
+
+    /// <summary>The same, with only the last few groups rounded, as when laboratories report different digits.</summary>
+    public static Experiment PartlyRounded(this Experiment exact, double step, int groups) =>
+        exact.Rounded(step) with
+        {
+            Family = "mixed digits",
+            Name = $"{exact.Name}, {groups} read to {step:0.##} sd",
+            RoundedGroups = exact.Readings.Select(reading => reading.Group).Distinct().TakeLast(groups).ToHashSet(),
         };
 }

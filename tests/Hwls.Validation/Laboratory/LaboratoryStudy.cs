@@ -8,7 +8,15 @@ internal static class LaboratoryStudy
     private static readonly double[] Powers = [0, 0.5, 1];
 
     public static Experiment[] Grid { get; } =
-    [.. DilutionSeries(), .. RoundedReadings(), .. TwoArms(), .. FactorsWithCovariates()];
+    [
+        .. DilutionSeries(),
+        .. EvenDoses(),
+        .. RoundedReadings(),
+        .. MixedDigits(),
+        .. TwoArms(),
+        .. FactorsWithCovariates(),
+        .. TreatmentsByDay(),
+    ];
 
     public static void Print()
     {
@@ -29,10 +37,28 @@ internal static class LaboratoryStudy
             .. from replicates in new[] { 1, 3 }
             from power in Powers
             select Experiments.Dilution(6, replicates, 100, power, blank: true),
-            .. from days in new[] { 3, 8 }
+            .. from replicates in new[] { 2, 4 }
+            from fold in new[] { 30, 1000 }
             from power in Powers
-            select Experiments.Dilution(6, 1, 100, power, days: days),
+            select Experiments.Dilution(3, replicates, fold, power),
+            .. from days in new[] { 2, 3, 8, 15 }
+            from series in new (int Levels, int Fold)[] { (6, 100), (10, 1000) }
+            from power in Powers
+            select Experiments.Dilution(series.Levels, 1, series.Fold, power, days: days),
         ];
+
+    private static IEnumerable<Experiment> EvenDoses() =>
+        from levels in new[] { 4, 6, 10 }
+        from replicates in new[] { 2, 4 }
+        from growth in new[] { 1, 30, 500 }
+        select Experiments.Line(levels, replicates, growth);
+
+    private static IEnumerable<Experiment> MixedDigits() =>
+        from groups in new[] { 6, 12 }
+        from size in new[] { 2, 4 }
+        from rounded in new[] { 1, groups / 2, groups - 2 }
+        from step in new[] { 2, 5 }
+        select Experiments.CommonMean([.. Enumerable.Repeat(size, groups)]).PartlyRounded(step, rounded);
 
     private static IEnumerable<Experiment> RoundedReadings() =>
         from exact in new[]
@@ -59,4 +85,10 @@ internal static class LaboratoryStudy
         from sizes in new int[][] { [4, 4, 4], [3, 6, 12], [12, 6, 3], [4, 20], [8, 8, 8, 8] }
         from ratio in new[] { 0.25, 1, 4 }
         select Experiments.FactorAndCovariate(sizes, ratio, grouped);
+
+    private static IEnumerable<Experiment> TreatmentsByDay() =>
+        from treatments in new[] { 2, 4 }
+        from days in new[] { 4, 10 }
+        from ratio in new[] { 1, 10 }
+        select Experiments.TreatmentsByDay(treatments, days, ratio);
 }

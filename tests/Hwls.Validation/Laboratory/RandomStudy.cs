@@ -7,7 +7,7 @@ namespace Hwls.Validation.Laboratory;
 /// </summary>
 internal sealed class RandomStudy
 {
-    private const long Seed = 20_261_221;
+    private const long Seed = 20_261_222;
     private const int Designs = 150;
     private const int DataSets = 4000;
 
@@ -28,14 +28,8 @@ internal sealed class RandomStudy
     {
         var experiment = random.NextIndex(5) switch
         {
-            0 => Experiments.Dilution(
-                Whole(5, 10),
-                Whole(1, 4),
-                Geometric(30, 3000),
-                OneIn(3) ? 0 : 1.1 * random.NextUniform(),
-                blank: OneIn(3)
-            ),
-            1 => Experiments.Line(Whole(6, 30), Whole(1, 6), OneIn(2) ? 1 : Geometric(1, 12)),
+            0 => Dilution(days: OneIn(4) ? Whole(2, 15) : 0),
+            1 => Experiments.Line(Whole(6, 30), Whole(1, 6), OneIn(2) ? 1 : Geometric(1, 50)),
             2 => Experiments.CommonMean(Sizes(Whole(5, 30), 1, Whole(2, 8))),
             3 => Experiments.TwoArms(Whole(2, 12), Whole(2, 30), OneIn(3) ? 1 : Geometric(0.2, 5)),
             _ => Experiments.FactorAndCovariate(
@@ -55,8 +49,23 @@ internal sealed class RandomStudy
             experiment = experiment with { Errors = ErrorLaw.StudentT(5), Name = $"{experiment.Name}, t errors" };
         }
 
+        if (experiment.Family == "common mean" && OneIn(4))
+        {
+            return experiment.PartlyRounded(Geometric(1, 5), groups: Whole(1, 4));
+        }
+
         return OneIn(6) ? experiment.Rounded(Geometric(0.1, 1.5)) : experiment;
     }
+
+    private Experiment Dilution(int days) =>
+        Experiments.Dilution(
+            levels: Whole(5, 10),
+            replicates: Whole(1, days > 0 ? 2 : 4),
+            fold: Geometric(30, 3000),
+            power: OneIn(3) ? 0 : 1.1 * random.NextUniform(),
+            blank: OneIn(3),
+            days
+        );
 
     private bool OneIn(int cases) => random.NextIndex(cases) == 0;
 
