@@ -142,7 +142,12 @@ public sealed class DataSet
             Covariates = named,
         };
         var codes = new OrderedDictionary<string, int>();
-        int[] groupOfRow = [.. groups.Select(id => codes.TryAdd(id, codes.Count) ? codes.Count - 1 : codes[id])];
+        foreach (string id in groups)
+        {
+            codes.TryAdd(id, codes.Count);
+        }
+
+        int[] groupOfRow = [.. groups.Select(id => codes[id])];
         return Grouped(source, groupOfRow, [.. codes.Keys]);
 
         double[] Copy(string name, IReadOnlyList<double> values)
@@ -170,7 +175,9 @@ public sealed class DataSet
         int[] rows = new int[groupOfRow.Length];
         for (int row = 0; row < rows.Length; row++)
         {
-            rows[groups.Start(groupOfRow[row]) + next[groupOfRow[row]]++] = row;
+            int group = groupOfRow[row];
+            rows[groups.Start(group) + next[group]] = row;
+            next[group]++;
         }
 
         return new(source, rows, groups, groupIds);

@@ -54,16 +54,17 @@ internal sealed class Workload(DataSet data)
     public double Predictions(Estimator estimator, double points) =>
         points * (3000 + (p * p) + ((estimator.WeighsRows ? rows : summaries) * (10 + p))) * Nanosecond;
 
-    private double Replicate(Estimator estimator, RefitNeeds needs) =>
-        !Refitters.UseLanes(estimator, data, needs)
-            ? Refit(estimator, needs)
-            : (
-                (
-                    300
-                    + (rows * (1 + (0.2 * p)))
-                    + (estimator.TypicalPasses * ((p * p * p / 30) + (groups * (0.4 + (0.05 * p * p)))))
-                ) * Nanosecond
-            ) + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
+    private double Replicate(Estimator estimator, RefitNeeds needs)
+    {
+        if (!Refitters.UseLanes(estimator, data, needs))
+        {
+            return Refit(estimator, needs);
+        }
+
+        double lanePass = (p * p * p / 30) + (groups * (0.4 + (0.05 * p * p)));
+        double fit = (300 + (rows * (1 + (0.2 * p))) + (estimator.TypicalPasses * lanePass)) * Nanosecond;
+        return fit + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
+    }
 
     private double Refit(Estimator estimator, RefitNeeds needs)
     {

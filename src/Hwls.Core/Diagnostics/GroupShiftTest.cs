@@ -73,13 +73,12 @@ internal sealed class GroupShiftTest
             if (groups.Size(i) is > 1 and var size)
             {
                 double total = size + gamma;
-                expected =
-                    size == expected.Size
-                        ? expected
-                        : (
-                            size,
-                            LogChiSquare.Mean(total) - LogChiSquare.Mean(total - 1) + Math.Log(total / (total - 1))
-                        );
+                if (size != expected.Size)
+                {
+                    double ofLogs = LogChiSquare.Mean(total) - LogChiSquare.Mean(total - 1);
+                    expected = (size, ofLogs + Math.Log(total / (total - 1)));
+                }
+
                 statistic += Math.Log((squares[i] + priorSquares) / (within[i] + priorSquares)) / expected.Mean;
                 df += 1 - ShareOfLevelFitted(i);
             }

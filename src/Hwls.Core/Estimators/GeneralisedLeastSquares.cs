@@ -171,12 +171,9 @@ public sealed class GeneralisedLeastSquares : Estimator
 
                 shape.Prepare(means, first: Iterations == 0);
                 EstimateTheta();
-                for (int row = 0; row < variances.Length; row++)
+                if (Iterations >= UndampedCycles)
                 {
-                    variances[row] =
-                        Iterations < UndampedCycles
-                            ? variances[row]
-                            : Math.Sqrt(variances[row]) / Math.Sqrt(Problem.Weights[row]);
+                    HalveStep();
                 }
 
                 if (!TryWeightBy(variances))
@@ -227,6 +224,15 @@ public sealed class GeneralisedLeastSquares : Estimator
             }
         }
 
+        // The geometric mean of the new variances and the last.
+        private void HalveStep()
+        {
+            for (int row = 0; row < variances.Length; row++)
+            {
+                variances[row] = Math.Sqrt(variances[row]) / Math.Sqrt(Problem.Weights[row]);
+            }
+        }
+
         // REML's score is the pseudo-likelihood's with each row counted 1 − h times, and h itself depends on θ.
         private void EstimateTheta()
         {
@@ -234,13 +240,19 @@ public sealed class GeneralisedLeastSquares : Estimator
             search.Minimise(Problem.Squares, leverages, variances);
             for (int round = 0; options.ThetaMethod == ThetaMethod.Reml && round < 100; round++)
             {
-                design = design?.Grouped == Problem.Design ? design : new WhitenedDesign(Problem.Design);
-                for (int row = 0; row < variances.Length; row++)
+                if (design?.Grouped != Problem.Design)
                 {
-                    variances[row] = 1 / variances[row];
+                    design = new WhitenedDesign(Problem.Design);
                 }
 
-                design.Reweight(variances).Leverages.CopyTo(leverages, 0);
+                // The search refills the variances, so their buffer can hold the weights meanwhile.
+                double[] weights = variances;
+                for (int row = 0; row < weights.Length; row++)
+                {
+                    weights[row] = 1 / variances[row];
+                }
+
+                design.Reweight(weights).Leverages.CopyTo(leverages, 0);
                 if (!search.Minimise(Problem.Squares, leverages, variances))
                 {
                     break;

@@ -226,15 +226,13 @@ internal sealed class VariancePrior
         }
 
         double median = OrderStatistics.Median(scratch.AsSpan(0, count));
-        return OffsetShare
-            * (
-                median > 0
-                    ? median
-                    : Math.Max(
-                        Kernels.Mean(scratch.AsSpan(0, count)),
-                        Kernels.Sum(problem.Squares) / problem.Data.RowCount / count
-                    )
-            );
+        if (median > 0)
+        {
+            return OffsetShare * median;
+        }
+
+        double mean = Kernels.Mean(scratch.AsSpan(0, count));
+        return OffsetShare * Math.Max(mean, Kernels.Sum(problem.Squares) / problem.Data.RowCount / count);
     }
 
     private void TakeLogMeans()
@@ -248,14 +246,16 @@ internal sealed class VariancePrior
             largest = Math.Max(largest, mean);
         }
 
-        meanFloor =
-            largest > 0
-                ? MeanFloorShare * largest
-                : throw RefusalException.NotEstimable(
-                    "mean-not-positive",
-                    "No group has a positive fitted mean, so varianceModel 'power-of-mean' has nothing to "
-                        + "raise to a power. Negate the response, or use 'constant' or 'log-linear'."
-                );
+        if (!(largest > 0))
+        {
+            throw RefusalException.NotEstimable(
+                "mean-not-positive",
+                "No group has a positive fitted mean, so varianceModel 'power-of-mean' has nothing to "
+                    + "raise to a power. Negate the response, or use 'constant' or 'log-linear'."
+            );
+        }
+
+        meanFloor = MeanFloorShare * largest;
         floored.Clear();
         for (int i = 0; i < means.Length; i++)
         {

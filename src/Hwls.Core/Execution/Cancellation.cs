@@ -16,7 +16,11 @@ internal static class Cancellation
     public static Scope Enter(CancellationToken token)
     {
         var scope = new Scope(current);
-        current = token.CanBeCanceled ? token : current;
+        if (token.CanBeCanceled)
+        {
+            current = token;
+        }
+
         return scope;
     }
 

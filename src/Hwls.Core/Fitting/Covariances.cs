@@ -59,10 +59,11 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
             return own;
         }
 
-        sandwich =
-            sandwich?.Design.Grouped == fitter.Problem.Design
-                ? sandwich
-                : new Sandwich(fitter, type == CovarianceType.Corrected ? correction : Correction.None);
+        if (sandwich?.Design.Grouped != fitter.Problem.Design)
+        {
+            sandwich = new Sandwich(fitter, type == CovarianceType.Corrected ? correction : Correction.None);
+        }
+
         sound = sandwich.TryUpdate();
         return sandwich;
     }

@@ -109,7 +109,11 @@ internal sealed class FittedModel
         var ties = known is null ? TiedReadings.Find(Fitter, Design) : known.Ties;
 
         // Only tied groups need the whole error model, which other covariances would otherwise never build.
-        ties = ties is { Tied.Length: > 0 } ? Errors.Ties : ties;
+        if (ties is { Tied.Length: > 0 })
+        {
+            ties = Errors.Ties;
+        }
+
         return ties is { Unresolved.Length: > 0 } ? ties : null;
     }
 

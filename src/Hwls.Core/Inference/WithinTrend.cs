@@ -96,7 +96,11 @@ internal sealed class WithinTrend
             int start = groups.Start(i);
             int size = groups.Size(i);
             int rank = design.SummaryRows.Size(i);
-            root = root?.Rows == rank ? root : new Matrix(rank, rank);
+            if (root?.Rows != rank)
+            {
+                root = new Matrix(rank, rank);
+            }
+
             for (int t = 0; t < rank; t++)
             {
                 Kernels.Multiply(

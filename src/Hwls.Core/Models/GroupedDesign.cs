@@ -136,7 +136,10 @@ internal sealed class GroupedDesign
         for (int j = 0; j < work.Columns; j++)
         {
             double squares = Kernels.SumOfSquares(work.Column(j, 0, size));
-            longest = squares > longest.Squares ? (j, squares) : longest;
+            if (squares > longest.Squares)
+            {
+                longest = (j, squares);
+            }
         }
 
         return longest;

@@ -13,9 +13,12 @@ internal sealed class Calibrator(Predictor predictor, double lowest, double high
         // Beyond the standards the curve is a guess, so a root there counts only if there is none among them.
         double[] roots = RootSearch.Within(Gap, lowest, highest);
         bool outside = roots.Length == 0;
-        roots = outside
-            ? [.. new[] { RootBeyond(Gap, lowest, -1), RootBeyond(Gap, highest, 1) }.Where(double.IsFinite)]
-            : roots;
+        if (outside)
+        {
+            double[] beyond = [RootBeyond(Gap, lowest, -1), RootBeyond(Gap, highest, 1)];
+            roots = Array.FindAll(beyond, double.IsFinite);
+        }
+
         if (roots is not [var estimate])
         {
             return new(roots.Length == 0 ? CalibrationStatus.NoRoot : CalibrationStatus.MultipleRoots, roots);

@@ -102,13 +102,15 @@ internal sealed class Predictor(FittedModel fit)
             fit.Estimator.PoolsVariances
             && (!point.GroupIsNamed || point.Group is null || fit.CovarianceType == CovarianceType.Model);
         HasPooled |= pooled;
-        return
-            !LacksWeight(point)
-            && fit.VarianceOf(new(mean, gradient, pooled ? null : point.Group, point.Covariate)) is { } unit
-            ? unit with
-            {
-                Variance = unit.Variance / (point.Weight ?? 1),
-            }
-            : null;
+        var observation = new NewObservation(mean, gradient, pooled ? null : point.Group, point.Covariate);
+        if (LacksWeight(point) || fit.VarianceOf(observation) is not { } unit)
+        {
+            return null;
+        }
+
+        return unit with
+        {
+            Variance = unit.Variance / (point.Weight ?? 1),
+        };
     }
 }

@@ -76,8 +76,15 @@ internal static class RootSearch
             else
             {
                 // An exact zero is stepped over: it may be an asymptote that has rounded to the response.
-                last = next.Y == 0 ? last : next;
-                step = nearEnd ? step : step * 1.4;
+                if (next.Y != 0)
+                {
+                    last = next;
+                }
+
+                if (!nearEnd)
+                {
+                    step *= 1.4;
+                }
             }
         }
 

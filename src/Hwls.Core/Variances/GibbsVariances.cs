@@ -11,9 +11,7 @@ internal sealed class GibbsVariances(VarianceOptions options) : GroupVariances
 {
     private const int Batches = 25;
 
-    /// <summary>The Monte Carlo errors of the latest estimate, from batch means.</summary>
-    public double[] MonteCarloErrors { get; private set; } = [];
-
+    // Its Monte Carlo errors come from batch means.
     public override void Estimate(ResidualSummary fit, Span<double> variances)
     {
         int k = variances.Length;

@@ -3,6 +3,12 @@ namespace Hwls.Core.Variances;
 /// <summary>One way to estimate every group's variance. An instance keeps buffers and serves one problem.</summary>
 internal abstract class GroupVariances
 {
+    /// <summary>Those of the latest estimate; null unless it was simulated.</summary>
+    public double[]? MonteCarloErrors { get; protected set; }
+
+    /// <summary>Whether a group that the model fits exactly gets the pooled variance.</summary>
+    public virtual bool PoolsSaturatedGroups => false;
+
     public static GroupVariances Create(VarianceEstimate kind, VarianceOptions options) =>
         kind switch
         {

@@ -8,6 +8,8 @@ internal sealed class ResamplingBayesVariances(VarianceOptions options, bool wei
     private double[]? neighbourhood;
     private Matrix? crossProduct;
 
+    public override bool PoolsSaturatedGroups => true;
+
     public override void Estimate(ResidualSummary fit, Span<double> variances)
     {
         var design = fit.Design;

@@ -36,7 +36,11 @@ internal sealed class ResidualSummary(WeightedProblem problem)
         if (design?.Grouped != problem.Design || !design.Weights.SequenceEqual(problem.Weights))
         {
             design = WhitenedDesign.Of(problem, design);
-            Projections = Projections.Length == design.Summaries.Rows ? Projections : new double[design.Summaries.Rows];
+            if (Projections.Length != design.Summaries.Rows)
+            {
+                Projections = new double[design.Summaries.Rows];
+            }
+
             DesignVersion++;
         }
 

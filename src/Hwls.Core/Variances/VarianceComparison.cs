@@ -75,11 +75,11 @@ internal sealed class VarianceComparison
             "is 0 for {0}, so it cannot give a weight. Use 'rebe-bootstrap'."
         );
         Warn(
-            i => estimator is ResamplingBayesVariances && summary.Design.IsSaturated(i),
+            i => estimator.PoolsSaturatedGroups && summary.Design.IsSaturated(i),
             "high-leverage",
             "is the pooled variance for {0}, which the model fits exactly. Add rows there to estimate it."
         );
-        return new(variances, (estimator as GibbsVariances)?.MonteCarloErrors, coefficients, warnings);
+        return new(variances, estimator.MonteCarloErrors, coefficients, warnings);
 
         void Warn(Func<int, bool> affects, string code, string message)
         {

@@ -1,3 +1,4 @@
+using System.Data;
 using System.Data.Common;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -36,28 +37,32 @@ internal sealed record Job(
 
     public static Job Read(DbDataReader row)
     {
-        DateTimeOffset? Time(int column) =>
+        string? Text(string column) => row.IsDBNull(column) ? null : row.GetString(column);
+        DateTimeOffset? Time(string column) =>
             row.IsDBNull(column) ? null : DateTimeOffset.FromUnixTimeMilliseconds(row.GetInt64(column));
+
+        string route = row.GetString("route");
+        var state = new JobResponse(
+            Id: row.GetString("id"),
+            Kind: route.Split('/')[^1],
+            Status: Enum.Parse<JobStatus>(row.GetString("status"), ignoreCase: true),
+            Progress: new(row.GetInt64("completed"), row.GetInt64("total")),
+            CreatedAt: Time("created_at") ?? default,
+            StartedAt: Time("started_at"),
+            FinishedAt: Time("finished_at"),
+            ExpiresAt: Time("expires_at"),
+            Result: null,
+            Error: Text("error") is { } error ? JsonSerializer.Deserialize<Problem>(error, ContractJson.Options) : null
+        );
         return new(
-            row.GetString(0),
-            row.GetString(1),
-            row.GetString(2),
-            row.GetInt64(3),
-            row.GetInt64(4),
-            row.IsDBNull(14) ? "" : row.GetString(14),
-            Time(15) ?? default,
-            new(
-                row.GetString(5),
-                row.GetString(2).Split('/')[^1],
-                Enum.Parse<JobStatus>(row.GetString(6), ignoreCase: true),
-                new(row.GetInt64(7), row.GetInt64(8)),
-                Time(9) ?? default,
-                Time(10),
-                Time(11),
-                Time(12),
-                null,
-                row.IsDBNull(13) ? null : JsonSerializer.Deserialize<Problem>(row.GetString(13), ContractJson.Options)
-            )
+            Owner: row.GetString("owner"),
+            Fingerprint: row.GetString("fingerprint"),
+            Route: route,
+            Seed: row.GetInt64("seed"),
+            Attempts: row.GetInt64("attempts"),
+            AttemptToken: Text("attempt_token") ?? "",
+            Turn: Time("turn") ?? default,
+            State: state
         );
     }
 }

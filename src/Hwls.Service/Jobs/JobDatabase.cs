@@ -193,14 +193,26 @@ internal sealed class JobDatabase : IDisposable
                 "ConnectionStrings:Jobs",
                 "a connection string with a Host"
             );
-            connection.Timeout = connection.ShouldSerialize("Timeout") ? connection.Timeout : 3;
-            connection.CommandTimeout = connection.ShouldSerialize("Command Timeout") ? connection.CommandTimeout : 4;
-            connection.CancellationTimeout = connection.ShouldSerialize("Cancellation Timeout")
-                ? connection.CancellationTimeout
-                : -1;
-            connection.GssEncryptionMode = connection.ShouldSerialize("GSS Encryption Mode")
-                ? connection.GssEncryptionMode
-                : GssEncryptionMode.Disable;
+            if (!connection.ShouldSerialize("Timeout"))
+            {
+                connection.Timeout = 3;
+            }
+
+            if (!connection.ShouldSerialize("Command Timeout"))
+            {
+                connection.CommandTimeout = 4;
+            }
+
+            if (!connection.ShouldSerialize("Cancellation Timeout"))
+            {
+                connection.CancellationTimeout = -1;
+            }
+
+            if (!connection.ShouldSerialize("GSS Encryption Mode"))
+            {
+                connection.GssEncryptionMode = GssEncryptionMode.Disable;
+            }
+
             return connection.ToString();
         }
         catch (Exception exception) when (exception is ArgumentException or KeyNotFoundException or FormatException)

@@ -100,7 +100,11 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
         quartz.ConfigureScheduler(options =>
         {
             options.InstanceName = "hwls";
-            options.InstanceId = database.IsPostgres ? JobStore.NewId() : options.InstanceId;
+            if (database.IsPostgres)
+            {
+                options.InstanceId = JobStore.NewId();
+            }
+
             options.IdleWaitTime = TimeSpan.FromSeconds(1);
             options.ShutdownJobInterruption = ShutdownJobInterruption.Always;
         });

@@ -100,7 +100,11 @@ internal static class DelimitedText
     private static StreamReader OpenAt(ArraySegment<byte> text, Encoding encoding, int line)
     {
         // DOS ends a text file with Ctrl-Z.
-        text = text.AsSpan() is [.., (byte)'\n', 0x1A] ? text[..^1] : text;
+        if (text.AsSpan() is [.., (byte)'\n', 0x1A])
+        {
+            text = text[..^1];
+        }
+
         var reader = new StreamReader(
             DataFile.Open(text),
             encoding,

@@ -51,7 +51,11 @@ internal sealed class SpacedCursor(TextReader text, int linesBefore) : RowCursor
     private bool TryReadLine()
     {
         int next = text.Read();
-        next = afterReturn && next == '\n' ? text.Read() : next;
+        if (afterReturn && next == '\n')
+        {
+            next = text.Read();
+        }
+
         for (length = 0; next is not (-1 or '\n' or '\r'); next = text.Read())
         {
             if (length == line.Length)

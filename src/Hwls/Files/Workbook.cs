@@ -94,11 +94,12 @@ internal static class Workbook
                 );
                 string[] names = cursor.Texts();
                 int matches = wanted.Matches(names);
-                best =
-                    names.Length > 0
-                    && (best is null || (matches, names.Length).CompareTo((best.Matches, best.Names.Length)) > 0)
-                        ? new(sheets.Count - 1, reader.Name, cursor.RowNumber, names, matches)
-                        : best;
+                bool isBetter =
+                    best is null || (matches, names.Length).CompareTo((best.Matches, best.Names.Length)) > 0;
+                if (names.Length > 0 && isBetter)
+                {
+                    best = new(sheets.Count - 1, reader.Name, cursor.RowNumber, names, matches);
+                }
             }
 
             if (best is not null)
@@ -113,12 +114,15 @@ internal static class Workbook
         }
 
         int index = sheets.FindIndex(name => Spelling.Key(name) == Spelling.Key(sheet));
-        index =
+        if (
             index < 0
             && int.TryParse(sheet, NumberStyles.None, CultureInfo.InvariantCulture, out int position)
             && position <= sheets.Count
-                ? position - 1
-                : index;
+        )
+        {
+            index = position - 1;
+        }
+
         return index >= 0
             ? [.. headers.Select(found => found.Header).Where(header => header.SheetIndex == index)]
             : throw RefusalException.Invalid(

@@ -69,10 +69,15 @@ internal sealed class WorkbookParts(Resources resources)
         bool inCells = false;
         foreach (string name in Elements(xml))
         {
-            inCells = xml.Depth == 1 ? name == "sheetData" : inCells;
+            if (xml.Depth == 1)
+            {
+                inCells = name == "sheetData";
+            }
+
             if (!inCells)
             {
-                Limits.Require(++others, MostOtherElements, "merged ranges and formats in a sheet", SaveAgain);
+                others++;
+                Limits.Require(others, MostOtherElements, "merged ranges and formats in a sheet", SaveAgain);
             }
             else if (xml.Depth == 2)
             {
@@ -85,7 +90,8 @@ internal sealed class WorkbookParts(Resources resources)
             }
             else if (xml.Depth == 3)
             {
-                Limits.Require(++cells, Limits.Columns, "cells in a row of a sheet", SaveAgain);
+                cells++;
+                Limits.Require(cells, Limits.Columns, "cells in a row of a sheet", SaveAgain);
             }
         }
     }

@@ -116,7 +116,10 @@ internal sealed class Parser
         else
         {
             parsed = Primary();
-            parsed = Take("^") is null ? parsed : new ChainExpression(parsed, [("^", Signed())]);
+            if (Take("^") is not null)
+            {
+                parsed = new ChainExpression(parsed, [("^", Signed())]);
+            }
         }
 
         nesting--;

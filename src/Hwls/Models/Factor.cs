@@ -45,7 +45,11 @@ internal sealed class Factor : Variable
         var order = Enumerable
             .Range(0, labels.Names.Count)
             .OrderBy(level => labels.Names[level], StringComparer.Ordinal);
-        order = labels.Values.All(double.IsFinite) ? order.OrderBy(level => labels.Values[level]) : order;
+        if (labels.Values.All(double.IsFinite))
+        {
+            order = order.OrderBy(level => labels.Values[level]);
+        }
+
         if (reference is not null)
         {
             int first = new LabelIndex(labels.Names).Find(reference)

@@ -57,7 +57,11 @@ internal static class RowSelection
         }
 
         var frame = new Frame(table, Rows(row => !dropped[row])) { Warnings = warnings };
-        frame = plan.Options.Weights is { } weights ? WithoutZeroWeights(frame, weights) : frame;
+        if (plan.Options.Weights is { } weights)
+        {
+            frame = WithoutZeroWeights(frame, weights);
+        }
+
         return frame.RowCount > 0
             ? frame
             : throw RefusalException.NotEstimable(

@@ -26,24 +26,27 @@ internal sealed class RequestParser
         }
         catch (JsonException exception)
         {
-            throw reader.CurrentDepth + 1 >= resources.Limits.Nesting
-                ? RefusalException.Invalid(
-                    "invalid-json",
-                    $"The JSON nests deeper than the limit of {resources.Limits.Nesting}. "
-                        + "No field needs more than 6 levels."
-                )
-                : RefusalException.Invalid(
-                    "invalid-json",
-                    $"The JSON is ill-formed at line {exception.LineNumber + 1}, "
-                        + $"byte {exception.BytePositionInLine + 1}. "
-                        + "Look there for a missing quote, comma or bracket, a trailing comma, or a bare NaN, "
-                        + "which is written null."
-                );
+            int nesting = resources.Limits.Nesting;
+            throw reader.CurrentDepth + 1 >= nesting ? TooDeep(nesting) : IllFormed(exception);
         }
 
         resources.Claim(parser.values * BytesPerValue);
         return JsonSerializer.Deserialize<T>(json, options) ?? throw WrongType("", "an object");
     }
+
+    private static RefusalException TooDeep(int nesting) =>
+        RefusalException.Invalid(
+            "invalid-json",
+            $"The JSON nests deeper than the limit of {nesting}. No field needs more than 6 levels."
+        );
+
+    private static RefusalException IllFormed(JsonException exception) =>
+        RefusalException.Invalid(
+            "invalid-json",
+            $"The JSON is ill-formed at line {exception.LineNumber + 1}, byte {exception.BytePositionInLine + 1}. "
+                + "Look there for a missing quote, comma or bracket, a trailing comma, or a bare NaN, "
+                + "which is written null."
+        );
 
     private static RefusalException WrongType(string path, string expected) =>
         RefusalException.Invalid("invalid-field", $"{Place(path)} must be {expected}.");
@@ -61,7 +64,8 @@ internal sealed class RequestParser
 
     private void Check(ref Utf8JsonReader reader, Type type, string path)
     {
-        Limits.Require(++values, MostValues, "values outside the data", "Split the request.");
+        values++;
+        Limits.Require(values, MostValues, "values outside the data", "Split the request.");
         type = Nullable.GetUnderlyingType(type) ?? type;
         var info = ContractJson.Options.GetTypeInfo(type);
         if (type == typeof(DataSource))
@@ -125,11 +129,12 @@ internal sealed class RequestParser
                 );
             }
 
-            var field =
-                info.Kind == JsonTypeInfoKind.Dictionary
-                    ? null
-                    : info.Properties.FirstOrDefault(known => known.Name == name)
-                        ?? throw UnknownField(info, path, name);
+            var field = info.Properties.FirstOrDefault(known => known.Name == name);
+            if (field is null && info.Kind != JsonTypeInfoKind.Dictionary)
+            {
+                throw UnknownField(info, path, name);
+            }
+
             reader.Read();
             if (reader.TokenType != JsonTokenType.Null || field is not { IsSetNullable: true })
             {

@@ -263,7 +263,11 @@ internal sealed class JsonTable
             "bytes in one name or value",
             $"Shorten the text in '{field}'."
         );
-        text = text.Length < reader.ValueSpan.Length ? new char[2 * reader.ValueSpan.Length] : text;
+        if (text.Length < reader.ValueSpan.Length)
+        {
+            text = new char[2 * reader.ValueSpan.Length];
+        }
+
         try
         {
             return text.AsSpan(0, reader.CopyString(text));

@@ -147,7 +147,7 @@ internal static class Experiments
             AllIsWell = exact.AllIsWell && step <= 0.1,
         };
 
-    /// <summary>The same, with only the last few groups rounded, as when laboratories report different digits.</summary>
+    /// <summary>The same, with only the last groups rounded, as when laboratories report different digits.</summary>
     public static Experiment PartlyRounded(this Experiment exact, double step, int groups) =>
         exact.Rounded(step) with
         {

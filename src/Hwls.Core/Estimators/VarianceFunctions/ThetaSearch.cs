@@ -178,7 +178,8 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     private double Room(int t)
     {
         var (lower, upper) = shape.Bounds(t);
-        return step[t] == 0 ? double.PositiveInfinity : ((step[t] > 0 ? upper : lower) - shape.Theta[t]) / step[t];
+        double bound = step[t] > 0 ? upper : lower;
+        return step[t] == 0 ? double.PositiveInfinity : (bound - shape.Theta[t]) / step[t];
     }
 
     private bool TryAdvance(
