@@ -61,6 +61,16 @@ public sealed class LaboratoryTests
         }
     }
 
+    [Theory]
+    [InlineData(0.26, true)]
+    [InlineData(0.28, false)]
+    [InlineData(0.74, true)]
+    public void Levels_are_a_series_by_their_median_however_many_rows_have_them(double middle, bool isSeries)
+    {
+        double[] Levels(int copies) => [.. Enumerable.Repeat<double[]>([0, middle, 1], copies).SelectMany(run => run)];
+        Assert.All([1, 20_000], copies => Assert.Equal(isSeries, LevelScale.Of(Levels(copies))?.IsSeries));
+    }
+
     [Fact]
     public void A_steeper_trend_is_warned_of_more_often()
     {

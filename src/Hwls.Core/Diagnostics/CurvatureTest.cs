@@ -25,10 +25,12 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
         Kernels.Shift(levels, -Kernels.Mean(levels));
         Kernels.Scale(levels, 1 / Kernels.LargestMagnitude(levels));
         List<CurvatureTest> tests = [];
-        double[] power = [.. levels];
-        for (int degree = 2; degree <= 3; degree++)
+        double[] square = new double[levels.Length];
+        Kernels.Multiply(square, levels, levels);
+        double[] cube = levels;
+        Kernels.Multiply(cube, square, levels);
+        foreach (double[] power in new[] { square, cube })
         {
-            Kernels.Multiply(power, power, levels);
             if (model.Add(power) is { } test)
             {
                 tests.Add(test);
@@ -81,10 +83,9 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
             RemoveFitted(residuals);
         }
 
-        /// <summary>Null if the model spans the term already, or has no rows to spare for it.</summary>
-        public CurvatureTest? Add(double[] values)
+        /// <summary>Takes the array over. Null if the model spans the term already, or has no rows to spare.</summary>
+        public CurvatureTest? Add(double[] term)
         {
-            double[] term = [.. values];
             if (data.RootWeights.Length > 0)
             {
                 Kernels.Multiply(term, term, data.RootWeights);

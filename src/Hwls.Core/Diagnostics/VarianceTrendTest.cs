@@ -31,9 +31,9 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         }
 
         double roundingOfMeans = 1e-7;
-        means = Array.ConvertAll(means, mean => scale.Direction * scale.Position(mean));
         for (int row = 0; row < squares.Length; row++)
         {
+            means[row] = scale.Direction * scale.Position(means[row]);
             kept[row] = 1 - kept[row] < WhitenedDesign.LeverageTolerance ? 0 : 1 - kept[row];
             squares[row] = kept[row] > 0 ? squares[row] * squares[row] / kept[row] : 0;
             kept[row] = kept[row] > 0 ? 1 : 0;

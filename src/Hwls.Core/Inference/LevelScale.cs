@@ -60,6 +60,11 @@ internal sealed class LevelScale
             return null;
         }
 
+        if (levels.Length > MostSorted && !CrowdAtAnEnd(levels, lowest, highest))
+        {
+            return new(lowest, range, 0);
+        }
+
         var distinct = levels.Length <= MostSorted ? Distinct([.. levels], 1e-7 * range) : levels.ToArray();
         double median = OrderStatistics.Median(distinct);
         double near = Math.Min(median - lowest, highest - median);
@@ -87,6 +92,21 @@ internal sealed class LevelScale
     /// <summary>Whether the levels' spacing is the design's, and not the noise's. Those of a line always are.</summary>
     public bool StandsOut(WeightedProblem problem) =>
         problem.Coefficients.Length <= 2 || range * range > 25 * Kernels.Sum(problem.Squares) / problem.Data.ResidualDf;
+
+    // A series' median lies within 27% of an end. A count rules that out without the copy that a median needs.
+    private static bool CrowdAtAnEnd(ReadOnlySpan<double> levels, double lowest, double highest)
+    {
+        double reach = (highest - lowest) / (1 + Math.Exp(LeastSeriesSpan / 2));
+        int low = 0;
+        int high = 0;
+        foreach (double level in levels)
+        {
+            low += level <= lowest + reach ? 1 : 0;
+            high += level >= highest - reach ? 1 : 0;
+        }
+
+        return Math.Max(low, high) >= levels.Length / 2;
+    }
 
     private static Span<double> Distinct(double[] values, double tolerance)
     {

@@ -32,12 +32,11 @@ internal sealed class WithinTrend
         logMeans = new double[groups.Count];
         centres = new double[groups.Count];
         groups.Average(positions, centres);
-        Shares = new double[groups.Rows];
         Squares = new double[groups.Count];
     }
 
     /// <summary>Each row's variance over its group's mean variance.</summary>
-    public double[] Shares { get; }
+    public double[] Shares { get; private set; } = [];
 
     /// <summary>S_i, with each squared residual over its share.</summary>
     public double[] Squares { get; }
@@ -205,6 +204,7 @@ internal sealed class WithinTrend
     private void Share(double[] squares, double kept)
     {
         slope = Bounded(kept * slope);
+        Shares = new double[groups.Rows];
         for (int i = 0; i < groups.Count; i++)
         {
             var shares = Shares.AsSpan(groups.Range(i));

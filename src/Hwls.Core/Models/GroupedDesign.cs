@@ -78,7 +78,8 @@ internal sealed class GroupedDesign
             for (int t = 0; t < rank; t++)
             {
                 var direction = Directions.Column(t, start, size);
-                double projection = projections[SummaryRows.Start(i) + t] = Kernels.Dot(direction, values);
+                double projection = Kernels.Dot(direction, values);
+                projections[SummaryRows.Start(i) + t] = projection;
                 Kernels.AddScaled(values, -projection, direction);
             }
 
