@@ -12,6 +12,7 @@ public sealed class DataSet
     private const double LargestMagnitude = 1e100;
 
     private readonly Lazy<Design> design;
+    private readonly Lazy<double> coarseResolution;
     private readonly Lazy<double> resolution;
 
     internal DataSet(Observations source, int[] sourceRows, Partition groups, IReadOnlyList<string> groupIds)
@@ -58,7 +59,8 @@ public sealed class DataSet
             RequireSaneScale(largest, source.CoefficientNames[j]);
         }
 
-        resolution = new(() => Numerics.Resolution.IfCoarse(source.Response));
+        coarseResolution = new(() => Numerics.Resolution.IfCoarse(source.Response));
+        resolution = new(() => Numerics.Resolution.Of(source.Response));
         design = new(() => new Design((j, target) => Predictor(j, 0, target), Groups, CoefficientNames));
     }
 
@@ -93,8 +95,11 @@ public sealed class DataSet
 
     internal double[] Response { get; }
 
-    /// <summary>The step to which the response was rounded, or 0 if it has none or very many values.</summary>
+    /// <summary>The step to which the response was rounded, or 0. It costs a sort.</summary>
     internal double Resolution => resolution.Value;
+
+    /// <summary>The same without that cost, and so 0 for a response of very many values.</summary>
+    internal double CoarseResolution => coarseResolution.Value;
 
     /// <summary>The factored design of a linear mean. Collinear terms are refused on first use.</summary>
     internal Design Design => design.Value;

@@ -35,7 +35,8 @@ internal sealed class TiedReadings
     public int[] Tied { get; }
 
     /// <summary>
-    /// The groups that the fit took as more exact than rounding allows, or whose own mean rests on equal readings.
+    /// The groups that the fit took as more exact than rounding allows, whose own mean rests on equal readings, or
+    /// that were read more coarsely than the rest.
     /// </summary>
     public int[] Unresolved { get; }
 
@@ -53,11 +54,7 @@ internal sealed class TiedReadings
 
         var groups = Enumerable.Range(0, problem.Groups.Count);
         int[] tied = TiedGroups(problem);
-        double step = problem.Data.Resolution;
-        if (step == 0 && tied.Length > 0)
-        {
-            step = Resolution.Of(problem.Data.Source.Response);
-        }
+        double step = tied.Length > 0 ? problem.Data.Resolution : problem.Data.CoarseResolution;
 
         // Exact values, such as nominal amounts, lie on a grid too. Rounding would show in ties or in the residuals.
         if (step == 0 || (tied.Length == 0 && !groups.Any(ShowsScatter)))
@@ -68,13 +65,14 @@ internal sealed class TiedReadings
         double scale = fit.VarianceScale;
         return new(problem, design, step, tied, [.. groups.Where(IsTooExact)]);
 
-        double Rounding(int group) => RoundingVariance(problem, group, step);
-
-        bool ShowsScatter(int group) => problem.Squares[group] > 0.75 * Rounding(group);
+        // By a quarter of a step or more.
+        bool ShowsScatter(int group) => problem.Squares[group] > MeanWeight(problem, group) * step * step / 16;
 
         bool IsTooExact(int group) =>
-            (scale / problem.Weights[group] < Margin * Rounding(group) && !design.IsSaturated(group))
-            || (design.Ownership(group) > 0.5 && AllTie(problem, group));
+            (
+                scale / problem.Weights[group] < Margin * RoundingVariance(problem, group, step)
+                && !design.IsSaturated(group)
+            ) || (design.Ownership(group) > 0.5 && AllTie(problem, group));
     }
 
     /// <summary>
@@ -156,7 +154,7 @@ internal sealed class TiedReadings
             : "These errors do not allow for that, and may be far too small: use covariance 'corrected'.";
         string finding = VariancesFromUntied is null
             ? $"tie, or agree more closely than steps of {Phrases.Number(step)} can show"
-            : "tie, as if they were rounded further than the others or cut off at a limit";
+            : $"tie, as if they were rounded further than to steps of {Phrases.Number(step)} or cut off at a limit";
         return new(
             "tied-readings",
             $"The readings of {Name(problem, Unresolved)} {finding}, so they say little of their variance. "
