@@ -38,7 +38,11 @@ public sealed class DataSet
             );
         }
 
-        RootWeights = source.Weights is { } weights ? Array.ConvertAll(sourceRows, row => Math.Sqrt(weights[row])) : [];
+        RootWeights = source is { Weights: null, FunctionWeights: null }
+            ? []
+            : Array.ConvertAll(sourceRows, row =>
+                Math.Sqrt((source.Weights?[row] ?? 1) * (source.FunctionWeights?[row] ?? 1))
+            );
         Response = new double[RowCount];
         Gather(source.Response, 0, Response);
         RequireSaneScale(Kernels.LargestMagnitude(Response), "The response");
@@ -80,7 +84,7 @@ public sealed class DataSet
     /// <summary>No group needs more summary rows than it has rows, or than there are coefficients.</summary>
     internal int MostSummaryRows => Groups.Sizes().Sum(size => Math.Min(size, CoefficientCount));
 
-    internal Observations Source { get; }
+    internal Observations Source { get; private set; }
 
     /// <summary>Rows are held group by group; this is each one's index in <see cref="Source"/>.</summary>
     internal int[] SourceRows { get; }
@@ -197,6 +201,38 @@ public sealed class DataSet
             Array.ConvertAll(chosen, group => GroupIds[group])
         );
 
+    /// <summary>The same rows, also scaled by 1/g in place of any earlier function.</summary>
+    internal DataSet WithVarianceFunction(double[] rowScales)
+    {
+        double[] weights = new double[Source.Response.Length];
+        for (int row = 0; row < RowCount; row++)
+        {
+            weights[SourceRows[row]] = rowScales[row] * rowScales[row];
+        }
+
+        return With(Source with { FunctionWeights = weights });
+    }
+
+    /// <summary>The same rows and groups of other observations.</summary>
+    internal DataSet With(Observations source) => new(source, SourceRows, Groups, GroupIds);
+
+    /// <summary>The same data with other effects. It shares the factored design.</summary>
+    internal DataSet WithEffects(EffectTerms? effects)
+    {
+        var copy = (DataSet)MemberwiseClone();
+        copy.Source = Source with { Effects = effects };
+        return copy;
+    }
+
+    /// <summary>The number of groups in which a column of the source takes more than one value.</summary>
+    internal int CountGroupsVarying(double[] column)
+    {
+        bool Varies(int group) =>
+            Groups.RowsOf(group).Any(row => column[SourceRows[row]] != column[SourceRows[Groups.Start(group)]]);
+
+        return Enumerable.Range(0, Groups.Count).Count(Varies);
+    }
+
     internal void RequireCoefficients(double[] coefficients) =>
         RefusalException.RequireOption(
             coefficients.Length == CoefficientCount,
@@ -260,13 +296,19 @@ public sealed class DataSet
 
     internal double RootWeight(int row) => RootWeights.Length == 0 ? 1 : RootWeights[row];
 
-    internal string NameRows(IEnumerable<int> rows) =>
-        Phrases.List("row", rows.Select(row => SourceRows[row]).Order(), Source.RowLabel);
+    internal double FunctionWeight(int row) => Source.FunctionWeights?[SourceRows[row]] ?? 1;
+
+    internal string NameRows(IEnumerable<int> rows)
+    {
+        var sorted = rows.Select(row => SourceRows[row]).Order();
+        return Phrases.List("row", Source.IsSummarised ? sorted.DistinctBy(Source.RowLabel) : sorted, Source.RowLabel);
+    }
 
     internal string NameGroups(IEnumerable<int> groups) =>
         Phrases.List("group", groups, group => Phrases.Quote(GroupIds[group]));
 
-    private void Gather(double[] values, int start, Span<double> target)
+    /// <summary>The same for any column of the source.</summary>
+    internal void Gather(double[] values, int start, Span<double> target)
     {
         var rows = SourceRows.AsSpan(start, target.Length);
         for (int i = 0; i < target.Length; i++)

@@ -10,6 +10,7 @@ public sealed partial class LayerTests
         "Execution",
         "Numerics",
         "Models",
+        "Mixed",
         "Inference",
         "Variances",
         "Estimators",

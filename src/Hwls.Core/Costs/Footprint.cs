@@ -34,11 +34,21 @@ internal sealed class Footprint(DataSet data, int threads)
         bool newDesigns =
             Covariances.MayJackknife(estimator, data, covariance)
             || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs };
-        double diagnostics = (80 * rows) + Fitter(new OrdinaryLeastSquares());
+        bool byGroup =
+            data.Source.Effects is null && (covariance == CovarianceType.Cluster || bootstrap?.Needs.ByGroup == true);
+        double diagnostics = (80 * rows) + (data.Source.Effects is null ? ChecksOfRows(estimator) : 0);
         double sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
         double worker = (newDesigns ? Design + Fitter(estimator) : 0) + (bootstrap is null ? 0 : Refitter(estimator));
         double draws = bootstrap is null ? 0 : (80 * rows) + (24.0 * bootstrap.Replicates * (p + targets));
-        return (long)(OlsFit + Fitter(estimator) + diagnostics + sandwich + (threads * worker) + draws);
+        return (long)(
+            OlsFit
+            + Fitter(estimator)
+            + diagnostics
+            + sandwich
+            + (threads * worker)
+            + draws
+            + (byGroup ? (2 + threads) * Blocks(0) : 0)
+        );
     }
 
     public long Simulation(SimulationPlan plan) =>
@@ -51,21 +61,50 @@ internal sealed class Footprint(DataSet data, int threads)
                     (8 * rows * Refitters.LaneMultiple)
                     + Fitter(new OrdinaryLeastSquares())
                     + plan.Estimators.Sum(estimator =>
-                        Refitter(estimator) + (Covariances.MayJackknife(estimator, data, plan.Covariance) ? Design : 0)
+                        Refitter(estimator)
+                        + (Covariances.MayJackknife(estimator, data, plan.Covariance) ? Design : 0)
+                        + (plan.Covariance == CovarianceType.Cluster ? Blocks(0) : 0)
                     )
                 )
             )
         );
 
+    // An OLS fit, and the one with a level for each group that a shift calls for.
+    private double ChecksOfRows(Estimator estimator) =>
+        Fitter(new OrdinaryLeastSquares()) + (groups < rows ? Blocks(1) + (estimator.WeighsRows ? Design : 0) : 0);
+
+    // The groups' blocks with their whitened and adjusted copies, and what the search for q effects keeps of each.
+    private double Blocks(double q)
+    {
+        double slots = data.Groups.Sizes().Sum(size => Math.Min(size, p + q));
+        double largest = data.Groups.Sizes().Max();
+        return 8
+            * (
+                (rows * (2 + (2 * q) + Math.Min(p + q, largest)))
+                + (largest * (p + q))
+                + (slots * (4 + q + (3 * p)))
+                + (groups * (10 + p + (q * (4 + (4 * q) + (3 * p)))))
+                + (q * q * p * p / 2)
+            );
+    }
+
     // A fitter with its covariance. A variance function makes every row a group.
     private double Fitter(Estimator estimator)
     {
-        bool byRow = estimator.WeighsRows;
+        if (data.Source.Effects is { } effects)
+        {
+            return (rows * (estimator.Function is null ? 30 : 180))
+                + (groups * (150 + (8 * p)))
+                + Blocks(effects.Names.Count);
+        }
+
+        bool byRow = estimator.Function is not null;
         double steps = estimator.KeptSteps;
         double rowCopies = (data.Source.Nonlinear is null ? 0 : 5) + estimator.DesignCopies;
         return (rows * (46 + (8 * p * rowCopies)))
             + ((byRow ? rows : groups) * (280 + (16 * p) + (16 * steps)))
-            + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))));
+            + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))))
+            + (byRow && estimator.HasPrior ? Design : 0);
     }
 
     private double Refitter(Estimator estimator) =>

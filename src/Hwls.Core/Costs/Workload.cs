@@ -19,6 +19,10 @@ internal sealed class Workload(DataSet data)
     private readonly double groups = data.Groups.Count;
     private readonly double p = data.CoefficientCount;
     private readonly double summaries = data.MostSummaryRows;
+    private readonly double effects = data.Source.Effects?.Names.Count ?? 0;
+
+    // One contrast's degrees of freedom, with errors by group.
+    private double ClusterDf => ((groups * (60 + (8 * p) + (0.6 * p * p))) + (summaries * (30 + p))) * Nanosecond;
 
     /// <summary>Factoring the design and summarising its groups.</summary>
     public double Design => (2000 + (summaries * 20 * p) + (rows * (30 + (5 * p) + (0.6 * p * p)))) * Nanosecond;
@@ -29,7 +33,7 @@ internal sealed class Workload(DataSet data)
 
     public double Bootstrap(Estimator estimator, BootstrapOptions options, int targets)
     {
-        var needs = new RefitNeeds(Studentizes: options.Interval == BootstrapInterval.Studentized);
+        var needs = options.Needs;
         double replicate = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs
             ? (2 * Design) + Refit(estimator, needs)
             : Replicate(estimator, needs);
@@ -51,8 +55,12 @@ internal sealed class Workload(DataSet data)
         );
 
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
-    public double Predictions(Estimator estimator, double points) =>
-        points * (3000 + (p * p) + ((estimator.WeighsRows ? rows : summaries) * (10 + p))) * Nanosecond;
+    public double Predictions(Estimator estimator, CovarianceType covariance, double points) =>
+        points
+        * (
+            ((3000 + (p * p) + ((estimator.WeighsRows ? rows : summaries) * (10 + p))) * Nanosecond)
+            + (effects > 0 || covariance == CovarianceType.Cluster ? ClusterDf : 0)
+        );
 
     private double Replicate(Estimator estimator, RefitNeeds needs)
     {
@@ -68,6 +76,34 @@ internal sealed class Workload(DataSet data)
 
     private double Refit(Estimator estimator, RefitNeeds needs)
     {
+        double seconds = effects > 0 ? EffectsFit(estimator) : WeightedFit(estimator, needs);
+        if (effects > 0 || needs.ByGroup || needs.Intervals == CovarianceType.Cluster)
+        {
+            double rank = summaries / groups;
+            seconds += effects > 0 ? 0 : Design;
+            seconds += summaries * (100 + (10 * rank * (rank + p)) + (0.5 * p * p)) * Nanosecond;
+            seconds += needs.Intervals is null ? 0 : p * ClusterDf;
+        }
+
+        return seconds + (Covariances.MayJackknife(estimator, data, needs.Intervals) ? Jackknife(estimator) : 0);
+    }
+
+    // A search for D takes about 6 Newton steps and 12 solves. Each cycle of a variance function takes a third of that.
+    private double EffectsFit(Estimator estimator)
+    {
+        double q = effects;
+        double solve = 500 + (groups * (60 + (q * q * (15 + (4 * q) + (2 * p))) + (q * p * (8 + (0.3 * p)))));
+        double step =
+            (1500 * q * q) + (groups * q * q * (10 + (3 * p) + (0.3 * p * p) + (0.3 * q * q))) + (Math.Pow(q, 6) / 2);
+        double search = ((12 * solve) + (6 * step)) * Nanosecond;
+        double cycles = estimator.Function is null ? 0 : 10;
+        return (rows * (10 + (4 * p)) * Nanosecond)
+            + search
+            + (cycles * ((search / 3) + Design + (rows * 150 * Nanosecond)));
+    }
+
+    private double WeightedFit(Estimator estimator, RefitNeeds needs)
+    {
         double passes =
             2
             + estimator.TypicalPasses
@@ -77,7 +113,7 @@ internal sealed class Workload(DataSet data)
                 { Studentizes: true } => 5,
                 _ => 0,
             };
-        double seconds = (rows * (4 + (2 * p)) * Nanosecond) + (passes * Pass(byRow: estimator.WeighsRows));
+        double seconds = (rows * (4 + (2 * p)) * Nanosecond) + (passes * Pass(byRow: estimator.Function is not null));
         if (data.Source.Nonlinear is { } curve)
         {
             // Each solve is a search of several steps, each of which evaluates the curve with its gradient, and once
@@ -96,7 +132,7 @@ internal sealed class Workload(DataSet data)
             seconds += 4 * Pass(byRow: true);
         }
 
-        return seconds + (Covariances.MayJackknife(estimator, data, needs.Intervals) ? Jackknife(estimator) : 0);
+        return seconds;
     }
 
     private double Jackknife(Estimator estimator) => groups * (Design + Refit(estimator, default));

@@ -21,7 +21,13 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
             return null;
         }
 
-        var model = new GrowingModel(ols, SmoothWeights(fit, scale, levels));
+        return OfPowers(levels, new GrowingModel(ols, SmoothWeights(fit, scale, levels)).Add);
+    }
+
+    /// <param name="levels">The fitted values, which it overwrites.</param>
+    /// <param name="add">Adds a term to the model, and tests it.</param>
+    public static CurvatureTest? OfPowers(double[] levels, Func<double[], CurvatureTest?> add)
+    {
         Kernels.Shift(levels, -Kernels.Mean(levels));
         Kernels.Scale(levels, 1 / Kernels.LargestMagnitude(levels));
         List<CurvatureTest> tests = [];
@@ -31,7 +37,7 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
         Kernels.Multiply(cube, square, levels);
         foreach (double[] power in new[] { square, cube })
         {
-            if (model.Add(power) is { } test)
+            if (add(power) is { } test)
             {
                 tests.Add(test);
             }

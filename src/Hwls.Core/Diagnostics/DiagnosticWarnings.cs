@@ -12,7 +12,7 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
     /// <summary>A bias of half a standard error takes a 95% interval down to 92%.</summary>
     private const double BiasThatMatters = 0.5;
 
-    public IEnumerable<FitWarning> Find(bool poolsNewObservations)
+    public IEnumerable<FitWarning> Find(bool poolsNewObservations, string? formulaWithLevels)
     {
         double curvature = found.Curvature?.PValue ?? 1;
         bool lacksFit = curvature < CurvatureAlarm;
@@ -21,9 +21,14 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
             yield return LackOfFit(curvature);
         }
 
-        if (found.GroupShift is { PValue: < Alarm } shift)
+        if (found.GroupShift is { PValue: < Alarm } shift && fit.CovarianceType != CovarianceType.Cluster)
         {
-            yield return GroupShift(shift.PValue);
+            yield return GroupShiftWarning.Of(fit, shift.PValue, formulaWithLevels);
+        }
+
+        if (found.Consistency is { PValue: < Alarm } scatter && fit.CovarianceType != CovarianceType.Cluster)
+        {
+            yield return ExcessScatter(scatter, formulaWithLevels);
         }
 
         if (found.VarianceTrend is { PValue: < Alarm } trend && fit.Estimator.AsConstantPrior is not null)
@@ -60,13 +65,26 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
                 + "Mend this before any other warning."
         );
 
+    private static FitWarning ExcessScatter(AssumptionTest scatter, string? formula) =>
+        new(
+            "excess-scatter",
+            $"The results scatter about {Phrases.Number(Math.Sqrt(scatter.Statistic / scatter.Df), 2)} times as much "
+                + $"as their standard errors allow {Evidence(scatter.PValue)}, so errors that rest on those are "
+                + "about as much too small. "
+                + (
+                    formula is null
+                        ? "Name each result's source in a term such as (1 | lab), or use covariance 'hc3'."
+                        : $"Use the formula {formula}"
+                )
+        );
+
     private static FitWarning VarianceTrend(VarianceTrendTest trend)
     {
         string advice =
             trend.Within?.PValue < (trend.Between?.PValue ?? 1)
                 ? "It does so within groups, which one weight to a group cannot follow, "
                     + "so the fit is less precise than it could be and its errors may be somewhat small: "
-                    + "use method 'gls', or group the rows by level."
+                    + "add varianceFunction 'trend'."
                 : "The constant prior shrinks against that trend: use varianceModel 'power-of-mean' or 'log-linear'.";
         return new("variance-trend", $"The variance follows the mean {Evidence(trend.PValue)}. {advice}");
     }
@@ -95,19 +113,6 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
         return agree
             ? [.. biases.Where(pair => Math.Abs(pair.Second) > BiasThatMatters * pair.First.StandardError)]
             : [];
-    }
-
-    private FitWarning GroupShift(double pValue)
-    {
-        string advice =
-            fit.CovarianceType == CovarianceType.Jackknife
-                ? "The jackknife errors in use allow for it."
-                : "These errors are then too small: use covariance 'jackknife', or the 'group' bootstrap.";
-        return new(
-            "group-shift",
-            $"Whole groups sit above or below the fit {Evidence(pValue)}, "
-                + $"as with a day or laboratory effect, or a curve of the wrong shape. {advice}"
-        );
     }
 
     private FitWarning UnequalVariances(double pValue)

@@ -1,3 +1,4 @@
+using Hwls.Core.Mixed;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -9,28 +10,37 @@ namespace Hwls.Core.Diagnostics;
 /// </summary>
 internal static class EqualVarianceTest
 {
-    public static AssumptionTest? Compute(WeightedProblem ols, WhitenedDesign design)
+    public static AssumptionTest? Compute(WeightedProblem ols, WhitenedDesign design) =>
+        Compute(
+            Enumerable
+                .Range(0, ols.Groups.Count)
+                .Where(i => !design.IsSaturated(i))
+                .Select(i => (ols.Groups.Size(i), ols.Groups.Size(i) - design.Leverages[i], ols.Squares[i])),
+            Kernels.Sum(ols.Squares) / ols.Data.ResidualDf
+        );
+
+    /// <summary>With effects, the squares are those about each group's own regression.</summary>
+    public static AssumptionTest? Compute(WhitenedGroups groups)
     {
-        double pooled = Kernels.Sum(ols.Squares) / ols.Data.ResidualDf;
+        var own = Enumerable.Range(0, groups.Groups.Count).Select(groups.Remainder).Where(group => group.Df > 0);
+        double pooled = own.Sum(group => group.Squares) / own.Sum(group => group.Df);
+        return Compute(own.Select(group => (group.Df, (double)group.Df, group.Squares)), pooled);
+    }
+
+    private static AssumptionTest? Compute(IEnumerable<(int Size, double Df, double Squares)> groups, double pooled)
+    {
         double statistic = 0;
         double mean = 0;
         double variance = 0;
         double total = 0;
         int count = 0;
-        for (int i = 0; i < ols.Groups.Count; i++)
+        foreach (var (size, df, squares) in groups)
         {
-            if (design.IsSaturated(i))
-            {
-                continue;
-            }
-
-            int size = ols.Groups.Size(i);
             var moments = LogChiSquare.OfSize(size);
-            double df = size - design.Leverages[i];
 
             // The floor keeps one residual that is 0 by rounding of the data from deciding the test.
-            statistic -= size * Math.Log(Math.Max(ols.Squares[i] / df / pooled, 1e-8));
-            statistic += size * ((ols.Squares[i] / df / pooled) - 1);
+            statistic -= size * Math.Log(Math.Max(squares / df / pooled, 1e-8));
+            statistic += size * ((squares / df / pooled) - 1);
             mean = mean - (size * moments.Mean);
             variance = variance + ((double)size * size * moments.Variance);
             total += size;

@@ -36,35 +36,24 @@ internal sealed class FitDiagnostics
     public FitDiagnostics(FittedModel fit)
     {
         this.fit = fit;
-        var ols = new OrdinaryLeastSquares().CreateFitter(fit.Data);
-        if (fit.Problem.IsPerfectFit || !TryFit(ols))
+        if (fit.Problem.IsPerfectFit)
         {
             return;
         }
 
-        var olsCovariance = new Sandwich(ols, Correction.Full);
-        olsCovariance.TryUpdate();
-        EqualVariances = EqualVarianceTest.Compute(ols.Problem, olsCovariance.Design);
-        Curvature = CurvatureTest.Compute(ols.Problem, fit);
-        GroupShift = GroupShiftTest.Compute(ols.Problem, fit);
-        VarianceTrend = VarianceTrendTest.Compute(fit);
-        Skew = fit.Estimator.WeighsByResiduals ? EstimateSkew(ols.Problem) : null;
+        if (fit.Data.Source is { HasKnownErrors: true, Effects: null })
+        {
+            Consistency = new(Kernels.Sum(fit.Problem.Squares), fit.Data.ResidualDf);
+        }
 
-        double[] contrast = new double[fit.Data.CoefficientCount];
-        var own =
-            fit.Covariance.Type == CovarianceType.Corrected
-                ? fit.Covariance
-                : new Covariances(fit.Fitter, CovarianceType.Corrected).WithoutRefits(out _);
-        Efficiency =
-        [
-            .. Target
-                .Coefficients(fit.Data)
-                .Select(target =>
-                {
-                    target.Evaluate(fit.Problem.Coefficients, contrast);
-                    return olsCovariance.Variance(contrast) / own.Variance(contrast);
-                }),
-        ];
+        if (fit.Fitter.Effects is null)
+        {
+            CheckIndependentRows();
+        }
+        else
+        {
+            CheckEffects();
+        }
 
         double median = OrderStatistics.Median([.. fit.GroupVariances]);
         var noisiest = Enumerable
@@ -78,30 +67,82 @@ internal sealed class FitDiagnostics
         ];
     }
 
-    public AssumptionTest? EqualVariances { get; }
+    /// <summary>Whether the rows scatter as their known errors say: Cochran's Q.</summary>
+    public AssumptionTest? Consistency { get; }
 
-    public CurvatureTest? Curvature { get; }
+    public AssumptionTest? EqualVariances { get; private set; }
 
-    public AssumptionTest? GroupShift { get; }
+    public CurvatureTest? Curvature { get; private set; }
 
-    public VarianceTrendTest? VarianceTrend { get; }
+    public AssumptionTest? GroupShift { get; private set; }
 
-    public SkewEstimate? Skew { get; }
+    public VarianceTrendTest? VarianceTrend { get; private set; }
+
+    public SkewEstimate? Skew { get; private set; }
 
     /// <summary>By coefficient, the estimated variance of OLS over that of this fit.</summary>
-    public IReadOnlyList<double> Efficiency { get; } = [];
+    public IReadOnlyList<double> Efficiency { get; private set; } = [];
 
     public IReadOnlyList<DownweightedGroup> Downweighted { get; } = [];
 
     /// <param name="poolsNewObservations">
     /// Whether some prediction or calibration took one variance for all groups.
     /// </param>
-    public IEnumerable<FitWarning> Warnings(bool poolsNewObservations = false) =>
-        new DiagnosticWarnings(fit, this).Find(poolsNewObservations);
+    /// <param name="formulaWithLevels">The formula with a level for each group, if one can be written.</param>
+    public IEnumerable<FitWarning> Warnings(bool poolsNewObservations = false, string? formulaWithLevels = null) =>
+        new DiagnosticWarnings(fit, this).Find(poolsNewObservations, formulaWithLevels);
+
+    private void CheckEffects()
+    {
+        Curvature = GroupedCurvatureTest.Compute(fit);
+        if (!fit.Data.Source.HasKnownErrors)
+        {
+            EqualVariances = EqualVarianceTest.Compute(fit.Fitter.WhitenGroups());
+            VarianceTrend = VarianceTrendTest.Compute(fit);
+        }
+    }
+
+    private void CheckIndependentRows()
+    {
+        var ols = new OrdinaryLeastSquares().CreateFitter(fit.Data);
+        if (!TryFit(ols))
+        {
+            return;
+        }
+
+        bool byGroup = fit.CovarianceType == CovarianceType.Cluster;
+        Curvature = byGroup ? GroupedCurvatureTest.Compute(fit) : CurvatureTest.Compute(ols.Problem, fit);
+        if (fit.Data.Source.HasKnownErrors)
+        {
+            return;
+        }
+
+        var olsCovariance = new Sandwich(ols, Correction.Full);
+        olsCovariance.TryUpdate();
+        EqualVariances = EqualVarianceTest.Compute(ols.Problem, olsCovariance.Design);
+        GroupShift = GroupShiftTest.Compute(ols.Problem, fit);
+        VarianceTrend = VarianceTrendTest.Compute(fit);
+        Skew = fit.Estimator.WeighsByResiduals && !fit.Data.Source.IsSummarised ? EstimateSkew(ols.Problem) : null;
+        Efficiency = CompareWith(olsCovariance);
+    }
+
+    private double[] CompareWith(Covariance ols)
+    {
+        double[] contrast = new double[fit.Data.CoefficientCount];
+        var own =
+            fit.Covariance.Type == CovarianceType.Corrected
+                ? fit.Covariance
+                : new Covariances(fit.Fitter, CovarianceType.Corrected).WithoutRefits(out _);
+        return Array.ConvertAll(Target.Coefficients(fit.Data), target =>
+        {
+            target.Evaluate(fit.Problem.Coefficients, contrast);
+            return ols.Variance(contrast) / own.Variance(contrast);
+        });
+    }
 
     private SkewEstimate? EstimateSkew(WeightedProblem ols)
     {
-        if (fit.Fitter is EmpiricalBayes.BayesFitter own)
+        if (fit.Fitter.AsBayes is { } own)
         {
             return SkewEstimate.Compute(ols, own, fit.Design);
         }

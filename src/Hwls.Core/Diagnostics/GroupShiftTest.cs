@@ -26,7 +26,7 @@ internal sealed class GroupShiftTest
     private readonly double[] squares;
     private readonly double[] within;
 
-    private GroupShiftTest(WeightedProblem ols, FittedModel fit)
+    private GroupShiftTest(WeightedProblem ols, double[] weights)
     {
         this.ols = ols;
         groups = ols.Groups;
@@ -34,14 +34,35 @@ internal sealed class GroupShiftTest
         level =
             ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Sizes().Max())];
         residuals = new double[groups.Rows];
-        weights = Array.ConvertAll(fit.GroupVariances, variance => 1 / variance);
+        this.weights = weights;
         squares = new double[groups.Count];
         within = new double[groups.Count];
         ols.SummariseResiduals(solver.Residuals, solver.Remainders);
     }
 
-    public static AssumptionTest? Compute(WeightedProblem ols, FittedModel fit) =>
-        ols.Groups.Count < 2 || ols.Groups.Count == ols.Groups.Rows ? null : new GroupShiftTest(ols, fit).Test();
+    public static AssumptionTest? Compute(WeightedProblem ols, FittedModel fit)
+    {
+        var groups = ols.Groups;
+        if (groups.Count < 2 || groups.Count == groups.Rows)
+        {
+            return null;
+        }
+
+        double[] weights = fit.Problem.Weights;
+        bool VariesWithin(int group) => groups.RowsOf(group).Any(row => weights[row] != weights[groups.Start(group)]);
+        if (!fit.Problem.ByRow || !Enumerable.Range(0, groups.Count).Any(VariesWithin))
+        {
+            double[] ofGroups = fit.Problem.ByRow
+                ? Array.ConvertAll(fit.GroupVariances, variance => 1 / variance)
+                : [.. weights];
+            return new GroupShiftTest(ols, ofGroups).Test();
+        }
+
+        // Where the variance follows the dose, the noisy rows would hide a shift that the quiet ones show.
+        var scaled = WeightedProblem.For(fit.Data.WithVarianceFunction(Array.ConvertAll(weights, Math.Sqrt)));
+        scaled.Start(fit.Problem.Coefficients);
+        return new GroupShiftTest(scaled, [.. scaled.Weights]).Test();
+    }
 
     private AssumptionTest? Test()
     {

@@ -21,15 +21,15 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
     {
         var groups = fit.Data.Groups;
         double[] means = new double[groups.Rows];
-        double[] squares = new double[groups.Rows];
-        double[] kept = fit.Design.RowLeverages();
         fit.Problem.Means(means);
-        fit.Problem.Residuals(squares);
         if (LevelScale.Of(means) is not { } scale)
         {
             return null;
         }
 
+        double[] squares = new double[groups.Rows];
+        double[] kept = fit.RowLeverages();
+        fit.Fitter.OwnResiduals(squares);
         double roundingOfMeans = 1e-7;
         for (int row = 0; row < squares.Length; row++)
         {

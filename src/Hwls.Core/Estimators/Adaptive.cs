@@ -50,7 +50,7 @@ public sealed class Adaptive : Estimator
 
     internal override Arrangement Arrange(DataSet data) => Combine?.Apply(data) ?? base.Arrange(data);
 
-    internal override Fitter CreateFitter(DataSet data)
+    private protected override Fitter WithoutEffects(DataSet data)
     {
         RefusalException.RequireOption(
             (Criterion == StepCriterion.Target) == (Target is not null),
@@ -94,13 +94,10 @@ public sealed class Adaptive : Estimator
         private readonly double[] contrast = new double[data.CoefficientCount];
         private WhitenedDesign? design;
 
-        public override Covariance OwnAsymptoticCovariance() =>
-            new FixedDfCovariance(
-                CovarianceType.Asymptotic,
-                toCoefficients,
-                CovarianceAfter(Iterations),
-                Data.ResidualDf
-            );
+        public override Covariance? OwnCovariance(CovarianceType type) =>
+            type == CovarianceType.Asymptotic
+                ? new FixedDfCovariance(type, toCoefficients, CovarianceAfter(Iterations), Data.ResidualDf)
+                : null;
 
         // Both parts are kept in the coordinates that whiten OLS.
         protected override void Reweight()

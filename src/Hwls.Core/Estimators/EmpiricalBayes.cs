@@ -56,29 +56,49 @@ public sealed class EmpiricalBayes : Estimator
     /// <inheritdoc/>
     public override string Method => "empirical-bayes";
 
+    /// <summary>The g of var(y) = σ_i²g², if there is one.</summary>
+    internal GeneralisedLeastSquares? WithinGroups { get; init; }
+
+    internal override GeneralisedLeastSquares? Function => WithinGroups;
+
+    internal override bool HasEffects => true;
+
     internal override bool HasPrior => true;
 
     internal override EmpiricalBayes? AsConstantPrior =>
-        VarianceModel == PriorModel.Constant && VarianceColumns.Count == 0 ? this : null;
+        VarianceModel == PriorModel.Constant && VarianceColumns.Count == 0 && Function is null ? this : null;
 
-    internal override double TypicalPasses => Math.Min(Convergence.MaxIterations, 18 + Math.Min(PriorUpdates, 50));
+    internal override double TypicalPasses =>
+        Math.Min(Convergence.MaxIterations, 18 + Math.Min(PriorUpdates, 50)) + (2 * Function?.TypicalPasses ?? 0);
 
-    internal override Fitter CreateFitter(DataSet data)
+    private protected override Fitter WithoutEffects(DataSet data)
     {
+        RequireOwnColumns();
+        return Function is { } function
+            ? new ScaledBayesFitter(WeightedProblem.For(data, byRow: true), this, function)
+            : new BayesFitter(WeightedProblem.For(data), this);
+    }
+
+    private protected override Fitter WithEffects(DataSet data, EffectTerms terms)
+    {
+        RequireOwnColumns();
+        return new EffectsFitter(data, terms, this, Function);
+    }
+
+    private void RequireOwnColumns() =>
         RefusalException.RequireOption(
             (VarianceModel == PriorModel.LogLinear) == (VarianceColumns.Count > 0),
             "varianceFormula",
-            "given when, and only when, 'varianceModel' is 'log-linear'"
+            "given when, and only when, 'varianceModel' or 'varianceFunction' is 'log-linear'"
         );
-        return new BayesFitter(WeightedProblem.For(data), this);
-    }
 
     internal sealed class BayesFitter(WeightedProblem problem, EmpiricalBayes options) : Fitter(problem)
     {
         public VariancePrior Prior { get; } = new(problem, options);
 
-        public override FittedVarianceModel VarianceModel =>
-            Problem.IsPerfectFit ? new() : new(Prior.Gamma, Parameters: Prior.Parameters());
+        public override FittedVarianceModel VarianceModel => Problem.IsPerfectFit ? new() : Prior.Describe();
+
+        public override BayesFitter AsBayes => this;
 
         public override double PriorDf => Prior.Gamma;
 

@@ -1,3 +1,5 @@
+using Hwls.Core.Models;
+
 namespace Hwls.Core.Estimators;
 
 /// <summary>
@@ -43,14 +45,33 @@ public abstract class Estimator
     /// </summary>
     internal virtual EmpiricalBayes? AsConstantPrior => null;
 
+    /// <summary>Whether it fits group effects.</summary>
+    internal virtual bool HasEffects => false;
+
+    /// <summary>The options of its variance function, if it has one.</summary>
+    internal virtual GeneralisedLeastSquares? Function => null;
+
     /// <summary>The columns that a new row's variance depends on, besides those of a variance formula.</summary>
-    internal virtual IReadOnlyList<string> Covariates => [];
+    internal IReadOnlyList<string> Covariates => Function?.Of is { } column ? [column] : [];
 
     /// <summary>The groups that the method works with, where they differ from the data's.</summary>
     internal virtual Arrangement Arrange(DataSet data) => new(data, []);
 
     /// <summary>Prepares to fit any number of responses on this design, from one thread.</summary>
-    internal abstract Fitter CreateFitter(DataSet data);
+    internal Fitter CreateFitter(DataSet data)
+    {
+        RefusalException.RequireOption(
+            !data.Source.HasKnownErrors || PoolsVariances,
+            "standardErrors",
+            $"used with method 'ols', since known errors leave '{Method}' no variance to estimate"
+        );
+        return data.Source.Effects is { } terms ? WithEffects(data, terms) : WithoutEffects(data);
+    }
+
+    private protected abstract Fitter WithoutEffects(DataSet data);
+
+    private protected virtual Fitter WithEffects(DataSet data, EffectTerms terms) =>
+        throw EffectsRefusals.OfMethod(Method);
 }
 
 /// <summary>A data set as an estimator regrouped it, and the groups that were merged on the way.</summary>

@@ -1,4 +1,5 @@
 using Hwls.Core.Inference;
+using Hwls.Core.Mixed;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -10,10 +11,17 @@ namespace Hwls.Core.Estimators;
 internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 {
     private readonly List<int> vanished = [];
+    private readonly WeightHistory history = new(problem.Groups.Count);
 
-    public WeightedProblem Problem => problem;
+    public virtual WeightedProblem Problem => problem;
 
-    public WeightHistory History { get; } = new(problem.Groups.Count);
+    public virtual WeightHistory History => history;
+
+    /// <summary>Null without group effects, and for a perfect fit.</summary>
+    public virtual FittedEffects? Effects => null;
+
+    /// <summary>The fit as Hooper's, if it ends as that.</summary>
+    public virtual EmpiricalBayes.BayesFitter? AsBayes => null;
 
     /// <summary>Weighted solves after the OLS start.</summary>
     public int Iterations { get; protected set; }
@@ -92,8 +100,24 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         return warnings;
     }
 
-    /// <summary>The source's own large-sample covariance, where that is not the sandwich.</summary>
-    public virtual Covariance? OwnAsymptoticCovariance() => null;
+    /// <summary>A covariance that the method defines in its own way; null for the usual one.</summary>
+    public virtual Covariance? OwnCovariance(CovarianceType type) => null;
+
+    /// <summary>The latest fit, as errors by group need it.</summary>
+    public virtual WhitenedGroups WhitenGroups() => WhitenedGroups.Of(Problem);
+
+    /// <summary>The scaled rows' residuals, about their own group's effects if there are any.</summary>
+    public void OwnResiduals(Span<double> byRow)
+    {
+        Problem.Residuals(byRow);
+        if (Effects is not null)
+        {
+            WhitenGroups().RemoveEffects(byRow);
+        }
+    }
+
+    /// <summary>Each scaled row's weight.</summary>
+    public virtual void SpreadWeights(Span<double> byRow) => Problem.Groups.Spread(Problem.Weights, byRow);
 
     public virtual void AddSecondOrder(WhitenedDesign design, Matrix covariance) { }
 
@@ -186,7 +210,7 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         Iterations = 0;
         Converged = true;
         vanished.Clear();
-        History.Restart();
+        history.Restart();
     }
 
     private RefusalException UnusableVariance(double variance)

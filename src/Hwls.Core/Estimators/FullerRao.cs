@@ -10,5 +10,5 @@ public sealed class FullerRao : Estimator
 
     internal override double TypicalPasses => OneStep.TypicalPasses;
 
-    internal override Fitter CreateFitter(DataSet data) => OneStep.CreateFitter(data);
+    private protected override Fitter WithoutEffects(DataSet data) => OneStep.CreateFitter(data);
 }

@@ -22,6 +22,9 @@ public enum VarianceFunction
 
     /// <summary>exp(u'θ/2), with u the <see cref="GeneralisedLeastSquares.VarianceColumns"/>.</summary>
     LogLinear,
+
+    /// <summary>log g² is linear along the levels, or their logarithms in a series, and is shrunk towards none.</summary>
+    Trend,
 }
 
 /// <summary>How a variance function's parameters are estimated.</summary>
@@ -67,21 +70,26 @@ public sealed class GeneralisedLeastSquares : Estimator
 
     internal override bool WeighsByResiduals => false;
 
+    internal override bool HasEffects => true;
+
     internal override bool WeighsRows => true;
 
-    internal override IReadOnlyList<string> Covariates => Of is null ? [] : [Of];
+    internal override GeneralisedLeastSquares Function => this;
 
     internal override double TypicalPasses =>
         (Steps ?? Math.Min(10, Convergence.MaxIterations)) * (ThetaMethod == ThetaMethod.Reml ? 20 : 5);
 
-    internal override Fitter CreateFitter(DataSet data) => new GlsFitter(WeightedProblem.For(data, byRow: true), this);
+    private protected override Fitter WithoutEffects(DataSet data) =>
+        new GlsFitter(WeightedProblem.For(data, byRow: true), this);
+
+    private protected override Fitter WithEffects(DataSet data, EffectTerms terms) =>
+        new EffectsFitter(data, terms, null, this);
 
     private sealed class GlsFitter : Fitter
     {
         // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
         private const int UndampedCycles = 30;
         private const int EvaluationsPerCycle = 40;
-        private const int DfPerParameter = 10;
 
         private readonly GeneralisedLeastSquares options;
         private readonly VarianceShape shape;
@@ -118,8 +126,8 @@ public sealed class GeneralisedLeastSquares : Estimator
             + $"{string.Join(", ", shape.Parameters().Select(pair => $"{pair.Key} {Phrases.Number(pair.Value)}"))}. "
             + "Hold its parameters with 'fixed', add replicates, or use method 'ols'.";
 
-        public override Covariance OwnAsymptoticCovariance() =>
-            KnownWeightsCovariance.Model(Problem, CovarianceType.Asymptotic);
+        public override Covariance? OwnCovariance(CovarianceType type) =>
+            type == CovarianceType.Asymptotic ? KnownWeightsCovariance.Model(Problem, type) : null;
 
         // Kenward and Roger's 2Λ: noise in θ adds Λ to the true variance, and takes as much from its estimate. Each
         // orthonormal direction d of log g² has variance 2, and gives Λ = 2(Y'd²Y − (Y'dY)²).
@@ -187,42 +195,8 @@ public sealed class GeneralisedLeastSquares : Estimator
             Converged = (Converged || options.Steps is not null) && search.Budget > 0;
         }
 
-        protected override IEnumerable<FitWarning> MethodWarnings()
-        {
-            if (search.Unidentified().ToArray() is { Length: > 0 } names)
-            {
-                yield return new(
-                    "variance-model-reduced",
-                    $"The rows do not differ in what {Phrases.List("parameter", names)} would measure, "
-                        + "so it was not estimated. For variances that differ by group, "
-                        + "use method 'empirical-bayes'."
-                );
-            }
-
-            if (shape.IsFixed.Count(held => !held) is > 0 and var free && Data.ResidualDf <= DfPerParameter * free)
-            {
-                yield return new(
-                    "few-rows",
-                    $"With {Data.ResidualDf} residual degrees of freedom the variance function is poorly "
-                        + "known, and the intervals may be too narrow. "
-                        + "Hold its parameters with 'fixed', or add rows."
-                );
-            }
-
-            if (
-                shape.FollowsMean
-                && options.VarianceFunction == VarianceFunction.Power
-                && means.Any(mean => mean < 0)
-                && means.Any(mean => mean > 0)
-            )
-            {
-                yield return new(
-                    "mean-near-zero",
-                    "The fitted mean changes sign, and a power of it gives rows near 0 unbounded weight. "
-                        + "Use varianceFunction 'constant-plus-power' or 'constant-plus-proportional'."
-                );
-            }
-        }
+        protected override IEnumerable<FitWarning> MethodWarnings() =>
+            VarianceFunctionWarnings.Find(options, shape, search, means, Data.ResidualDf);
 
         // The geometric mean of the new variances and the last.
         private void HalveStep()

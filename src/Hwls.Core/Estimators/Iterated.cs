@@ -19,7 +19,7 @@ public sealed class Iterated : Estimator
 
     internal override double TypicalPasses => 4 * Steps;
 
-    internal override Fitter CreateFitter(DataSet data) => new IteratedFitter(data, Steps);
+    private protected override Fitter WithoutEffects(DataSet data) => new IteratedFitter(data, Steps);
 
     private sealed class IteratedFitter(DataSet data, int steps) : InverseMeanSquareFitter(data)
     {

@@ -13,7 +13,7 @@ public sealed class MaximumLikelihood : Estimator
 
     internal override double TypicalPasses => Math.Min(40, Convergence.MaxIterations);
 
-    internal override Fitter CreateFitter(DataSet data) => new LikelihoodFitter(data, Convergence);
+    private protected override Fitter WithoutEffects(DataSet data) => new LikelihoodFitter(data, Convergence);
 
     private sealed class LikelihoodFitter(DataSet data, Convergence convergence) : InverseMeanSquareFitter(data)
     {

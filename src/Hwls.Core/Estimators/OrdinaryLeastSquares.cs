@@ -12,23 +12,40 @@ public sealed class OrdinaryLeastSquares : Estimator
 
     internal override bool WeighsByResiduals => false;
 
+    internal override bool HasEffects => true;
+
     internal override bool PoolsVariances => true;
 
     internal override double TypicalPasses => 0;
 
-    internal override Fitter CreateFitter(DataSet data) => new OlsFitter(WeightedProblem.For(data));
+    private protected override Fitter WithoutEffects(DataSet data) => new OlsFitter(WeightedProblem.For(data));
+
+    private protected override Fitter WithEffects(DataSet data, EffectTerms terms) =>
+        new EffectsFitter(data, terms, null, null);
 
     private sealed class OlsFitter(WeightedProblem problem) : Fitter(problem)
     {
-        public override double VarianceScale => Kernels.Sum(Problem.Squares) / Data.ResidualDf;
+        public override double VarianceScale => HasKnownErrors ? 1 : Kernels.Sum(Problem.Squares) / Data.ResidualDf;
 
-        public override FittedVarianceModel VarianceModel => new(Sigma: Math.Sqrt(VarianceScale));
+        public override FittedVarianceModel VarianceModel =>
+            HasKnownErrors ? new() : new(Sigma: Math.Sqrt(VarianceScale));
+
+        private bool HasKnownErrors => Data.Source.HasKnownErrors;
+
+        // Known errors leave nothing to correct.
+        public override Covariance? OwnCovariance(CovarianceType type) =>
+            HasKnownErrors && type is CovarianceType.Corrected or CovarianceType.Asymptotic
+                ? KnownWeightsCovariance.Model(Problem, type)
+                : null;
 
         public override ErrorVariance? VarianceOf(
             NewObservation observation,
             WhitenedDesign design,
             Lazy<ErrorModel> errors
-        ) => base.VarianceOf(observation, design, errors) ?? new(VarianceScale, Data.ResidualDf);
+        ) =>
+            HasKnownErrors
+                ? new(1, double.PositiveInfinity)
+                : base.VarianceOf(observation, design, errors) ?? new(VarianceScale, Data.ResidualDf);
 
         protected override void Reweight() { }
     }

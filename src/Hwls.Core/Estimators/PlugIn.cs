@@ -29,7 +29,7 @@ public sealed class PlugIn : Estimator
 
     internal override double TypicalPasses => Steps * (6 + GroupVariances.TypicalPasses(Variance, VarianceOptions));
 
-    internal override Fitter CreateFitter(DataSet data) => new PlugInFitter(WeightedProblem.For(data), this);
+    private protected override Fitter WithoutEffects(DataSet data) => new PlugInFitter(WeightedProblem.For(data), this);
 
     private sealed class PlugInFitter(WeightedProblem problem, PlugIn options) : Fitter(problem)
     {

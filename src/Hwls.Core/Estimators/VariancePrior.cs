@@ -1,3 +1,4 @@
+using Hwls.Core.Estimators.VarianceFunctions;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
@@ -21,6 +22,7 @@ internal sealed class VariancePrior
     private readonly LogChiSquare.Inverse gammas;
     private readonly Matrix predictors;
     private readonly CentredCrossProduct regression;
+    private readonly int[] sizes;
     private readonly double[] logs;
     private readonly double[] scratch;
     private readonly double[] slopes;
@@ -46,6 +48,7 @@ internal sealed class VariancePrior
             problem.Data.GroupMeans(names[j]).CopyTo(predictors.Column(j));
         }
 
+        sizes = [.. problem.Groups.Sizes()];
         logs = new double[k];
         scratch = new double[k];
         Scales = new double[k];
@@ -57,6 +60,21 @@ internal sealed class VariancePrior
     }
 
     public double Gamma { get; private set; }
+
+    /// <summary>γ, less what the error in τ costs a new group. The log of a mean square on ν df has variance 2/ν.</summary>
+    public double PredictiveDf
+    {
+        get
+        {
+            double information = 0;
+            for (int i = 0; i < sizes.Length; i++)
+            {
+                information += Informative[i] / ((1 / Gamma) + (1.0 / sizes[i]));
+            }
+
+            return Math.Max(1, 1 / ((1 / Gamma) + (regression.Rank / information)));
+        }
+    }
 
     /// <summary>τ_i.</summary>
     public double[] Scales { get; }
@@ -71,7 +89,7 @@ internal sealed class VariancePrior
         Array.Fill(Scales, scale);
     }
 
-    /// <summary>Call at the OLS fit, before the first <see cref="Estimate"/>.</summary>
+    /// <summary>Call at the OLS fit, before the first <see cref="Estimate()"/>.</summary>
     public void Restart()
     {
         if (olsDesign?.Grouped == problem.Design)
@@ -88,49 +106,20 @@ internal sealed class VariancePrior
         informativeCount = (int)Kernels.Sum(Informative);
     }
 
-    public void Estimate()
+    /// <summary>From the problem's own residuals.</summary>
+    public void Estimate() => Estimate(problem.Squares);
+
+    /// <summary>From other sums of squares, with their degrees of freedom. Some group must have one.</summary>
+    public void Estimate(ReadOnlySpan<double> squares, ReadOnlySpan<int> df)
     {
-        if (options.VarianceModel == PriorModel.PowerOfMean)
+        for (int i = 0; i < sizes.Length; i++)
         {
-            TakeLogMeans();
+            sizes[i] = Math.Max(1, df[i]);
+            Informative[i] = df[i] > 0 ? 1 : 0;
         }
 
-        double offset = Offset();
-        for (int i = 0; i < logs.Length; i++)
-        {
-            logs[i] =
-                Informative[i]
-                * (
-                    Math.Log((problem.Squares[i] / problem.Groups.Size(i)) + offset)
-                    - LogChiSquare.OfSize(problem.Groups.Size(i)).Mean
-                );
-        }
-
-        regression.Factorise(predictors, Informative);
-        regression.Centred.ApplyTransposed(logs, slopes);
-        regression.Solve(slopes);
-        regression.Centred.Apply(slopes, scratch);
-        centre = Kernels.Sum(logs) / informativeCount;
-
-        double excess = 0;
-        for (int i = 0; i < logs.Length; i++)
-        {
-            double residual = logs[i] - centre - scratch[i];
-            excess +=
-                Informative[i]
-                * ((residual * residual) - ((1 - Leverage(i)) * LogChiSquare.OfSize(problem.Groups.Size(i)).Variance));
-        }
-
-        Gamma =
-            informativeCount <= regression.Rank
-                ? options.GammaBounds.Upper
-                : gammas.DfWith(excess / (informativeCount - regression.Rank));
-        centre += LogChiSquare.Mean(Gamma);
-        double common = Math.Exp(centre);
-        for (int i = 0; i < Scales.Length; i++)
-        {
-            Scales[i] = names.Count == 0 ? common : common * Math.Exp(Math.Clamp(scratch[i], -100, 100));
-        }
+        informativeCount = (int)Kernels.Sum(Informative);
+        Estimate(squares);
     }
 
     /// <summary>τ for a group that was not in the data.</summary>
@@ -150,20 +139,21 @@ internal sealed class VariancePrior
     }
 
     /// <summary>
-    /// τ = scale × exp(Σ parameter × column), where the column of <c>power</c> is the log of the mean.
+    /// τ = scale × exp(Σ parameter × column), where the column of <c>power</c> is the log of the mean. A variance
+    /// function goes only with a constant prior, and its parameters stand in their place.
     /// </summary>
-    public IReadOnlyDictionary<string, double> Parameters()
+    public FittedVarianceModel Describe(VarianceFunctionFit? function = null)
     {
         var parameters = new OrderedDictionary<string, double>
         {
-            ["scale"] = Math.Exp(centre - Kernels.Dot(slopes, regression.Means)),
+            ["scale"] = Math.Exp(centre - Kernels.Dot(slopes, regression.Means)) * (function?.ToDocumented ?? 1),
         };
-        for (int j = 0; j < names.Count; j++)
+        foreach (var (name, value) in function?.Parameters ?? names.Zip(slopes, KeyValuePair.Create))
         {
-            parameters[names[j] == "scale" ? "`scale`" : names[j]] = slopes[j];
+            parameters[name == "scale" ? "`scale`" : name] = value;
         }
 
-        return parameters;
+        return new(Gamma, Parameters: parameters);
     }
 
     public IEnumerable<FitWarning> Warnings()
@@ -198,6 +188,46 @@ internal sealed class VariancePrior
         }
     }
 
+    private void Estimate(ReadOnlySpan<double> squares)
+    {
+        if (options.VarianceModel == PriorModel.PowerOfMean)
+        {
+            TakeLogMeans();
+        }
+
+        double offset = Offset(squares);
+        for (int i = 0; i < logs.Length; i++)
+        {
+            logs[i] =
+                Informative[i] * (Math.Log((squares[i] / sizes[i]) + offset) - LogChiSquare.OfSize(sizes[i]).Mean);
+        }
+
+        regression.Factorise(predictors, Informative);
+        regression.Centred.ApplyTransposed(logs, slopes);
+        regression.Solve(slopes);
+        regression.Centred.Apply(slopes, scratch);
+        centre = Kernels.Sum(logs) / informativeCount;
+
+        double excess = 0;
+        for (int i = 0; i < logs.Length; i++)
+        {
+            double residual = logs[i] - centre - scratch[i];
+            excess +=
+                Informative[i] * ((residual * residual) - ((1 - Leverage(i)) * LogChiSquare.OfSize(sizes[i]).Variance));
+        }
+
+        Gamma =
+            informativeCount <= regression.Rank
+                ? options.GammaBounds.Upper
+                : gammas.DfWith(excess / (informativeCount - regression.Rank));
+        centre += LogChiSquare.Mean(Gamma);
+        double common = Math.Exp(centre);
+        for (int i = 0; i < Scales.Length; i++)
+        {
+            Scales[i] = names.Count == 0 ? common : common * Math.Exp(Math.Clamp(scratch[i], -100, 100));
+        }
+    }
+
     private double Leverage(int group)
     {
         if (point.Length == 0)
@@ -213,14 +243,14 @@ internal sealed class VariancePrior
         return regression.Leverage(point);
     }
 
-    private double Offset()
+    private double Offset(ReadOnlySpan<double> squares)
     {
         int count = 0;
         for (int i = 0; i < scratch.Length; i++)
         {
             if (Informative[i] > 0)
             {
-                double meanSquare = problem.Squares[i] / problem.Groups.Size(i);
+                double meanSquare = squares[i] / sizes[i];
                 scratch[count++] = problem.IsVanishing(i, meanSquare) ? 0 : meanSquare;
             }
         }
@@ -232,7 +262,7 @@ internal sealed class VariancePrior
         }
 
         double mean = Kernels.Mean(scratch.AsSpan(0, count));
-        return OffsetShare * Math.Max(mean, Kernels.Sum(problem.Squares) / problem.Data.RowCount / count);
+        return OffsetShare * Math.Max(mean, Kernels.Sum(squares) / problem.Data.RowCount / count);
     }
 
     private void TakeLogMeans()

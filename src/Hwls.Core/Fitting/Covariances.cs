@@ -10,7 +10,44 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
     private Sandwich? sandwich;
 
     /// <summary>What a bootstrap studentizes by, whatever covariance the fit reports.</summary>
-    public static Covariances ForPivots(Fitter fitter) => new(fitter, CovarianceType.Corrected, Correction.Leverage);
+    /// <param name="byGroup">Whether a group's errors are drawn together.</param>
+    public static Covariances ForPivots(Fitter fitter, bool byGroup = false) =>
+        byGroup || fitter.Problem.Data.Source.Effects is not null
+            ? new(fitter, CovarianceType.Cluster)
+            : new(fitter, CovarianceType.Corrected, Correction.Leverage);
+
+    /// <summary>Refuses a covariance that the method or the groups cannot have.</summary>
+    public static void RequireSuitable(Estimator estimator, DataSet data, CovarianceType type)
+    {
+        if (data.Source.Effects is not null)
+        {
+            if (TakesRowsAsIndependent(type))
+            {
+                throw EffectsRefusals.OfCovariance(type);
+            }
+        }
+        else if (type == CovarianceType.Cluster && estimator.WeighsByResiduals)
+        {
+            throw RefusalException.Invalid(
+                "invalid-option",
+                $"Covariance 'cluster' takes the weights as known, and method '{estimator.Method}' makes them from "
+                    + "the very shifts that it should measure. Add a term such as (1 | day) to the formula, "
+                    + "or use method 'ols' or 'gls'."
+            );
+        }
+        else if (type == CovarianceType.Cluster && data.Groups.Count < 2)
+        {
+            throw RefusalException.NotEstimable(
+                "few-groups",
+                "Covariance 'cluster' rests on how groups differ, and there is only one. "
+                    + "Check 'group', or use covariance 'corrected'."
+            );
+        }
+    }
+
+    /// <summary>Whether the type has no form for group effects.</summary>
+    public static bool TakesRowsAsIndependent(CovarianceType type) =>
+        type is CovarianceType.Asymptotic or (>= CovarianceType.Hc0 and <= CovarianceType.Hc3);
 
     /// <summary>
     /// Whether the jackknife is asked for, or is likely to stand in, as it does for maximum likelihood in tiny groups.
@@ -44,19 +81,24 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
     public Covariance WithoutRefits(out bool sound)
     {
         sound = true;
+        if (!fitter.Problem.IsPerfectFit && correction == Correction.Full && fitter.OwnCovariance(type) is { } own)
+        {
+            return own;
+        }
+
         if (fitter.Problem.IsPerfectFit || type == CovarianceType.Model)
         {
             return KnownWeightsCovariance.Model(fitter.Problem, type);
         }
 
+        if (type == CovarianceType.Cluster)
+        {
+            return ClusterCovariance.Of(fitter.WhitenGroups());
+        }
+
         if (type is not (CovarianceType.Corrected or CovarianceType.Asymptotic))
         {
             return KnownWeightsCovariance.RowSandwich(fitter.Problem, type);
-        }
-
-        if (type == CovarianceType.Asymptotic && fitter.OwnAsymptoticCovariance() is { } own)
-        {
-            return own;
         }
 
         if (sandwich?.Design.Grouped != fitter.Problem.Design)

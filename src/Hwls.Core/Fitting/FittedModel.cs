@@ -2,7 +2,6 @@ using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
-using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Fitting;
 
@@ -19,15 +18,16 @@ internal sealed class FittedModel
     {
         Estimator = estimator;
         Level = Option.Level(level);
-        (Data, MergedGroups) = estimator.Arrange(data);
-        Fitter = estimator.CreateFitter(Data);
+        (var arranged, MergedGroups) = estimator.Arrange(data);
+        Fitter = estimator.CreateFitter(arranged);
+        Covariances.RequireSuitable(estimator, arranged, covariance);
         Fitter.Fit();
         Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
         Design = (Covariance as Sandwich)?.Design ?? WhitenedDesign.Of(Problem);
         errors = new(() => (Covariance as Sandwich)?.Errors ?? new ErrorModel(Fitter, Design));
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
-        (GroupSquares, GroupVariances) = SummariseGroups();
+        (GroupSquares, GroupVariances) = GroupFigures.Of(Fitter);
         groups = new(() =>
             [
                 .. Data.GroupIds.Select(
@@ -41,7 +41,7 @@ internal sealed class FittedModel
                 ),
             ]
         );
-        warnings = [.. Fitter.Warnings(), .. CovarianceWarnings(covariance), .. TieWarnings(), .. LeverageWarnings()];
+        warnings = [.. Fitter.Warnings(), .. CovarianceWarnings.Find(this, covariance)];
     }
 
     /// <summary>The coefficients, with their errors, tests and intervals.</summary>
@@ -65,8 +65,8 @@ internal sealed class FittedModel
     /// <summary>What the reader should know.</summary>
     public IReadOnlyList<FitWarning> Warnings => warnings;
 
-    /// <summary>The data, in the groups that the estimator used.</summary>
-    public DataSet Data { get; }
+    /// <summary>The data, in the groups and on the scale that the estimator used.</summary>
+    public DataSet Data => Problem.Data;
 
     public IReadOnlyList<MergedGroup> MergedGroups { get; }
 
@@ -105,6 +105,11 @@ internal sealed class FittedModel
     /// <summary>Null unless rounding hides some group's variance. A perfect fit must not ask.</summary>
     public TiedReadings? UnresolvedReadings()
     {
+        if (Data.Source.HasKnownErrors || Fitter.Effects is not null)
+        {
+            return null;
+        }
+
         var known = (Covariance as Sandwich)?.Errors;
         var ties = known is null ? TiedReadings.Find(Fitter, Design) : known.Ties;
 
@@ -117,64 +122,17 @@ internal sealed class FittedModel
         return ties is { Unresolved.Length: > 0 } ? ties : null;
     }
 
-    private (double[] Squares, double[] Variances) SummariseGroups()
+    /// <summary>How far each row's fitted value follows its own response.</summary>
+    public double[] RowLeverages()
     {
-        double[] squares = Problem.Squares;
-        double[] variances = Array.ConvertAll(Problem.Weights, weight => 1 / weight);
-        Kernels.Scale(variances, Problem.IsPerfectFit ? 0 : Fitter.VarianceScale);
-        if (!Problem.ByRow)
+        if (Fitter.Effects is null)
         {
-            return (squares, variances);
+            return Design.RowLeverages();
         }
 
-        double[] groupSquares = new double[Data.Groups.Count];
-        double[] groupVariances = new double[Data.Groups.Count];
-        Data.Groups.Sum(squares, groupSquares);
-        Data.Groups.Average(variances, groupVariances);
-        return (groupSquares, groupVariances);
-    }
-
-    private IEnumerable<FitWarning> CovarianceWarnings(CovarianceType requested)
-    {
-        if (Covariance.Type != requested)
-        {
-            yield return new(
-                "covariance-replaced",
-                $"Covariance '{Phrases.Kebab(requested)}' does not exist here, "
-                    + "because the weights follow the residuals too closely, so 'jackknife' was used. "
-                    + "Method 'empirical-bayes' avoids this in small groups."
-            );
-        }
-    }
-
-    private IEnumerable<FitWarning> TieWarnings()
-    {
-        if (Problem.IsPerfectFit)
-        {
-            return TiedReadings.WarningsOfPerfectFit(Problem);
-        }
-
-        return UnresolvedReadings() is { } ties ? [ties.Warning(CovarianceType == CovarianceType.Corrected)] : [];
-    }
-
-    private IEnumerable<FitWarning> LeverageWarnings()
-    {
-        if (
-            CovarianceType != CovarianceType.Model
-            && !Problem.IsPerfectFit
-            && !Fitter.Collapsed
-            && RowsOfLeverageOne() is { Length: > 0 } exact
-        )
-        {
-            string effect =
-                CovarianceType == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
-            yield return new(
-                "high-leverage",
-                $"The leverage of {Data.NameRows(exact)} is 1, so the residual there says nothing, "
-                    + $"and errors that rest on it {effect}. "
-                    + "Add rows there, or remove the term that it alone determines."
-            );
-        }
+        double[] leverages = new double[Data.RowCount];
+        Fitter.WhitenGroups().Leverages(leverages);
+        return leverages;
     }
 
     /// <summary>The rows that the fit must all but pass through.</summary>

@@ -54,6 +54,15 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
 
         Triangular.SolveTransposed(correlation, values);
         var (divisor, df2) = fit.Covariance.JointTest(contrasts);
+        if (df2 <= 0)
+        {
+            throw RefusalException.NotEstimable(
+                "few-groups",
+                $"Test {Phrases.Quote(name)} has {count} constraints, and the groups are too few to test them "
+                    + "together. Test fewer at once, or add groups."
+            );
+        }
+
         double statistic = Kernels.SumOfSquares(values) / divisor;
         return new(name, statistic, count, df2, Tails.UpperF(statistic, count, df2));
     }
@@ -62,6 +71,6 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
         RefusalException.NotEstimable(
             "redundant-test",
             $"Test {Phrases.Quote(name)} has a constraint that follows from the others or does not depend on "
-                + "the data. Remove it; with 'jackknife', use fewer constraints than groups."
+                + "the data. Remove it; with 'jackknife', 'cluster' or group effects, use fewer constraints than groups."
         );
 }

@@ -28,4 +28,9 @@ public enum CovarianceType
 
     /// <summary>Refits without each group in turn. Valid when rows in a group are correlated.</summary>
     Jackknife,
+
+    /// <summary>
+    /// The sandwich of whole groups, with Bell and McCaffrey's correction. Valid when rows in a group are correlated.
+    /// </summary>
+    Cluster,
 }

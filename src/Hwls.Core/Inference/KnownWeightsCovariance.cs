@@ -6,12 +6,17 @@ namespace Hwls.Core.Inference;
 /// <summary>The covariances that take the weights as known, as R's lm, gls and vcovHC do.</summary>
 internal static class KnownWeightsCovariance
 {
-    /// <summary>σ̂²A⁻¹.</summary>
+    /// <summary>σ̂²A⁻¹, or A⁻¹ with known errors.</summary>
     public static Covariance Model(WeightedProblem problem, CovarianceType type = CovarianceType.Model)
     {
         var design = WhitenedDesign.Of(problem);
         var core = new Matrix(design.Order, design.Order);
         core.SetIdentity();
+        if (problem.Data.Source.HasKnownErrors)
+        {
+            return new FixedDfCovariance(type, design.ToCoefficients, core, double.PositiveInfinity);
+        }
+
         Kernels.Scale(core.Values, Kernels.Dot(problem.Weights, problem.Squares) / problem.Data.ResidualDf);
         return new FixedDfCovariance(type, design.ToCoefficients, core, problem.Data.ResidualDf);
     }

@@ -80,6 +80,21 @@ internal sealed class LevelScale
         return median - lowest < highest - median ? new(lowest, range, growth) : new(highest, -range, growth);
     }
 
+    /// <summary>The same kind of scale, stretched over other levels; null if they are all one.</summary>
+    public LevelScale? Over(ReadOnlySpan<double> levels)
+    {
+        double[] values = [.. levels];
+        double lowest = values.Min();
+        double highest = values.Max();
+        if (!(highest > lowest))
+        {
+            return null;
+        }
+
+        bool rises = !IsSeries || 2 * Kernels.Mean(values) < lowest + highest;
+        return rises ? new(lowest, highest - lowest, growth) : new(highest, lowest - highest, growth);
+    }
+
     /// <summary>
     /// From 0 to <see cref="Span"/>. A series goes on above its top; otherwise a level outside counts as the end.
     /// </summary>

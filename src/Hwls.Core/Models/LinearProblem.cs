@@ -24,13 +24,24 @@ internal sealed class LinearProblem : WeightedProblem
 
     public override GroupedDesign Design { get; }
 
+    /// <summary>The coefficients less the origin, in the design's basis.</summary>
+    public ReadOnlySpan<double> Position => solver.Position;
+
     public override double Solve()
     {
         double step = solver.Solve(Weights);
-        solver.GroupSquares(Squares);
-        Design.Factored.Basis.Apply(solver.Position, Coefficients);
-        Kernels.AddScaled(Coefficients, 1, origin);
+        FollowSolver();
         return step;
+    }
+
+    /// <summary>Moves to a <see cref="Position"/> that was found elsewhere.</summary>
+    public void MoveTo(ReadOnlySpan<double> position)
+    {
+        Span<double> step = stackalloc double[position.Length];
+        position.CopyTo(step);
+        Kernels.AddScaled(step, -1, solver.Position);
+        solver.Move(step);
+        FollowSolver();
     }
 
     public override void Residuals(Span<double> byRow)
@@ -105,5 +116,12 @@ internal sealed class LinearProblem : WeightedProblem
         Coefficients.CopyTo(origin, 0);
         Array.Clear(deviations);
         solver.Reset();
+    }
+
+    private void FollowSolver()
+    {
+        solver.GroupSquares(Squares);
+        Design.Factored.Basis.Apply(solver.Position, Coefficients);
+        Kernels.AddScaled(Coefficients, 1, origin);
     }
 }

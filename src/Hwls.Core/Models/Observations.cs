@@ -24,6 +24,19 @@ internal sealed record Observations(
     /// <summary>Known precision weights, all positive.</summary>
     public double[]? Weights { get; init; }
 
+    /// <summary>Whether the weights are one over the rows' true variances, so that no scale is estimated.</summary>
+    public bool HasKnownErrors { get; init; }
+
+    /// <summary>1/g² of a fitted variance function, which scales the rows as known weights do.</summary>
+    public double[]? FunctionWeights { get; init; }
+
+    /// <summary>
+    /// Whether the rows were made up to have the means and standard deviations that were reported, and say no more.
+    /// </summary>
+    public bool IsSummarised { get; init; }
+
+    public EffectTerms? Effects { get; init; }
+
     /// <summary>Columns that estimators refer to by name.</summary>
     public IReadOnlyDictionary<string, double[]> Covariates { get; init; } = new Dictionary<string, double[]>();
 

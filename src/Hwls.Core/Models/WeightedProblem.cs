@@ -91,7 +91,7 @@ internal abstract class WeightedProblem
             response[Data.SourceRows[row]] = means[row] + (residuals[row] / Data.RootWeight(row));
         }
 
-        return new DataSet(Data.Source with { Response = response }, Data.SourceRows, Data.Groups, Data.GroupIds);
+        return Data.With(Data.Source with { Response = response });
     }
 
     /// <summary>Moves to the weighted least-squares coefficients, and returns the step's Δβ'AΔβ.</summary>
@@ -136,7 +136,9 @@ internal abstract class WeightedProblem
         }
 
         olsMeanSquare = total / Data.RowCount;
-        IsPerfectFit = total <= Kernels.Sum(roundingFloors);
+
+        // Results that agree exactly still have their known errors.
+        IsPerfectFit = total <= Kernels.Sum(roundingFloors) && !Data.Source.HasKnownErrors;
         if (IsPerfectFit)
         {
             Array.Clear(Squares);

@@ -19,6 +19,9 @@ internal sealed class CentredCrossProduct(int rows, int columns)
     /// <summary>The number of coefficients, with the intercept.</summary>
     public int Rank { get; private set; }
 
+    /// <summary>Added to the diagonal, as by a normal prior on the slopes.</summary>
+    public double Ridge { get; set; }
+
     public void Factorise(Matrix source, ReadOnlySpan<double> weights, ReadOnlySpan<bool> excluded = default)
     {
         totalWeight = Kernels.Sum(weights);
@@ -40,7 +43,7 @@ internal sealed class CentredCrossProduct(int rows, int columns)
             Dropped[j] =
                 (!excluded.IsEmpty && excluded[j])
                 || !(pivot > (1e-10 * factor[j, j]) + (1e-24 * totalWeight * Means[j] * Means[j]));
-            factor[j, j] = Dropped[j] ? 1 : Math.Sqrt(pivot);
+            factor[j, j] = Dropped[j] ? 1 : Math.Sqrt(pivot + Ridge);
             if (Dropped[j])
             {
                 above.Clear();

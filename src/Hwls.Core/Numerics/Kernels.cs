@@ -112,6 +112,26 @@ internal static class Kernels
         }
     }
 
+    /// <summary>target += a * b, element by element.</summary>
+    public static void AddProducts(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
+    {
+        for (int i = 0; i < target.Length; i++)
+        {
+            target[i] += a[i] * b[i];
+        }
+    }
+
+    /// <summary>(a, b) = (cosine * a − sine * b, sine * a + cosine * b).</summary>
+    public static void Rotate(Span<double> a, Span<double> b, double cosine, double sine)
+    {
+        for (int i = 0; i < a.Length; i++)
+        {
+            double first = a[i];
+            a[i] = (cosine * first) - (sine * b[i]);
+            b[i] = (sine * first) + (cosine * b[i]);
+        }
+    }
+
     public static void Scale(Span<double> target, double factor)
     {
         foreach (ref double value in target)

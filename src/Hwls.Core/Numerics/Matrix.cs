@@ -70,6 +70,15 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
         }
     }
 
+    /// <summary>this += factor * vector * vector'.</summary>
+    public void AddOuter(ReadOnlySpan<double> vector, double factor)
+    {
+        for (int j = 0; j < columns; j++)
+        {
+            Kernels.AddScaled(Column(j), factor * vector[j], vector);
+        }
+    }
+
     /// <summary>this = left * right.</summary>
     public void SetProduct(Matrix left, Matrix right)
     {

@@ -19,7 +19,9 @@ internal static class Tails
             return double.NaN;
         }
 
-        return SpecialFunctions.BetaRegularized(df2 / 2, df1 / 2, df2 / (df2 + (df1 * f)));
+        return double.IsPositiveInfinity(df2)
+            ? UpperChiSquare(f * df1, df1)
+            : SpecialFunctions.BetaRegularized(df2 / 2, df1 / 2, df2 / (df2 + (df1 * f)));
     }
 
     public static double UpperChiSquare(double value, double df)

@@ -15,28 +15,9 @@ internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> C
     public bool GroupIsNamed { get; init; }
 
     public double? Weight { get; init; }
-}
 
-/// <summary>
-/// The fitted mean at a point with its variance, and a new observation's own variance if that is known.
-/// </summary>
-internal readonly record struct PredictedMean(
-    double Mean,
-    ErrorVariance OfMean,
-    ErrorVariance? OfObservation,
-    double MostDf
-)
-{
-    /// <summary>The variance of the mean of some new observations less the fitted mean, with its df. Both parts may
-    /// rest on the same few residuals, so their errors are added as if they did.</summary>
-    public ErrorVariance OfDifference(int observations)
-    {
-        var (own, ownDf) = OfObservation ?? new(double.NaN, double.NaN);
-        double total = OfMean.Variance + (own / observations);
-        double share = total > 0 ? OfMean.Variance / total : 0;
-        double noise = (share / Math.Sqrt(OfMean.Df)) + ((1 - share) / Math.Sqrt(ownDf));
-        return new(total, Math.Min(MostDf, 1 / (noise * noise)));
-    }
+    /// <summary>Its row of the effects' terms. NaN marks what is not known.</summary>
+    public double[] Effects { get; init; } = [];
 }
 
 /// <summary>Intervals for the mean and for a new observation. The second is NaN where no variance is known.</summary>
@@ -53,28 +34,43 @@ internal sealed record Prediction(
 internal sealed class Predictor(FittedModel fit)
 {
     private readonly double[] gradient = new double[fit.Data.CoefficientCount];
+    private double? sharedShare;
+
+    private double MostDf => fit.Data.Source.HasKnownErrors ? double.PositiveInfinity : fit.Data.ResidualDf;
 
     /// <summary>Whether any point so far was given the variance pooled over all groups.</summary>
     public bool HasPooled { get; private set; }
 
     /// <summary>Why this point's observations have no known variance, and what would give them one.</summary>
     public string WhyUnknown(NewPoint point) =>
-        LacksWeight(point) ? "the fit has known weights, so a new observation needs its weight too"
-        : fit.Problem.ByRow ? "the variance function is zero or infinite there; a 'constant-plus' function avoids that"
+        LacksWeight(point) && fit.Data.Source.HasKnownErrors ? "a new result needs its own standard error too"
+        : LacksWeight(point) ? "the fit has known weights, so a new observation needs its weight too"
+        : fit.Estimator.Function is not null
+            ? "the variance function is zero or infinite there; a 'constant-plus' function avoids that"
         : $"method '{fit.Estimator.Method}' knows the variances of the fitted groups only; name one, "
             + "or use method 'empirical-bayes' or 'gls'";
 
-    public double MeanAt(NewPoint point) => point.Mean(fit.Problem.Coefficients, []);
+    public double MeanAt(NewPoint point) => point.Mean(fit.Problem.Coefficients, []) + OwnEffect(point);
 
     public PredictedMean At(NewPoint point)
     {
-        double mean = point.Mean(fit.Problem.Coefficients, gradient);
-        return new(
-            mean,
-            new(fit.Covariance.Variance(gradient), fit.Covariance.Df(gradient)),
-            OwnVariance(point, mean),
-            fit.Data.ResidualDf
-        );
+        double common = point.Mean(fit.Problem.Coefficients, gradient);
+        var own = OwnVariance(point, common);
+        var effects = fit.Fitter.Effects;
+        if (effects is not null && point.Group is { } group)
+        {
+            double variance = effects.PredictionVariance(group, point.Effects, gradient);
+            var ofEffect = new ErrorVariance(variance, Math.Min(own?.Df ?? effects.Df, MostDf));
+            return new(common + OwnEffect(point), PredictedMean.Add(OfCoefficients(), ofEffect), own, MostDf);
+        }
+
+        var predicted = new PredictedMean(common, OfCoefficients(), own, MostDf);
+        if (effects is not null)
+        {
+            return predicted with { OfNewGroup = effects.OfNewGroup(point.Effects) };
+        }
+
+        return fit.Covariance is ClusterCovariance && own is { } whole ? SplitError(predicted, whole) : predicted;
     }
 
     public double Margin(ErrorVariance spread) => Tails.CriticalT(fit.Level, spread.Df) * Math.Sqrt(spread.Variance);
@@ -88,7 +84,25 @@ internal sealed class Predictor(FittedModel fit)
         return new(mean, Math.Sqrt(predicted.OfMean.Variance), mean - narrow, mean + narrow, mean - wide, mean + wide);
     }
 
-    private bool LacksWeight(NewPoint point) => point.Weight is null && fit.Data.RootWeights.Length > 0;
+    private bool LacksWeight(NewPoint point) => point.Weight is null && fit.Data.Source.Weights is not null;
+
+    private ErrorVariance OfCoefficients() => new(fit.Covariance.Variance(gradient), fit.Covariance.Df(gradient));
+
+    private double OwnEffect(NewPoint point) =>
+        fit.Fitter.Effects is { } effects && point.Group is { } group
+            ? Kernels.Dot(effects.Of(group), point.Effects)
+            : 0;
+
+    private PredictedMean SplitError(PredictedMean predicted, ErrorVariance whole)
+    {
+        sharedShare ??= SharedErrors.Share(fit);
+        double shared = sharedShare.Value * whole.Variance;
+        return predicted with
+        {
+            OfObservation = whole with { Variance = whole.Variance - shared },
+            OfNewGroup = new(shared, shared, fit.Data.Groups.Count - 1),
+        };
+    }
 
     private ErrorVariance? OwnVariance(NewPoint point, double mean)
     {
@@ -100,7 +114,12 @@ internal sealed class Predictor(FittedModel fit)
         // OLS assumes one variance, unless the user both names a group and asks for errors that do not.
         bool pooled =
             fit.Estimator.PoolsVariances
-            && (!point.GroupIsNamed || point.Group is null || fit.CovarianceType == CovarianceType.Model);
+            && (
+                !point.GroupIsNamed
+                || point.Group is null
+                || fit.CovarianceType == CovarianceType.Model
+                || fit.Fitter.Effects is not null
+            );
         HasPooled |= pooled;
         var observation = new NewObservation(mean, gradient, pooled ? null : point.Group, point.Covariate);
         if (LacksWeight(point) || fit.VarianceOf(observation) is not { } unit)

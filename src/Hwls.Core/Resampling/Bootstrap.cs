@@ -8,49 +8,23 @@ namespace Hwls.Core.Resampling;
 /// <summary>
 /// Runs a bootstrap. Every replicate has its own slot and sums run in slot order, so threads change nothing.
 /// </summary>
-internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IReadOnlyList<Target> targets)
+internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOnlyList<Target> targets)
 {
     private const double MostFailedShare = 0.1;
     private const int FewDraws = 20_000;
 
     private readonly Target[] quantities = [.. Target.Coefficients(fit.Data), .. targets];
-    private readonly BootstrapScheme scheme = options.Scheme
-        ?? (fit.Estimator.WeighsRows ? BootstrapScheme.Residual : BootstrapScheme.Wild);
-    private readonly long seed = options.Seed ?? RandomStream.DrawSeed();
+    private readonly BootstrapOptions options = asked.For(fit.Estimator, fit.Data, fit.CovarianceType);
+    private readonly long seed = asked.Seed ?? RandomStream.DrawSeed();
     private readonly ReplicateTally tally = new();
 
     private bool Studentizes => options.Interval == BootstrapInterval.Studentized;
 
-    /// <summary>Refuses what can be seen to fail before any replicate is run.</summary>
-    public static void RequireFeasible(DataSet data, BootstrapOptions options)
-    {
-        if (options.Scheme == BootstrapScheme.Group && data.Groups.Count < 2)
-        {
-            throw RefusalException.NotEstimable(
-                "few-groups",
-                "The 'group' bootstrap draws whole groups, and there is only one. "
-                    + "Check 'group', or use the 'wild' scheme."
-            );
-        }
-
-        if (options.Scheme == BootstrapScheme.Pairs && data.Groups.Count == data.RowCount)
-        {
-            throw RefusalException.NotEstimable(
-                "small-groups",
-                "The 'pairs' bootstrap draws rows within groups, and every group has one row. "
-                    + "Use the 'group' or 'wild' scheme."
-            );
-        }
-
-        if (options.NeedsJackknife)
-        {
-            Jackknife.RequireFeasible(data);
-        }
-    }
+    private BootstrapScheme Scheme => options.Scheme ?? default;
 
     public BootstrapResult Run(Workers workers)
     {
-        RequireFeasible(fit.Data, options);
+        BootstrapRefusals.RequireFeasible(fit.Data, options);
         workers.Expect(options.Replicates);
         var jackknife = options.NeedsJackknife
             ? Jackknife.Refit(fit.Estimator, fit.Data, fit.Problem.Coefficients, workers)
@@ -59,7 +33,7 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
         var pivots = new Matrix(Studentizes ? options.Replicates : 0, quantities.Length, zeroed: false);
         Replicate(draws, pivots, workers);
 
-        var summary = new BootstrapSummary(fit, options.Interval, jackknife, tally.Failed);
+        var summary = new BootstrapSummary(fit, options, jackknife, tally.Failed);
         int p = fit.Data.CoefficientCount;
         var estimates = new BootstrapEstimate[quantities.Length];
         double[][] covariance = [];
@@ -78,19 +52,19 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
 
         return new(draws)
         {
-            Scheme = scheme,
+            Scheme = Scheme,
             Seed = seed,
             Failed = tally.Failed,
             Coefficients = estimates[..p],
             Targets = estimates[p..],
             CovarianceMatrix = covariance,
-            Warnings = [.. new BootstrapWarnings(fit, options, scheme, tally).Find(estimates, draws)],
+            Warnings = [.. new BootstrapWarnings(fit, options, tally).Find(estimates, draws)],
         };
     }
 
     private void Replicate(Matrix draws, Matrix pivots, Workers workers)
     {
-        var resampler = new Resampler(fit, scheme, seed, new(Studentizes: Studentizes));
+        var resampler = new Resampler(fit, Scheme, seed, options.Needs);
         double[] estimates = Array.ConvertAll(quantities, quantity => quantity.Evaluate(fit.Problem.Coefficients, []));
 
         // Long enough that taking a piece costs nothing beside fitting it.
@@ -154,8 +128,9 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions options, IRead
     private RefusalException FailedTooOften() =>
         RefusalException.NotEstimable(
             "bootstrap-failed",
-            $"More than 10% of the '{Phrases.Kebab(scheme)}' replicates could not be fitted. "
-                + "The 'wild' scheme with method 'empirical-bayes' keeps the design and rarely fails. "
+            $"More than 10% of the '{Phrases.Kebab(Scheme)}' replicates could not be fitted. "
+                + $"The '{(fit.Data.Source.Effects is null ? "wild" : "wild-group")}' scheme with method "
+                + "'empirical-bayes' keeps the design and rarely fails. "
                 + $"A failed replicate said: {tally.FirstFailure}"
         );
 }

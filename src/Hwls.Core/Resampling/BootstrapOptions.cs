@@ -1,3 +1,6 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Inference;
+
 namespace Hwls.Core.Resampling;
 
 /// <summary>What a bootstrap resamples.</summary>
@@ -14,6 +17,9 @@ public enum BootstrapScheme
 
     /// <summary>Rows with replacement, within their groups.</summary>
     Pairs,
+
+    /// <summary>Each group's adjusted residuals, times one random sign. Valid when rows in a group are correlated.</summary>
+    WildGroup,
 }
 
 /// <summary>How a bootstrap's interval is formed.</summary>
@@ -48,13 +54,32 @@ public sealed class BootstrapOptions
     public long? Seed { get; init; }
 
     /// <summary>
-    /// If null, <see cref="BootstrapScheme.Residual"/> for a variance function and <see cref="BootstrapScheme.Wild"/>
-    /// otherwise.
+    /// If null, <see cref="BootstrapScheme.WildGroup"/> where the errors are by group,
+    /// <see cref="BootstrapScheme.Residual"/> for a variance function, and <see cref="BootstrapScheme.Wild"/> otherwise.
     /// </summary>
     public BootstrapScheme? Scheme { get; init; }
 
     /// <summary>The kind of interval.</summary>
     public BootstrapInterval Interval { get; init; }
 
-    internal bool NeedsJackknife => Interval == BootstrapInterval.Bca && Scheme == BootstrapScheme.Group;
+    internal bool KeepsGroups => Scheme is BootstrapScheme.Group or BootstrapScheme.WildGroup;
+
+    internal RefitNeeds Needs =>
+        new(Studentizes: Interval == BootstrapInterval.Studentized, ByGroup: Scheme == BootstrapScheme.WildGroup);
+
+    internal bool NeedsJackknife => Interval == BootstrapInterval.Bca && KeepsGroups;
+
+    /// <summary>The same options, with the scheme settled.</summary>
+    internal BootstrapOptions For(Estimator estimator, DataSet data, CovarianceType covariance)
+    {
+        bool byGroup = data.Source.Effects is not null || covariance == CovarianceType.Cluster;
+        var byRow = estimator.WeighsRows && !data.Source.IsSummarised ? BootstrapScheme.Residual : BootstrapScheme.Wild;
+        return new()
+        {
+            Replicates = Replicates,
+            Seed = Seed,
+            Scheme = Scheme ?? (byGroup ? BootstrapScheme.WildGroup : byRow),
+            Interval = Interval,
+        };
+    }
 }

@@ -8,13 +8,14 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Resampling;
 
 /// <summary>Turns replicates into errors and intervals. Several threads may describe at once.</summary>
-internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interval, Matrix? jackknife, int failed)
+internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options, Matrix? jackknife, int failed)
 {
-    private readonly Covariance model = KnownWeightsCovariance.Model(fit.Problem);
-    private readonly Covariance? pivotCovariance =
-        interval == BootstrapInterval.Studentized ? PivotCovariance(fit) : null;
+    private readonly Covariance model = new Covariances(fit.Fitter, CovarianceType.Model).WithoutRefits(out _);
+    private readonly Covariance? pivotCovariance = options.Needs.Studentizes
+        ? PivotCovariance(fit, options.Needs.ByGroup)
+        : null;
     private readonly RowInfluence? rowInfluence =
-        interval == BootstrapInterval.Bca && jackknife is null ? new(fit) : null;
+        options.Interval == BootstrapInterval.Bca && jackknife is null ? new(fit) : null;
 
     /// <summary>The covariance of the first p columns, over the replicates that did not fail.</summary>
     public static Matrix Covariance(Matrix draws, int p)
@@ -91,7 +92,7 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
         // A draw in which the quantity is undefined may lie beyond either end, so it is counted beyond both.
         double undefined = 1 - (count / (double)(draws.Length - failed));
         double level = (fit.Level + undefined) / (1 - undefined);
-        var (below, above) = interval switch
+        var (below, above) = options.Interval switch
         {
             _ when shifts.IsEmpty || level >= 1 => (double.NaN, double.NaN),
             BootstrapInterval.Studentized when pivotCovariance is not null => Symmetric(
@@ -128,17 +129,20 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapInterval interv
     }
 
     // The replicates' own kind of error is far too small where readings tie, or a series' top is one or two rows.
-    private static Covariance PivotCovariance(FittedModel fit)
+    private static Covariance PivotCovariance(FittedModel fit, bool byGroup)
     {
         bool borrows =
             !fit.Problem.IsPerfectFit
+            && !byGroup
+            && fit.Data.Source is { Effects: null, HasKnownErrors: false }
             && (
                 fit.Errors.Ties is { Unresolved.Length: > 0 }
                 || (fit.Errors.Between.IsSeries && fit.Design.RowLeverages().Max() > 1.0 / 3)
             );
-        return (borrows ? new(fit.Fitter, CovarianceType.Corrected) : Covariances.ForPivots(fit.Fitter)).WithoutRefits(
-            out _
-        );
+        var covariances = borrows
+            ? new(fit.Fitter, CovarianceType.Corrected)
+            : Covariances.ForPivots(fit.Fitter, byGroup);
+        return covariances.WithoutRefits(out _);
     }
 
     private static (double, double) Symmetric(double margin) =>

@@ -5,15 +5,10 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Resampling;
 
 /// <summary>What the reader of a finished bootstrap should know.</summary>
-internal sealed class BootstrapWarnings(
-    FittedModel fit,
-    BootstrapOptions options,
-    BootstrapScheme scheme,
-    ReplicateTally tally
-)
+internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions options, ReplicateTally tally)
 {
     public FitWarning[] Find(BootstrapEstimate[] estimates, Matrix draws) =>
-        [.. OfRun(), .. OfUndefined(estimates, draws)];
+        [.. OfRun(), .. OfOwners(), .. OfUndefined(estimates, draws)];
 
     private IEnumerable<FitWarning> OfRun()
     {
@@ -47,7 +42,7 @@ internal sealed class BootstrapWarnings(
 
         if (
             fit.CovarianceType == CovarianceType.Model
-            && scheme != BootstrapScheme.Group
+            && !options.KeepsGroups
             && !fit.Problem.IsPerfectFit
             && fit.RowsOfLeverageOne() is { Length: > 0 } exact
         )
@@ -59,7 +54,7 @@ internal sealed class BootstrapWarnings(
             );
         }
 
-        if (scheme == BootstrapScheme.Pairs && fit.Data.RowCount < 10.0 * fit.Data.Groups.Count)
+        if (options.Scheme == BootstrapScheme.Pairs && fit.Data.RowCount < 10.0 * fit.Data.Groups.Count)
         {
             yield return new(
                 "small-groups",
@@ -69,7 +64,7 @@ internal sealed class BootstrapWarnings(
             );
         }
 
-        if (scheme == BootstrapScheme.Group && fit.Data.Groups.Count < 10)
+        if (options.Scheme == BootstrapScheme.Group && fit.Data.Groups.Count < 10)
         {
             yield return new(
                 "few-groups",
@@ -78,6 +73,15 @@ internal sealed class BootstrapWarnings(
             );
         }
     }
+
+    private IEnumerable<FitWarning> OfOwners() =>
+        options.Scheme == BootstrapScheme.WildGroup && !fit.Problem.IsPerfectFit
+            ? CovarianceWarnings.OfOwners(
+                fit,
+                ClusterCovariance.Of(fit.Fitter.WhitenGroups()),
+                "the bootstrap's errors are too small"
+            )
+            : [];
 
     private IEnumerable<FitWarning> OfUndefined(BootstrapEstimate[] estimates, Matrix draws)
     {

@@ -73,6 +73,9 @@ internal sealed class PlainRefitter(Estimator estimator, double[] truth, RefitNe
     {
         var fitter = estimator.CreateFitter(data);
         fitter.LeastTolerance = needs.LeastTolerance;
-        bound = (fitter, needs.Intervals is { } type ? new(fitter, type) : Covariances.ForPivots(fitter));
+        bound = (
+            fitter,
+            needs.Intervals is { } type ? new(fitter, type) : Covariances.ForPivots(fitter, needs.ByGroup)
+        );
     }
 }

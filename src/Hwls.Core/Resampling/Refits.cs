@@ -36,7 +36,12 @@ internal interface IErrorRefitter
 /// <summary>What each refit must give besides its coefficients.</summary>
 /// <param name="Intervals">For a simulation: just the covariance that a fit would report, with its df.</param>
 /// <param name="Studentizes">For a bootstrap: a scale to studentize by.</param>
-internal readonly record struct RefitNeeds(CovarianceType? Intervals = null, bool Studentizes = false)
+/// <param name="ByGroup">Whether that scale must allow for a group's errors being drawn together.</param>
+internal readonly record struct RefitNeeds(
+    CovarianceType? Intervals = null,
+    bool Studentizes = false,
+    bool ByGroup = false
+)
 {
     /// <summary>
     /// A bootstrap's replicates stop at a step of this many standard errors, far below its Monte Carlo error.

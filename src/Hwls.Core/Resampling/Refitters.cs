@@ -15,6 +15,8 @@ internal static class Refitters
     /// </summary>
     public static bool UseLanes(Estimator estimator, DataSet data, RefitNeeds needs) =>
         estimator.AsConstantPrior is not null
+        && data.Source.Effects is null
+        && !needs.ByGroup
         && LaneDesign.Suits(data)
         && needs.Intervals is null or CovarianceType.Corrected or CovarianceType.Asymptotic or CovarianceType.Model;
 

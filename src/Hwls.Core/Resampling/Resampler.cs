@@ -23,13 +23,13 @@ internal sealed class Resampler
     // changes nothing.
     private readonly int[] order;
 
-    // The same rows group by group, and the groups by their first row in it. Only the schemes that draw rows need them.
+    // The same rows group by group, and the groups by their first row in it. For the schemes that draw them.
     private readonly (int Group, int[] Rows)[] groupsInOrder = [];
 
     // Wild: the residuals whose signs are drawn. Residual: the pool that is drawn from, and each row's g.
     private readonly double[] pool = [];
     private readonly double[] scales = [];
-    private readonly SilentRows silent;
+    private readonly DrawnRow[] drawnRows = [];
 
     public Resampler(FittedModel fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
     {
@@ -38,17 +38,23 @@ internal sealed class Resampler
         this.seed = seed;
         this.needs = needs;
         order = OrderByValue(fit);
-        silent = new(fit, order);
-        if (scheme is BootstrapScheme.Wild)
+        if (scheme is BootstrapScheme.WildGroup)
         {
-            pool = silent.WildResiduals;
+            pool = GroupSigns.AdjustedResiduals(fit);
         }
-        else if (scheme is BootstrapScheme.Residual)
+        else if (scheme is not BootstrapScheme.Group)
+        {
+            var silent = new SilentRows(fit, order);
+            drawnRows = scheme is BootstrapScheme.Wild ? silent.DrawnInWild : silent.Rows;
+            pool = scheme is BootstrapScheme.Wild ? silent.WildResiduals : [];
+        }
+
+        if (scheme is BootstrapScheme.Residual)
         {
             (pool, scales) = StandardisedResiduals(fit);
             pool = Array.ConvertAll(order, row => pool[row]);
         }
-        else
+        else if (scheme is not BootstrapScheme.Wild)
         {
             int[] groupOfRow = [.. fit.Data.Groups.Sizes().SelectMany((size, group) => Enumerable.Repeat(group, size))];
             groupsInOrder = [.. order.GroupBy(row => groupOfRow[row], (group, rows) => (group, rows.ToArray()))];
@@ -81,7 +87,7 @@ internal sealed class Resampler
 
         IErrorRefitter FitResampledErrors(int first)
         {
-            if (scheme == BootstrapScheme.Wild && silent.DrawnInWild.Length == 0 && refitter is LaneRefitter lanes)
+            if (scheme == BootstrapScheme.Wild && drawnRows.Length == 0 && refitter is LaneRefitter lanes)
             {
                 lanes.LoadWild(pool, order, seed, first);
             }
@@ -146,7 +152,18 @@ internal sealed class Resampler
                 errors[row] = scales[row] * pool[random.NextIndex(pool.Length)];
             }
 
-            DrawNormals(ref random, silent.Rows, errors);
+            DrawNormals(ref random, drawnRows, errors);
+            return;
+        }
+
+        if (scheme == BootstrapScheme.WildGroup)
+        {
+            pool.CopyTo(errors);
+            foreach (var (group, _) in groupsInOrder)
+            {
+                Kernels.Scale(errors[fit.Data.Groups.Range(group)], GroupSigns.Draw(ref random, groupsInOrder.Length));
+            }
+
             return;
         }
 
@@ -159,7 +176,7 @@ internal sealed class Resampler
             );
         }
 
-        DrawNormals(ref random, silent.DrawnInWild, errors);
+        DrawNormals(ref random, drawnRows, errors);
     }
 
     private static void DrawNormals(ref RandomStream random, DrawnRow[] rows, Span<double> errors)
@@ -174,13 +191,13 @@ internal sealed class Resampler
     private Observations WithErrorsInSilentRows(ref RandomStream random)
     {
         var data = fit.Data;
-        if (silent.Rows.Length == 0)
+        if (drawnRows.Length == 0)
         {
             return data.Source;
         }
 
         double[] response = [.. data.Source.Response];
-        foreach (var (row, deviation) in silent.Rows)
+        foreach (var (row, deviation) in drawnRows)
         {
             response[data.SourceRows[row]] += deviation * random.NextNormal() / data.RootWeight(row);
         }

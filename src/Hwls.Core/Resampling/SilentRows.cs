@@ -34,7 +34,10 @@ internal sealed class SilentRows
         }
 
         var ties = fit.Problem.IsPerfectFit ? null : fit.UnresolvedReadings();
-        if (fit.Problem.IsPerfectFit || (ties is null && leverages.Max() < FewRowsLeverage))
+
+        // Rows made up from a summary have its variance, and no shape of their own.
+        double leastDrawn = fit.Data.Source.IsSummarised ? 0 : FewRowsLeverage;
+        if (fit.Problem.IsPerfectFit || (ties is null && leverages.Max() < leastDrawn))
         {
             return;
         }
@@ -45,7 +48,7 @@ internal sealed class SilentRows
         DrawnRow Drawn(int row) =>
             new(row, Math.Sqrt(IsSilent(row) ? Borrowed(row, groupOfRow[row]) : Blended(row, groupOfRow[row])));
         Rows = [.. order.Where(IsSilent).Select(Drawn)];
-        DrawnInWild = [.. order.Where(row => IsSilent(row) || leverages[row] >= FewRowsLeverage).Select(Drawn)];
+        DrawnInWild = [.. order.Where(row => IsSilent(row) || leverages[row] >= leastDrawn).Select(Drawn)];
     }
 
     /// <summary>Each residual over √(1 − leverage).</summary>

@@ -10,6 +10,8 @@ internal sealed record SimulationPlan(DataSet Design, double[] Coefficients, Var
 {
     public ErrorLaw Errors { get; init; } = ErrorLaw.Normal;
 
+    public EffectLaw? Effects { get; init; }
+
     public int Replicates
     {
         get;
@@ -43,5 +45,7 @@ internal sealed record SimulationPlan(DataSet Design, double[] Coefficients, Var
                 error = deviation * Errors.Draw(ref random);
             }
         }
+
+        Effects?.AddTo(ref random, errors);
     }
 }

@@ -1,5 +1,6 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 using Hwls.Core.Resampling;
@@ -38,7 +39,11 @@ internal sealed class Simulator
         arranged = [.. plan.Estimators.Select(estimator => Arrange(estimator, design, position))];
 
         // A method that cannot fit this design refuses here, before any replicate.
-        Array.ForEach(arranged, each => each.Estimator.CreateFitter(each.Data));
+        foreach (var (estimator, data, _) in arranged)
+        {
+            estimator.CreateFitter(data);
+            Covariances.RequireSuitable(estimator, data, plan.Covariance);
+        }
     }
 
     public SimulationResult Run(Workers workers)
@@ -133,13 +138,19 @@ internal sealed class Simulator
 
     private static Tally Total(IEnumerable<Tally> runs) => runs.Aggregate((total, later) => total.Add(later));
 
-    private static void BestVariances(
+    private void BestVariances(
         WhitenedDesign design,
         ReadOnlySpan<double> variances,
         Span<double> weights,
         Span<double> result
     )
     {
+        if (plan.Effects is { } effects)
+        {
+            effects.BestVariances(trueDesign, variances, result);
+            return;
+        }
+
         for (int i = 0; i < weights.Length; i++)
         {
             weights[i] = 1 / variances[i];

@@ -16,7 +16,9 @@ internal sealed class CompareComputation : Computation
     {
         var request = context.Parse<CompareRequest>();
         formula = request.Formula;
-        var methods = request.Estimators ?? EstimatorChoice.EveryMethod;
+        var methods = Array.ConvertAll(request.Estimators ?? EstimatorChoice.EveryMethod, method =>
+            EstimatorChoice.WithDefault(method, request)
+        );
         RefusalException.RequireOption(
             methods.Length > 0,
             "estimators",

@@ -19,9 +19,14 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
             return FittedCurve(predictor);
         }
 
-        return model.Mean.Inputs.Count == 0 && fit.Coefficients is [var mean] && fit.Data.Source.Nonlinear is null
+        if (model.Mean.Inputs.Count > 0 || fit.Coefficients is not [var mean] || fit.Data.Source.Nonlinear is not null)
+        {
+            return ObservedAgainstFitted();
+        }
+
+        return fit.Data.Source is { Effects: null, IsSummarised: false, HasKnownErrors: false }
             ? CommonMean(mean)
-            : ObservedAgainstFitted();
+            : new ConsensusPlot(model, fit).Make(mean);
     }
 
     private Plot FittedCurve(string predictor)
@@ -53,7 +58,7 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
             .ToArray();
         bool hasLimits = Array.Exists(curve, point => double.IsFinite(point.At.PredictionLower));
         string limits = hasLimits
-            ? $", and dashed, the limits for one new observation{(fit.Estimator.HasPrior ? " in a new group" : "")}"
+            ? $", and dashed, the limits for one new observation{(fit.Estimator.HasPrior || model.Effects is not null ? " in a new group" : "")}"
             : "";
         string caption =
             $"The fitted mean with its {Phrases.Number(100 * fit.Level, 6)}% confidence band{limits}.{rows.Note}";
@@ -75,18 +80,21 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
         int[] byFit = [.. rows.Shown.OrderBy(row => rows.Fitted[row])];
         var meanAt = model.Mean.Bind(model.Frame);
         var intervals = PlottedRows
-            .Evenly(byFit.Length, CurvePoints)
+            .Evenly(model.Effects is null ? byFit.Length : 0, CurvePoints)
             .Select(i =>
                 fit.Infer(
                     new("", (coefficients, gradient) => meanAt(fit.Data.SourceRows[byFit[i]], coefficients, gradient))
                 )
             );
+        string detail = model.Effects is null
+            ? "with the confidence band of the fitted rows"
+            : "which include each group's effects";
         return new Plot(
             "fit",
             "Data and fit",
             new("fitted value"),
             new(ResponseName),
-            $"Observed against fitted values, with the confidence band of the fitted rows.{rows.Note}",
+            $"Observed against fitted values, {detail}.{rows.Note}",
             IsWide: true
         )
             .Band(intervals.Select(interval => (interval.Value, interval.Lower, interval.Upper)))

@@ -14,7 +14,17 @@ internal static class EstimatorChoice
     private static readonly OrderedDictionary<Method, (string[] Options, Factory Create)> Methods = new()
     {
         [Method.EmpiricalBayes] = (
-            ["varianceModel", "varianceFormula", "priorUpdates", "gammaBounds", "tolerance", "maxIterations"],
+            [
+                "varianceModel",
+                "varianceFormula",
+                "priorUpdates",
+                "gammaBounds",
+                "varianceFunction",
+                "of",
+                "fixed",
+                "tolerance",
+                "maxIterations",
+            ],
             (request, model, _) => BayesOf(request, model)
         ),
         [Method.Ols] = ([], (_, _, _) => new OrdinaryLeastSquares()),
@@ -51,6 +61,13 @@ internal static class EstimatorChoice
 
     public static EstimatorRequest[] EveryMethod =>
         [.. Methods.Keys.Select(method => new EstimatorRequest { Method = method })];
+
+    /// <summary>Known standard errors leave only ols, which is then the default.</summary>
+    public static EstimatorRequest WithDefault(EstimatorRequest? request, DataRequest data) =>
+        (request ?? new()) with
+        {
+            Method = request?.Method ?? (data.StandardErrors is null ? default : Method.Ols),
+        };
 
     /// <summary>Checks the options' names, and adds the columns that they need to a model's.</summary>
     public static ModelOptions AddColumns(ModelOptions model, IReadOnlyList<EstimatorRequest> requests)
@@ -116,11 +133,27 @@ internal static class EstimatorChoice
             "gammaBounds",
             "two numbers, such as [1, 10]"
         );
+        RefusalException.RequireOption(
+            request.VarianceFunction is not null || request is { Of: null, Fixed: null },
+            request.Of is null ? "fixed" : "of",
+            "given with a 'varianceFunction', or with method 'gls'"
+        );
+        RefusalException.RequireOption(
+            request is { VarianceFunction: null } or { VarianceModel: null or PriorModel.Constant },
+            "varianceModel",
+            "left out with a 'varianceFunction', which follows the level between groups too"
+        );
+        RefusalException.RequireOption(
+            request.PriorUpdates is null || model.Effects is null,
+            "priorUpdates",
+            "left out with group effects, whose prior is fitted once"
+        );
         var defaults = new EmpiricalBayes();
         return new()
         {
             VarianceModel = request.VarianceModel ?? defaults.VarianceModel,
-            VarianceColumns = model.VarianceColumns(request.VarianceFormula),
+            VarianceColumns = request.VarianceFunction is null ? model.VarianceColumns(request.VarianceFormula) : [],
+            WithinGroups = request.VarianceFunction is null ? null : GlsOf(request, model),
             PriorUpdates = request.PriorUpdates ?? defaults.PriorUpdates,
             GammaBounds = request.GammaBounds is [var lower, var upper] ? (lower, upper) : defaults.GammaBounds,
             Convergence = ConvergenceOf(request),
@@ -170,6 +203,11 @@ internal static class EstimatorChoice
             request is { Steps: null } or { Tolerance: null, MaxIterations: null },
             "steps",
             "given without 'tolerance' and 'maxIterations', since it fixes the number of cycles"
+        );
+        RefusalException.RequireOption(
+            request.ThetaMethod is null or ThetaMethod.Reml || model.Effects is null,
+            "thetaMethod",
+            "'reml' or left out with group effects, since the variance function is estimated with them"
         );
         return new()
         {

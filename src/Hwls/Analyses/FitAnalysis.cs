@@ -74,8 +74,9 @@ internal sealed class FitAnalysis
 
         if (bootstrap is not null)
         {
+            bootstrap = bootstrap.For(estimator, Data, covariance);
             context.Limits.RequireReplicates(bootstrap.Replicates, Data.CoefficientCount + targets.Length);
-            Bootstrap.RequireFeasible(Data, bootstrap);
+            BootstrapRefusals.RequireFeasible(Data, bootstrap);
         }
 
         textBytes = context.TextBytes(Texts());
@@ -86,6 +87,7 @@ internal sealed class FitAnalysis
         workload.Fit(estimator, covariance)
         + workload.Predictions(
             estimator,
+            covariance,
             predictions.Count + calibrations.Evaluations + targets.Length + tests.Sum(test => test.Constraints.Length)
         )
         + (bootstrap is null ? 0 : workload.Bootstrap(estimator, bootstrap, targets.Length));
@@ -103,7 +105,7 @@ internal sealed class FitAnalysis
             double numbers =
                 (2 * p * p)
                 + (20 * (p + targets.Length + predictions.Count + calibrations.Count))
-                + (ListsGroups ? 7.0 * Data.Groups.Count : 0)
+                + (ListsGroups ? (8.0 + (model.Effects?.Names.Count ?? 0)) * Data.Groups.Count : 0)
                 + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0)
                 + (extras.Contains(Extra.Replicates) ? draws : 0);
             return (numbers * RequestContext.BytesPerNumber) + textBytes;
@@ -119,6 +121,7 @@ internal sealed class FitAnalysis
     {
         predictions.Check();
         calibrations.Check();
+        Covariances.RequireSuitable(estimator, Data, covariance);
         var cheapCovariance =
             covariance == CovarianceType.Jackknife || estimator.FallsBackOnJackknife
                 ? CovarianceType.Model
@@ -160,7 +163,7 @@ internal sealed class FitAnalysis
         [
             .. model.Warnings,
             .. fit.Warnings,
-            .. diagnostics.Warnings(predictor.HasPooled),
+            .. diagnostics.Warnings(predictor.HasPooled, FormulaWithLevels()),
             .. UndefinedValues.Warnings(fit, variances, [.. coefficients, .. derived]),
             .. newRowWarnings,
             .. resampled?.Warnings ?? [],
@@ -182,7 +185,8 @@ internal sealed class FitAnalysis
                 Sigma = variances.Sigma,
                 Parameters = variances.Parameters,
             },
-            Groups = ListsGroups ? [.. fit.Groups.Select(GroupResponse.Of)] : [],
+            Groups = ListsGroups ? [.. FitListings.Groups(fit)] : [],
+            GroupEffects = GroupEffectsResponse.Of(GroupEffects.Of(fit)),
             MergedGroups =
             [
                 .. fit.MergedGroups.Select(group => new MergedGroupResponse { Id = group.Id, Members = group.Members }),
@@ -196,12 +200,14 @@ internal sealed class FitAnalysis
                     ? null
                     : BootstrapResponse.Of(resampled, bootstrap, extras.Contains(Extra.Replicates)),
             Diagnostics = DiagnosticsResponse.Of(diagnostics),
-            Rows = extras.Contains(Extra.Rows) ? Rows(fit).AsReadOnly() : null,
+            Rows = extras.Contains(Extra.Rows) ? FitListings.Rows(fit, model.Frame).AsReadOnly() : null,
             File = source.File,
             Warnings = WarningResponse.Of(warnings.OrderBy(warning => warning.Code != "lack-of-fit")),
             Formula = source.Formula,
-            GroupColumn = model.Plan.Options.Group,
+            GroupColumn = model.Plan.Group,
             WeightsColumn = model.Plan.Options.Weights,
+            ErrorsColumn = model.Plan.Options.StandardErrors,
+            SummaryCount = Data.Source.IsSummarised ? model.Frame.DistinctRowCount : null,
             Elapsed = Stopwatch.GetElapsedTime(started),
             Plots = withPlots ? new FitPlots(model, fit, resampled).All() : [],
         };
@@ -252,6 +258,13 @@ internal sealed class FitAnalysis
         return names.Select(name => (name, 2.0)).Concat(groups);
     }
 
+    // Rows with equal predictors are named by the predictor, if there is only one.
+    private string? FormulaWithLevels() =>
+        (model.Plan.Group ?? (model.Mean.Inputs is [var only] ? only.Name : null)) is { } group
+        && model.Plan.Terms is not null
+            ? $"{source.Formula.Trim()} + (1 | {new NameExpression(group)})"
+            : null;
+
     private TestResponse[] Test(FittedModel fit) =>
         [
             .. tests
@@ -265,29 +278,4 @@ internal sealed class FitAnalysis
                     PValue = test.PValue,
                 }),
         ];
-
-    private RowResponse[] Rows(FittedModel fit)
-    {
-        var values = RowValues.Of(fit);
-        var frame = model.Frame;
-        var rows = new RowResponse[Data.RowCount];
-        foreach (var (group, id) in fit.Data.GroupIds.Index())
-        {
-            foreach (int row in fit.Data.Groups.RowsOf(group))
-            {
-                int original = fit.Data.SourceRows[row];
-                rows[original] = new()
-                {
-                    Row = frame.Table.RowNumber(frame.TableRow(original)),
-                    Group = id,
-                    Fitted = values.Fitted[row],
-                    Residual = values.Residuals[row],
-                    Weight = values.Weights[row],
-                    Leverage = values.Leverages[row],
-                };
-            }
-        }
-
-        return rows;
-    }
 }

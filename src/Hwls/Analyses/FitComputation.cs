@@ -9,7 +9,7 @@ internal sealed class FitComputation : Computation
     public FitComputation(RequestContext context)
     {
         var request = context.Parse<FitRequest>();
-        var method = request.Estimator ?? new();
+        var method = EstimatorChoice.WithDefault(request.Estimator, request);
         var source = new RequestData(request, context.Submission, context.Resources, model =>
             EstimatorChoice.AddColumns(model, [method])
         );

@@ -12,7 +12,7 @@ internal sealed class FitPlots(BoundModel model, FittedModel fit, BootstrapResul
     private const int MostHistograms = 6;
     private const int Bins = 30;
 
-    private readonly PlottedRows rows = new(fit);
+    private readonly PlottedRows rows = new(fit, model.Frame);
 
     /// <summary>
     /// A figure that cannot be made is null. They only illustrate the tables, so none may cost the user the result.
@@ -43,7 +43,11 @@ internal sealed class FitPlots(BoundModel model, FittedModel fit, BootstrapResul
         yield return new DataPlot(model, fit, rows).Make;
         yield return Residuals;
         yield return NormalQuantiles;
-        yield return GroupVariances;
+        if (!fit.Data.Source.HasKnownErrors)
+        {
+            yield return GroupVariances;
+        }
+
         if (bootstrap is not null)
         {
             foreach (
@@ -69,7 +73,7 @@ internal sealed class FitPlots(BoundModel model, FittedModel fit, BootstrapResul
 
     private Plot NormalQuantiles()
     {
-        double[] sorted = [.. rows.Standardised];
+        double[] sorted = Array.ConvertAll(rows.Rows, row => rows.Standardised[row]);
         Array.Sort(sorted);
         int count = sorted.Length;
         int tail = Math.Min(count, 40);

@@ -1,5 +1,6 @@
 using Hwls.Core.Fitting;
 using Hwls.Core.Numerics;
+using Hwls.Models;
 
 namespace Hwls.Analyses;
 
@@ -11,16 +12,20 @@ internal sealed class PlottedRows
 
     private readonly RowValues values;
 
-    public PlottedRows(FittedModel fit)
+    public PlottedRows(FittedModel fit, Frame frame)
     {
         values = RowValues.Of(fit);
+        int[] rows = fit.Data.Source.IsSummarised
+            ? KeepMeans(fit.Data, frame)
+            : [.. Enumerable.Range(0, fit.Data.RowCount)];
         Standardised = new double[values.Residuals.Length];
         for (int row = 0; !fit.Problem.IsPerfectFit && row < Standardised.Length; row++)
         {
             Standardised[row] = values.Residuals[row] * Math.Sqrt(values.Weights[row]);
         }
 
-        Shown = Thin(Standardised.Length);
+        Rows = rows;
+        Shown = Thin();
     }
 
     public double[] Fitted => values.Fitted;
@@ -28,13 +33,15 @@ internal sealed class PlottedRows
     /// <summary>Each residual times the root of its weight.</summary>
     public double[] Standardised { get; }
 
+    /// <summary>Every row, or one for each summary.</summary>
+    public int[] Rows { get; }
+
     public int[] Shown { get; }
 
     /// <summary>A sentence for the end of a caption, if rows are left out.</summary>
     public string Note =>
-        Shown.Length < Standardised.Length
-            ? $" {Shown.Length} of the {Phrases.Count(Standardised.Length)} rows are shown, "
-                + "the most extreme among them."
+        Shown.Length < Rows.Length
+            ? $" {Shown.Length} of the {Phrases.Count(Rows.Length)} rows are shown, " + "the most extreme among them."
             : "";
 
     /// <summary>At most so many indices, evenly spread from the first to the last.</summary>
@@ -46,17 +53,32 @@ internal sealed class PlottedRows
     public double Observed(int row) => values.Fitted[row] + values.Residuals[row];
 
     // Every so-manyth row could fall in step with the design, so the sample is random, with a fixed seed.
-    private int[] Thin(int count)
+    private int[] Thin()
     {
-        var all = Enumerable.Range(0, count);
-        if (count <= MostPoints)
+        if (Rows.Length <= MostPoints)
         {
-            return [.. all];
+            return Rows;
         }
 
         var random = new RandomStream(0, 0);
-        var extreme = all.OrderByDescending(row => Math.Abs(Standardised[row])).Take(MostExtreme);
-        var sample = Enumerable.Range(0, MostPoints - MostExtreme).Select(_ => random.NextIndex(count));
+        var extreme = Rows.OrderByDescending(row => Math.Abs(Standardised[row])).Take(MostExtreme);
+        var sample = Enumerable.Range(0, MostPoints - MostExtreme).Select(_ => Rows[random.NextIndex(Rows.Length)]);
         return [.. extreme.Union(sample)];
+    }
+
+    // The readings behind a summary are made up, so the first of them is given their mean, and stands for all.
+    private int[] KeepMeans(DataSet data, Frame frame)
+    {
+        List<int> firsts = [];
+        foreach (
+            var readings in Enumerable.Range(0, data.RowCount).GroupBy(row => frame.TableRow(data.SourceRows[row]))
+        )
+        {
+            firsts.Add(readings.First());
+            values.Residuals[firsts[^1]] = readings.Average(row => values.Residuals[row]);
+            values.Weights[firsts[^1]] = readings.Sum(row => values.Weights[row]);
+        }
+
+        return [.. firsts];
     }
 }

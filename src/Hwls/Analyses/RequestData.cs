@@ -25,7 +25,11 @@ internal sealed class RequestData
         RequireOneSource(request, submission);
         var options = new ModelOptions(request.Formula)
         {
-            Group = request.Group ?? (request.Groups is null ? null : JsonTable.GroupIdColumn),
+            Group = request.Group,
+            DefaultGroup = request.Groups is null ? null : JsonTable.GroupIdColumn,
+            Summary = request.Summary,
+            StandardErrors = request.StandardErrors,
+            EffectsMethod = request.EffectsMethod,
             Weights = request.Weights,
             References = request.References ?? [],
             RefuseMissing = request.Missing == MissingValues.Refuse,

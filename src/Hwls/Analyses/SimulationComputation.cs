@@ -17,7 +17,7 @@ internal sealed class SimulationComputation : Computation
     {
         var request = context.Parse<SimulationRequest>();
         Core.Variances.VarianceEstimate[] variances = [.. request.VarianceEstimators?.Distinct() ?? []];
-        var estimators = request.Estimators ?? (variances.Length > 0 ? [] : [new(), new() { Method = Method.Ols }]);
+        var estimators = Estimators(request);
         RefusalException.RequireOption(
             estimators.Length + variances.Length > 0,
             "estimators",
@@ -35,6 +35,9 @@ internal sealed class SimulationComputation : Computation
         plan = new(design, request.Coefficients, request.Variances.ToLaw(design, request.Coefficients), seed)
         {
             Errors = (request.Errors ?? new()).ToLaw(),
+            Effects = request.Effects is { } effects
+                ? new(design, request.Coefficients, effects.StandardDeviations)
+                : null,
             Estimators = [.. estimators.Select(estimator => EstimatorChoice.Create(estimator, source.Model, []))],
             Covariance = request.Covariance ?? default,
             Level = source.Level,
@@ -89,6 +92,23 @@ internal sealed class SimulationComputation : Computation
             Warnings = WarningResponse.Of([.. source.Model.Warnings, .. Warnings(result)]),
             Formula = source.Formula,
         };
+    }
+
+    private static EstimatorRequest[] Estimators(SimulationRequest request)
+    {
+        if (request.Estimators is null && request.VarianceEstimators is not { Length: > 0 })
+        {
+            return
+            [
+                .. new[]
+                {
+                    EstimatorChoice.WithDefault(null, request),
+                    new() { Method = Method.Ols },
+                }.Distinct(),
+            ];
+        }
+
+        return Array.ConvertAll(request.Estimators ?? [], estimator => EstimatorChoice.WithDefault(estimator, request));
     }
 
     private IEnumerable<FitWarning> Warnings(SimulationResult result)

@@ -25,6 +25,16 @@ internal sealed class VariancesComputation : Computation
         );
         options = request.Choices().For(estimates, request.Seed ?? context.Submission.Seed);
         source = new(request, context.Submission, context.Resources);
+        RefusalException.RequireOption(
+            source.Model.Effects is null,
+            "formula",
+            "without group effects here, since these estimates start from OLS. A fit's 'groups' has the variances within"
+        );
+        RefusalException.RequireOption(
+            request.StandardErrors is null,
+            "standardErrors",
+            "left out here, since known errors leave no variance to estimate"
+        );
         var texts = source
             .Data.GroupIds.Select(id => (id, 1.0))
             .Concat(source.Data.CoefficientNames.Select(name => (name, (double)estimates.Length)));

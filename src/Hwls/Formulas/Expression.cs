@@ -32,6 +32,7 @@ internal abstract class Expression
                     or ">="
                     or "&"
                     or "|"
+                    or "||"
                     or "%in%",
             SignedExpression signed => signed.Sign == "!",
             ParenthesisedExpression parenthesised => parenthesised.Inner.IsLogical,

@@ -9,7 +9,7 @@ internal sealed class Parser
     // From the loosest. '!' comes just before the comparisons, and signs and '^' after all of these.
     private static readonly string[][] Levels =
     [
-        ["|"],
+        ["|", "||"],
         ["&"],
         ["==", "!=", "<", "<=", ">", ">="],
         ["+", "-"],
@@ -172,7 +172,7 @@ internal sealed class Parser
         string found = Current.Kind == TokenKind.End ? "ends" : $"has {Phrases.Quote(Current.Text)}";
         string remedy = Current.Text switch
         {
-            "|" => "Random effects are not supported; name the grouping column in 'group'.",
+            "|" or "||" => "A group effect has something before the bar, as in (1 | day).",
             "<" or "<=" or ">" or ">=" or "==" or "!=" =>
                 "A test takes only '=', and two comparisons are joined with '&', as in 1 < x & x < 5.",
             "=" => "Compare with '=='.",

@@ -38,6 +38,7 @@ internal sealed class Tape
         [">="] = Operation.AtLeast,
         ["&"] = Operation.And,
         ["|"] = Operation.Or,
+        ["||"] = Operation.Or,
     };
 
     private readonly List<Step> building = [];

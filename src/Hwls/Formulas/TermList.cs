@@ -56,11 +56,11 @@ internal sealed class TermList
                 return Expand(parenthesised.Inner, adding);
             case SignedExpression { Sign: "+" } plus:
                 return Expand(plus.Operand, adding);
-            case ChainExpression { Rest: [("|", _), ..] }:
+            case ChainExpression { Rest: [("|" or "||", _), ..] }:
                 throw RefusalException.Invalid(
                     "invalid-formula",
                     $"In {field}, {Phrases.Quote(expression.ToString())} has a '|'. "
-                        + "Random effects are not supported; name the grouping column in 'group'. "
+                        + "A group effect is added to 'formula' in parentheses of its own, as in y ~ x + (1 | day). "
                         + "For 'or', use I(a | b)."
                 );
             case ChainExpression { Rest: [("%in%", not CallExpression { Function: "c" }), ..] }:

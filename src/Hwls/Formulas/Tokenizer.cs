@@ -70,7 +70,7 @@ internal static partial class Tokenizer
         @"(?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?<name>"
             + PlainName
             + @")|`(?<quoted>(?>(?:\\`|[^`])+))`"
-            + @"|'(?<text>[^']*)'|""(?<text>[^""]*)""|\*\*|[=!<>]=|&&|%\w*%|\p{Cs}{2}|\S"
+            + @"|'(?<text>[^']*)'|""(?<text>[^""]*)""|\*\*|[=!<>]=|&&|\|\||%\w*%|\p{Cs}{2}|\S"
     )]
     private static partial Regex AnyToken();
 

@@ -1,4 +1,6 @@
 using Hwls.Core.Estimators;
+using Hwls.Core.Numerics;
+using Hwls.Formulas;
 using Hwls.Tables;
 
 namespace Hwls.Models;
@@ -23,7 +25,14 @@ internal sealed class BoundModel
         Response = plan.Response is null ? null : new ColumnExpression(plan.Response, ModelPlan.FormulaField, table);
         var curve = options.Start is { } start ? new CurveMean(CurveExpression(plan, table), start) : null;
         RequireTermColumns(plan, table);
+        RequireOneGroup(plan, table);
         Frame = RowSelection.Apply(table, plan);
+        double[] departures = [];
+        if (options.Summary is { } summary)
+        {
+            (Frame, departures) = ReportedResults.Expand(Frame, summary, resources);
+        }
+
         Mean = plan.Terms is { } terms
             ? new LinearMean(terms, ModelPlan.FormulaField, Frame, references, limits)
             : curve ?? throw new InvalidOperationException("A plan has terms or a start.");
@@ -32,6 +41,7 @@ internal sealed class BoundModel
             varianceModels[text] = new LinearMean(varianceTerms, ModelPlan.VarianceField, Frame, references, limits);
         }
 
+        Effects = plan.EffectsGroup is null ? null : new(plan, Frame, references, limits);
         if (!options.SharesReferences)
         {
             references.RequireAllUsed();
@@ -39,22 +49,28 @@ internal sealed class BoundModel
 
         long cells =
             (long)Frame.RowCount
-            * (Mean.CoefficientNames.Count + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1));
+            * (
+                Mean.CoefficientNames.Count
+                + (Effects?.Names.Count ?? 0)
+                + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1)
+            );
         Limits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
         resources.Claim(cells * (sizeof(double) + Core.Costs.Footprint.LeastPerCell));
 
-        var observations = Mean.Observe(
-            Frame,
-            Response is null
-                ? new double[Frame.RowCount]
-                : MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame)
-        ) with
+        var observations = Mean.Observe(Frame, ReadResponse(departures)) with
         {
-            Weights = options.Weights is { } weights ? Frame.Numbers(weights) : null,
+            Weights = ReadWeights(),
+            HasKnownErrors = options.StandardErrors is not null,
+            IsSummarised = options.Summary is not null,
+            Effects = Effects?.Observe(
+                Frame,
+                $"{new NameExpression(plan.Group ?? "")}",
+                options.EffectsMethod ?? default
+            ),
             Covariates = ReadCovariates(Frame, options.Covariates, requireFinite: true),
             RowLabel = row => table.RowLabel(Frame.TableRow(row)),
         };
-        Grouping = new Grouping(Frame, options.Group, Mean.Inputs);
+        Grouping = new Grouping(Frame, plan.Group, Mean.Inputs);
         Data = DataSet.Grouped(observations, Grouping.GroupOfRow, Grouping.Ids);
     }
 
@@ -67,23 +83,25 @@ internal sealed class BoundModel
 
     public MeanModel Mean { get; }
 
+    public EffectsModel? Effects { get; }
+
     public Grouping Grouping { get; }
 
     public DataSet Data { get; }
 
     public IReadOnlyList<FitWarning> Warnings => Frame.Warnings;
 
-    /// <summary>The columns that estimators name, and those of their variance formulas.</summary>
+    /// <summary>The columns that estimators name, and those of their variance formulas and of the effects.</summary>
     public IEnumerable<string> VarianceInputs =>
-        varianceModels
-            .Values.SelectMany(model => model.Inputs)
-            .Select(input => input.Name)
-            .Concat(Plan.Options.Covariates);
+        OtherInputs.Select(input => input.Name).Concat(Plan.Options.Covariates);
+
+    private IEnumerable<Input> OtherInputs =>
+        varianceModels.Values.SelectMany(model => model.Inputs).Concat(Effects?.Inputs ?? []);
 
     /// <summary>The columns to read of new rows. A factor's keep their spelling, as the fitted ones did.</summary>
     public WantedColumns WantedOfNewRows() =>
         Mean
-            .Inputs.Concat(varianceModels.Values.SelectMany(model => model.Inputs))
+            .Inputs.Concat(OtherInputs)
             .Where(input => input.IsFactor)
             .Aggregate(Plan.Wanted(), (wanted, input) => wanted.Add(input.Name, ColumnUse.Labels));
 
@@ -111,6 +129,41 @@ internal sealed class BoundModel
         }
 
         return covariates;
+    }
+
+    private double[] ReadResponse(double[] departures)
+    {
+        if (Response is null)
+        {
+            return new double[Frame.RowCount];
+        }
+
+        double[] values = MeanModel.RequireFinite(Response.Evaluate(Frame), Response.ToString(), Frame);
+        Kernels.AddScaled(departures, 1, values);
+        return departures.Length > 0 ? departures : values;
+    }
+
+    private double[]? ReadWeights() =>
+        Plan.Options switch
+        {
+            { StandardErrors: { } errors } => ReportedResults.Precisions(Frame, errors),
+            { Weights: { } weights } => Frame.Numbers(weights),
+            _ => null,
+        };
+
+    private static void RequireOneGroup(ModelPlan plan, Table table)
+    {
+        if (
+            plan is { EffectsGroup: { } inFormula, Options.Group: { } named }
+            && !table.Schema.IsSameColumn(inFormula, named)
+        )
+        {
+            throw RefusalException.Invalid(
+                "invalid-option",
+                $"'group' is {Phrases.Quote(named)}, but the effects in 'formula' are by {Phrases.Quote(inFormula)}. "
+                    + "One column serves for both: remove 'group', or name the same one."
+            );
+        }
     }
 
     // A curve sent without 'start' reads as a linear formula whose columns are missing.

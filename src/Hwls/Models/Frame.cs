@@ -12,6 +12,9 @@ internal sealed class Frame(Table table, int[] rows)
 
     public int RowCount => rows.Length;
 
+    /// <summary>A summary's row stands once for each of its readings, and counts once here.</summary>
+    public int DistinctRowCount => rows.Where((row, index) => index == 0 || row != rows[index - 1]).Count();
+
     /// <summary>What was noticed in choosing and reading these rows, after the table's own warnings.</summary>
     public List<FitWarning> Warnings { get; init; } = [.. table.Warnings];
 
@@ -22,7 +25,7 @@ internal sealed class Frame(Table table, int[] rows)
 
     public int TableRow(int row) => rows[row];
 
-    public string NameRows(IEnumerable<int> chosen) => table.NameRows(chosen.Select(TableRow));
+    public string NameRows(IEnumerable<int> chosen) => table.NameRows(chosen.Select(TableRow).Distinct());
 
     public double[] Numbers(string name)
     {
@@ -99,7 +102,7 @@ internal sealed class Frame(Table table, int[] rows)
 
     private RefusalException NotNumbers(Column column, string alternative)
     {
-        int[] stray = [.. rows.Where(row => double.IsNaN(column.Number(row)))];
+        int[] stray = [.. rows.Where(row => double.IsNaN(column.Number(row))).Distinct()];
         if (column.Text(stray[0]) is not { } text)
         {
             return RefusalException.Invalid(

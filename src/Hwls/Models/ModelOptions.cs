@@ -7,6 +7,15 @@ internal sealed record ModelOptions(string Formula)
 
     public string? Weights { get; init; }
 
+    /// <summary>The group of a formula that names none, as when the data came in groups.</summary>
+    public string? DefaultGroup { get; init; }
+
+    public SummaryRequest? Summary { get; init; }
+
+    public string? StandardErrors { get; init; }
+
+    public Core.Models.EffectsMethod? EffectsMethod { get; init; }
+
     public IReadOnlyDictionary<string, string> References { get; init; } = new Dictionary<string, string>();
 
     /// <summary>

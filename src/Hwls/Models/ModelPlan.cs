@@ -12,7 +12,20 @@ internal sealed class ModelPlan
     public ModelPlan(ModelOptions options, Limits limits)
     {
         Options = options;
-        (var left, RightSide) = Parser.ParseFormula(options.Formula, FormulaField, limits);
+        var (left, right) = Parser.ParseFormula(options.Formula, FormulaField, limits);
+        Parameters = [.. (options.Start ?? []).Select(pair => pair.Key)];
+        if (options.Start is not null)
+        {
+            EffectsFormula.RequireNone(right, Parameters);
+        }
+
+        var effects = EffectsFormula.Split(right);
+        RightSide = effects.Common;
+        EffectTerms =
+        [
+            .. effects.Terms.Select(term => (new TermList(term.Varying, FormulaField, limits), term.IsCorrelated)),
+        ];
+        EffectsGroup = effects.Group;
         Response = options.IsDesignOnly
             ? null
             : left
@@ -24,7 +37,8 @@ internal sealed class ModelPlan
         VarianceTerms = options
             .VarianceFormulas.Distinct()
             .ToDictionary(text => text, text => ParseVarianceFormula(text, limits));
-        Parameters = [.. (options.Start ?? []).Select(pair => pair.Key)];
+        RequireOneKindOfResult();
+        RequireSuitableEffectsMethod();
         Limits.Require(Parameters.Count, limits.Coefficients, "coefficients", "Give fewer parameters in 'start'.");
         if (options.Start is not null && Parameters.Except(RightSide.Names()).FirstOrDefault() is { } unused)
         {
@@ -49,7 +63,16 @@ internal sealed class ModelPlan
 
     public Expression? Response { get; }
 
+    /// <summary>Without its effects.</summary>
     public Expression RightSide { get; }
+
+    public IReadOnlyList<(TermList Terms, bool IsCorrelated)> EffectTerms { get; }
+
+    /// <summary>The column that the formula's effects name, if it has any.</summary>
+    public string? EffectsGroup { get; }
+
+    /// <summary>The column whose rows share a variance.</summary>
+    public string? Group => EffectsGroup ?? Options.Group ?? Options.DefaultGroup;
 
     /// <summary>Null for a nonlinear model.</summary>
     public TermList? Terms { get; }
@@ -72,7 +95,7 @@ internal sealed class ModelPlan
         const ColumnUse Labels = ColumnUse.Labels | ColumnUse.Required;
         foreach (
             var part in MeanParts
-                .Concat(VarianceTerms.Values.SelectMany(Variables))
+                .Concat(VarianceTerms.Values.Concat(EffectTerms.Select(term => term.Terms)).SelectMany(Variables))
                 .Prepend(Response)
                 .OfType<Expression>()
         )
@@ -90,15 +113,48 @@ internal sealed class ModelPlan
             }
         }
 
-        foreach (string name in Options.Covariates.Append(Options.Weights).OfType<string>())
+        string?[] numeric = [Options.Weights, Options.StandardErrors, Options.Summary?.Size, Options.Summary?.Sd];
+        foreach (string name in Options.Covariates.Concat(numeric).OfType<string>())
         {
             yield return (name, Values);
         }
 
-        if (Options.Group is { } group)
+        if (Group is { } group)
         {
             yield return (group, Labels);
         }
+    }
+
+    private void RequireOneKindOfResult()
+    {
+        RefusalException.RequireOption(
+            Options.StandardErrors is null || Options is { Weights: null, Summary: null },
+            "standardErrors",
+            "given without 'weights' and 'summary', since it settles each row's weight"
+        );
+        RefusalException.RequireOption(
+            Options is { StandardErrors: null, Summary: null } || Response is null or NameExpression,
+            Options.Summary is null ? "standardErrors" : "summary",
+            $"used with a plain column on the left of 'formula', since it describes that and not {Response}. "
+                + "Work out the transformed figures as columns"
+        );
+    }
+
+    private void RequireSuitableEffectsMethod()
+    {
+        RefusalException.RequireOption(
+            Options.EffectsMethod is null || EffectsGroup is not null,
+            "effectsMethod",
+            "left out unless 'formula' has a group effect, such as (1 | lab)"
+        );
+        RefusalException.RequireOption(
+            Options.EffectsMethod is null or Core.Models.EffectsMethod.Reml
+                || (
+                    Options.StandardErrors is not null && EffectTerms is [{ Terms: { HasIntercept: true, Terms: [] } }]
+                ),
+            "effectsMethod",
+            "'reml', unless 'standardErrors' is given and the only effect is a level, as in y ~ 1 + (1 | lab)"
+        );
     }
 
     private static IEnumerable<Expression> Variables(TermList terms) => terms.UsedVariables.Select(terms.Variable);

@@ -28,7 +28,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     /// <summary>Puts a sample's group among its data, since the column may be a predictor too.</summary>
     public static void AddGroup(BoundModel model, Table row, string group, string field)
     {
-        if (model.Plan.Options.Group is not { } name)
+        if (model.Plan.Group is not { } name)
         {
             return;
         }
@@ -76,7 +76,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     public IEnumerable<int> InUnseenGroups(Table table)
     {
         var frame = Frame.Whole(table);
-        return model.Plan.Options.Group is { } column && table.Schema.Find(column) is not null
+        return model.Plan.Group is { } column && table.Schema.Find(column) is not null
             ? Enumerable
                 .Range(0, table.RowCount)
                 .Where(row => frame.Labels(column).At(row) is { } label && model.Grouping.Find(label) is null)
@@ -89,6 +89,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         var frame = Frame.Whole(table);
         var mean = model.Mean.BindFinite(frame);
         var covariates = model.ReadCovariates(frame, estimator);
+        double[][] effects = model.Effects?.Encode(frame) ?? [];
         return
         [
             .. Enumerable
@@ -99,8 +100,9 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
                 )
                 {
                     Group = IndexOf(model.Grouping.Find(frame, row)),
-                    GroupIsNamed = model.Plan.Options.Group is not null,
+                    GroupIsNamed = model.Plan.Group is not null,
                     Weight = WeightAt(frame, row),
+                    Effects = Array.ConvertAll(effects, column => column[row]),
                 }),
         ];
     }
@@ -118,6 +120,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         var frame = new Frame(others, [0]) { Override = (predictor, value) };
         model.Mean.BindFinite(frame);
         model.ReadCovariates(frame, estimator);
+        model.Effects?.Encode(frame);
 
         // The frame is reused, so a point holds only until the next is asked for.
         return x =>
@@ -128,6 +131,9 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
             {
                 Mean = (coefficients, gradient) => mean(0, coefficients, gradient),
                 Covariate = name => model.ReadCovariates(frame, estimator, requireFinite: false)[name][0],
+                Effects = Array.ConvertAll(model.Effects?.Encode(frame, requireFinite: false) ?? [], column =>
+                    column[0]
+                ),
             };
         };
     }
@@ -146,7 +152,10 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         return x =>
         {
             var mean = model.Mean.Bind(new Frame(empty, [0]) { Override = (predictor, [x]) });
-            return new((coefficients, gradient) => mean(0, coefficients, gradient), _ => double.NaN);
+            return new((coefficients, gradient) => mean(0, coefficients, gradient), _ => double.NaN)
+            {
+                Effects = [.. model.Effects?.Names.Select(_ => double.NaN) ?? []],
+            };
         };
     }
 
@@ -186,8 +195,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         return index;
     }
 
-    private string? GroupIn(Table row) =>
-        model.Plan.Options.Group is null ? null : model.Grouping.Find(Frame.Whole(row), 0);
+    private string? GroupIn(Table row) => model.Plan.Group is null ? null : model.Grouping.Find(Frame.Whole(row), 0);
 
     private int? IndexOf(string? group) =>
         group is not null && groupIndex.Value.TryGetValue(group, out int index) ? index : null;
@@ -195,12 +203,17 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     private double? WeightAt(Frame frame, int row)
     {
         if (
-            model.Plan.Options.Weights is not { } name
+            (model.Plan.Options.Weights ?? model.Plan.Options.StandardErrors) is not { } name
             || frame.Table.Schema.Find(name) is not { } column
             || column.IsMissing(row)
         )
         {
             return null;
+        }
+
+        if (model.Plan.Options.StandardErrors is not null)
+        {
+            return ReportedResults.Precisions(new(frame.Table, [row]), name)[0];
         }
 
         return column.Number(row) is > 0 and var weight

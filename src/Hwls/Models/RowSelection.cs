@@ -19,10 +19,15 @@ internal static class RowSelection
                 .Distinct()
         )
         {
+            // A single reading has no standard deviation to miss.
+            var sizes =
+                plan.Options.Summary is { } summary && table.Schema.Find(summary.Sd) == column
+                    ? table.Schema.Require(summary.Size)
+                    : null;
             bool any = false;
             for (int row = 0; row < dropped.Length; row++)
             {
-                if (column.IsMissing(row))
+                if (column.IsMissing(row) && sizes?.Number(row) != 1)
                 {
                     dropped[row] = true;
                     any = true;

@@ -31,6 +31,7 @@ internal sealed class CompareSummary(CompareResponse comparison) : Summary(compa
             yield return first with
             {
                 Header = [first.Header[0], "Method", .. first.Header[1..]],
+                Note = alike.All(each => each.Section.Note == first.Note) ? first.Note : null,
                 Rows = [.. rows.OrderBy(row => row.Line).Select(row => row.Cells)],
             };
         }

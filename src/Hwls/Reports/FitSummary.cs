@@ -13,18 +13,19 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     public override IEnumerable<(string Label, string Value)> Facts()
     {
         string ending = fit.Converged ? "done" : "NOT converged";
+        string step = fit.GroupEffects is null ? "weighted solve" : "step";
         string solves =
-            fit.Iterations == 0
-                ? ""
-                : $", {ending} after {fit.Iterations} weighted solve{(fit.Iterations == 1 ? "" : "s")}";
+            fit.Iterations == 0 ? "" : $", {ending} after {fit.Iterations} {step}{(fit.Iterations == 1 ? "" : "s")}";
         yield return ("Method", fit.Method + solves);
 
         string groups = $"{Phrases.Count(fit.GroupCount)} group{(fit.GroupCount == 1 ? "" : "s")}";
         string weighted = fit.WeightsColumn is { } weights ? $", weighted by {Printable.Text(weights)}" : "";
+        string known = fit.ErrorsColumn is { } errors ? $", with standard errors {Printable.Text(errors)}" : "";
+        string rows = fit.SummaryCount is { } count ? $"readings, summarised in {Phrases.Count(count)} rows," : "rows";
         yield return (
             "Data",
-            $"{Phrases.Count(fit.Observations)} rows in {groups} by "
-                + $"{Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}"
+            $"{Phrases.Count(fit.Observations)} {rows} in {groups} by "
+                + $"{Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}{known}"
         );
         if (fit.File is { } file)
         {
@@ -42,11 +43,11 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             ("sigma", model.Sigma),
             .. model.Parameters?.Take(MostGroups).Select(pair => (pair.Key, (double?)pair.Value)) ?? [],
         ];
-        if (Array.FindAll(parts, part => part.Value is not null) is { Length: > 0 } known)
+        if (Array.FindAll(parts, part => part.Value is not null) is { Length: > 0 } fitted)
         {
             yield return (
                 "Variances",
-                string.Join(", ", known.Select(part => $"{Printable.Text(part.Name)} {Number(part.Value ?? 0, 4)}"))
+                string.Join(", ", fitted.Select(part => $"{Printable.Text(part.Name)} {Number(part.Value ?? 0, 4)}"))
             );
         }
     }
@@ -55,6 +56,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         new[]
         {
             Estimates("Coefficients", fit.Coefficients),
+            Effects(),
             Estimates("Targets", fit.Targets),
             Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) =>
                 [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]
@@ -109,6 +111,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             ("The model has the right shape", found.Curvature?.PValue),
             ("All groups have one variance", found.EqualVariances?.PValue),
             ("No group is shifted as a whole", found.GroupShift?.PValue),
+            ("The rows scatter as their standard errors say", found.Consistency?.PValue),
             ("The variance does not follow the mean", found.VarianceTrend?.PValue),
             ("The errors are symmetric", found.Skewness?.PValue),
         ];
@@ -130,10 +133,24 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             },
             Table(
                 "Groups",
-                ["", "Rows", "Raw variance", "Fitted variance", "Weight"],
+                [
+                    "",
+                    "Rows",
+                    "Raw variance",
+                    "Fitted variance",
+                    "Weight",
+                    .. fit.GroupEffects?.Terms.Select(term => $"Effect on {Printable.Text(term)}") ?? [],
+                ],
                 fit.Groups,
                 (g, _) =>
-                    [g.Id, $"{g.Size}", Number(g.MeanSquaredResidual, 4), Number(g.Variance, 4), Number(g.Weight, 4)],
+                    [
+                        g.Id,
+                        $"{g.Size}",
+                        Number(g.MeanSquaredResidual, 4),
+                        Number(g.Variance, 4),
+                        Number(g.Weight, 4),
+                        .. g.Effects?.Select(effect => Number(effect, 4)) ?? [],
+                    ],
                 MostGroups
             ) with
             {
@@ -145,6 +162,27 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     private static string TitleOf(BootstrapResponse run) =>
         $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, "
         + $"{run.Failed} failed, {Phrases.Kebab(run.Interval)} intervals, seed {run.Seed}";
+
+    // Each term's correlations are with those above it.
+    private Section Effects()
+    {
+        if (fit.GroupEffects is not { } effects)
+        {
+            return new("", [], []);
+        }
+
+        var earlier = effects.Terms.SkipLast(1).Select(term => $"Correlation with {Printable.Text(term)}");
+        IEnumerable<string> Correlations(int term) =>
+            effects.Correlations[term].SkipLast(1).Select((value, other) => other < term ? Number(value, 3) : "");
+
+        var table = Table("Group effects", ["", "Std. deviation", .. earlier], effects.Terms, (name, term) =>
+            [name, Number(effects.StandardDeviations[term], 4), .. Correlations(term)]
+        );
+        return table with
+        {
+            Note = $"{Number(Math.Round(100 * effects.ShareBetween))}% of the variance lies between groups.",
+        };
+    }
 
     private string[] Ends() => [$"Lower {Level}", $"Upper {Level}"];
 

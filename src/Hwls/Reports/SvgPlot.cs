@@ -10,7 +10,8 @@ namespace Hwls.Reports;
 /// <summary>Draws a figure in the report's style. Values that are not finite are left out.</summary>
 internal static class SvgPlot
 {
-    private const int Height = 290;
+    private const int LeastHeight = 290;
+    private const int HeightOfName = 16;
     private const int StepPastAllRanks = 150;
 
     public static XElement Draw(Plot plot)
@@ -24,7 +25,7 @@ internal static class SvgPlot
             TextColor = Shade(Colour.Ink),
             PlotAreaBorderColor = OxyColors.Gray,
             Culture = CultureInfo.InvariantCulture,
-            PlotMargins = new(68, double.NaN, 14, 40),
+            PlotMargins = new(plot.Y.Categories is null ? 68 : double.NaN, double.NaN, 14, 40),
         };
         var x = ToAxis(plot.X, AxisPosition.Bottom);
         var y = ToAxis(plot.Y, AxisPosition.Left);
@@ -49,9 +50,10 @@ internal static class SvgPlot
     private static XElement Export(PlotModel model, Plot plot)
     {
         int width = plot.IsWide ? 960 : 330;
-        var svg = XElement.Parse(SvgExporter.ExportToString(model, width, Height, isDocument: false));
+        int height = Math.Max(LeastHeight, 90 + (HeightOfName * (plot.Y.Categories?.Count ?? 0)));
+        var svg = XElement.Parse(SvgExporter.ExportToString(model, width, height, isDocument: false));
         svg.ReplaceAttributes(
-            new XAttribute("viewBox", $"0 0 {width} {Height}"),
+            new XAttribute("viewBox", $"0 0 {width} {height}"),
             new XAttribute("role", "img"),
             new XAttribute("aria-label", plot.Caption)
         );
@@ -184,7 +186,7 @@ internal static class SvgPlot
         {
             axis.MajorStep = names.Count > 0 ? 1 : StepPastAllRanks;
             axis.MajorTickSize = names.Count > 0 ? 4 : 0;
-            axis.FontSize = 9;
+            axis.FontSize = isLeft ? 11 : 9;
             axis.LabelFormatter = rank => rank >= 0 && rank < names.Count ? Literal(names[(int)rank]) : "";
         }
         else if (described.IsLogarithmic)

@@ -1,3 +1,5 @@
+using Hwls.Core.Models;
+
 namespace Hwls;
 
 /// <summary>What to do with a row that lacks a value.</summary>
@@ -17,8 +19,8 @@ public abstract record DataRequest
 
     internal const double DefaultLevel = 0.95;
 
-    /// <summary>The model in R's notation, such as y ~ x + I(x^2).</summary>
-    [Description("The model in R's notation, such as y ~ x + I(x^2).")]
+    /// <summary>The model in R's notation, such as y ~ x + I(x^2) or y ~ x + (1 | day).</summary>
+    [Description("The model in R's notation, such as y ~ x + I(x^2) or y ~ x + (1 | day).")]
     public required string Formula { get; init; }
 
     /// <summary>The data as columns, {"x": [0, 1], "y": [0.2, 0.3]}, or as rows, [{"x": 0, "y": 0.2}].</summary>
@@ -34,6 +36,17 @@ public abstract record DataRequest
 
     /// <summary>A column of known precision weights. Their scale is irrelevant, and a zero deletes the row.</summary>
     public string? Weights { get; init; }
+
+    /// <summary>Says that each row is the mean of some readings, and names the columns that describe them.</summary>
+    public SummaryRequest? Summary { get; init; }
+
+    /// <summary>A column of known standard errors, in the response's units. The method is then ols.</summary>
+    public string? StandardErrors { get; init; }
+
+    /// <summary>
+    /// How the variance between groups is estimated. Default reml; the others need standardErrors and a level alone.
+    /// </summary>
+    public EffectsMethod? EffectsMethod { get; init; }
 
     /// <summary>The reference level of each factor, by column. The default is the first in sorted order.</summary>
     public Dictionary<string, string>? References { get; init; }
@@ -62,4 +75,16 @@ public abstract record DataRequest
 
     /// <summary>A text file's encoding, such as utf-8 or windows-1252. Detected by default.</summary>
     public string? Encoding { get; init; }
+}
+
+/// <summary>The columns that describe the readings behind each mean.</summary>
+public sealed record SummaryRequest
+{
+    /// <summary>The column of the readings' standard deviation. A single reading may leave it empty.</summary>
+    [Description("The column of the readings' standard deviation. A single reading may leave it empty.")]
+    public required string Sd { get; init; }
+
+    /// <summary>The column of the number of readings.</summary>
+    [Description("The column of the number of readings.")]
+    public required string Size { get; init; }
 }

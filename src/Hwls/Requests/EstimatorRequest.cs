@@ -99,16 +99,16 @@ public sealed record EstimatorRequest
     /// <summary>plug-in: the seed of the bayes estimate's sampler. Default 1, so that a fit always repeats.</summary>
     public long? Seed { get; init; }
 
-    /// <summary>gls: the function g in var(y) = σ²g². Default power.</summary>
+    /// <summary>gls (default power) and empirical-bayes (default none): the function g in var(y) = σ²g².</summary>
     public VarianceFunction? VarianceFunction { get; init; }
 
-    /// <summary>gls: the column that g is a function of. The default is the fitted mean.</summary>
+    /// <summary>gls and empirical-bayes: the column that g is a function of. The default is the fitted mean.</summary>
     public string? Of { get; init; }
 
-    /// <summary>gls: parameters of g to hold, such as {"power": 1}.</summary>
+    /// <summary>gls and empirical-bayes: parameters of g to hold, such as {"power": 1}.</summary>
     public Dictionary<string, double>? Fixed { get; init; }
 
-    /// <summary>gls: how the parameters of g are estimated. Default pseudo-likelihood.</summary>
+    /// <summary>gls: how the parameters of g are estimated. Default pseudo-likelihood, or reml with group effects.</summary>
     public ThetaMethod? ThetaMethod { get; init; }
 }
 

@@ -38,6 +38,9 @@ public sealed record SimulationRequest : VarianceOptionsRequest
     [Description("""The groups' true variances, such as {"model": "inverse-gamma", "gamma": 3}.""")]
     public required VarianceLawRequest Variances { get; init; }
 
+    /// <summary>How the groups' own coefficients differ from the true ones. By default they do not.</summary>
+    public EffectLawRequest? Effects { get; init; }
+
     /// <summary>The errors' distribution. Default normal.</summary>
     public ErrorLawRequest? Errors { get; init; }
 
@@ -95,6 +98,14 @@ public sealed record VarianceLawRequest
                     + "or model 'inverse-gamma' with 'gamma' and perhaps 'scale' and 'meanPower'."
             ),
         };
+}
+
+/// <summary>Independent normal group effects, drawn anew in each replicate.</summary>
+public sealed record EffectLawRequest
+{
+    /// <summary>One for each coefficient, in the formula's order; 0 for one that does not vary.</summary>
+    [Description("One for each coefficient, in the formula's order; 0 for one that does not vary.")]
+    public required double[] StandardDeviations { get; init; }
 }
 
 /// <summary>A distribution with mean 0 and variance 1.</summary>

@@ -16,6 +16,9 @@ public sealed class DiagnosticsResponse
     /// <summary>Tests that no group sits above or below the fit as a whole.</summary>
     public required ChiSquareResponse? GroupShift { get; init; }
 
+    /// <summary>With standardErrors and no effects, tests that the rows scatter no more than those allow.</summary>
+    public required ChiSquareResponse? Consistency { get; init; }
+
     /// <summary>Tests that the variance does not follow the mean.</summary>
     public required VarianceTrendResponse? VarianceTrend { get; init; }
 
@@ -23,7 +26,7 @@ public sealed class DiagnosticsResponse
     public required SkewnessResponse? Skewness { get; init; }
 
     /// <summary>
-    /// By coefficient, the estimated variance of OLS over that of this fit. Above 1, weighting has helped.
+    /// By coefficient, the estimated variance of OLS over that of this fit. Above 1, weighting has helped. It is empty with group effects or standardErrors.
     /// </summary>
     public required IReadOnlyList<double> Efficiency { get; init; }
 
@@ -36,6 +39,7 @@ public sealed class DiagnosticsResponse
             EqualVariances = ChiSquareResponse.Of(found.EqualVariances),
             Curvature = found.Curvature is { } bend ? new() { Statistic = bend.Statistic, PValue = bend.PValue } : null,
             GroupShift = ChiSquareResponse.Of(found.GroupShift),
+            Consistency = ChiSquareResponse.Of(found.Consistency),
             VarianceTrend = found.VarianceTrend is { } trend
                 ? new()
                 {

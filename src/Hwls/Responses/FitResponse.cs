@@ -13,7 +13,7 @@ public sealed class FitResponse : Response
     /// <summary>The method that made it.</summary>
     public required string Method { get; init; }
 
-    /// <summary>The rows that took part.</summary>
+    /// <summary>The rows that took part, or with `summary` the readings behind them.</summary>
     public required int Observations { get; init; }
 
     /// <summary>The number of groups.</summary>
@@ -25,7 +25,7 @@ public sealed class FitResponse : Response
     /// <summary>Whether the method reached its end.</summary>
     public required bool Converged { get; init; }
 
-    /// <summary>Weighted solves after the OLS start.</summary>
+    /// <summary>Weighted solves after the OLS start, or with group effects the steps of the search for their variance.</summary>
     public required int Iterations { get; init; }
 
     /// <summary>The confidence level of every interval.</summary>
@@ -39,6 +39,9 @@ public sealed class FitResponse : Response
 
     /// <summary>What the method estimated of the variances.</summary>
     public required VarianceModelResponse VarianceModel { get; init; }
+
+    /// <summary>How the groups differ; null unless the formula has group effects.</summary>
+    public required GroupEffectsResponse? GroupEffects { get; init; }
 
     /// <summary>
     /// The groups in order of first appearance. Above 10,000 it is empty, unless `include` has groups.
@@ -83,6 +86,11 @@ public sealed class FitResponse : Response
     internal string? GroupColumn { get; init; }
 
     internal string? WeightsColumn { get; init; }
+
+    internal string? ErrorsColumn { get; init; }
+
+    /// <summary>The number of rows, if each summarised some readings.</summary>
+    internal int? SummaryCount { get; init; }
 
     /// <summary>The report's figures, if they were asked for. One that could not be made is null.</summary>
     internal IReadOnlyList<Plot?> Plots { get; init; } = [];
@@ -178,10 +186,14 @@ public sealed class GroupResponse
     /// <summary>One over its variance.</summary>
     public required double Weight { get; init; }
 
-    /// <summary>The variance that the method gave it; for gls, the mean over its rows.</summary>
+    /// <summary>The variance within it that the method gave it; for a variance function, the mean over its rows.</summary>
     public required double Variance { get; init; }
 
-    internal static GroupResponse Of(GroupEstimate group) =>
+    /// <summary>With group effects, how far it lies from the common fit in each of their terms.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public required IReadOnlyList<double>? Effects { get; init; }
+
+    internal static GroupResponse Of(GroupEstimate group, double[]? effects) =>
         new()
         {
             Id = group.Id,
@@ -189,6 +201,7 @@ public sealed class GroupResponse
             MeanSquaredResidual = group.MeanSquaredResidual,
             Weight = group.Weight,
             Variance = group.Variance,
+            Effects = effects?.AsReadOnly(),
         };
 }
 
@@ -236,7 +249,7 @@ public sealed class RowResponse
     /// <summary>Its group.</summary>
     public required string Group { get; init; }
 
-    /// <summary>Its fitted value.</summary>
+    /// <summary>Its fitted value, with its group's effects.</summary>
     public required double Fitted { get; init; }
 
     /// <summary>Its response less its fitted value.</summary>

@@ -23,6 +23,10 @@ internal sealed record Plot(string Name, string Title, Axis X, Axis Y, string Ca
 
     public Plot Band(IEnumerable<(double X, double Lower, double Upper)> points) => With(new BandLayer([.. points]));
 
+    /// <summary>Shades a range of x, between two heights.</summary>
+    public Plot Strip(double left, double right, double bottom, double top) =>
+        Band([(left, bottom, top), (right, bottom, top)]);
+
     public Plot Histogram(double from, double binWidth, int[] counts) =>
         With(new HistogramLayer(from, binWidth, [.. counts]));
 

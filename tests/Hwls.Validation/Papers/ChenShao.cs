@@ -103,6 +103,6 @@ internal static class ChenShao
 
         internal override Arrangement Arrange(DataSet data) => combining?.Apply(data) ?? base.Arrange(data);
 
-        internal override Fitter CreateFitter(DataSet data) => inner.CreateFitter(data);
+        private protected override Fitter WithoutEffects(DataSet data) => inner.CreateFitter(data);
     }
 }

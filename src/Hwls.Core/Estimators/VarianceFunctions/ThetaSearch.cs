@@ -78,6 +78,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     public CentredCrossProduct Information()
     {
         Array.Fill(pulls, 1);
+        curvature.Ridge = 2 * shape.Penalty;
         curvature.Factorise(derivatives, pulls, shape.IsFixed);
         return curvature;
     }
@@ -104,7 +105,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         Kernels.Multiply(shares, squares, precisions);
         scale = Kernels.Sum(shares) / count;
         Kernels.Scale(shares, 1 / scale);
-        return (count * LogScale) + penalty;
+        return (count * LogScale) + penalty + (shape.Penalty * Kernels.SumOfSquares(shape.Theta));
     }
 
     // Returns the step's squared length. A parameter that presses against its bound is held, and the step found again.
@@ -116,10 +117,12 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         }
 
         shape.IsFixed.CopyTo(frozen, 0);
+        curvature.Ridge = 2 * shape.Penalty;
         for (bool again = true; again; )
         {
             curvature.Factorise(derivatives, shares, frozen);
             curvature.Centred.ApplyTransposed(pulls, score);
+            Kernels.AddScaled(score, -2 * shape.Penalty, shape.Theta);
             score.CopyTo(step, 0);
             curvature.Solve(step);
             if (shape.IsCurved)

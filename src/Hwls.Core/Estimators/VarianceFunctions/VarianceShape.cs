@@ -51,6 +51,9 @@ internal abstract class VarianceShape
     /// <summary>Whether log g² is nonlinear in θ.</summary>
     public virtual bool IsCurved => false;
 
+    /// <summary>The precision of a normal prior on θ about 0, or 0 for none.</summary>
+    public virtual double Penalty => 0;
+
     protected double[] Centres { get; }
 
     /// <summary>Whether the feature is log|v| and not v itself.</summary>
@@ -73,10 +76,15 @@ internal abstract class VarianceShape
             "of",
             "left out with 'log-linear', which takes its columns from 'varianceFormula'"
         );
-        return
-            options.VarianceFunction is VarianceFunction.ConstantPlusPower or VarianceFunction.ConstantPlusProportional
-            ? new ConstantPlusShape(options, data)
-            : new LogLinearShape(options, data);
+        return options.VarianceFunction switch
+        {
+            VarianceFunction.ConstantPlusPower or VarianceFunction.ConstantPlusProportional => new ConstantPlusShape(
+                options,
+                data
+            ),
+            VarianceFunction.Trend => new TrendShape(options, data),
+            _ => new LogLinearShape(options, data),
+        };
     }
 
     /// <summary>
@@ -134,10 +142,14 @@ internal abstract class VarianceShape
 
     protected virtual double Reported(int parameter) => Theta[parameter];
 
-    private double Feature(double value) => TakesLogs ? Math.Log(Math.Abs(value)) : value;
+    /// <summary>Sees all the values before their features are taken.</summary>
+    protected virtual void Survey(ReadOnlySpan<double> values, bool first) { }
+
+    protected virtual double Feature(double value) => TakesLogs ? Math.Log(Math.Abs(value)) : value;
 
     private void TakeFeature(ReadOnlySpan<double> values, int j, bool recentre)
     {
+        Survey(values, recentre);
         double largest = Kernels.LargestMagnitude(values);
         double zero = FollowsMean ? 1e-14 * largest : 0;
         double sum = 0;

@@ -1,0 +1,66 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Execution;
+using Hwls.Core.Fitting;
+using Hwls.Core.Inference;
+using Hwls.Core.Models;
+
+namespace Hwls.Core.Diagnostics;
+
+/// <summary>Says what groups' shifts do to a fit's errors, by making the fit that allows for them.</summary>
+internal static class GroupShiftWarning
+{
+    private const double RatioThatMatters = 1.1;
+
+    /// <param name="formula">The fit's with a level for each group, if the groups have a column to name.</param>
+    public static FitWarning Of(FittedModel fit, double pValue, string? formula)
+    {
+        var withLevels = formula is null ? null : WithLevels(fit);
+        string remedy =
+            withLevels is null ? "Use method 'ols' or 'gls' with covariance 'cluster'."
+            : fit.Estimator.HasEffects ? $"Use the formula {formula}"
+            : $"Use method 'empirical-bayes' with the formula {formula}";
+        var sound = withLevels?.Covariance ?? ClusterCovariance.Of(fit.Fitter.WhitenGroups());
+        return new(
+            "group-shift",
+            $"Whole groups sit above or below the fit (p = {Phrases.Number(pValue, 2)}), as with a day or laboratory "
+                + $"effect, or a curve of the wrong shape. {Cost(fit, sound)} {remedy}"
+        );
+    }
+
+    private static string Cost(FittedModel fit, Covariance sound)
+    {
+        var matrix = sound.ToMatrix();
+        var (name, ratio) = fit
+            .Coefficients.Select((each, j) => (each.Name, Ratio: Math.Sqrt(matrix[j, j]) / each.StandardError))
+            .MaxBy(each => each.Ratio);
+        return ratio is > RatioThatMatters and < double.PositiveInfinity
+            ? $"The error of {Phrases.Quote(name)} is about {Phrases.Number(Round(ratio))} times too small."
+            : $"These errors are not much too small (under {RatioThatMatters} times), but the fit is less precise "
+                + "than it could be, and a new group's interval does not hold.";
+
+        static double Round(double ratio) => Math.Round(ratio, ratio < 10 ? 1 : 0);
+    }
+
+    // Null where the design cannot support it.
+    private static FittedModel? WithLevels(FittedModel fit)
+    {
+        if (fit.Data.Source.Nonlinear is not null)
+        {
+            return null;
+        }
+
+        var data = fit.Data.Source.FunctionWeights is null
+            ? fit.Data
+            : fit.Data.With(fit.Data.Source with { FunctionWeights = null });
+        var estimator = fit.Estimator.HasEffects ? fit.Estimator : new EmpiricalBayes();
+        try
+        {
+            var levels = data.WithEffects(EffectTerms.LevelOf("", data.Source.Response.Length));
+            return new(levels, estimator, CovarianceType.Corrected, fit.Level, new Workers(1));
+        }
+        catch (RefusalException)
+        {
+            return null;
+        }
+    }
+}

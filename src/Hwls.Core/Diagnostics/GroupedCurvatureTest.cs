@@ -1,0 +1,72 @@
+using Hwls.Core.Fitting;
+using Hwls.Core.Mixed;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Diagnostics;
+
+/// <summary>
+/// <see cref="CurvatureTest"/> where a group's rows err together. The terms are added with the fitted covariance held,
+/// and their errors are those of leaving out each group.
+/// </summary>
+internal sealed class GroupedCurvatureTest
+{
+    private readonly DataSet data;
+    private readonly WhitenedGroups groups;
+    private readonly double[] residuals;
+    private readonly List<double[]> added = [];
+
+    private GroupedCurvatureTest(FittedModel fit)
+    {
+        data = fit.Data;
+        groups = fit.Fitter.WhitenGroups();
+        residuals = new double[data.RowCount];
+        fit.Problem.Residuals(residuals);
+        groups.Whiten(residuals);
+    }
+
+    public static CurvatureTest? Compute(FittedModel fit)
+    {
+        double[] levels = new double[fit.Data.RowCount];
+        fit.Problem.Means(levels);
+        return Inference.LevelScale.Of(levels) is null
+            ? null
+            : CurvatureTest.OfPowers(levels, new GroupedCurvatureTest(fit).Add);
+    }
+
+    private CurvatureTest? Add(double[] term)
+    {
+        if (data.RootWeights.Length > 0)
+        {
+            Kernels.Multiply(term, term, data.RootWeights);
+        }
+
+        groups.Whiten(term);
+        double length = Kernels.SumOfSquares(term);
+        groups.RemoveFit(term);
+        added.ForEach(earlier => Kernels.AddScaled(term, -Kernels.Dot(earlier, term), earlier));
+        if (!(Kernels.SumOfSquares(term) > 1e-12 * length))
+        {
+            return null;
+        }
+
+        Kernels.Scale(term, 1 / Math.Sqrt(Kernels.SumOfSquares(term)));
+        added.Add(term);
+        double coefficient = Kernels.Dot(term, residuals);
+        Kernels.AddScaled(residuals, -coefficient, term);
+        double variance = 0;
+        double concentration = 0;
+        for (int i = 0; i < data.Groups.Count; i++)
+        {
+            var own = term.AsSpan(data.Groups.Range(i));
+            double share = Kernels.SumOfSquares(own);
+            double kept = 1 - share - (share > 0 ? groups.SquaredReach(i, own) / share : 0);
+            double score = Kernels.Dot(own, residuals.AsSpan(data.Groups.Range(i))) / Math.Max(kept, 1e-9);
+            variance += score * score;
+            concentration += share * share;
+        }
+
+        double t = coefficient / Math.Sqrt(variance);
+        double df = (1 / concentration) - added.Count;
+        return df > 0.5 && double.IsFinite(t) ? new(t, Tails.TwoSidedT(t, df)) : null;
+    }
+}

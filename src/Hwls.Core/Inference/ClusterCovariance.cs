@@ -1,0 +1,77 @@
+using Hwls.Core.Mixed;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>A covariance whose degrees of freedom count groups, and not rows.</summary>
+/// <param name="core">The covariance in the coordinates of the scores.</param>
+internal sealed class ClusterCovariance(CovarianceType type, ClusterScores scores, Matrix core) : Covariance
+{
+    public override CovarianceType Type => type;
+
+    public ClusterScores Scores => scores;
+
+    protected override Matrix ToCoefficients => scores.Groups.ToCoefficients;
+
+    protected override Matrix Core => core;
+
+    private double SpareDf => Math.Max(1, scores.SpareGroups);
+
+    /// <summary>Σa_i a_i'.</summary>
+    public static ClusterCovariance Of(ClusterScores scores) =>
+        new(CovarianceType.Cluster, scores, SumOfOuterProducts(scores.Scores));
+
+    public static ClusterCovariance Of(WhitenedGroups groups) => Of(new ClusterScores(groups).Update());
+
+    /// <summary>The fitted covariance, taken as right.</summary>
+    public static ClusterCovariance Model(ClusterScores scores, double scale)
+    {
+        var core = new Matrix(scores.Groups.Order, scores.Groups.Order);
+        core.SetIdentity();
+        Kernels.Scale(core.Values, scale);
+        return new(CovarianceType.Model, scores, core);
+    }
+
+    public static Matrix SumOfOuterProducts(Matrix columns)
+    {
+        var sum = new Matrix(columns.Rows, columns.Rows);
+        for (int i = 0; i < columns.Columns; i++)
+        {
+            Execution.Cancellation.Check();
+            sum.AddOuter(columns.Column(i), 1);
+        }
+
+        return sum;
+    }
+
+    public override double Df(ReadOnlySpan<double> contrast)
+    {
+        var whitened = new Matrix(contrast.Length, 1);
+        ToCoefficients.ApplyTransposed(contrast, whitened.Values);
+        double df = scores.Df(whitened);
+        return double.IsNaN(df) ? SpareDf : df;
+    }
+
+    // Hotelling's T² on η degrees of freedom.
+    public override (double Divisor, double Df) JointTest(Matrix contrasts)
+    {
+        int count = contrasts.Rows;
+        var whitened = new Matrix(contrasts.Columns, count);
+        foreach (var (t, contrast) in contrasts.ToRows().Index())
+        {
+            ToCoefficients.ApplyTransposed(contrast, whitened.Column(t));
+        }
+
+        double eta = scores.Df(whitened);
+        eta = double.IsNaN(eta) ? SpareDf : eta;
+        return type == CovarianceType.Model ? (count, eta) : (count * eta / (eta - count + 1), eta - count + 1);
+    }
+
+    /// <summary>The share of a contrast's variance that rests on one group alone, by the fitted covariance.</summary>
+    public double UnseenShare(ReadOnlySpan<double> contrast)
+    {
+        Span<double> whitened = stackalloc double[contrast.Length];
+        ToCoefficients.ApplyTransposed(contrast, whitened);
+        return scores.Unseen.QuadraticForm(whitened) / Kernels.SumOfSquares(whitened);
+    }
+}

@@ -1,0 +1,247 @@
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Mixed;
+
+/// <summary>
+/// Finds D by Newton's method on a triangular root of it, taken anew along D's own axes at every step. A root has no
+/// bounds, so a variance of 0 or a correlation of 1 is a minimum like any other.
+/// </summary>
+internal sealed class RemlSearch
+{
+    private const int MostSteps = 200;
+
+    // Expected gains in the objective. Rounding hides one below the first, and a step from the second is the last.
+    private const double TrustedGain = 1e-6;
+    private const double NegligibleGain = 1e-12;
+
+    private const double LeastCurvature = 1e-8;
+
+    private readonly MixedSolver solver;
+    private readonly RestrictedLikelihood likelihood;
+    private readonly Partition blocks;
+
+    // The entries of the root that may move.
+    private readonly (int Row, int Column)[] entries;
+
+    // About one standard error of each entry.
+    private readonly double[] units;
+    private readonly double[] gradient;
+    private readonly double[] step;
+    private readonly Matrix hessian;
+    private readonly Matrix directions;
+    private readonly Matrix originAxes;
+    private readonly double[] originDeviations;
+    private readonly Matrix root;
+    private readonly Matrix product;
+    private readonly Matrix rotation;
+
+    public RemlSearch(MixedSolver solver, RestrictedLikelihood likelihood, Partition blocks)
+    {
+        this.solver = solver;
+        this.likelihood = likelihood;
+        this.blocks = blocks;
+        entries =
+        [
+            .. from block in Enumerable.Range(0, blocks.Count)
+            from row in blocks.RowsOf(block)
+            from column in blocks.RowsOf(block)
+            where column <= row
+            select (row, column),
+        ];
+        int q = blocks.Rows;
+        units = new double[entries.Length];
+        gradient = new double[entries.Length];
+        step = new double[entries.Length];
+        hessian = new(entries.Length, entries.Length);
+        directions = new(entries.Length, entries.Length);
+        originAxes = new(q, q);
+        originDeviations = new double[q];
+        root = new(q, q);
+        product = new(q, q);
+        rotation = new(q, q);
+    }
+
+    /// <summary>The solves since it was last set to 0.</summary>
+    public int Steps { get; set; }
+
+    /// <summary>
+    /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it.
+    /// </summary>
+    public void Search()
+    {
+        solver.Axes.SetIdentity();
+        Array.Clear(solver.Deviations);
+        double atZero = likelihood.Evaluate();
+        likelihood.Scores.Update();
+        for (int axis = 0; axis < originDeviations.Length; axis++)
+        {
+            originDeviations[axis] = 1 / Math.Sqrt(Kernels.Mean(likelihood.Scores.A(axis, axis)));
+        }
+
+        (double Size, double Objective) best = (0, double.PositiveInfinity);
+        double objective = 0;
+        for (double size = 1.0 / 3; size < 1e13 && objective < best.Objective + 8; size *= 3)
+        {
+            objective = EvaluateAtSize(size);
+            best = objective < best.Objective ? (size, objective) : best;
+        }
+
+        EvaluateAtSize(best.Size);
+        if (Descend(best.Objective) > atZero)
+        {
+            Array.Clear(solver.Deviations);
+            Refine();
+        }
+    }
+
+    /// <summary>Goes on from the solver's own D.</summary>
+    public void Refine() => Descend(likelihood.Evaluate());
+
+    private double EvaluateAtSize(double size)
+    {
+        originDeviations.CopyTo(solver.Deviations, 0);
+        Kernels.Scale(solver.Deviations, size);
+        return likelihood.Evaluate();
+    }
+
+    private double Descend(double objective)
+    {
+        double gain = double.PositiveInfinity;
+        for (int steps = 0; steps < MostSteps && gain > NegligibleGain; steps++)
+        {
+            Steps++;
+            gain = FindStep();
+            if (!TryAdvance(gain < TrustedGain ? TrustedGain : 0, ref objective))
+            {
+                break;
+            }
+        }
+
+        likelihood.Scores.Update();
+        if (ClearNegligibleAxes())
+        {
+            objective = likelihood.Evaluate();
+            likelihood.Scores.Update();
+        }
+
+        return objective;
+    }
+
+    // Newton's step where the objective curves up, and a stride downhill where it curves down, as at a saddle.
+    private double FindStep()
+    {
+        Differentiate();
+        SymmetricEigen.Decompose(hessian, directions, entries.Length);
+        double longest = 2 * Math.Sqrt(solver.Blocks.Groups.Count);
+        double gain = 0;
+        Array.Clear(step);
+        for (int e = 0; e < entries.Length; e++)
+        {
+            double slope = Kernels.Dot(directions.Column(e), gradient);
+            double curvature = hessian[e, e];
+            double length = Math.Abs(slope) / Math.Max(Math.Abs(curvature), LeastCurvature);
+            length = Math.Min(curvature < -TrustedGain ? Math.Max(length, 0.5) : length, longest);
+            gain += (Math.Abs(slope) * length) - (Math.Min(curvature, 0) * length * length);
+            Kernels.AddScaled(step, slope > 0 ? -length : length, directions.Column(e));
+        }
+
+        Kernels.Multiply(step, step, units);
+        return gain;
+    }
+
+    // With root = diag(s), entry (a, b) moves D by s_b(e_a e_b' + e_b e_a'), and by e_a e_a' to second order.
+    private void Differentiate()
+    {
+        likelihood.Differentiate();
+        double[] deviations = solver.Deviations;
+        for (int e = 0; e < entries.Length; e++)
+        {
+            var (a, b) = entries[e];
+            units[e] = 1 / Math.Sqrt(Kernels.Sum(likelihood.Scores.A(a, a)));
+            gradient[e] = 2 * deviations[b] * likelihood.Gradient[a, b] * units[e];
+            for (int f = 0; f <= e; f++)
+            {
+                var (c, d) = entries[f];
+                double ofRoot = b == d ? 2 * likelihood.Gradient[a, c] : 0;
+                double ofCovariance = deviations[b] * deviations[d] * likelihood.Hessian(a, b, c, d);
+                hessian[e, f] = (ofRoot + ofCovariance) * units[e] * units[f];
+                hessian[f, e] = hessian[e, f];
+            }
+        }
+    }
+
+    private bool TryAdvance(double slack, ref double objective)
+    {
+        originAxes.CopyFrom(solver.Axes);
+        solver.Deviations.CopyTo(originDeviations, 0);
+        for (double length = 1; length > 1e-9; length /= 2)
+        {
+            MoveBy(length);
+            double reached = likelihood.Evaluate();
+            if (reached < objective + slack)
+            {
+                objective = reached;
+                return true;
+            }
+        }
+
+        MoveBy(0);
+        likelihood.Evaluate();
+        return false;
+    }
+
+    private void MoveBy(double length)
+    {
+        int q = originDeviations.Length;
+        root.Values.Clear();
+        foreach (var (e, (a, b)) in entries.Index())
+        {
+            // Transposed, so that a row of the root is a column here.
+            root[b, a] = (a == b ? originDeviations[a] : 0) + (length * step[e]);
+        }
+
+        for (int a = 0; a < q; a++)
+        {
+            root.ApplyTransposed(root.Column(a), product.Column(a));
+        }
+
+        SymmetricEigen.Decompose(product, rotation, q);
+        solver.Axes.SetProduct(originAxes, rotation);
+        for (int axis = 0; axis < q; axis++)
+        {
+            solver.Deviations[axis] = Math.Sqrt(Math.Max(0, product[axis, axis]));
+        }
+
+        SortAxes();
+    }
+
+    // The longest axis of each block comes first, so that the root can turn it towards any other.
+    private void SortAxes()
+    {
+        double[] deviations = solver.Deviations;
+        foreach (var (a, b) in entries)
+        {
+            if (deviations[a] > deviations[b])
+            {
+                (deviations[a], deviations[b]) = (deviations[b], deviations[a]);
+                Kernels.Rotate(solver.Axes.Column(a), solver.Axes.Column(b), 0, 1);
+            }
+        }
+    }
+
+    private bool ClearNegligibleAxes()
+    {
+        bool cleared = false;
+        for (int axis = 0; axis < blocks.Rows; axis++)
+        {
+            double deviation = solver.Deviations[axis];
+            if (deviation > 0 && deviation * deviation * Kernels.Sum(likelihood.Scores.A(axis, axis)) < NegligibleGain)
+            {
+                solver.Deviations[axis] = 0;
+                cleared = true;
+            }
+        }
+
+        return cleared;
+    }
+}
