@@ -8,6 +8,7 @@ internal static class Entry
     {
         ["bootstrap"] = BootstrapComparison.RunAsync,
         ["large"] = LargeFiles.RunAsync,
+        ["effects"] = Effects.RunAsync,
         ["throughput"] = Throughput.RunAsync,
         ["strain"] = Strain.RunAsync,
         ["soak"] = Soak.RunAsync,

@@ -64,7 +64,8 @@ internal static class LargeFiles
             [work, $"{figures[0]:0.00}", $"{figures[1]:0.00}", $"{figures[2]:0}", $"{figures[3]:0}"];
     }
 
-    private static async Task<double[]> MeasureAsync(string path, byte[] body)
+    /// <summary>The first and the best seconds, and the peak megabytes after the first call and after all.</summary>
+    public static async Task<double[]> MeasureAsync(string path, byte[] body)
     {
         using var site = new Site(postgres: false);
         using var node = await Node.StartAsync(site.Settings);

@@ -22,5 +22,8 @@ internal static class Page
             ? Percent(shares.Min())
             : $"{Percent(shares.Min())}–{Percent(shares.Max())}";
 
+    public static string Ratios(IEnumerable<double> ratios) =>
+        string.Join('–', new[] { $"{ratios.Min():0.00}", $"{ratios.Max():0.00}" }.Distinct());
+
     private static string Row(IEnumerable<string> cells) => $"| {string.Join(" | ", cells)} |";
 }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Hwls.Core.Execution;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
@@ -84,12 +83,6 @@ internal static class PeerStudy
 
     private static double[] AskR(Layout layout, SimulationPlan plan)
     {
-        var start = new ProcessStartInfo("Rscript", [Path.Combine(AppContext.BaseDirectory, "gls-coverage.R")])
-        {
-            RedirectStandardInput = true,
-            RedirectStandardOutput = true,
-        };
-        using var r = Process.Start(start) ?? throw new InvalidOperationException("Rscript did not start.");
         IEnumerable<double>[] lines =
         [
             plan.Coefficients,
@@ -97,8 +90,6 @@ internal static class PeerStudy
             layout.Rows.Select(row => row.X),
             .. Enumerable.Range(0, DataSetsForR).Select(replicate => plan.Response(replicate)),
         ];
-        Array.ForEach(lines, line => r.StandardInput.WriteLine(string.Join(' ', line)));
-        r.StandardInput.Close();
-        return [.. r.StandardOutput.ReadToEnd().Split(' ').Select(double.Parse)];
+        return Rscript.Numbers("gls-coverage.R", lines.Select(line => string.Join(' ', line)))[0];
     }
 }

@@ -1,4 +1,5 @@
 using Hwls.Validation;
+using Hwls.Validation.Grouped;
 using Hwls.Validation.Laboratory;
 using Hwls.Validation.Papers;
 
@@ -11,6 +12,8 @@ var studies = new OrderedDictionary<string, Action[]>
     ["peers"] = [PeerStudy.Print],
     ["warnings"] = [WarningStudy.Print],
     ["forecasts"] = [PredictionStudy.Print],
+    ["effects"] = [EffectsStudy.Print],
+    ["effects-uses"] = [EffectsUsesStudy.Print],
     ["papers"] = [Printed.PrintHeading, Hooper.Print, ChenShao.Print, Shao.Print, Jiang.Print],
 };
 

@@ -80,11 +80,17 @@ internal static class Replication
         return [.. plan.Design.MeansAt(plan.Coefficients).Zip(errors, (mean, error) => mean + error)];
     }
 
+    public static T[] Run<T>(int replicates, Func<int, T> outcome)
+    {
+        var outcomes = new T[replicates];
+        Scenario.AllCores.Run(replicates, () => replicate => outcomes[replicate] = outcome(replicate));
+        return outcomes;
+    }
+
     /// <summary>For each of several events, the share of replicates in which it happened.</summary>
     public static double[] Shares(int replicates, Func<int, bool[]> events)
     {
-        bool[][] outcomes = new bool[replicates][];
-        Scenario.AllCores.Run(replicates, () => replicate => outcomes[replicate] = events(replicate));
+        bool[][] outcomes = Run(replicates, events);
         return [.. outcomes[0].Select((_, index) => outcomes.Count(outcome => outcome[index]) / (double)replicates)];
     }
 }

@@ -40,16 +40,11 @@ internal sealed class GroupedCurvatureTest
             Kernels.Multiply(term, term, data.RootWeights);
         }
 
-        groups.Whiten(term);
-        double length = Kernels.SumOfSquares(term);
-        groups.RemoveFit(term);
-        added.ForEach(earlier => Kernels.AddScaled(term, -Kernels.Dot(earlier, term), earlier));
-        if (!(Kernels.SumOfSquares(term) > 1e-12 * length))
+        if (!groups.TryOrthonormalise(term, added))
         {
             return null;
         }
 
-        Kernels.Scale(term, 1 / Math.Sqrt(Kernels.SumOfSquares(term)));
         added.Add(term);
         double coefficient = Kernels.Dot(term, residuals);
         Kernels.AddScaled(residuals, -coefficient, term);

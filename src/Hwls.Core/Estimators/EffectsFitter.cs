@@ -15,17 +15,11 @@ internal sealed class EffectsFitter : Fitter
     private const int FewestSoundGroups = 5;
 
     private readonly LinearProblem problem;
-    private readonly EffectsDesign design;
-    private readonly GroupBlocks blocks;
-    private readonly MixedSolver solver;
-    private readonly RestrictedLikelihood likelihood;
-    private readonly RemlSearch search;
-    private readonly WhitenedGroups whitened;
+    private readonly MixedProblem model;
     private readonly ClusterScores scores;
     private readonly WithinVariances within;
     private readonly VarianceFunctionFit? function;
-    private readonly double[] olsResiduals;
-    private readonly double[] olsPosition;
+    private readonly EffectsFunctionSearch? functionSearch;
     private FittedEffects? effects;
 
     /// <param name="bayes">The options of the groups' prior; null for one variance.</param>
@@ -43,25 +37,17 @@ internal sealed class EffectsFitter : Fitter
     {
         this.problem = problem;
         EffectsRefusals.RequireVariation(Data, terms);
-        design = new(Data, terms);
-        blocks = new(design.Rows, Data.Design.Rows, Data.Groups);
-        blocks.Factorise([]);
-        solver = new(blocks);
-        likelihood = new(solver);
-        EffectsRefusals.RequireSeparable(Data, terms, solver, likelihood.Scores);
-        search = new(solver, likelihood, terms.Blocks);
-        whitened = new(solver, Data.Design.Basis);
-        scores = new(whitened);
-        within = new(problem, blocks, bayes);
+        model = new(problem, terms);
+        EffectsRefusals.RequireSeparable(Data, model);
+        scores = new(model.Whitened);
+        within = new(problem, model.Blocks, bayes);
         this.function = function is null ? null : new(function, Data);
-        olsResiduals = new double[Data.RowCount];
-        olsPosition = new double[Data.CoefficientCount];
+        functionSearch = this.function is null ? null : new(model, within, this.function);
     }
 
-    public override FittedEffects? Effects =>
-        problem.IsPerfectFit ? null : effects ??= new(design, solver, likelihood, Data.Design.Basis);
+    public override FittedEffects? Effects => problem.IsPerfectFit ? null : effects ??= new(model);
 
-    public override double VarianceScale => problem.IsPerfectFit ? 0 : likelihood.Scale;
+    public override double VarianceScale => problem.IsPerfectFit ? 0 : model.Likelihood.Scale;
 
     public override FittedVarianceModel VarianceModel
     {
@@ -77,14 +63,19 @@ internal sealed class EffectsFitter : Fitter
         }
     }
 
-    public override WhitenedGroups WhitenGroups() => whitened;
+    public override WhitenedGroups WhitenGroups() => model.Whitened;
 
     public override Covariance OwnCovariance(CovarianceType type) =>
         type switch
         {
             CovarianceType.Model => ClusterCovariance.Model(scores.Update(), VarianceScale),
             CovarianceType.Cluster => ClusterCovariance.Of(scores.Update()),
-            CovarianceType.Corrected => EffectsCorrection.Apply(scores.Update(), VarianceScale, within.SharedRounding),
+            CovarianceType.Corrected => new EffectsCovariance(
+                model,
+                scores.Update(),
+                functionSearch?.Pulls(),
+                within.SharedRounding
+            ),
             _ => throw EffectsRefusals.OfCovariance(type),
         };
 
@@ -111,30 +102,25 @@ internal sealed class EffectsFitter : Fitter
     protected override void Reweight()
     {
         effects = null;
-        search.Steps = 0;
-        problem.Residuals(olsResiduals);
-        problem.Position.CopyTo(olsPosition);
-        if (function is not null)
+        model.Search.Steps = 0;
+        model.TakeResponse();
+        functionSearch?.Run(LeastTolerance);
+        model.Summarise();
+        within.Estimate(model.Solver.RootWeights);
+        model.Likelihood.ScaleIsKnown = within.AreKnown;
+        model.Solver.PoolWithin();
+        if (model.Design.Terms.Method == EffectsMethod.Reml)
         {
-            FindFunction(function);
-        }
-
-        blocks.Summarise(olsResiduals);
-        within.Estimate(solver.RootWeights);
-        likelihood.ScaleIsKnown = within.AreKnown;
-        solver.PoolWithin();
-        if (design.Terms.Method == EffectsMethod.Reml)
-        {
-            search.Search();
+            model.Search.Search();
         }
         else
         {
-            search.Steps = MomentSearch.Search(design.Terms.Method, solver, likelihood);
+            model.Search.Steps = MomentSearch.Search(model.Design.Terms.Method, model);
         }
 
-        Follow();
-        Kernels.Multiply(problem.Weights, solver.RootWeights, solver.RootWeights);
-        Iterations = search.Steps;
+        model.Follow();
+        Kernels.Multiply(problem.Weights, model.Solver.RootWeights, model.Solver.RootWeights);
+        Iterations = model.Search.Steps;
         Converged = function?.Converged ?? true;
     }
 
@@ -150,50 +136,4 @@ internal sealed class EffectsFitter : Fitter
             $"{Data.Groups.Count} groups say little of how groups differ, so the effects' standard deviations are "
                 + $"rough and the intervals wide. Use {FewestSoundGroups} or more if you can."
         );
-
-    private void Follow()
-    {
-        Span<double> position = stackalloc double[olsPosition.Length];
-        olsPosition.CopyTo(position);
-        Kernels.AddScaled(position, 1, solver.Position);
-        problem.MoveTo(position);
-        whitened.Update();
-    }
-
-    // Leaves the blocks factorised under the final g.
-    private void FindFunction(VarianceFunctionFit function)
-    {
-        double[] squares = new double[Data.RowCount];
-        double[] leverages = new double[Data.RowCount];
-        likelihood.ScaleIsKnown = false;
-        function.Restart();
-        blocks.Factorise(function.RowScales);
-        for (bool first = true; !function.IsFinished; first = false)
-        {
-            blocks.Summarise(olsResiduals);
-            within.EstimateRoughly(solver.RootWeights);
-            solver.PoolWithin();
-            if (first)
-            {
-                search.Search();
-            }
-            else
-            {
-                search.Refine();
-            }
-
-            Follow();
-            whitened.Leverages(leverages);
-            problem.Residuals(squares);
-            whitened.RemoveEffects(squares);
-            for (int i = 0; i < Data.Groups.Count; i++)
-            {
-                Kernels.Scale(squares.AsSpan(Data.Groups.Range(i)), solver.RootWeights[i]);
-            }
-
-            Kernels.Multiply(squares, squares, squares);
-            function.Advance(problem, squares, leverages, LeastTolerance);
-            blocks.Factorise(function.RowScales);
-        }
-    }
 }

@@ -47,18 +47,20 @@ internal static class EffectsRefusals
         }
     }
 
-    /// <summary>Call with the blocks factorised. It moves the solver to D = 0.</summary>
-    public static void RequireSeparable(DataSet data, EffectTerms terms, MixedSolver solver, EffectScores scores)
+    /// <summary>Call before any fit, while D is 0.</summary>
+    public static void RequireSeparable(DataSet data, MixedProblem model)
     {
-        var blocks = solver.Blocks;
+        var terms = model.Design.Terms;
+        var blocks = model.Blocks;
+        var scores = model.Likelihood.Scores;
         var groups = Enumerable.Range(0, blocks.Groups.Count);
         if (!data.Source.HasKnownErrors && groups.Sum(blocks.EffectRank) == data.RowCount)
         {
             throw NoRowsToSpare(data, terms);
         }
 
-        solver.PoolWithin();
-        solver.Solve();
+        model.Solver.PoolWithin();
+        model.Solver.Solve();
         scores.Update();
         if (Enumerable.Range(0, terms.Blocks.Count).Any(block => IsFitted(terms.Blocks, block, scores)))
         {

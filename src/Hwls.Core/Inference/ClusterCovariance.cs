@@ -5,7 +5,7 @@ namespace Hwls.Core.Inference;
 
 /// <summary>A covariance whose degrees of freedom count groups, and not rows.</summary>
 /// <param name="core">The covariance in the coordinates of the scores.</param>
-internal sealed class ClusterCovariance(CovarianceType type, ClusterScores scores, Matrix core) : Covariance
+internal class ClusterCovariance(CovarianceType type, ClusterScores scores, Matrix core) : Covariance
 {
     public override CovarianceType Type => type;
 
@@ -32,7 +32,7 @@ internal sealed class ClusterCovariance(CovarianceType type, ClusterScores score
         return new(CovarianceType.Model, scores, core);
     }
 
-    public static Matrix SumOfOuterProducts(Matrix columns)
+    protected static Matrix SumOfOuterProducts(Matrix columns)
     {
         var sum = new Matrix(columns.Rows, columns.Rows);
         for (int i = 0; i < columns.Columns; i++)
@@ -48,8 +48,7 @@ internal sealed class ClusterCovariance(CovarianceType type, ClusterScores score
     {
         var whitened = new Matrix(contrast.Length, 1);
         ToCoefficients.ApplyTransposed(contrast, whitened.Values);
-        double df = scores.Df(whitened);
-        return double.IsNaN(df) ? SpareDf : df;
+        return Df(whitened);
     }
 
     // Hotelling's T² on η degrees of freedom.
@@ -62,8 +61,7 @@ internal sealed class ClusterCovariance(CovarianceType type, ClusterScores score
             ToCoefficients.ApplyTransposed(contrast, whitened.Column(t));
         }
 
-        double eta = scores.Df(whitened);
-        eta = double.IsNaN(eta) ? SpareDf : eta;
+        double eta = Df(whitened);
         return type == CovarianceType.Model ? (count, eta) : (count * eta / (eta - count + 1), eta - count + 1);
     }
 
@@ -74,4 +72,7 @@ internal sealed class ClusterCovariance(CovarianceType type, ClusterScores score
         ToCoefficients.ApplyTransposed(contrast, whitened);
         return scores.Unseen.QuadraticForm(whitened) / Kernels.SumOfSquares(whitened);
     }
+
+    /// <summary>For contrasts in the scores' coordinates, one to a column. It may overwrite them.</summary>
+    protected virtual double Df(Matrix whitened) => scores.Df(whitened) is > 0 and var df ? df : SpareDf;
 }

@@ -24,13 +24,13 @@ internal sealed class FittedEffects
     // Σ, the inverse of the groups' mean A.
     private readonly Matrix scatter;
 
-    public FittedEffects(EffectsDesign design, MixedSolver solver, RestrictedLikelihood likelihood, Matrix basis)
+    public FittedEffects(MixedProblem model)
     {
-        this.design = design;
-        this.solver = solver;
-        scores = likelihood.Scores;
-        coefficientBasis = basis;
-        scale = likelihood.Scale;
+        design = model.Design;
+        solver = model.Solver;
+        scores = model.Likelihood.Scores;
+        coefficientBasis = model.Problem.Data.Design.Basis;
+        scale = model.Likelihood.Scale;
         toTerms = new(Count, Count);
         toTerms.SetProduct(design.Basis, solver.Axes);
         scatter = InverseOfMeanInformation();

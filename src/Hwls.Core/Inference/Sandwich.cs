@@ -120,17 +120,7 @@ internal sealed class Sandwich : Covariance
         rows.SetProduct(contrasts, ToCoefficients);
         var columns = new Matrix(contrasts.Columns, contrasts.Rows);
         columns.SetTranspose(rows);
-        for (int t = 0; t < columns.Columns; t++)
-        {
-            var column = columns.Column(t);
-            for (int earlier = 0; earlier < t; earlier++)
-            {
-                Kernels.AddScaled(column, -Kernels.Dot(column, columns.Column(earlier)), columns.Column(earlier));
-            }
-
-            Kernels.Scale(column, 1 / Math.Sqrt(Kernels.SumOfSquares(column)));
-        }
-
+        columns.Orthonormalise();
         return columns;
     }
 }

@@ -7,8 +7,10 @@ namespace Hwls.Core.Mixed;
 internal static class MomentSearch
 {
     /// <summary>Leaves the solver and the scores at the estimate, and returns the number of solves.</summary>
-    public static int Search(EffectsMethod method, MixedSolver solver, RestrictedLikelihood likelihood)
+    public static int Search(EffectsMethod method, MixedProblem model)
     {
+        var solver = model.Solver;
+        var likelihood = model.Likelihood;
         var scores = likelihood.Scores;
         solver.Axes.SetIdentity();
         double variance = 0;

@@ -64,6 +64,10 @@ internal sealed class RemlSearch
     /// <summary>The solves since it was last set to 0.</summary>
     public int Steps { get; set; }
 
+    /// <summary>The entries of D, along its axes, that would follow a small change in the data.</summary>
+    public (int Row, int Column)[] FreeEntries() =>
+        Array.FindAll(entries, entry => solver.Deviations[entry.Column] > 0);
+
     /// <summary>
     /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it.
     /// </summary>

@@ -49,7 +49,8 @@ internal sealed class RestrictedLikelihood
     }
 
     /// <summary>At the latest evaluation.</summary>
-    public void Differentiate()
+    /// <param name="expected">Whether to prepare <see cref="Information"/>, and not <see cref="Hessian"/>.</param>
+    public void Differentiate(bool expected = false)
     {
         Scores.Update();
         for (int a = 0; a < q; a++)
@@ -58,7 +59,7 @@ internal sealed class RestrictedLikelihood
             {
                 Gradient[a, b] = Scores.Unfitted(a, b) - (Kernels.Dot(Scores.U(a), Scores.U(b)) / Scale);
                 Gradient[b, a] = Gradient[a, b];
-                FindBend(a, b);
+                FindBend(a, b, expected);
                 SumOverGroups(a, b);
             }
         }
@@ -67,27 +68,38 @@ internal sealed class RestrictedLikelihood
     /// <summary>The second derivative along e_a e_b' + e_b e_a' and e_c e_d' + e_d e_c', for a ≥ b and c ≥ d.</summary>
     public double Hessian(int a, int b, int c, int d)
     {
-        double ofGroups = Trace(a, b, c, d) + Trace(b, a, c, d) + Trace(a, b, d, c) + Trace(b, a, d, c);
-        double ofCoefficients =
-            Kernels.Dot(overlaps.Column(Pair(a, b)), overlaps.Column(Pair(c, d)))
-            + (2 * Kernels.Dot(Shift(a, b), Shift(c, d)) / Scale);
+        double ofShifts = 2 * Kernels.Dot(Shift(a, b), Shift(c, d)) / Scale;
         double first = 2 * Kernels.Dot(Scores.U(a), Scores.U(b)) / Scale;
         double second = 2 * Kernels.Dot(Scores.U(c), Scores.U(d)) / Scale;
-        return ofGroups - ofCoefficients - (ScaleIsKnown ? 0 : first * second / ResidualDf);
+        return Traces(a, b, c, d) - ofShifts - (ScaleIsKnown ? 0 : first * second / ResidualDf);
     }
+
+    /// <summary>The mean of that second derivative.</summary>
+    public double Information(int a, int b, int c, int d) =>
+        -Traces(a, b, c, d) - (ScaleIsKnown ? 0 : 4 * Scores.Unfitted(a, b) * Scores.Unfitted(c, d) / ResidualDf);
+
+    /// <summary>How fast X'V⁻¹X falls, in the coordinates where it is the identity, as D moves in the same way.</summary>
+    public Span<double> Overlap(int a, int b) => overlaps.Column(Pair(a, b));
 
     /// <summary>How fast Tβ falls as D moves along e_a e_b' + e_b e_a'.</summary>
     public Span<double> Shift(int a, int b) => shifts.Column(Pair(a, b));
 
     private static int Pair(int a, int b) => (a * (a + 1) / 2) + b;
 
+    private double Traces(int a, int b, int c, int d) =>
+        Trace(a, b, c, d)
+        + Trace(b, a, c, d)
+        + Trace(a, b, d, c)
+        + Trace(b, a, d, c)
+        - Kernels.Dot(Overlap(a, b), Overlap(c, d));
+
     private double Trace(int a, int b, int c, int d) => Kernels.Dot(Scores.A(d, a), bends.Column((b * q) + c));
 
-    private void FindBend(int a, int b)
+    private void FindBend(int a, int b, bool expected)
     {
         var bend = bends.Column((a * q) + b);
         Kernels.Multiply(bend, Scores.U(a), Scores.U(b));
-        Kernels.Scale(bend, 1 / Scale);
+        Kernels.Scale(bend, expected ? 0 : 1 / Scale);
         for (int j = 0; j < p; j++)
         {
             Kernels.AddProducts(bend, Scores.B(a, j), Scores.B(b, j));
@@ -100,7 +112,7 @@ internal sealed class RestrictedLikelihood
 
     private void SumOverGroups(int a, int b)
     {
-        var overlap = overlaps.Column(Pair(a, b));
+        var overlap = Overlap(a, b);
         for (int j = 0; j < p; j++)
         {
             Execution.Cancellation.Check();

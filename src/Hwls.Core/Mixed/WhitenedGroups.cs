@@ -48,6 +48,15 @@ internal sealed class WhitenedGroups(MixedSolver solver, Matrix basis)
     /// <summary>The squares about a group's own regression, with their degrees of freedom.</summary>
     public (double Squares, int Df) Remainder(int group) => (blocks.Remainders[group], blocks.RemainderDf(group));
 
+    /// <summary>A group's whitened squares.</summary>
+    public double Squares(int group) =>
+        Kernels.SumOfSquares(Residuals.AsSpan(blocks.Slots.Range(group)))
+        + (solver.RootWeights[group] * solver.RootWeights[group] * blocks.Remainders[group]);
+
+    /// <summary>Its rows, less their leverage on the coefficients.</summary>
+    public double ResidualDf(int group) =>
+        Groups.Size(group) - Kernels.SumOfSquares(Rows.Values.Slice(Start(group) * Order, Rank(group) * Order));
+
     /// <summary>A group's first summary.</summary>
     public int Start(int group) => blocks.Slots.Start(group);
 
@@ -105,9 +114,12 @@ internal sealed class WhitenedGroups(MixedSolver solver, Matrix basis)
     public void RemoveEffects(Span<double> residuals)
     {
         Whiten(residuals);
-        TransformEffects(residuals, solver.WhitenTransposed);
+        RemoveEffectsOfWhitened(residuals);
         ScaleRows(residuals, inverse: true);
     }
+
+    /// <summary>The same from whitened residuals. The result is in each row's standard deviations.</summary>
+    public void RemoveEffectsOfWhitened(Span<double> whitened) => TransformEffects(whitened, solver.WhitenTransposed);
 
     /// <summary>The coordinates of the least-squares fit to whitened rows.</summary>
     public double[] Fit(ReadOnlySpan<double> whitened)
@@ -129,12 +141,25 @@ internal sealed class WhitenedGroups(MixedSolver solver, Matrix basis)
         return Kernels.SumOfSquares(coordinates);
     }
 
-    /// <summary>Turns whitened rows into their residuals from that fit.</summary>
-    public void RemoveFit(Span<double> whitened)
+    /// <summary>
+    /// Turns a further column of the design into the unit vector that it adds to the whitened model, beyond some
+    /// earlier ones. False if it adds nothing.
+    /// </summary>
+    public bool TryOrthonormalise(double[] term, IEnumerable<double[]> earlier)
     {
+        Whiten(term);
+        double length = Kernels.SumOfSquares(term);
         double[] fitted = new double[Residuals.Length];
-        Rows.ApplyTransposed(Fit(whitened), fitted);
-        AddSummaries(whitened, -1, fitted);
+        Rows.ApplyTransposed(Fit(term), fitted);
+        AddSummaries(term, -1, fitted);
+        foreach (double[] other in earlier)
+        {
+            Kernels.AddScaled(term, -Kernels.Dot(other, term), other);
+        }
+
+        double left = Kernels.SumOfSquares(term);
+        Kernels.Scale(term, 1 / Math.Sqrt(left));
+        return left > 1e-12 * length;
     }
 
     /// <summary>Adds to whitened rows a multiple of what these summaries stand for.</summary>

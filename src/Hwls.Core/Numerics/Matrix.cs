@@ -134,6 +134,21 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
         return result;
     }
 
+    /// <summary>Replaces independent columns with an orthonormal basis of their span.</summary>
+    public void Orthonormalise()
+    {
+        for (int j = 0; j < columns; j++)
+        {
+            var column = Column(j);
+            for (int earlier = 0; earlier < j; earlier++)
+            {
+                Kernels.AddScaled(column, -Kernels.Dot(column, Column(earlier)), Column(earlier));
+            }
+
+            Kernels.Scale(column, 1 / Math.Sqrt(Kernels.SumOfSquares(column)));
+        }
+    }
+
     public void ScaleRows(ReadOnlySpan<double> factors)
     {
         for (int j = 0; j < columns; j++)

@@ -9,6 +9,10 @@ namespace Hwls.Core.Estimators.VarianceFunctions;
 internal sealed class TrendShape(GeneralisedLeastSquares options, DataSet data)
     : VarianceShape(options, data, ["trend"])
 {
+    // A relative error has a power of 2. Steeper weights than these would fit little but one end of a bent curve.
+    private const double GreatestPower = 2.5;
+    private const double GreatestLogRatio = 4;
+
     private LevelScale? scale;
 
     // A prior deviation of 1.
@@ -17,6 +21,9 @@ internal sealed class TrendShape(GeneralisedLeastSquares options, DataSet data)
     protected override bool TakesLogs => false;
 
     public override double LogOffset() => Theta[0] * Centres[0];
+
+    public override (double Lower, double Upper) Bounds(int parameter) =>
+        scale is { IsSeries: true } ? (-GreatestPower, GreatestPower) : (-GreatestLogRatio, GreatestLogRatio);
 
     // The kind of scale is settled once, or a fit near the line between two kinds would swing between them.
     protected override void Survey(ReadOnlySpan<double> values, bool first) =>

@@ -106,6 +106,25 @@ internal sealed class VarianceFunctionFit
             : null;
     }
 
+    /// <summary>
+    /// The ways in which log g² is free to move, by row. They are centred and orthogonal, and of unit length with the
+    /// prior's part.
+    /// </summary>
+    public IEnumerable<double[]> FreeDirections()
+    {
+        var regression = search.Information();
+        for (int t = 0; t < shape.Theta.Length; t++)
+        {
+            var (lower, upper) = shape.Bounds(t);
+            if (!regression.Dropped[t] && Math.Min(shape.Theta[t] - lower, upper - shape.Theta[t]) > 1e-11)
+            {
+                double[] direction = new double[logs.Length];
+                regression.Orthonormal(t, direction);
+                yield return direction;
+            }
+        }
+    }
+
     public IEnumerable<FitWarning> Warnings(int residualDf) =>
         VarianceFunctionWarnings.Find(options, shape, search, means, residualDf);
 

@@ -1,0 +1,165 @@
+using Hwls.Core.Estimators.VarianceFunctions;
+using Hwls.Core.Inference;
+using Hwls.Core.Mixed;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Estimators;
+
+/// <summary>Estimates a variance function together with D, and finds how the coefficients depend on it.</summary>
+internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances within, VarianceFunctionFit function)
+{
+    // In standard errors of θ, for a difference quotient.
+    private const double Nudge = 1e-3;
+
+    // A likelihood flatter than this share of the usual is not followed to its pole.
+    private const double LeastCurvature = 0.1;
+
+    private const int FewestDfForBends = 10;
+
+    private readonly Partition groups = model.Blocks.Groups;
+    private readonly double[] squares = new double[model.Blocks.Groups.Rows];
+    private readonly double[] leverages = new double[model.Blocks.Groups.Rows];
+
+    // For each free direction of θ: how fast the coefficients follow it, and how far each group moves it.
+    private readonly List<(double[] Slope, double[] Moves)> influences = [];
+    private double[][]? bends;
+
+    /// <summary>Leaves the blocks factorised under the final g.</summary>
+    public void Run(double leastTolerance)
+    {
+        model.Likelihood.ScaleIsKnown = false;
+        function.Restart();
+        bends = null;
+        FitUnder(function.RowScales, model.Search.Search);
+        do
+        {
+            function.Advance(model.Problem, squares, leverages, leastTolerance);
+            FitUnder(function.RowScales, model.Search.Refine);
+        } while (!function.IsFinished);
+
+        MeasureInfluences();
+        model.Blocks.Factorise(function.RowScales);
+    }
+
+    /// <summary>How far each group moves the coefficients through θ, in the latest solve's whitened coordinates.</summary>
+    public Matrix Pulls()
+    {
+        var solver = model.Solver;
+        var pulls = new Matrix(solver.Position.Length, groups.Count);
+        double[] whitened = new double[pulls.Rows + 1];
+        foreach (var (slope, moves) in influences)
+        {
+            solver.Factor.Apply([.. slope, 0], whitened);
+            for (int i = 0; i < moves.Length; i++)
+            {
+                Kernels.AddScaled(pulls.Column(i), moves[i], whitened);
+            }
+        }
+
+        return pulls;
+    }
+
+    private void FitUnder(double[] rowScales, Action search)
+    {
+        model.Blocks.Factorise(rowScales);
+        model.Summarise();
+        within.EstimateRoughly(model.Solver.RootWeights);
+        model.Solver.PoolWithin();
+        search();
+        model.Follow();
+        model.Whitened.Leverages(leverages);
+        model.Problem.Residuals(squares);
+        model.Whitened.Whiten(squares);
+        if (within.Prior is not null)
+        {
+            DiscountBends();
+        }
+
+        model.Whitened.RemoveEffectsOfWhitened(squares);
+        for (int row = 0; row < squares.Length; row++)
+        {
+            squares[row] *= squares[row] / (rowScales[row] * rowScales[row]);
+        }
+    }
+
+    // A bend that all groups share is no variance. Counted as one, it draws the weights to the stretch that fits best.
+    private void DiscountBends()
+    {
+        List<double[]> terms = [];
+        foreach (double[] bend in bends ??= FindBends())
+        {
+            double[] term = [.. bend];
+            if (model.Whitened.TryOrthonormalise(term, terms))
+            {
+                Kernels.AddScaled(squares, -Kernels.Dot(term, squares), term);
+                terms.Add(term);
+            }
+        }
+
+        foreach (double[] term in terms)
+        {
+            model.Whitened.RemoveEffectsOfWhitened(term);
+            Kernels.AddProducts(leverages, term, term);
+        }
+    }
+
+    // The square and the cube of each row's place among the levels, if there are rows to spare for them.
+    private double[][] FindBends()
+    {
+        var data = model.Problem.Data;
+        double[] means = new double[groups.Rows];
+        model.Problem.Means(means);
+        if (within.Df < FewestDfForBends || LevelScale.Of(means) is not { } scale)
+        {
+            return [];
+        }
+
+        double[] Power(int power) =>
+            [
+                .. means.Select(
+                    (mean, row) => data.RootWeight(row) * Math.Pow((scale.Position(mean) / scale.Span) - 0.5, power)
+                ),
+            ];
+
+        return [Power(2), Power(3)];
+    }
+
+    // Where the mean has the wrong shape, the coefficients follow θ closely, and θ's noise is much of theirs.
+    private void MeasureInfluences()
+    {
+        influences.Clear();
+        double[] position = [.. model.Solver.Position];
+        var directions = function.FreeDirections().Select(direction => (direction, Scores(direction))).ToArray();
+        foreach (var (direction, scores) in directions)
+        {
+            double[] nudged =
+            [
+                .. function.RowScales.Zip(direction, (scale, step) => scale * Math.Exp(-Nudge * step / 2)),
+            ];
+            FitUnder(nudged, model.Search.Refine);
+            double ofData = (Kernels.Sum(Scores(direction)) - Kernels.Sum(scores)) / Nudge;
+            double curvature = Math.Max(LeastCurvature, ofData + 1 - Kernels.SumOfSquares(direction));
+            Kernels.Shift(scores, -Kernels.Mean(scores));
+            Kernels.Scale(scores, -1 / curvature);
+            influences.Add(([.. model.Solver.Position.Zip(position, (moved, held) => (moved - held) / Nudge)], scores));
+        }
+    }
+
+    // Each group's part in the slope of minus twice the restricted log-likelihood, along a direction of log g².
+    private double[] Scores(double[] direction)
+    {
+        double[] rowScales = model.Blocks.RowScales;
+        double[] parts = new double[groups.Rows];
+        Kernels.Multiply(parts, squares, rowScales);
+        Kernels.Multiply(parts, parts, rowScales);
+        double scale = Kernels.Sum(parts) / (parts.Length - Kernels.Sum(leverages));
+        for (int row = 0; row < parts.Length; row++)
+        {
+            parts[row] = direction[row] * (1 - leverages[row] - (parts[row] / scale));
+        }
+
+        double[] scores = new double[groups.Count];
+        groups.Sum(parts, scores);
+        return scores;
+    }
+}

@@ -1,0 +1,62 @@
+using Hwls.Core.Mixed;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>
+/// Covariance <c>corrected</c> with group effects: <c>cluster</c>, and what that misses by taking the fitted covariance
+/// as known. docs/effects.md gives the reasons.
+/// </summary>
+internal sealed class EffectsCovariance : ClusterCovariance
+{
+    // Both are tuned on the effects grid. The second keeps a first-order formula from its pole.
+    private const double CountedNoise = 0.75;
+    private const double MostNoise = 0.5;
+
+    // With fewer df the interval is wide enough for skewed effects as it is.
+    private const double LeastDfToReduce = 4;
+
+    private readonly EffectsInfluence influence;
+
+    /// <param name="ofFunction">How far each group moves the coefficients through a variance function.</param>
+    /// <param name="sharedRounding">The variance of an error that every row has.</param>
+    public EffectsCovariance(MixedProblem model, ClusterScores scores, Matrix? ofFunction, double sharedRounding)
+        : base(CovarianceType.Corrected, scores, SumOfOuterProducts(scores.Scores))
+    {
+        influence = new(model);
+        if (ofFunction is not null)
+        {
+            Kernels.AddScaled(influence.Pulls.Values, 1, ofFunction.Values);
+        }
+
+        Kernels.AddScaled(Core.Values, 1, SumOfOuterProducts(influence.Pulls).Values);
+        Kernels.AddScaled(Core.Values, model.Likelihood.Scale, scores.Unseen.Values);
+        if (sharedRounding > 0)
+        {
+            var data = model.Problem.Data;
+            double[] level = [.. Enumerable.Range(0, data.RowCount).Select(data.RootWeight)];
+            model.Whitened.Whiten(level);
+            Core.AddOuter(model.Whitened.Fit(level), sharedRounding);
+        }
+    }
+
+    protected override double Df(Matrix whitened)
+    {
+        double df = base.Df(whitened);
+        if (!(Kernels.LargestMagnitude(whitened.Values) > 0))
+        {
+            return df;
+        }
+
+        // One effect adjusted for another is an analysis of covariance, which costs a degree of freedom.
+        whitened.Orthonormalise();
+        double lost = CountedNoise * Math.Min(ShareOf(influence.Noise), MostNoise);
+        df = Math.Max(Math.Min(df, 1), df * (1 - lost));
+
+        // Real groups are skewed. At a skewness of 0.9, the Edgeworth term of a t interval about doubles its 1/df.
+        return df / (1 + (ShareOf(influence.Between) * Math.Max(0, 1 - (LeastDfToReduce / df))));
+
+        double ShareOf(Matrix part) =>
+            Enumerable.Range(0, whitened.Columns).Average(t => Math.Max(0, part.QuadraticForm(whitened.Column(t))));
+    }
+}
