@@ -20,6 +20,8 @@ internal sealed record Scenario(Layout Layout, Spread Spread, bool HeavyTails = 
     /// <summary>Every study uses this one seed.</summary>
     public const long Seed = 1;
 
+    public const double TailDf = 5;
+
     public static Workers AllCores => new(Environment.ProcessorCount);
 
     public static string Name(Spread spread) =>
@@ -52,7 +54,7 @@ internal sealed record Scenario(Layout Layout, Spread Spread, bool HeavyTails = 
         return new(design, Layout.Truth, law, Seed)
         {
             Replicates = replicates,
-            Errors = HeavyTails ? ErrorLaw.StudentT(5) : ErrorLaw.Normal,
+            Errors = HeavyTails ? ErrorLaw.StudentT(TailDf) : ErrorLaw.Normal,
         };
     }
 

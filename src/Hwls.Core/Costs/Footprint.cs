@@ -60,14 +60,15 @@ internal sealed class Footprint(DataSet data, int threads)
                 * (
                     (8 * rows * Refitters.LaneMultiple)
                     + Fitter(new OrdinaryLeastSquares())
-                    + plan.Estimators.Sum(estimator =>
-                        Refitter(estimator)
-                        + (Covariances.MayJackknife(estimator, data, plan.Covariance) ? Design : 0)
-                        + (plan.Covariance == CovarianceType.Cluster ? Blocks(0) : 0)
-                    )
+                    + plan.Fits.Sum(fit => new Footprint(fit.Data, threads).Simulated(fit.Estimator, fit.Covariance))
                 )
             )
         );
+
+    private double Simulated(Estimator estimator, CovarianceType covariance) =>
+        Refitter(estimator)
+        + (Covariances.MayJackknife(estimator, data, covariance) ? Design : 0)
+        + (covariance == CovarianceType.Cluster ? Blocks(0) : 0);
 
     // An OLS fit, and the one with a level for each group that a shift calls for.
     private double ChecksOfRows(Estimator estimator) =>
@@ -104,7 +105,8 @@ internal sealed class Footprint(DataSet data, int threads)
         return (rows * (46 + (8 * p * rowCopies)))
             + ((byRow ? rows : groups) * (280 + (16 * p) + (16 * steps)))
             + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))))
-            + (byRow && estimator.HasPrior ? Design : 0);
+            + (byRow && estimator.HasPrior ? Design : 0)
+            + (estimator.Function?.VarianceFunction == VarianceFunction.Averaged ? (8 * rows * p) + (1600 * p * p) : 0);
     }
 
     private double Refitter(Estimator estimator) =>

@@ -51,7 +51,9 @@ internal sealed class Workload(DataSet data)
             (((rows * 12) + (groups * 25)) * Nanosecond)
             + (2 * Pass(byRow: false))
             + Variances(plan.VarianceEstimates, plan.VarianceOptions)
-            + plan.Estimators.Sum(estimator => Replicate(estimator, new(plan.Covariance)) + (p * 600 * Nanosecond))
+            + plan.Fits.Sum(fit =>
+                new Workload(fit.Data).Replicate(fit.Estimator, new(fit.Covariance)) + (p * 600 * Nanosecond)
+            )
         );
 
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
@@ -60,6 +62,7 @@ internal sealed class Workload(DataSet data)
         * (
             ((3000 + (p * p) + ((estimator.WeighsRows ? rows : summaries) * (10 + p))) * Nanosecond)
             + (effects > 0 || covariance == CovarianceType.Cluster ? ClusterDf : 0)
+            + (2 * MixtureDf(estimator))
         );
 
     private double Replicate(Estimator estimator, RefitNeeds needs)
@@ -85,6 +88,7 @@ internal sealed class Workload(DataSet data)
             seconds += needs.Intervals is null ? 0 : p * ClusterDf;
         }
 
+        seconds += needs.Intervals is null ? 0 : p * MixtureDf(estimator);
         return seconds + (Covariances.MayJackknife(estimator, data, needs.Intervals) ? Jackknife(estimator) : 0);
     }
 
@@ -134,6 +138,12 @@ internal sealed class Workload(DataSet data)
 
         return seconds;
     }
+
+    // One contrast's degrees of freedom, under an average of variance functions.
+    private double MixtureDf(Estimator estimator) =>
+        estimator.Function?.VarianceFunction == VarianceFunction.Averaged
+            ? (40_000 + (600 * Math.Min(rows, 500)) + (30 * p * p)) * Nanosecond
+            : 0;
 
     private double Jackknife(Estimator estimator) => groups * (Design + Refit(estimator, default));
 

@@ -12,6 +12,11 @@ namespace Hwls.Core.Diagnostics;
 /// </summary>
 internal sealed record CurvatureTest(double Statistic, double PValue)
 {
+    public const double Alarm = 0.01;
+
+    /// <summary>The highest power that the data ask for.</summary>
+    public int Degree { get; private init; }
+
     public static CurvatureTest? Compute(WeightedProblem ols, FittedModel fit)
     {
         double[] levels = new double[fit.Data.RowCount];
@@ -47,6 +52,7 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
             ? best with
             {
                 PValue = Math.Min(1, tests.Count * best.PValue),
+                Degree = tests is [_, { PValue: < Alarm }] ? 3 : 2,
             }
             : null;
     }

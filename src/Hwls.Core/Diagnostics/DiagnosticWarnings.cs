@@ -7,28 +7,26 @@ namespace Hwls.Core.Diagnostics;
 internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
 {
     private const double Alarm = FitDiagnostics.Alarm;
-    private const double CurvatureAlarm = 0.01;
 
     /// <summary>A bias of half a standard error takes a 95% interval down to 92%.</summary>
     private const double BiasThatMatters = 0.5;
 
-    public IEnumerable<FitWarning> Find(bool poolsNewObservations, string? formulaWithLevels)
+    public IEnumerable<FitWarning> Find(bool poolsNewObservations, Func<string?> effects)
     {
-        double curvature = found.Curvature?.PValue ?? 1;
-        bool lacksFit = curvature < CurvatureAlarm;
-        if (lacksFit)
+        var curvature = found.Curvature is { PValue: < CurvatureTest.Alarm } bend ? bend : null;
+        if (curvature is not null)
         {
             yield return LackOfFit(curvature);
         }
 
         if (found.GroupShift is { PValue: < Alarm } shift && fit.CovarianceType != CovarianceType.Cluster)
         {
-            yield return GroupShiftWarning.Of(fit, shift.PValue, formulaWithLevels);
+            yield return GroupShiftWarning.Of(fit, shift.PValue, effects());
         }
 
-        if (found.Consistency is { PValue: < Alarm } scatter && fit.CovarianceType != CovarianceType.Cluster)
+        if (found.Consistency is { PValue: < Alarm } scatter && double.IsInfinity(fit.Coefficients[0].Df))
         {
-            yield return ExcessScatter(scatter, formulaWithLevels);
+            yield return ExcessScatter(scatter, effects());
         }
 
         if (found.VarianceTrend is { PValue: < Alarm } trend && fit.Estimator.AsConstantPrior is not null)
@@ -37,7 +35,7 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
         }
 
         // Residuals about the wrong shape look skewed whatever the errors are.
-        if (!lacksFit && found.Skew is { PValue: < Alarm } skew && BiasedBy(skew) is { Length: > 0 } biased)
+        if (curvature is null && found.Skew is { PValue: < Alarm } skew && BiasedBy(skew) is { Length: > 0 } biased)
         {
             yield return SkewedErrors(skew.PValue, biased);
         }
@@ -56,37 +54,47 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
 
     private static string Evidence(double pValue) => $"(p = {Phrases.Number(pValue, 2)})";
 
-    private static FitWarning LackOfFit(double pValue) =>
+    private static FitWarning LackOfFit(CurvatureTest curvature) =>
         new(
             "lack-of-fit",
-            $"The data bend away from the model {Evidence(pValue)}, "
+            $"The data bend away from the model {Evidence(curvature.PValue)}, "
                 + "so the estimates and their intervals describe the wrong shape. "
                 + "Add a term such as I(x^2), transform a column, or fit a curve with 'start'. "
                 + "Mend this before any other warning."
-        );
+        )
+        {
+            Remedy = new(Change.AddPowers, curvature.Degree),
+        };
 
-    private static FitWarning ExcessScatter(AssumptionTest scatter, string? formula) =>
+    private static FitWarning ExcessScatter(AssumptionTest scatter, string? effects) =>
         new(
             "excess-scatter",
             $"The results scatter about {Phrases.Number(Math.Sqrt(scatter.Statistic / scatter.Df), 2)} times as much "
                 + $"as their standard errors allow {Evidence(scatter.PValue)}, so errors that rest on those are "
                 + "about as much too small. "
                 + (
-                    formula is null
+                    effects is null
                         ? "Name each result's source in a term such as (1 | lab), or use covariance 'hc3'."
-                        : $"Use the formula {formula}"
+                        : $"Use {effects}."
                 )
-        );
+        )
+        {
+            Remedy = new(effects is null ? Change.UseHc3 : Change.AddEffects),
+        };
 
     private static FitWarning VarianceTrend(VarianceTrendTest trend)
     {
         string advice =
             trend.Within?.PValue < (trend.Between?.PValue ?? 1)
                 ? "It does so within groups, which one weight to a group cannot follow, "
-                    + "so the fit is less precise than it could be and its errors may be somewhat small: "
-                    + "add varianceFunction 'trend'."
-                : "The constant prior shrinks against that trend: use varianceModel 'power-of-mean' or 'log-linear'.";
-        return new("variance-trend", $"The variance follows the mean {Evidence(trend.PValue)}. {advice}");
+                    + "so the fit is less precise than it could be and its errors may be somewhat small. "
+                    + "Add varianceFunction 'trend', or use method 'auto'."
+                : "The constant prior shrinks against that trend. Use method 'gls' with varianceFunction 'averaged', "
+                    + "or with group effects add varianceFunction 'trend'. Method 'auto' chooses between them.";
+        return new("variance-trend", $"The variance follows the mean {Evidence(trend.PValue)}. {advice}")
+        {
+            Remedy = new(Change.UseSafeFunction),
+        };
     }
 
     private static FitWarning SkewedErrors(double pValue, (Estimate Coefficient, double Bias)[] biased)
@@ -102,7 +110,10 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
             "skewed-errors",
             $"The errors look skewed {Evidence(pValue)}, and estimated weights then bias {sizes}. "
                 + "Transform the response, or use method 'ols' or 'gls', which skewness does not bias."
-        );
+        )
+        {
+            Remedy = new(Change.UseOls),
+        };
     }
 
     private (Estimate Coefficient, double Bias)[] BiasedBy(SkewEstimate skew)
@@ -123,6 +134,9 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
                     + "and method 'empirical-bayes' for a sharper fit."
                 : "but a new observation's interval takes one variance for all. "
                     + "Use method 'empirical-bayes' or 'gls', which give it that of its own level.";
-        return new("unequal-variances", $"The groups' variances differ {Evidence(pValue)}, {advice}");
+        return new("unequal-variances", $"The groups' variances differ {Evidence(pValue)}, {advice}")
+        {
+            Remedy = new(Change.UseBayesErrors),
+        };
     }
 }

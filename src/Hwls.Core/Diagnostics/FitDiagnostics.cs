@@ -88,9 +88,9 @@ internal sealed class FitDiagnostics
     /// <param name="poolsNewObservations">
     /// Whether some prediction or calibration took one variance for all groups.
     /// </param>
-    /// <param name="formulaWithLevels">The formula with a level for each group, if one can be written.</param>
-    public IEnumerable<FitWarning> Warnings(bool poolsNewObservations = false, string? formulaWithLevels = null) =>
-        new DiagnosticWarnings(fit, this).Find(poolsNewObservations, formulaWithLevels);
+    /// <param name="effects">Gives a phrase that names the formula with group effects, if one can be written.</param>
+    public IEnumerable<FitWarning> Warnings(bool poolsNewObservations = false, Func<string?>? effects = null) =>
+        new DiagnosticWarnings(fit, this).Find(poolsNewObservations, effects ?? (() => null));
 
     private void CheckEffects()
     {

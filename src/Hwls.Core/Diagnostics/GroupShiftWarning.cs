@@ -11,20 +11,23 @@ internal static class GroupShiftWarning
 {
     private const double RatioThatMatters = 1.1;
 
-    /// <param name="formula">The fit's with a level for each group, if the groups have a column to name.</param>
-    public static FitWarning Of(FittedModel fit, double pValue, string? formula)
+    /// <param name="effects">A phrase that names the formula with group effects, if one can be written.</param>
+    public static FitWarning Of(FittedModel fit, double pValue, string? effects)
     {
-        var withLevels = formula is null ? null : WithLevels(fit);
+        var withLevels = effects is null ? null : WithLevels(fit);
         string remedy =
             withLevels is null ? "Use method 'ols' or 'gls' with covariance 'cluster'."
-            : fit.Estimator.HasEffects ? $"Use the formula {formula}"
-            : $"Use method 'empirical-bayes' with the formula {formula}";
+            : fit.Estimator.HasEffects ? $"Use {effects}."
+            : $"Use method 'empirical-bayes' with {effects}.";
         var sound = withLevels?.Covariance ?? ClusterCovariance.Of(fit.Fitter.WhitenGroups());
         return new(
             "group-shift",
             $"Whole groups sit above or below the fit (p = {Phrases.Number(pValue, 2)}), as with a day or laboratory "
                 + $"effect, or a curve of the wrong shape. {Cost(fit, sound)} {remedy}"
-        );
+        )
+        {
+            Remedy = new(withLevels is null ? Change.UseCluster : Change.AddEffects),
+        };
     }
 
     private static string Cost(FittedModel fit, Covariance sound)
@@ -52,7 +55,16 @@ internal static class GroupShiftWarning
         var data = fit.Data.Source.FunctionWeights is null
             ? fit.Data
             : fit.Data.With(fit.Data.Source with { FunctionWeights = null });
-        var estimator = fit.Estimator.HasEffects ? fit.Estimator : new EmpiricalBayes();
+        var estimator = fit.Estimator switch
+        {
+            { Function: { VarianceFunction: VarianceFunction.Averaged } averaged } => new GeneralisedLeastSquares
+            {
+                VarianceFunction = VarianceFunction.Trend,
+                Of = averaged.Of,
+            },
+            { HasEffects: true } => fit.Estimator,
+            _ => new EmpiricalBayes(),
+        };
         try
         {
             var levels = data.WithEffects(EffectTerms.LevelOf("", data.Source.Response.Length));

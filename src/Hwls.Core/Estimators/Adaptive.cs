@@ -133,7 +133,10 @@ public sealed class Adaptive : Estimator
                     "The choice of steps assumes equal groups, so their harmonic mean size, "
                         + $"{Phrases.Number(groupSize)}, stands in. "
                         + "Method 'empirical-bayes' needs no such approximation."
-                );
+                )
+                {
+                    Remedy = new(Change.UseBayes),
+                };
             }
         }
 

@@ -21,6 +21,7 @@ internal sealed class EffectsFitter : Fitter
     private readonly VarianceFunctionFit? function;
     private readonly EffectsFunctionSearch? functionSearch;
     private FittedEffects? effects;
+    private double? unexplained;
 
     /// <param name="bayes">The options of the groups' prior; null for one variance.</param>
     /// <param name="function">Those of the variance function, if there is one.</param>
@@ -96,12 +97,19 @@ internal sealed class EffectsFitter : Fitter
     )
     {
         var unit = within.Of(observation, VarianceScale);
+        if (within.Prior is not null)
+        {
+            unexplained ??= model.Whitened.UnexplainedVariance();
+            unit = unit with { Variance = unit.Variance + unexplained.Value };
+        }
+
         return function is null ? unit : function.Apply(unit, observation);
     }
 
     protected override void Reweight()
     {
         effects = null;
+        unexplained = null;
         model.Search.Steps = 0;
         model.TakeResponse();
         functionSearch?.Run(LeastTolerance);
@@ -126,7 +134,7 @@ internal sealed class EffectsFitter : Fitter
 
     protected override IEnumerable<FitWarning> MethodWarnings()
     {
-        var warnings = within.Warnings().Concat(function?.Warnings(within.Df) ?? []);
+        var warnings = within.Warnings().Concat(function?.Warnings(residualDf: null) ?? []);
         return Data.Groups.Count >= FewestSoundGroups ? warnings : warnings.Prepend(FewGroups());
     }
 

@@ -52,17 +52,13 @@ internal static class EffectsRefusals
     {
         var terms = model.Design.Terms;
         var blocks = model.Blocks;
-        var scores = model.Likelihood.Scores;
         var groups = Enumerable.Range(0, blocks.Groups.Count);
         if (!data.Source.HasKnownErrors && groups.Sum(blocks.EffectRank) == data.RowCount)
         {
             throw NoRowsToSpare(data, terms);
         }
 
-        model.Solver.PoolWithin();
-        model.Solver.Solve();
-        scores.Update();
-        if (Enumerable.Range(0, terms.Blocks.Count).Any(block => IsFitted(terms.Blocks, block, scores)))
+        if (AreFitted(model))
         {
             throw RefusalException.NotEstimable(
                 "inseparable-effects",
@@ -71,6 +67,16 @@ internal static class EffectsRefusals
                     + "separate the effects from them. Remove those terms or the one with '|', or add groups."
             );
         }
+    }
+
+    /// <summary>Whether the common terms leave nothing for some effect to explain. Call before any fit.</summary>
+    public static bool AreFitted(MixedProblem model)
+    {
+        var blocks = model.Design.Terms.Blocks;
+        model.Solver.PoolWithin();
+        model.Solver.Solve();
+        model.Likelihood.Scores.Update();
+        return Enumerable.Range(0, blocks.Count).Any(block => IsFitted(blocks, block, model.Likelihood.Scores));
     }
 
     // Whether the coefficients take all that the groups say of some combination of a block's effects.

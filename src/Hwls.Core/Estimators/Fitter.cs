@@ -84,6 +84,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
                         + "so the last finite fit is returned. "
                         + "It leans almost wholly on those rows; use method 'empirical-bayes'."
                 )
+                {
+                    Remedy = new(Change.UseBayes),
+                }
             );
         }
         else if (!Converged)
@@ -94,6 +97,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
                     $"The fit was still moving after {Iterations} weighted solves. "
                         + "Raise 'maxIterations', or use a simpler variance model."
                 )
+                {
+                    Remedy = new(Change.MoreIterations),
+                }
             );
         }
 

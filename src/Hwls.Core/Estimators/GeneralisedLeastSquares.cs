@@ -25,6 +25,9 @@ public enum VarianceFunction
 
     /// <summary>log g² is linear along the levels, or their logarithms in a series, and is shrunk towards none.</summary>
     Trend,
+
+    /// <summary>An average over many functions of the level, whose intervals allow for not knowing which is right.</summary>
+    Averaged,
 }
 
 /// <summary>How a variance function's parameters are estimated.</summary>
@@ -76,11 +79,17 @@ public sealed class GeneralisedLeastSquares : Estimator
 
     internal override GeneralisedLeastSquares Function => this;
 
-    internal override double TypicalPasses =>
-        (Steps ?? Math.Min(10, Convergence.MaxIterations)) * (ThetaMethod == ThetaMethod.Reml ? 20 : 5);
+    internal override double TypicalPasses => (Steps ?? Math.Min(10, Convergence.MaxIterations)) * PassesPerCycle;
+
+    private double PassesPerCycle =>
+        VarianceFunction == VarianceFunction.Averaged
+            ? (Of is null ? 80 : 20)
+            : (ThetaMethod == ThetaMethod.Reml ? 20 : 5);
 
     private protected override Fitter WithoutEffects(DataSet data) =>
-        new GlsFitter(WeightedProblem.For(data, byRow: true), this);
+        VarianceFunction == VarianceFunction.Averaged
+            ? new AveragedFitter(WeightedProblem.For(data, byRow: true), this)
+            : new GlsFitter(WeightedProblem.For(data, byRow: true), this);
 
     private protected override Fitter WithEffects(DataSet data, EffectTerms terms) =>
         new EffectsFitter(data, terms, null, this);

@@ -18,7 +18,10 @@ internal static class SmallGroupWarnings
                 $"With fewer than {smallestSound} rows in {data.NameGroups(small)}, "
                     + "weights from a group's own residuals are erratic and the intervals may be too narrow. "
                     + "Use method 'empirical-bayes'."
-            );
+            )
+            {
+                Remedy = new(Change.UseBayes),
+            };
         }
     }
 }

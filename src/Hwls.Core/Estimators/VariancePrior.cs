@@ -164,7 +164,10 @@ internal sealed class VariancePrior
                 "few-groups",
                 $"Too few groups ({informativeCount}) inform the prior to show how much variances differ, "
                     + "so gamma is set to its upper bound. Check 'group', or use method 'ols'."
-            );
+            )
+            {
+                Remedy = new(Change.PoolVariances),
+            };
         }
 
         if (floored.Count > 0)
@@ -173,8 +176,11 @@ internal sealed class VariancePrior
                 "mean-floored",
                 $"The fitted mean of {problem.Data.NameGroups(floored)} is negative or nearly 0, "
                     + "so the prior takes it as 0.001 of the largest. "
-                    + "If means near 0 are real, use varianceModel 'log-linear'."
-            );
+                    + "If means near 0 are real, use varianceFunction 'trend' in its place."
+            )
+            {
+                Remedy = new(Change.UseSafeFunction),
+            };
         }
 
         if (regression.Rank <= names.Count)
@@ -183,8 +189,11 @@ internal sealed class VariancePrior
                 "variance-model-reduced",
                 "The groups do not differ in what "
                     + $"{Phrases.List("parameter", names.Where((_, j) => regression.Dropped[j]))} would measure, "
-                    + "so the prior leaves that out. For a variance that changes within groups, use method 'gls'."
-            );
+                    + "so the prior leaves that out. For a variance that changes within groups, use varianceFunction 'trend'."
+            )
+            {
+                Remedy = new(Change.UseSafeFunction),
+            };
         }
     }
 

@@ -114,7 +114,10 @@ internal sealed class WithinVariances
                 "variance-model-reduced",
                 "No group has more rows than its own regression needs, so none shows a variance of its own, "
                     + "and one is estimated for all, as by method 'ols'. Add replicates to tell them apart."
-            );
+            )
+            {
+                Remedy = new(Change.PoolVariances),
+            };
         }
 
         if (tied.Count > 0 || SharedRounding > 0)

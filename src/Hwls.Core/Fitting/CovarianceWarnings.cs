@@ -74,7 +74,10 @@ internal static class CovarianceWarnings
                 $"Covariance '{Phrases.Kebab(requested)}' does not exist here, "
                     + "because the weights follow the residuals too closely, so 'jackknife' was used. "
                     + "Method 'empirical-bayes' avoids this in small groups."
-            );
+            )
+            {
+                Remedy = new(Change.UseBayes),
+            };
         }
 
         if (fit.UnresolvedReadings() is { } ties)

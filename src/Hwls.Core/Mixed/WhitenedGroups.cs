@@ -57,6 +57,27 @@ internal sealed class WhitenedGroups(MixedSolver solver, Matrix basis)
     public double ResidualDf(int group) =>
         Groups.Size(group) - Kernels.SumOfSquares(Rows.Values.Slice(Start(group) * Order, Rank(group) * Order));
 
+    /// <summary>
+    /// The variance a row has, beyond the fitted one, from the groups' own slopes where no effect allows for them.
+    /// </summary>
+    public double UnexplainedVariance()
+    {
+        double excess = 0;
+        int rows = 0;
+        for (int i = 0; i < Groups.Count; i++)
+        {
+            rows += Groups.Size(i) - blocks.EffectRank(i);
+            for (int slot = Start(i) + blocks.EffectRank(i); slot < Start(i) + Rank(i); slot++)
+            {
+                double expected = 1 - Kernels.SumOfSquares(Rows.Column(slot));
+                excess +=
+                    ((Residuals[slot] * Residuals[slot]) - expected) / (solver.RootWeights[i] * solver.RootWeights[i]);
+            }
+        }
+
+        return Math.Max(0, excess / rows);
+    }
+
     /// <summary>A group's first summary.</summary>
     public int Start(int group) => blocks.Slots.Start(group);
 

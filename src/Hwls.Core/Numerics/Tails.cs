@@ -12,6 +12,34 @@ internal static class Tails
     public static double TwoSidedT(double t, double df) =>
         double.IsPositiveInfinity(df) ? SpecialFunctions.Erfc(Math.Abs(t) / Constants.Sqrt2) : UpperF(t * t, 1, df);
 
+    /// <summary>
+    /// P(T > t) to an absolute error near rounding, and so with few digits far out. For small whole df it is a short
+    /// series, Abramowitz and Stegun 26.7.3 and 26.7.4, and many times as fast.
+    /// </summary>
+    public static double RoughUpperT(double t, int df)
+    {
+        if (df > 200)
+        {
+            return (1 - Math.CopySign(1 - TwoSidedT(t, df), t)) / 2;
+        }
+
+        double squaredCosine = df / (df + (t * t));
+        double term = 1;
+        double sum = 0;
+        for (int n = 2 + (df % 2); n <= df; n += 2)
+        {
+            sum += term;
+            term *= squaredCosine * (n - 1) / n;
+        }
+
+        double tangent = t / Math.Sqrt(df);
+        double inside =
+            df % 2 == 0
+                ? tangent * Math.Sqrt(squaredCosine) * sum
+                : (Math.Atan(tangent) + (tangent * squaredCosine * sum)) * 2 / Math.PI;
+        return (1 - inside) / 2;
+    }
+
     public static double UpperF(double f, double df1, double df2)
     {
         if (!(f >= 0 && df1 > 0 && df2 > 0))

@@ -46,9 +46,13 @@ internal sealed class Predictor(FittedModel fit)
         LacksWeight(point) && fit.Data.Source.HasKnownErrors ? "a new result needs its own standard error too"
         : LacksWeight(point) ? "the fit has known weights, so a new observation needs its weight too"
         : fit.Estimator.Function is not null
-            ? "the variance function is zero or infinite there; a 'constant-plus' function avoids that"
+            ? "the variance function is zero or infinite there; 'averaged', 'trend' and the 'constant-plus' functions avoid that"
         : $"method '{fit.Estimator.Method}' knows the variances of the fitted groups only; name one, "
             + "or use method 'empirical-bayes' or 'gls'";
+
+    /// <summary>The change that would give them one; none if it is their weight that is missing.</summary>
+    public Remedy? RemedyForUnknown(NewPoint point) =>
+        LacksWeight(point) ? null : new(fit.Estimator.Function is null ? Change.UseBayes : Change.UseSafeFunction);
 
     public double MeanAt(NewPoint point) => point.Mean(fit.Problem.Coefficients, []) + OwnEffect(point);
 

@@ -58,7 +58,14 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOn
             Coefficients = estimates[..p],
             Targets = estimates[p..],
             CovarianceMatrix = covariance,
-            Warnings = [.. new BootstrapWarnings(fit, options, tally).Find(estimates, draws)],
+            Warnings =
+            [
+                .. new BootstrapWarnings(fit, options, tally).Find(
+                    fit.Coefficients.Concat(targets.Select(fit.Infer)),
+                    estimates,
+                    draws
+                ),
+            ],
         };
     }
 

@@ -7,8 +7,18 @@ namespace Hwls.Core.Resampling;
 /// <summary>What the reader of a finished bootstrap should know.</summary>
 internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions options, ReplicateTally tally)
 {
-    public FitWarning[] Find(BootstrapEstimate[] estimates, Matrix draws) =>
-        [.. OfRun(), .. OfOwners(), .. OfUndefined(estimates, draws)];
+    private const int MostReplicatesAdvised = 1_000_000;
+
+    private double EnoughReplicates => Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6));
+
+    /// <param name="fitted">The fit's own view of the same coefficients and targets.</param>
+    public FitWarning[] Find(IEnumerable<Estimate> fitted, BootstrapEstimate[] estimates, Matrix draws)
+    {
+        bool canImprove = options.Interval != BootstrapInterval.Studentized || options.Scheme == BootstrapScheme.Pairs;
+        var disagreements =
+            options.Replicates < EnoughReplicates ? [] : Disagreement.Find(fitted, estimates, canImprove);
+        return [.. OfRun(), .. OfOwners(), .. OfUndefined(estimates, draws), .. disagreements];
+    }
 
     private IEnumerable<FitWarning> OfRun()
     {
@@ -18,7 +28,12 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
                 "replicates-failed",
                 $"{tally.Failed} of {options.Replicates} replicates could not be fitted and were left out, "
                     + $"so the errors may be a little small. The first said: {tally.FirstFailure}"
-            );
+            )
+            {
+                Remedy = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs
+                    ? new(options.KeepsGroups ? Change.UseWildGroup : Change.UseDefaultBootstrap)
+                    : null,
+            };
         }
 
         if (tally.NotConverged > 0.01 * options.Replicates)
@@ -27,17 +42,26 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
                 "not-converged",
                 $"{tally.NotConverged} of {options.Replicates} replicates stopped before converging, "
                     + "and count as they stood. Raise 'maxIterations', or use method 'empirical-bayes'."
-            );
+            )
+            {
+                Remedy = new(Change.MoreIterations),
+            };
         }
 
-        double enough = Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6));
+        double enough = EnoughReplicates;
         if (options.Replicates < enough)
         {
             yield return new(
                 "few-replicates",
                 $"{options.Replicates} replicates are too few to place the ends of an interval at this "
                     + $"level. Use at least {Phrases.Count(enough)}."
-            );
+            )
+            {
+                Remedy =
+                    enough <= MostReplicatesAdvised
+                        ? new(Change.MoreReplicates, Math.Max(enough, new BootstrapOptions().Replicates))
+                        : null,
+            };
         }
 
         if (
@@ -61,7 +85,10 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
                 "Drawing rows within groups of n loses 1/n of their variance, "
                     + "and these groups average under 10 rows, so 'pairs' may understate the errors. "
                     + "Use the 'wild' scheme."
-            );
+            )
+            {
+                Remedy = new(Change.UseDefaultBootstrap),
+            };
         }
 
         if (options.Scheme == BootstrapScheme.Group && fit.Data.Groups.Count < 10)
@@ -69,8 +96,11 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
             yield return new(
                 "few-groups",
                 $"{fit.Data.Groups.Count} groups are few to draw from, so the 'group' bootstrap is rough. "
-                    + "Compare it with covariance 'jackknife'."
-            );
+                    + "Use the 'wild-group' scheme."
+            )
+            {
+                Remedy = new(Change.UseWildGroup),
+            };
         }
     }
 

@@ -54,6 +54,8 @@ internal sealed class VarianceLaw
     /// <summary>The fixed variances, or the τ_i.</summary>
     public double[] Scales { get; }
 
+    public double? Gamma => gamma;
+
     public bool IsFixed => gamma is null;
 
     public static VarianceLaw Fixed(DataSet design, IReadOnlyList<double> values)

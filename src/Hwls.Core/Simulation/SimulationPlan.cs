@@ -5,6 +5,8 @@ using Hwls.Core.Variances;
 
 namespace Hwls.Core.Simulation;
 
+internal sealed record StudiedFit(Estimator Estimator, DataSet Data, CovarianceType Covariance);
+
 /// <summary>A Monte Carlo study. The design's own response is ignored.</summary>
 internal sealed record SimulationPlan(DataSet Design, double[] Coefficients, VarianceLaw Variances, long Seed)
 {
@@ -21,6 +23,17 @@ internal sealed record SimulationPlan(DataSet Design, double[] Coefficients, Var
     public IReadOnlyList<Estimator> Estimators { get; init; } = [];
 
     public CovarianceType Covariance { get; init; }
+
+    /// <summary>The estimators that bring a model of the same rows, and a covariance, of their own.</summary>
+    public IReadOnlyDictionary<Estimator, (DataSet Data, CovarianceType Covariance)> OwnModels { get; init; } =
+        new Dictionary<Estimator, (DataSet, CovarianceType)>();
+
+    public IEnumerable<StudiedFit> Fits =>
+        Estimators.Select(estimator =>
+            OwnModels.TryGetValue(estimator, out var own)
+                ? new StudiedFit(estimator, own.Data, own.Covariance)
+                : new(estimator, Design, Covariance)
+        );
 
     public double Level
     {

@@ -17,7 +17,7 @@ internal sealed class Simulator
 
     private readonly SimulationPlan plan;
     private readonly GroupedDesign trueDesign;
-    private readonly (Estimator Estimator, DataSet Data, int[]? Order)[] arranged;
+    private readonly (StudiedFit Fit, int[]? Order)[] arranged;
 
     // Each coefficient's standard error under the true weights, in which its errors are summed.
     private readonly double[] units;
@@ -36,13 +36,13 @@ internal sealed class Simulator
             position[design.SourceRows[row]] = row;
         }
 
-        arranged = [.. plan.Estimators.Select(estimator => Arrange(estimator, design, position))];
+        arranged = [.. plan.Fits.Select(fit => Arrange(fit, position))];
 
         // A method that cannot fit this design refuses here, before any replicate.
-        foreach (var (estimator, data, _) in arranged)
+        foreach (var ((estimator, data, covariance), _) in arranged)
         {
             estimator.CreateFitter(data);
-            Covariances.RequireSuitable(estimator, data, plan.Covariance);
+            Covariances.RequireSuitable(estimator, data, covariance);
         }
     }
 
@@ -54,7 +54,13 @@ internal sealed class Simulator
         int runCount = Math.Min(batches, Math.Clamp(200_000 / (1 + (plan.VarianceEstimates.Count * k)), 2, 64));
         var runs = new (Tally[] Estimators, Tally[] Variances, RunningMean[] Best)[runCount];
         var makers = Array.ConvertAll(arranged, each =>
-            Refitters.Prepare(each.Estimator, each.Data, plan.Coefficients, plan.Variances.Scales, new(plan.Covariance))
+            Refitters.Prepare(
+                each.Fit.Estimator,
+                each.Fit.Data,
+                plan.Coefficients,
+                plan.Variances.Scales,
+                new(each.Fit.Covariance)
+            )
         );
         workers.Expect(plan.Replicates);
         workers.Run(runCount, () =>
@@ -126,14 +132,16 @@ internal sealed class Simulator
     }
 
     // An estimator that merges groups holds the rows in another order.
-    private static (Estimator Estimator, DataSet Data, int[]? Order) Arrange(
-        Estimator estimator,
-        DataSet design,
-        int[] position
-    )
+    private static (StudiedFit Fit, int[]? Order) Arrange(StudiedFit fit, int[] position)
     {
-        var data = estimator.Arrange(design).Data;
-        return (estimator, data, data == design ? null : Array.ConvertAll(data.SourceRows, row => position[row]));
+        var data = fit.Estimator.Arrange(fit.Data).Data;
+        return (
+            fit with
+            {
+                Data = data,
+            },
+            data == fit.Data ? null : Array.ConvertAll(data.SourceRows, row => position[row])
+        );
     }
 
     private static Tally Total(IEnumerable<Tally> runs) => runs.Aggregate((total, later) => total.Add(later));

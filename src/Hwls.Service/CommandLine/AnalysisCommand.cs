@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
 using Hwls.Service.Requests;
@@ -48,7 +49,14 @@ internal sealed class AnalysisCommand : Command
         Add(formula);
         foreach (var option in route.QueryOptions)
         {
-            flags[option] = new($"--{option.Name}") { Description = option.Help(operation.RequestType) };
+            string help = option.Help(operation.RequestType);
+            flags[option] = new($"--{option.Name}")
+            {
+                Description =
+                    option.Name == "method"
+                        ? help.Replace("Default empirical-bayes", "Default auto", StringComparison.Ordinal)
+                        : help,
+            };
             Add(flags[option]);
         }
 
@@ -117,12 +125,13 @@ internal sealed class AnalysisCommand : Command
             .Append((new("formula"), given.GetValue(formula)));
         var chosen = values.Where(each => each.Value is not null).ToArray();
 
-        if (chosen.Length == 0)
+        var parsed = chosen.Length > 0 || operation == Operation.Fit ? QueryOption.ParseRequest(json) : null;
+        if (chosen.Length == 0 && parsed is null)
         {
             return new(json, file);
         }
 
-        var fields = QueryOption.ParseRequest(json)
+        var fields = parsed
             ?? throw ProblemException.BadRequest(
                 "invalid-json",
                 """The request is not a well-formed JSON object. Write it as {"formula": "y ~ x"}."""
@@ -136,6 +145,12 @@ internal sealed class AnalysisCommand : Command
                     $"{Phrases.Quote(option.Name)} is given twice, on the command line or in the request. Remove one."
                 );
             }
+        }
+
+        // Options without a method are those of the API's default, which then stands.
+        if (operation == Operation.Fit && fields["estimator"] is null or JsonObject { Count: 0 })
+        {
+            fields["estimator"] = new JsonObject { ["method"] = "auto" };
         }
 
         return new(JsonSerializer.SerializeToUtf8Bytes(fields), file);

@@ -94,7 +94,8 @@ internal sealed class Calibrations
         WarnOf(
             "variance-unknown",
             found => found.Status == CalibrationStatus.VarianceUnknown,
-            first => $"the interval is null: {predictor.WhyUnknown(Along(first)(highest))}"
+            first => $"the interval is null: {predictor.WhyUnknown(Along(first)(highest))}",
+            first => predictor.RemedyForUnknown(Along(first)(highest))
         );
         warnings.AddFor(
             "unseen-group",
@@ -114,9 +115,17 @@ internal sealed class Calibrations
             Roots = each.Found.Roots,
         });
 
-        void WarnOf(string code, Func<Calibration, bool> affects, Func<Sample, string> what) =>
-            warnings.AddFor(code, solved.Where(each => affects(each.Found)).Select(each => each.Sample), affected =>
-                $"For {Phrases.List("sample", affected.Select(sample => sample.Id))}, {what(affected[0])}."
+        void WarnOf(
+            string code,
+            Func<Calibration, bool> affects,
+            Func<Sample, string> what,
+            Func<Sample, Remedy?>? remedy = null
+        ) =>
+            warnings.AddFor(
+                code,
+                solved.Where(each => affects(each.Found)).Select(each => each.Sample),
+                affected => $"For {Phrases.List("sample", affected.Select(sample => sample.Id))}, {what(affected[0])}.",
+                remedy
             );
     }
 

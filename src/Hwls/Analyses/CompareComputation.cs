@@ -31,10 +31,10 @@ internal sealed class CompareComputation : Computation
             model => EstimatorChoice.AddColumns(model, methods),
             varies: true
         );
-        common = new FitAnalysis(request, new() { Method = Method.Ols }, source, source.Model, context);
-        candidates = Array.ConvertAll(methods, method => Prepare(request, method, source, context));
+        common = new MethodAnalysis(request, new() { Method = Method.Ols }, source, source.Model, context).First;
+        candidates = [.. methods.Select((method, place) => Prepare(request, method, place, source, context))];
         var analyses = candidates
-            .Select(candidate => candidate.Analysis)
+            .Select(candidate => candidate.Analysis?.First)
             .OfType<FitAnalysis>()
             .DefaultIfEmpty(common)
             .ToArray();
@@ -60,6 +60,7 @@ internal sealed class CompareComputation : Computation
     private static Candidate Prepare(
         CompareRequest request,
         EstimatorRequest method,
+        int place,
         RequestData source,
         RequestContext context
     )
@@ -67,12 +68,12 @@ internal sealed class CompareComputation : Computation
         var options = EstimatorChoice.AddColumns(source.Model.Plan.Options, [method]);
         if (options is { Covariates: [], VarianceFormulas: [] })
         {
-            return new(method, new(request, method, source, source.Model, context), null);
+            return new(method, new(request, method, source, source.Model, context, place), null);
         }
 
         try
         {
-            return new(method, new(request, method, source, source.Bind(options), context), null);
+            return new(method, new(request, method, source, source.Bind(options), context, place), null);
         }
         catch (RefusalException refusal)
             when (refusal is { Kind: not RefusalKind.TooLarge, Code: not "invalid-option" })
@@ -104,5 +105,5 @@ internal sealed class CompareComputation : Computation
     }
 
     /// <summary>A method with its analysis, or why it has none.</summary>
-    private sealed record Candidate(EstimatorRequest Method, FitAnalysis? Analysis, Problem? Problem);
+    private sealed record Candidate(EstimatorRequest Method, MethodAnalysis? Analysis, Problem? Problem);
 }

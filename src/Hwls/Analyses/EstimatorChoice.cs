@@ -82,9 +82,14 @@ internal static class EstimatorChoice
         {
             Covariates =
             [
+                .. model.Covariates,
                 .. requests.SelectMany(request => new[] { request.Of, request.Combine?.By }).OfType<string>(),
             ],
-            VarianceFormulas = [.. requests.Select(request => request.VarianceFormula).OfType<string>()],
+            VarianceFormulas =
+            [
+                .. model.VarianceFormulas,
+                .. requests.Select(request => request.VarianceFormula).OfType<string>(),
+            ],
         };
     }
 
@@ -98,7 +103,7 @@ internal static class EstimatorChoice
     private static void RequireOwnOptions(EstimatorRequest request)
     {
         var method = request.Method ?? default;
-        string[] own = Methods[method].Options;
+        string[] own = method == Method.Auto ? [] : Methods[method].Options;
         var given = ContractJson
             .Options.GetTypeInfo(typeof(EstimatorRequest))
             .Properties.Where(field => field.Name != "method" && field.Get?.Invoke(request) is not null);
@@ -208,6 +213,11 @@ internal static class EstimatorChoice
             request.ThetaMethod is null or ThetaMethod.Reml || model.Effects is null,
             "thetaMethod",
             "'reml' or left out with group effects, since the variance function is estimated with them"
+        );
+        RefusalException.RequireOption(
+            request is { ThetaMethod: null or ThetaMethod.Reml } or { VarianceFunction: not VarianceFunction.Averaged },
+            "thetaMethod",
+            "'reml' or left out with varianceFunction 'averaged', whose candidates count by their restricted likelihood"
         );
         return new()
         {

@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Hwls.Choosing;
 using Hwls.Core.Costs;
 using Hwls.Core.Diagnostics;
 using Hwls.Core.Estimators;
@@ -19,6 +20,7 @@ internal sealed class FitAnalysis
     private const int MostExpressions = 1000;
 
     private readonly RequestData source;
+    private readonly Choice choice;
     private readonly BoundModel model;
     private readonly Estimator estimator;
     private readonly Extra[] extras;
@@ -34,7 +36,7 @@ internal sealed class FitAnalysis
     // The model is the source's table, bound with this estimator's own columns.
     public FitAnalysis(
         AnalysisRequest request,
-        EstimatorRequest method,
+        Choice choice,
         RequestData source,
         BoundModel model,
         RequestContext context
@@ -43,7 +45,8 @@ internal sealed class FitAnalysis
         this.source = source;
         this.model = model;
         extras = request.Include ?? [];
-        covariance = request.Covariance ?? default;
+        this.choice = choice;
+        covariance = choice.Covariance;
         bootstrap = request.Bootstrap is { } asked
             ? new()
             {
@@ -63,7 +66,7 @@ internal sealed class FitAnalysis
             (targets, tests) = CompileExpressions(request, context.Limits);
         }
 
-        estimator = EstimatorChoice.Create(method, model, targets);
+        estimator = EstimatorChoice.Create(choice.Estimator, model, targets);
         predictions = new(request.Predict, model, estimator, context);
         calibrations = new(request.Calibrate, model, estimator, context);
         workload = new(Data);
@@ -82,6 +85,8 @@ internal sealed class FitAnalysis
         textBytes = context.TextBytes(Texts());
         WorkingBytes = new Footprint(Data, context.Threads).Fit(estimator, covariance, bootstrap, targets.Length);
     }
+
+    public Fixes? Fixes { get; init; }
 
     public double Seconds =>
         workload.Fit(estimator, covariance)
@@ -163,7 +168,7 @@ internal sealed class FitAnalysis
         [
             .. model.Warnings,
             .. fit.Warnings,
-            .. diagnostics.Warnings(predictor.HasPooled, FormulaWithLevels()),
+            .. diagnostics.Warnings(predictor.HasPooled, () => GroupEffectsAdvice.For(model)?.Sentence),
             .. UndefinedValues.Warnings(fit, variances, [.. coefficients, .. derived]),
             .. newRowWarnings,
             .. resampled?.Warnings ?? [],
@@ -171,6 +176,7 @@ internal sealed class FitAnalysis
         return new FitResponse
         {
             Method = estimator.Method,
+            Chosen = ChosenResponse.Of(choice),
             Observations = Data.RowCount,
             GroupCount = fit.Data.Groups.Count,
             ResidualDf = Data.ResidualDf,
@@ -202,8 +208,10 @@ internal sealed class FitAnalysis
             Diagnostics = DiagnosticsResponse.Of(diagnostics),
             Rows = extras.Contains(Extra.Rows) ? FitListings.Rows(fit, model.Frame).AsReadOnly() : null,
             File = source.File,
-            Warnings = WarningResponse.Of(warnings.OrderBy(warning => warning.Code != "lack-of-fit")),
-            Formula = source.Formula,
+            Warnings = WarningResponse.Of(warnings.OrderBy(warning => warning.Code != "lack-of-fit"), warning =>
+                Fixes?.For(warning, model)
+            ),
+            Formula = choice.Formula,
             GroupColumn = model.Plan.Group,
             WeightsColumn = model.Plan.Options.Weights,
             ErrorsColumn = model.Plan.Options.StandardErrors,
@@ -257,13 +265,6 @@ internal sealed class FitAnalysis
         var groups = arranged.GroupIds.Select((id, group) => (id, 3.0 + (listsRows ? arranged.Groups.Size(group) : 0)));
         return names.Select(name => (name, 2.0)).Concat(groups);
     }
-
-    // Rows with equal predictors are named by the predictor, if there is only one.
-    private string? FormulaWithLevels() =>
-        (model.Plan.Group ?? (model.Mean.Inputs is [var only] ? only.Name : null)) is { } group
-        && model.Plan.Terms is not null
-            ? $"{source.Formula.Trim()} + (1 | {new NameExpression(group)})"
-            : null;
 
     private TestResponse[] Test(FittedModel fit) =>
         [

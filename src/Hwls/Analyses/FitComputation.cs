@@ -4,7 +4,7 @@ namespace Hwls.Analyses;
 
 internal sealed class FitComputation : Computation
 {
-    private readonly FitAnalysis analysis;
+    private readonly MethodAnalysis analysis;
 
     public FitComputation(RequestContext context)
     {
@@ -14,9 +14,9 @@ internal sealed class FitComputation : Computation
             EstimatorChoice.AddColumns(model, [method])
         );
         analysis = new(request, method, source, source.Model, context);
-        context.ClaimResult(analysis.ResultBytes);
-        context.Resources.Claim(analysis.WorkingBytes);
-        Seconds = analysis.Seconds;
+        context.ClaimResult(analysis.First.ResultBytes);
+        context.Resources.Claim(analysis.First.WorkingBytes);
+        Seconds = analysis.First.Seconds;
     }
 
     public override double Seconds { get; }

@@ -58,7 +58,8 @@ internal sealed class Predictions
             all.Where(row => double.IsFinite(found[row].Lower) && !double.IsFinite(found[row].PredictionLower)),
             unknown =>
                 $"In 'predict', a new observation's interval is null at {table.NameRows(unknown)}: "
-                + $"{predictor.WhyUnknown(points[unknown[0]])}."
+                + $"{predictor.WhyUnknown(points[unknown[0]])}.",
+            first => predictor.RemedyForUnknown(points[first])
         );
         warnings.AddFor("unseen-group", rows.InUnseenGroups(table), unseen =>
             $"In 'predict', the group named at {table.NameRows(unseen)} is not in the data, "

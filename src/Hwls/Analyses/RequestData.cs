@@ -1,3 +1,4 @@
+using Hwls.Choosing;
 using Hwls.Files;
 using Hwls.Models;
 using Hwls.Tables;
@@ -81,6 +82,14 @@ internal sealed class RequestData
     public FileResponse? File { get; }
 
     public BoundModel Bind(ModelOptions options) => new(new ModelPlan(options, resources.Limits), table, resources);
+
+    /// <summary>The same rows, with the effects and the columns that auto has added.</summary>
+    public BoundModel Bind(BoundModel model, Choice choice) =>
+        choice.Formula == model.Plan.Options.Formula && choice.Estimator.Of is null
+            ? model
+            : Bind(
+                EstimatorChoice.AddColumns(model.Plan.Options with { Formula = choice.Formula }, [choice.Estimator])
+            );
 
     private static void RequireOneSource(DataRequest request, Submission submission)
     {

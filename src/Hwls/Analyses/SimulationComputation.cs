@@ -1,3 +1,4 @@
+using Hwls.Choosing;
 using Hwls.Core.Costs;
 using Hwls.Core.Execution;
 using Hwls.Core.Fitting;
@@ -11,6 +12,7 @@ internal sealed class SimulationComputation : Computation
 {
     private readonly RequestData source;
     private readonly SimulationPlan plan;
+    private readonly (StudiedFit Fit, ChosenResponse? Chosen)[] studied;
     private readonly Workload workload;
 
     public SimulationComputation(RequestContext context)
@@ -32,13 +34,17 @@ internal sealed class SimulationComputation : Computation
         var design = source.Data;
         long seed = request.Seed ?? context.Submission.Seed;
         design.RequireCoefficients(request.Coefficients);
+        studied = Array.ConvertAll(estimators, estimator => Prepare(estimator, request.Covariance));
         plan = new(design, request.Coefficients, request.Variances.ToLaw(design, request.Coefficients), seed)
         {
             Errors = (request.Errors ?? new()).ToLaw(),
             Effects = request.Effects is { } effects
                 ? new(design, request.Coefficients, effects.StandardDeviations)
                 : null,
-            Estimators = [.. estimators.Select(estimator => EstimatorChoice.Create(estimator, source.Model, []))],
+            Estimators = Array.ConvertAll(studied, each => each.Fit.Estimator),
+            OwnModels = studied
+                .Where(each => each.Chosen is not null)
+                .ToDictionary(each => each.Fit.Estimator, each => (each.Fit.Data, each.Fit.Covariance)),
             Covariance = request.Covariance ?? default,
             Level = source.Level,
             VarianceEstimates = variances,
@@ -82,14 +88,19 @@ internal sealed class SimulationComputation : Computation
         {
             Replicates = plan.Replicates,
             Seed = plan.Seed,
-            Estimators = [.. result.Estimators.Select(SimulatedEstimatorResponse.Of)],
+            Estimators =
+            [
+                .. result.Estimators.Zip(studied, (found, each) => SimulatedEstimatorResponse.Of(found, each.Chosen)),
+            ],
             VarianceEstimators = new OrderedDictionary<string, SimulatedVarianceResponse>(
                 result.VarianceEstimates.Select(found =>
                     KeyValuePair.Create(Phrases.Kebab(found.Estimate), SimulatedVarianceResponse.Of(found))
                 )
             ),
             File = source.File,
-            Warnings = WarningResponse.Of([.. source.Model.Warnings, .. Warnings(result)]),
+            Warnings = WarningResponse.Of([.. source.Model.Warnings, .. Warnings(result)], warning =>
+                Fixes.OfVariances(warning, "varianceEstimators")
+            ),
             Formula = source.Formula,
         };
     }
@@ -109,6 +120,24 @@ internal sealed class SimulationComputation : Computation
         }
 
         return Array.ConvertAll(request.Estimators ?? [], estimator => EstimatorChoice.WithDefault(estimator, request));
+    }
+
+    // Auto chooses from the design, which every replicate shares, and so chooses once.
+    private (StudiedFit, ChosenResponse?) Prepare(EstimatorRequest method, CovarianceType? covariance)
+    {
+        if (method.Method != Method.Auto)
+        {
+            return (new(EstimatorChoice.Create(method, source.Model, []), source.Data, covariance ?? default), null);
+        }
+
+        return new StepDown<Choice>(new AutoRules(source.Model, covariance).Choices(), choice => choice).With(choice =>
+        {
+            var model = source.Bind(source.Model, choice);
+            var estimator = EstimatorChoice.Create(choice.Estimator, model, []);
+            estimator.CreateFitter(model.Data);
+            Covariances.RequireSuitable(estimator, model.Data, choice.Covariance);
+            return (new StudiedFit(estimator, model.Data, choice.Covariance), ChosenResponse.Of(choice));
+        });
     }
 
     private IEnumerable<FitWarning> Warnings(SimulationResult result)

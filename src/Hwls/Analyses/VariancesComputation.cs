@@ -113,7 +113,7 @@ internal sealed class VariancesComputation : Computation
             Estimates = results,
             Seed = estimates.Contains(VarianceEstimate.Bayes) ? options.Seed : null,
             File = source.File,
-            Warnings = WarningResponse.Of(warnings),
+            Warnings = WarningResponse.Of(warnings, warning => Fixes.OfVariances(warning, "estimators")),
             Formula = source.Formula,
         };
     }

@@ -7,12 +7,13 @@ internal static class WarningLists
         this List<FitWarning> warnings,
         string code,
         IEnumerable<T> items,
-        Func<T[], string> message
+        Func<T[], string> message,
+        Func<T, Remedy?>? remedy = null
     )
     {
         if (items.ToArray() is { Length: > 0 } affected)
         {
-            warnings.Add(new(code, message(affected)));
+            warnings.Add(new(code, message(affected)) { Remedy = remedy?.Invoke(affected[0]) });
         }
     }
 }

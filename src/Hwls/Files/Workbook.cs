@@ -51,6 +51,9 @@ internal static class Workbook
                             + $"{Phrases.List("sheet", others.Select(other => other.Sheet))}. "
                             + "Set 'sheet' to choose."
                     )
+                    {
+                        Remedy = new(Change.SetSheet, Text: header.Sheet),
+                    }
                 );
             }
 

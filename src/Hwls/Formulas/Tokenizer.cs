@@ -66,6 +66,35 @@ internal static partial class Tokenizer
             new(TokenKind.End, "", text.Length + 1),
         ];
 
+    /// <summary>The formula with a function round a column, wherever that is a term and no argument or group.</summary>
+    public static string WrapTerm(string formula, string column, string function)
+    {
+        var tokens = Split(formula);
+        var inCall = new Stack<bool>([false]);
+        int index = -1;
+        return AnyToken()
+            .Replace(formula, match =>
+            {
+                var token = tokens[++index];
+                Token? before = index > 0 ? tokens[index - 1] : null;
+                if (token is { Kind: TokenKind.Symbol, Text: "(" })
+                {
+                    inCall.Push(inCall.Peek() || before?.Kind == TokenKind.Name);
+                }
+                else if (token is { Kind: TokenKind.Symbol, Text: ")" })
+                {
+                    inCall.Pop();
+                }
+
+                bool isTerm =
+                    token.Kind == TokenKind.Name
+                    && token.Text == column
+                    && !inCall.Peek()
+                    && before?.Text is not ("|" or "||");
+                return isTerm ? $"{function}({match.Value})" : match.Value;
+            });
+    }
+
     [GeneratedRegex(
         @"(?<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?<name>"
             + PlainName

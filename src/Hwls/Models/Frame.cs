@@ -98,7 +98,10 @@ internal sealed class Frame(Table table, int[] rows)
             $"Column {Phrases.Quote(name)} holds text such as {Phrases.Quote(found.Names[0])}, "
                 + "so it is a factor. If it is a quantity, remove the units or signs; if not, "
                 + "wrap it in factor() to say so."
-        );
+        )
+        {
+            Remedy = new(Change.MakeFactor, Text: name),
+        };
 
     private RefusalException NotNumbers(Column column, string alternative)
     {

@@ -8,6 +8,7 @@ namespace Hwls.Models;
 internal sealed class LinearMean : MeanModel
 {
     private readonly List<(Variable Variable, bool Contrasts)[]> terms = [];
+    private readonly List<(Expression Variable, Range Columns)> mainEffects = [];
     private readonly bool hasIntercept;
 
     public LinearMean(TermList list, string field, Frame frame, FactorReferences references, Limits limits)
@@ -40,6 +41,11 @@ internal sealed class LinearMean : MeanModel
                 $"Term {Phrases.Quote(string.Join(':', parts.Select(part => part.Variable.Name)))} alone has "
                     + $"{Phrases.Count(width)}; remove terms or merge levels."
             );
+            if (list.Members(term).ToArray() is [var only])
+            {
+                mainEffects.Add((list.Variable(only), names.Count..(names.Count + (int)width)));
+            }
+
             names.AddRange(partNames.Aggregate((left, right) => Cross(left, right, (a, b) => $"{a}:{b}")));
             terms.Add(parts);
         }
@@ -53,6 +59,9 @@ internal sealed class LinearMean : MeanModel
     public override IReadOnlyList<Input> Inputs { get; }
 
     public override bool HasFactors => terms.Exists(parts => Array.Exists(parts, part => part.Variable is Factor));
+
+    /// <summary>The terms of one variable, with their places among the coefficients.</summary>
+    public IReadOnlyList<(Expression Variable, Range Columns)> MainEffects => mainEffects;
 
     public double[][] Encode(Frame frame)
     {

@@ -15,6 +15,9 @@ internal sealed class CompareSummary(CompareResponse comparison) : Summary(compa
         );
     }
 
+    public override IEnumerable<string> Reasons =>
+        comparison.Fits.Select(fit => fit.Result?.Chosen).OfType<ChosenResponse>().Take(1).SelectMany(Describe);
+
     public override IEnumerable<Section> Results()
     {
         var sections = comparison.Fits.SelectMany(

@@ -8,6 +8,8 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
 
     public override IReadOnlyList<Plot?> Plots => fit.Plots;
 
+    public override IEnumerable<string> Reasons => fit.Chosen?.Reasons ?? [];
+
     private string Level => (100 * fit.Level).ToString("0.####", CultureInfo.InvariantCulture) + "%";
 
     public override IEnumerable<(string Label, string Value)> Facts()
@@ -16,7 +18,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         string step = fit.GroupEffects is null ? "weighted solve" : "step";
         string solves =
             fit.Iterations == 0 ? "" : $", {ending} after {fit.Iterations} {step}{(fit.Iterations == 1 ? "" : "s")}";
-        yield return ("Method", fit.Method + solves);
+        yield return ("Method", fit.Method + (fit.Chosen is null ? "" : ", chosen by auto") + solves);
 
         string groups = $"{Phrases.Count(fit.GroupCount)} group{(fit.GroupCount == 1 ? "" : "s")}";
         string weighted = fit.WeightsColumn is { } weights ? $", weighted by {Printable.Text(weights)}" : "";

@@ -38,6 +38,7 @@ internal static class HtmlReport
             ),
             warnings.Length == 0 ? null : new XElement("ul", new XAttribute("class", "warnings"), warnings),
             summary.Results().Select(Table),
+            summary.Reasons.Any() ? Reasons(summary.Reasons) : null,
             new XElement("div", new XAttribute("class", "plots"), "", summary.Plots.Select(Figure)),
             summary.Details().Select(Table),
             new XElement("footer", $"HWLS {typeof(HtmlReport).Assembly.GetName().Version?.ToString(3)}")
@@ -45,6 +46,13 @@ internal static class HtmlReport
         return "<!DOCTYPE html>\n"
             + new XElement("html", new XAttribute("lang", "en"), head, body).ToString(SaveOptions.DisableFormatting);
     }
+
+    private static XElement Reasons(IEnumerable<string> reasons) =>
+        new(
+            "section",
+            new XElement("h2", "Why this analysis"),
+            new XElement("ul", reasons.Select(reason => new XElement("li", Printable.Text(reason, 2000))))
+        );
 
     // The figures only illustrate the tables, so no fault in drawing one may cost the user the result.
     private static XElement Figure(Plot? plot)

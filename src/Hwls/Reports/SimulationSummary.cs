@@ -5,6 +5,9 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
     public override IEnumerable<(string Label, string Value)> Facts() =>
         [("Study", $"{Phrases.Count(study.Replicates)} simulated data sets, seed {study.Seed}")];
 
+    public override IEnumerable<string> Reasons =>
+        study.Estimators.Select(method => method.Chosen).OfType<ChosenResponse>().Take(1).SelectMany(Describe);
+
     public override IEnumerable<Section> Results() =>
         study
             .Estimators.Select(OfMethod)
@@ -12,7 +15,7 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
 
     private static Section OfMethod(SimulatedEstimatorResponse method) =>
         Table(
-            $"Method {method.Method}: {method.Failed} failed, {method.NotConverged} not converged",
+            $"Method {(method.Chosen is null ? method.Method : "auto")}: {method.Failed} failed, {method.NotConverged} not converged",
             ["", "Bias", "RMSE", "Variance ratio", "Coverage", "its MC error", "Mean width"],
             method.Coefficients,
             (c, _) =>

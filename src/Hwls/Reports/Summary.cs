@@ -36,11 +36,18 @@ internal abstract class Summary(string title, IEnumerable<WarningResponse> warni
 
     public virtual IEnumerable<(string Label, string Value)> Facts() => [];
 
+    /// <summary>Why auto chose as it did, in sentences.</summary>
+    public virtual IEnumerable<string> Reasons => [];
+
     /// <summary>The answers to what was asked.</summary>
     public abstract IEnumerable<Section> Results();
 
     /// <summary>The evidence behind them.</summary>
     public virtual IEnumerable<Section> Details() => [];
+
+    /// <summary>For a report whose title is not the formula that was chosen.</summary>
+    protected static IEnumerable<string> Describe(ChosenResponse chosen) =>
+        chosen.Reasons.Prepend($"Auto fits {chosen.Formula} by {chosen.Estimator.GetProperty("method")}.");
 
     protected static string Number(double value, int digits = 6)
     {

@@ -14,6 +14,15 @@ internal static class TextReport
             $"{"Model", -11}{summary.Title}",
             .. summary.Facts().Select(fact => $"{fact.Label, -11}{fact.Value}"),
         ];
+        if (summary.Reasons.Any())
+        {
+            lines.AddRange([
+                "",
+                "Why this analysis",
+                .. summary.Reasons.SelectMany(reason => Wrap($"- {Printable.Text(reason, 2000)}")),
+            ]);
+        }
+
         lines.AddRange(
             summary.Results().Concat(summary.Details().Where(section => !section.IsPageOnly)).SelectMany(Lines)
         );

@@ -29,12 +29,15 @@ public enum Method
 
     /// <summary>A weight for each row, from a fitted variance function.</summary>
     Gls,
+
+    /// <summary>The group effects, method and errors that suit the design.</summary>
+    Auto,
 }
 
 /// <summary>A method and its options. An option of another method is refused.</summary>
 public sealed record EstimatorRequest
 {
-    /// <summary>How the weights are chosen. Default empirical-bayes.</summary>
+    /// <summary>How the weights are chosen. auto chooses a whole analysis from the design. Default empirical-bayes.</summary>
     public Method? Method { get; init; }
 
     /// <summary>empirical-bayes: how the prior's scale differs between groups. Default constant.</summary>

@@ -13,6 +13,9 @@ public sealed class FitResponse : Response
     /// <summary>The method that made it.</summary>
     public required string Method { get; init; }
 
+    /// <summary>What auto chose; null if the request named another method.</summary>
+    public required ChosenResponse? Chosen { get; init; }
+
     /// <summary>The rows that took part, or with `summary` the readings behind them.</summary>
     public required int Observations { get; init; }
 

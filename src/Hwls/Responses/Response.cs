@@ -1,3 +1,7 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+
 namespace Hwls;
 
 /// <summary>
@@ -46,10 +50,22 @@ public sealed class WarningResponse
     /// <summary>What happened, and what to do about it.</summary>
     public required string Message { get; init; }
 
-    internal static IReadOnlyList<WarningResponse> Of(IEnumerable<FitWarning> warnings) =>
+    /// <summary>If the request can take the cause away: a JSON merge patch (RFC 7386) for it that does.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public JsonElement? Fix { get; internal init; }
+
+    internal static IReadOnlyList<WarningResponse> Of(
+        IEnumerable<FitWarning> warnings,
+        Func<FitWarning, JsonObject?> fixOf
+    ) =>
         [
             .. warnings
                 .Distinct()
-                .Select(warning => new WarningResponse { Code = warning.Code, Message = warning.Message }),
+                .Select(warning => new WarningResponse
+                {
+                    Code = warning.Code,
+                    Message = warning.Message,
+                    Fix = fixOf(warning) is { } fix ? JsonSerializer.SerializeToElement(fix) : null,
+                }),
         ];
 }

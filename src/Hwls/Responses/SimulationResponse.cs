@@ -34,6 +34,9 @@ public sealed class SimulatedEstimatorResponse
     /// <summary>The method.</summary>
     public required string Method { get; init; }
 
+    /// <summary>What auto chose for this design; null if the request named another method.</summary>
+    public required ChosenResponse? Chosen { get; init; }
+
     /// <summary>Replicates that it refused, which are left out of its figures.</summary>
     public required int Failed { get; init; }
 
@@ -46,10 +49,11 @@ public sealed class SimulatedEstimatorResponse
     /// <summary>Its figures by coefficient.</summary>
     public required IReadOnlyList<SimulatedCoefficientResponse> Coefficients { get; init; }
 
-    internal static SimulatedEstimatorResponse Of(EstimatorPerformance found) =>
+    internal static SimulatedEstimatorResponse Of(EstimatorPerformance found, ChosenResponse? chosen) =>
         new()
         {
             Method = found.Method,
+            Chosen = chosen,
             Failed = found.Failed,
             NotConverged = found.NotConverged,
             StepCounts = found.StepCounts,

@@ -138,7 +138,10 @@ internal static class DecimalMarks
             $"{Describe(table, cell)} could be read with either decimal mark, "
                 + $"and was read with a decimal {Phrases.Kebab(table.Mark)}. "
                 + "Set 'decimal' to 'point' or 'comma' to settle it."
-        );
+        )
+        {
+            Remedy = new(Change.SetDecimal, Text: Phrases.Kebab(table.Mark)),
+        };
 
     private static string Describe(Table table, Witness cell) =>
         $"{Phrases.Quote(cell.Text)} in column {Phrases.Quote(cell.Column)}, row {table.RowLabel(cell.Row)},";

@@ -125,7 +125,7 @@ internal sealed class VarianceFunctionFit
         }
     }
 
-    public IEnumerable<FitWarning> Warnings(int residualDf) =>
+    public IEnumerable<FitWarning> Warnings(int? residualDf) =>
         VarianceFunctionWarnings.Find(options, shape, search, means, residualDf);
 
     private double Relax()

@@ -65,6 +65,11 @@ internal abstract class VarianceShape
 
     public static VarianceShape Create(GeneralisedLeastSquares options, DataSet data)
     {
+        RefusalException.RequireOption(
+            options.VarianceFunction != VarianceFunction.Averaged,
+            "varianceFunction",
+            "other than 'averaged', which only 'gls' without group effects has. Use 'trend'"
+        );
         bool logLinear = options.VarianceFunction == VarianceFunction.LogLinear;
         RefusalException.RequireOption(
             logLinear == (options.VarianceColumns.Count > 0),

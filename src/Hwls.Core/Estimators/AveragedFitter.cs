@@ -1,0 +1,207 @@
+using Hwls.Core.Estimators.VarianceFunctions;
+using Hwls.Core.Execution;
+using Hwls.Core.Inference;
+using Hwls.Core.Models;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Estimators;
+
+/// <summary>
+/// Generalised least squares that does not choose a variance function. Each candidate counts by its restricted
+/// likelihood, and a row's log variance is the mean of theirs.
+/// </summary>
+internal sealed class AveragedFitter : Fitter
+{
+    // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
+    private const int UndampedCycles = 20;
+
+    // A candidate this much less likely than the best changes no figure that matters.
+    private const double NegligibleShare = 1e-6;
+
+    private readonly GeneralisedLeastSquares options;
+    private readonly double[] levels;
+    private readonly double[] logBases;
+    private readonly double[] scales;
+    private readonly double[] logVariances;
+    private readonly Matrix rows;
+    private readonly HouseholderQr qr;
+    private CandidateFunctions? functions;
+    private Trial[] trials = [];
+
+    // The basis and the coefficients at which the trials were made.
+    private Matrix basis = new(0, 0);
+    private double[] origin = [];
+
+    public AveragedFitter(WeightedProblem problem, GeneralisedLeastSquares options)
+        : base(problem)
+    {
+        RefusalException.RequireOption(
+            options is { Fixed.Count: 0, VarianceColumns.Count: 0 },
+            options.Fixed.Count > 0 ? "fixed" : "varianceFormula",
+            "left out with varianceFunction 'averaged', which has no parameters"
+        );
+        this.options = options;
+        levels = options.Of is { } column ? Data.Covariate(column) : new double[Data.RowCount];
+        logBases = new double[Data.RowCount];
+        scales = new double[Data.RowCount];
+        logVariances = new double[Data.RowCount];
+        rows = new(Data.RowCount, Data.CoefficientCount + 1);
+        qr = new(rows.Columns, rows.Rows);
+    }
+
+    /// <summary>A candidate's fit: the factor of its weighted design with the residuals as a last column.</summary>
+    private sealed record Trial(CandidateFunction Function, Matrix Factor, double LogScale, double Share);
+
+    public override FittedVarianceModel VarianceModel =>
+        Problem.IsPerfectFit
+            ? new(Sigma: 0)
+            : new(Parameters: new OrderedDictionary<string, double> { ["power"] = trials.Sum(SignedPower) });
+
+    // The step to which the readings were rounded alone gives them this variance.
+    private double Rounding => Data.CoarseResolution * Data.CoarseResolution / 12;
+
+    public override Covariance? OwnCovariance(CovarianceType type) =>
+        type switch
+        {
+            CovarianceType.Corrected => new AveragedCovariance(Problem, Array.ConvertAll(trials, Describe)),
+            CovarianceType.Asymptotic => KnownWeightsCovariance.Model(Problem, type),
+            _ => null,
+        };
+
+    public override ErrorVariance? VarianceOf(
+        NewObservation observation,
+        WhitenedDesign design,
+        Lazy<ErrorModel> errors
+    )
+    {
+        double level = options.Of is { } column ? observation.Covariate(column) : observation.Mean;
+        if (functions is null || !double.IsFinite(level))
+        {
+            return null;
+        }
+
+        double[] logs = Array.ConvertAll(trials, trial =>
+            trial.LogScale + (2 * trial.Function.Power * functions.LogBase(trial.Function, level))
+        );
+        TPart[] parts = [.. trials.Zip(logs, (trial, log) => new TPart(trial.Share, 0, Math.Exp(log / 2)))];
+        double least = Data.Source.Weights is null ? Rounding : 0;
+        double variance = Math.Max(least, Math.Exp(trials.Zip(logs, (trial, log) => trial.Share * log).Sum()));
+        double errorsOut = TMixture.Margin(parts, Data.ResidualDf) / Math.Sqrt(variance);
+        return variance > 0 && double.IsFinite(variance)
+            ? new(variance, TMixture.DfOfMargin(errorsOut, Data.ResidualDf))
+            : null;
+    }
+
+    protected override void Reweight()
+    {
+        // With a column for the level and a linear mean, no candidate depends on the fit.
+        bool once = options.Of is not null && Data.Source.Nonlinear is null;
+        int cycles = once ? 1 : options.Steps ?? options.Convergence.MaxIterations;
+        bool rises = true;
+        Converged = false;
+        while (!Converged && Iterations < cycles)
+        {
+            if (options.Of is null)
+            {
+                Problem.Means(levels);
+                rises = Iterations > 0 ? rises : levels.Max() >= -levels.Min();
+            }
+
+            functions = new(levels, rises);
+            TryAll(functions);
+            Average(functions);
+            Converged = SolveAndTest(options.Convergence) && options.Steps is null;
+        }
+
+        Converged |= once || options.Steps is not null;
+    }
+
+    private static double SignedPower(Trial trial) =>
+        trial.Share * trial.Function.Power * (trial.Function.Reversed ? -1 : 1);
+
+    private void TryAll(CandidateFunctions candidates)
+    {
+        var design = Problem.Design.Factored;
+        int p = Data.CoefficientCount;
+        basis = design.Basis;
+        origin = [.. Problem.Coefficients];
+        design.Rows.Values.CopyTo(rows.Values);
+        Problem.Residuals(rows.Column(p));
+        var all = new Trial[candidates.All.Length];
+        double[] deviances = new double[all.Length];
+        foreach (var (c, function) in candidates.All.Index())
+        {
+            TakeLogBases(candidates, function, c > 0 ? candidates.All[c - 1] : null);
+            for (int row = 0; row < scales.Length; row++)
+            {
+                scales[row] = Math.Exp(-function.Power * logBases[row]);
+            }
+
+            qr.Reset();
+            qr.Add(rows, scales, []);
+            double logScale = Math.Log(qr.Factor[p, p] * qr.Factor[p, p] / Data.ResidualDf);
+            deviances[c] = (2 * function.Power * Kernels.Sum(logBases)) + (Data.ResidualDf * logScale);
+            for (int j = 0; j < p; j++)
+            {
+                deviances[c] += 2 * Math.Log(Math.Abs(qr.Factor[j, j]));
+            }
+
+            deviances[c] -= 2 * Math.Log(function.Prior);
+            all[c] = new(function, qr.Factor.Copy(), logScale, 0);
+        }
+
+        double best = deviances.Min();
+        double[] shares = Array.ConvertAll(deviances, deviance =>
+            Math.Max(0, Math.Exp((best - deviance) / 2) - NegligibleShare)
+        );
+        double total = Kernels.Sum(shares);
+        trials =
+        [
+            .. all.Zip(shares, (trial, share) => trial with { Share = share / total }).Where(trial => trial.Share > 0),
+        ];
+    }
+
+    private void TakeLogBases(CandidateFunctions candidates, CandidateFunction function, CandidateFunction? earlier)
+    {
+        Cancellation.Check();
+        bool isNew = earlier?.HasBaseOf(function) != true;
+        for (int row = 0; isNew && row < levels.Length; row++)
+        {
+            logBases[row] = candidates.LogBase(function, levels[row]);
+        }
+    }
+
+    private void Average(CandidateFunctions candidates)
+    {
+        Array.Fill(logVariances, trials.Sum(trial => trial.Share * trial.LogScale));
+        foreach (var (c, trial) in trials.Index())
+        {
+            TakeLogBases(candidates, trial.Function, c > 0 ? trials[c - 1].Function : null);
+            Kernels.AddScaled(logVariances, 2 * trial.Share * trial.Function.Power, logBases);
+        }
+
+        for (int row = 0; row < logVariances.Length; row++)
+        {
+            double least = Rounding * Data.RootWeight(row) * Data.RootWeight(row);
+            double weight = 1 / Math.Max(Math.Exp(logVariances[row]), least);
+            Problem.Weights[row] =
+                Iterations < UndampedCycles ? weight : Math.Sqrt(weight) * Math.Sqrt(Problem.Weights[row]);
+        }
+    }
+
+    private CandidateFit Describe(Trial trial)
+    {
+        int p = Data.CoefficientCount;
+        double[] step = [.. trial.Factor.Column(p, 0, p)];
+        Triangular.Solve(trial.Factor, step);
+        double[] shift = [.. origin];
+        Kernels.AddScaled(shift, -1, Problem.Coefficients);
+        basis.AddApplied(step, 1, shift);
+        Matrix inverse = new(p, p);
+        Matrix root = new(p, p);
+        Triangular.Invert(trial.Factor, inverse);
+        root.SetProduct(basis, inverse);
+        Kernels.Scale(root.Values, Math.Exp(trial.LogScale / 2));
+        return new(trial.Share, shift, root);
+    }
+}

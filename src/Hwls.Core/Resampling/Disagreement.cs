@@ -1,0 +1,59 @@
+using Hwls.Core.Inference;
+
+namespace Hwls.Core.Resampling;
+
+/// <summary>Says when the fit's interval and the bootstrap's would lead a reader to different conclusions.</summary>
+internal static class Disagreement
+{
+    private const double MuchWider = 1.5;
+
+    // Intervals that all but agree fall on both sides of 0 now and then, and that says nothing.
+    private const double NoticeablyWider = 1.2;
+
+    /// <param name="canImprove">Whether the bootstrap is of a kind that is known to cover less than the default.</param>
+    public static IEnumerable<FitWarning> Find(
+        IEnumerable<Estimate> fitted,
+        IEnumerable<BootstrapEstimate> resampled,
+        bool canImprove
+    )
+    {
+        var apart = fitted
+            .Zip(resampled, (fit, bootstrap) => (Fit: fit, Bootstrap: bootstrap))
+            .Where(Disagree)
+            .ToArray();
+        foreach (var side in apart.GroupBy(pair => Ratio(pair) > 1))
+        {
+            var (fit, bootstrap) = side.MaxBy(pair => Math.Abs(Math.Log(Ratio(pair))));
+            string others =
+                side.Count() > 1
+                    ? $" The same holds of {Phrases.List("estimate", side.Select(pair => pair.Fit.Name).Where(name => name != fit.Name))}."
+                    : "";
+            yield return new("intervals-disagree", Describe(fit, bootstrap) + others)
+            {
+                Remedy = canImprove && side.Key ? new(Change.UseDefaultBootstrap) : null,
+            };
+        }
+    }
+
+    private static string Describe(Estimate fit, BootstrapEstimate bootstrap)
+    {
+        double ratio = Ratio((fit, bootstrap));
+        string zero = SplitOnZero((fit, bootstrap)) ? ", and only one of them includes 0" : "";
+        return $"For {Phrases.Quote(fit.Name)} the fit's interval is {Phrases.Number(fit.Lower)} to {Phrases.Number(fit.Upper)}, "
+            + $"and the bootstrap's {Phrases.Number(bootstrap.Lower)} to {Phrases.Number(bootstrap.Upper)}. One is "
+            + $"{Phrases.Number(Math.Max(ratio, 1 / ratio), 2)} times as wide as the other{zero}. "
+            + $"Quote the {(ratio > 1 ? "fit's" : "bootstrap's")}, the wider: the data are too few to show that the narrower holds.";
+    }
+
+    private static double Ratio((Estimate Fit, BootstrapEstimate Bootstrap) pair) =>
+        (pair.Fit.Upper - pair.Fit.Lower) / (pair.Bootstrap.Upper - pair.Bootstrap.Lower);
+
+    private static bool SplitOnZero((Estimate Fit, BootstrapEstimate Bootstrap) pair) =>
+        (pair.Fit.Lower <= 0 && pair.Fit.Upper >= 0) != (pair.Bootstrap.Lower <= 0 && pair.Bootstrap.Upper >= 0);
+
+    private static bool Disagree((Estimate Fit, BootstrapEstimate Bootstrap) pair)
+    {
+        double wider = Math.Max(Ratio(pair), 1 / Ratio(pair));
+        return double.IsFinite(wider) && wider > (SplitOnZero(pair) ? NoticeablyWider : MuchWider);
+    }
+}

@@ -1,0 +1,196 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Inference;
+using Hwls.Models;
+
+namespace Hwls.Choosing;
+
+/// <summary>
+/// Method auto. It chooses from the design alone: with few rows a test has no power, and intervals would fail just
+/// where it did not fire.
+/// </summary>
+/// <param name="covariance">The one that the request names, which is kept.</param>
+internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
+{
+    private const int FewestRowsForTrend = 4;
+
+    private readonly string formula = model.Plan.Options.Formula;
+    private readonly GroupStructure? groups = model.Plan.Group is { } column ? new(model, column) : null;
+
+    private bool HasKnownErrors => model.Data.Source.HasKnownErrors;
+
+    private bool IsCurve => model.Data.Source.Nonlinear is not null;
+
+    private bool HasNumericPredictor => model.Mean.Inputs.Any(input => !input.IsFactor);
+
+    // A line's variance follows its predictor, even if the line is flat. A curve's follows its height.
+    private string? LevelColumn => !IsCurve && model.Mean.Inputs is [(var name, false)] ? name : null;
+
+    /// <summary>The best analysis, and then those to step down to if it is refused. The last is ols.</summary>
+    public IEnumerable<Choice> Choices()
+    {
+        var ols = Analysis(formula, new() { Method = Method.Ols });
+        if (groups is not null && model.Effects is not null)
+        {
+            yield return WithEffects(groups, formula, withTrend: true).Because("The formula's group effects are kept.");
+            yield return ols.Because("One variance is estimated for all groups.");
+            yield break;
+        }
+
+        string[] withoutEffects = [];
+        if (groups is not null && WhyNoEffects(groups) is { } reason)
+        {
+            withoutEffects = [reason];
+        }
+        else if (groups is not null)
+        {
+            foreach (var choice in IsCurve ? CurvesByGroup(groups) : LinesByGroup(groups))
+            {
+                yield return choice;
+            }
+        }
+
+        var independent = IndependentRows();
+        yield return independent with
+        {
+            Reasons = [.. withoutEffects, .. independent.Reasons],
+        };
+        yield return ols.Because("The rows are taken as independent, and get equal weights.");
+    }
+
+    private Choice Analysis(string text, EstimatorRequest estimator) => new(text, estimator, covariance ?? default);
+
+    private string? WhyNoEffects(GroupStructure groups)
+    {
+        if (groups.Count == 1)
+        {
+            return $"There is only one {groups.Name}, so nothing shows how they differ, and the result holds for it alone.";
+        }
+
+        if (!HasKnownErrors && !groups.HasReplicates)
+        {
+            return $"Each {groups.Name} has one row, so its effect is part of that row's error.";
+        }
+
+        if (!HasKnownErrors && groups.AreSetsOfEqualPredictors())
+        {
+            return $"Each {groups.Name} is a set of replicates with equal predictors, and needs no effect of its own.";
+        }
+
+        return (IsCurve ? groups.IsPredictor : groups.HaveOwnLevels())
+            ? $"The formula gives each {groups.Name} its own level already."
+            : null;
+    }
+
+    private IEnumerable<Choice> LinesByGroup(GroupStructure groups)
+    {
+        var (varying, supported) = groups.Slopes();
+        string level = $"Each {groups.Name} gets its own level, since its rows may all sit high or low together.";
+        List<string> reasons = [level];
+        if (supported.Length > 0)
+        {
+            reasons.Add($"It also gets its own slope for {string.Join(" and ", supported)}, which varies within it.");
+        }
+
+        if (varying.Length > supported.Length)
+        {
+            reasons.Add(
+                $"The {groups.Count} groups and their rows are too few to support a slope of their own for "
+                    + $"{string.Join(" and ", varying.Skip(supported.Length))}. The errors allow for one all the same."
+            );
+        }
+
+        var best = WithEffects(groups, groups.Formula(supported), withTrend: true);
+        yield return best with
+        {
+            Reasons = [.. reasons, .. best.Reasons],
+        };
+        var plain = WithEffects(groups, groups.Formula([]), withTrend: false);
+        plain = plain with { Reasons = [level, .. plain.Reasons] };
+        yield return plain;
+        if (covariance is null)
+        {
+            yield return (plain with { Covariance = CovarianceType.Model }).Because(
+                "The errors take that model as right."
+            );
+        }
+    }
+
+    private Choice WithEffects(GroupStructure groups, string text, bool withTrend)
+    {
+        if (HasKnownErrors)
+        {
+            return Analysis(text, new() { Method = Method.Ols })
+                .Because("The standard errors give the variance within groups.");
+        }
+
+        int[] spare = groups.SpareRows();
+        bool moderated = 2 * spare.Count(rows => rows > 0) >= spare.Length;
+        bool wantsTrend = withTrend && HasNumericPredictor;
+        bool trend = wantsTrend && spare.Sum() >= FewestRowsForTrend;
+        var pooled = trend ? Method.Gls : Method.Ols;
+        var estimator = new EstimatorRequest
+        {
+            Method = moderated ? Method.EmpiricalBayes : pooled,
+            VarianceFunction = trend ? VarianceFunction.Trend : null,
+            Of = trend ? LevelColumn : null,
+        };
+        var choice = Analysis(text, estimator)
+            .Because(
+                moderated
+                    ? $"Each {groups.Name} gets its own variance, drawn towards that of the others."
+                    : "The groups have too few rows to show variances of their own, so they share one."
+            );
+        string ofTrend = trend
+            ? $"The variance may change with {LevelColumn ?? "the fitted level"}, as far as the data show it."
+            : "The rows are too few to support a variance function.";
+        return wantsTrend ? choice.Because(ofTrend) : choice;
+    }
+
+    private IEnumerable<Choice> CurvesByGroup(GroupStructure groups)
+    {
+        var byGroup = covariance ?? CovarianceType.Cluster;
+        string[] reasons =
+            byGroup == CovarianceType.Cluster
+                ? [$"A curve has no group effects, so its errors come from how whole groups of {groups.Name} differ."]
+                : [];
+        yield return (IndependentRows() with { Covariance = byGroup }).Because(reasons);
+        yield return new Choice(formula, new() { Method = Method.Ols }, byGroup).Because([
+            "The rows get equal weights.",
+            .. reasons,
+        ]);
+    }
+
+    private Choice IndependentRows()
+    {
+        if (HasKnownErrors)
+        {
+            return Analysis(formula, new() { Method = Method.Ols }).Because("The standard errors give the weights.");
+        }
+
+        if (HasNumericPredictor)
+        {
+            return Analysis(
+                    formula,
+                    new()
+                    {
+                        Method = Method.Gls,
+                        VarianceFunction = VarianceFunction.Averaged,
+                        Of = LevelColumn,
+                    }
+                )
+                .Because(
+                    $"The variance may change with {LevelColumn ?? "the fitted level"}, and few rows cannot say how. "
+                        + "The fit averages over constant, counting and relative errors and those between, and its "
+                        + "intervals allow for that doubt."
+                );
+        }
+
+        return model.Data.Groups.Count > 1
+            ? Analysis(formula, new() { Method = Method.EmpiricalBayes })
+                .Because(
+                    "There is no numeric predictor, so each group gets its own variance, drawn towards that of the others."
+                )
+            : Analysis(formula, new() { Method = Method.Ols })
+                .Because("All rows are one group, and so get equal weights.");
+    }
+}

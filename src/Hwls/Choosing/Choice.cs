@@ -1,0 +1,12 @@
+using System.Collections.Immutable;
+using Hwls.Core.Inference;
+
+namespace Hwls.Choosing;
+
+/// <summary>An analysis that method auto may run, and why.</summary>
+internal sealed record Choice(string Formula, EstimatorRequest Estimator, CovarianceType Covariance)
+{
+    public ImmutableList<string> Reasons { get; init; } = [];
+
+    public Choice Because(params IEnumerable<string> reasons) => this with { Reasons = Reasons.AddRange(reasons) };
+}

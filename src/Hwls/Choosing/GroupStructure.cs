@@ -1,0 +1,107 @@
+using Hwls.Core.Estimators;
+using Hwls.Core.Mixed;
+using Hwls.Core.Models;
+using Hwls.Formulas;
+using Hwls.Models;
+
+namespace Hwls.Choosing;
+
+/// <summary>What a design's named groups can support. It never looks at the response.</summary>
+internal sealed class GroupStructure(BoundModel model, string group)
+{
+    // More effects than this cost much, and errors by group hold without them.
+    private const int MostEffects = 4;
+
+    private readonly DataSet data = model.Data;
+
+    /// <summary>The column, as a formula spells it.</summary>
+    public string Name => $"{new NameExpression(group)}";
+
+    public int Count => data.Groups.Count;
+
+    public bool IsPredictor => model.Mean.Inputs.Any(input => model.Frame.Table.Schema.IsSameColumn(input.Name, group));
+
+    public bool HasReplicates => Count < data.RowCount;
+
+    /// <summary>Whether each group is just the rows that have one set of predictors, as a dose's replicates are.</summary>
+    public bool AreSetsOfEqualPredictors()
+    {
+        var inputs = model.Mean.Inputs;
+        if (inputs.Any(input => data.CountGroupsVarying(ValuesOf(input)) > 0))
+        {
+            return false;
+        }
+
+        var firsts = Enumerable
+            .Range(0, Count)
+            .Select(i => model.Frame.TableRow(data.SourceRows[data.Groups.Start(i)]));
+        return new Grouping(new(model.Frame.Table, [.. firsts]), null, inputs).Ids.Count == Count;
+    }
+
+    /// <summary>Whether the formula's own terms give every group its level.</summary>
+    public bool HaveOwnLevels() => Count <= data.CoefficientCount && (IsPredictor || SpansLevels());
+
+    /// <summary>The terms that vary within most groups, and those of them for which the groups can support slopes.</summary>
+    public (string[] Varying, string[] Supported) Slopes()
+    {
+        List<string> varying = [];
+        List<string> supported = [];
+        int effects = 1;
+        foreach (var (variable, columns) in (model.Mean as LinearMean)?.MainEffects ?? [])
+        {
+            double[][] values = [.. data.Source.Columns.Take(columns)];
+            if (values.All(column => 2 * data.CountGroupsVarying(column) > Count))
+            {
+                varying.Add(variable is { IsLogical: true } and not CallExpression ? $"I({variable})" : $"{variable}");
+
+                // Where a factor has all its levels, the first is the group's level over again.
+                effects += values.Length - (SumToOne(values) ? 1 : 0);
+                if (Supports(effects))
+                {
+                    supported.Add(varying[^1]);
+                }
+            }
+        }
+
+        return ([.. varying], [.. supported]);
+    }
+
+    /// <summary>The formula with a level for each group, and these slopes.</summary>
+    public string Formula(IReadOnlyCollection<string> slopes)
+    {
+        // A comparison binds more loosely than the plus that follows it.
+        var plan = model.Plan;
+        string common = plan.RightSide.IsLogical ? $"{plan.Response} ~ ({plan.RightSide})" : plan.Options.Formula;
+        return $"{common.Trim()} + ({(slopes.Count == 0 ? "1" : string.Join(" + ", slopes))} | {Name})";
+    }
+
+    /// <summary>By group, the rows beyond those that its own regression needs.</summary>
+    public int[] SpareRows() =>
+        [.. data.Groups.Sizes().Zip(data.Design.ByGroup.SummaryRows.Sizes(), (size, rank) => size - rank)];
+
+    private static bool SumToOne(double[][] columns) =>
+        columns.Length > 1
+        && Enumerable.Range(0, columns[0].Length).All(row => columns.Sum(column => column[row]) == 1);
+
+    // Most groups need a row to spare, and there must be more groups than D has entries, though 3 will do for a line.
+    private bool Supports(int effects) =>
+        effects <= MostEffects
+        && Count >= (effects == 2 ? 3 : (effects * (effects + 1) / 2) + 2)
+        && 2 * data.Groups.Sizes().Count(size => size > effects) > Count;
+
+    private bool SpansLevels()
+    {
+        if (data.Source.Nonlinear is not null)
+        {
+            return false;
+        }
+
+        var levels = new MixedProblem(new(data, byRow: false), EffectTerms.LevelOf(group, model.Frame.RowCount));
+        return EffectsRefusals.AreFitted(levels);
+    }
+
+    private double[] ValuesOf(Input input) =>
+        input.IsFactor
+            ? Array.ConvertAll(model.Frame.Labels(input.Name).Codes, code => (double)code)
+            : model.Frame.Numbers(input.Name);
+}
