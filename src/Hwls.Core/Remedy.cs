@@ -31,8 +31,8 @@ internal enum Change
     /// <summary>Powers of the only predictor, up to the amount.</summary>
     AddPowers,
 
-    /// <summary>The bootstrap's default scheme and interval.</summary>
-    UseDefaultBootstrap,
+    /// <summary>The bootstrap's default scheme.</summary>
+    UseDefaultScheme,
 
     UseWildGroup,
 

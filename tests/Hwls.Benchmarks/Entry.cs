@@ -9,6 +9,7 @@ internal static class Entry
         ["bootstrap"] = BootstrapComparison.RunAsync,
         ["large"] = LargeFiles.RunAsync,
         ["effects"] = Effects.RunAsync,
+        ["auto"] = AutoOnAssay.RunAsync,
         ["throughput"] = Throughput.RunAsync,
         ["strain"] = Strain.RunAsync,
         ["soak"] = Soak.RunAsync,

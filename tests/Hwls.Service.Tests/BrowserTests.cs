@@ -31,13 +31,13 @@ public sealed class BrowserTests
         await ClickAsync(page, ".modal-ux button.authorize");
         await ClickAsync(page, ".modal-ux .close-modal");
         await ClickAsync(page, "#operations-Analyses-fit .opblock-summary-control");
-        Assert.Contains("0.10335", await ExecuteAsync(page, "\"file\": null"), StringComparison.Ordinal);
+        Assert.Contains("0.10206", await ExecuteAsync(page, "\"file\": null"), StringComparison.Ordinal);
 
         await page.SelectAsync(".body-param-content-type select", "multipart/form-data");
         await (await page.WaitForSelectorAsync("input[type=file]")).UploadFileAsync(
             Repository.PathOf("examples/assay.csv")
         );
-        Assert.Contains("0.10335", await ExecuteAsync(page, "\"headerLine\": 1"), StringComparison.Ordinal);
+        Assert.Contains("0.10206", await ExecuteAsync(page, "\"headerLine\": 1"), StringComparison.Ordinal);
     }
 
     [BrowserFact]

@@ -39,7 +39,7 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
         );
 
         var reply = await service.Client.PostAsync(
-            "/v1/fit?formula=y%20~%20x&group=day&replicates=200&seed=1",
+            "/v1/fit?formula=y%20~%20x&group=day&replicates=200&seed=1&method=auto",
             Repository.AssayCsv,
             $"Accept: {mediaType}"
         );
@@ -57,6 +57,44 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
 
         Assert.Equal((0, ""), (run.Code, run.Error));
         Assert.Contains(mention, run.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task Options_without_a_method_are_still_those_of_the_APIs_default()
+    {
+        File.WriteAllText(PathOf("prior.json"), """{"formula": "y ~ x", "estimator": {"priorUpdates": 5}}""");
+
+        var run = await RunAsync("", "fit", "assay.csv", "--request", "prior.json", "--format", "json");
+
+        Assert.Equal(
+            ("empirical-bayes", "null"),
+            (Json.Parse(run.Output).Text("method"), Json.Parse(run.Output).Text("chosen"))
+        );
+    }
+
+    [Fact]
+    public async Task Summaries_are_named_by_flags_as_by_query_options()
+    {
+        const string Results = "lab,mean,sd,n\nA,10.1,0.1,6\nB,9.8,0.2,5\nC,10.4,,1\nD,10,0.1,8\nE,9.6,0.3,3\n";
+
+        var run = await RunAsync(
+            Results,
+            "fit",
+            "-",
+            "mean ~ 1",
+            "--group",
+            "lab",
+            "--sd",
+            "sd",
+            "--size",
+            "n",
+            "--format",
+            "json"
+        );
+        var reply = await service.Client.ComputeAsync("/v1/fit?formula=mean~1%2B(1|lab)&sd=sd&size=n", Results);
+
+        Assert.Equal(23, reply.Number("observations"));
+        Assert.Equal(reply.Text("coefficients.0"), Json.Parse(run.Output).Text("coefficients.0"));
     }
 
     [Fact]

@@ -137,6 +137,14 @@ public sealed class RefusalTests(InProcess service) : IClassFixture<InProcess>
         "/v1/simulations",
         """ "coefficients": [1, 2], "replicates": 20, "variances": {"model": "inverse-gamma", "gamma": 3, "scale": 1, "meanPower": 1}, "errors": {"distribution": "t", "df": 5}, "estimators": [{}], "varianceEstimators": ["minque"] """
     )]
+    [InlineData(
+        "/v1/fit",
+        """ "estimator": {"method": "auto"}, "tests": {"a": ["x = 1"]}, "predict": {"data": {"x": [5], "day": [1]}}, "bootstrap": {"replicates": 4, "seed": 1}, "calibrate": {"samples": [{"responses": [1], "group": 1}]} """
+    )]
+    [InlineData(
+        "/v1/simulations",
+        """ "formula": "y ~ x + (1 | day)", "coefficients": [1, 2], "effects": {"standardDeviations": [1, 0]}, "variances": {"model": "inverse-gamma", "gamma": 3, "scale": 1}, "replicates": 4 """
+    )]
     public async Task No_change_to_a_request_causes_a_500(string route, string fields)
     {
         string[] oddities =

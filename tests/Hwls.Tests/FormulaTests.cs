@@ -19,7 +19,7 @@ public sealed class FormulaTests
         Assert.Equal(names.Split('|'), Reading.Json(Data, formula).Data.CoefficientNames);
 
     [Theory]
-    [InlineData("y ~ x + (1 | kind)", "|")]
+    [InlineData("y ~ x + 1 | kind", "|")]
     [InlineData("y ~ poly(x, 2)", "raw=TRUE")]
     [InlineData("y ~ x + offset(x)", "offset")]
     [InlineData("y ~ bs(x)", "bs")]

@@ -37,7 +37,7 @@ internal static class CoverageStudy
         new(Shape.Quadratic, 50, 1),
     ];
 
-    private static Scenario[] Grid { get; } =
+    public static Scenario[] Grid { get; } =
     [
         .. from heavy in new[] { false, true }
         from layout in Layouts

@@ -1,4 +1,5 @@
 using Hwls.Validation;
+using Hwls.Validation.Auto;
 using Hwls.Validation.Grouped;
 using Hwls.Validation.Laboratory;
 using Hwls.Validation.Papers;
@@ -14,6 +15,8 @@ var studies = new OrderedDictionary<string, Action[]>
     ["forecasts"] = [PredictionStudy.Print],
     ["effects"] = [EffectsStudy.Print],
     ["effects-uses"] = [EffectsUsesStudy.Print],
+    ["real"] = [RealStudy.Print],
+    ["auto"] = [AutoStudy.Print],
     ["papers"] = [Printed.PrintHeading, Hooper.Print, ChenShao.Print, Shao.Print, Jiang.Print],
 };
 

@@ -1,4 +1,4 @@
-# Writes cases.json: requests, with answers from R's own lm, sandwich, nlme and nls, or else from the literal versions beside this file.
+# Writes cases.json: requests, with answers from R's own lm, sandwich, nlme, nls, lme4, metafor and clubSandwich, or else from the literal versions beside this file.
 # Run it from this folder: Rscript make-cases.R
 library(jsonlite)
 library(nlme)
@@ -217,6 +217,8 @@ at <- function(x) predict(model, data.frame(x = x, kind = "a"), interval = "pred
 ends <- sapply(1:3, function(j) uniroot(function(x) at(x)[j] - 14, c(0, 20), tol = 1e-12)$root)
 add("a sample of one level", "mixed", classical("y ~ x * kind", references = list(kind = "c"), calibrate = list(samples = list(list(responses = I(14), data = list(kind = "a"))))),
     list(calibrations.0.estimate = ends[1], calibrations.0.upper = ends[2], calibrations.0.lower = ends[3]))
+
+source("effects-cases.R")
 
 line <- function(value) toJSON(value, auto_unbox = TRUE, digits = I(13), dataframe = "columns", na = "null")
 writeLines(c('{"tables": {', paste0('"', names(tables), '": ', sapply(tables, line), collapse = ",\n"), '}, "cases": [', paste(sapply(cases, line), collapse = ",\n"), "]}"), "cases.json")

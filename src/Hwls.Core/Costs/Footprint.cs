@@ -36,7 +36,7 @@ internal sealed class Footprint(DataSet data, int threads)
             || bootstrap is { Scheme: BootstrapScheme.Group or BootstrapScheme.Pairs };
         bool byGroup =
             data.Source.Effects is null && (covariance == CovarianceType.Cluster || bootstrap?.Needs.ByGroup == true);
-        double diagnostics = (80 * rows) + (data.Source.Effects is null ? ChecksOfRows(estimator) : 0);
+        double diagnostics = data.Source.Effects is null ? ChecksOfRows(estimator) : 80 * rows;
         double sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
         double worker = (newDesigns ? Design + Fitter(estimator) : 0) + (bootstrap is null ? 0 : Refitter(estimator));
         double draws = bootstrap is null ? 0 : (80 * rows) + (24.0 * bootstrap.Replicates * (p + targets));
@@ -70,9 +70,20 @@ internal sealed class Footprint(DataSet data, int threads)
         + (Covariances.MayJackknife(estimator, data, covariance) ? Design : 0)
         + (covariance == CovarianceType.Cluster ? Blocks(0) : 0);
 
-    // An OLS fit, and the one with a level for each group that a shift calls for.
-    private double ChecksOfRows(Estimator estimator) =>
-        Fitter(new OrdinaryLeastSquares()) + (groups < rows ? Blocks(1) + (estimator.WeighsRows ? Design : 0) : 0);
+    // They come one after another: the tests, on an OLS fit, and then the fit with levels that a shift calls for.
+    private double ChecksOfRows(Estimator estimator)
+    {
+        double tests = (80 * rows) + Fitter(new OrdinaryLeastSquares());
+        if (groups == rows)
+        {
+            return tests;
+        }
+
+        return Math.Max(tests + (estimator.WeighsRows ? Design : 0), EffectsFitter(estimator, 1));
+    }
+
+    private double EffectsFitter(Estimator estimator, int effects) =>
+        (rows * (estimator.Function is null ? 30 : 180)) + (groups * (150 + (8 * p))) + Blocks(effects);
 
     // The groups' blocks with their whitened and adjusted copies, and what the search for q effects keeps of each.
     private double Blocks(double q)
@@ -94,9 +105,7 @@ internal sealed class Footprint(DataSet data, int threads)
     {
         if (data.Source.Effects is { } effects)
         {
-            return (rows * (estimator.Function is null ? 30 : 180))
-                + (groups * (150 + (8 * p)))
-                + Blocks(effects.Names.Count);
+            return EffectsFitter(estimator, effects.Names.Count);
         }
 
         bool byRow = estimator.Function is not null;

@@ -29,7 +29,10 @@ internal sealed class Workload(DataSet data)
 
     /// <summary>A whole fit as it is reported, with diagnostics.</summary>
     public double Fit(Estimator estimator, CovarianceType covariance) =>
-        (3 * Design) + (20 * Pass(byRow: false)) + (groups * 400 * Nanosecond) + Refit(estimator, new(covariance));
+        ((estimator.WeighsRows ? 6 : 3) * Design)
+        + (20 * Pass(byRow: false))
+        + (groups * 400 * Nanosecond)
+        + Refit(estimator, new(covariance));
 
     public double Bootstrap(Estimator estimator, BootstrapOptions options, int targets)
     {

@@ -26,7 +26,7 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
 
         if (found.Consistency is { PValue: < Alarm } scatter && double.IsInfinity(fit.Coefficients[0].Df))
         {
-            yield return ExcessScatter(scatter, effects());
+            yield return GroupShiftWarning.OfKnownErrors(fit, scatter, effects());
         }
 
         if (found.VarianceTrend is { PValue: < Alarm } trend && fit.Estimator.AsConstantPrior is not null)
@@ -64,22 +64,6 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
         )
         {
             Remedy = new(Change.AddPowers, curvature.Degree),
-        };
-
-    private static FitWarning ExcessScatter(AssumptionTest scatter, string? effects) =>
-        new(
-            "excess-scatter",
-            $"The results scatter about {Phrases.Number(Math.Sqrt(scatter.Statistic / scatter.Df), 2)} times as much "
-                + $"as their standard errors allow {Evidence(scatter.PValue)}, so errors that rest on those are "
-                + "about as much too small. "
-                + (
-                    effects is null
-                        ? "Name each result's source in a term such as (1 | lab), or use covariance 'hc3'."
-                        : $"Use {effects}."
-                )
-        )
-        {
-            Remedy = new(effects is null ? Change.UseHc3 : Change.AddEffects),
         };
 
     private static FitWarning VarianceTrend(VarianceTrendTest trend)

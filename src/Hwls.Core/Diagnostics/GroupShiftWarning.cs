@@ -30,6 +30,25 @@ internal static class GroupShiftWarning
         };
     }
 
+    /// <summary>For results that scatter more than their known errors allow.</summary>
+    public static FitWarning OfKnownErrors(FittedModel fit, AssumptionTest scatter, string? effects)
+    {
+        bool hasLevels = effects is not null && WithLevels(fit) is not null;
+        string remedy = hasLevels
+            ? $"Use {effects}."
+            : "Name each result's source in a term such as (1 | lab), or use covariance 'hc3'.";
+        Remedy? withoutLevels = fit.RowsOfLeverageOne().Length == 0 ? new(Change.UseHc3) : null;
+        return new(
+            "excess-scatter",
+            $"The results scatter about {Phrases.Number(Math.Sqrt(scatter.Statistic / scatter.Df), 2)} times as much "
+                + $"as their standard errors allow (p = {Phrases.Number(scatter.PValue, 2)}), so errors that rest on those are "
+                + $"about as much too small. {remedy}"
+        )
+        {
+            Remedy = hasLevels ? new(Change.AddEffects) : withoutLevels,
+        };
+    }
+
     private static string Cost(FittedModel fit, Covariance sound)
     {
         var matrix = sound.ToMatrix();

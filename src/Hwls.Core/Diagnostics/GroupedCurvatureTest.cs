@@ -54,8 +54,14 @@ internal sealed class GroupedCurvatureTest
         {
             var own = term.AsSpan(data.Groups.Range(i));
             double share = Kernels.SumOfSquares(own);
-            double kept = 1 - share - (share > 0 ? groups.SquaredReach(i, own) / share : 0);
-            double score = Kernels.Dot(own, residuals.AsSpan(data.Groups.Range(i))) / Math.Max(kept, 1e-9);
+            double kept = 1 - share - (share > 1e-12 ? groups.SquaredReach(i, own) / share : 0);
+            if (kept < 1e-6)
+            {
+                // No other group can show the error of what this one alone decides.
+                return null;
+            }
+
+            double score = Kernels.Dot(own, residuals.AsSpan(data.Groups.Range(i))) / kept;
             variance += score * score;
             concentration += share * share;
         }

@@ -30,6 +30,12 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         double[] squares = new double[groups.Rows];
         double[] kept = fit.RowLeverages();
         fit.Fitter.OwnResiduals(squares);
+        if (fit.Fitter.Effects is not null && fit.Estimator.Function is not null)
+        {
+            // What is tested is the trend that the variance function has left.
+            Kernels.Multiply(squares, squares, fit.Fitter.WhitenGroups().RowScales);
+        }
+
         double roundingOfMeans = 1e-7;
         for (int row = 0; row < squares.Length; row++)
         {

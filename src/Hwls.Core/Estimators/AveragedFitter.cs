@@ -12,8 +12,8 @@ namespace Hwls.Core.Estimators;
 /// </summary>
 internal sealed class AveragedFitter : Fitter
 {
-    // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
-    private const int UndampedCycles = 20;
+    // The levels follow the fit for so many cycles, and are then held, since nearly equal ones may swap for ever.
+    private const int LevelUpdates = 8;
 
     // A candidate this much less likely than the best changes no figure that matters.
     private const double NegligibleShare = 1e-6;
@@ -101,7 +101,7 @@ internal sealed class AveragedFitter : Fitter
         Converged = false;
         while (!Converged && Iterations < cycles)
         {
-            if (options.Of is null)
+            if (options.Of is null && Iterations < LevelUpdates)
             {
                 Problem.Means(levels);
                 rises = Iterations > 0 ? rises : levels.Max() >= -levels.Min();
@@ -183,9 +183,7 @@ internal sealed class AveragedFitter : Fitter
         for (int row = 0; row < logVariances.Length; row++)
         {
             double least = Rounding * Data.RootWeight(row) * Data.RootWeight(row);
-            double weight = 1 / Math.Max(Math.Exp(logVariances[row]), least);
-            Problem.Weights[row] =
-                Iterations < UndampedCycles ? weight : Math.Sqrt(weight) * Math.Sqrt(Problem.Weights[row]);
+            Problem.Weights[row] = 1 / Math.Max(Math.Exp(logVariances[row]), least);
         }
     }
 

@@ -192,7 +192,7 @@ internal sealed class VariancePrior
                     + "so the prior leaves that out. For a variance that changes within groups, use varianceFunction 'trend'."
             )
             {
-                Remedy = new(Change.UseSafeFunction),
+                Remedy = new(Change.UseBayes),
             };
         }
     }

@@ -18,6 +18,9 @@ internal sealed class WhitenedGroups(MixedSolver solver, Matrix basis)
 
     public int MostRank => blocks.MostRank;
 
+    /// <summary>What each row is multiplied by, apart from its group's weight; empty for 1.</summary>
+    public ReadOnlySpan<double> RowScales => blocks.RowScales;
+
     /// <summary>The design, with one summary to a column.</summary>
     public Matrix Rows { get; } = new(basis.Rows, solver.Blocks.Slots.Rows);
 

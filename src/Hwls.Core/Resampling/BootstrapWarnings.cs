@@ -14,9 +14,7 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
     /// <param name="fitted">The fit's own view of the same coefficients and targets.</param>
     public FitWarning[] Find(IEnumerable<Estimate> fitted, BootstrapEstimate[] estimates, Matrix draws)
     {
-        bool canImprove = options.Interval != BootstrapInterval.Studentized || options.Scheme == BootstrapScheme.Pairs;
-        var disagreements =
-            options.Replicates < EnoughReplicates ? [] : Disagreement.Find(fitted, estimates, canImprove);
+        var disagreements = options.Replicates < EnoughReplicates ? [] : Disagreement.Find(fitted, estimates);
         return [.. OfRun(), .. OfOwners(), .. OfUndefined(estimates, draws), .. disagreements];
     }
 
@@ -31,7 +29,7 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
             )
             {
                 Remedy = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs
-                    ? new(options.KeepsGroups ? Change.UseWildGroup : Change.UseDefaultBootstrap)
+                    ? new(options.KeepsGroups ? Change.UseWildGroup : Change.UseDefaultScheme)
                     : null,
             };
         }
@@ -87,7 +85,7 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
                     + "Use the 'wild' scheme."
             )
             {
-                Remedy = new(Change.UseDefaultBootstrap),
+                Remedy = new(Change.UseDefaultScheme),
             };
         }
 

@@ -10,12 +10,7 @@ internal static class Disagreement
     // Intervals that all but agree fall on both sides of 0 now and then, and that says nothing.
     private const double NoticeablyWider = 1.2;
 
-    /// <param name="canImprove">Whether the bootstrap is of a kind that is known to cover less than the default.</param>
-    public static IEnumerable<FitWarning> Find(
-        IEnumerable<Estimate> fitted,
-        IEnumerable<BootstrapEstimate> resampled,
-        bool canImprove
-    )
+    public static IEnumerable<FitWarning> Find(IEnumerable<Estimate> fitted, IEnumerable<BootstrapEstimate> resampled)
     {
         var apart = fitted
             .Zip(resampled, (fit, bootstrap) => (Fit: fit, Bootstrap: bootstrap))
@@ -28,10 +23,7 @@ internal static class Disagreement
                 side.Count() > 1
                     ? $" The same holds of {Phrases.List("estimate", side.Select(pair => pair.Fit.Name).Where(name => name != fit.Name))}."
                     : "";
-            yield return new("intervals-disagree", Describe(fit, bootstrap) + others)
-            {
-                Remedy = canImprove && side.Key ? new(Change.UseDefaultBootstrap) : null,
-            };
+            yield return new("intervals-disagree", Describe(fit, bootstrap) + others);
         }
     }
 
@@ -39,10 +31,18 @@ internal static class Disagreement
     {
         double ratio = Ratio((fit, bootstrap));
         string zero = SplitOnZero((fit, bootstrap)) ? ", and only one of them includes 0" : "";
-        return $"For {Phrases.Quote(fit.Name)} the fit's interval is {Phrases.Number(fit.Lower)} to {Phrases.Number(fit.Upper)}, "
-            + $"and the bootstrap's {Phrases.Number(bootstrap.Lower)} to {Phrases.Number(bootstrap.Upper)}. One is "
+        return $"For {Phrases.Quote(fit.Name)} the fit's interval is {Ends(fit.Lower, fit.Upper)}, "
+            + $"and the bootstrap's {Ends(bootstrap.Lower, bootstrap.Upper)}. One is "
             + $"{Phrases.Number(Math.Max(ratio, 1 / ratio), 2)} times as wide as the other{zero}. "
             + $"Quote the {(ratio > 1 ? "fit's" : "bootstrap's")}, the wider: the data are too few to show that the narrower holds.";
+    }
+
+    // With enough digits to show the width.
+    private static string Ends(double lower, double upper)
+    {
+        double size = Math.Max(Math.Abs(lower), Math.Abs(upper));
+        int digits = Math.Clamp(3 + (int)Math.Log10(size / (upper - lower)), 3, 15);
+        return $"{Phrases.Number(lower, digits)} to {Phrases.Number(upper, digits)}";
     }
 
     private static double Ratio((Estimate Fit, BootstrapEstimate Bootstrap) pair) =>

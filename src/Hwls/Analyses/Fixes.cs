@@ -3,7 +3,6 @@ using System.Text.Json.Nodes;
 using Hwls.Choosing;
 using Hwls.Core.Estimators;
 using Hwls.Core.Estimators.VarianceFunctions;
-using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Resampling;
 using Hwls.Formulas;
@@ -84,7 +83,7 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
             };
     }
 
-    private static EstimatorRequest? Pooled(EstimatorRequest estimator) =>
+    private static EstimatorRequest Pooled(EstimatorRequest estimator) =>
         estimator.VarianceFunction is null ? Ols : estimator with { Method = Method.Gls, GammaBounds = null };
 
     private Settings? Apply(Remedy remedy, BoundModel model) =>
@@ -100,26 +99,25 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
             Change.UseSafeFunction => WithEstimator(WithSafeFunction(ran.Estimator, model), model),
             Change.MoreIterations => WithEstimator(WithMoreIterations(model), model),
             Change.AddPowers => WithPowers(model, (int)remedy.Amount),
-            Change.UseDefaultBootstrap => WithBootstrap(bootstrap => bootstrap with { Scheme = null, Interval = null }),
+            Change.UseDefaultScheme => WithBootstrap(bootstrap => bootstrap with { Scheme = null }),
             Change.UseWildGroup => WithBootstrap(bootstrap => bootstrap with { Scheme = BootstrapScheme.WildGroup }),
             Change.MoreReplicates => WithBootstrap(bootstrap => bootstrap with { Replicates = (int)remedy.Amount }),
             Change.MakeFactor => WithFactor(remedy.Text),
             _ => null,
         };
 
-    // Without effects, only ols and gls have cluster errors, and the jackknife is what is left to the others.
+    // Without effects, only ols and gls have cluster errors.
     private Settings? WithEstimator(EstimatorRequest? estimator, BoundModel model)
     {
         bool losesCluster =
             ran.Covariance == CovarianceType.Cluster
             && model.Effects is null
             && estimator?.Method == Method.EmpiricalBayes;
-        return estimator is null
+        return estimator is null || estimator == ran.Estimator || losesCluster
             ? null
             : Ran with
             {
                 Estimator = estimator,
-                Covariance = losesCluster ? CovarianceType.Jackknife : Ran.Covariance,
             };
     }
 
@@ -135,7 +133,7 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
                 MaxIterations = null,
             },
             { Method: Method.Gls } => WithSafeFunction(ran.Estimator, model),
-            { Method: Method.EmpiricalBayes, MaxIterations: null } => ran.Estimator with
+            { Method: Method.EmpiricalBayes, VarianceFunction: null, MaxIterations: null } => ran.Estimator with
             {
                 MaxIterations = MostIterations,
             },
@@ -163,7 +161,7 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
             },
             _ => Bayes,
         };
-        bool keepsCovariance = request.Covariance is { } type && !Covariances.TakesRowsAsIndependent(type);
+        bool keepsCovariance = request.Covariance is CovarianceType.Corrected or CovarianceType.Cluster;
         return new(advice.Best, estimator, keepsCovariance ? request.Covariance : null, ByGroup(request.Bootstrap));
     }
 

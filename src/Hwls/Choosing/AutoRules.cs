@@ -31,7 +31,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         var ols = Analysis(formula, new() { Method = Method.Ols });
         if (groups is not null && model.Effects is not null)
         {
-            yield return WithEffects(groups, formula, withTrend: true).Because("The formula's group effects are kept.");
+            yield return WithEffects(groups, formula, withTrend: true).After("The formula's group effects are kept.");
             yield return ols.Because("One variance is estimated for all groups.");
             yield break;
         }
@@ -49,11 +49,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             }
         }
 
-        var independent = IndependentRows();
-        yield return independent with
-        {
-            Reasons = [.. withoutEffects, .. independent.Reasons],
-        };
+        yield return IndependentRows().After(withoutEffects);
         yield return ols.Because("The rows are taken as independent, and get equal weights.");
     }
 
@@ -99,13 +95,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             );
         }
 
-        var best = WithEffects(groups, groups.Formula(supported), withTrend: true);
-        yield return best with
-        {
-            Reasons = [.. reasons, .. best.Reasons],
-        };
-        var plain = WithEffects(groups, groups.Formula([]), withTrend: false);
-        plain = plain with { Reasons = [level, .. plain.Reasons] };
+        yield return WithEffects(groups, groups.Formula(supported), withTrend: true).After(reasons);
+        var plain = WithEffects(groups, groups.Formula([]), withTrend: false).After(level);
         yield return plain;
         if (covariance is null)
         {

@@ -9,4 +9,7 @@ internal sealed record Choice(string Formula, EstimatorRequest Estimator, Covari
     public ImmutableList<string> Reasons { get; init; } = [];
 
     public Choice Because(params IEnumerable<string> reasons) => this with { Reasons = Reasons.AddRange(reasons) };
+
+    /// <summary>Puts these reasons before its own.</summary>
+    public Choice After(params IEnumerable<string> reasons) => this with { Reasons = Reasons.InsertRange(0, reasons) };
 }

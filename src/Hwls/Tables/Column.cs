@@ -58,9 +58,9 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
     public bool IsMissing(int row) => double.IsNaN(values[row]) && (codes is null || codes[row] == 0);
 
-    /// <summary>The numbers of the chosen rows. It shares its storage when they are all of them.</summary>
+    /// <summary>The numbers of the chosen rows, which may repeat. It shares its storage when they are just all of them.</summary>
     public double[] Numbers(int[] rows) =>
-        rows.Length == values.Length ? values : Array.ConvertAll(rows, row => values[row]);
+        rows.Length == values.Length && AreInOrder(rows) ? values : Array.ConvertAll(rows, row => values[row]);
 
     public void AddNumber(double value)
     {
@@ -122,6 +122,17 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
             Append(double.NaN, Intern(text));
         }
+    }
+
+    private static bool AreInOrder(int[] rows)
+    {
+        int row = 0;
+        while (row < rows.Length && rows[row] == row)
+        {
+            row++;
+        }
+
+        return row == rows.Length;
     }
 
     private void Observe(ReadOnlySpan<char> number)

@@ -60,6 +60,24 @@ internal static class EffectsUsesStudy
                 .Select((_, column) => Page.Range(shares.Select(each => each[column])))
                 .Prepend($"{days} days, {(slopes ? "slopes" : "levels")}, {(gamma is null ? "equal" : "γ = 3")}")
         );
+        Page.Text("## A variance function for `empirical-bayes`");
+        Page.Text(
+            $"Each day runs x = 1, 3, 10, 30 and 100 with relative errors, and γ = 3; {DataSets:N0} data sets. The new reading is at x = 3 on a day in the data."
+        );
+        Page.Table(
+            ["design", "`varianceFunction`", "coefficients", "a new reading"],
+            from effects in new[] { false, true }
+            from days in new[] { 5, 15 }
+            from function in new[] { VarianceFunction.Power, VarianceFunction.Trend }
+            let shares = WithFunction(days, effects, function)
+            select new[]
+            {
+                $"{days} days, {(effects ? "levels" : "no effects")}",
+                $"`{Phrases.Kebab(function)}`",
+                Page.Range(shares[..2]),
+                Page.Percent(shares[2]),
+            }
+        );
         Page.Text("## The `wild-group` bootstrap");
         Page.Text(
             $"Studentized intervals of 400 replicates, in {DataSets / 4} data sets (error 1 point) with effects of 1 and γ = 3."
@@ -122,6 +140,42 @@ internal static class EffectsUsesStudy
                 Library.Holds(fresh.PredictionLower, fresh.PredictionUpper, Measure(days, At)),
                 Library.Holds(fit.Calibrations[0], At),
                 fit.Warnings.Any(warning => warning.Code != "extrapolation"),
+            ];
+        });
+
+    private static double[] WithFunction(int days, bool effects, VarianceFunction function) =>
+        Replication.Shares(DataSets, replicate =>
+        {
+            var random = new RandomStream(Scenario.Seed, replicate);
+            var all = Enumerable
+                .Range(0, days)
+                .Select(_ =>
+                    (Level: effects ? 0.2 * random.NextNormal() : 0, Share: 0.1 / Math.Sqrt(random.NextMeanSquare(3)))
+                )
+                .ToArray();
+            double Measure(int day, double x) =>
+                1 + all[day].Level + (x * (2 + (all[day].Share * random.NextNormal())));
+            var rows = Enumerable
+                .Range(0, days)
+                .SelectMany(day => new[] { 1.0, 3, 10, 30, 100 }.Select(x => (Day: day, X: x)))
+                .ToArray();
+            var request = new FitRequest
+            {
+                Formula = effects ? "y ~ x + (1 | day)" : "y ~ x",
+                Group = "day",
+                Estimator = new() { VarianceFunction = function, Of = "x" },
+                Data = DataSource.FromColumns(
+                    ("day", rows.Select(row => row.Day)),
+                    ("x", rows.Select(row => row.X)),
+                    ("y", rows.Select(row => Measure(row.Day, row.X)))
+                ),
+                Predict = new() { Data = DataSource.FromJson("""{"x": [3], "day": [0]}""") },
+            };
+            var fit = Analysis.Fit(request, Library.Plain);
+            return
+            [
+                .. fit.Coefficients.Select((each, j) => Library.Holds(each.Lower, each.Upper, 1 + j)),
+                Library.Holds(fit.Predictions[0].PredictionLower, fit.Predictions[0].PredictionUpper, Measure(0, 3)),
             ];
         });
 
