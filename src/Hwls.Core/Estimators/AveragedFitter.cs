@@ -57,6 +57,9 @@ internal sealed class AveragedFitter : Fitter
             ? new(Sigma: 0)
             : new(Parameters: new OrderedDictionary<string, double> { ["power"] = trials.Sum(SignedPower) });
 
+    // A series has rows of high leverage, whose own residuals would make a wild pivot.
+    public override CovarianceType PivotType => CovarianceType.Model;
+
     // The step to which the readings were rounded alone gives them this variance.
     private double Rounding => Data.CoarseResolution * Data.CoarseResolution / 12;
 

@@ -41,11 +41,11 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         model.Blocks.Factorise(function.RowScales);
     }
 
-    /// <summary>How far each group moves the coefficients through θ, in the latest solve's whitened coordinates.</summary>
+    /// <summary>How far each group, and last θ's prior, moves the coefficients through θ, in whitened coordinates.</summary>
     public Matrix Pulls()
     {
         var solver = model.Solver;
-        var pulls = new Matrix(solver.Position.Length, groups.Count);
+        var pulls = new Matrix(solver.Position.Length, groups.Count + 1);
         double[] whitened = new double[pulls.Rows + 1];
         foreach (var (slope, moves) in influences)
         {
@@ -138,11 +138,23 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
             ];
             FitUnder(nudged, model.Search.Refine);
             double ofData = (Kernels.Sum(Scores(direction)) - Kernels.Sum(scores)) / Nudge;
-            double curvature = Math.Max(LeastCurvature, ofData + 1 - Kernels.SumOfSquares(direction));
-            Kernels.Shift(scores, -Kernels.Mean(scores));
-            Kernels.Scale(scores, -1 / curvature);
-            influences.Add(([.. model.Solver.Position.Zip(position, (moved, held) => (moved - held) / Nudge)], scores));
+            double ofPrior = Math.Max(0, 1 - Kernels.SumOfSquares(direction));
+            double[] slope = [.. model.Solver.Position.Zip(position, (moved, held) => (moved - held) / Nudge)];
+            influences.Add((slope, Moves(scores, ofData, ofPrior)));
         }
+    }
+
+    // The last move is the prior's: its own spread, and how far it has drawn θ from where the data alone would put it.
+    private static double[] Moves(double[] scores, double dataCurvature, double priorCurvature)
+    {
+        double curvature = Math.Max(LeastCurvature, dataCurvature + priorCurvature);
+        double drawn = Kernels.Sum(scores) / Math.Max(LeastCurvature, dataCurvature);
+        double mean = Kernels.Mean(scores);
+        double ofPrior = Math.Sqrt((drawn * drawn) + (2 * priorCurvature / (curvature * curvature)));
+
+        // A group's move is that of leaving it out, which also takes away its share of the curvature.
+        double ofOthers = curvature * (scores.Length - 1) / scores.Length;
+        return [.. scores.Select(score => (mean - score) / ofOthers), ofPrior];
     }
 
     // Each group's part in the slope of minus twice the restricted log-likelihood, along a direction of log g².

@@ -36,6 +36,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 
     public virtual double PriorDf => LogChiSquare.ModerateDf;
 
+    /// <summary>What a bootstrap of independent rows studentizes by.</summary>
+    public virtual CovarianceType PivotType => CovarianceType.Corrected;
+
     /// <summary>Loosens the method's own tolerance, as a bootstrap's replicates may.</summary>
     public double LeastTolerance { get; set; }
 

@@ -14,7 +14,7 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
     public static Covariances ForPivots(Fitter fitter, bool byGroup = false) =>
         byGroup || fitter.Problem.Data.Source.Effects is not null
             ? new(fitter, CovarianceType.Cluster)
-            : new(fitter, CovarianceType.Corrected, Correction.Leverage);
+            : new(fitter, fitter.PivotType, Correction.Leverage);
 
     /// <summary>Refuses a covariance that the method or the groups cannot have.</summary>
     public static void RequireSuitable(Estimator estimator, DataSet data, CovarianceType type)

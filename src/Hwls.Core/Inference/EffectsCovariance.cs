@@ -18,7 +18,7 @@ internal sealed class EffectsCovariance : ClusterCovariance
 
     private readonly EffectsInfluence influence;
 
-    /// <param name="ofFunction">How far each group moves the coefficients through a variance function.</param>
+    /// <param name="ofFunction">How far each group, and then the prior, moves the coefficients through θ.</param>
     /// <param name="sharedRounding">The variance of an error that every row has.</param>
     public EffectsCovariance(MixedProblem model, ClusterScores scores, Matrix? ofFunction, double sharedRounding)
         : base(CovarianceType.Corrected, scores, SumOfOuterProducts(scores.Scores))
@@ -27,6 +27,7 @@ internal sealed class EffectsCovariance : ClusterCovariance
         if (ofFunction is not null)
         {
             Kernels.AddScaled(influence.Pulls.Values, 1, ofFunction.Values);
+            Core.AddOuter(ofFunction.Column(ofFunction.Columns - 1), 1);
         }
 
         Kernels.AddScaled(Core.Values, 1, SumOfOuterProducts(influence.Pulls).Values);

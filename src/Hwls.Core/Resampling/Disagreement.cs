@@ -7,8 +7,8 @@ internal static class Disagreement
 {
     private const double MuchWider = 1.5;
 
-    // Intervals that all but agree fall on both sides of 0 now and then, and that says nothing.
-    private const double NoticeablyWider = 1.2;
+    // Two sound intervals on few df differ by chance, in the log of their ratio by up to about this over the df.
+    private const double ChanceGap = 4.5;
 
     public static IEnumerable<FitWarning> Find(IEnumerable<Estimate> fitted, IEnumerable<BootstrapEstimate> resampled)
     {
@@ -53,7 +53,10 @@ internal static class Disagreement
 
     private static bool Disagree((Estimate Fit, BootstrapEstimate Bootstrap) pair)
     {
-        double wider = Math.Max(Ratio(pair), 1 / Ratio(pair));
-        return double.IsFinite(wider) && wider > (SplitOnZero(pair) ? NoticeablyWider : MuchWider);
+        double gap = Math.Abs(Math.Log(Ratio(pair)));
+        double much = Math.Max(Math.Log(MuchWider), ChanceGap / pair.Fit.Df);
+
+        // Intervals that all but agree fall on both sides of 0 now and then, and that says nothing.
+        return double.IsFinite(gap) && gap > (SplitOnZero(pair) ? much / 2 : much);
     }
 }

@@ -41,8 +41,14 @@ internal sealed class FitPlots(BoundModel model, FittedModel fit, BootstrapResul
     private IEnumerable<Func<Plot?>> Makers()
     {
         yield return new DataPlot(model, fit, rows).Make;
-        yield return Residuals;
-        yield return NormalQuantiles;
+
+        // With one result to a group, its own effect takes up a residual, and what is left only follows that effect.
+        if (model.Effects is null || rows.Rows.Length > fit.Data.Groups.Count)
+        {
+            yield return Residuals;
+            yield return NormalQuantiles;
+        }
+
         if (!fit.Data.Source.HasKnownErrors)
         {
             yield return GroupVariances;

@@ -25,7 +25,12 @@ internal static class SvgPlot
             TextColor = Shade(Colour.Ink),
             PlotAreaBorderColor = OxyColors.Gray,
             Culture = CultureInfo.InvariantCulture,
-            PlotMargins = new(plot.Y.Categories is null ? 68 : double.NaN, double.NaN, 14, 40),
+            PlotMargins = new(
+                Math.Max(68, 24 + (7 * (plot.Y.Categories?.Max(name => Literal(name).Length) ?? 0))),
+                double.NaN,
+                14,
+                40
+            ),
         };
         var x = ToAxis(plot.X, AxisPosition.Bottom);
         var y = ToAxis(plot.Y, AxisPosition.Left);
