@@ -225,12 +225,21 @@ public sealed class DataSet
     }
 
     /// <summary>The number of groups in which a column of the source takes more than one value.</summary>
-    internal int CountGroupsVarying(double[] column)
-    {
-        bool Varies(int group) =>
-            Groups.RowsOf(group).Any(row => column[SourceRows[row]] != column[SourceRows[Groups.Start(group)]]);
+    internal int CountGroupsVarying(double[] column) =>
+        Enumerable.Range(0, Groups.Count).Count(group => Varies(column, group));
 
-        return Enumerable.Range(0, Groups.Count).Count(Varies);
+    internal bool Varies(double[] column, int group)
+    {
+        var rows = SourceRows.AsSpan(Groups.Range(group));
+        foreach (int row in rows)
+        {
+            if (column[row] != column[rows[0]])
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     internal void RequireCoefficients(double[] coefficients) =>

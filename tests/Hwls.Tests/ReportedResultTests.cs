@@ -60,6 +60,7 @@ public sealed class ReportedResultTests
         Assert.Equal(Summaries[4].Y, rows[4].Fitted + rows[4].Residual, 1e-12);
         Assert.Equal(2, rows.Sum(row => row.Leverage), 1e-12);
         Assert.Null(fit.Diagnostics.Skewness);
+        Assert.Contains("summaries-pooled", fit.Codes());
     }
 
     [Fact]

@@ -41,7 +41,8 @@ internal static class GroupShiftWarning
         return new(
             "excess-scatter",
             $"The results scatter about {Phrases.Number(Math.Sqrt(scatter.Statistic / scatter.Df), 2)} times as much "
-                + $"as their standard errors allow (p = {Phrases.Number(scatter.PValue, 2)}), so errors that rest on those are "
+                + $"as their standard errors allow (p = {Phrases.Number(scatter.PValue, 2)}), "
+                + "so errors that rest on those are "
                 + $"about as much too small. {remedy}"
         )
         {

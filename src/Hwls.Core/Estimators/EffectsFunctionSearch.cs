@@ -41,7 +41,9 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         model.Blocks.Factorise(function.RowScales);
     }
 
-    /// <summary>How far each group, and last θ's prior, moves the coefficients through θ, in whitened coordinates.</summary>
+    /// <summary>
+    /// How far each group, and last θ's prior, moves the coefficients through θ, in whitened coordinates.
+    /// </summary>
     public Matrix Pulls()
     {
         var solver = model.Solver;

@@ -69,8 +69,8 @@ internal static class EffectsRefusals
         }
     }
 
-    /// <summary>Whether the common terms leave nothing for some effect to explain. Call before any fit.</summary>
-    public static bool AreFitted(MixedProblem model)
+    // Whether the common terms leave nothing for some effect to explain.
+    private static bool AreFitted(MixedProblem model)
     {
         var blocks = model.Design.Terms.Blocks;
         model.Solver.PoolWithin();
@@ -104,7 +104,8 @@ internal static class EffectsRefusals
         return RefusalException.NotEstimable(
             "inseparable-effects",
             $"No group of {Phrases.Quote(terms.Group)} has more rows than effects "
-                + $"({string.Join(", ", terms.Names)}), so the data cannot separate the effects from the errors. {remedy}"
+                + $"({string.Join(", ", terms.Names)}), so the data cannot separate the effects from the errors. "
+                + remedy
         );
     }
 }

@@ -23,10 +23,14 @@ public enum VarianceFunction
     /// <summary>exp(u'θ/2), with u the <see cref="GeneralisedLeastSquares.VarianceColumns"/>.</summary>
     LogLinear,
 
-    /// <summary>log g² is linear along the levels, or their logarithms in a series, and is shrunk towards none.</summary>
+    /// <summary>
+    /// log g² is linear along the levels, or their logarithms in a series, and is shrunk towards none.
+    /// </summary>
     Trend,
 
-    /// <summary>An average over many functions of the level, whose intervals allow for not knowing which is right.</summary>
+    /// <summary>
+    /// An average over many functions of the level, whose intervals allow for not knowing which is right.
+    /// </summary>
     Averaged,
 }
 

@@ -61,7 +61,9 @@ internal sealed class VariancePrior
 
     public double Gamma { get; private set; }
 
-    /// <summary>γ, less what the error in τ costs a new group. The log of a mean square on ν df has variance 2/ν.</summary>
+    /// <summary>
+    /// γ, less what the error in τ costs a new group. The log of a mean square on ν df has variance 2/ν.
+    /// </summary>
     public double PredictiveDf
     {
         get
@@ -189,7 +191,8 @@ internal sealed class VariancePrior
                 "variance-model-reduced",
                 "The groups do not differ in what "
                     + $"{Phrases.List("parameter", names.Where((_, j) => regression.Dropped[j]))} would measure, "
-                    + "so the prior leaves that out. For a variance that changes within groups, use varianceFunction 'trend'."
+                    + "so the prior leaves that out. For a variance that changes within "
+                    + "groups, use varianceFunction 'trend'."
             )
             {
                 Remedy = new(Change.UseBayes),

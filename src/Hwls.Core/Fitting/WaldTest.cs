@@ -71,6 +71,7 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
         RefusalException.NotEstimable(
             "redundant-test",
             $"Test {Phrases.Quote(name)} has a constraint that follows from the others or does not depend on "
-                + "the data. Remove it; with 'jackknife', 'cluster' or group effects, use fewer constraints than groups."
+                + "the data. Remove it; with 'jackknife', 'cluster' or group effects, use "
+                + "fewer constraints than groups."
         );
 }

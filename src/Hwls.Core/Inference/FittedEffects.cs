@@ -5,11 +5,15 @@ namespace Hwls.Core.Inference;
 
 /// <summary>What a group that is not in the data adds to a mean.</summary>
 /// <param name="Variance">z'Dz.</param>
-/// <param name="Scatter">The same with a typical group's error in it: the mean square that D was estimated from.</param>
+/// <param name="Scatter">
+/// The same with a typical group's error in it: the mean square that D was estimated from.
+/// </param>
 /// <param name="Df">That mean square's degrees of freedom.</param>
 internal readonly record struct NewGroupEffect(double Variance, double Scatter, double Df);
 
-/// <summary>The effects of a fitter's latest fit. Points are rows z of the effects' terms, in their own units.</summary>
+/// <summary>
+/// The effects of a fitter's latest fit. Points are rows z of the effects' terms, in their own units.
+/// </summary>
 internal sealed class FittedEffects
 {
     private readonly EffectsDesign design;
@@ -103,7 +107,9 @@ internal sealed class FittedEffects
     /// The variance of the error in a group's predicted z'b, with Prasad and Rao's (1990) term for D's having been
     /// estimated, which keeps it above 0 where D is 0.
     /// </summary>
-    /// <param name="gradient">The mean's, in the coefficients. It loses what the effects take back of their error.</param>
+    /// <param name="gradient">
+    /// The mean's, in the coefficients. It loses what the effects take back of their error.
+    /// </param>
     public double PredictionVariance(int group, ReadOnlySpan<double> point, Span<double> gradient)
     {
         var information = new Matrix(Count, Count);

@@ -55,7 +55,9 @@ internal static class TMixture
         }
     }
 
-    /// <summary>The df, up to a limit, at which a 95% interval reaches a little beyond so many standard errors.</summary>
+    /// <summary>
+    /// The df, up to a limit, at which a 95% interval reaches a little beyond so many standard errors.
+    /// </summary>
     public static double DfOfMargin(double errors, double mostDf)
     {
         const double LeastDf = 0.1;

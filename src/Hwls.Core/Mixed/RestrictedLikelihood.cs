@@ -78,7 +78,9 @@ internal sealed class RestrictedLikelihood
     public double Information(int a, int b, int c, int d) =>
         -Traces(a, b, c, d) - (ScaleIsKnown ? 0 : 4 * Scores.Unfitted(a, b) * Scores.Unfitted(c, d) / ResidualDf);
 
-    /// <summary>How fast X'V⁻¹X falls, in the coordinates where it is the identity, as D moves in the same way.</summary>
+    /// <summary>
+    /// How fast X'V⁻¹X falls, in the coordinates where it is the identity, as D moves in the same way.
+    /// </summary>
     public Span<double> Overlap(int a, int b) => overlaps.Column(Pair(a, b));
 
     /// <summary>How fast Tβ falls as D moves along e_a e_b' + e_b e_a'.</summary>

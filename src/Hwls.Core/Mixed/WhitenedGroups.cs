@@ -199,45 +199,7 @@ internal sealed class WhitenedGroups(MixedSolver solver, Matrix basis)
     }
 
     /// <summary>How far each row's fitted value follows its own response, through its group's effects too.</summary>
-    public void Leverages(Span<double> byRow)
-    {
-        var mapping = new Matrix(MostRank, MostRank);
-        double[] unit = new double[MostRank];
-        double[] reach = new double[Order];
-        byRow.Clear();
-        for (int i = 0; i < Groups.Count; i++)
-        {
-            Execution.Cancellation.Check();
-            int rank = Rank(i);
-            int effects = blocks.EffectRank(i);
-
-            // With C = L⁻¹ in the effects' summaries and 1 in the rest, the hat matrix is U(I − C'C + C'WW'C)U'.
-            for (int t = 0; t < rank; t++)
-            {
-                Array.Clear(unit);
-                unit[t] = 1;
-                solver.Whiten(i, unit.AsSpan(0, effects));
-                Array.Clear(reach);
-                for (int s = 0; s < rank; s++)
-                {
-                    Kernels.AddScaled(reach, unit[s], Rows.Column(Start(i) + s));
-                }
-
-                var hat = mapping.Column(t, 0, rank);
-                for (int s = 0; s < rank; s++)
-                {
-                    hat[s] = Kernels.Dot(reach, Rows.Column(Start(i) + s)) - unit[s];
-                }
-
-                solver.WhitenTransposed(i, hat[..effects]);
-                hat[t] += 1;
-                for (int s = 0; s <= t; s++)
-                {
-                    AddProducts(byRow[Groups.Range(i)], s < t ? 2 * hat[s] : hat[s], i, t, s);
-                }
-            }
-        }
-    }
+    public void Leverages(Span<double> byRow) => new MixedLeverages(solver, Rows).Fill(byRow);
 
     private void AddCoordinates(int group, ReadOnlySpan<double> whitened, Span<double> coordinates)
     {
@@ -245,16 +207,6 @@ internal sealed class WhitenedGroups(MixedSolver solver, Matrix basis)
         {
             double projection = Kernels.Dot(blocks.Direction(group, t), whitened);
             Kernels.AddScaled(coordinates, projection, Rows.Column(Start(group) + t));
-        }
-    }
-
-    private void AddProducts(Span<double> target, double factor, int group, int first, int second)
-    {
-        ReadOnlySpan<double> left = blocks.Direction(group, first);
-        ReadOnlySpan<double> right = blocks.Direction(group, second);
-        for (int row = 0; row < target.Length; row++)
-        {
-            target[row] += factor * left[row] * right[row];
         }
     }
 

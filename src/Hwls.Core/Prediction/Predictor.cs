@@ -46,7 +46,8 @@ internal sealed class Predictor(FittedModel fit)
         LacksWeight(point) && fit.Data.Source.HasKnownErrors ? "a new result needs its own standard error too"
         : LacksWeight(point) ? "the fit has known weights, so a new observation needs its weight too"
         : fit.Estimator.Function is not null
-            ? "the variance function is zero or infinite there; 'averaged', 'trend' and the 'constant-plus' functions avoid that"
+            ? "the variance function is zero or infinite there; 'averaged', 'trend' and the "
+                + "'constant-plus' functions avoid that"
         : $"method '{fit.Estimator.Method}' knows the variances of the fitted groups only; name one, "
             + "or use method 'empirical-bayes' or 'gls'";
 

@@ -18,7 +18,9 @@ public enum BootstrapScheme
     /// <summary>Rows with replacement, within their groups.</summary>
     Pairs,
 
-    /// <summary>Each group's adjusted residuals, times one random sign. Valid when rows in a group are correlated.</summary>
+    /// <summary>
+    /// Each group's adjusted residuals, times one random sign. Valid when rows in a group are correlated.
+    /// </summary>
     WildGroup,
 }
 
@@ -55,7 +57,8 @@ public sealed class BootstrapOptions
 
     /// <summary>
     /// If null, <see cref="BootstrapScheme.WildGroup"/> where the errors are by group,
-    /// <see cref="BootstrapScheme.Residual"/> for a variance function, and <see cref="BootstrapScheme.Wild"/> otherwise.
+    /// <see cref="BootstrapScheme.Residual"/> for a variance function, and <see cref="BootstrapScheme.Wild"/>
+    /// otherwise.
     /// </summary>
     public BootstrapScheme? Scheme { get; init; }
 

@@ -19,10 +19,8 @@ internal static class Disagreement
         foreach (var side in apart.GroupBy(pair => Ratio(pair) > 1))
         {
             var (fit, bootstrap) = side.MaxBy(pair => Math.Abs(Math.Log(Ratio(pair))));
-            string others =
-                side.Count() > 1
-                    ? $" The same holds of {Phrases.List("estimate", side.Select(pair => pair.Fit.Name).Where(name => name != fit.Name))}."
-                    : "";
+            string[] names = [.. side.Select(pair => pair.Fit.Name).Where(name => name != fit.Name)];
+            string others = names.Length > 0 ? $" The same holds of {Phrases.List("estimate", names)}." : "";
             yield return new("intervals-disagree", Describe(fit, bootstrap) + others);
         }
     }
@@ -34,7 +32,8 @@ internal static class Disagreement
         return $"For {Phrases.Quote(fit.Name)} the fit's interval is {Ends(fit.Lower, fit.Upper)}, "
             + $"and the bootstrap's {Ends(bootstrap.Lower, bootstrap.Upper)}. One is "
             + $"{Phrases.Number(Math.Max(ratio, 1 / ratio), 2)} times as wide as the other{zero}. "
-            + $"Quote the {(ratio > 1 ? "fit's" : "bootstrap's")}, the wider: the data are too few to show that the narrower holds.";
+            + $"Quote the {(ratio > 1 ? "fit's" : "bootstrap's")}, the wider: "
+            + "the data are too few to show that the narrower holds.";
     }
 
     // With enough digits to show the width.

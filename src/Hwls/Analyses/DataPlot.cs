@@ -57,9 +57,8 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
             .Select(place => (X: place, At: applied.Predict(pointAt(logarithmic ? LogValue(place) : place))))
             .ToArray();
         bool hasLimits = Array.Exists(curve, point => double.IsFinite(point.At.PredictionLower));
-        string limits = hasLimits
-            ? $", and dashed, the limits for one new observation{(fit.Estimator.HasPrior || model.Effects is not null ? " in a new group" : "")}"
-            : "";
+        string whose = fit.Estimator.HasPrior || model.Effects is not null ? " in a new group" : "";
+        string limits = hasLimits ? $", and dashed, the limits for one new observation{whose}" : "";
         string caption =
             $"The fitted mean with its {Phrases.Number(100 * fit.Level, 6)}% confidence band{limits}.{rows.Note}";
         var doses = new Axis(predictor) { IsLogarithmic = logarithmic, ZeroAt = zeroAt };

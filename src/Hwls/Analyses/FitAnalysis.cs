@@ -70,6 +70,12 @@ internal sealed class FitAnalysis
         predictions = new(request.Predict, model, estimator, context);
         calibrations = new(request.Calibrate, model, estimator, context);
         workload = new(Data);
+        if (choice.IsAutomatic)
+        {
+            // Stepping down now gives the costs of the analysis that will run.
+            Covariances.RequireSuitable(estimator, Data, covariance);
+        }
+
         if (covariance == CovarianceType.Jackknife)
         {
             Jackknife.RequireFeasible(Data);

@@ -28,7 +28,8 @@ internal sealed class VariancesComputation : Computation
         RefusalException.RequireOption(
             source.Model.Effects is null,
             "formula",
-            "without group effects here, since these estimates start from OLS. A fit's 'groups' has the variances within"
+            "without group effects here, since these estimates start from OLS. A fit's "
+                + "'groups' has the variances within"
         );
         RefusalException.RequireOption(
             request.StandardErrors is null,

@@ -59,7 +59,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
     {
         if (groups.Count == 1)
         {
-            return $"There is only one {groups.Name}, so nothing shows how they differ, and the result holds for it alone.";
+            return $"There is only one {groups.Name}, so nothing shows how they differ, and "
+                + "the result holds for it alone.";
         }
 
         if (!HasKnownErrors && !groups.HasReplicates)
@@ -179,7 +180,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         return model.Data.Groups.Count > 1
             ? Analysis(formula, new() { Method = Method.EmpiricalBayes })
                 .Because(
-                    "There is no numeric predictor, so each group gets its own variance, drawn towards that of the others."
+                    "There is no numeric predictor, so each group gets its own variance, "
+                        + "drawn towards that of the others."
                 )
             : Analysis(formula, new() { Method = Method.Ols })
                 .Because("All rows are one group, and so get equal weights.");

@@ -3,10 +3,13 @@ using Hwls.Core.Inference;
 
 namespace Hwls.Choosing;
 
-/// <summary>An analysis that method auto may run, and why.</summary>
+/// <summary>An analysis to run: the one that a request names, or one of auto's with its reasons.</summary>
 internal sealed record Choice(string Formula, EstimatorRequest Estimator, CovarianceType Covariance)
 {
     public ImmutableList<string> Reasons { get; init; } = [];
+
+    /// <summary>A method that the request named needs no reasons.</summary>
+    public bool IsAutomatic => !Reasons.IsEmpty;
 
     public Choice Because(params IEnumerable<string> reasons) => this with { Reasons = Reasons.AddRange(reasons) };
 

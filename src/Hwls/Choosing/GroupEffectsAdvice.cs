@@ -2,7 +2,9 @@ using Hwls.Models;
 
 namespace Hwls.Choosing;
 
-/// <summary>The formulas that a model without effects could have, with a level for each group and with slopes too.</summary>
+/// <summary>
+/// The formulas that a model without effects could have, with a level for each group and with slopes too.
+/// </summary>
 internal sealed record GroupEffectsAdvice(string WithLevels, string Best)
 {
     /// <summary>Null for a curve, and where no column names the groups.</summary>

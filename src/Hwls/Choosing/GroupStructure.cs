@@ -1,6 +1,3 @@
-using Hwls.Core.Estimators;
-using Hwls.Core.Mixed;
-using Hwls.Core.Models;
 using Hwls.Formulas;
 using Hwls.Models;
 
@@ -19,11 +16,16 @@ internal sealed class GroupStructure(BoundModel model, string group)
 
     public int Count => data.Groups.Count;
 
-    public bool IsPredictor => model.Mean.Inputs.Any(input => model.Frame.Table.Schema.IsSameColumn(input.Name, group));
+    public bool IsPredictor => model.Mean.Inputs.Any(input => IsGroup(input.Name));
 
     public bool HasReplicates => Count < data.RowCount;
 
-    /// <summary>Whether each group is just the rows that have one set of predictors, as a dose's replicates are.</summary>
+    private IReadOnlyList<(Expression Variable, Range Columns)> MainEffects =>
+        (model.Mean as LinearMean)?.MainEffects ?? [];
+
+    /// <summary>
+    /// Whether each group is just the rows that have one set of predictors, as a dose's replicates are.
+    /// </summary>
     public bool AreSetsOfEqualPredictors()
     {
         var inputs = model.Mean.Inputs;
@@ -38,16 +40,24 @@ internal sealed class GroupStructure(BoundModel model, string group)
         return new Grouping(new(model.Frame.Table, [.. firsts]), null, inputs).Ids.Count == Count;
     }
 
-    /// <summary>Whether the formula's own terms give every group its level.</summary>
-    public bool HaveOwnLevels() => Count <= data.CoefficientCount && (IsPredictor || SpansLevels());
+    /// <summary>
+    /// Whether the column is a factor of the formula. Levels that other terms happen to span are refused later.
+    /// </summary>
+    public bool HaveOwnLevels() =>
+        MainEffects.Any(term =>
+            term.Variable.Names().Any(IsGroup)
+            && term.Columns.GetOffsetAndLength(data.CoefficientCount).Length >= Count - 1
+        );
 
-    /// <summary>The terms that vary within most groups, and those of them for which the groups can support slopes.</summary>
+    /// <summary>
+    /// The terms that vary within most groups, and those of them for which the groups can support slopes.
+    /// </summary>
     public (string[] Varying, string[] Supported) Slopes()
     {
         List<string> varying = [];
         List<string> supported = [];
         int effects = 1;
-        foreach (var (variable, columns) in (model.Mean as LinearMean)?.MainEffects ?? [])
+        foreach (var (variable, columns) in MainEffects)
         {
             double[][] values = [.. data.Source.Columns.Take(columns)];
             if (values.All(column => 2 * data.CountGroupsVarying(column) > Count))
@@ -75,9 +85,16 @@ internal sealed class GroupStructure(BoundModel model, string group)
         return $"{common.Trim()} + ({(slopes.Count == 0 ? "1" : string.Join(" + ", slopes))} | {Name})";
     }
 
-    /// <summary>By group, the rows beyond those that its own regression needs.</summary>
-    public int[] SpareRows() =>
-        [.. data.Groups.Sizes().Zip(data.Design.ByGroup.SummaryRows.Sizes(), (size, rank) => size - rank)];
+    /// <summary>
+    /// By group, the rows beyond a level and one for each column that varies in it. Its own regression leaves at least
+    /// as many, and counting them takes no factoring, which may be a job's work.
+    /// </summary>
+    public int[] SpareRows()
+    {
+        int Needed(int group) => 1 + data.Source.Columns.Count(column => data.Varies(column, group));
+
+        return [.. data.Groups.Sizes().Select((size, group) => Math.Max(0, size - Needed(group)))];
+    }
 
     private static bool SumToOne(double[][] columns) =>
         columns.Length > 1
@@ -89,16 +106,7 @@ internal sealed class GroupStructure(BoundModel model, string group)
         && Count >= (effects == 2 ? 3 : (effects * (effects + 1) / 2) + 2)
         && 2 * data.Groups.Sizes().Count(size => size > effects) > Count;
 
-    private bool SpansLevels()
-    {
-        if (data.Source.Nonlinear is not null)
-        {
-            return false;
-        }
-
-        var levels = new MixedProblem(new(data, byRow: false), EffectTerms.LevelOf(group, model.Frame.RowCount));
-        return EffectsRefusals.AreFitted(levels);
-    }
+    private bool IsGroup(string name) => model.Frame.Table.Schema.IsSameColumn(name, group);
 
     private double[] ValuesOf(Input input) =>
         input.IsFactor

@@ -1,6 +1,8 @@
 namespace Hwls.Choosing;
 
-/// <summary>Holds the first of auto's choices that has not been refused. The last one's refusal is the request's.</summary>
+/// <summary>
+/// Holds the first of auto's choices that has not been refused. The last one's refusal is the request's.
+/// </summary>
 /// <param name="prepare">Makes a choice ready to run.</param>
 internal sealed class StepDown<T>(IEnumerable<Choice> choices, Func<Choice, T> prepare)
     where T : class

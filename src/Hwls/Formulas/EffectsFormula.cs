@@ -40,9 +40,9 @@ internal sealed record EffectsFormula(Expression Common, IReadOnlyList<EffectsTe
         {
             throw RefusalException.Invalid(
                 "unsupported-formula",
-                $"In 'formula', {Phrases.Quote($"({found})")} is a group effect, and a curve cannot have one. Remove it, "
-                    + $"set 'group' to {Phrases.Quote(found.Rest[0].Operand.ToString())}, and use method 'gls' with "
-                    + "covariance 'cluster'. For 'or', write I(a | b)."
+                $"In 'formula', {Phrases.Quote($"({found})")} is a group effect, and a curve cannot have one. "
+                    + $"Remove it, set 'group' to {Phrases.Quote(found.Rest[0].Operand.ToString())}, and use method "
+                    + "'gls' with covariance 'cluster'. For 'or', write I(a | b)."
             );
         }
     }
@@ -93,7 +93,8 @@ internal sealed record EffectsFormula(Expression Common, IReadOnlyList<EffectsTe
     private static RefusalException Crossed(string first, string second) =>
         RefusalException.Invalid(
             "unsupported-formula",
-            $"'formula' has crossed or nested effects, for both {Phrases.Quote(first)} and {Phrases.Quote(second)}, and "
+            $"'formula' has crossed or nested effects, for both {Phrases.Quote(first)} "
+                + $"and {Phrases.Quote(second)}, and "
                 + $"only one grouping column is supported. Keep one, such as (1 | {new NameExpression(first)}); if the "
                 + $"other is crossed with it, make that an ordinary term, factor({new NameExpression(second)})."
         );

@@ -72,6 +72,10 @@ internal sealed class BoundModel
         };
         Grouping = new Grouping(Frame, plan.Group, Mean.Inputs);
         Data = DataSet.Grouped(observations, Grouping.GroupOfRow, Grouping.Ids);
+        if (options.Summary is not null && plan.Group is null && Data.Groups.Count < Frame.DistinctRowCount)
+        {
+            Frame.Warnings.Add(ReportedResults.Pooled);
+        }
     }
 
     public ModelPlan Plan { get; }

@@ -3,7 +3,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Models;
 
-/// <summary>The effects' terms of a formula, bound to the fitted data so that they can be applied to new rows.</summary>
+/// <summary>
+/// The effects' terms of a formula, bound to the fitted data so that they can be applied to new rows.
+/// </summary>
 internal sealed class EffectsModel
 {
     private readonly LinearMean[] parts;

@@ -8,6 +8,15 @@ internal static class ReportedResults
     // The frame's row, and the made-up reading.
     private const int BytesPerReading = 64;
 
+    /// <summary>For summaries with equal predictors and no named group, whose differences no check then sees.</summary>
+    public static FitWarning Pooled { get; } =
+        new(
+            "summaries-pooled",
+            "Some summaries have equal predictors, so their readings were taken as one group. If they come from "
+                + "different laboratories or days, these errors may be far too small: name that column in 'group', "
+                + "and use method 'auto'."
+        );
+
     /// <summary>
     /// Stands for each summary by as many rows, with just its mean and standard deviation. A method that rests on sums
     /// and squares then gives what it would for the readings themselves.

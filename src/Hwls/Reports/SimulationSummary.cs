@@ -15,7 +15,8 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
 
     private static Section OfMethod(SimulatedEstimatorResponse method) =>
         Table(
-            $"Method {(method.Chosen is null ? method.Method : "auto")}: {method.Failed} failed, {method.NotConverged} not converged",
+            $"Method {(method.Chosen is null ? method.Method : "auto")}: "
+                + $"{method.Failed} failed, {method.NotConverged} not converged",
             ["", "Bias", "RMSE", "Variance ratio", "Coverage", "its MC error", "Mean width"],
             method.Coefficients,
             (c, _) =>

@@ -37,7 +37,9 @@ public enum Method
 /// <summary>A method and its options. An option of another method is refused.</summary>
 public sealed record EstimatorRequest
 {
-    /// <summary>How the weights are chosen. auto chooses a whole analysis from the design. Default empirical-bayes.</summary>
+    /// <summary>
+    /// How the weights are chosen. auto chooses a whole analysis from the design. Default empirical-bayes.
+    /// </summary>
     public Method? Method { get; init; }
 
     /// <summary>empirical-bayes: how the prior's scale differs between groups. Default constant.</summary>
@@ -111,7 +113,9 @@ public sealed record EstimatorRequest
     /// <summary>gls and empirical-bayes: parameters of g to hold, such as {"power": 1}.</summary>
     public Dictionary<string, double>? Fixed { get; init; }
 
-    /// <summary>gls: how the parameters of g are estimated. Default pseudo-likelihood, or reml with group effects.</summary>
+    /// <summary>
+    /// gls: how the parameters of g are estimated. Default pseudo-likelihood, or reml with group effects.
+    /// </summary>
     public ThetaMethod? ThetaMethod { get; init; }
 }
 

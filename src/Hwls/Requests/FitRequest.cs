@@ -76,7 +76,10 @@ public sealed record BootstrapRequest
     /// </summary>
     public long? Seed { get; init; }
 
-    /// <summary>What is resampled. Default wild-group with group effects or cluster errors, residual for gls, and wild otherwise.</summary>
+    /// <summary>
+    /// What is resampled. Default wild-group with group effects or cluster errors, residual for gls, and wild
+    /// otherwise.
+    /// </summary>
     public BootstrapScheme? Scheme { get; init; }
 
     /// <summary>How the intervals are formed. Default studentized.</summary>

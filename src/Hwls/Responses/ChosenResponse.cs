@@ -5,7 +5,9 @@ using Hwls.Core.Inference;
 
 namespace Hwls;
 
-/// <summary>What method auto chose. A request with this formula, estimator and covariance gives the same result.</summary>
+/// <summary>
+/// What method auto chose. A request with this formula, estimator and covariance gives the same result.
+/// </summary>
 public sealed class ChosenResponse
 {
     internal ChosenResponse() { }
@@ -24,7 +26,7 @@ public sealed class ChosenResponse
 
     /// <summary>Null for a method that the request named itself.</summary>
     internal static ChosenResponse? Of(Choice choice) =>
-        choice.Reasons.IsEmpty
+        !choice.IsAutomatic
             ? null
             : new()
             {

@@ -26,7 +26,8 @@ public sealed class DiagnosticsResponse
     public required SkewnessResponse? Skewness { get; init; }
 
     /// <summary>
-    /// By coefficient, the estimated variance of OLS over that of this fit. Above 1, weighting has helped. It is empty with group effects or standardErrors.
+    /// By coefficient, the estimated variance of OLS over that of this fit. Above 1, weighting has helped. It is empty
+    /// with group effects or standardErrors.
     /// </summary>
     public required IReadOnlyList<double> Efficiency { get; init; }
 

@@ -28,7 +28,9 @@ public sealed class FitResponse : Response
     /// <summary>Whether the method reached its end.</summary>
     public required bool Converged { get; init; }
 
-    /// <summary>Weighted solves after the OLS start, or with group effects the steps of the search for their variance.</summary>
+    /// <summary>
+    /// Weighted solves after the OLS start, or with group effects the steps of the search for their variance.
+    /// </summary>
     public required int Iterations { get; init; }
 
     /// <summary>The confidence level of every interval.</summary>
@@ -189,7 +191,9 @@ public sealed class GroupResponse
     /// <summary>One over its variance.</summary>
     public required double Weight { get; init; }
 
-    /// <summary>The variance within it that the method gave it; for a variance function, the mean over its rows.</summary>
+    /// <summary>
+    /// The variance within it that the method gave it; for a variance function, the mean over its rows.
+    /// </summary>
     public required double Variance { get; init; }
 
     /// <summary>With group effects, how far it lies from the common fit in each of their terms.</summary>

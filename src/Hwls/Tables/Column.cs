@@ -58,7 +58,9 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
     public bool IsMissing(int row) => double.IsNaN(values[row]) && (codes is null || codes[row] == 0);
 
-    /// <summary>The numbers of the chosen rows, which may repeat. It shares its storage when they are just all of them.</summary>
+    /// <summary>
+    /// The numbers of the chosen rows, which may repeat. It shares its storage when they are just all of them.
+    /// </summary>
     public double[] Numbers(int[] rows) =>
         rows.Length == values.Length && AreInOrder(rows) ? values : Array.ConvertAll(rows, row => values[row]);
 

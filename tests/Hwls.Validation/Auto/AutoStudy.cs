@@ -54,17 +54,23 @@ internal static class AutoStudy
     {
         Page.Text("# Method `auto`");
         Page.Text(
-            $"Coverage of 95% intervals in %. A series has levels × replicates, evenly spread on a log scale from 1, and {DataSets:N0} data sets "
-                + "(error 0.4 points). Its errors follow the response: constant, counting (as its root), relative, or relative above a floor. "
-                + "Ranges run over the coefficients, or over unknowns at the bottom, middle and top: 3, 32 and 813 on a line to 1,000, and 3, 32 and 331 "
-                + "on a logistic. A reading beyond a plateau gets `no-root`, and is left out of the calibrations. Widths are the median of a "
-                + "new observation's, over that with all variances known. The last column is the share of fits with a warning about the model."
+            "Coverage of 95% intervals in %. A series has levels × replicates, evenly spread on a log "
+                + $"scale from 1, and {DataSets:N0} data sets "
+                + "(error 0.4 points). Its errors follow the response: constant, counting (as its root), "
+                + "relative, or relative above a floor. "
+                + "Ranges run over the coefficients, or over unknowns at the bottom, middle and top: 3, 32 "
+                + "and 813 on a line to 1,000, and 3, 32 and 331 "
+                + "on a logistic. A reading beyond a plateau gets `no-root`, and is left out of the "
+                + "calibrations. Widths are the median of a "
+                + "new observation's, over that with all variances known. The last column is the share of "
+                + "fits with a warning about the model."
         );
         PrintSeries("Series that were in view while tuning", Named);
         PrintSeries("Series drawn at random after all tuning", [.. Enumerable.Range(0, RandomSeries).Select(Draw)]);
         Page.Text("## Series run on several days");
         Page.Text(
-            "Each day has its own baseline and gain, and the unknowns are read on a new day. The ideal width has no days, so widths are left out."
+            "Each day has its own baseline and gain, and the unknowns are read on a new day. The ideal "
+                + "width has no days, so widths are left out."
         );
         Page.Table(
             SeriesPerformance.Header[..5].Append("warned"),
@@ -149,8 +155,10 @@ internal static class AutoStudy
         var spreads = Enum.GetValues<Spread>();
         Page.Text("## Independent rows");
         Page.Text(
-            $"The {results.Count} designs of the [coverage grid](coverage.md), with {Replicates:N0} replicates (error 0.3 points). They were in view while tuning. "
-                + $"`auto` covers {Page.Range(results.Keys.SelectMany(Coverages))}%, and under 93% in {results.Keys.Count(scenario => Coverages(scenario).Min() < 0.93)}. "
+            $"The {results.Count} designs of the [coverage grid](coverage.md), with {Replicates:N0} "
+                + "replicates (error 0.3 points). They were in view while tuning. "
+                + $"`auto` covers {Page.Range(results.Keys.SelectMany(Coverages))}%, and under 93% in "
+                + $"{results.Keys.Count(scenario => Coverages(scenario).Min() < 0.93)}. "
                 + "A cell joins normal and t errors. In brackets is the mean width over that of the default method."
         );
         Page.Table(

@@ -164,7 +164,9 @@ internal sealed record Series(
     }
 }
 
-/// <summary>Which intervals held. A calibration is null where the reading lies beyond a plateau, and is said to.</summary>
+/// <summary>
+/// Which intervals held. A calibration is null where the reading lies beyond a plateau, and is said to.
+/// </summary>
 internal sealed record SeriesOutcome(
     bool[] Coefficients,
     bool[] Predictions,

@@ -29,7 +29,8 @@ internal static class EffectsStudy
             $"Each layout is run with effects of {string.Join(", ", EffectSizes)} times the errors' standard deviation, "
                 + $"and with equal variances or γ = 3: {designs.Length} designs of {Replicates:N0} replicates, "
                 + "so a figure's Monte Carlo error is about 0.3 points. `mean` is `y ~ 1 + (1 | g)`. In `levels`, "
-                + "`y ~ x + w + (1 | g)`, x varies within groups and between them, and w only between. `slopes` has `(x | g)`."
+                + "`y ~ x + w + (1 | g)`, x varies within groups and between them, and w only "
+                + "between. `slopes` has `(x | g)`."
         );
         Page.Text(
             $"`corrected` covers {Page.Range(designs.SelectMany(shares => shares))}%. Some coefficient is below 93% in "
@@ -37,10 +38,13 @@ internal static class EffectsStudy
                 + $"{designs.Count(shares => shares.Max() > 0.975)}."
         );
         Page.Text(
-            "Our ranges run over a layout's designs and coefficients. lmer has Satterthwaite's df from lmerTest. It is run on "
-                + $"{DataSetsForR} data sets of each design, which are pooled (error 1 point), and its range runs over the "
+            "Our ranges run over a layout's designs and coefficients. lmer has "
+                + "Satterthwaite's df from lmerTest. It is run on "
+                + $"{DataSetsForR} data sets of each design, which are pooled (error 1 "
+                + "point), and its range runs over the "
                 + "coefficients. Its RMSE is that of our `ols` on all replicates: in "
-                + $"{Page.Percent(results.Average(result => result.Agreement))}% of the data sets that both fit, the two "
+                + $"{Page.Percent(results.Average(result => result.Agreement))}% of the "
+                + "data sets that both fit, the two "
                 + "agree to 1% of the interval's width."
         );
         Page.Table(

@@ -7,7 +7,9 @@ using Hwls.Core.Resampling;
 
 namespace Hwls.Validation.Grouped;
 
-/// <summary>What goes on from a fit with effects: consensus values, new observations, the bootstrap, warnings.</summary>
+/// <summary>
+/// What goes on from a fit with effects: consensus values, new observations, the bootstrap, warnings.
+/// </summary>
 internal static class EffectsUsesStudy
 {
     private const int DataSets = 2000;
@@ -40,7 +42,8 @@ internal static class EffectsUsesStudy
         );
         Page.Text("## New observations");
         Page.Text(
-            $"Each day runs x = 1 to 6 once, and {DataSets:N0} data sets are fitted by the default method. The new point is x = 5. "
+            $"Each day runs x = 1 to 6 once, and {DataSets:N0} data sets are fitted by the "
+                + "default method. The new point is x = 5. "
                 + "The last column is the share of fits with any warning."
         );
         Page.Table(
@@ -62,7 +65,8 @@ internal static class EffectsUsesStudy
         );
         Page.Text("## A variance function for `empirical-bayes`");
         Page.Text(
-            $"Each day runs x = 1, 3, 10, 30 and 100 with relative errors, and γ = 3; {DataSets:N0} data sets. The new reading is at x = 3 on a day in the data."
+            $"Each day runs x = 1, 3, 10, 30 and 100 with relative errors, and γ = 3; {DataSets:N0} data "
+                + "sets. The new reading is at x = 3 on a day in the data."
         );
         Page.Table(
             ["design", "`varianceFunction`", "coefficients", "a new reading"],
@@ -80,7 +84,8 @@ internal static class EffectsUsesStudy
         );
         Page.Text("## The `wild-group` bootstrap");
         Page.Text(
-            $"Studentized intervals of 400 replicates, in {DataSets / 4} data sets (error 1 point) with effects of 1 and γ = 3."
+            $"Studentized intervals of 400 replicates, in {DataSets / 4} data sets (error 1 "
+                + "point) with effects of 1 and γ = 3."
         );
         EffectsLayout[] layouts =
         [

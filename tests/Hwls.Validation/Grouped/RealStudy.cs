@@ -15,11 +15,15 @@ internal static class RealStudy
         var studies = Population.Read();
         Page.Text("# Real studies");
         Page.Text(
-            $"Each study's groups are drawn {Population.GroupsDrawn} at a time with replacement, {Draws:N0} times (error 0.5 points), "
-                + "and a method's truth is its own fit to the whole study. A figure is the coverage in % of the 95% interval of the "
+            $"Each study's groups are drawn {Population.GroupsDrawn} at a time with replacement, "
+                + $"{Draws:N0} times (error 0.5 points), "
+                + "and a method's truth is its own fit to the whole study. A figure is the "
+                + "coverage in % of the 95% interval of the "
                 + "study's worst coefficient. \"No effects\" is the default method on the common terms alone, and `auto` gets the same "
-                + $"request. The others get the formula shown. lmer has Satterthwaite's df from lmerTest, on the first {DrawsForR} "
-                + "draws (error 1.5 points). The last column is the RMSE of `empirical-bayes` over that of `ols`, which is lmer's fit."
+                + "request. The others get the formula shown. lmer has Satterthwaite's df from "
+                + $"lmerTest, on the first {DrawsForR} "
+                + "draws (error 1.5 points). The last column is the RMSE of `empirical-bayes` over "
+                + "that of `ols`, which is lmer's fit."
         );
         Page.Text("The data are read from R's packages nlme, lme4, MASS and datasets. The assay is Shao's (1992).");
         foreach (var set in studies.GroupBy(study => study.Tuned))

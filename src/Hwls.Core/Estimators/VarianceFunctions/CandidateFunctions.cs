@@ -1,6 +1,8 @@
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
-/// <summary>g = (floor + u)^power, where u is a level's distance from one end of their range, as a share of it.</summary>
+/// <summary>
+/// g = (floor + u)^power, where u is a level's distance from one end of their range, as a share of it.
+/// </summary>
 /// <param name="Reversed">Whether the variance grows towards the end at which it is less usual.</param>
 internal readonly record struct CandidateFunction(double Floor, double Power, bool Reversed, double Prior)
 {

@@ -34,7 +34,8 @@ internal static class VarianceFunctionWarnings
                 "few-rows",
                 $"With {residualDf} residual degrees of freedom the variance function is poorly "
                     + "known, and the intervals may be too narrow. "
-                    + "Use method 'gls' with varianceFunction 'averaged', hold its parameters with 'fixed', or add rows."
+                    + "Use method 'gls' with varianceFunction 'averaged', hold its "
+                    + "parameters with 'fixed', or add rows."
             )
             {
                 Remedy = new(Change.UseSafeFunction),
