@@ -71,7 +71,8 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
         foreach (var (request, result, job) in fitted)
         {
             Assert.True(JsonNode.DeepEquals(result, await service.Client.ResultAsync(job)), request.ToJsonString());
-            Assert.True(JsonNode.DeepEquals(result, await CompareAsync(request)), request.ToJsonString());
+            var compared = await CompareAsync(request);
+            Assert.True(JsonNode.DeepEquals(WithFixesMarked(result), WithFixesMarked(compared)), request.ToJsonString());
             foreach (string accept in new[] { "Accept: text/plain", "Accept: text/html" })
             {
                 var report = await service.Client.PostAsync("/v1/fit", request, accept);
@@ -124,6 +125,18 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
                 $$"""{"formula": "{{formula}}", "start": {{start}}, "estimator": {{Any(Estimators)}}, {{Any(Options)}}, "data": {{JsonSerializer.Serialize(data)}} }"""
             )
             .AsObject();
+    }
+
+    // A fix patches the request that it answers: 'estimator' in a fit, and 'estimators' in a comparison.
+    private static JsonNode? WithFixesMarked(JsonNode? result)
+    {
+        var marked = result?.DeepClone();
+        foreach (var warning in marked?.All("warnings").OfType<JsonObject>() ?? [])
+        {
+            warning["fix"] = warning["fix"] is not null;
+        }
+
+        return marked;
     }
 
     // Beside a method whose column has a missing value, which must cost the other no row.

@@ -70,8 +70,8 @@ model <- rma(y, sei = u, mods = ~ x, data = tables$results, method = "FE")
 add("known errors without effects", "results", list(formula = "y ~ x", standardErrors = "u"),
     fitted_as(coef(model), vcov(model), `coefficients.*.lower` = model$ci.lb, diagnostics.consistency.statistic = model$QE))
 
-tables$singles <- standards[!duplicated(standards$x), ]
-for (table in c("standards", "singles")) {
+tables$unreplicated <- standards[!duplicated(standards$x), ]
+for (table in c("standards", "unreplicated")) {
   found <- averaged_line(tables[[table]])
   add(paste("averaged,", table), table, list(formula = "y ~ x", estimator = list(method = "gls", varianceFunction = "averaged", of = "x"), include = I("rows")),
       fitted_as(found$beta, found$V, `rows.*.weight` = found$weights, `coefficients.*.upper` = found$upper), 1e-3)

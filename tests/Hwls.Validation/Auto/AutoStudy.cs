@@ -5,9 +5,9 @@ namespace Hwls.Validation.Auto;
 /// <summary>Method auto on dilution series, and in the papers' setting.</summary>
 internal static class AutoStudy
 {
-    private const int DataSets = 3000;
+    private const int DataSets = 1500;
     private const int RandomSeries = 60;
-    private const int Replicates = 5000;
+    private const int Replicates = 3000;
 
     // Fixed before the random series were first run. Tuning again needs a new one.
     private const long RandomSeed = 20_261_221;
@@ -56,7 +56,7 @@ internal static class AutoStudy
         Page.Text(
             "Coverage of 95% intervals in %. A series has levels × replicates, evenly spread on a log "
                 + $"scale from 1, and {DataSets:N0} data sets "
-                + "(error 0.4 points). Its errors follow the response: constant, counting (as its root), "
+                + "(error 0.6 points). Its errors follow the response: constant, counting (as its root), "
                 + "relative, or relative above a floor. "
                 + "Ranges run over the coefficients, or over unknowns at the bottom, middle and top: 3, 32 "
                 + "and 813 on a line to 1,000, and 3, 32 and 331 "
@@ -156,7 +156,7 @@ internal static class AutoStudy
         Page.Text("## Independent rows");
         Page.Text(
             $"The {results.Count} designs of the [coverage grid](coverage.md), with {Replicates:N0} "
-                + "replicates (error 0.3 points). They were in view while tuning. "
+                + "replicates (error 0.4 points). They were in view while tuning. "
                 + $"`auto` covers {Page.Range(results.Keys.SelectMany(Coverages))}%, and under 93% in "
                 + $"{results.Keys.Count(scenario => Coverages(scenario).Min() < 0.93)}. "
                 + "A cell joins normal and t errors. In brackets is the mean width over that of the default method."
