@@ -72,7 +72,10 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
         {
             Assert.True(JsonNode.DeepEquals(result, await service.Client.ResultAsync(job)), request.ToJsonString());
             var compared = await CompareAsync(request);
-            Assert.True(JsonNode.DeepEquals(WithFixesMarked(result), WithFixesMarked(compared)), request.ToJsonString());
+            Assert.True(
+                JsonNode.DeepEquals(WithFixesMarked(result), WithFixesMarked(compared)),
+                request.ToJsonString()
+            );
             foreach (string accept in new[] { "Accept: text/plain", "Accept: text/html" })
             {
                 var report = await service.Client.PostAsync("/v1/fit", request, accept);

@@ -54,7 +54,10 @@ public sealed class UploadTests(InProcess service) : IClassFixture<InProcess>
     {
         var (bytes, reading) = Forms[form];
         var fit = await service.Client.FitAsync(Work.Short);
-        var fromBody = await service.Client.ComputeAsync("/v1/fit?formula=y+~+x&group=day&replicates=2000&seed=1", bytes);
+        var fromBody = await service.Client.ComputeAsync(
+            "/v1/fit?formula=y+~+x&group=day&replicates=2000&seed=1",
+            bytes
+        );
         Assert.Equal(
             reading,
             string.Join(
