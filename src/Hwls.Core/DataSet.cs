@@ -105,6 +105,9 @@ public sealed class DataSet
     /// <summary>The same without that cost, and so 0 for a response of very many values.</summary>
     internal double CoarseResolution => coarseResolution.Value;
 
+    /// <summary>The variance that rounding to that step alone gives a reading.</summary>
+    internal double RoundingVariance => CoarseResolution * CoarseResolution / 12;
+
     /// <summary>The factored design of a linear mean. Collinear terms are refused on first use.</summary>
     internal Design Design => design.Value;
 

@@ -52,7 +52,7 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
         }
     }
 
-    private static string Evidence(double pValue) => $"(p = {Phrases.Number(pValue, 2)})";
+    internal static string Evidence(double pValue) => $"(p = {Phrases.Number(pValue, 2)})";
 
     private static FitWarning LackOfFit(CurvatureTest curvature) =>
         new(

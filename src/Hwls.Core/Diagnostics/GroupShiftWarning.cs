@@ -22,8 +22,8 @@ internal static class GroupShiftWarning
         var sound = withLevels?.Covariance ?? ClusterCovariance.Of(fit.Fitter.WhitenGroups());
         return new(
             "group-shift",
-            $"Whole groups sit above or below the fit (p = {Phrases.Number(pValue, 2)}), as with a day or laboratory "
-                + $"effect, or a curve of the wrong shape. {Cost(fit, sound)} {remedy}"
+            $"Whole groups sit above or below the fit {DiagnosticWarnings.Evidence(pValue)}, as with a day or "
+                + $"laboratory effect, or a curve of the wrong shape. {Cost(fit, sound)} {remedy}"
         )
         {
             Remedy = new(withLevels is null ? Change.UseCluster : Change.AddEffects),
@@ -41,9 +41,8 @@ internal static class GroupShiftWarning
         return new(
             "excess-scatter",
             $"The results scatter about {Phrases.Number(Math.Sqrt(scatter.Statistic / scatter.Df), 2)} times as much "
-                + $"as their standard errors allow (p = {Phrases.Number(scatter.PValue, 2)}), "
-                + "so errors that rest on those are "
-                + $"about as much too small. {remedy}"
+                + $"as their standard errors allow {DiagnosticWarnings.Evidence(scatter.PValue)}, "
+                + $"so errors that rest on those are about as much too small. {remedy}"
         )
         {
             Remedy = hasLevels ? new(Change.AddEffects) : withoutLevels,

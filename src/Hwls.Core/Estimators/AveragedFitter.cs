@@ -60,9 +60,6 @@ internal sealed class AveragedFitter : Fitter
     // A series has rows of high leverage, whose own residuals would make a wild pivot.
     public override CovarianceType PivotType => CovarianceType.Model;
 
-    // The step to which the readings were rounded alone gives them this variance.
-    private double Rounding => Data.CoarseResolution * Data.CoarseResolution / 12;
-
     public override Covariance? OwnCovariance(CovarianceType type) =>
         type switch
         {
@@ -87,7 +84,7 @@ internal sealed class AveragedFitter : Fitter
             trial.LogScale + (2 * trial.Function.Power * functions.LogBase(trial.Function, level))
         );
         TPart[] parts = [.. trials.Zip(logs, (trial, log) => new TPart(trial.Share, 0, Math.Exp(log / 2)))];
-        double least = Data.Source.Weights is null ? Rounding : 0;
+        double least = Data.Source.Weights is null ? Data.RoundingVariance : 0;
         double variance = Math.Max(least, Math.Exp(trials.Zip(logs, (trial, log) => trial.Share * log).Sum()));
         double errorsOut = TMixture.Margin(parts, Data.ResidualDf) / Math.Sqrt(variance);
         return variance > 0 && double.IsFinite(variance)
@@ -185,7 +182,7 @@ internal sealed class AveragedFitter : Fitter
 
         for (int row = 0; row < logVariances.Length; row++)
         {
-            double least = Rounding * Data.RootWeight(row) * Data.RootWeight(row);
+            double least = Data.RoundingVariance * Data.RootWeight(row) * Data.RootWeight(row);
             Problem.Weights[row] = 1 / Math.Max(Math.Exp(logVariances[row]), least);
         }
     }

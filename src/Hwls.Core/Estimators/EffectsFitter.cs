@@ -12,7 +12,8 @@ namespace Hwls.Core.Estimators;
 /// </summary>
 internal sealed class EffectsFitter : Fitter
 {
-    private const int FewestSoundGroups = 5;
+    /// <summary>With fewer, how groups differ is too roughly known to go without a warning.</summary>
+    public const int FewestSoundGroups = 5;
 
     private readonly LinearProblem problem;
     private readonly MixedProblem model;

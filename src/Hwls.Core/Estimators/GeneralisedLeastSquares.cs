@@ -102,7 +102,6 @@ public sealed class GeneralisedLeastSquares : Estimator
     {
         // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
         private const int UndampedCycles = 30;
-        private const int EvaluationsPerCycle = 40;
 
         private readonly GeneralisedLeastSquares options;
         private readonly VarianceShape shape;
@@ -181,7 +180,7 @@ public sealed class GeneralisedLeastSquares : Estimator
         protected override void Reweight()
         {
             int cycles = options.Steps ?? options.Convergence.MaxIterations;
-            search.Budget = EvaluationsPerCycle * Math.Max(cycles, 250L);
+            search.Allow(cycles);
             Converged = false;
             while (!Converged && Iterations < cycles && search.Budget > 0)
             {

@@ -47,8 +47,7 @@ internal sealed class WithinVariances
 
     private DataSet Data => problem.Data;
 
-    // The step to which the readings were rounded alone gives them this variance.
-    private double Rounding => Data.Source.HasKnownErrors ? 0 : Data.CoarseResolution * Data.CoarseResolution / 12;
+    private double Rounding => Data.Source.HasKnownErrors ? 0 : Data.RoundingVariance;
 
     /// <summary>From the blocks' latest response.</summary>
     public void Estimate(double[] rootWeights)

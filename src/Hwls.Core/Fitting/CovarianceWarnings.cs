@@ -1,3 +1,4 @@
+using Hwls.Core.Estimators;
 using Hwls.Core.Inference;
 
 namespace Hwls.Core.Fitting;
@@ -5,8 +6,6 @@ namespace Hwls.Core.Fitting;
 /// <summary>What the reader of a fit's errors should know.</summary>
 internal static class CovarianceWarnings
 {
-    private const int FewestSoundGroups = 5;
-
     public static IEnumerable<FitWarning> Find(FittedModel fit, CovarianceType requested)
     {
         if (fit.Problem.IsPerfectFit)
@@ -45,12 +44,12 @@ internal static class CovarianceWarnings
 
     private static IEnumerable<FitWarning> OfGroups(FittedModel fit, ClusterCovariance cluster)
     {
-        if (fit.Fitter.Effects is null && fit.Data.Groups.Count < FewestSoundGroups)
+        if (fit.Fitter.Effects is null && fit.Data.Groups.Count < EffectsFitter.FewestSoundGroups)
         {
             yield return new(
                 "few-groups",
                 $"These errors rest on how {fit.Data.Groups.Count} groups differ, so they are rough and the "
-                    + $"intervals wide. Use {FewestSoundGroups} or more if you can."
+                    + $"intervals wide. Use {EffectsFitter.FewestSoundGroups} or more if you can."
             );
         }
 

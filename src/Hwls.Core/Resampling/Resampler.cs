@@ -38,26 +38,29 @@ internal sealed class Resampler
         this.seed = seed;
         this.needs = needs;
         order = OrderByValue(fit);
-        if (scheme is BootstrapScheme.WildGroup)
+        switch (scheme)
         {
-            pool = GroupSigns.AdjustedResiduals(fit);
-        }
-        else if (scheme is not BootstrapScheme.Group)
-        {
-            var silent = new SilentRows(fit, order);
-            drawnRows = scheme is BootstrapScheme.Wild ? silent.DrawnInWild : silent.Rows;
-            pool = scheme is BootstrapScheme.Wild ? silent.WildResiduals : [];
-        }
-
-        if (scheme is BootstrapScheme.Residual)
-        {
-            (pool, scales) = StandardisedResiduals(fit);
-            pool = Array.ConvertAll(order, row => pool[row]);
-        }
-        else if (scheme is not BootstrapScheme.Wild)
-        {
-            int[] groupOfRow = [.. fit.Data.Groups.Sizes().SelectMany((size, group) => Enumerable.Repeat(group, size))];
-            groupsInOrder = [.. order.GroupBy(row => groupOfRow[row], (group, rows) => (group, rows.ToArray()))];
+            case BootstrapScheme.Wild:
+                var silent = new SilentRows(fit, order);
+                drawnRows = silent.DrawnInWild;
+                pool = silent.WildResiduals;
+                break;
+            case BootstrapScheme.Residual:
+                drawnRows = new SilentRows(fit, order).Rows;
+                (pool, scales) = StandardisedResiduals(fit);
+                pool = Array.ConvertAll(order, row => pool[row]);
+                break;
+            case BootstrapScheme.Pairs:
+                drawnRows = new SilentRows(fit, order).Rows;
+                groupsInOrder = GroupRows(fit.Data.Groups, order);
+                break;
+            case BootstrapScheme.WildGroup:
+                pool = GroupSigns.AdjustedResiduals(fit);
+                groupsInOrder = GroupRows(fit.Data.Groups, order);
+                break;
+            case BootstrapScheme.Group:
+                groupsInOrder = GroupRows(fit.Data.Groups, order);
+                break;
         }
 
         createRefitter =
@@ -103,6 +106,12 @@ internal sealed class Resampler
             refitter.Run();
             return refitter;
         }
+    }
+
+    private static (int Group, int[] Rows)[] GroupRows(Partition groups, int[] order)
+    {
+        int[] groupOfRow = [.. groups.Sizes().SelectMany((size, group) => Enumerable.Repeat(group, size))];
+        return [.. order.GroupBy(row => groupOfRow[row], (group, rows) => (group, rows.ToArray()))];
     }
 
     private static int[] OrderByValue(FittedModel fit)

@@ -9,6 +9,8 @@ namespace Hwls.Core.Estimators.VarianceFunctions;
 /// </summary>
 internal sealed class ThetaSearch(VarianceShape shape, int rows)
 {
+    private const int EvaluationsPerCycle = 40;
+
     // Squared step lengths in standard errors of θ. Below the first, the objective's rounding hides any gain.
     private const double TrustedStep = 1e-8;
     private const double NegligibleStep = 1e-20;
@@ -31,7 +33,10 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     public double LogScale => Math.Log(scale);
 
     /// <summary>Evaluations left. A likelihood with no peak would otherwise be searched almost without end.</summary>
-    public long Budget { get; set; }
+    public long Budget { get; private set; }
+
+    /// <summary>Sets the budget for a fit of so many cycles.</summary>
+    public void Allow(int cycles) => Budget = EvaluationsPerCycle * Math.Max(cycles, 250L);
 
     /// <summary>Moves θ to the minimum and gives each row's σ²g². Returns whether θ moved.</summary>
     public bool Minimise(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages, Span<double> variances)

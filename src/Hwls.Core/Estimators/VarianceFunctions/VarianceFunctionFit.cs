@@ -10,8 +10,6 @@ namespace Hwls.Core.Estimators.VarianceFunctions;
 /// </summary>
 internal sealed class VarianceFunctionFit
 {
-    private const int EvaluationsPerCycle = 40;
-
     // A stretched step changes no row's variance by more than e to this power.
     private const double LongestStretch = 2;
 
@@ -56,7 +54,7 @@ internal sealed class VarianceFunctionFit
     {
         Array.Clear(logs);
         Array.Fill(RowScales, 1);
-        search.Budget = EvaluationsPerCycle * Math.Max(options.Convergence.MaxIterations, 250L);
+        search.Allow(options.Convergence.MaxIterations);
         relaxation = 1;
         cycles = 0;
         Converged = false;
