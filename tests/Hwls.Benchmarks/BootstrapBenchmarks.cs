@@ -1,5 +1,4 @@
 using BenchmarkDotNet.Attributes;
-using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
@@ -12,16 +11,12 @@ public class BootstrapBenchmarks
 {
     internal const int SmallReplicates = 200_000,
         LargeReplicates = 10_000,
-        GlsReplicates = 10_000;
+        PlainReplicates = 10_000;
 
     private readonly FittedModel small = FittedModel.Fit(AssayData.ByDay),
-        large = FittedModel.Fit(ManyDays),
-        gls = FittedModel.Fit(Standards, new GeneralisedLeastSquares());
+        large = FittedModel.Fit(ManyDays);
 
-    internal static DataSet ManyDays => Simulated(new(Shape.Assay, 1000, 4), Spread.Gamma3, 0);
-
-    /// <summary>Six levels of four replicates, with a relative error of 5%.</summary>
-    internal static DataSet Standards => Simulated(new(Shape.Line, 6, 4), Spread.Trend, 0.95);
+    internal static DataSet ManyDays => Simulated(new(Shape.Assay, 1000, 4), Spread.Gamma3);
 
     [Benchmark(OperationsPerInvoke = SmallReplicates)]
     public BootstrapResult Small() => Run(small, SmallReplicates, BootstrapInterval.Percentile);
@@ -41,17 +36,14 @@ public class BootstrapBenchmarks
     [Benchmark(OperationsPerInvoke = LargeReplicates)]
     public BootstrapResult LargeOnTwoCores() => Run(large, LargeReplicates, BootstrapInterval.Percentile, threads: 2);
 
-    [Benchmark(OperationsPerInvoke = GlsReplicates)]
-    public BootstrapResult Gls() => Run(gls, GlsReplicates, BootstrapInterval.Studentized);
-
     /// <summary>The default fit's replicates without the vectorised path.</summary>
-    [Benchmark(OperationsPerInvoke = GlsReplicates)]
+    [Benchmark(OperationsPerInvoke = PlainReplicates)]
     public double SmallOneAtATime()
     {
         var refitter = new PlainRefitter(small.Estimator, small.Data, small.Problem.Coefficients, default);
         double[] residuals = RowValues.Of(small).Residuals;
         var random = new Core.Numerics.RandomStream(1, 0);
-        for (int replicate = 0; replicate < GlsReplicates; replicate++)
+        for (int replicate = 0; replicate < PlainReplicates; replicate++)
         {
             residuals[random.NextIndex(residuals.Length)] *= -1;
             refitter.Load(0, residuals);
@@ -73,12 +65,6 @@ public class BootstrapBenchmarks
             []
         ).Run(new Workers(threads));
 
-    private static DataSet Simulated(Layout layout, Spread spread, double towardsMean)
-    {
-        var plan = new Scenario(layout, spread).Plan(2);
-        return layout.Data([
-            .. plan.Response(0)
-                .Zip(plan.Design.MeansAt(plan.Coefficients), (y, mean) => double.Lerp(y, mean, towardsMean)),
-        ]);
-    }
+    private static DataSet Simulated(Layout layout, Spread spread) =>
+        layout.Data([.. new Scenario(layout, spread).Plan(2).Response(0)]);
 }

@@ -51,14 +51,6 @@ internal static class BootstrapComparison
         }
 
         rows.Add(Row("15 groups, vectorised", ours["Small"], "our plain estimator", ours["SmallOneAtATime"]));
-        rows.Add(
-            Row(
-                "`gls` power of the mean, 24 rows, studentized",
-                ours["Gls"],
-                "a loop of R's `gls`",
-                await AskAsync("bootstrap.R", Standards, 300, benchmarks.Gls().Coefficients[1].StandardError)
-            )
-        );
         Page.Table(["work", "µs a replicate", "against", "its µs", "ratio"], rows);
 
         // A peer prints its time and its error of the slope, which must agree with ours if it did the same work.
@@ -79,7 +71,7 @@ internal static class BootstrapComparison
                         ),
                 ]
             );
-            double[] answer = await Tools.AskPeerAsync(script, oneCore: true, file, $"{replicates}");
+            double[] answer = await Tools.AskPeerAsync(script, oneCore: true, file, $"{replicates}", "default");
             return Math.Abs((answer[1] / ourError) - 1) < 4 / Math.Sqrt(replicates)
                 ? answer[0]
                 : throw new InvalidOperationException($"{script} found an error of {answer[1]}, and we {ourError}.");

@@ -7,6 +7,7 @@ internal static class Entry
     private static readonly OrderedDictionary<string, Func<Task>> Benchmarks = new()
     {
         ["bootstrap"] = BootstrapComparison.RunAsync,
+        ["paths"] = BootstrapPaths.RunAsync,
         ["large"] = LargeFiles.RunAsync,
         ["effects"] = Effects.RunAsync,
         ["auto"] = AutoOnAssay.RunAsync,

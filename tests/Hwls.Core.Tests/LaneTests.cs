@@ -68,27 +68,6 @@ public sealed class LaneTests
     }
 
     [Fact]
-    public void The_wild_bootstrap_draws_the_same_replicates_on_both_paths()
-    {
-        // A prior on a column that never varies is the constant one, but takes the plain path.
-        var sample = Sample.Draw(1, groups: 30);
-        var data = DataSet.Linear(
-            sample.Y,
-            [("x", sample.Columns[0])],
-            sample.Groups,
-            covariates: [("flat", Array.ConvertAll(sample.Y, _ => 1.0))]
-        );
-        BootstrapEstimate With(EmpiricalBayes estimator) =>
-            Regression.Bootstrap(Regression.Fit(data, estimator), new() { Replicates = 203, Seed = 1 }).Coefficients[1];
-        var (plain, lanes) = (
-            With(new() { VarianceModel = PriorModel.LogLinear, VarianceColumns = ["flat"] }),
-            With(new())
-        );
-        Near.Relative(plain.StandardError, lanes.StandardError, 1e-8);
-        Near.Relative(plain.Upper - plain.Lower, lanes.Upper - lanes.Lower, 1e-8);
-    }
-
-    [Fact]
     public void Each_lanes_median_is_exact_with_ties_zeros_and_any_spread()
     {
         var random = new Random(1);

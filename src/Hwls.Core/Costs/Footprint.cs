@@ -2,6 +2,7 @@ using Hwls.Core.Estimators;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Resampling;
+using Hwls.Core.Resampling.Lanes;
 using Hwls.Core.Simulation;
 
 namespace Hwls.Core.Costs;
@@ -121,7 +122,7 @@ internal sealed class Footprint(DataSet data, int threads)
     private double Refitter(Estimator estimator) =>
         Fitter(estimator)
         + (
-            Refitters.UseLanes(estimator, data, default)
+            LaneMethod.Suits(estimator, data, default)
                 ? (rows * (64 + (8 * p))) + (groups * ((64 * (7 + p)) + (4 * p * p)))
                 : 0
         );

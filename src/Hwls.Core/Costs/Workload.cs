@@ -2,6 +2,7 @@ using Hwls.Core.Estimators;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Resampling;
+using Hwls.Core.Resampling.Lanes;
 using Hwls.Core.Simulation;
 using Hwls.Core.Variances;
 
@@ -73,7 +74,7 @@ internal sealed class Workload(DataSet data)
 
     private double Replicate(Estimator estimator, RefitNeeds needs)
     {
-        if (!Refitters.UseLanes(estimator, data, needs))
+        if (!LaneMethod.Suits(estimator, data, needs))
         {
             return Refit(estimator, needs);
         }

@@ -61,6 +61,8 @@ public sealed class EmpiricalBayes : Estimator
 
     internal override GeneralisedLeastSquares? Function => WithinGroups;
 
+    internal override WeightRule? Rule => Function is null ? new WeightRule.Moderated(this) : null;
+
     internal override bool HasEffects => true;
 
     internal override bool HasPrior => true;

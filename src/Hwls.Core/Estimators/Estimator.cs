@@ -40,9 +40,10 @@ public abstract class Estimator
     /// <summary>Whether a new row in no fitted group gets the variance of a group drawn from a prior.</summary>
     internal virtual bool HasPrior => false;
 
-    /// <summary>
-    /// The method itself if it shrinks every group towards one variance, which the vectorised refits can do.
-    /// </summary>
+    /// <summary>Null if no rule describes its weights, so that only its own fitter can refit it.</summary>
+    internal virtual WeightRule? Rule => null;
+
+    /// <summary>The method itself if it shrinks every group towards one variance.</summary>
     internal virtual EmpiricalBayes? AsConstantPrior => null;
 
     /// <summary>Whether it fits group effects.</summary>

@@ -8,6 +8,8 @@ public sealed class FullerRao : Estimator
     /// <inheritdoc/>
     public override string Method => "fuller-rao";
 
+    internal override WeightRule Rule => OneStep.Rule;
+
     internal override double TypicalPasses => OneStep.TypicalPasses;
 
     private protected override Fitter WithoutEffects(DataSet data) => OneStep.CreateFitter(data);

@@ -47,6 +47,9 @@ public enum ThetaMethod
 /// <summary>A weight for each row from a fitted variance function: Davidian, ST 762 notes, chapter 11.</summary>
 public sealed class GeneralisedLeastSquares : Estimator
 {
+    /// <summary>A fit that has not settled by now is usually oscillating. Half steps reach the same point.</summary>
+    internal const int UndampedCycles = 30;
+
     /// <summary>The variance function.</summary>
     public VarianceFunction VarianceFunction { get; init; }
 
@@ -75,6 +78,12 @@ public sealed class GeneralisedLeastSquares : Estimator
     /// <inheritdoc/>
     public override string Method => "gls";
 
+    internal override WeightRule? Rule =>
+        VarianceFunction is VarianceFunction.Power or VarianceFunction.Exponential or VarianceFunction.LogLinear
+        && (Fixed.Count == 0 ? ThetaMethod == ThetaMethod.PseudoLikelihood : Fixed.Count >= VarianceColumns.Count)
+            ? new WeightRule.LogLinear(this)
+            : null;
+
     internal override bool WeighsByResiduals => false;
 
     internal override bool HasEffects => true;
@@ -100,9 +109,6 @@ public sealed class GeneralisedLeastSquares : Estimator
 
     private sealed class GlsFitter : Fitter
     {
-        // A fit that has not settled by now is usually oscillating; half steps then reach the same fixed point.
-        private const int UndampedCycles = 30;
-
         private readonly GeneralisedLeastSquares options;
         private readonly VarianceShape shape;
         private readonly ThetaSearch search;

@@ -15,6 +15,8 @@ public sealed class Iterated : Estimator
     /// <inheritdoc/>
     public override string Method => "iterated";
 
+    internal override WeightRule Rule => new WeightRule.MeanSquareSteps(Steps);
+
     internal override int KeptSteps => Steps;
 
     internal override double TypicalPasses => 4 * Steps;

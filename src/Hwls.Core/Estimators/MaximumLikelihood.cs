@@ -9,6 +9,8 @@ public sealed class MaximumLikelihood : Estimator
     /// <inheritdoc/>
     public override string Method => "maximum-likelihood";
 
+    internal override WeightRule Rule => new WeightRule.MeanSquares(Convergence);
+
     internal override bool FallsBackOnJackknife => true;
 
     internal override double TypicalPasses => Math.Min(40, Convergence.MaxIterations);

@@ -10,6 +10,8 @@ public sealed class OrdinaryLeastSquares : Estimator
     /// <inheritdoc/>
     public override string Method => "ols";
 
+    internal override WeightRule Rule => new WeightRule.Equal();
+
     internal override bool WeighsByResiduals => false;
 
     internal override bool HasEffects => true;

@@ -7,6 +7,7 @@ namespace Hwls.Core.Models;
 internal sealed class Curve(DataSet data, RowMean mean)
 {
     private readonly double[] gradient = new double[data.CoefficientCount];
+    private readonly DesignPoints points = new(data);
 
     public DataSet Data => data;
 
@@ -23,18 +24,23 @@ internal sealed class Curve(DataSet data, RowMean mean)
     public bool TryMoveTo(ReadOnlySpan<double> coefficients)
     {
         bool finite = true;
-        for (int row = 0; row < Means.Length; row++)
+        for (int point = 0; point < points.Count; point++)
         {
             Cancellation.Check();
-            double scale = data.RootWeight(row);
-            Means[row] = mean(data.SourceRows[row], coefficients, gradient);
-            Residuals[row] = Response[row] - (scale * Means[row]);
-            for (int j = 0; j < gradient.Length; j++)
+            double value = mean(points.SourceRow(point), coefficients, gradient);
+            double steepness = Kernels.SumOfSquares(gradient);
+            foreach (int row in points.Rows(point))
             {
-                Jacobian[row, j] = scale * gradient[j];
-            }
+                double scale = data.RootWeight(row);
+                Means[row] = value;
+                Residuals[row] = Response[row] - (scale * value);
+                for (int j = 0; j < gradient.Length; j++)
+                {
+                    Jacobian[row, j] = scale * gradient[j];
+                }
 
-            finite &= double.IsFinite((Residuals[row] * Residuals[row]) + Kernels.SumOfSquares(gradient));
+                finite &= double.IsFinite((Residuals[row] * Residuals[row]) + steepness);
+            }
         }
 
         return finite;
@@ -43,10 +49,14 @@ internal sealed class Curve(DataSet data, RowMean mean)
     /// <summary>The residuals at other coefficients, leaving the current state alone.</summary>
     public void ResidualsAt(ReadOnlySpan<double> coefficients, Span<double> residuals)
     {
-        for (int row = 0; row < residuals.Length; row++)
+        for (int point = 0; point < points.Count; point++)
         {
             Cancellation.Check();
-            residuals[row] = Response[row] - (data.RootWeight(row) * mean(data.SourceRows[row], coefficients, []));
+            double value = mean(points.SourceRow(point), coefficients, []);
+            foreach (int row in points.Rows(point))
+            {
+                residuals[row] = Response[row] - (data.RootWeight(row) * value);
+            }
         }
     }
 

@@ -13,6 +13,9 @@ internal sealed record NonlinearMean(RowMean Evaluate, double[] Start, int Opera
     /// <summary>Further places to search from. The lowest minimum is kept.</summary>
     public IReadOnlyList<double[]> OtherStarts { get; init; } = [];
 
+    /// <summary>By row, a row whose curve is the same as its own, as at one dose; empty if none is known.</summary>
+    public int[] FirstAlike { get; init; } = [];
+
     /// <summary>Where the search may go, by coefficient; empty for anywhere.</summary>
     public Bounds[] Limits { get; init; } = [];
 

@@ -4,12 +4,34 @@ using System.Runtime.Intrinsics;
 
 namespace Hwls.Core.Numerics;
 
-/// <summary>Two functions that the prior needs in every lane.</summary>
+/// <summary>Functions of every lane at once.</summary>
 internal static class LaneMath
 {
     private const int MostSorted = 48;
     private const int InterpolatedPasses = 12;
     private const int MostPasses = InterpolatedPasses + 66;
+
+    public static Lane Sum(ReadOnlySpan<Lane> values)
+    {
+        Lane sum = default;
+        foreach (var value in values)
+        {
+            sum += value;
+        }
+
+        return sum;
+    }
+
+    public static Lane Dot(ReadOnlySpan<Lane> first, ReadOnlySpan<Lane> second)
+    {
+        Lane sum = default;
+        for (int i = 0; i < first.Length; i++)
+        {
+            sum += first[i] * second[i];
+        }
+
+        return sum;
+    }
 
     /// <summary>
     /// Vector512.Log spends most of its time on values that cannot occur here. With x = 2^e m and m within √2 of 1,
@@ -48,6 +70,25 @@ internal static class LaneMath
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         static Lane Next(Lane sum, Lane s, double term) =>
             Vector512.MultiplyAddEstimate(sum, s, Vector512.Create(term));
+    }
+
+    /// <summary>
+    /// Replaces logarithms by their numbers. Returns the lanes in which all were below 100 in size, as those of a
+    /// variance model must be.
+    /// </summary>
+    public static Lane TryExponentiate(Span<Lane> logs)
+    {
+        Lane sane = Lane.AllBitsSet;
+        foreach (ref Lane log in logs)
+        {
+            Lane small = Vector512.LessThan(Vector512.Abs(log), Vector512.Create(100.0));
+            sane &= small;
+
+            // One extreme lane would send its neighbours down the library's scalar path, whose last bits differ.
+            log = Vector512.Exp(log & small);
+        }
+
+        return sane;
     }
 
     /// <summary>The exact median of values that are not negative. It may reorder them.</summary>

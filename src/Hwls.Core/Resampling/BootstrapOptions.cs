@@ -68,7 +68,11 @@ public sealed class BootstrapOptions
     internal bool KeepsGroups => Scheme is BootstrapScheme.Group or BootstrapScheme.WildGroup;
 
     internal RefitNeeds Needs =>
-        new(Studentizes: Interval == BootstrapInterval.Studentized, ByGroup: Scheme == BootstrapScheme.WildGroup);
+        new(
+            Studentizes: Interval == BootstrapInterval.Studentized,
+            ByGroup: Scheme == BootstrapScheme.WildGroup,
+            DrawsGroups: Scheme == BootstrapScheme.Group
+        );
 
     internal bool NeedsJackknife => Interval == BootstrapInterval.Bca && KeepsGroups;
 

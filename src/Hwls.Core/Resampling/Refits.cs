@@ -37,10 +37,12 @@ internal interface IErrorRefitter
 /// <param name="Intervals">For a simulation: just the covariance that a fit would report, with its df.</param>
 /// <param name="Studentizes">For a bootstrap: a scale to studentize by.</param>
 /// <param name="ByGroup">Whether that scale must allow for a group's errors being drawn together.</param>
+/// <param name="DrawsGroups">Whether a refit has groups drawn from the data's, and not new errors.</param>
 internal readonly record struct RefitNeeds(
     CovarianceType? Intervals = null,
     bool Studentizes = false,
-    bool ByGroup = false
+    bool ByGroup = false,
+    bool DrawsGroups = false
 )
 {
     /// <summary>

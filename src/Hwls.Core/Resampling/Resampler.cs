@@ -2,6 +2,7 @@ using Hwls.Core.Fitting;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 using Hwls.Core.Resampling.Lanes;
+using Hwls.Core.Resampling.Lanes.Problems;
 
 namespace Hwls.Core.Resampling;
 
@@ -14,10 +15,7 @@ internal sealed class Resampler
     private readonly FittedModel fit;
     private readonly BootstrapScheme scheme;
     private readonly long seed;
-    private readonly RefitNeeds needs;
-
-    // Null for the schemes that draw rows, whose every replicate is a new design.
-    private readonly Func<IErrorRefitter>? createRefitter;
+    private readonly Func<IErrorRefitter> createRefitter;
 
     // Random numbers are dealt to the rows in this order, which follows from their values, so the data's own order
     // changes nothing.
@@ -27,6 +25,7 @@ internal sealed class Resampler
     private readonly (int Group, int[] Rows)[] groupsInOrder = [];
 
     // Wild: the residuals whose signs are drawn. Residual: the pool that is drawn from, and each row's g.
+    // Group: the residuals that every replicate has.
     private readonly double[] pool = [];
     private readonly double[] scales = [];
     private readonly DrawnRow[] drawnRows = [];
@@ -36,7 +35,6 @@ internal sealed class Resampler
         this.fit = fit;
         this.scheme = scheme;
         this.seed = seed;
-        this.needs = needs;
         order = OrderByValue(fit);
         switch (scheme)
         {
@@ -59,36 +57,67 @@ internal sealed class Resampler
                 groupsInOrder = GroupRows(fit.Data.Groups, order);
                 break;
             case BootstrapScheme.Group:
+                pool = new double[fit.Data.RowCount];
+                fit.Problem.Residuals(pool);
                 groupsInOrder = GroupRows(fit.Data.Groups, order);
                 break;
         }
 
         createRefitter =
-            pool.Length == 0
-                ? null
-                : Refitters.Prepare(fit.Estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs);
+            scheme == BootstrapScheme.Pairs
+                ? () => new PlainRefitter(fit.Estimator, fit.Problem.Coefficients, needs)
+                : Refitters.Prepare(fit, needs);
     }
 
     /// <summary>A source of replicates for one thread.</summary>
-    public (int Lanes, ReplicateBatch Fit) Open()
-    {
-        if (createRefitter is null)
-        {
-            var plain = new PlainRefitter(fit.Estimator, fit.Problem.Coefficients, needs);
-            return (1, FitResampledRows);
+    public (int Lanes, ReplicateBatch Fit) Open() => Open(createRefitter());
 
-            IErrorRefitter FitResampledRows(int replicate)
+    /// <summary>The same replicates, by a given refitter.</summary>
+    public (int Lanes, ReplicateBatch Fit) Open(IErrorRefitter refitter)
+    {
+        return (
+            refitter.Lanes,
+            refitter switch
             {
-                plain.Run(() => DrawRows(new RandomStream(seed, replicate)));
-                return plain;
+                LaneRefitter { Drawn: { } drawn } lanes => CountGroups(lanes, drawn),
+                PlainRefitter plain when scheme is BootstrapScheme.Group or BootstrapScheme.Pairs => ResampleRows(
+                    plain
+                ),
+                _ => ResampleErrors(refitter),
             }
+        );
+    }
+
+    private ReplicateBatch CountGroups(LaneRefitter refitter, DrawnGroups drawn)
+    {
+        for (int lane = 0; lane < refitter.Lanes; lane++)
+        {
+            refitter.Load(lane, pool);
         }
 
-        var refitter = createRefitter();
-        double[] errors = new double[fit.Data.RowCount];
-        return (refitter.Lanes, FitResampledErrors);
+        return first =>
+        {
+            for (int lane = 0; lane < refitter.Lanes; lane++)
+            {
+                DrawGroups(new RandomStream(seed, (long)first + lane), drawn.Of(lane));
+            }
 
-        IErrorRefitter FitResampledErrors(int first)
+            refitter.Run();
+            return refitter;
+        };
+    }
+
+    private ReplicateBatch ResampleRows(PlainRefitter refitter) =>
+        replicate =>
+        {
+            refitter.Run(() => DrawRows(new RandomStream(seed, replicate)));
+            return refitter;
+        };
+
+    private ReplicateBatch ResampleErrors(IErrorRefitter refitter)
+    {
+        double[] errors = new double[fit.Data.RowCount];
+        return first =>
         {
             if (scheme == BootstrapScheme.Wild && drawnRows.Length == 0 && refitter is LaneRefitter lanes)
             {
@@ -105,7 +134,7 @@ internal sealed class Resampler
 
             refitter.Run();
             return refitter;
-        }
+        };
     }
 
     private static (int Group, int[] Rows)[] GroupRows(Partition groups, int[] order)
@@ -217,13 +246,23 @@ internal sealed class Resampler
         };
     }
 
+    private void DrawGroups(RandomStream random, Span<int> chosen)
+    {
+        foreach (ref int group in chosen)
+        {
+            group = groupsInOrder[random.NextIndex(groupsInOrder.Length)].Group;
+        }
+    }
+
     private DataSet DrawRows(RandomStream random)
     {
         var data = fit.Data;
         var groups = fit.Data.Groups;
         if (scheme == BootstrapScheme.Group)
         {
-            return data.WithGroups([.. groupsInOrder.Select(_ => groupsInOrder[random.NextIndex(groups.Count)].Group)]);
+            int[] chosen = new int[groups.Count];
+            DrawGroups(random, chosen);
+            return data.WithGroups(chosen);
         }
 
         int[] rows = new int[data.RowCount];

@@ -91,6 +91,7 @@ internal sealed class CurveMean : MeanModel
         double[] start = [.. Layout.Free.Select(coefficient => coefficient.Start ?? 0)];
         var mean = new NonlinearMean(Bind(frame), start, Plan.Named is null ? expression.Tape.Length : NamedOperations)
         {
+            FirstAlike = AlikeRows.Find(frame.RowCount, ColumnsRead(frame)),
             Limits = options.Bounds.Count > 0 ? [.. Layout.Free.Select(coefficient => coefficient.Bounds)] : [],
             Scales =
             [
@@ -114,6 +115,16 @@ internal sealed class CurveMean : MeanModel
     }
 
     public ParameterKind KindOf(CurveCoefficient coefficient) => Plan.Parameters[coefficient.Parameter].Kind;
+
+    private double[][] ColumnsRead(Frame frame)
+    {
+        var levels = Layout.Factors.OfType<Factor>().Select(factor => factor.LevelsOf(frame));
+        return
+        [
+            .. Plan.Named is null ? expression.Read(frame) : [expression.Evaluate(frame)],
+            .. levels.Select(codes => Array.ConvertAll(codes, code => (double)code)),
+        ];
+    }
 
     private double[] ReadDoses(NamedCurve named, Frame frame)
     {

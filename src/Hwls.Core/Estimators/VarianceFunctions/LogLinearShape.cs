@@ -6,12 +6,15 @@ namespace Hwls.Core.Estimators.VarianceFunctions;
 internal sealed class LogLinearShape(GeneralisedLeastSquares options, DataSet data)
     : VarianceShape(options, data, NamesFor(options))
 {
-    // log-linear's θ acts on the variance, and the others' on the standard deviation.
-    private readonly double multiplier = options.VarianceFunction == VarianceFunction.LogLinear ? 1 : 2;
+    private readonly double multiplier = Multiplier(options);
 
     protected override bool TakesLogs { get; } = options.VarianceFunction == VarianceFunction.Power;
 
     protected override bool AllowsZero => false;
+
+    /// <summary>log-linear's θ acts on the variance, and the others' on the standard deviation.</summary>
+    public static double Multiplier(GeneralisedLeastSquares options) =>
+        options.VarianceFunction == VarianceFunction.LogLinear ? 1 : 2;
 
     public override double LogOffset() => multiplier * Kernels.Dot(Theta, Centres);
 
@@ -29,7 +32,7 @@ internal sealed class LogLinearShape(GeneralisedLeastSquares options, DataSet da
 
     protected override double StartingValue(int parameter, double? held) => held ?? 0;
 
-    private static IReadOnlyList<string> NamesFor(GeneralisedLeastSquares options) =>
+    public static IReadOnlyList<string> NamesFor(GeneralisedLeastSquares options) =>
         options.VarianceFunction switch
         {
             VarianceFunction.Power => ["power"],

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace Hwls.Core.Resampling.Lanes;
 
@@ -18,4 +19,20 @@ internal readonly struct LaneArray
 
     /// <summary>Element i of a lane is at i × Lane.Count + lane.</summary>
     public Span<double> Values => values.AsSpan(offset, values.Length - Lane.Count);
+
+    public static LaneArray Filled(int length, double value)
+    {
+        var array = new LaneArray(length);
+        array.Values.Fill(value);
+        return array;
+    }
+
+    /// <summary>The same values in every lane.</summary>
+    public static LaneArray Of(IEnumerable<double> values)
+    {
+        Lane[] lanes = [.. values.Select(Vector512.Create)];
+        var array = new LaneArray(lanes.Length);
+        lanes.CopyTo(array.Span);
+        return array;
+    }
 }

@@ -4,84 +4,84 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Resampling.Lanes;
 
 /// <summary>
-/// A design laid out for <see cref="BayesLanes"/>, and shared by all threads. Its basis makes A the identity at typical
+/// A design, or a curve's Jacobian at the truth, that all threads share. Its basis makes A the identity at typical
 /// weights, so that normal equations lose no digits however far those weights spread.
 /// </summary>
 internal sealed class LaneDesign
 {
-    private const int MostCoefficients = 16;
-    private const int MostGramEntries = 20_000_000;
+    private readonly Lazy<Matrix> meanRows;
 
-    public LaneDesign(DataSet data, double[] typicalVariances)
+    /// <param name="byRow">Whether each row has a weight of its own, and so counts as a group here.</param>
+    /// <param name="typicalVariances">One for each such group.</param>
+    public LaneDesign(DataSet data, double[] truth, bool byRow, double[] typicalVariances)
     {
         Data = data;
-        Order = data.CoefficientCount;
-        var groups = data.Groups;
-        var whitened = new WhitenedDesign(data.Design.ByGroup).Reweight(
-            Array.ConvertAll(typicalVariances, variance => variance > 0 ? 1 / variance : 1)
-        );
-        PaddedOrder = Pad(Order, GroupSums.ProductsAtOnce);
-        PaddedGramLength = Pad(Packed.Length(Order), GroupSums.GramsAtOnce);
-        Rows = new(groups.Rows, PaddedOrder);
-        ToCoefficients = new(Order, Order);
-        for (int j = 0; j < Order; j++)
-        {
-            data.Design.Rows.Apply(whitened.InverseFactor.Column(j), Rows.Column(j));
-        }
-
-        ToCoefficients.CopyFrom(whitened.ToCoefficients);
-        Sizes = [.. groups.Sizes().Select(size => (double)size)];
-        Grams = new double[groups.Count * PaddedGramLength];
-        double[] products = new double[groups.Rows];
-        for (int j = 0, m = 0; j < Order; j++)
-        {
-            for (int l = 0; l <= j; l++)
-            {
-                Kernels.Multiply(products, Rows.Column(j), Rows.Column(l));
-                groups.Sum(products, Grams.AsSpan(m++ * groups.Count));
-            }
-        }
-
-        whitened.Reweight([.. Sizes.Select(_ => 1.0)]);
-        Informative =
-        [
-            .. Enumerable
-                .Range(0, groups.Count)
-                .Where(i => !whitened.IsSaturated(i))
-                .Select(i => (i, 1 / Sizes[i], LogChiSquare.OfSize(groups.Size(i)).Mean)),
-        ];
-        MeanLogVariance = Informative.Average(group => LogChiSquare.OfSize(groups.Size(group.Index)).Variance);
+        Truth = truth;
+        var design = data.Source.Nonlinear is null ? data.Design : data.DesignAt(truth);
+        TypicalWeights = Array.ConvertAll(typicalVariances, variance => variance > 0 ? 1 / variance : 1);
+        var whitened = new WhitenedDesign(byRow ? design.ByRow : design.ByGroup).Reweight(TypicalWeights);
+        Groups = whitened.Groups;
+        Rows = new(data.RowCount, Order);
+        Rows.SetProduct(design.Rows, whitened.InverseFactor);
+        ToCoefficients = whitened.ToCoefficients.Copy();
+        whitened.Reweight(Array.ConvertAll(TypicalWeights, _ => 1.0));
+        InformativeSizes = [.. Groups.Sizes().Select((size, i) => whitened.IsSaturated(i) ? 0 : size)];
+        meanRows = new(AverageRows);
     }
 
     public DataSet Data { get; }
 
-    public int Order { get; }
+    /// <summary>The coefficients to whose mean the errors are added.</summary>
+    public double[] Truth { get; }
 
-    public int PaddedOrder { get; }
+    public int Order => Data.CoefficientCount;
 
-    public int PaddedGramLength { get; }
+    public Partition Groups { get; }
 
-    /// <summary>Z, with a column of zeros if that is needed to pad it.</summary>
+    public double[] TypicalWeights { get; }
+
+    /// <summary>Z: the scaled rows, in the basis.</summary>
     public Matrix Rows { get; }
 
+    /// <summary>It is upper triangular.</summary>
     public Matrix ToCoefficients { get; }
 
-    /// <summary>n_i.</summary>
-    public double[] Sizes { get; }
+    /// <summary>n_i, or 0 for a group whose residuals say nothing.</summary>
+    public int[] InformativeSizes { get; }
 
-    /// <summary>Each packed entry of G_i, for all groups in turn.</summary>
-    public double[] Grams { get; }
+    /// <summary>By group, the average of Z unscaled, and in a last column that of the true mean.</summary>
+    public Matrix MeanRows => meanRows.Value;
 
-    /// <summary>The groups that inform the prior, with 1/n_i and μ(n_i).</summary>
-    public (int Index, double Reciprocal, double LogMean)[] Informative { get; }
+    /// <summary>One lane's coefficients, from every lane's δ.</summary>
+    public void CoefficientsAt(ReadOnlySpan<double> positions, int lane, Span<double> coefficients)
+    {
+        for (int j = 0; j < coefficients.Length; j++)
+        {
+            double shift = 0;
+            for (int l = j; l < coefficients.Length; l++)
+            {
+                shift += ToCoefficients[j, l] * positions[(l * Lane.Count) + lane];
+            }
 
-    /// <summary>Their mean σ²(n_i).</summary>
-    public double MeanLogVariance { get; }
+            coefficients[j] = Truth[j] + shift;
+        }
+    }
 
-    public static bool Suits(DataSet data) =>
-        data.Source.Nonlinear is null
-        && data.CoefficientCount <= MostCoefficients
-        && (long)data.Groups.Count * Packed.Length(data.CoefficientCount) <= MostGramEntries;
+    private Matrix AverageRows()
+    {
+        var averages = new Matrix(Groups.Count, Order + 1);
+        double[] unscaled = new double[Data.RowCount];
+        for (int j = 0; j < Order; j++)
+        {
+            for (int row = 0; row < unscaled.Length; row++)
+            {
+                unscaled[row] = Rows[row, j] / Data.RootWeight(row);
+            }
 
-    private static int Pad(int length, int multiple) => (length + multiple - 1) / multiple * multiple;
+            Groups.Average(unscaled, averages.Column(j));
+        }
+
+        Groups.Average(Data.MeansAt(Truth), averages.Column(Order));
+        return averages;
+    }
 }

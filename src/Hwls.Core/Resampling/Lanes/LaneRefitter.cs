@@ -4,26 +4,27 @@ using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
+using Hwls.Core.Resampling.Lanes.Pivots;
+using Hwls.Core.Resampling.Lanes.Problems;
+using Hwls.Core.Resampling.Lanes.Rules;
 
 namespace Hwls.Core.Resampling.Lanes;
 
 /// <summary>
-/// Refits by <see cref="BayesLanes"/>. The rare lane that it cannot vouch for is refitted by the plain estimator.
+/// Refits by a <see cref="LaneFit"/>. The rare lane that it cannot vouch for is refitted by the plain estimator.
 /// </summary>
 internal sealed class LaneRefitter : IErrorRefitter, IRefit
 {
-    private readonly EmpiricalBayes estimator;
+    private readonly LaneMethod method;
     private readonly LaneDesign design;
-    private readonly double[] truth;
     private readonly double[] coefficients;
-    private readonly RefitNeeds needs;
-    private readonly BayesLanes fit;
-    private readonly LaneSandwich? pivots;
+    private readonly LaneFit fit;
+    private readonly LaneCovariance? pivots;
     private readonly LaneArray errors;
     private readonly RandomStream[] streams = new RandomStream[Lane.Count];
 
     // A simulation wants just the covariance that a fit reports, so a plain fitter takes over each lane's end state.
-    private readonly (EmpiricalBayes.BayesFitter Fitter, Covariances Covariances)? heir;
+    private readonly (LanePrior Prior, EmpiricalBayes.BayesFitter Fitter, Covariances Covariances)? heir;
     private PlainRefitter? plain;
     private double[]? laneErrors;
     private ulong sound;
@@ -31,22 +32,26 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
     private int selected;
     private Covariance? covariance;
 
-    public LaneRefitter(EmpiricalBayes estimator, LaneDesign design, double[] truth, RefitNeeds needs)
+    public LaneRefitter(LaneMethod method)
     {
-        this.estimator = estimator;
-        this.design = design;
-        this.truth = truth;
-        this.needs = needs;
-        fit = new(estimator, design, Math.Max(estimator.Convergence.Tolerance, needs.LeastTolerance));
-        pivots = needs.Studentizes ? new(fit, design) : null;
+        this.method = method;
+        design = method.Design;
+        fit = method.CreateFit();
+        pivots = method.CreatePivots(fit);
         errors = new(design.Data.RowCount);
-        coefficients = new double[truth.Length];
-        if (needs.Intervals is { } type)
+        coefficients = new double[design.Order];
+        if (
+            (method.Needs.Intervals, method.Estimator.AsConstantPrior, fit.Rule) is
+            ({ } type, { } bayes, ModeratedRule rule)
+        )
         {
-            var fitter = new EmpiricalBayes.BayesFitter(WeightedProblem.For(design.Data), estimator);
-            heir = (fitter, new(fitter, type));
+            var fitter = new EmpiricalBayes.BayesFitter(WeightedProblem.For(design.Data), bayes);
+            heir = (rule.Prior, fitter, new(fitter, type));
         }
     }
+
+    /// <summary>If it draws groups: to be filled before each run, with the fit's residuals for errors.</summary>
+    public DrawnGroups? Drawn => fit.Problem.Drawn;
 
     public int Lanes => Lane.Count;
 
@@ -96,13 +101,15 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
     public void Run()
     {
+        Drawn?.Count();
         fit.Fit(errors.Span);
         if (pivots is not null)
         {
-            fit.Measure();
+            fit.Problem.Measure(Lane.AllBitsSet);
+            pivots.Update();
         }
 
-        sound = (fit.Sound & (pivots?.Update() ?? Lane.AllBitsSet)).ExtractMostSignificantBits();
+        sound = fit.Problem.Sound.ExtractMostSignificantBits();
         unconverged = fit.Unconverged.ExtractMostSignificantBits();
     }
 
@@ -114,18 +121,7 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
             return RefitPlainly(lane);
         }
 
-        var position = fit.Position.Values;
-        for (int j = 0; j < coefficients.Length; j++)
-        {
-            double shift = 0;
-            for (int l = j; l < coefficients.Length; l++)
-            {
-                shift += design.ToCoefficients[j, l] * position[(l * Lane.Count) + lane];
-            }
-
-            coefficients[j] = truth[j] + shift;
-        }
-
+        design.CoefficientsAt(fit.Problem.Position.Values, lane, coefficients);
         return this;
     }
 
@@ -136,27 +132,36 @@ internal sealed class LaneRefitter : IErrorRefitter, IRefit
 
     private bool TryInherit(int lane)
     {
-        if (heir is not var (fitter, covariances))
+        if (heir is not var (prior, fitter, covariances))
         {
             return true;
         }
 
-        fitter.Problem.Start(truth, ErrorsOf(lane));
-        for (int i = 0; i < design.Sizes.Length; i++)
+        fitter.Problem.Start(design.Truth, ErrorsOf(lane));
+        for (int i = 0; i < design.Groups.Count; i++)
         {
-            fitter.Problem.Weights[i] = fit.Weights.Values[(i * Lane.Count) + lane];
+            fitter.Problem.Weights[i] = fit.Problem.Weights.Values[(i * Lane.Count) + lane];
         }
 
-        fitter.Inherit(fit.Prior.Gamma[lane], fit.Prior.Scale[lane]);
+        fitter.Inherit(prior.Gamma[lane], prior.Scale[lane]);
         covariance = covariances.WithoutRefits(out bool definite);
         return definite;
     }
 
     private PlainRefitter RefitPlainly(int lane)
     {
-        plain ??= new(estimator, design.Data, truth, needs);
-        plain.Load(0, ErrorsOf(lane));
-        plain.Run();
+        plain ??= new(method.Estimator, design.Data, design.Truth, method.Needs);
+        if (Drawn is null)
+        {
+            plain.Load(0, ErrorsOf(lane));
+            plain.Run();
+        }
+        else
+        {
+            int[] chosen = [.. Drawn.Of(lane)];
+            plain.Run(() => design.Data.WithGroups(chosen));
+        }
+
         return plain;
     }
 

@@ -5,7 +5,48 @@ namespace Hwls.Core.Resampling.Lanes;
 /// <summary>Small symmetric matrices, one to a lane, held as their lower triangles row by row.</summary>
 internal static class Packed
 {
+    /// <summary>The loops over groups take this many entries of a vector at once.</summary>
+    public const int OrderMultiple = 2;
+
+    /// <summary>And this many of a matrix.</summary>
+    public const int LengthMultiple = 3;
+
     public static int Length(int order) => order * (order + 1) / 2;
+
+    public static int PaddedOrder(int order) => Pad(order, OrderMultiple);
+
+    public static int PaddedLength(int order) => Pad(Length(order), LengthMultiple);
+
+    /// <summary>1/D_j, from the factors.</summary>
+    public static Lane InversePivot(ReadOnlySpan<Lane> factors, int j) => factors[Length(j) + j];
+
+    public static void Multiply(ReadOnlySpan<Lane> matrix, ReadOnlySpan<Lane> vector, Span<Lane> result)
+    {
+        for (int j = 0, m = 0; j < result.Length; j++)
+        {
+            Lane sum = default;
+            for (int l = 0; l < j; l++, m++)
+            {
+                sum += matrix[m] * vector[l];
+                result[l] += matrix[m] * vector[j];
+            }
+
+            result[j] = sum + (matrix[m++] * vector[j]);
+        }
+    }
+
+    /// <summary>matrix += factor × vector vector'.</summary>
+    public static void AddOuter(Span<Lane> matrix, Lane factor, ReadOnlySpan<Lane> vector)
+    {
+        for (int j = 0, m = 0; j < vector.Length; j++)
+        {
+            Lane scaled = factor * vector[j];
+            for (int l = 0; l <= j; l++)
+            {
+                matrix[m++] += scaled * vector[l];
+            }
+        }
+    }
 
     /// <summary>
     /// Writes L and 1/D of LDL', perhaps over the matrix itself. Returns the lanes in which every pivot kept at least
@@ -62,6 +103,8 @@ internal static class Packed
     /// <summary>The inverse from the factors, with its entries off the diagonal doubled.</summary>
     public static void InvertDoubled(ReadOnlySpan<Lane> factors, Span<Lane> doubled, Span<Lane> scratch)
     {
+        // The padding may hold NaN from a lane that failed in the batch before.
+        doubled.Clear();
         for (int j = 0, m = 0; j < scratch.Length; j++)
         {
             scratch.Clear();
@@ -73,4 +116,6 @@ internal static class Packed
             }
         }
     }
+
+    private static int Pad(int length, int multiple) => (length + multiple - 1) / multiple * multiple;
 }

@@ -1,30 +1,30 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.Intrinsics;
 
-namespace Hwls.Core.Resampling.Lanes;
+namespace Hwls.Core.Resampling.Lanes.Problems;
 
 /// <summary>
 /// The loops over groups, where the time goes. A group's errors are reduced to s_i = e_i'e_i and b_i = Z_i'e_i. Each
 /// loop takes two entries of b or three of G at once, padded with zeros, so that any number of coefficients runs from
 /// registers.
 /// </summary>
-internal sealed class GroupSums(LaneDesign design)
+internal sealed class GroupSums(GroupGrams design)
 {
-    public const int ProductsAtOnce = 2;
-    public const int GramsAtOnce = 3;
+    private const int ProductsAtOnce = Packed.OrderMultiple;
+    private const int GramsAtOnce = Packed.LengthMultiple;
 
-    private readonly int k = design.Sizes.Length;
-    private readonly LaneArray totals = new(design.Sizes.Length);
-    private readonly LaneArray products = new(design.Sizes.Length * design.PaddedOrder);
+    private readonly int k = design.Groups.Count;
+    private readonly LaneArray totals = new(design.Groups.Count);
+    private readonly LaneArray products = new(design.Groups.Count * design.Rows.Columns);
 
     /// <summary>Takes in new errors, and returns their mean square.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     public Lane Summarise(ReadOnlySpan<Lane> errors)
     {
-        var groups = design.Data.Groups;
+        var groups = design.Groups;
         Span<Lane> squares = totals.Span;
         Lane all = default;
-        for (int j = 0; j < design.PaddedOrder; j += ProductsAtOnce)
+        for (int j = 0; j < design.Rows.Columns; j += ProductsAtOnce)
         {
             ReadOnlySpan<double> x0 = design.Rows.Column(j);
             ReadOnlySpan<double> x1 = design.Rows.Column(j + 1);
@@ -144,6 +144,20 @@ internal sealed class GroupSums(LaneDesign design)
         }
     }
 
+    /// <summary>Adds one group's weighted G_i and b_i.</summary>
+    public void AddGroup(int group, Lane weight, Span<Lane> gram, Span<Lane> product)
+    {
+        for (int m = 0; m < gram.Length; m++)
+        {
+            gram[m] = Add(gram[m], weight, Gram(m, k)[group]);
+        }
+
+        for (int j = 0; j < product.Length; j++)
+        {
+            product[j] += weight * Products(j)[group];
+        }
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Lane Add(Lane sum, Lane lanes, double factor) =>
         Vector512.MultiplyAddEstimate(lanes, Vector512.Create(factor), sum);
@@ -152,5 +166,5 @@ internal sealed class GroupSums(LaneDesign design)
     private Span<Lane> Products(int j) => products.Span.Slice(j * k, k);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<double> Gram(int entry, int length) => design.Grams.AsSpan(entry * k, length);
+    private ReadOnlySpan<double> Gram(int entry, int length) => design.Entries.AsSpan(entry * k, length);
 }

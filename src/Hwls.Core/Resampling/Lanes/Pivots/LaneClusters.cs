@@ -1,0 +1,81 @@
+using System.Runtime.Intrinsics;
+using Hwls.Core.Execution;
+using Hwls.Core.Numerics;
+using Hwls.Core.Resampling.Lanes.Problems;
+
+namespace Hwls.Core.Resampling.Lanes.Pivots;
+
+/// <summary>
+/// The sum of <see cref="Inference.ClusterScores"/>' outer products. A cluster's pull is (I − A⁻¹A_i)^(−1/2) A⁻¹Z'Wr,
+/// and the root is taken by its binomial series, since eigenvectors would branch.
+/// </summary>
+/// <param name="clusters">Of the problem's groups.</param>
+internal sealed class LaneClusters(LinearLanes problem, Partition clusters) : LaneCovariance(problem)
+{
+    // Enough for leverages up to about 0.9.
+    private const int MostTerms = 200;
+
+    // The squared size of a term that ends the series, beside the first.
+    private const double NegligibleTerm = 1e-16;
+
+    private readonly LaneArray gram = new(Packed.Length(problem.Order));
+    private readonly LaneArray pull = new(problem.Order);
+    private readonly LaneArray term = new(problem.Order);
+    private readonly LaneArray product = new(problem.Order);
+
+    public override void Update()
+    {
+        Core.Values.Clear();
+        for (int i = 0; i < clusters.Count; i++)
+        {
+            Cancellation.Check();
+            Score(i);
+            Adjust();
+            Packed.AddOuter(Core.Span, Lane.One, pull.Span);
+        }
+    }
+
+    private void Score(int cluster)
+    {
+        Span<Lane> score = pull.Span;
+        gram.Values.Clear();
+        score.Clear();
+        for (int group = clusters.Start(cluster); group < clusters.Start(cluster + 1); group++)
+        {
+            problem.Sums.AddGroup(group, problem.Weights.Span[group], gram.Span, score);
+        }
+
+        Packed.Multiply(gram.Span, problem.Position.Span, product.Span);
+        for (int j = 0; j < score.Length; j++)
+        {
+            score[j] -= product.Span[j];
+        }
+
+        Packed.Solve(problem.Factors.Span, score);
+    }
+
+    private void Adjust()
+    {
+        Span<Lane> sum = pull.Span;
+        Span<Lane> latest = term.Span;
+        Span<Lane> next = product.Span;
+        sum.CopyTo(latest);
+        Lane open = problem.Sound;
+        Lane negligible = default;
+        for (int n = 1; n <= MostTerms && Vector512.AnyWhereAllBitsSet(open); n++)
+        {
+            Packed.Multiply(gram.Span, latest, next);
+            Lane size = LaneMath.Dot(latest, next);
+            negligible = n == 1 ? size * NegligibleTerm : negligible;
+            open &= Vector512.GreaterThan(size, negligible);
+            Packed.Solve(problem.Factors.Span, next);
+            for (int j = 0; j < sum.Length; j++)
+            {
+                latest[j] = next[j] * (1 - (0.5 / n));
+                sum[j] += latest[j] & open;
+            }
+        }
+
+        problem.Require(~open);
+    }
+}

@@ -1,0 +1,37 @@
+using Hwls.Core.Resampling.Lanes.Problems;
+
+namespace Hwls.Core.Resampling.Lanes.Pivots;
+
+/// <summary>What each lane's refit is studentized by.</summary>
+internal abstract class LaneCovariance(LaneProblem problem)
+{
+    private readonly double[] carried = new double[problem.Order];
+
+    /// <summary>The covariance of δ, packed. In the coefficients a contrast could lose its digits.</summary>
+    protected LaneArray Core { get; } = new(Packed.Length(problem.Order));
+
+    /// <summary>Follows the latest fit, once that has been measured.</summary>
+    public abstract void Update();
+
+    public double Variance(int lane, ReadOnlySpan<double> contrast)
+    {
+        ReadOnlySpan<double> core = Core.Values[lane..];
+        ReadOnlySpan<double> basis = problem.Design.ToCoefficients.Values;
+        double variance = 0;
+        for (int j = 0, m = 0; j < contrast.Length; j++)
+        {
+            double own = basis[(j * contrast.Length) + j] * contrast[j];
+            double earlier = 0;
+            for (int l = 0; l < j; l++)
+            {
+                own += basis[(j * contrast.Length) + l] * contrast[l];
+                earlier += core[m++ * Lane.Count] * carried[l];
+            }
+
+            carried[j] = own;
+            variance += own * ((2 * earlier) + (core[m++ * Lane.Count] * own));
+        }
+
+        return variance;
+    }
+}
