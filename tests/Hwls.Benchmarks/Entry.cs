@@ -12,6 +12,7 @@ internal static class Entry
         ["effects"] = Effects.RunAsync,
         ["auto"] = AutoOnAssay.RunAsync,
         ["fits"] = ManyFits.RunAsync,
+        ["cluster"] = Cluster.RunAsync,
         ["throughput"] = Throughput.RunAsync,
         ["strain"] = Strain.RunAsync,
         ["soak"] = Soak.RunAsync,

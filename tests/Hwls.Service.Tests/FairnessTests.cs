@@ -76,7 +76,7 @@ public sealed class FairnessTests
         await node.UntilComputingAsync(1);
         using var hangUp = new CancellationTokenSource();
         using var body = new StringContent(
-            Repository.Assay("""  "bootstrap": {"replicates": 1500000, "scheme": "group"}  """).ToJsonString()
+            Repository.Assay("""  "bootstrap": {"replicates": 1500000, "scheme": "pairs"}  """).ToJsonString()
         );
         var holder = node.Client.PostAsync(new Uri("/v1/fit", UriKind.Relative), body, hangUp.Token);
         await node.UntilComputingAsync(2);
@@ -142,7 +142,7 @@ public sealed class FairnessTests
     {
         using var site = new Site(postgres);
         var client = (await site.StartAsync(Keys, "Hwls:Jobs:Concurrency=1", "Hwls:Jobs:MaxQueued=12")).Client;
-        string blocker = await client.SubmitAsync(Work.Endless, Greedy);
+        string blocker = await client.SubmitAsync(Work.Restless(200), Greedy);
         await site.UntilAsync("SELECT COUNT(*) FROM hwls_jobs WHERE status = 'running'", 1);
         List<(string Key, string Id)> jobs = [];
         foreach (string key in (string[])[.. Enumerable.Repeat(Greedy, 6), Modest, Modest])

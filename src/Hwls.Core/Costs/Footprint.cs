@@ -39,7 +39,9 @@ internal sealed class Footprint(DataSet data, int threads)
             data.Source.Effects is null && (covariance == CovarianceType.Cluster || bootstrap?.Needs.ByGroup == true);
         double diagnostics = data.Source.Effects is null ? ChecksOfRows(estimator) : 80 * rows;
         double sandwich = covariance is >= CovarianceType.Hc0 and <= CovarianceType.Hc3 ? 8 * rows * (p + 4) : 0;
-        double worker = (newDesigns ? Design + Fitter(estimator) : 0) + (bootstrap is null ? 0 : Refitter(estimator));
+        double worker =
+            (newDesigns ? Design + Fitter(estimator) : 0)
+            + (bootstrap is null ? 0 : Refitter(estimator, bootstrap.Needs));
         double draws = bootstrap is null ? 0 : (80 * rows) + (24.0 * bootstrap.Replicates * (p + targets));
         return (long)(
             OlsFit
@@ -67,7 +69,7 @@ internal sealed class Footprint(DataSet data, int threads)
         );
 
     private double Simulated(Estimator estimator, CovarianceType covariance) =>
-        Refitter(estimator)
+        Refitter(estimator, new(covariance))
         + (Covariances.MayJackknife(estimator, data, covariance) ? Design : 0)
         + (covariance == CovarianceType.Cluster ? Blocks(0) : 0);
 
@@ -119,11 +121,14 @@ internal sealed class Footprint(DataSet data, int threads)
             + (estimator.Function?.VarianceFunction == VarianceFunction.Averaged ? (8 * rows * p) + (1600 * p * p) : 0);
     }
 
-    private double Refitter(Estimator estimator) =>
-        Fitter(estimator)
-        + (
-            LaneMethod.Suits(estimator, data, default)
-                ? (rows * (64 + (8 * p))) + (groups * ((64 * (7 + p)) + (4 * p * p)))
-                : 0
-        );
+    private double Refitter(Estimator estimator, RefitNeeds needs) =>
+        Fitter(estimator) + (LaneMethod.Suits(estimator, data, needs) ? Lanes(estimator) : 0);
+
+    // Each array holds 64 bytes for a row or a group.
+    private double Lanes(Estimator estimator)
+    {
+        double parts = estimator.WeighsRows ? rows : groups * (data.Source.Effects is null ? 1 : 2);
+        double byRow = data.Source.Nonlinear is not null ? 6 + (3 * p) : 1 + (data.Source.Effects is null ? 0 : 1);
+        return (rows * ((64 * byRow) + (16 * p))) + (parts * ((64 * (14 + p + estimator.KeptSteps)) + (4 * p * p)));
+    }
 }

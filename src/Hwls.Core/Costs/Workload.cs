@@ -38,9 +38,10 @@ internal sealed class Workload(DataSet data)
     public double Bootstrap(Estimator estimator, BootstrapOptions options, int targets)
     {
         var needs = options.Needs;
-        double replicate = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs
-            ? (2 * Design) + Refit(estimator, needs)
-            : Replicate(estimator, needs);
+        double replicate =
+            options.Scheme == BootstrapScheme.Pairs
+                ? (2 * Design) + Refit(estimator, needs)
+                : Replicate(estimator, needs);
         return (rows * 400 * Nanosecond)
             + (options.Replicates * (replicate + ((p + targets) * (40 + (p * p)) * Nanosecond)))
             + (options.NeedsJackknife ? Jackknife(estimator) : 0);
@@ -76,12 +77,23 @@ internal sealed class Workload(DataSet data)
     {
         if (!LaneMethod.Suits(estimator, data, needs))
         {
-            return Refit(estimator, needs);
+            return Refit(estimator, needs) + (needs.DrawsGroups ? 2 * Design : 0);
         }
 
-        double lanePass = (p * p * p / 30) + (groups * (0.4 + (0.05 * p * p)));
-        double fit = (300 + (rows * (1 + (0.2 * p))) + (estimator.TypicalPasses * lanePass)) * Nanosecond;
-        return fit + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
+        // A row's weight costs an exponential, and the search for an effect about a hundred passes.
+        double lanePass = (p * p * p / 30) + (0.05 * p * p * (estimator.WeighsRows ? rows : groups));
+        lanePass += estimator.WeighsRows ? 1.4 * rows : 0.4 * groups;
+        double passes = effects > 0 ? 150 : estimator.TypicalPasses;
+        double fit = 300 + (rows * (1 + (0.2 * p))) + (passes * lanePass);
+        fit += needs.DrawsGroups ? 15 * groups : 0;
+        fit += needs.ByGroup && needs.Studentizes ? groups * (40 + (4 * p * p)) : 0;
+        if (data.Source.Nonlinear is { } curve)
+        {
+            int points = curve.FirstAlike is [] ? data.RowCount : curve.FirstAlike.Distinct().Count();
+            fit += (2 + Math.Min(passes, 12)) * 3 * points * ((3 * curve.Operations) + (0.3 * p * p));
+        }
+
+        return (fit * Nanosecond) + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
     }
 
     private double Refit(Estimator estimator, RefitNeeds needs)

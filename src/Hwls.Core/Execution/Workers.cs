@@ -5,7 +5,8 @@ namespace Hwls.Core.Execution;
 /// <summary>Spreads numbered pieces of work over threads, and counts their progress.</summary>
 /// <param name="threads">The most to use.</param>
 /// <param name="report">Is told the units completed and expected, by one thread at a time.</param>
-internal sealed class Workers(int threads, Action<long, long>? report = null)
+/// <param name="host">Gets each chunked work done, in its own way. If null, the threads just compute it.</param>
+internal sealed class Workers(int threads, Action<long, long>? report = null, Action<Workers, ChunkedWork>? host = null)
 {
     private readonly Lock counting = new();
     private long completed;
@@ -13,10 +14,39 @@ internal sealed class Workers(int threads, Action<long, long>? report = null)
 
     public int Threads => threads;
 
+    /// <summary>
+    /// Which of a request's independent parts is under way, such as a method of a comparison. Another process can join
+    /// in its work without doing the others.
+    /// </summary>
+    public int Part { get; set; }
+
     /// <summary>Announces units of work, such as replicates, that <see cref="Advance"/> will count off.</summary>
     public void Expect(long units) => Count(0, units);
 
     public void Advance(long units) => Count(units, 0);
+
+    /// <summary>Returns once every piece has its result.</summary>
+    public void Run(ChunkedWork work)
+    {
+        Expect(work.UnitsBefore(work.Length));
+        if (host is not null)
+        {
+            host(this, work);
+            return;
+        }
+
+        Run(work.Length, () =>
+        {
+            var worker = work.CreateWorker();
+            return piece =>
+            {
+                worker(piece);
+                CountOff(work, piece);
+            };
+        });
+    }
+
+    public void CountOff(ChunkedWork work, int piece) => Advance(work.UnitsBefore(piece + 1) - work.UnitsBefore(piece));
 
     /// <summary>
     /// Runs pieces 0 to count - 1, each thread with its own worker. If pieces throw, the lowest one's exception is

@@ -40,36 +40,9 @@ internal static class Jackknife
     public static Matrix Refit(Estimator estimator, DataSet data, double[] guess, Workers workers)
     {
         RequireFeasible(data);
-        int k = data.Groups.Count;
-        var refits = new Matrix(k, data.CoefficientCount);
-        workers.Expect(k);
-        workers.Run(k, () => left =>
-            {
-                try
-                {
-                    var fitter = estimator.CreateFitter(
-                        data.WithGroups([.. Enumerable.Range(0, k).Where(group => group != left)])
-                    );
-                    fitter.Fit(guess);
-                    for (int j = 0; j < refits.Columns; j++)
-                    {
-                        refits[left, j] = fitter.Problem.Coefficients[j];
-                    }
-                }
-                catch (RefusalException refusal)
-                {
-                    throw RefusalException.NotEstimable(
-                        "jackknife-failed",
-                        $"The jackknife cannot refit without {data.NameGroups([left])}. "
-                            + "Use method 'empirical-bayes' with covariance 'corrected', "
-                            + "and for a 'bca' interval a scheme other than 'group'. "
-                            + $"The refit said: {refusal.Message}"
-                    );
-                }
-
-                workers.Advance(1);
-            });
-        return refits;
+        var work = new Omissions(estimator, data, guess);
+        workers.Run(work);
+        return work.Refits;
     }
 
     /// <summary>(k − 1)/k × Σ(β₍₋ᵢ₎ − mean)², on k − 1 degrees of freedom.</summary>
@@ -98,5 +71,55 @@ internal static class Jackknife
         core.SetIdentity();
         Kernels.Scale(core.Values, (k - 1.0) / k);
         return new FixedDfCovariance(CovarianceType.Jackknife, root, core, k - 1);
+    }
+
+    private sealed class Omissions(Estimator estimator, DataSet data, double[] guess) : ChunkedWork
+    {
+        public Matrix Refits { get; } = new(data.Groups.Count, data.CoefficientCount);
+
+        public override int Length => data.Groups.Count;
+
+        public override Action<int> CreateWorker() => RefitWithout;
+
+        public override void Write(int piece, BinaryWriter writer)
+        {
+            for (int j = 0; j < Refits.Columns; j++)
+            {
+                writer.Write(Refits[piece, j]);
+            }
+        }
+
+        public override void Read(int piece, BinaryReader reader)
+        {
+            for (int j = 0; j < Refits.Columns; j++)
+            {
+                Refits[piece, j] = reader.ReadDouble();
+            }
+        }
+
+        private void RefitWithout(int left)
+        {
+            try
+            {
+                var fitter = estimator.CreateFitter(
+                    data.WithGroups([.. Enumerable.Range(0, Length).Where(group => group != left)])
+                );
+                fitter.Fit(guess);
+                for (int j = 0; j < Refits.Columns; j++)
+                {
+                    Refits[left, j] = fitter.Problem.Coefficients[j];
+                }
+            }
+            catch (RefusalException refusal)
+            {
+                throw RefusalException.NotEstimable(
+                    "jackknife-failed",
+                    $"The jackknife cannot refit without {data.NameGroups([left])}. "
+                        + "Use method 'empirical-bayes' with covariance 'corrected', "
+                        + "and for a 'bca' interval a scheme other than 'group'. "
+                        + $"The refit said: {refusal.Message}"
+                );
+            }
+        }
     }
 }

@@ -1,43 +1,13 @@
 namespace Hwls.Core.Resampling;
 
-/// <summary>Counts, across threads, the replicates that failed or did not converge.</summary>
-internal sealed class ReplicateTally
+/// <summary>The replicates of a run that failed or did not converge, and the cause in the first failure.</summary>
+internal readonly record struct ReplicateTally(int Failed, int NotConverged, string? FirstFailure)
 {
-    private readonly Lock gate = new();
-    private int failed;
-    private int notConverged;
-    private int firstFailed = int.MaxValue;
+    public ReplicateTally With(IRefit refit) =>
+        refit.Failure is { } failure
+            ? Then(new(1, 0, failure.Message))
+            : new(Failed, NotConverged + (refit.Converged ? 0 : 1), FirstFailure);
 
-    public int Failed => Volatile.Read(ref failed);
-
-    public int NotConverged => notConverged;
-
-    /// <summary>The cause in the lowest-numbered failure.</summary>
-    public string? FirstFailure { get; private set; }
-
-    /// <summary>Returns whether the replicate has a fit.</summary>
-    public bool Add(IRefit refit, int replicate)
-    {
-        if (refit.Failure is not { } failure)
-        {
-            if (!refit.Converged)
-            {
-                Interlocked.Increment(ref notConverged);
-            }
-
-            return true;
-        }
-
-        lock (gate)
-        {
-            failed++;
-            if (replicate < firstFailed)
-            {
-                firstFailed = replicate;
-                FirstFailure = failure.Message;
-            }
-        }
-
-        return false;
-    }
+    public ReplicateTally Then(ReplicateTally later) =>
+        new(Failed + later.Failed, NotConverged + later.NotConverged, FirstFailure ?? later.FirstFailure);
 }

@@ -7,14 +7,9 @@ using Hwls.Core.Resampling;
 
 namespace Hwls.Core.Simulation;
 
-/// <summary>
-/// Runs a study with the estimators that fits use. Runs of replicates are fixed by the plan and summed in order, so
-/// threads change nothing.
-/// </summary>
+/// <summary>Runs a study with the estimators that fits use.</summary>
 internal sealed class Simulator
 {
-    private const int Batch = Refitters.LaneMultiple;
-
     private readonly SimulationPlan plan;
     private readonly GroupedDesign trueDesign;
     private readonly (StudiedFit Fit, int[]? Order)[] arranged;
@@ -46,13 +41,9 @@ internal sealed class Simulator
         }
     }
 
-    public SimulationResult Run(Workers workers)
+    /// <param name="seconds">What it is estimated to take, which sets the length of its runs.</param>
+    public SimulationResult Run(Workers workers, double seconds = 0)
     {
-        int p = units.Length;
-        int k = plan.Design.Groups.Count;
-        int batches = (int)(((long)plan.Replicates + Batch - 1) / Batch);
-        int runCount = Math.Min(batches, Math.Clamp(200_000 / (1 + (plan.VarianceEstimates.Count * k)), 2, 64));
-        var runs = new (Tally[] Estimators, Tally[] Variances, RunningMean[] Best)[runCount];
         var makers = Array.ConvertAll(arranged, each =>
             Refitters.Prepare(
                 each.Fit.Estimator,
@@ -62,55 +53,10 @@ internal sealed class Simulator
                 new(each.Fit.Covariance)
             )
         );
-        workers.Expect(plan.Replicates);
-        workers.Run(runCount, () =>
-        {
-            var refitters = Array.ConvertAll(makers, make => make());
-            var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
-            var best = new WhitenedDesign(trueDesign);
-            var errors = new Matrix(plan.Design.RowCount, Batch);
-            double[] variances = new double[k];
-            double[] weights = new double[k];
-            double[] bestVariances = new double[p];
-            double[] reordered = new double[errors.Rows];
-            BestVariances(best, plan.Variances.Scales, weights, bestVariances);
-            return run =>
-            {
-                runs[run] = (
-                    [.. arranged.Select(_ => new Tally(p))],
-                    [.. plan.VarianceEstimates.Select(_ => new Tally(k + p))],
-                    new RunningMean[p]
-                );
-                var sums = runs[run];
-                for (long batch = (long)batches * run / runCount; batch < (long)batches * (run + 1) / runCount; batch++)
-                {
-                    int count = (int)Math.Min(Batch, plan.Replicates - (batch * Batch));
-                    for (int slot = 0; slot < count; slot++)
-                    {
-                        plan.Draw((batch * Batch) + slot, variances, errors.Column(slot));
-                        varianceStudy?.Add(variances, errors.Column(slot), sums.Variances);
-                        if (!plan.Variances.IsFixed)
-                        {
-                            BestVariances(best, variances, weights, bestVariances);
-                        }
-
-                        for (int j = 0; j < p; j++)
-                        {
-                            sums.Best[j].Add(bestVariances[j] / units[j] / units[j]);
-                        }
-                    }
-
-                    for (int e = 0; e < refitters.Length; e++)
-                    {
-                        FitBatch(refitters[e], errors, count, arranged[e].Order, reordered, sums.Estimators[e]);
-                    }
-
-                    workers.Advance(count);
-                }
-            };
-        });
-
-        var bestMeans = new RunningMean[p];
+        var work = new SimulatedRuns(plan, seconds, () => CreateStudy(Array.ConvertAll(makers, make => make())));
+        workers.Run(work);
+        var runs = work.Sums;
+        var bestMeans = new RunningMean[units.Length];
         foreach (var (j, mean) in runs.SelectMany(run => run.Best.Index()))
         {
             bestMeans[j].Add(mean);
@@ -145,6 +91,40 @@ internal sealed class Simulator
     }
 
     private static Tally Total(IEnumerable<Tally> runs) => runs.Aggregate((total, later) => total.Add(later));
+
+    private BatchStudy CreateStudy(IErrorRefitter[] refitters)
+    {
+        var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
+        var best = new WhitenedDesign(trueDesign);
+        var errors = new Matrix(plan.Design.RowCount, SimulatedRuns.Batch);
+        double[] variances = new double[plan.Design.Groups.Count];
+        double[] weights = new double[variances.Length];
+        double[] bestVariances = new double[units.Length];
+        double[] reordered = new double[errors.Rows];
+        BestVariances(best, plan.Variances.Scales, weights, bestVariances);
+        return (first, count, sums) =>
+        {
+            for (int slot = 0; slot < count; slot++)
+            {
+                plan.Draw(first + slot, variances, errors.Column(slot));
+                varianceStudy?.Add(variances, errors.Column(slot), sums.Variances);
+                if (!plan.Variances.IsFixed)
+                {
+                    BestVariances(best, variances, weights, bestVariances);
+                }
+
+                for (int j = 0; j < units.Length; j++)
+                {
+                    sums.Best[j].Add(bestVariances[j] / units[j] / units[j]);
+                }
+            }
+
+            for (int e = 0; e < refitters.Length; e++)
+            {
+                FitBatch(refitters[e], errors, count, arranged[e].Order, reordered, sums.Estimators[e]);
+            }
+        };
+    }
 
     private void BestVariances(
         WhitenedDesign design,

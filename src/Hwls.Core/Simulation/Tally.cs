@@ -1,3 +1,5 @@
+using Hwls.Core.Execution;
+
 namespace Hwls.Core.Simulation;
 
 /// <summary>What one estimator did over a run of replicates.</summary>
@@ -27,6 +29,30 @@ internal sealed class Tally(int quantities)
         }
 
         StepCounts[steps] += count;
+    }
+
+    public void Write(BinaryWriter writer)
+    {
+        writer.WriteValues<Accuracy>(Accuracies);
+        writer.Write(StepCounts.Count);
+        StepCounts.ForEach(writer.Write);
+        writer.Write(Failed);
+        writer.Write(NotConverged);
+        writer.WriteMessage(FirstFailure);
+    }
+
+    /// <summary>Into a tally that is still empty.</summary>
+    public void Read(BinaryReader reader)
+    {
+        reader.ReadValues(Accuracies.AsSpan());
+        for (int left = reader.ReadInt32(); left > 0; left--)
+        {
+            StepCounts.Add(reader.ReadInt32());
+        }
+
+        Failed = reader.ReadInt32();
+        NotConverged = reader.ReadInt32();
+        FirstFailure = reader.ReadMessage();
     }
 
     /// <summary>Takes in a later run.</summary>

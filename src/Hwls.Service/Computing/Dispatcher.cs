@@ -58,7 +58,7 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
 
         await (
             answer == Queue
-                ? jobs.SubmitAsync(context, route.Path, work.Submission, idempotencyKey)
+                ? jobs.SubmitAsync(context, route.Path, work.Submission, work.Seconds, idempotencyKey)
                 : Formats.WriteAsync(context.Response, format, answer)
         );
     }
@@ -122,6 +122,9 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
         private Computation? computation;
 
         public Submission Submission => field ??= envelope.Open(route.QueryOptions, resources, aborted);
+
+        /// <summary>The estimate, unless the work has overrun a deadline since it was made.</summary>
+        public double? Seconds => computation?.Seconds;
 
         /// <summary>Null if the deadline came first.</summary>
         public T? Within<T>(TimeSpan deadline, Func<Computation, CancellationToken, T?> step, TimeSpan? ofCore = null)

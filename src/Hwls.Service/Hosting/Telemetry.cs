@@ -35,6 +35,10 @@ internal static class Telemetry
         "hwls.jobs.finished",
         description: "Jobs that this worker ended, by status."
     );
+    private static readonly Counter<long> Chunks = Meter.CreateCounter<long>(
+        "hwls.chunks",
+        description: "Chunks that this worker computed for the store, of its own jobs and of others'."
+    );
     private static readonly Gauge<long> QueuedJobs = Meter.CreateGauge<long>(
         "hwls.jobs.queued",
         description: "Jobs waiting in the store."
@@ -72,6 +76,8 @@ internal static class Telemetry
     }
 
     public static void MapMetrics(this WebApplication app) => app.MapPrometheusScrapingEndpoint();
+
+    public static void RecordChunk() => Chunks.Add(1);
 
     /// <summary>Counts the fits and replicates in a result, and passes it on.</summary>
     public static Response Record(Response result)

@@ -18,6 +18,7 @@ internal enum JobStatus
 
 /// <summary>A job's row, without its request and result.</summary>
 /// <param name="Turn">Its place in the queue, as the time at which it counts as due.</param>
+/// <param name="EstimatedSeconds">Of one core; null if the estimate is unknown, or has proved wrong.</param>
 internal sealed record Job(
     string Owner,
     string Fingerprint,
@@ -26,12 +27,13 @@ internal sealed record Job(
     long Attempts,
     string AttemptToken,
     DateTimeOffset Turn,
+    double? EstimatedSeconds,
     JobResponse State
 )
 {
     public const string Columns =
         "owner, fingerprint, route, seed, attempts, id, status, completed, total, created_at, started_at, "
-        + "finished_at, expires_at, error, attempt_token, turn";
+        + "finished_at, expires_at, error, attempt_token, turn, estimated_ms";
 
     public bool IsFinished => State.Status is not (JobStatus.Queued or JobStatus.Running);
 
@@ -62,6 +64,7 @@ internal sealed record Job(
             Attempts: row.GetInt64("attempts"),
             AttemptToken: Text("attempt_token") ?? "",
             Turn: Time("turn") ?? default,
+            EstimatedSeconds: row.IsDBNull("estimated_ms") ? null : row.GetInt64("estimated_ms") / 1000.0,
             State: state
         );
     }
@@ -82,7 +85,7 @@ internal sealed record JobResponse(
 );
 
 [Description(
-    "Units of work, such as replicates. The total grows as further stages begin, and a rerun starts again from 0."
+    "Units of work, such as replicates. The total grows as further stages begin, and an interrupted job goes on."
 )]
 internal sealed record ProgressResponse(
     [Description("The units done.")] long Completed,

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
+using Hwls.Service.Jobs.Chunks;
 using Hwls.Service.Requests;
 
 namespace Hwls.Service.Jobs;
@@ -8,7 +9,14 @@ namespace Hwls.Service.Jobs;
 /// <summary>
 /// One attempt's work: reading the request, computing it as an inline one would be, and storing the result.
 /// </summary>
-internal sealed class JobComputation(Settings settings, JobStore store, MemoryBudget memory, Job job, Attempt attempt)
+internal sealed class JobComputation(
+    Settings settings,
+    JobStore store,
+    MemoryBudget memory,
+    Job job,
+    Attempt attempt,
+    StageLeader leader
+)
 {
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
@@ -130,6 +138,7 @@ internal sealed class JobComputation(Settings settings, JobStore store, MemoryBu
                     Progress = progress,
                     WithPlots = route.HasReports,
                 },
+                stage => leader.Run(stage, cancellation),
                 cancellation
             )
         );

@@ -87,9 +87,9 @@ internal sealed class JobDatabase : IDisposable
             {
                 await using var transaction = await outer.Connection.BeginTransactionAsync();
                 var session = outer with { Transaction = transaction };
-                if (exclusive && IsPostgres)
+                if (exclusive)
                 {
-                    await session.ExecuteAsync("SELECT pg_advisory_xact_lock(hashtext('hwls'))");
+                    await ExcludeOthersAsync(session);
                 }
 
                 var result = await work(session);
@@ -98,6 +98,10 @@ internal sealed class JobDatabase : IDisposable
             },
             patient
         );
+
+    /// <summary>Makes the rest of a transaction exclusive.</summary>
+    public Task ExcludeOthersAsync(Session session) =>
+        IsPostgres ? session.ExecuteAsync("SELECT pg_advisory_xact_lock(hashtext('hwls'))") : Task.CompletedTask;
 
     /// <summary>
     /// Folds SQLite's write-ahead log into the file and cuts it to nothing, with all that was erased. False if a reader

@@ -60,7 +60,14 @@ internal sealed class JobEndpoints(
         }
     }
 
-    public async Task SubmitAsync(HttpContext context, string route, Submission submission, string? idempotencyKey)
+    /// <param name="seconds">What it is estimated to take, if that is known.</param>
+    public async Task SubmitAsync(
+        HttpContext context,
+        string route,
+        Submission submission,
+        double? seconds,
+        string? idempotencyKey
+    )
     {
         var scheduler = engine.Scheduler;
         if (health.Fault is { Kind: FaultKind.Damaged } damage)
@@ -73,6 +80,7 @@ internal sealed class JobEndpoints(
         var job = await intake.AddAsync(
             new(context.CallerId(), route, idempotencyKey, fingerprint),
             submission,
+            seconds,
             context.RequestAborted
         );
         if (job.Fingerprint != fingerprint)

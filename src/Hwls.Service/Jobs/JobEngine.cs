@@ -12,8 +12,7 @@ internal sealed class JobEngine(
     JobEraser eraser,
     StoreSpace space,
     StoreHealth health,
-    JobRunner runner,
-    ILoggerFactory logs,
+    IServiceProvider services,
     IHostApplicationLifetime lifetime
 ) : BackgroundService
 {
@@ -127,7 +126,7 @@ internal sealed class JobEngine(
         if (scheduler is null)
         {
             await JobSchema.MigrateAsync(database);
-            scheduler = await JobScheduler.CreateAsync(settings, database, health, runner, logs);
+            scheduler = await JobScheduler.CreateAsync(settings, database, health, services);
         }
     }
 
@@ -141,8 +140,21 @@ internal sealed class JobEngine(
         }
 
         await ScheduleMissedAsync();
+        await DismissStaleCallsAsync();
         space.RequireDisk(0);
         health.ReportSuccess();
+    }
+
+    // A job that was cancelled, or whose worker died, may have left its call for help.
+    private async Task DismissStaleCallsAsync()
+    {
+        foreach (string id in database.IsPostgres ? await Scheduler.HelpCalls.ListAsync() : [])
+        {
+            if (await store.FindAsync(id) is not { IsFinished: false })
+            {
+                await Scheduler.HelpCalls.DismissAsync(id);
+            }
+        }
     }
 
     // A job's row is committed before Quartz hears of it, so a crash between the two leaves a row to be scheduled here.

@@ -3,8 +3,8 @@ using System.Threading.Channels;
 namespace Hwls.Service.Jobs;
 
 /// <summary>
-/// Erases what jobs no longer need: a finished one's request, a lost attempt's result, and the whole of one that has
-/// expired.
+/// Erases what jobs no longer need: a finished one's request and chunks, a lost attempt's result, and the whole of one
+/// that has expired.
 /// </summary>
 internal sealed class JobEraser(JobDatabase database, PartStore parts)
 {
@@ -60,6 +60,11 @@ internal sealed class JobEraser(JobDatabase database, PartStore parts)
 
         await database.TransactAsync(async session =>
         {
+            await session.ExecuteAsync(
+                "DELETE FROM hwls_job_chunks WHERE job_id IN "
+                    + $"(SELECT id FROM hwls_jobs WHERE id = @0 AND NOT {JobStore.Unfinished})",
+                id
+            );
             await session.ExecuteAsync("UPDATE hwls_jobs SET untidy = 0 WHERE id = @0 AND untidy = @1", id, changes);
             return await session.ExecuteAsync("DELETE FROM hwls_jobs WHERE id = @0 AND expires_at <= @1", id, now);
         });

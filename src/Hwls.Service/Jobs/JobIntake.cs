@@ -21,7 +21,12 @@ internal sealed class JobIntake(
     private static readonly TimeSpan LongestArrival = TimeSpan.FromMinutes(15);
 
     /// <summary>Adds a job, or returns the one that has this key already.</summary>
-    public async Task<Job> AddAsync(Sender sender, Submission submission, CancellationToken cancellation)
+    public async Task<Job> AddAsync(
+        Sender sender,
+        Submission submission,
+        double? seconds,
+        CancellationToken cancellation
+    )
     {
         string id = JobStore.NewId();
         Part[] request =
@@ -41,7 +46,7 @@ internal sealed class JobIntake(
         try
         {
             await parts.WriteAsync(id, "", request, cancellation);
-            job = await database.TransactAsync(session => QueueAsync(session, id, sender), exclusive: true);
+            job = await database.TransactAsync(session => QueueAsync(session, id, sender, seconds), exclusive: true);
             return job;
         }
         finally
@@ -103,7 +108,7 @@ internal sealed class JobIntake(
         return null;
     }
 
-    private async Task<Job> QueueAsync(Session session, string id, Sender sender)
+    private async Task<Job> QueueAsync(Session session, string id, Sender sender, double? seconds)
     {
         if (await FindRepeatAsync(session, sender) is { } earlier)
         {
@@ -124,11 +129,12 @@ internal sealed class JobIntake(
         var queued = await session.QueryAsync(
             Job.Read,
             "UPDATE hwls_jobs SET status = 'queued', expires_at = NULL, idempotency_key = @1, "
-                + $"turn = @2 WHERE id = @0 AND expires_at > @3 RETURNING {Job.Columns}",
+                + $"turn = @2, estimated_ms = @4 WHERE id = @0 AND expires_at > @3 RETURNING {Job.Columns}",
             id,
             sender.IdempotencyKey,
             await NextTurnAsync(session, sender.Owner),
-            JobStore.Now
+            JobStore.Now,
+            (long?)(1000 * seconds)
         );
         return queued.SingleOrDefault()
             ?? throw new StoreUnavailableException(new(FaultKind.Unreachable, "The upload expired."));

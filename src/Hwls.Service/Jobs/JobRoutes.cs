@@ -1,3 +1,5 @@
+using Hwls.Service.Jobs.Chunks;
+
 namespace Hwls.Service.Jobs;
 
 internal static class JobRoutes
@@ -18,6 +20,7 @@ internal static class JobRoutes
             .AddSingleton<JobIntake>()
             .AddSingleton<JobEraser>()
             .AddSingleton<JobResponses>();
+        services.AddSingleton<ChunkStore>().AddSingleton<JobHelper>();
         services.AddHostedService(provider => provider.GetRequiredService<JobEngine>());
         services.AddHealthChecks().AddCheck<StoreHealth>("jobs");
     }

@@ -1,6 +1,8 @@
 using System.Diagnostics;
 using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
+using Hwls.Service.Jobs.Chunks;
+using Quartz;
 
 namespace Hwls.Service.Jobs;
 
@@ -8,6 +10,8 @@ namespace Hwls.Service.Jobs;
 internal sealed partial class JobRunner(
     Settings settings,
     JobStore store,
+    ChunkStore chunks,
+    StoreHealth health,
     MemoryBudget memory,
     WorkerSlots slots,
     ILogger<JobRunner> logger
@@ -17,7 +21,7 @@ internal sealed partial class JobRunner(
     private static readonly TimeSpan Heartbeat = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
-    public async Task RunAsync(string id, CancellationToken shutdown)
+    public async Task RunAsync(string id, IScheduler scheduler, CancellationToken shutdown)
     {
         using var activity = Telemetry.Activities.StartActivity("job") ?? new Activity("job").Start();
         if (await PersistAsync(() => store.FindAsync(id), shutdown) is not { IsFinished: false } job)
@@ -52,7 +56,8 @@ internal sealed partial class JobRunner(
         var attempt = new Attempt(id, JobStore.NewId());
         if (await PersistAsync(() => store.BeginAsync(attempt), shutdown))
         {
-            await AttemptAsync(job, attempt, shutdown);
+            var helpers = settings.Jobs.Store == StoreKind.Postgres ? new HelpCalls(scheduler, health) : null;
+            await AttemptAsync(job, attempt, new(chunks, job, settings.Threads, helpers), shutdown);
         }
     }
 
@@ -72,10 +77,10 @@ internal sealed partial class JobRunner(
         }
     }
 
-    private async Task AttemptAsync(Job job, Attempt attempt, CancellationToken shutdown)
+    private async Task AttemptAsync(Job job, Attempt attempt, StageLeader leader, CancellationToken shutdown)
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(shutdown);
-        var computation = new JobComputation(settings, store, memory, job, attempt);
+        var computation = new JobComputation(settings, store, memory, job, attempt, leader);
         var work = Task.Run(() => computation.RunAsync(stop.Token), CancellationToken.None);
         while (await Task.WhenAny(work, Task.Delay(Heartbeat, CancellationToken.None)) != work)
         {

@@ -1,4 +1,5 @@
 using Hwls.Service.Hosting;
+using Hwls.Service.Jobs.Chunks;
 using Microsoft.Data.Sqlite;
 using Quartz;
 using Quartz.Impl;
@@ -8,29 +9,35 @@ namespace Hwls.Service.Jobs;
 /// <summary>Quartz, which knows a job by its id alone and sees that some worker runs it at least once.</summary>
 internal sealed class JobScheduler(StandaloneSchedulerFactory factory, IScheduler scheduler, StoreHealth health)
 {
+    public HelpCalls HelpCalls { get; } = new(scheduler, health);
+
+    /// <param name="services">Has what the firings need.</param>
     public static async Task<JobScheduler> CreateAsync(
         Settings settings,
         JobDatabase database,
         StoreHealth health,
-        JobRunner runner,
-        ILoggerFactory logs
+        IServiceProvider services
     )
     {
         var factory = QuartzSchedulerBuilder
             .Create(quartz =>
             {
                 // Quartz uses the factory only if it also finds a provider.
-                var quartzLogs = new QuartzLogs(logs, health);
+                var quartzLogs = new QuartzLogs(services.GetRequiredService<ILoggerFactory>(), health);
                 quartz
                     .Services.AddSingleton<ILoggerFactory>(quartzLogs)
                     .AddSingleton<ILoggerProvider>(quartzLogs)
-                    .AddSingleton(runner);
+                    .AddSingleton(services.GetRequiredService<JobRunner>())
+                    .AddSingleton(services.GetRequiredService<JobHelper>())
+                    .AddSingleton(services.GetRequiredService<WorkerSlots>());
                 Configure(quartz, settings, database);
             })
             .Build();
         try
         {
-            return new(factory, await factory.GetScheduler(), health);
+            var scheduler = await factory.GetScheduler();
+            await scheduler.SetExecutionLimits(ExecutionGroups.Limits(settings.Jobs, isIdle: true));
+            return new(factory, scheduler, health);
         }
         catch (SchedulerException exception)
         {
@@ -57,6 +64,7 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
             var trigger = TriggerBuilder
                 .Create()
                 .WithIdentity(job.State.Id)
+                .WithExecutionGroup(ExecutionGroups.Of(job))
                 .StartAt(job.Turn)
                 .WithSimpleSchedule(schedule =>
                     schedule.WithMisfireInstruction(SimpleTriggerMisfireInstruction.IgnoreMisfires)
@@ -78,7 +86,11 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
     {
         HashSet<string> ids = [];
         await GuardAsync(async () =>
-            ids = [.. (await scheduler.GetJobKeys(GroupMatcher<JobKey>.AnyGroup())).Select(key => key.Name)]
+            ids = [
+                .. (await scheduler.GetJobKeys(GroupMatcher<JobKey>.GroupEquals(JobKey.DefaultGroup))).Select(key =>
+                    key.Name
+                ),
+            ]
         );
         return ids;
     }
@@ -114,7 +126,8 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
         }
         else
         {
-            quartz.UseDefaultThreadPool(settings.Jobs.Concurrency);
+            // The last thread is for helping.
+            quartz.UseDefaultThreadPool(WorkerSlots.Count(settings) + 1);
         }
 
         quartz.UsePersistentStore(store =>
@@ -146,9 +159,19 @@ internal sealed class JobScheduler(StandaloneSchedulerFactory factory, ISchedule
     }
 
     /// <summary>Quartz stores this type's full name with every job, so it is part of the stored format.</summary>
-    internal sealed class Firing(JobRunner runner) : IJob
+    internal sealed class Firing(JobRunner runner, WorkerSlots slots) : IJob
     {
-        public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) =>
-            await runner.RunAsync(context.JobDetail.Key.Name, cancellationToken);
+        public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
+        {
+            await slots.CountJobAsync(1, context.Scheduler);
+            try
+            {
+                await runner.RunAsync(context.JobDetail.Key.Name, context.Scheduler, cancellationToken);
+            }
+            finally
+            {
+                await slots.CountJobAsync(-1, context.Scheduler);
+            }
+        }
     }
 }

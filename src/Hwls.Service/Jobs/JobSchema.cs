@@ -17,7 +17,7 @@ internal static class JobSchema
             );
         }
 
-        Func<Session, JobDatabase, Task>[] steps = [CreateTablesAsync, StoreInPiecesAsync];
+        Func<Session, JobDatabase, Task>[] steps = [CreateTablesAsync, StoreInPiecesAsync, AddChunksAsync];
         await database.TransactAsync(
             async session =>
             {
@@ -116,6 +116,26 @@ internal static class JobSchema
 
         await session.ExecuteAsync("DROP TABLE hwls_job_parts");
     }
+
+    // Version 3: the chunks of unfinished jobs, whose contents are parts, and each job's estimated length.
+    private static async Task AddChunksAsync(Session session, JobDatabase database) =>
+        await session.ExecuteAsync(
+            """
+            ALTER TABLE hwls_jobs ADD COLUMN estimated_ms BIGINT;
+            ALTER TABLE hwls_jobs ADD COLUMN chunk_bytes BIGINT NOT NULL DEFAULT 0;
+            ALTER TABLE hwls_jobs ADD COLUMN chunk_units BIGINT NOT NULL DEFAULT 0;
+            DROP INDEX hwls_jobs_bytes;
+            CREATE INDEX hwls_jobs_bytes ON hwls_jobs (owner, request_bytes, result_bytes, chunk_bytes);
+            CREATE TABLE hwls_job_chunks (
+                job_id TEXT NOT NULL REFERENCES hwls_jobs (id) ON DELETE CASCADE,
+                build TEXT NOT NULL,
+                stage TEXT NOT NULL,
+                first_piece BIGINT NOT NULL,
+                end_piece BIGINT NOT NULL,
+                units BIGINT,
+                PRIMARY KEY (job_id, build, stage, end_piece));
+            """
+        );
 
     // The concatenation unpacks the value once. A slice of the stored one would unpack it again for every piece.
     private static async Task CutOnServerAsync(Session session, PartAddress address) =>

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using System.Text.Json;
 using Hwls.Service.Hosting;
+using Hwls.Service.Jobs.Chunks;
 using Hwls.Service.Requests;
 
 namespace Hwls.Service.Jobs;
@@ -25,6 +26,9 @@ internal sealed class JobStore(
     public const string Unfinished = "status IN ('queued', 'running')";
     public const string RequestPart = "request";
     public const string FilePart = "file";
+
+    private const string StoredUnits =
+        "SELECT COALESCE(SUM(units), 0) FROM hwls_job_chunks WHERE job_id = @0 AND build = @3";
 
     // Failures that the store has not yet taken, as on a full disk. This node shows them meanwhile.
     private readonly ConcurrentDictionary<string, Problem> unstoredFailures = [];
@@ -65,27 +69,29 @@ internal sealed class JobStore(
     }
 
     /// <summary>
-    /// Takes the job from any earlier attempt; false if it is finished. Repeating the call counts once.
+    /// Takes the job from any earlier attempt, at the progress that its chunks hold; false if it is finished. Repeating
+    /// the call counts once.
     /// </summary>
     public Task<bool> BeginAsync(Attempt attempt) =>
         ChangeAsync(
             $"""
             UPDATE hwls_jobs SET status = 'running',
                 attempts = attempts + CASE WHEN attempt_token = @1 THEN 0 ELSE 1 END, attempt_token = @1,
-                completed = 0, started_at = COALESCE(started_at, @2),
+                completed = ({StoredUnits}), chunk_units = ({StoredUnits}), started_at = COALESCE(started_at, @2),
                 untidy = untidy + CASE WHEN result_bytes > 0 THEN 1 ELSE 0 END, result_bytes = 0
             WHERE id = @0 AND {Unfinished}
             """,
             attempt.JobId,
             attempt.Token,
-            Now
+            Now,
+            ChunkStore.Build
         );
 
     /// <summary>False once the job has been cancelled, or taken over.</summary>
     public Task<bool> ReportProgressAsync(Attempt attempt, long completed, long total) =>
         ChangeAsync(
-            "UPDATE hwls_jobs SET completed = @2, total = @3 WHERE id = @0 AND "
-                + "attempt_token = @1 AND status = 'running'",
+            $"UPDATE hwls_jobs SET completed = {Sql.Greater("completed", "@2")}, total = {Sql.Greater("total", "@3")} "
+                + "WHERE id = @0 AND attempt_token = @1 AND status = 'running'",
             attempt.JobId,
             attempt.Token,
             completed,
@@ -162,10 +168,11 @@ internal sealed class JobStore(
 
     private async Task<bool> ReserveAsync(Session session, string owner, Attempt attempt, long total, long bytes)
     {
+        // Its chunks are about to go, and must not keep its result out.
         const string Held = "id = @0 AND attempt_token = @1 AND status = 'running'";
         if (
             await session.ExecuteAsync(
-                $"UPDATE hwls_jobs SET result_bytes = 0 WHERE {Held}",
+                $"UPDATE hwls_jobs SET result_bytes = 0, chunk_bytes = 0 WHERE {Held}",
                 attempt.JobId,
                 attempt.Token
             ) == 0
@@ -185,14 +192,15 @@ internal sealed class JobStore(
         return true;
     }
 
-    // The request is dropped with the job's end: only the result is kept.
+    // The request and the chunks are dropped with the job's end: only the result is kept.
     private async Task<bool> FinishAsync(string id, JobStatus status, string? token, Problem? problem)
     {
         long now = Now;
         bool finished = await ChangeAsync(
             $"""
             UPDATE hwls_jobs SET status = @1, finished_at = @2, expires_at = @3, error = @4, untidy = untidy + 1,
-                request_bytes = 0, result_bytes = CASE WHEN @1 = 'succeeded' THEN result_bytes ELSE 0 END
+                request_bytes = 0, chunk_bytes = 0,
+                result_bytes = CASE WHEN @1 = 'succeeded' THEN result_bytes ELSE 0 END
             WHERE id = @0 AND {Unfinished} AND (@5 = '' OR attempt_token = @5)
             """,
             id,

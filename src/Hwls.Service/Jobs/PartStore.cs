@@ -3,7 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Hwls.Service.Jobs;
 
 /// <summary>
-/// A part in the store. A request's attempt is empty; a result's is the token of the attempt that wrote it.
+/// A part in the store. The attempt is empty for a request or a chunk, and for a result is the token of the one that
+/// wrote it.
 /// </summary>
 internal sealed record PartAddress(string JobId, string Attempt, string Name);
 
@@ -15,7 +16,7 @@ internal sealed class PartStore(JobDatabase database)
     private const int PiecesErasedAtOnce = 4;
     private const string Addressed = "job_id = @0 AND attempt = @1 AND name = @2";
 
-    // A piece that its job no longer needs: of an expired job, of a finished one's request, or of an earlier attempt.
+    // A piece that its job no longer needs: an expired job's, a finished one's request or chunk, or a lost attempt's.
     private const string Unneeded = """
         (j.expires_at <= @1 OR j.status IN ('failed', 'cancelled')
             OR (p.attempt <> COALESCE(j.attempt_token, '') AND (p.attempt <> '' OR j.status = 'succeeded')))

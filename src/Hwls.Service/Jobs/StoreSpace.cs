@@ -8,11 +8,12 @@ namespace Hwls.Service.Jobs;
 internal sealed class StoreSpace(JobDatabase database, StoreHealth health, Settings settings)
 {
     private const string Stored =
-        "SELECT CAST(COALESCE(SUM(request_bytes + result_bytes), 0) AS BIGINT) FROM hwls_jobs";
+        "SELECT CAST(COALESCE(SUM(request_bytes + result_bytes + chunk_bytes), 0) AS BIGINT) FROM hwls_jobs";
 
     // A part passes through the write-ahead log, which is folded into the file at about this size.
     private const long LogBytes = 6 << 20;
     private const long LeastFreeBytes = 256 << 10;
+    private const long SpareBytes = 128 << 20;
 
     /// <summary>Call it in an exclusive transaction, which then records the bytes.</summary>
     public async Task RequireAsync(Session session, string owner, long bytes)
@@ -33,6 +34,9 @@ internal sealed class StoreSpace(JobDatabase database, StoreHealth health, Setti
             );
         }
     }
+
+    /// <summary>Whether there is plenty of disk for what a job could do without.</summary>
+    public bool HasSpareDisk(long bytes) => !(database.FreeDiskBytes() < bytes + SpareBytes);
 
     public void RequireDisk(long bytes)
     {

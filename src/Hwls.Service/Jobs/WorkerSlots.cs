@@ -1,5 +1,6 @@
 using System.Threading.RateLimiting;
 using Hwls.Service.Hosting;
+using Quartz;
 
 namespace Hwls.Service.Jobs;
 
@@ -7,11 +8,42 @@ namespace Hwls.Service.Jobs;
 internal sealed class WorkerSlots(Settings settings) : IDisposable
 {
     private readonly ConcurrencyLimiter limiter = new(
-        new() { PermitLimit = settings.Jobs.Concurrency, QueueLimit = int.MaxValue }
+        new() { PermitLimit = Count(settings), QueueLimit = int.MaxValue }
     );
 
-    public ValueTask<RateLimitLease> TakeAsync(bool all, CancellationToken cancellation) =>
-        limiter.AcquireAsync(all ? settings.Jobs.Concurrency : 1, cancellation);
+    private readonly SemaphoreSlim counting = new(1);
+    private volatile int jobs;
 
-    public void Dispose() => limiter.Dispose();
+    /// <summary>Whether it has a job of its own.</summary>
+    public bool IsBusy => jobs > 0;
+
+    public static int Count(Settings settings) => ExecutionGroups.Lengths * settings.Jobs.Concurrency;
+
+    public ValueTask<RateLimitLease> TakeAsync(bool all, CancellationToken cancellation) =>
+        limiter.AcquireAsync(all ? Count(settings) : 1, cancellation);
+
+    /// <summary>Counts a job in or out. A busy worker leaves the calls for help to idle ones.</summary>
+    public async Task CountJobAsync(int change, IScheduler scheduler)
+    {
+        await counting.WaitAsync();
+        try
+        {
+            jobs += change;
+            await scheduler.SetExecutionLimits(ExecutionGroups.Limits(settings.Jobs, !IsBusy));
+        }
+        catch (SchedulerException)
+        {
+            // It is stopping, and takes nothing more.
+        }
+        finally
+        {
+            counting.Release();
+        }
+    }
+
+    public void Dispose()
+    {
+        limiter.Dispose();
+        counting.Dispose();
+    }
 }

@@ -51,10 +51,13 @@ internal sealed class CompareComputation : Computation
         common.RequireSoundDesign(double.PositiveInfinity);
         return new CompareResponse
         {
-            Fits = [.. candidates.Select(candidate => Fit(candidate, workers, withPlots))],
+            Fits = [.. candidates.Select((_, part) => Fit(part, workers, withPlots))],
             Formula = formula,
         };
     }
+
+    private protected override void ComputePart(int part, Workers workers, bool withPlots) =>
+        Fit(part, workers, withPlots);
 
     private static Candidate Prepare(
         CompareRequest request,
@@ -81,8 +84,10 @@ internal sealed class CompareComputation : Computation
         }
     }
 
-    private static ComparedFitResponse Fit(Candidate candidate, Workers workers, bool withPlots)
+    private ComparedFitResponse Fit(int part, Workers workers, bool withPlots)
     {
+        var candidate = candidates[part];
+        workers.Part = part;
         try
         {
             return new ComparedFitResponse

@@ -11,12 +11,16 @@ internal sealed class FitsComputation : Computation
     // Fewer are not worth starting a thread for.
     private const int PartsPerThread = 16;
 
+    // A fit that takes longer is no longer one piece of work, and has its own replicates spread.
+    private const double LongSeconds = 3;
+
     private readonly FitsRequest request;
     private readonly SourceTable source;
     private readonly TableParts split;
     private readonly EstimatorRequest method;
     private readonly ModelPlan plan;
     private readonly RequestContext claimed;
+    private readonly ILookup<bool, int> byIsLong;
 
     public FitsComputation(RequestContext context)
     {
@@ -46,6 +50,7 @@ internal sealed class FitsComputation : Computation
         );
         context.Resources.Claim(costs.Select(cost => cost.WorkingBytes).OrderDescending().Take(context.Threads).Sum());
         Seconds = costs.Sum(cost => cost.Seconds);
+        byIsLong = Enumerable.Range(0, costs.Length).ToLookup(index => costs[index].Seconds > LongSeconds);
         claimed = context with
         {
             Resources = new() { Limits = context.Limits, Threads = context.Threads },
@@ -54,17 +59,17 @@ internal sealed class FitsComputation : Computation
 
     public override double Seconds { get; }
 
-    // With fewer fits than threads, each has them all for its bootstrap, and reports that progress itself.
     private protected override Response Compute(Workers workers, bool withPlots)
     {
         var fits = new KeyedFitResponse[split.Rows.Count];
-        bool isSpread = split.Rows.Count >= 2 * workers.Threads;
-        workers.Expect(split.Rows.Count);
-        ForEachPart(isSpread ? workers : new(1), index =>
+        workers.Expect(byIsLong[true].Count());
+        FitShortOnes(fits, workers, withPlots);
+        foreach (int index in byIsLong[true])
         {
-            fits[index] = Fit(index, isSpread ? new(1) : workers, withPlots && index < FitsSummary.MostPlots);
+            fits[index] = FitLongOne(index, workers, withPlots);
             workers.Advance(1);
-        });
+        }
+
         return new FitsResponse
         {
             Fits = fits,
@@ -77,33 +82,57 @@ internal sealed class FitsComputation : Computation
         };
     }
 
+    // Part 0 is all the short fits, and each long one is a part.
+    private protected override void ComputePart(int part, Workers workers, bool withPlots)
+    {
+        if (part == 0)
+        {
+            FitShortOnes(new KeyedFitResponse[split.Rows.Count], workers, withPlots);
+        }
+        else
+        {
+            FitLongOne(part - 1, workers, withPlots);
+        }
+    }
+
     // No other rows would mend it.
     private static bool IsRequestsFault(RefusalException? refusal) =>
         refusal is { Kind: not RefusalKind.NotEstimable, Code: not ("not-a-number" or "mixed-units") };
 
-    private void ForEachPart(Workers workers, Action<int> work) => workers.Run(split.Rows.Count, () => index =>
-            {
-                using var scope = new ComputeScope(Cancellation.Current);
-                work(index);
-            });
+    private void FitShortOnes(KeyedFitResponse[] fits, Workers workers, bool withPlots)
+    {
+        int[] chosen = [.. byIsLong[false]];
+
+        // With few fits, each has several threads for its bootstrap.
+        int threads = (int)Math.Ceiling((double)workers.Threads / Math.Max(1, chosen.Length));
+        workers.Run(new ShortFits(fits, chosen, index => Fit(index, new(threads), withPlots)));
+    }
+
+    private KeyedFitResponse FitLongOne(int index, Workers workers, bool withPlots)
+    {
+        workers.Part = index + 1;
+        return Fit(index, workers, withPlots);
+    }
 
     // The analyses are made again to be run. Holding a thousand costs the collector more than that.
     private Cost[] Measure(RequestContext context)
     {
         var costs = new Cost[split.Rows.Count];
         var shared = context with { Resources = context.Resources.ForManyThreads() };
-        ForEachPart(new(Math.Min(context.Threads, 1 + (costs.Length / PartsPerThread))), index =>
-        {
-            try
+        var workers = new Workers(Math.Min(context.Threads, 1 + (costs.Length / PartsPerThread)));
+        workers.Run(costs.Length, () => index =>
             {
-                var analysis = Prepare(index, shared).First;
-                costs[index] = new(analysis.Seconds, analysis.ResultBytes, analysis.WorkingBytes, null);
-            }
-            catch (RefusalException refusal)
-            {
-                costs[index] = new(0, 0, 0, refusal);
-            }
-        });
+                using var scope = new ComputeScope(Cancellation.Current);
+                try
+                {
+                    var analysis = Prepare(index, shared).First;
+                    costs[index] = new(analysis.Seconds, analysis.ResultBytes, analysis.WorkingBytes, null);
+                }
+                catch (RefusalException refusal)
+                {
+                    costs[index] = new(0, 0, 0, refusal);
+                }
+            });
         return costs;
     }
 
@@ -115,12 +144,13 @@ internal sealed class FitsComputation : Computation
 
     private KeyedFitResponse Fit(int index, Workers workers, bool withPlots)
     {
+        using var scope = new ComputeScope(Cancellation.Current);
         try
         {
             return new()
             {
                 Key = split.Keys[index],
-                Result = Prepare(index, claimed).Run(workers, withPlots),
+                Result = Prepare(index, claimed).Run(workers, withPlots && index < FitsSummary.MostPlots),
                 Error = null,
             };
         }
@@ -133,6 +163,18 @@ internal sealed class FitsComputation : Computation
                 Error = Problem.Of(refusal),
             };
         }
+    }
+
+    private sealed class ShortFits(KeyedFitResponse[] fits, int[] chosen, Func<int, KeyedFitResponse> fit) : ChunkedWork
+    {
+        public override int Length => chosen.Length;
+
+        public override Action<int> CreateWorker() => piece => fits[chosen[piece]] = fit(chosen[piece]);
+
+        public override void Write(int piece, BinaryWriter writer) => WholeJson.Write(writer, fits[chosen[piece]]);
+
+        public override void Read(int piece, BinaryReader reader) =>
+            fits[chosen[piece]] = WholeJson.Read<KeyedFitResponse>(reader);
     }
 
     private readonly record struct Cost(

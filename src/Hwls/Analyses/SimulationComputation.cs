@@ -67,8 +67,10 @@ internal sealed class SimulationComputation : Computation
                         + (25.0 * (estimators.Length + variances.Length) * design.CoefficientCount)
                     )
         );
-        context.Resources.Claim(new Footprint(design, context.Threads).Simulation(plan));
         Seconds = workload.Simulation(plan);
+        context.Resources.Claim(
+            new Footprint(design, context.Threads).Simulation(plan) + SimulatedRuns.Bytes(plan, Seconds)
+        );
     }
 
     public override double Seconds { get; }
@@ -83,7 +85,7 @@ internal sealed class SimulationComputation : Computation
 
     private protected override Response Compute(Workers workers, bool withPlots)
     {
-        var result = new Simulator(plan).Run(workers);
+        var result = new Simulator(plan).Run(workers, Seconds);
         return new SimulationResponse
         {
             Replicates = plan.Replicates,

@@ -1,3 +1,4 @@
+using System.Globalization;
 using Hwls.Core.Execution;
 
 namespace Hwls.Hosting;
@@ -26,13 +27,71 @@ public abstract class Computation
     public Response Run(RunOptions options, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
-        Action<long, long>? report = options.Progress is { } progress
-            ? (completed, total) => progress.Report(new(completed, total))
-            : null;
-        return Compute(new Workers(options.Threads, report), options.WithPlots);
+        return Compute(WorkersFor(options, null), options.WithPlots);
     }
+
+    /// <summary>Computes the same result, and hands each stage to the host. What that leaves undone is computed.</summary>
+    public Response Run(RunOptions options, Action<Stage> host, CancellationToken cancellation)
+    {
+        using var scope = new ComputeScope(cancellation);
+        return Compute(WorkersFor(options, host), options.WithPlots);
+    }
+
+    /// <summary>
+    /// Goes just far enough to hand the host the stage of this name, and before it any that it depends on. So several
+    /// processes can share one computation.
+    /// </summary>
+    public void Join(string stageName, RunOptions options, Action<Stage> host, CancellationToken cancellation)
+    {
+        using var scope = new ComputeScope(cancellation);
+        using var reached = new CancellationTokenSource();
+        try
+        {
+            int part = int.Parse(stageName.Split('.')[0], CultureInfo.InvariantCulture);
+            ComputePart(part, WorkersFor(options, HostAndStop), options.WithPlots);
+        }
+        catch (OperationCanceledException) when (reached.IsCancellationRequested)
+        {
+            // The rest is for the process that wants the result.
+        }
+
+        void HostAndStop(Stage stage)
+        {
+            host(stage);
+            if (stage.Name == stageName)
+            {
+                reached.Cancel();
+                reached.Token.ThrowIfCancellationRequested();
+            }
+        }
+    }
+
+    /// <summary>One <see cref="Workers.Part"/> of what <see cref="Compute"/> does.</summary>
+    private protected virtual void ComputePart(int part, Workers workers, bool withPlots) =>
+        Compute(workers, withPlots);
 
     private protected virtual void CheckWithin(double seconds) { }
 
     private protected abstract Response Compute(Workers workers, bool withPlots);
+
+    private static Workers WorkersFor(RunOptions options, Action<Stage>? host)
+    {
+        Action<long, long>? report = options.Progress is { } progress
+            ? (completed, total) => progress.Report(new(completed, total))
+            : null;
+        if (host is null)
+        {
+            return new(options.Threads, report);
+        }
+
+        Dictionary<int, int> stagesByPart = [];
+        return new(options.Threads, report, (workers, work) =>
+        {
+            int number = stagesByPart.GetValueOrDefault(workers.Part);
+            stagesByPart[workers.Part] = number + 1;
+            var stage = new Stage($"{workers.Part}.{number}", workers, work);
+            host(stage);
+            stage.Compute(..);
+        });
+    }
 }

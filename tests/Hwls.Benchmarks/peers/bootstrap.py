@@ -48,7 +48,10 @@ def estimate_prior(squares, level, slope):
     z = np.log(squares + 1e-4 * np.median(squares, axis=0))
     fitted, used = z.mean(0, keepdims=True), 1
     if mode in ("log-linear", "power-of-mean"):
-        u = labels[:, None] if mode == "log-linear" else np.log(level + slope * labels[:, None])
+        u = labels[:, None]
+        if mode == "power-of-mean":
+            means = level + slope * u
+            u = np.log(np.maximum(means, 1e-3 * means.max(0)))
         u = u - u.mean(0)
         fitted, used = fitted + u * ((u * z).sum(0) / (u * u).sum(0)), 2
     z -= fitted

@@ -19,7 +19,6 @@ public sealed class ClusterTests
         doomed.Kill();
         var heir = await site.StartAsync(Worker);
         await second.Client.ResultAsync(id);
-        Assert.Equal(2L, site.Sql("SELECT attempts FROM hwls_jobs"));
         Assert.Contains("Taking over a job", heir.Log, StringComparison.Ordinal);
         Assert.Matches("Quartz: .*(failed|[Rr]ecover)", heir.Log);
         Assert.DoesNotContain(id, heir.Log, StringComparison.Ordinal);

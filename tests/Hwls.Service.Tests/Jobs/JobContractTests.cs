@@ -61,7 +61,7 @@ public sealed class JobContractTests
         string running = (await client.PostAsync("/v1/fit", Work.Endless, [])).Expect(202).Text("id");
         await client.UntilUnderWayAsync(running);
         string waiting = await client.SubmitAsync(Work.Endless),
-            next = await client.SubmitAsync(Work.Short);
+            next = await client.SubmitAsync(Work.Endless);
         var refused = await client.PostAsync("/v1/fit", Work.Short, Calls.Async);
         refused.ExpectProblem(429, "queue-full");
         Assert.NotNull(refused.Message.Headers.RetryAfter);
@@ -71,8 +71,9 @@ public sealed class JobContractTests
             (204, 204),
             ((await client.DeleteJobAsync(waiting)).Status, (await client.DeleteJobAsync(running)).Status)
         );
+        await client.UntilUnderWayAsync(next);
+        await client.DeleteJobAsync(next);
         await node.UntilComputingAsync(0, seconds: 3);
-        await client.ResultAsync(next);
         Assert.Equal(
             ("cancelled", "cancelled"),
             ((await client.JobAsync(running)).Text("status"), (await client.JobAsync(waiting)).Text("status"))

@@ -11,6 +11,9 @@ public sealed class StoreTests
     public Task A_version_2_store_opens_whole(bool postgres) => OpensWholeAsync(2, "hwls_job_pieces", postgres);
 
     [Theory, OnSqlite, OnPostgres]
+    public Task A_version_3_store_opens_whole(bool postgres) => OpensWholeAsync(3, "hwls_job_pieces", postgres);
+
+    [Theory, OnSqlite, OnPostgres]
     public async Task Long_parts_of_version_1_are_cut_into_pieces_and_lose_nothing(bool postgres)
     {
         using var site = new Site(postgres);

@@ -14,7 +14,11 @@ internal static class Work
 
     /// <summary>Some seconds: long enough to be interrupted, and short enough to wait for. It has no seed.</summary>
     public static JsonObject Medium =>
-        Repository.Assay("""  "bootstrap": {"replicates": 60000, "scheme": "group"}  """);
+        Repository.Assay("""  "bootstrap": {"replicates": 60000, "scheme": "pairs"}  """);
+
+    /// <summary>Long enough, on one thread, to be stored in chunks and shared.</summary>
+    public static JsonObject Long =>
+        Repository.Assay("""  "bootstrap": {"replicates": 350000, "scheme": "pairs", "seed": 1}  """);
 
     /// <summary>Far longer than any test.</summary>
     public static JsonObject Endless =>
