@@ -11,6 +11,8 @@ public sealed class DataSet
     // Squares and their reciprocals must stay inside the range of a double.
     private const double LargestMagnitude = 1e100;
 
+    // Whether the source's rows stand group by group already.
+    private readonly bool isInOrder = true;
     private readonly Lazy<Design> design;
     private readonly Lazy<double> coarseResolution;
     private readonly Lazy<double> resolution;
@@ -36,6 +38,11 @@ public sealed class DataSet
                 $"There are {RowCount} usable rows for {CoefficientCount} coefficients, "
                     + $"and errors need at least {CoefficientCount + 1} rows. Add rows or remove terms."
             );
+        }
+
+        for (int row = 0; row < sourceRows.Length; row++)
+        {
+            isInOrder &= sourceRows[row] == row;
         }
 
         RootWeights = source is { Weights: null, FunctionWeights: null }
@@ -325,15 +332,25 @@ public sealed class DataSet
     /// <summary>The same for any column of the source.</summary>
     internal void Gather(double[] values, int start, Span<double> target)
     {
+        GatherUnscaled(values, start, target);
+        if (RootWeights.Length > 0)
+        {
+            Kernels.Multiply(target, target, RootWeights.AsSpan(start));
+        }
+    }
+
+    internal void GatherUnscaled(double[] values, int start, Span<double> target)
+    {
+        if (isInOrder)
+        {
+            values.AsSpan(start, target.Length).CopyTo(target);
+            return;
+        }
+
         var rows = SourceRows.AsSpan(start, target.Length);
         for (int i = 0; i < target.Length; i++)
         {
             target[i] = values[rows[i]];
-        }
-
-        if (RootWeights.Length > 0)
-        {
-            Kernels.Multiply(target, target, RootWeights.AsSpan(start));
         }
     }
 

@@ -76,5 +76,10 @@ public static class Analysis
         Submission submission,
         RunOptions? options,
         CancellationToken cancellation
-    ) => operation.Prepare(submission, Resources.Default, cancellation).Run(options ?? new(), cancellation);
+    )
+    {
+        options ??= new();
+        var resources = new Resources { Threads = options.Threads };
+        return operation.Prepare(submission, resources, cancellation).Run(options, cancellation);
+    }
 }

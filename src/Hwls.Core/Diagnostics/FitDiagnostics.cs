@@ -1,4 +1,5 @@
 using Hwls.Core.Estimators;
+using Hwls.Core.Execution;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
@@ -111,18 +112,30 @@ internal sealed class FitDiagnostics
         }
 
         bool byGroup = fit.CovarianceType == CovarianceType.Cluster;
-        Curvature = byGroup ? GroupedCurvatureTest.Compute(fit) : CurvatureTest.Compute(ols.Problem, fit);
+        void CheckCurvature() =>
+            Curvature = byGroup ? GroupedCurvatureTest.Compute(fit) : CurvatureTest.Compute(ols.Problem, fit);
+
         if (fit.Data.Source.HasKnownErrors)
         {
+            CheckCurvature();
             return;
         }
 
         var olsCovariance = new Sandwich(ols, Correction.Full);
-        olsCovariance.TryUpdate();
+        bool isSkewable = fit.Estimator.WeighsByResiduals && !fit.Data.Source.IsSummarised;
+        Action[] checks =
+        [
+            CheckCurvature,
+            () => olsCovariance.TryUpdate(),
+            () => Skew = isSkewable ? EstimateSkew(ols.Problem) : null,
+            () => GroupShift = GroupShiftTest.Compute(ols.Problem, fit),
+            () => VarianceTrend = VarianceTrendTest.Compute(fit),
+        ];
+
+        // They only read a line's two fits. A curve's problem, and errors by group, have buffers that they would share.
+        int rows = byGroup || fit.Data.Source.Nonlinear is not null ? 0 : fit.Data.RowCount;
+        Cores.Spread(checks.Length, rows, (_, first, end) => Array.ForEach(checks[first..end], check => check()));
         EqualVariances = EqualVarianceTest.Compute(ols.Problem, olsCovariance.Design);
-        GroupShift = GroupShiftTest.Compute(ols.Problem, fit);
-        VarianceTrend = VarianceTrendTest.Compute(fit);
-        Skew = fit.Estimator.WeighsByResiduals && !fit.Data.Source.IsSummarised ? EstimateSkew(ols.Problem) : null;
         Efficiency = CompareWith(olsCovariance);
     }
 

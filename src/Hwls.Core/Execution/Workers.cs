@@ -75,6 +75,7 @@ internal sealed class Workers(int threads, Action<long, long>? report = null, Ac
         void Drain()
         {
             using var scope = Cancellation.Enter(token);
+            using Cores.Scope? cores = helpers.Length > 0 ? Cores.Allow(1) : null;
             int piece = 0;
             try
             {

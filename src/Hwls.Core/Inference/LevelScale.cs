@@ -46,14 +46,7 @@ internal sealed class LevelScale
     /// <summary>Null if the levels differ by rounding alone.</summary>
     public static LevelScale? Of(ReadOnlySpan<double> levels)
     {
-        double lowest = double.PositiveInfinity;
-        double highest = double.NegativeInfinity;
-        foreach (double level in levels)
-        {
-            lowest = Math.Min(lowest, level);
-            highest = Math.Max(highest, level);
-        }
-
+        var (lowest, highest) = Kernels.Extremes(levels);
         double range = highest - lowest;
         if (!(range > 1e-13 * Math.Max(Math.Abs(lowest), Math.Abs(highest))))
         {
@@ -83,15 +76,13 @@ internal sealed class LevelScale
     /// <summary>The same kind of scale, stretched over other levels; null if they are all one.</summary>
     public LevelScale? Over(ReadOnlySpan<double> levels)
     {
-        double[] values = [.. levels];
-        double lowest = values.Min();
-        double highest = values.Max();
+        var (lowest, highest) = Kernels.Extremes(levels);
         if (!(highest > lowest))
         {
             return null;
         }
 
-        bool rises = !IsSeries || 2 * Kernels.Mean(values) < lowest + highest;
+        bool rises = !IsSeries || 2 * Kernels.Mean(levels) < lowest + highest;
         return rises ? new(lowest, highest - lowest, growth) : new(highest, lowest - highest, growth);
     }
 

@@ -24,22 +24,24 @@ internal sealed class Design
     public Design(Action<int, Span<double>> readColumn, Partition groups, IReadOnlyList<string> names)
     {
         int p = names.Count;
-        Rows = new(groups.Rows, p);
+        Rows = new(groups.Rows, p, zeroed: false);
         Basis = new(p, p);
-        for (int j = 0; j < p; j++)
+        Cores.Spread(p, groups.Rows, (_, first, end) =>
         {
-            readColumn(j, Rows.Column(j));
-        }
+            for (int j = first; j < end; j++)
+            {
+                readColumn(j, Rows.Column(j));
+            }
+        });
 
-        var qr = new HouseholderQr(p, Rows.Rows);
-        qr.Add(Rows, [], []);
+        var qr = Factorise();
         Triangular.Invert(qr.Factor, Basis);
         if (FindDependency(qr.Factor) is { } dependency)
         {
             throw Collinear(dependency, names);
         }
 
-        ChangeBasis();
+        Cores.Spread(Rows.Rows, Rows.Rows, (_, first, end) => ChangeBasis(first, end));
         byGroup = new(() => new GroupedDesign(this, groups));
         byRow = new(() => new GroupedDesign(this, Partition.Singletons(Rows.Rows)));
     }
@@ -95,16 +97,33 @@ internal sealed class Design
         );
     }
 
+    // Each stretch of rows is folded apart, and their factors are then folded in order.
+    private HouseholderQr Factorise()
+    {
+        var parts = new HouseholderQr[Cores.Stretches(Rows.Rows)];
+        Cores.Spread(Rows.Rows, Rows.Rows, (stretch, first, end) =>
+        {
+            parts[stretch] = new(Rows.Columns, end - first);
+            parts[stretch].Add(Rows, first..end, [], []);
+        });
+        foreach (var later in parts.AsSpan(1))
+        {
+            parts[0].Add(later.Factor, [], []);
+        }
+
+        return parts[0];
+    }
+
     // X becomes Q in place, last column first. Compensated sums make it exact to rounding however ill-conditioned X is,
     // and keep equal rows equal.
-    private void ChangeBasis()
+    private void ChangeBasis(int first, int end)
     {
         Span<double> sums = stackalloc double[Math.Min(BlockRows, Rows.Rows)];
         Span<double> errors = stackalloc double[sums.Length];
-        for (int start = 0; start < Rows.Rows; start += BlockRows)
+        for (int start = first; start < end; start += BlockRows)
         {
             Cancellation.Check();
-            int length = Math.Min(BlockRows, Rows.Rows - start);
+            int length = Math.Min(BlockRows, end - start);
             for (int j = Rows.Columns - 1; j >= 0; j--)
             {
                 sums.Clear();

@@ -25,23 +25,21 @@ internal sealed class GroupedDesign
         }
 
         int p = design.Rows.Columns;
-        int largest = groups.Sizes().Max();
-        Directions = new Matrix(groups.Rows, Math.Min(p, largest));
-        var found = new List<double>(groups.Sizes().Sum(size => Math.Min(size, p)) * p);
-        var work = new Matrix(largest, p);
+        Directions = new Matrix(groups.Rows, Math.Min(p, groups.Sizes().Max()));
         int[] ranks = new int[groups.Count];
-        for (int i = 0; i < groups.Count; i++)
-        {
-            ranks[i] = Reduce(i, work, found);
-        }
-
+        var found = new List<double>[Cores.Stretches(groups.Rows)];
+        Cores.Spread(groups.Count, groups.Rows, (stretch, first, end) => found[stretch] = Reduce(first, end, ranks));
         SummaryRows = Partition.OfSizes(ranks);
-        Summaries = new Matrix(SummaryRows.Rows, p);
-        for (int row = 0; row < Summaries.Rows; row++)
+        Summaries = new Matrix(SummaryRows.Rows, p, zeroed: false);
+        int row = 0;
+        foreach (var entries in found)
         {
-            for (int j = 0; j < p; j++)
+            for (int start = 0; start < entries.Count; start += p, row++)
             {
-                Summaries[row, j] = found[(row * p) + j];
+                for (int j = 0; j < p; j++)
+                {
+                    Summaries[row, j] = entries[start + j];
+                }
             }
         }
     }
@@ -67,9 +65,13 @@ internal sealed class GroupedDesign
     /// Splits a vector, which it overwrites, into each group's c_i and the squared length ρ_i that no coefficient can
     /// reach.
     /// </summary>
-    public void Summarise(Span<double> byRow, Span<double> projections, Span<double> remainders)
+    public void Summarise(Span<double> byRow, Span<double> projections, Span<double> remainders) =>
+        SummariseSome(0..Groups.Count, byRow, projections, remainders);
+
+    /// <summary>The same for some of the groups.</summary>
+    public void SummariseSome(Range groups, Span<double> byRow, Span<double> projections, Span<double> remainders)
     {
-        for (int i = 0; i < Groups.Count; i++)
+        for (int i = groups.Start.Value; i < groups.End.Value; i++)
         {
             int start = Groups.Start(i);
             int size = Groups.Size(i);
@@ -98,51 +100,51 @@ internal sealed class GroupedDesign
         return [.. Enumerable.Range(0, Groups.Count).Where(IsLone)];
     }
 
-    // Modified Gram-Schmidt with column pivoting.
+    // Returns the groups' summaries, row after row.
+    private List<double> Reduce(int first, int end, int[] ranks)
+    {
+        int p = Factored.Rows.Columns;
+        var sizes = Enumerable.Range(first, end - first).Select(Groups.Size);
+        var found = new List<double>(sizes.Sum(size => Math.Min(size, p)) * p);
+        var work = new Matrix(sizes.DefaultIfEmpty().Max(), p, zeroed: false);
+        for (int i = first; i < end; i++)
+        {
+            ranks[i] = Reduce(i, work, found);
+        }
+
+        return found;
+    }
+
+    // Modified Gram-Schmidt with column pivoting. A pivot is used up, and is left out from then on.
     private int Reduce(int group, Matrix work, List<double> found)
     {
         int start = Groups.Start(group);
         int size = Groups.Size(group);
         int p = work.Columns;
+        Span<double> squares = stackalloc double[p];
         for (int j = 0; j < p; j++)
         {
             Factored.Rows.Column(j, start, size).CopyTo(work.Column(j));
+            squares[j] = Kernels.SumOfSquares(work.Column(j, 0, size));
         }
 
-        double floor = 0;
-        for (int rank = 0; ; rank++)
+        double floor = Kernels.LargestMagnitude(squares) * RankTolerance * RankTolerance;
+        int rank = 0;
+        for (; rank < Math.Min(size, p) && Kernels.LargestMagnitude(squares) is var longest && longest > floor; rank++)
         {
             Cancellation.Check();
-            var (pivot, squares) = rank < Math.Min(size, p) ? LongestColumn(work, size) : (0, 0);
-            if (squares <= floor)
-            {
-                return rank;
-            }
-
-            floor = Math.Max(floor, squares * RankTolerance * RankTolerance);
+            int pivot = squares.IndexOf(longest);
             var direction = Directions.Column(rank, start, size);
-            Kernels.AddScaled(direction, 1 / Math.Sqrt(squares), work.Column(pivot));
+            Kernels.AddScaled(direction, 1 / Math.Sqrt(longest), work.Column(pivot));
             for (int j = 0; j < p; j++)
             {
-                var column = work.Column(j, 0, size);
-                found.Add(Kernels.Dot(direction, column));
+                var column = work.Column(j, 0, squares[j] > 0 ? size : 0);
+                found.Add(Kernels.Dot(column, direction));
                 Kernels.AddScaled(column, -found[^1], direction);
-            }
-        }
-    }
-
-    private static (int Column, double Squares) LongestColumn(Matrix work, int size)
-    {
-        (int Column, double Squares) longest = (0, 0);
-        for (int j = 0; j < work.Columns; j++)
-        {
-            double squares = Kernels.SumOfSquares(work.Column(j, 0, size));
-            if (squares > longest.Squares)
-            {
-                longest = (j, squares);
+                squares[j] = j == pivot ? 0 : Kernels.SumOfSquares(column);
             }
         }
 
-        return longest;
+        return rank;
     }
 }

@@ -1,3 +1,4 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Models;
@@ -11,6 +12,7 @@ internal sealed class LinearProblem : WeightedProblem
     private readonly double[] origin;
     private readonly double[] deviations;
     private readonly double[] scratch;
+    private readonly Action<int, int, int> summarise;
 
     public LinearProblem(DataSet data, bool byRow)
         : base(data, byRow)
@@ -20,6 +22,7 @@ internal sealed class LinearProblem : WeightedProblem
         origin = new double[data.CoefficientCount];
         deviations = new double[data.RowCount];
         scratch = new double[data.RowCount];
+        summarise = (_, first, end) => Design.SummariseSome(first..end, scratch, solver.Residuals, solver.Remainders);
     }
 
     public override GroupedDesign Design { get; }
@@ -53,14 +56,14 @@ internal sealed class LinearProblem : WeightedProblem
     public override void Means(Span<double> byRow)
     {
         byRow.Clear();
-        int[] rows = Data.SourceRows;
-        for (int j = 0; j < Coefficients.Length; j++)
+        Span<double> buffer = stackalloc double[Math.Min(Models.Design.BlockRows, Data.RowCount)];
+        for (int start = 0; start < Data.RowCount; start += buffer.Length)
         {
-            var column = Data.Source.Columns[j];
-            var coefficient = Coefficients[j];
-            for (int row = 0; row < rows.Length; row++)
+            var block = byRow.Slice(start, Math.Min(buffer.Length, Data.RowCount - start));
+            for (int j = 0; j < Coefficients.Length; j++)
             {
-                byRow[row] += coefficient * column[rows[row]];
+                Data.GatherUnscaled(Data.Source.Columns[j], start, buffer[..block.Length]);
+                Kernels.AddScaled(block, Coefficients[j], buffer);
             }
         }
     }
@@ -77,11 +80,36 @@ internal sealed class LinearProblem : WeightedProblem
         Array.Clear(Coefficients);
         StartSimulated(Coefficients, Data.Response);
         Data.Response.CopyTo(deviations, 0);
+        Cores.Spread(Data.RowCount, Data.RowCount, (_, first, end) => SubtractMeans(first, end));
+        SetRoundingFloors(scratch);
+        StartSimulated(Coefficients, deviations);
+    }
+
+    protected override void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
+    {
+        truth.CopyTo(origin);
+        errors.CopyTo(deviations);
+        errors.CopyTo(scratch);
+        solver.Reset();
+        Cores.Spread(Groups.Count, Data.RowCount, summarise);
+        Solve();
+    }
+
+    protected override void ClearResiduals()
+    {
+        Coefficients.CopyTo(origin, 0);
+        Array.Clear(deviations);
+        solver.Reset();
+    }
+
+    // From the deviations. The scratch gets the size of the numbers that were subtracted.
+    private void SubtractMeans(int first, int end)
+    {
         Span<double> buffer = stackalloc double[Math.Min(Models.Design.BlockRows, Data.RowCount)];
         Span<double> errors = stackalloc double[buffer.Length];
-        for (int start = 0; start < Data.RowCount; start += buffer.Length)
+        for (int start = first; start < end; start += buffer.Length)
         {
-            int length = Math.Min(buffer.Length, Data.RowCount - start);
+            int length = Math.Min(buffer.Length, end - start);
             Span<double> block = deviations.AsSpan(start, length);
             Span<double> sizes = scratch.AsSpan(start, length);
             errors.Clear();
@@ -96,26 +124,6 @@ internal sealed class LinearProblem : WeightedProblem
 
             Kernels.AddScaled(block, 1, errors);
         }
-
-        SetRoundingFloors(scratch);
-        StartSimulated(Coefficients, deviations);
-    }
-
-    protected override void StartSimulated(ReadOnlySpan<double> truth, ReadOnlySpan<double> errors)
-    {
-        truth.CopyTo(origin);
-        errors.CopyTo(deviations);
-        errors.CopyTo(scratch);
-        solver.Reset();
-        Design.Summarise(scratch, solver.Residuals, solver.Remainders);
-        Solve();
-    }
-
-    protected override void ClearResiduals()
-    {
-        Coefficients.CopyTo(origin, 0);
-        Array.Clear(deviations);
-        solver.Reset();
     }
 
     private void FollowSolver()

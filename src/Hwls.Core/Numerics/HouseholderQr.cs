@@ -24,12 +24,17 @@ internal sealed class HouseholderQr(int columns, int expectedRows)
     }
 
     /// <summary>Adds rows, each times its scale. An empty scale means 1, and an empty right side means 0.</summary>
-    public void Add(Matrix rows, ReadOnlySpan<double> rowScales, ReadOnlySpan<double> rightSide)
+    public void Add(Matrix rows, ReadOnlySpan<double> rowScales, ReadOnlySpan<double> rightSide) =>
+        Add(rows, .., rowScales, rightSide);
+
+    /// <summary>The same for some of the rows.</summary>
+    public void Add(Matrix rows, Range chosen, ReadOnlySpan<double> rowScales, ReadOnlySpan<double> rightSide)
     {
-        for (int start = 0; start < rows.Rows; start += block.Rows)
+        int end = chosen.End.GetOffset(rows.Rows);
+        for (int start = chosen.Start.GetOffset(rows.Rows); start < end; start += block.Rows)
         {
             Cancellation.Check();
-            int length = Math.Min(block.Rows, rows.Rows - start);
+            int length = Math.Min(block.Rows, end - start);
             for (int j = 0; j <= columns; j++)
             {
                 var target = block.Column(j, 0, length);

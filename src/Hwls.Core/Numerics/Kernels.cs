@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 
 namespace Hwls.Core.Numerics;
@@ -10,6 +11,7 @@ internal static class Kernels
 {
     public const double Epsilon = 2.220446049250313e-16;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         var wideA = Wide(a);
@@ -58,19 +60,46 @@ internal static class Kernels
     public static double LargestMagnitude(ReadOnlySpan<double> a)
     {
         // Without their signs, doubles are ordered as their bits are, with NaN last.
-        long largest = 0;
-        foreach (long bits in MemoryMarshal.Cast<double, long>(a))
+        var wide = Wide(a);
+        Vector<long> leaders = default;
+        foreach (var values in wide)
         {
-            if ((bits & long.MaxValue) > largest)
-            {
-                largest = bits & long.MaxValue;
-            }
+            leaders = Vector.Max(leaders, Vector.AsVectorInt64(Vector.Abs(values)));
+        }
+
+        long largest = 0;
+        for (int place = 0; !wide.IsEmpty && place < Vector<long>.Count; place++)
+        {
+            largest = Math.Max(largest, leaders[place]);
+        }
+
+        foreach (double value in a[(wide.Length * Vector<double>.Count)..])
+        {
+            largest = Math.Max(largest, BitConverter.DoubleToInt64Bits(value) & long.MaxValue);
         }
 
         return BitConverter.Int64BitsToDouble(largest);
     }
 
+    /// <summary>Both are NaN if any value is.</summary>
+    public static (double Lowest, double Highest) Extremes(ReadOnlySpan<double> a)
+    {
+        double lowest = double.PositiveInfinity;
+        double highest = double.NegativeInfinity;
+        foreach (double value in a)
+        {
+            if (!(value >= lowest && value <= highest))
+            {
+                lowest = Math.Min(lowest, value);
+                highest = Math.Max(highest, value);
+            }
+        }
+
+        return (lowest, highest);
+    }
+
     /// <summary>target += factor * source.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddScaled(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
         var wideTarget = Wide(target);
@@ -89,13 +118,21 @@ internal static class Kernels
     /// <summary>target += |factor * source|.</summary>
     public static void AddMagnitudes(Span<double> target, double factor, ReadOnlySpan<double> source)
     {
-        for (int i = 0; i < target.Length; i++)
+        var wideTarget = Wide(target);
+        var wideSource = Wide(source[..target.Length]);
+        for (int v = 0; v < wideTarget.Length; v++)
+        {
+            wideTarget[v] += Vector.Abs(wideSource[v] * factor);
+        }
+
+        for (int i = wideTarget.Length * Vector<double>.Count; i < target.Length; i++)
         {
             target[i] += Math.Abs(factor * source[i]);
         }
     }
 
     /// <summary>target = a * b, element by element.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Multiply(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         var wideTarget = Wide(target);
@@ -115,7 +152,15 @@ internal static class Kernels
     /// <summary>target += a * b, element by element.</summary>
     public static void AddProducts(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
-        for (int i = 0; i < target.Length; i++)
+        var wideTarget = Wide(target);
+        var wideA = Wide(a[..target.Length]);
+        var wideB = Wide(b[..target.Length]);
+        for (int v = 0; v < wideTarget.Length; v++)
+        {
+            wideTarget[v] += wideA[v] * wideB[v];
+        }
+
+        for (int i = wideTarget.Length * Vector<double>.Count; i < target.Length; i++)
         {
             target[i] += a[i] * b[i];
         }

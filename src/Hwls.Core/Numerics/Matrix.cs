@@ -7,9 +7,12 @@ namespace Hwls.Core.Numerics;
 /// </summary>
 internal sealed class Matrix(int rows, int columns, bool zeroed = true)
 {
+    // So much of a result stays in the cache while each column is added to it.
+    private const int BlockRows = 2048;
+
     private readonly double[] values = zeroed
-        ? new double[checked(rows * columns)]
-        : GC.AllocateUninitializedArray<double>(checked(rows * columns));
+        ? new double[checked(rows * columns)].OnHugePages()
+        : GC.AllocateUninitializedArray<double>(checked(rows * columns)).OnHugePages();
 
     public int Rows => rows;
 
@@ -52,11 +55,15 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
     public void AddApplied(ReadOnlySpan<double> vector, double factor, Span<double> result)
     {
         Cancellation.Check();
-        for (int j = 0; j < columns; j++)
+        for (int start = 0; start < rows; start += BlockRows)
         {
-            if (vector[j] != 0)
+            var block = result.Slice(start, Math.Min(BlockRows, rows - start));
+            for (int j = 0; j < columns; j++)
             {
-                Kernels.AddScaled(result[..rows], factor * vector[j], Column(j));
+                if (vector[j] != 0)
+                {
+                    Kernels.AddScaled(block, factor * vector[j], Column(j, start, block.Length));
+                }
             }
         }
     }
@@ -162,11 +169,7 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
         result[..rows].Clear();
         for (int j = 0; j < columns; j++)
         {
-            var column = Column(j);
-            for (int i = 0; i < column.Length; i++)
-            {
-                result[i] += column[i] * column[i];
-            }
+            Kernels.AddProducts(result[..rows], Column(j), Column(j));
         }
     }
 

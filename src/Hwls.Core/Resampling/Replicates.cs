@@ -6,7 +6,7 @@ using Hwls.Core.Resampling.Lanes;
 
 namespace Hwls.Core.Resampling;
 
-/// <summary>A bootstrap's refits. Every replicate has its own slot, so the order of the pieces changes nothing.</summary>
+/// <summary>A bootstrap's refits. Every replicate has its own slot, so the pieces' order changes nothing.</summary>
 internal sealed class Replicates : ChunkedWork
 {
     private const double MostFailedShare = 0.1;

@@ -27,6 +27,9 @@ internal static partial class Server
             kestrel.AddServerHeader = false;
         });
 
+        // Otherwise every 4 KB of an upload costs a second system call.
+        builder.WebHost.UseSockets(sockets => sockets.WaitForDataBeforeAllocatingBuffer = false);
+
         string[] addressKeys =
         [
             WebHostDefaults.ServerUrlsKey,

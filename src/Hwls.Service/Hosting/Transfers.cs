@@ -1,3 +1,5 @@
+using Hwls.Core.Execution;
+
 namespace Hwls.Service.Hosting;
 
 /// <summary>Bodies in and out. A caller who stalls is dropped, so that the memory held for them is freed.</summary>
@@ -20,7 +22,9 @@ internal static class Transfers
                 resources.Limits.RequireBody(length);
                 int capacity = NextCapacity(length, most);
                 resources.Claim(capacity - length);
-                Array.Resize(ref buffer, capacity);
+                byte[] larger = GC.AllocateUninitializedArray<byte>(capacity).OnHugePages();
+                buffer.CopyTo(larger, 0);
+                buffer = larger;
             }
 
             int read = await ReadAsync(request, buffer.AsMemory(length));

@@ -25,10 +25,10 @@ internal abstract class Row
 
     public bool IsEmpty(int cell) => cell >= CellCount || (Stored(cell) is not double && Text(cell).IsEmpty);
 
-    public bool IsQuantity(int cell) =>
+    public virtual bool IsQuantity(int cell) =>
         cell < CellCount && (Stored(cell) is double or Column.Uncalculated || NumberText.IsQuantity(Text(cell)));
 
-    public void AddTo(Column column, int cell)
+    public virtual void AddTo(Column column, int cell)
     {
         if (cell >= CellCount)
         {

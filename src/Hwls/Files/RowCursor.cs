@@ -5,6 +5,9 @@ internal abstract class RowCursor : Row, IDisposable
 {
     public abstract bool MoveNext();
 
+    /// <summary>A hint, by which a cursor may read numbers ahead. Those cells' columns must keep no spellings.</summary>
+    public virtual void ExpectNumbers(NumericCells cells) { }
+
     public abstract void Dispose();
 
     protected static ReadOnlySpan<char> Unquote(ReadOnlySpan<char> cell)

@@ -36,6 +36,7 @@ internal sealed class TableReader(Header header, FileChoices choices, TableRows 
             else
             {
                 ended = !Take(cursor);
+                cursor.ExpectNumbers(rows.Numeric);
             }
         }
 

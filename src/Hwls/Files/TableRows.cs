@@ -29,6 +29,9 @@ internal sealed class TableRows(
     /// <summary>The wanted columns, once a row has been seen.</summary>
     public (int Cell, Column Column)[] Used { get; private set; } = [];
 
+    /// <summary>Those of them that need only their numbers' values.</summary>
+    public NumericCells Numeric { get; private set; } = new([], mark);
+
     public MissingMarks? MissingMarks => wanted.MissingMarks;
 
     public bool AllowsShortRows { get; } = RowWidths.AllowsShortRows(header, choices.Range);
@@ -166,6 +169,8 @@ internal sealed class TableRows(
         }
 
         Used = [.. used];
+        var plain = Used.Where(each => !each.Column.Use.HasFlag(ColumnUse.Labels) && MissingMarks is null);
+        Numeric = new([.. plain.Select(each => each.Cell)], mark);
         return new(
             widths,
             new(Used, range, first),

@@ -138,7 +138,7 @@ internal sealed class TextFile : DataFile
         return false;
     }
 
-    private TextSheet Under(char delimiter) => new(text, encoding, delimiter);
+    private TextSheet Under(char delimiter) => new(text, encoding, delimiter, Resources.Threads);
 
     private char GuessDelimiter()
     {

@@ -3,7 +3,7 @@ using System.Text;
 namespace Hwls.Files;
 
 /// <summary>A text file's cells under one delimiter.</summary>
-internal sealed class TextSheet(ArraySegment<byte> text, Encoding encoding, char delimiter) : Sheet
+internal sealed class TextSheet(ArraySegment<byte> text, Encoding encoding, char delimiter, int threads) : Sheet
 {
     private int? lineCount;
 
@@ -15,14 +15,15 @@ internal sealed class TextSheet(ArraySegment<byte> text, Encoding encoding, char
             Math.Max(text.AsSpan().Count((byte)'\n'), text.AsSpan().Count((byte)'\r'))
             + (text.AsSpan() is [.., (byte)'\n' or (byte)'\r'] ? 0 : 1);
 
+    private bool SuitsBlocks =>
+        text.Count > 4 * BlockCursor.BlockBytes
+        && encoding.CodePage == Encoding.UTF8.CodePage
+        && delimiter != ' '
+        && char.IsAscii(delimiter);
+
     public static StreamReader OpenAt(ArraySegment<byte> text, Encoding encoding, int line)
     {
-        // DOS ends a text file with Ctrl-Z.
-        if (text.AsSpan() is [.., (byte)'\n', 0x1A])
-        {
-            text = text[..^1];
-        }
-
+        text = WithoutEndMark(text);
         var reader = new StreamReader(
             DataFile.StreamOf(text),
             encoding,
@@ -41,7 +42,9 @@ internal sealed class TextSheet(ArraySegment<byte> text, Encoding encoding, char
     {
         try
         {
-            using var cursor = Open(firstRow, parseQuotes: true);
+            using var cursor = SuitsBlocks
+                ? new BlockCursor(FromLine(WithoutEndMark(text), firstRow), delimiter, firstRow - 1, threads)
+                : Open(firstRow, parseQuotes: true);
             return read(cursor);
         }
         catch (RefusalException refusal) when (refusal.Code == "stray-quote" && !QuotesAnyCell(firstRow))
@@ -58,6 +61,21 @@ internal sealed class TextSheet(ArraySegment<byte> text, Encoding encoding, char
         {
             limits.RequireRows(CountSureRows(text) - (firstRow - 1));
         }
+    }
+
+    // DOS ends a text file with Ctrl-Z.
+    private static ArraySegment<byte> WithoutEndMark(ArraySegment<byte> text) =>
+        text.AsSpan() is [.., (byte)'\n', 0x1A] ? text[..^1] : text;
+
+    private static ArraySegment<byte> FromLine(ArraySegment<byte> utf8, int line)
+    {
+        for (int at = 1; at < line && utf8.Count > 0; at++)
+        {
+            int end = utf8.AsSpan().IndexOfAny((byte)'\n', (byte)'\r');
+            utf8 = end < 0 ? utf8[^0..] : utf8[(end + (utf8.AsSpan(end).StartsWith("\r\n"u8) ? 2 : 1))..];
+        }
+
+        return utf8;
     }
 
     // Lines that hold a digit and end outside quotes.

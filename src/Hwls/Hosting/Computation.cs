@@ -27,13 +27,15 @@ public abstract class Computation
     public Response Run(RunOptions options, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
+        using var cores = Cores.Allow(options.Threads);
         return Compute(WorkersFor(options, null), options.WithPlots);
     }
 
-    /// <summary>Computes the same result, and hands each stage to the host. What that leaves undone is computed.</summary>
+    /// <summary>Computes the same result, and hands each stage to the host. Any rest is computed after.</summary>
     public Response Run(RunOptions options, Action<Stage> host, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
+        using var cores = Cores.Allow(options.Threads);
         return Compute(WorkersFor(options, host), options.WithPlots);
     }
 
@@ -44,6 +46,7 @@ public abstract class Computation
     public void Join(string stageName, RunOptions options, Action<Stage> host, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
+        using var cores = Cores.Allow(options.Threads);
         using var reached = new CancellationTokenSource();
         try
         {

@@ -1,3 +1,4 @@
+using Hwls.Core.Numerics;
 using Hwls.Tables;
 
 namespace Hwls.Models;
@@ -35,8 +36,7 @@ internal static class FarValues
         foreach (var input in measured.Concat(model.Mean.Inputs.Where(input => !input.IsFactor)).Distinct())
         {
             double[] values = model.Frame.Numbers(input.Name);
-            double lowest = values.Min();
-            double highest = values.Max();
+            var (lowest, highest) = Kernels.Extremes(values);
             var warning = IsCode(lowest) || IsCode(highest) ? OfCodes(model.Frame, input.Name, values) : null;
 
             // Under a transform such as log, the column's own scale says little.

@@ -1,3 +1,4 @@
+using Hwls.Core.Numerics;
 using Hwls.Tables;
 
 namespace Hwls.Models;
@@ -38,7 +39,7 @@ internal sealed class Frame(Table table, int[] rows)
         if (!numbers.TryGetValue(column, out double[]? values))
         {
             values = Read(name, column);
-            if (Array.Exists(values, double.IsNaN))
+            if (double.IsNaN(Kernels.LargestMagnitude(values)))
             {
                 throw StrayCells.Refusal(table, name, Stray(values));
             }
@@ -80,7 +81,7 @@ internal sealed class Frame(Table table, int[] rows)
     public bool HoldsText(string name)
     {
         var column = table.Schema.Require(name);
-        if (!Array.Exists(rows, row => double.IsNaN(column.Number(row))))
+        if (!column.MayHaveGaps || !Array.Exists(rows, row => double.IsNaN(column.Number(row))))
         {
             return false;
         }

@@ -24,7 +24,7 @@ internal abstract class MeanModel
 
     public static double[] RequireFinite(double[] values, string term, Frame frame)
     {
-        if (Array.TrueForAll(values, double.IsFinite))
+        if (double.IsFinite(Core.Numerics.Kernels.LargestMagnitude(values)))
         {
             return values;
         }

@@ -28,7 +28,7 @@ internal static class RowSelection
                     ? table.Schema.Require(summary.Size)
                     : null;
             bool any = false;
-            for (int index = 0; index < rows.Length; index++)
+            for (int index = 0; column.MayHaveGaps && index < rows.Length; index++)
             {
                 if (column.IsMissing(rows[index]) && sizes?.Number(rows[index]) != 1)
                 {

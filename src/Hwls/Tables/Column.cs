@@ -51,6 +51,9 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
     public bool HasNumbers => numberLike > 0;
 
+    /// <summary>False only if every cell is a number, so that none need be looked at.</summary>
+    public bool MayHaveGaps { get; private set; }
+
     /// <summary>Every spelling that was kept.</summary>
     public IReadOnlyList<string> Texts => texts;
 
@@ -250,6 +253,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
             (codes ??= new int[values.Length])[Count] = code;
         }
 
+        MayHaveGaps |= double.IsNaN(value);
         values[Count++] = value;
     }
 
@@ -259,7 +263,9 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
         resources.Limits.RequireRows(Count + 1L);
         int capacity = (int)Math.Min(resources.Limits.Rows, Math.Max(Math.Max(expectedRows, 1), 2L * Count));
         resources.Claim((sizeof(double) + sizeof(int)) * (long)(capacity - Count));
-        Array.Resize(ref values, capacity);
+        double[] larger = new double[capacity].OnHugePages();
+        values.CopyTo(larger, 0);
+        values = larger;
         if (codes is not null)
         {
             Array.Resize(ref codes, capacity);

@@ -19,13 +19,16 @@ internal sealed class MarkEvidence(string column, DecimalMark mark)
     /// <summary>Whether some number was written with no mark at all.</summary>
     public bool HasPlainIntegers { get; private set; }
 
+    /// <summary>Whether some cell needs the mark under which they are read, so that later ones add nothing.</summary>
+    public bool IsSettled => needsMark[(int)mark] is not null;
+
     /// <summary>The first cell that is a number under this mark only.</summary>
     public Witness? Needs(DecimalMark candidate) => needsMark[(int)candidate];
 
     /// <summary>Takes in a cell that is a number under the mark.</summary>
     public void Observe(int row, ReadOnlySpan<char> number)
     {
-        if (needsMark[(int)mark] is not null)
+        if (IsSettled)
         {
             return;
         }

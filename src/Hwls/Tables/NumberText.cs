@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using csFastFloat;
 
 namespace Hwls.Tables;
@@ -50,6 +52,17 @@ internal static class NumberText
         || TryParsePlain(text, mark.Symbol(), out value)
         || TryParseDecorated(text, mark, out value);
 
+    /// <summary>The numbers of <see cref="TryParse"/> that have no padding or decoration, straight from UTF-8.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool TryParsePlain(ReadOnlySpan<byte> text, byte mark, out double value) =>
+        TryParseShort(text, (char)mark, out value)
+        || (
+            text is [(>= (byte)'0' and <= (byte)'9') or (byte)'-', .., >= (byte)'0' and <= (byte)'9']
+            && FastDoubleParser.TryParseDouble(text, out int consumed, out value, NumberStyles.Float, mark)
+            && consumed == text.Length
+            && double.IsFinite(value)
+        );
+
     /// <summary>Under the mark, or else under the other.</summary>
     public static bool TryParseEither(ReadOnlySpan<char> text, DecimalMark mark, out double value) =>
         TryParse(text, mark, out value) || TryParse(text, mark.Other(), out value);
@@ -77,33 +90,37 @@ internal static class NumberText
 
     // Nearly every cell: up to 15 digits and no exponent. They and the power of ten are exact, so one division rounds
     // rightly (Clinger).
-    private static bool TryParseShort(ReadOnlySpan<char> text, char mark, out double value)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool TryParseShort<TUnit>(ReadOnlySpan<TUnit> text, char mark, out double value)
+        where TUnit : unmanaged, IBinaryInteger<TUnit>
     {
         value = 0;
-        if (text.IsEmpty || text.Length > 15 || !char.IsAsciiDigit(text[^1]))
+        if (text.IsEmpty || text.Length > 15 || Digit(text[^1]) > 9)
         {
             return false;
         }
 
         long digits = 0;
         long scale = 1;
-        int sign = text[0] == '-' ? 1 : 0;
+        int sign = int.CreateTruncating(text[0]) == '-' ? 1 : 0;
         int at = sign;
-        for (; at < text.Length && char.IsAsciiDigit(text[at]); at++)
+        for (; at < text.Length && Digit(text[at]) is <= 9 and var digit; at++)
         {
-            digits = (10 * digits) + (text[at] - '0');
+            digits = (10 * digits) + digit;
         }
 
-        if (at < text.Length && text[at] == mark)
+        if (at < text.Length && int.CreateTruncating(text[at]) == mark)
         {
-            for (at++; at < text.Length && char.IsAsciiDigit(text[at]); at++, scale *= 10)
+            for (at++; at < text.Length && Digit(text[at]) is <= 9 and var digit; at++, scale *= 10)
             {
-                digits = (10 * digits) + (text[at] - '0');
+                digits = (10 * digits) + digit;
             }
         }
 
         value = (double)digits / (scale * (1 - (2 * sign)));
         return at == text.Length;
+
+        static uint Digit(TUnit unit) => uint.CreateTruncating(unit) - '0';
     }
 
     private static bool TryParsePlain(ReadOnlySpan<char> text, char mark, out double value)

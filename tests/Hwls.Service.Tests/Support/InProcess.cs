@@ -19,23 +19,23 @@ public sealed class InProcess : IAsyncLifetime, IAsyncDisposable
     public InProcess()
         : this([]) { }
 
-    internal InProcess(params string[] settings) =>
-        Client = factory
-            .WithWebHostBuilder(host =>
+    internal InProcess(params string[] settings)
+    {
+        string[] all = [.. Quiet, .. settings, $"Hwls:DataDirectory={data.Path}"];
+        var configured = factory.WithWebHostBuilder(host =>
+        {
+            foreach (string[] pair in all.Select(setting => setting.Split('=', 2)))
             {
-                foreach (
-                    string[] pair in Quiet
-                        .Concat(settings)
-                        .Append($"Hwls:DataDirectory={data.Path}")
-                        .Select(setting => setting.Split('=', 2))
-                )
-                {
-                    host.UseSetting(pair[0], pair[1]);
-                }
-            })
-            .CreateClient(new() { AllowAutoRedirect = false });
+                host.UseSetting(pair[0], pair[1]);
+            }
+        });
+        Client = configured.CreateClient(new() { AllowAutoRedirect = false });
+        Services = configured.Services;
+    }
 
     public HttpClient Client { get; }
+
+    public IServiceProvider Services { get; }
 
     public Task InitializeAsync() => Task.CompletedTask;
 

@@ -13,12 +13,7 @@ internal sealed partial class Node : IDisposable
 
     public Node(IEnumerable<string> settings, params string[] environment)
     {
-        string[] arguments =
-        [
-            Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll"),
-            "--urls=http://127.0.0.1:0",
-            .. settings.Select(setting => $"--{setting}"),
-        ];
+        string[] arguments = [Program, "--urls=http://127.0.0.1:0", .. settings.Select(setting => $"--{setting}")];
 
         // With this signal ignored, a write beyond a file size limit fails as it does on a full disk.
         string[] command = OperatingSystem.IsLinux()
@@ -35,6 +30,11 @@ internal sealed partial class Node : IDisposable
         process.BeginOutputReadLine();
         process.BeginErrorReadLine();
     }
+
+    /// <summary>This build's service, unless HWLS_PROGRAM names a published one.</summary>
+    public static string Program { get; } =
+        Environment.GetEnvironmentVariable("HWLS_PROGRAM")
+        ?? Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll");
 
     public HttpClient Client { get; } = new(new SocketsHttpHandler { UseProxy = false });
 
