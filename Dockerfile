@@ -6,13 +6,12 @@ COPY Directory.Build.props Directory.Packages.props ./
 COPY src/Hwls.Core/Hwls.Core.csproj src/Hwls.Core/
 COPY src/Hwls/Hwls.csproj src/Hwls/
 COPY src/Hwls.Service/Hwls.Service.csproj src/Hwls.Service/
-RUN dotnet restore src/Hwls.Service --use-current-runtime -p:PublishReadyToRun=true
+RUN dotnet restore src/Hwls.Service --use-current-runtime
 
 COPY .editorconfig README.md ./
 COPY examples examples
 COPY src src
-# Compiled ahead of time, it starts sooner.
-RUN dotnet publish src/Hwls.Service --use-current-runtime --no-self-contained -p:PublishReadyToRun=true -p:UseAppHost=false --output /app
+RUN dotnet publish src/Hwls.Service --use-current-runtime --no-self-contained -p:UseAppHost=false --output /app
 
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 WORKDIR /app

@@ -1,4 +1,5 @@
 # Fits a data frame. Usage, from the repository's root: Rscript examples/fit.R [address]
+# Needs: install.packages(c("httr", "jsonlite"))
 library(httr)
 library(jsonlite)
 

@@ -1,4 +1,8 @@
-"""Fits the assay file, polling if the service makes a job of it. Usage: python3 examples/fit.py [address]"""
+"""Fits the assay file, polling if the service makes a job of it.
+
+Needs: pip install requests
+Usage: python3 examples/fit.py [address]
+"""
 import json
 import sys
 import time

@@ -13,6 +13,9 @@ internal static class Printable
         return string.Concat(kept.Take(longest).Select(rune => IsPrintable(rune) ? rune.ToString() : " ")) + ending;
     }
 
+    /// <summary>A name or an expression of a formula, without the backticks that only the parser needs.</summary>
+    public static string Name(string text) => Text(text.Replace("`", "", StringComparison.Ordinal));
+
     private static bool IsPrintable(Rune rune) =>
         Rune.GetUnicodeCategory(rune)
             is not (

@@ -28,7 +28,7 @@ public static class Report
     public static string ToHtml(this Response response)
     {
         using var scope = new ComputeScope(CancellationToken.None);
-        return HtmlReport.Write(Summary.Of(response));
+        return HtmlReport.Write(Summary.Of(response), response.Provenance);
     }
 
     /// <summary>

@@ -14,7 +14,8 @@ public sealed record RunOptions
     public IProgress<WorkProgress>? Progress { get; init; }
 
     /// <summary>
-    /// Whether a fit keeps the points of its report's plots. False saves time where no HTML is wanted.
+    /// Whether a result keeps what only its HTML report shows: the plots, the data and the request. False saves time
+    /// where no HTML is wanted.
     /// </summary>
     public bool WithPlots { get; init; } = true;
 }

@@ -8,8 +8,7 @@ internal static class Cluster
     private const string Worker = "Hwls:Role=worker";
     private const string Api = "Hwls:Role=api";
 
-    private static JsonObject Job =>
-        Repository.Assay("""  "bootstrap": {"replicates": 2500000, "scheme": "pairs", "seed": 1}  """);
+    private static JsonObject Job => JobOf(2_500_000);
 
     public static async Task RunAsync()
     {
@@ -39,6 +38,9 @@ internal static class Cluster
         Page.Table(["workers", "killed", "s", "times as fast as one", "the same bits"], rows);
     }
 
+    private static JsonObject JobOf(int replicates) =>
+        Repository.Assay($$"""  "bootstrap": {"replicates": {{replicates}}, "scheme": "pairs", "seed": 1}  """);
+
     private static async Task<(double Seconds, string Result)> TimeAsync(int workers, int kills)
     {
         using var site = new Site(postgres: true);
@@ -53,7 +55,13 @@ internal static class Cluster
             nodes.Add(await site.StartAsync(Worker));
         }
 
-        started = early is null ? Stopwatch.GetTimestamp() : started;
+        if (early is null)
+        {
+            // Workers live long, so they have compiled their code before the job that counts.
+            await api.ResultAsync(await api.SubmitAsync(JobOf(400_000)));
+            started = Stopwatch.GetTimestamp();
+        }
+
         string id = early ?? await api.SubmitAsync(Job);
         foreach (var doomed in nodes.Take(kills))
         {

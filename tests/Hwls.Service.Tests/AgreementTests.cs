@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Hwls.Tests;
 
 namespace Hwls.Service.Tests;
 
@@ -87,7 +88,10 @@ public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
                     report.Body.Contains("could not be drawn", StringComparison.Ordinal),
                     request.ToJsonString()
                 );
-                Assert.Equal(report.Body, (await service.Client.ReadAsync($"/v1/jobs/{job}", accept)).Body);
+                Assert.Equal(
+                    report.Body.Undated(),
+                    (await service.Client.ReadAsync($"/v1/jobs/{job}", accept)).Body.Undated()
+                );
             }
         }
     }

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Hwls.Service.CommandLine;
+using Hwls.Tests;
 
 namespace Hwls.Service.Tests;
 
@@ -44,7 +45,8 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
             Repository.AssayCsv,
             $"Accept: {mediaType}"
         );
-        Assert.Equal((0, reply.Body.TrimEnd('\n'), ""), (run.Code, run.Output.TrimEnd('\n'), run.Error));
+        Assert.Equal((0, ""), (run.Code, run.Error));
+        Assert.Equal(reply.Body.Undated().TrimEnd('\n'), run.Output.Undated().TrimEnd('\n'));
         Assert.Equal([PathOf("assay.csv")], Directory.GetFileSystemEntries(folder.Path));
     }
 

@@ -8,11 +8,7 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
 
     [Fact]
     public async Task The_committed_document_is_the_one_that_is_served() =>
-        Assert.True(
-            JsonNode.DeepEquals(Committed, (await service.Client.ReadAsync("/openapi/v1.json")).Expect(200)),
-            "The API has changed. If that is meant, start the service and run: "
-                + "curl -o docs/openapi.json http://localhost:5080/openapi/v1.json"
-        );
+        Repository.ExpectGenerated("docs/openapi.json", (await service.Client.ReadAsync("/openapi/v1.json")).Body);
 
     [Fact]
     public void Every_field_is_described()
@@ -67,6 +63,34 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
             polled => polled.Status == JobResponseStatus.Succeeded
         );
         Assert.Equal(1.4, Json.Parse($"{job.Result}").Number("coefficients.1.estimate"), 1e-12);
+    }
+
+    [Fact]
+    public async Task A_client_generated_from_the_first_release_still_works()
+    {
+        var client = new ReleasedClient.HwlsClient(service.Client);
+        var request = new ReleasedClient.FitRequest
+        {
+            Formula = "y ~ x",
+            Data = new { x = new[] { 1, 2, 3, 4 }, y = new[] { 1, 3, 2, 6 } },
+            Estimator = new() { Method = ReleasedClient.EstimatorRequestMethod.Ols },
+        };
+        Assert.Equal(1.4, (await client.FitAsync(request)).Coefficients.Last().Estimate ?? 0, 1e-12);
+
+        var accepted = await Assert.ThrowsAsync<ReleasedClient.ApiException<ReleasedClient.JobResponse>>(() =>
+            client.FitAsync(request, prefer: "respond-async")
+        );
+        var job = await Calls.UntilAsync(
+            () => client.GetJobAsync(accepted.Result.Id),
+            polled => polled.Result is not null
+        );
+        Assert.Equal(1.4, Json.Parse($"{job.Result}").Number("coefficients.1.estimate"), 1e-12);
+
+        request.Group = "dya";
+        var refused = await Assert.ThrowsAsync<ReleasedClient.ApiException<ReleasedClient.Problem>>(() =>
+            client.FitAsync(request)
+        );
+        Assert.Equal("unknown-column", refused.Result.Code);
     }
 
     private static (string Name, JsonNode Value)[] Members(JsonNode? node) =>

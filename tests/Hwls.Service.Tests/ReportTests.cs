@@ -120,7 +120,8 @@ public sealed class ReportTests(InProcess service) : IClassFixture<InProcess>
         );
 
     private static IEnumerable<XElement> Plots(XElement page) =>
-        page.Descendants().Where(element => element.Name.LocalName == "svg");
+        page.Descendants()
+            .Where(element => element.Name.LocalName == "svg" && element.Attribute("class")?.Value == "narrow");
 
     private async Task<XElement> PageAsync(string query, string body)
     {

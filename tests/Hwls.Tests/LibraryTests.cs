@@ -214,7 +214,8 @@ public sealed class LibraryTests
         {
             Bootstrap = new() { Replicates = 2000, Seed = -1 },
         };
-        string[] Written() => Analysis.Fit(request) is var fit ? [fit.ToJson(), fit.ToText(), fit.ToHtml()] : [];
+        string[] Written() =>
+            Analysis.Fit(request) is var fit ? [fit.ToJson(), fit.ToText(), fit.ToHtml().Undated()] : [];
         var odd = (CultureInfo)CultureInfo.InvariantCulture.Clone();
         odd.NumberFormat.NumberDecimalSeparator = ",";
         odd.NumberFormat.NegativeSign = "−";

@@ -111,7 +111,7 @@ public sealed class StageTests
         return operation.Prepare(new(Encoding.UTF8.GetBytes(json), data, seed: 1), new(), default);
     }
 
-    private static string[] Formats(Response result) => [result.ToJson(), result.ToText(), result.ToHtml()];
+    private static string[] Formats(Response result) => [result.ToJson(), result.ToText(), result.ToHtml().Undated()];
 
     private sealed class Listener(Action<WorkProgress> listen) : IProgress<WorkProgress>
     {

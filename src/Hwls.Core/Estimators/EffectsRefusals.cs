@@ -9,15 +9,15 @@ namespace Hwls.Core.Estimators;
 internal static class EffectsRefusals
 {
     public static RefusalException OfMethod(string method) =>
-        RefusalException.Invalid(
-            "invalid-option",
+        RefusalException.InvalidOption(
+            "method",
             $"Method '{method}' has no group effects. Use 'empirical-bayes', 'ols' or 'gls', "
                 + "or remove the term with '|' from the formula."
         );
 
     public static RefusalException OfCovariance(CovarianceType type) =>
-        RefusalException.Invalid(
-            "invalid-option",
+        RefusalException.InvalidOption(
+            "covariance",
             $"Covariance '{Phrases.Kebab(type)}' takes rows as independent, and with group effects they are not. "
                 + "Use 'corrected', 'cautious', 'cluster', 'model' or 'jackknife'."
         );

@@ -28,16 +28,16 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
         }
         else if (type == CovarianceType.Cautious)
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "covariance",
                 "Covariance 'cautious' is for group effects, and this formula has none. "
                     + "Add a term such as (1 | day), or use covariance 'corrected'."
             );
         }
         else if (type == CovarianceType.Cluster && estimator.WeighsByResiduals)
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "covariance",
                 $"Covariance 'cluster' takes the weights as known, and method '{estimator.Method}' makes them from "
                     + "the very shifts that it should measure. Add a term such as (1 | day) to the formula, "
                     + "or use method 'ols' or 'gls'."

@@ -19,8 +19,8 @@ internal static class BootstrapRefusals
 
         if (!options.KeepsGroups && data.Source.Effects is not null)
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "bootstrap.scheme",
                 $"The '{scheme}' bootstrap draws rows apart from their group, and so loses the group effects. "
                     + "Use the 'wild-group' or 'group' scheme."
             );
@@ -28,8 +28,8 @@ internal static class BootstrapRefusals
 
         if (options.Scheme is BootstrapScheme.Pairs or BootstrapScheme.Residual && data.Source.IsSummarised)
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "bootstrap.scheme",
                 $"The '{scheme}' bootstrap draws single readings, which 'summary' does not give. "
                     + "Use the 'wild', 'wild-group' or 'group' scheme, or send the readings."
             );

@@ -132,6 +132,7 @@ internal sealed class AnalysisCommand : Command
     private Submission Read(ParseResult given, Resources resources, CancellationToken cancellation)
     {
         var (json, file) = Inputs.Read(given.GetValue(request), given.GetValue(data), resources, cancellation);
+        string? fileName = Inputs.NameOfContent(given.GetValue(data));
         var values = flags
             .Select(flag => (Option: flag.Key, Value: given.GetValue(flag.Value)))
             .Append((new("formula"), given.GetValue(formula)));
@@ -140,7 +141,7 @@ internal sealed class AnalysisCommand : Command
         var parsed = chosen.Length > 0 || DefaultsToAuto ? QueryOption.ParseRequest(json) : null;
         if (chosen.Length == 0 && parsed is null)
         {
-            return new(json, file);
+            return new(json, file) { FileName = fileName };
         }
 
         var fields = parsed
@@ -165,6 +166,6 @@ internal sealed class AnalysisCommand : Command
             fields["estimator"] = new JsonObject { ["method"] = "auto" };
         }
 
-        return new(JsonSerializer.SerializeToUtf8Bytes(fields), file);
+        return new(JsonSerializer.SerializeToUtf8Bytes(fields), file) { FileName = fileName };
     }
 }

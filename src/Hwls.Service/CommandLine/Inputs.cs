@@ -42,6 +42,15 @@ internal static class Inputs
             : ("{}"u8.ToArray(), file);
     }
 
+    /// <summary>A gzipped file is unpacked as it is read, so the report has the digest of what was in it.</summary>
+    public static string? NameOfContent(string? path) =>
+        path switch
+        {
+            StandardInput => null,
+            [.. var unpacked, '.', 'g', 'z'] => unpacked,
+            _ => path,
+        };
+
     private static ArraySegment<byte> Read(string path, Resources resources, CancellationToken cancellation)
     {
         string name = path == StandardInput ? "Standard input" : Phrases.Quote(path);

@@ -36,6 +36,8 @@ internal static class DocumentationRoutes
             ui.DocumentTitle = "HWLS";
             ui.EnableTryItOutByDefault();
             ui.DisplayRequestDuration();
+            ui.InjectJavascript("../app/swagger-upload.js");
+            ui.UseRequestInterceptor("function (request) { return window.letBoxesWin(request); }");
 
             // One line to an option, or the many that serve file uploads push Execute two screens down.
             ui.HeadContent = """
@@ -46,7 +48,7 @@ internal static class DocumentationRoutes
                   display: flex; flex-direction: row-reverse; justify-content: flex-end; align-items: center;
                   gap: 12px; width: auto; margin: 0; font-size: 12px;
                 }
-                .swagger-ui td.parameters-col_description input {
+                .swagger-ui td.parameters-col_description :is(input, select) {
                   flex: none; width: 180px; margin: 1px 0; padding: 3px 6px;
                 }
                 .swagger-ui td.parameters-col_description p { margin: 0; }
@@ -71,8 +73,10 @@ internal static class DocumentationRoutes
             Version = "1",
             Description =
                 "Regression when groups of observations have different, unknown variances. "
-                + "Open **POST /v1/fit** and press **Execute** to fit an assay run on 15 days (Shao 1992, "
-                + "Table 5). To upload a file, choose multipart/form-data as the request body.",
+                + $"With a spreadsheet, **[use the page]({settings.PathBase}/app)**, which ends in a report. "
+                + "To try the API, open **POST /v1/fit** and press **Execute** to fit an assay run on 15 days (Shao 1992, "
+                + "Table 5). To upload a file, choose multipart/form-data as the request body. A box that you "
+                + "fill in then takes the place of the example's field, and a formula that of the whole example.",
         };
 
         // Relative, so that the document is the same on every host and behind any proxy.

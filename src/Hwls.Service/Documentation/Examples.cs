@@ -23,8 +23,8 @@ internal static class Examples
             );
 
     /// <summary>The route's first example, for the form's request part.</summary>
-    public static string BesideFile(ComputeRoute route) =>
-        JsonNode.Parse(Embedded.Read(Names(route).First()))?.ToJsonString(ContractJson.Options) ?? "{}";
+    public static JsonNode BesideFile(ComputeRoute route) =>
+        JsonNode.Parse(Embedded.Read(Names(route).First())) ?? new JsonObject();
 
     private static IEnumerable<string> Names(ComputeRoute route) =>
         Embedded.Names.Where(name => IsNamedFor(name, route)).Order(StringComparer.Ordinal);

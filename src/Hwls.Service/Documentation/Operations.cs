@@ -18,8 +18,10 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         [400] = "The request is unreadable or ill-formed.",
         [401] = "The service has keys, and none that is valid was sent.",
         [404] = "The job is unknown, expired, or another key's.",
+        [408] = "The body stalled.",
         [409] = "The Idempotency-Key was used for a different request.",
         [413] = "The request is beyond a limit.",
+        [415] = "The Content-Encoding is not gzip.",
         [422] = "The request is well-formed, but the model cannot be estimated.",
         [429] = "The service is busy. Retry-After says when to try again.",
         [503] = "The job store cannot be reached. Retry-After says when to try again.",
@@ -57,18 +59,22 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
 
     private static OpenApiParameter Query(QueryOption option, Type request)
     {
-        var schema = option.IsNumber ? new OpenApiSchema { Type = JsonSchemaType.Integer, Format = "int64" } : Text();
-        if (option.FieldOf(request).PropertyType == typeof(double?))
+        var declared = option.FieldOf(request).PropertyType;
+        var schema = (Nullable.GetUnderlyingType(declared) ?? declared) switch
         {
-            schema = new() { Type = JsonSchemaType.Number, Format = "double" };
-        }
-
+            _ when option.IsList => new() { Type = JsonSchemaType.Array, Items = Text() },
+            { IsEnum: true } choices => new() { Type = JsonSchemaType.String, Enum = Schemas.NamesOf(choices) },
+            var type when type == typeof(double) => new() { Type = JsonSchemaType.Number, Format = "double" },
+            _ when option.IsNumber => new() { Type = JsonSchemaType.Integer, Format = "int64" },
+            _ => Text(),
+        };
         return new()
         {
             Name = option.Name,
             In = ParameterLocation.Query,
             Description = $"With a file only. {option.Help(request)}",
             Schema = schema,
+            Explode = !option.IsList,
         };
     }
 
@@ -85,8 +91,10 @@ internal sealed class Operations(OpenApiOperation operation, OpenApiOperationTra
         if (route.QueryOptions.Count > 0)
         {
             const string FileHelp = "CSV, TSV, space-separated text, xlsx or xls, plain or gzipped.";
-            var rest = Text("The other fields, as JSON.");
-            rest.Default = Examples.BesideFile(route);
+            var rest = Schemas.Wrap(Schema(route.Operation.RequestType), isNullable: false);
+            rest.Description =
+                "The other fields, as JSON. Any that the query gives, even the formula, must be left out.";
+            rest.Examples = [Examples.BesideFile(route)];
             bodies["multipart/form-data"] = new()
             {
                 Schema = new OpenApiSchema

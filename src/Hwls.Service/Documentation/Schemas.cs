@@ -30,13 +30,13 @@ internal static class Schemas
         var type = Nullable.GetUnderlyingType(context.JsonTypeInfo.Type) ?? context.JsonTypeInfo.Type;
         if (IsFreeForm(type))
         {
-            schema.Type = type == typeof(DataSource) ? null : JsonSchemaType.Object;
+            schema.Type = JsonSchemaType.Object;
             schema.Properties = null;
         }
         else if (type.IsEnum)
         {
             schema.Type = JsonSchemaType.String;
-            schema.Enum = [.. Enum.GetValues(type).Cast<Enum>().Select(value => (JsonNode)Phrases.Kebab(value))];
+            schema.Enum = NamesOf(type);
         }
     }
 
@@ -45,6 +45,7 @@ internal static class Schemas
     /// </summary>
     public static void Finish(OpenApiDocument document)
     {
+        var unions = new UnionSchemas(document);
         Type[] types = [.. typeof(Analysis).Assembly.GetExportedTypes(), .. typeof(Schemas).Assembly.GetTypes()];
         foreach (var (name, named) in document.Components?.Schemas ?? new Dictionary<string, IOpenApiSchema>())
         {
@@ -55,10 +56,46 @@ internal static class Schemas
                 Finish(
                     schema,
                     properties,
+                    unions,
                     ContractJson.Options.GetTypeInfo(type),
                     isRequest: name.EndsWith("Request", StringComparison.Ordinal)
                 );
             }
+        }
+
+        unions.AddComponents();
+        ListCodes(document, nameof(Problem), ErrorCodes.Meanings);
+        ListCodes(document, nameof(WarningResponse), WarningCodes.Meanings);
+    }
+
+    /// <summary>In 3.0 a reference can carry nothing else, and 'nullable' beside one does not let null past it.</summary>
+    public static OpenApiSchema Wrap(IOpenApiSchema reference, bool isNullable)
+    {
+        const JsonSchemaType ObjectOrNull = JsonSchemaType.Object | JsonSchemaType.Null;
+        return isNullable
+            ? new()
+            {
+                Type = ObjectOrNull,
+                OneOf = [reference, new OpenApiSchema { Type = ObjectOrNull, Enum = [JsonNullSentinel.JsonNull] }],
+            }
+            : new() { Type = JsonSchemaType.Object, AllOf = [reference] };
+    }
+
+    public static List<JsonNode> NamesOf(Type enumeration) =>
+        [.. Enum.GetValues(enumeration).Cast<Enum>().Select(value => (JsonNode)Phrases.Kebab(value))];
+
+    // An 'enum' would make generated clients refuse the codes of later releases.
+    private static void ListCodes(OpenApiDocument document, string holder, OrderedDictionary<string, string> meanings)
+    {
+        if (document.Components?.Schemas?[holder].Properties?["code"] is OpenApiSchema code)
+        {
+            var entries = meanings.Select(each => new JsonObject
+            {
+                ["value"] = each.Key,
+                ["description"] = each.Value,
+            });
+            code.AddExtension("x-extensible-enum", new JsonNodeExtension(new JsonArray([.. entries])));
+            code.Description += $" Later releases may add to these: {string.Join(", ", meanings.Keys)}.";
         }
     }
 
@@ -68,6 +105,7 @@ internal static class Schemas
     private static void Finish(
         OpenApiSchema schema,
         IDictionary<string, IOpenApiSchema> properties,
+        UnionSchemas unions,
         JsonTypeInfo info,
         bool isRequest
     )
@@ -75,21 +113,8 @@ internal static class Schemas
         schema.AdditionalPropertiesAllowed = !isRequest;
         foreach (var field in info.Properties.Where(field => field.Get is not null))
         {
-            // In 3.0 a reference can carry nothing else, so it is wrapped.
-            var generated = properties[field.Name];
-            var reference =
-                generated as OpenApiSchemaReference
-                ?? generated.OneOf?.OfType<OpenApiSchemaReference>().FirstOrDefault();
-            var described =
-                reference is null && generated is OpenApiSchema plain
-                    ? plain
-                    : new OpenApiSchema { Type = JsonSchemaType.Object, AllOf = [reference ?? generated] };
+            var described = unions.For(field) ?? SchemaOf(field, properties[field.Name]);
             described.Description = Descriptions.Of(field);
-            if (field.IsGetNullable)
-            {
-                described.Type |= JsonSchemaType.Null;
-            }
-
             if (field.AttributeProvider?.IsDefined(typeof(JsonIgnoreAttribute), inherit: false) == true)
             {
                 schema.Required?.Remove(field.Name);
@@ -102,6 +127,28 @@ internal static class Schemas
 
             properties[field.Name] = described;
         }
+    }
+
+    private static OpenApiSchema SchemaOf(JsonPropertyInfo field, IOpenApiSchema generated)
+    {
+        var reference = generated.OneOf?.OfType<OpenApiSchemaReference>().FirstOrDefault() ?? generated;
+        if (reference is not OpenApiSchema plain)
+        {
+            return Wrap(reference, field.IsGetNullable);
+        }
+
+        if (field.PropertyType == typeof(JsonElement?))
+        {
+            plain.AdditionalProperties = new OpenApiSchema();
+        }
+
+        if (field.IsGetNullable)
+        {
+            plain.Type |= JsonSchemaType.Null;
+            plain.Enum = plain.Enum is [_, ..] names ? [.. names, JsonNullSentinel.JsonNull] : null;
+        }
+
+        return plain;
     }
 
     // Any number in a response is null where it is undefined.

@@ -4,7 +4,9 @@ namespace Hwls.Service.Hosting;
 internal class ProblemException(int status, string code, string detail, Exception? cause = null)
     : Exception(detail, cause)
 {
-    public Problem Problem => Problems.Create(status, code, Message);
+    public string? JsonPointer { get; init; }
+
+    public Problem Problem => Problems.Create(status, code, Message) with { JsonPointer = JsonPointer };
 
     public static ProblemException BadRequest(string code, string detail) => new(400, code, detail);
 }

@@ -1,3 +1,4 @@
+using Hwls.Service.App;
 using Hwls.Service.Computing;
 using Hwls.Service.Documentation;
 using Hwls.Service.Jobs;
@@ -48,6 +49,7 @@ internal static class WebService
         if (settings.Role != Role.Worker)
         {
             app.MapDocumentation();
+            app.MapApp(settings);
             app.MapComputations();
             app.MapJobs();
         }

@@ -33,6 +33,7 @@ internal sealed class JobIntake(
         [
             Part.Of(JobStore.RequestPart, submission.Request),
             Part.Of(JobStore.FilePart, submission.File),
+            Part.Of(JobStore.FileNamePart, System.Text.Encoding.UTF8.GetBytes(submission.FileName ?? "")),
         ];
         if (
             await database.TransactAsync(session => BeginAsync(session, id, sender, submission), exclusive: true) is

@@ -26,6 +26,7 @@ internal sealed class JobStore(
     public const string Unfinished = "status IN ('queued', 'running')";
     public const string RequestPart = "request";
     public const string FilePart = "file";
+    public const string FileNamePart = "file name";
 
     private const string StoredUnits =
         "SELECT COALESCE(SUM(units), 0) FROM hwls_job_chunks WHERE job_id = @0 AND build = @3";
@@ -65,7 +66,10 @@ internal sealed class JobStore(
     {
         byte[]? request = await parts.ReadWholeAsync(new(job.State.Id, "", RequestPart), claim, cancellation);
         byte[]? file = await parts.ReadWholeAsync(new(job.State.Id, "", FilePart), claim, cancellation);
-        return request is null || file is null ? null : new(request, file, job.Seed);
+        byte[]? name = await parts.ReadWholeAsync(new(job.State.Id, "", FileNamePart), claim, cancellation);
+        return request is null || file is null || name is null
+            ? null
+            : new(request, file, job.Seed) { FileName = System.Text.Encoding.UTF8.GetString(name) };
     }
 
     /// <summary>

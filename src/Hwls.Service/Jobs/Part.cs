@@ -5,7 +5,7 @@ namespace Hwls.Service.Jobs;
 /// <summary>
 /// A job's request or result as the store holds it. Nothing that reads or writes one needs it in a single block.
 /// </summary>
-/// <param name="Name">request, file, json, text, html, or that of a chunk.</param>
+/// <param name="Name">request, file, file name, json, text, html, or that of a chunk.</param>
 internal sealed record Part(string Name, IReadOnlyList<ReadOnlyMemory<byte>> Pieces)
 {
     /// <summary>Small enough that a download needs no memory to speak of, and no statement runs for long.</summary>

@@ -43,7 +43,7 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
 
     public Submission Open(IReadOnlyList<QueryOption> options, Resources resources, CancellationToken cancellation)
     {
-        var (request, file) = Split(RequestReader.Decompress(body, resources, cancellation));
+        var (request, file, fileName) = Split(RequestReader.Decompress(body, resources, cancellation));
         if (file.Count == 0 && request.Array == NoOptions)
         {
             throw ProblemException.BadRequest(
@@ -54,25 +54,26 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         }
 
         var json = RequestReader.ToUtf8(request, resources);
-        return new(QueryOptions.Fold(json, query, options, file.Count > 0, resources.Limits), file);
+        return new(QueryOptions.Fold(json, query, options, file.Count > 0, resources.Limits), file)
+        {
+            FileName = fileName,
+        };
     }
 
-    private (ArraySegment<byte> Request, ArraySegment<byte> File) Split(ArraySegment<byte> content)
+    private Contents Split(ArraySegment<byte> content)
     {
         if (Form is { } form)
         {
             return SplitForm(content, HeaderUtilities.RemoveQuotes(form.Boundary).ToString());
         }
 
-        return RequestReader.IsJson(content) ? (content, ArraySegment<byte>.Empty) : (NoOptions, content);
+        return RequestReader.IsJson(content) ? new(content, ArraySegment<byte>.Empty) : new(NoOptions, content);
     }
 
-    private static (ArraySegment<byte> Request, ArraySegment<byte> File) SplitForm(
-        ArraySegment<byte> content,
-        string boundary
-    )
+    private static Contents SplitForm(ArraySegment<byte> content, string boundary)
     {
         var parts = new Dictionary<string, ArraySegment<byte>>();
+        string? fileName = null;
         try
         {
             // The form is in memory, so the reader's tasks are complete when they are returned.
@@ -83,9 +84,9 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
             );
             while (reader.ReadNextSectionAsync().GetAwaiter().GetResult() is { BaseStreamOffset: { } start } section)
             {
-                string name = HeaderUtilities
-                    .RemoveQuotes(section.GetContentDispositionHeader()?.Name ?? "")
-                    .ToString();
+                var header = section.GetContentDispositionHeader();
+                string name = HeaderUtilities.RemoveQuotes(header?.Name ?? "").ToString();
+                fileName = name == "file" ? header?.FileNameStar.Value ?? header?.FileName.Value : fileName;
                 section.Body.CopyTo(Stream.Null);
                 if (
                     name is not ("file" or "request")
@@ -109,9 +110,16 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
             );
         }
 
-        return (
+        return new(
             parts.GetValueOrDefault("request") is { Count: > 0 } request ? request : NoOptions,
-            parts.GetValueOrDefault("file", ArraySegment<byte>.Empty)
+            parts.GetValueOrDefault("file", ArraySegment<byte>.Empty),
+            fileName
         );
     }
+
+    private readonly record struct Contents(
+        ArraySegment<byte> Request,
+        ArraySegment<byte> File,
+        string? FileName = null
+    );
 }

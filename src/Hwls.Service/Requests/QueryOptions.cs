@@ -40,10 +40,14 @@ internal static class QueryOptions
                 ?? throw UnknownOption(name, [.. options.Select(known => known.Name)]);
             if (values is not [{ } value] || !option.TryAddTo(request, value))
             {
-                throw ProblemException.BadRequest(
+                throw new ProblemException(
+                    400,
                     "duplicate-field",
                     $"{Phrases.Quote(name)} is given twice, in the query string or the 'request' part. Remove one."
-                );
+                )
+                {
+                    JsonPointer = option.Parent is null ? $"/{name}" : $"/{option.Parent}/{name}",
+                };
             }
         }
 
@@ -86,10 +90,14 @@ internal static class QueryOptions
         }
         catch (RefusalException refusal) when (refusal.Kind == RefusalKind.Invalid)
         {
-            throw ProblemException.BadRequest(
+            throw new ProblemException(
+                400,
                 refusal.Code,
                 $"{refusal.Message} In a query string + means a space: write a plus sign as %2B."
-            );
+            )
+            {
+                JsonPointer = "/formula",
+            };
         }
     }
 }

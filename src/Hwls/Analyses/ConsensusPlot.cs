@@ -22,7 +22,14 @@ internal sealed class ConsensusPlot(BoundModel model, FittedModel fit)
         string caption =
             $"Each result with its own {Phrases.Number(100 * fit.Level, 6)}% interval, and shaded, that of the "
             + $"consensus.{thinned}";
-        var plot = new Plot("fit", "Results and consensus", new($"{model.Response}"), names, caption, IsWide: true)
+        var plot = new Plot(
+            "fit",
+            "Results and consensus",
+            new(Printable.Name($"{model.Response}")),
+            names,
+            caption,
+            IsWide: true
+        )
             .Strip(consensus.Lower, consensus.Upper, -0.5, shown.Length + 0.5)
             .Line([(consensus.Value, -0.5), (consensus.Value, shown.Length + 0.5)], Colour.Blue, dashed: true)
             .Line([(consensus.Lower, 0), (consensus.Upper, 0)], Colour.Blue)

@@ -6,13 +6,19 @@ using Hwls.Models;
 namespace Hwls.Analyses;
 
 /// <summary>The report's main figure: the data with the fit, in the way that suits the model.</summary>
-internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows rows)
+internal sealed class DataPlot(
+    BoundModel model,
+    FittedModel fit,
+    PlottedRows rows,
+    IReadOnlyList<CalibrationResponse> samples
+)
 {
     private const int CurvePoints = 80;
+    private const int MostSamples = 100;
+    private const int MostCurves = 5;
+    private const int MostLevels = 40;
 
-    private static readonly Colour[] Colours = [Colour.Blue, Colour.Orange, Colour.Green, Colour.Purple, Colour.Red];
-
-    private string ResponseName => model.Response?.ToString() ?? "";
+    private string ResponseName => Printable.Name($"{model.Response}");
 
     public Plot Make()
     {
@@ -24,10 +30,15 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
         if (
             model.Curve is { Inputs: [(var dose, false), (_, true)] } curve
             && curve.Layout.Factors.OfType<Factor>().FirstOrDefault() is { } factor
-            && factor.Levels.Count <= Colours.Length
+            && factor.Levels.Count <= MostCurves
         )
         {
             return CurvesByLevel(dose, factor);
+        }
+
+        if (model.Mean is LinearMean { OnlyFactor: { Levels.Count: <= MostLevels } only })
+        {
+            return ByLevel(only);
         }
 
         if (model.Mean.Inputs.Count > 0 || fit.Coefficients is not [var mean] || fit.Data.Source.Nonlinear is not null)
@@ -56,14 +67,79 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
         string caption =
             $"The fitted mean with its {Phrases.Number(100 * fit.Level, 6)}% confidence band{limits}.{rows.Note}";
         var plot = new Plot("fit", "Data and fit", doses.Axis, new(ResponseName), caption, IsWide: true);
-        return plot.Band(curve.Select(point => (point.X, point.At.Lower, point.At.Upper)))
+        plot = plot.Band(curve.Select(point => (point.X, point.At.Lower, point.At.Upper)))
             .Line(curve.Select(point => (point.X, point.At.PredictionLower)), Colour.Blue, dashed: true)
             .Line(curve.Select(point => (point.X, point.At.PredictionUpper)), Colour.Blue, dashed: true)
-            .Line(curve.Select(point => (point.X, point.At.Estimate)), Colour.Blue)
-            .Points(
-                rows.Shown.Select(row => (doses.Place(values[fit.Data.SourceRows[row]]), rows.Observed(row))),
-                Colour.Ink
-            );
+            .Line(curve.Select(point => (point.X, point.At.Estimate)), Colour.Blue);
+        plot = WithRows(plot, row => doses.Place(values[fit.Data.SourceRows[row]]));
+        return WithSamples(plot, doses, (_, dose) => applied.MeanAt(pointAt(dose)));
+    }
+
+    // Groups that are only the replicates of one dose need no key.
+    private Plot WithRows(Plot plot, Func<int, double> placeOf)
+    {
+        var groups = fit.Data.Groups;
+        if (model.Plan.Group is not { } column || groups.Count is 1 or > PointStyle.MostKinds)
+        {
+            return plot.Points(rows.Shown.Select(row => (placeOf(row), rows.Observed(row))), Colour.Ink);
+        }
+
+        foreach (var (group, id) in fit.Data.GroupIds.Index())
+        {
+            var own = rows.Shown.Intersect(groups.RowsOf(group)).Select(row => (placeOf(row), rows.Observed(row)));
+            plot = plot.Points(own, PointStyle.OfKind(group), $"{Printable.Text(column, 15)} {id}");
+        }
+
+        return plot;
+    }
+
+    private Plot WithSamples(Plot plot, DoseAxis doses, Func<CalibrationResponse, double, double> heightOf)
+    {
+        static double Measured(CalibrationResponse sample, double amount) => amount / (sample.Dilution ?? 1);
+
+        List<(double X, double Y)> points = [];
+        foreach (var sample in samples.Where(each => doses.Covers(Measured(each, each.Estimate))).Take(MostSamples))
+        {
+            double dose = Measured(sample, sample.Estimate);
+            double height = heightOf(sample, dose);
+            var ends = new[] { sample.Lower, sample.Upper }.Select(end => doses.PlaceWithin(Measured(sample, end)));
+            plot = plot.Line(ends.Select(end => (end, height)), PointStyle.Unknown.Colour);
+            points.Add((doses.PlaceWithin(dose), height));
+        }
+
+        string rest =
+            points.Count < samples.Count ? $" {points.Count} of the {Phrases.Count(samples.Count)} are drawn." : "";
+        return points is []
+            ? plot
+            : plot.Points(points, PointStyle.Unknown, "unknown sample") with
+            {
+                Caption =
+                    $"{plot.Caption} Crosses are the unknowns within the standards' range, with their "
+                    + $"intervals, before any dilution is undone.{rest}",
+            };
+    }
+
+    private Plot ByLevel(Factor factor)
+    {
+        int[] levelOf = factor.LevelsOf(model.Frame);
+        var meanAt = model.Mean.Bind(model.Frame);
+        var names = new Axis("") { Categories = [.. factor.Levels.Reverse()], LeastRange = factor.Levels.Count };
+        string caption =
+            $"The readings of each level, and below them in blue its fitted mean with the "
+            + $"{Phrases.Number(100 * fit.Level, 6)}% interval.{rows.Note}";
+        var plot = new Plot("fit", "Data and fit", new(ResponseName), names, caption, IsWide: true);
+        double Height(int level) => factor.Levels.Count - 1 - level;
+        for (int level = 0; level < factor.Levels.Count; level++)
+        {
+            int first = Array.IndexOf(levelOf, level);
+            var mean = fit.Infer(new("", (coefficients, gradient) => meanAt(first, coefficients, gradient)));
+            double below = Height(level) - 0.15;
+            plot = plot.Line([(mean.Lower, below), (mean.Upper, below)], Colour.Blue)
+                .Points([(mean.Value, below)], Colour.Blue);
+        }
+
+        var readings = rows.Shown.Select(row => (rows.Observed(row), Height(levelOf[fit.Data.SourceRows[row]]) + 0.15));
+        return plot.Points(readings, Colour.Ink, hollow: true);
     }
 
     private Plot CurvesByLevel(string predictor, Factor factor)
@@ -73,26 +149,28 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
         var doses = new DoseAxis(model, predictor);
         var newRows = new NewRows(model, fit.Estimator);
         var applied = new Predictor(fit);
-        var key = factor.Levels.Zip(Colours, (level, colour) => $"{Printable.Text(level)} in {Phrases.Kebab(colour)}");
-        string caption =
-            $"The fitted curve of each {Printable.Text(factor.Name)}: {string.Join(", ", key)}.{rows.Note}";
+        string caption = $"The fitted curve of each {Printable.Text(factor.Name)}.{rows.Note}";
         var plot = new Plot("fit", "Data and fit", doses.Axis, new(ResponseName), caption, IsWide: true);
         for (int level = 0; level < factor.Levels.Count; level++)
         {
             int first = model.Frame.TableRow(Array.IndexOf(levelOf, level));
             var pointAt = newRows.Along(predictor, model.Frame.Table, first, group: null, weight: null);
             var own = rows.Shown.Where(row => levelOf[fit.Data.SourceRows[row]] == level);
+            var style = PointStyle.OfKind(level);
             plot = plot.Line(
                     doses.Steps(CurvePoints).Select(step => (step.Place, applied.MeanAt(pointAt(step.Dose)))),
-                    Colours[level]
+                    style.Colour
                 )
                 .Points(
                     own.Select(row => (doses.Place(values[fit.Data.SourceRows[row]]), rows.Observed(row))),
-                    Colours[level]
+                    style,
+                    factor.Levels[level]
                 );
         }
 
-        return plot;
+        // A sample's own level is not known here, so it stands at its mean reading.
+        bool isAsRead = model.Plan.Response is Formulas.NameExpression;
+        return isAsRead ? WithSamples(plot, doses, (sample, _) => sample.Responses.Average()) : plot;
     }
 
     private Plot ObservedAgainstFitted()
@@ -110,7 +188,7 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
         string detail = model.Effects is null
             ? "with the confidence band of the fitted rows"
             : "which include each group's effects";
-        return new Plot(
+        var plot = new Plot(
             "fit",
             "Data and fit",
             new("fitted value"),
@@ -119,8 +197,8 @@ internal sealed class DataPlot(BoundModel model, FittedModel fit, PlottedRows ro
             IsWide: true
         )
             .Band(intervals.Select(interval => (interval.Value, interval.Lower, interval.Upper)))
-            .Line(new[] { byFit[0], byFit[^1] }.Select(row => (rows.Fitted[row], rows.Fitted[row])), Colour.Blue)
-            .Points(rows.Shown.Select(row => (rows.Fitted[row], rows.Observed(row))), Colour.Ink);
+            .Line(new[] { byFit[0], byFit[^1] }.Select(row => (rows.Fitted[row], rows.Fitted[row])), Colour.Blue);
+        return WithRows(plot, row => rows.Fitted[row]);
     }
 
     private Plot CommonMean(Estimate mean)

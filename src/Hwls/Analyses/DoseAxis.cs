@@ -34,6 +34,11 @@ internal sealed class DoseAxis
             _ => Math.Log10(dose),
         };
 
+    public bool Covers(double dose) => dose >= lowest && dose <= highest;
+
+    /// <summary>The nearest place that the curve is drawn at.</summary>
+    public double PlaceWithin(double dose) => Math.Max(Place(lowest), Place(Math.Clamp(dose, lowest, highest)));
+
     /// <summary>Evenly along the axis, from the lowest dose to the highest.</summary>
     public IEnumerable<(double Place, double Dose)> Steps(int count) =>
         from step in Enumerable.Range(0, count + 1)

@@ -112,8 +112,8 @@ internal static class EstimatorChoice
             var owners = Methods
                 .Where(pair => pair.Value.Options.Contains(foreign))
                 .Select(pair => Phrases.Kebab(pair.Key));
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                foreign,
                 $"'{foreign}' is an option of {Phrases.List("method", owners)}, "
                     + $"not of '{Phrases.Kebab(method)}', which has "
                     + $"{(own.Length == 0 ? "none" : Phrases.List("option", own))}. Remove it, or change 'method'."

@@ -63,7 +63,10 @@ internal sealed class FitAnalysis
         expressions = new(request, model, context.Limits);
         estimator = EstimatorChoice.Create(choice.Estimator, model, expressions.Targets);
         predictions = new(request.Predict, model, estimator, context);
-        assay = AssayRun.Of(request, model, source.SampleRows, estimator, context);
+        assay = RefusalException.Blaming(
+            request is { Calibrate: null, Detection: not null } ? "detection" : "calibrate",
+            () => AssayRun.Of(request, model, source.SampleRows, estimator, context)
+        );
         workload = new(Data);
         if (choice.IsAutomatic)
         {
@@ -79,7 +82,10 @@ internal sealed class FitAnalysis
         if (bootstrap is not null)
         {
             bootstrap = bootstrap.For(estimator, Data, covariance);
-            context.Limits.RequireReplicates(bootstrap.Replicates, Data.CoefficientCount + TargetCount);
+            var (replicates, quantities) = (bootstrap.Replicates, Data.CoefficientCount + TargetCount);
+            RefusalException.Blaming("bootstrap.replicates", () =>
+                context.Limits.RequireReplicates(replicates, quantities)
+            );
             BootstrapRefusals.RequireFeasible(Data, bootstrap);
         }
 
@@ -233,8 +239,13 @@ internal sealed class FitAnalysis
             ErrorsColumn = model.Plan.Options.StandardErrors,
             SummaryCount = Data.Source.IsSummarised ? model.Frame.DistinctRowCount : null,
             Elapsed = Stopwatch.GetElapsedTime(started),
+            Subject = FitSubject.Of(model, fit, assay?.SolveFor),
+            NewRows = predictions.Listing,
+            Data = withPlots ? FitSubject.List(model.Frame) : null,
             Plots = withPlots
-                ? new FitPlots(model, fit, resampled, () => assay?.PrecisionProfile(predictor, run)).All()
+                ? new FitPlots(model, fit, resampled, run?.Calibrations ?? [], () =>
+                    assay?.PrecisionProfile(predictor, run)
+                ).All()
                 : [],
         };
     }

@@ -10,6 +10,7 @@ internal sealed class FitPlots(
     BoundModel model,
     FittedModel fit,
     BootstrapResult? bootstrap,
+    IReadOnlyList<CalibrationResponse> samples,
     Func<Plot?> precisionProfile
 )
 {
@@ -45,7 +46,7 @@ internal sealed class FitPlots(
 
     private IEnumerable<Func<Plot?>> Makers()
     {
-        yield return new DataPlot(model, fit, rows).Make;
+        yield return new DataPlot(model, fit, rows, samples).Make;
         yield return precisionProfile;
 
         // With one result to a group, its own effect takes up a residual, and what is left only follows that effect.

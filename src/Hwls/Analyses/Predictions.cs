@@ -8,7 +8,9 @@ namespace Hwls.Analyses;
 /// <summary>A request's predictions at new rows.</summary>
 internal sealed class Predictions
 {
+    private const string Field = "predict.data";
     private const int BytesPerPoint = 400;
+    private const int MostListed = 100;
 
     private readonly BoundModel model;
     private readonly NewRows rows;
@@ -20,7 +22,8 @@ internal sealed class Predictions
         rows = new(model, estimator);
         if (request is not null)
         {
-            table = NewRows.Read(model, request.Data.In(context.Submission), "predict.data", context.Resources);
+            var json = request.Data.In(context.Submission);
+            table = RefusalException.Blaming(Field, () => NewRows.Read(model, json, Field, context.Resources));
             context.Resources.Claim(table.RowCount * (BytesPerPoint + (16L * model.Data.CoefficientCount)));
         }
     }
@@ -30,12 +33,14 @@ internal sealed class Predictions
     /// <summary>About how many times the response's transform is worked out, to take them back through it.</summary>
     public double Transforms => model.Plan.Response is Formulas.NameExpression ? 0 : 700.0 * Count;
 
+    public Listing? Listing => table is null ? null : FitSubject.List(table, table.Rows.Take(MostListed), Count);
+
     /// <summary>Refuses new rows that lack a column or hold an unseen level, which takes no fit.</summary>
     public void Check()
     {
         if (table is not null)
         {
-            rows.Points(table);
+            RefusalException.Blaming(Field, () => rows.Points(table));
         }
     }
 
@@ -46,7 +51,7 @@ internal sealed class Predictions
             return [];
         }
 
-        var points = rows.Points(table);
+        var points = RefusalException.Blaming(Field, () => rows.Points(table));
         var found = Array.ConvertAll(points, predictor.Predict);
         var all = Enumerable.Range(0, found.Length);
         warnings.AddRange(table.Warnings);

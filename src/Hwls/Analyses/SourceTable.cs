@@ -50,15 +50,15 @@ internal sealed class SourceTable
 
         if (filter is not null && Table.Rows.Length == 0 && RowsLeftOut > 0)
         {
-            throw filter.NoneLeft(Table);
+            throw filter.NoneLeft(Table).At("where");
         }
 
-        Samples?.Find(Table, isFiltered: RowsLeftOut > 0);
+        RefusalException.Blaming("calibrate.where", () => Samples?.Find(Table, isFiltered: RowsLeftOut > 0));
 
         Table Arrange(Table read)
         {
             var table = options.Reshape(read, resources);
-            RowsLeftOut = filter?.Apply(table);
+            RowsLeftOut = RefusalException.Blaming("where", () => filter?.Apply(table));
             return table;
         }
     }

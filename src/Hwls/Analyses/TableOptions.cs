@@ -133,8 +133,8 @@ internal sealed class TableOptions
             null => null,
             "point" or "dot" or "." => DecimalMark.Point,
             "comma" or "," => DecimalMark.Comma,
-            _ => throw RefusalException.Invalid(
-                "invalid-option",
+            _ => throw RefusalException.InvalidOption(
+                "decimal",
                 $"'decimal' must be 'point' or 'comma', not {Phrases.Quote(name)}."
             ),
         };

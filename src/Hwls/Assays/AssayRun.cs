@@ -65,6 +65,8 @@ internal sealed class AssayRun
         }
     }
 
+    public string SolveFor => solveFor;
+
     /// <summary>About how many times the fit's variance is needed at a new point.</summary>
     public double Variances =>
         (samples.Length * (VariancesPerSample + (detection is { DependsOnSample: true } ? VariancesPerLimits : 0.0)))

@@ -35,11 +35,13 @@ internal sealed record CurvePlan(NamedCurve? Named, Expression Expression, IRead
         string[] known = [.. Parameters.Select(parameter => parameter.Name).Union(others)];
         if (!known.Contains(name))
         {
-            throw RefusalException.Invalid(
-                "unknown-coefficient",
-                $"'{field}' has {Phrases.Quote(name)}, which is not among the curve's "
-                    + $"{Phrases.List("parameter", known)}.{Spelling.Suggest(name, known)}"
-            );
+            throw RefusalException
+                .Invalid(
+                    "unknown-coefficient",
+                    $"'{field}' has {Phrases.Quote(name)}, which is not among the curve's "
+                        + $"{Phrases.List("parameter", known)}.{Spelling.Suggest(name, known)}"
+                )
+                .At(field, name);
         }
     }
 

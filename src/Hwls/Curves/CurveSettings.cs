@@ -19,7 +19,8 @@ internal sealed class CurveSettings(CurvePlan plan, ModelOptions options)
         // A curve of the user's own needs every parameter in 'start', even one that is held.
         if (start is { } given && !bounds.Contains(given) && !(bounds.Holds && plan.Named is null))
         {
-            throw Invalid(
+            throw RefusalException.InvalidOption(
+                "start",
                 $"'start' gives {Phrases.Quote(name)} as {Phrases.Number(given, 6)}, which is outside its 'bounds'. "
                     + "Start inside them, or widen them."
             );
@@ -27,7 +28,8 @@ internal sealed class CurveSettings(CurvePlan plan, ModelOptions options)
 
         if (plan.Named is not null && plan.Parameters[parameter].IsPositive && (start ?? bounds.Upper) <= 0)
         {
-            throw Invalid(
+            throw RefusalException.InvalidOption(
+                start is null ? "bounds" : "start",
                 $"{Phrases.Quote(name)} is positive in {plan.Named.Name}(), and "
                     + $"'{(start is null ? "bounds" : "start")}' does not allow that. Give a value above 0."
             );
@@ -53,14 +55,13 @@ internal sealed class CurveSettings(CurvePlan plan, ModelOptions options)
             && bottoms.Min(bottom => bottom.StartBounds.Lower) >= tops.Max(top => top.StartBounds.Upper)
         )
         {
-            throw Invalid(
+            throw RefusalException.InvalidOption(
+                options.Bounds.Count > 0 ? "bounds" : "start",
                 "'bounds' or 'start' put 'bottom' above 'top'. 'bottom' is always the lower plateau, and a falling "
                     + "curve has a negative 'slope'."
             );
         }
     }
-
-    private static RefusalException Invalid(string message) => RefusalException.Invalid("invalid-option", message);
 
     private Bounds BoundsOf(string name)
     {
@@ -77,7 +78,8 @@ internal sealed class CurveSettings(CurvePlan plan, ModelOptions options)
         var bounds = new Bounds(ends[0] ?? double.NegativeInfinity, ends[1] ?? double.PositiveInfinity);
         return bounds.Lower <= bounds.Upper
             ? bounds
-            : throw Invalid(
+            : throw RefusalException.InvalidOption(
+                "bounds",
                 $"The 'bounds' of {Phrases.Quote(name)} cross: {Phrases.Number(bounds.Lower, 6)} is above "
                     + $"{Phrases.Number(bounds.Upper, 6)}. Put the lower end first."
             );

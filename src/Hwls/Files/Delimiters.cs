@@ -39,8 +39,8 @@ internal static class Delimiters
             [var symbol] when CanDelimit(symbol) => symbol,
             "\\t" => '\t',
             _ when ByName.TryGetValue(name.ToLowerInvariant(), out char symbol) => symbol,
-            _ => throw RefusalException.Invalid(
-                "invalid-option",
+            _ => throw RefusalException.InvalidOption(
+                "delimiter",
                 $"'delimiter' is {Phrases.Quote(name)}. "
                     + $"Use one punctuation mark, or one of the {Phrases.List("name", ByName.Keys)}."
             ),

@@ -77,8 +77,8 @@ internal static class TextEncoding
         }
         catch (Exception exception) when (exception is ArgumentException or NotSupportedException)
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "encoding",
                 $"'encoding' is {Phrases.Quote(name)}, which is not known. "
                     + "Use a name such as 'utf-8', 'utf-16', 'windows-1252' or 'shift_jis'."
             );

@@ -14,8 +14,13 @@ internal sealed class CoefficientExpressions(IReadOnlyList<Target> quantities, L
     public (Target Target, Expression Expression) Target(string name, string text)
     {
         string field = $"target {Phrases.Quote(name)}";
-        var expression = Parser.ParseExpression(text, field, limits);
-        return (Compile(name, expression, field), expression);
+        return RefusalException.Blaming("targets", Read, name);
+
+        (Target, Expression) Read()
+        {
+            var expression = Parser.ParseExpression(text, field, limits);
+            return (Compile(name, expression, field), expression);
+        }
     }
 
     /// <summary>
@@ -24,8 +29,13 @@ internal sealed class CoefficientExpressions(IReadOnlyList<Target> quantities, L
     public Target Constraint(string test, string text)
     {
         string field = $"test {Phrases.Quote(test)}";
-        var (left, right) = Parser.ParseEquation(text, field, limits);
-        return Compile(text, left is null ? right : new ChainExpression(left, [("-", right)]), field);
+        return RefusalException.Blaming("tests", Read, test);
+
+        Target Read()
+        {
+            var (left, right) = Parser.ParseEquation(text, field, limits);
+            return Compile(text, left is null ? right : new ChainExpression(left, [("-", right)]), field);
+        }
     }
 
     /// <summary>The quantity that a part names, if any. (Intercept), I(x^2) and x:kindb need no backticks.</summary>

@@ -14,30 +14,29 @@ public abstract class Computation
     /// <summary>Seconds of one core, judged from sizes alone.</summary>
     public abstract double Seconds { get; }
 
+    /// <summary>Set once, by the operation that prepared it.</summary>
+    internal (Submission Submission, FieldPointers Pointers) Origin { get; set; }
+
     /// <summary>
     /// Throws what refusals can be found in about this many seconds, so that a caller hears of them before waiting.
     /// </summary>
     public void Check(double seconds, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
-        CheckWithin(seconds);
+        Origin.Pointers.Around(() =>
+        {
+            CheckWithin(seconds);
+            return true;
+        });
     }
 
     /// <summary>Computes the result.</summary>
-    public Response Run(RunOptions options, CancellationToken cancellation)
-    {
-        using var scope = new ComputeScope(cancellation);
-        using var cores = Cores.Allow(options.Threads);
-        return Compute(WorkersFor(options, null), options.WithPlots);
-    }
+    public Response Run(RunOptions options, CancellationToken cancellation) =>
+        Run(options, WorkersFor(options, null), cancellation);
 
     /// <summary>Computes the same result, and hands each stage to the host. Any rest is computed after.</summary>
-    public Response Run(RunOptions options, Action<Stage> host, CancellationToken cancellation)
-    {
-        using var scope = new ComputeScope(cancellation);
-        using var cores = Cores.Allow(options.Threads);
-        return Compute(WorkersFor(options, host), options.WithPlots);
-    }
+    public Response Run(RunOptions options, Action<Stage> host, CancellationToken cancellation) =>
+        Run(options, WorkersFor(options, host), cancellation);
 
     /// <summary>
     /// Goes just far enough to hand the host the stage of this name, and before it any that it depends on. So several
@@ -76,6 +75,15 @@ public abstract class Computation
     private protected virtual void CheckWithin(double seconds) { }
 
     private protected abstract Response Compute(Workers workers, bool withPlots);
+
+    private Response Run(RunOptions options, Workers workers, CancellationToken cancellation)
+    {
+        using var scope = new ComputeScope(cancellation);
+        using var cores = Cores.Allow(options.Threads);
+        var result = Origin.Pointers.Around(() => Compute(workers, options.WithPlots));
+        result.Provenance = options.WithPlots ? Provenance.Of(Origin.Submission, result) : null;
+        return result;
+    }
 
     private static Workers WorkersFor(RunOptions options, Action<Stage>? host)
     {

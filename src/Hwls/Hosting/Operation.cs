@@ -58,6 +58,9 @@ public sealed class Operation
     public Computation Prepare(Submission submission, Resources resources, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
-        return prepare(new(submission, resources));
+        var pointers = new FieldPointers(submission, RequestType);
+        var computation = pointers.Around(() => prepare(new(submission, resources)));
+        computation.Origin = (submission, pointers);
+        return computation;
     }
 }

@@ -15,6 +15,13 @@ public sealed class Submission(ArraySegment<byte> request, ArraySegment<byte> fi
     /// <summary>The data file, or empty.</summary>
     public ArraySegment<byte> File => file;
 
+    /// <summary>The data file's name, for the report. Any folder is cut off, and so is all past 255 characters.</summary>
+    public string? FileName
+    {
+        get;
+        init => field = value?.Split('/', '\\')[^1] is [_, ..] name ? Printable.Text(name, 255) : null;
+    }
+
     /// <summary>Stands in for a seed that the request leaves out, so that a rerun gives the same result.</summary>
     public long Seed { get; } = seed ?? RandomStream.DrawSeed();
 
@@ -22,12 +29,14 @@ public sealed class Submission(ArraySegment<byte> request, ArraySegment<byte> fi
     public static Submission Of(object request)
     {
         byte[] file = [];
+        string? fileName = (request as SourceRequest)?.Data?.FileName;
         if (request is SourceRequest { Data.File: { } bytes } withFile)
         {
             file = bytes;
             request = withFile with { Data = null };
         }
 
-        return new(JsonSerializer.SerializeToUtf8Bytes(request, request.GetType(), ContractJson.ForUsers), file);
+        byte[] json = JsonSerializer.SerializeToUtf8Bytes(request, request.GetType(), ContractJson.ForUsers);
+        return new(json, file) { FileName = fileName };
     }
 }

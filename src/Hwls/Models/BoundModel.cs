@@ -193,8 +193,8 @@ internal sealed class BoundModel
             && !table.Schema.IsSameColumn(inFormula, named)
         )
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "group",
                 $"'group' is {Phrases.Quote(named)}, but the effects in 'formula' are by {Phrases.Quote(inFormula)}. "
                     + "One column serves for both: remove 'group', or name the same one."
             );

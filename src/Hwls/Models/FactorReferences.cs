@@ -19,8 +19,8 @@ internal sealed class FactorReferences(IReadOnlyDictionary<string, string> choic
     {
         if (unused.FirstOrDefault() is { } name)
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "references",
                 $"'references' names {Phrases.Quote(name)}, which is not a factor of the formula. "
                     + $"Remove it, or write a numeric column as factor({new NameExpression(name)})."
             );

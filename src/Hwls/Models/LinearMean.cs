@@ -60,6 +60,9 @@ internal sealed class LinearMean : MeanModel
 
     public override bool HasFactors => terms.Exists(parts => Array.Exists(parts, part => part.Variable is Factor));
 
+    /// <summary>The factor, if that is its one term.</summary>
+    public Factor? OnlyFactor => terms is [[{ Variable: Factor factor }]] ? factor : null;
+
     /// <summary>The terms of one variable, with their places among the coefficients.</summary>
     public IReadOnlyList<(Expression Variable, Range Columns)> MainEffects => mainEffects;
 

@@ -143,7 +143,9 @@ internal sealed class ModelPlan
 
     private static TermList ParseVarianceFormula(string text, Limits limits)
     {
-        var (left, right) = Parser.ParseFormula(text, VarianceField, limits);
+        var (left, right) = RefusalException.Blaming(VarianceField, () =>
+            Parser.ParseFormula(text, VarianceField, limits)
+        );
         var terms = new TermList(right, VarianceField, limits);
         RefusalException.RequireOption(
             left is null && terms.HasIntercept && terms.Terms.Count > 0,

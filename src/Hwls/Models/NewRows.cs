@@ -66,8 +66,8 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
             && (model.Grouping.Find(label) ?? label) != (model.Grouping.Find(group) ?? group)
         )
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                field,
                 $"{field} is {Phrases.Quote(group)}, but its data give "
                     + $"{Phrases.Quote(name)} as {Phrases.Quote(label)}. Remove one."
             );

@@ -13,7 +13,7 @@ internal sealed class RowFilter
     public RowFilter(string text, Limits limits, string option = "where")
     {
         Field = $"'{option}'";
-        condition = Parser.ParseExpression(text, Field, limits);
+        condition = RefusalException.Blaming(option, () => Parser.ParseExpression(text, Field, limits));
         RefusalException.RequireOption(
             IsCondition(condition),
             option,

@@ -6,6 +6,8 @@ namespace Hwls.Reports;
 /// <param name="ends">The headings of an interval's ends.</param>
 internal sealed class AssaySections(FitResponse fit, string[] ends)
 {
+    public const string SamplesTitle = "Calibrations";
+
     // A plate of 384 wells is shown whole.
     private const int MostSamples = 400;
 
@@ -34,7 +36,7 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
         bool isDiluted = fit.Calibrations.Any(sample => sample.Dilution is not null);
         string[] IfDiluted(string cell) => isDiluted ? [cell] : [];
         return Table(
-            "Calibrations",
+            SamplesTitle,
             ["Sample", "Readings", .. IfDiluted("Dilution"), "Estimate", "Std. error", .. ends, "CV", "Status"],
             fit.Calibrations,
             (sample, _) =>
@@ -50,7 +52,12 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
                     Remark(sample),
                 ],
             MostSamples
-        );
+        ) with
+        {
+            Guide =
+                "Each sample's amount, with any dilution undone. CV is the scatter of its own readings' results. "
+                + "Quote a value only where the status is ok.",
+        };
     }
 
     private Section Acceptance() =>
@@ -79,7 +86,10 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
                 Percent(level.Recovery),
                 Percent(level.Cv),
             ]
-        );
+        ) with
+        {
+            Guide = "Each standard is read back off the curve as if it were unknown. Recovery is that over its level.",
+        };
 
     private Section Limits()
     {
@@ -94,6 +104,9 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
         return Table("Limits", ["", "Amount"], limits, (limit, _) => [limit.Name, Number(limit.Value, 4)]) with
         {
             Note = "For one reading, before any dilution.",
+            Guide =
+                "A blank rarely reads above the critical value, and a sample at the detection limit nearly always "
+                + "does. From the quantification limit on, a result is precise enough to quote.",
         };
     }
 

@@ -3,6 +3,13 @@ namespace Hwls.Reports;
 /// <summary>The fits' tables joined, so that each line of one stands beside the same line of the others.</summary>
 internal sealed class CompareSummary(CompareResponse comparison) : Summary(comparison.Formula, WarningsOf(comparison))
 {
+    public override string Heading => $"Methods compared on {Title}";
+
+    public override IEnumerable<string> Answers =>
+        from each in comparison.Fits.Index()
+        from answer in each.Item.Result is { } result ? new FitSummary(result).Answers : []
+        select $"By {Name(comparison, each.Index)}: {answer}";
+
     public override IEnumerable<(string Label, string Value)> Facts()
     {
         var first = comparison.Fits.Select(fit => fit.Result).OfType<FitResponse>().Take(1);

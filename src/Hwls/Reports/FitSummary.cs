@@ -6,7 +6,15 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
 {
     private const int MostGroups = 30;
 
+    private static readonly string[] NewEnds = ["New reading from", "to"];
+
+    private string[] InputNames => fit.NewRows?.Header ?? [];
+
     public override IReadOnlyList<Plot?> Plots => fit.Plots;
+
+    public override string Heading => new FitAnswer(fit, Level).Heading;
+
+    public override IEnumerable<string> Answers => [new FitAnswer(fit, Level).Text];
 
     public override IEnumerable<string> Reasons => fit.Chosen?.Reasons ?? [];
 
@@ -14,57 +22,44 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
 
     public override IEnumerable<(string Label, string Value)> Facts()
     {
-        string ending = fit.Converged ? "done" : "NOT converged";
-        string step = fit.GroupEffects is null ? "weighted solve" : "step";
-        string solves =
-            fit.Iterations == 0 ? "" : $", {ending} after {fit.Iterations} {step}{(fit.Iterations == 1 ? "" : "s")}";
-        yield return ("Method", fit.Method + (fit.Chosen is null ? "" : ", chosen by auto") + solves);
-
-        string groups = $"{Phrases.Count(fit.GroupCount)} group{(fit.GroupCount == 1 ? "" : "s")}";
-        string weighted = fit.WeightsColumn is { } weights ? $", weighted by {Printable.Text(weights)}" : "";
-        string known = fit.ErrorsColumn is { } errors ? $", with standard errors {Printable.Text(errors)}" : "";
-        string rows = fit.SummaryCount is { } count ? $"readings, summarised in {Phrases.Count(count)} rows," : "rows";
-        yield return (
-            "Data",
-            $"{Phrases.Count(fit.Observations)} {rows} in {groups} by "
-                + $"{Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}{known}"
-        );
+        var words = new FitFacts(fit);
+        yield return ("Method", words.Method);
+        yield return ("Data", words.Data);
         foreach (var fact in Describe(fit.File, fit.RowsLeftOut))
         {
             yield return fact;
         }
 
-        yield return ("Errors", Phrases.Kebab(fit.Covariance.Type));
+        yield return ("Intervals", words.Intervals);
+        foreach (string variances in words.Variances())
+        {
+            yield return ("Variances", variances);
+        }
+
         if (double.IsFinite(fit.Diagnostics.RSquared) && fit.Coefficients.Count > 1)
         {
             yield return ("R²", Number(fit.Diagnostics.RSquared));
         }
+    }
 
-        if (fit.Acceptance is { } run)
+    public override IEnumerable<Section> Listings()
+    {
+        if (fit.Data is { } data)
         {
-            yield return ("Run", AssaySections.Verdict(run));
-        }
-
-        var model = fit.VarianceModel;
-        (string Name, double? Value)[] parts =
-        [
-            ("gamma", model.Gamma),
-            ("sigma", model.Sigma),
-            .. model.Parameters?.Take(MostGroups).Select(pair => (pair.Key, (double?)pair.Value)) ?? [],
-        ];
-        if (Array.FindAll(parts, part => part.Value is not null) is { Length: > 0 } fitted)
-        {
-            yield return (
-                "Variances",
-                string.Join(", ", fitted.Select(part => $"{Printable.Text(part.Name)} {Number(part.Value ?? 0, 4)}"))
-            );
+            string cut = $"The first {data.Rows.Count} of the {Phrases.Count(data.Count)} rows that were fitted.";
+            yield return new("Data", data.Header, data.Rows, data.Rows.Count < data.Count ? cut : null);
         }
     }
 
     public override IEnumerable<Section> Results() =>
         new[]
         {
-            Estimates("Coefficients", fit.Coefficients),
+            Estimates("Coefficients", fit.Coefficients) with
+            {
+                Guide =
+                    "Quote the estimate with its interval. df says how well the error is known, t is the estimate "
+                    + "over its error, and a small p says that the true value is not 0.",
+            },
             Effects(),
             Estimates("Targets", fit.Targets),
             Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) =>
@@ -72,7 +67,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             ),
             Table(
                 fit.Bootstrap is { } run ? TitleOf(run) : "",
-                ["", "Std. error", "MC error", "Bias", "Over model", .. Ends()],
+                ["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
                 [.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? []],
                 (BootstrapEstimateResponse e, int _) =>
                     [
@@ -84,42 +79,24 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                         Number(e.Lower),
                         Number(e.Upper),
                     ]
-            ),
+            ) with
+            {
+                Guide =
+                    "A second opinion, from refitting resampled data. Another seed would move its error by about "
+                    + "the give or take. The naive error takes the weights as known, as most programs do.",
+            },
             Predictions(),
             OriginalPredictions(),
         }
             .Concat(new AssaySections(fit, Ends()).All())
-            .Where(section => section.Rows.Count > 0);
+            .Where(section => section.Rows.Count > 0)
+            .OrderBy(section => section.Title != AssaySections.SamplesTitle);
 
     public override IEnumerable<Section> Details()
     {
-        var found = fit.Diagnostics;
-        (string Name, double? PValue)[] checks =
-        [
-            ("The model has the right shape", found.Curvature?.PValue),
-            ("Replicates' means lie on the fit", found.LackOfFit?.PValue),
-            ("All groups have one variance", found.EqualVariances?.PValue),
-            ("No group is shifted as a whole", found.GroupShift?.PValue),
-            ("The rows scatter as their standard errors say", found.Consistency?.PValue),
-            ("The variance does not follow the mean", found.VarianceTrend?.PValue),
-            ("The errors are symmetric", found.Skewness?.PValue),
-        ];
-        string ratios = string.Join(", ", found.Efficiency.Select(ratio => Number(ratio, 3)));
-        bool showsEfficiency = found.Efficiency.Count is > 0 and <= 10 && fit.Method != "ols";
-        string? efficiency = showsEfficiency
-            ? $"Estimated variance of OLS over this fit's, by coefficient: {ratios}."
-            : null;
         return new[]
         {
-            Table(
-                "Diagnostics",
-                ["Hypothesis", "p"],
-                Array.FindAll(checks, check => check.PValue is not null),
-                (check, _) => [check.Name, Number(check.PValue ?? 0, 2)]
-            ) with
-            {
-                Note = efficiency,
-            },
+            new FitChecks(fit).Table(),
             Table(
                 "Groups",
                 [
@@ -144,35 +121,37 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             ) with
             {
                 IsPageOnly = true,
+                Guide =
+                    "The raw variance is a group's own scatter, and the fitted one is what it was weighted by. "
+                    + (fit.GroupEffects is null ? "" : "An effect is how far it lies from the common fit."),
             },
         }.Where(section => section.Rows.Count > 0);
     }
 
     private Section Predictions() =>
-        Table(
-            "Predictions",
-            ["Row", "Mean", "Std. error", .. Ends(), "New: lower", "New: upper"],
-            fit.Predictions,
-            (p, row) =>
-                [
-                    $"{row + 1}",
-                    Number(p.Estimate),
-                    Number(p.StandardError, 4),
-                    Number(p.Lower),
-                    Number(p.Upper),
-                    Number(p.PredictionLower),
-                    Number(p.PredictionUpper),
-                ]
-        );
+        Table("Predictions", [.. InputNames, "Mean", "Std. error", .. Ends(), .. NewEnds], fit.Predictions, (p, row) =>
+            [
+                .. fit.NewRows?.Rows[row] ?? [],
+                Number(p.Estimate),
+                Number(p.StandardError, 4),
+                Number(p.Lower),
+                Number(p.Upper),
+                Number(p.PredictionLower),
+                Number(p.PredictionUpper),
+            ]
+        ) with
+        {
+            Guide = "The first interval is for the mean there. The wider one is for a single new reading.",
+        };
 
     private Section OriginalPredictions() =>
         Table(
             "Predictions in the response's own units",
-            ["Row", "Estimate", .. Ends(), "New: lower", "New: upper"],
+            [.. InputNames, "Estimate", .. Ends(), .. NewEnds],
             fit.Predictions.Any(p => p.Original is not null) ? fit.Predictions : [],
             (p, row) =>
                 [
-                    $"{row + 1}",
+                    .. fit.NewRows?.Rows[row] ?? [],
                     .. new[]
                     {
                         p.Original?.Estimate,
@@ -206,6 +185,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         return table with
         {
             Note = $"{Number(Math.Round(100 * effects.ShareBetween))}% of the variance lies between groups.",
+            Guide = "How much the groups differ in each coefficient. The intercept's is their difference in level.",
         };
     }
 

@@ -15,6 +15,21 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
             fit.Result is { } result ? [(Name(fit), result)] : Array.Empty<(string, FitResponse)>()
         );
 
+    public override string Heading =>
+        $"{Succeeded.Select(fit => new FitSummary(fit.Result).Heading).FirstOrDefault(Title)}, for each {By}";
+
+    public override IEnumerable<string> Answers =>
+        fits
+            .Fits.Take(MostPlots)
+            .Select(fit =>
+                $"{By} {Name(fit)}: {(fit.Result is { } result ? new FitSummary(result).Answers.Single() : "It could not be fitted.")}"
+            )
+            .Concat(
+                fits.Fits.Count > MostPlots
+                    ? [$"The tables have the other {Phrases.Count(fits.Fits.Count - MostPlots)}."]
+                    : []
+            );
+
     public override IReadOnlyList<Plot?> Plots =>
         [
             .. Succeeded.SelectMany(
@@ -42,7 +57,7 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
     {
         yield return Table(
             "Fits",
-            [By, "Rows", "Groups", "Method", "Errors", "Warnings"],
+            [By, "Rows", "Groups", "Method", "Intervals", "Warnings"],
             fits.Fits,
             Overview,
             MostLines
@@ -51,9 +66,31 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
             IsText = true,
         };
 
-        var sections = Succeeded.SelectMany(fit =>
-            new FitSummary(fit.Result).Results().Select(section => (fit.Name, Section: section))
-        );
+        foreach (var section in Joined(summary => summary.Results()))
+        {
+            yield return section;
+        }
+    }
+
+    public override IEnumerable<Section> Details() =>
+        Joined(summary => summary.Details().Where(section => !section.IsPageOnly), MostPlots)
+            .Select(section => section with { IsPageOnly = true });
+
+    public override IEnumerable<Section> Listings() =>
+        Joined(summary => summary.Listings(), MostPlots)
+            .Select(section =>
+                section with
+                {
+                    Note =
+                        $"Up to 500 rows of each of the first {MostPlots} fits, and {Phrases.Count(MostLines)} in all.",
+                }
+            );
+
+    private IEnumerable<Section> Joined(Func<FitSummary, IEnumerable<Section>> sectionsOf, int mostFits = int.MaxValue)
+    {
+        var sections = Succeeded
+            .Take(mostFits)
+            .SelectMany(fit => sectionsOf(new FitSummary(fit.Result)).Select(section => (fit.Name, Section: section)));
         foreach (var alike in sections.GroupBy(each => (each.Section.Title, string.Join('\n', each.Section.Header))))
         {
             var first = alike.First().Section;
@@ -64,6 +101,8 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
             var joined = Table(first.Title, [By, .. first.Header], rows, (row, _) => row, MostLines);
             yield return joined with
             {
+                IsText = first.IsText,
+                Guide = first.Guide,
                 Note = joined.Note ?? (alike.All(each => each.Section.Note == first.Note) ? first.Note : null),
             };
         }

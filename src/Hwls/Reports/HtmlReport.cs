@@ -1,84 +1,123 @@
+using System.Globalization;
+using System.Xml;
 using System.Xml.Linq;
+using static Hwls.Reports.Html;
 
 namespace Hwls.Reports;
 
-/// <summary>A result as one self-contained page. It is built as a tree, so users' text can only ever be text.</summary>
+/// <summary>A result as one self-contained page: the answer, the evidence, and then how to make it again.</summary>
 internal static class HtmlReport
 {
     private static readonly string Styles = ReadStyles();
+    private static readonly string Version = $"HWLS {typeof(HtmlReport).Assembly.GetName().Version?.ToString(3)}";
 
-    public static string Write(Summary summary)
+    // These say what was done, and cast no doubt on the answer.
+    private static readonly string[] Notes =
+    [
+        "comments-skipped",
+        "row-names-skipped",
+        "labels-merged",
+        "table-ended",
+        "variance-model-reduced",
+        "sample-split",
+    ];
+
+    public static string Write(Summary summary, Provenance? provenance)
     {
-        var warnings = summary
-            .Warnings.Select(warning => new XElement("li", new XElement("strong", warning.Code), " ", warning.Message))
-            .ToArray();
-        var head = new XElement(
+        string title = string.IsNullOrWhiteSpace(provenance?.Title)
+            ? summary.Heading
+            : Printable.Text(provenance.Title, 300);
+        var head = Element(
             "head",
-            new XElement("meta", new XAttribute("charset", "utf-8")),
-            new XElement(
-                "meta",
-                new XAttribute("name", "viewport"),
-                new XAttribute("content", "width=device-width, initial-scale=1")
-            ),
-            new XElement(
-                "meta",
-                new XAttribute("http-equiv", "Content-Security-Policy"),
-                new XAttribute("content", Report.ContentSecurityPolicy)
-            ),
-            new XElement("link", new XAttribute("rel", "icon"), new XAttribute("href", "data:,")),
-            new XElement("title", $"HWLS: {summary.Title}"),
-            new XElement("style", Styles)
+            Void("meta", ("charset", "utf-8")),
+            Void("meta", ("name", "viewport"), ("content", "width=device-width, initial-scale=1")),
+            Void("meta", ("http-equiv", "Content-Security-Policy"), ("content", Report.ContentSecurityPolicy)),
+            Void("link", ("rel", "icon"), ("href", "data:,")),
+            Element("title", title),
+            Element("style", Styles)
         );
-        var body = new XElement(
+        var isMain = summary.Plots.ToLookup(plot => plot is { IsWide: true });
+        var body = Element(
             "body",
-            new XElement("h1", summary.Title),
-            new XElement(
-                "dl",
-                summary.Facts().Select(fact => new[] { new XElement("dt", fact.Label), new XElement("dd", fact.Value) })
-            ),
-            warnings.Length == 0 ? null : new XElement("ul", new XAttribute("class", "warnings"), warnings),
+            Element("h1", title),
+            Byline(provenance),
+            summary.Answers.Select(answer => Element("p", Class("answer"), answer)),
+            Warnings(summary),
+            HtmlFigures.Of(isMain[true]),
             summary.Results().Select(Table),
-            summary.Reasons.Any() ? Reasons(summary.Reasons) : null,
-            new XElement("div", new XAttribute("class", "plots"), "", summary.Plots.Select(Figure)),
+            Element("h2", "How it was done"),
+            Definitions(summary.Facts().Prepend((summary.TitleLabel, summary.Title))),
+            Reasons([.. summary.Reasons]),
             summary.Details().Select(Table),
-            new XElement("footer", $"HWLS {typeof(HtmlReport).Assembly.GetName().Version?.ToString(3)}")
+            HtmlFigures.Of(isMain[false]),
+            provenance is null ? null : Record(provenance),
+            summary.Listings().Select(Table)
         );
         return "<!DOCTYPE html>\n"
-            + new XElement("html", new XAttribute("lang", "en"), head, body).ToString(SaveOptions.DisableFormatting);
+            + Element("html", new XAttribute("lang", "en"), head, body).ToString(SaveOptions.DisableFormatting);
     }
 
-    private static XElement Reasons(IEnumerable<string> reasons) =>
-        new(
-            "section",
-            new XElement("h2", "Why this analysis"),
-            new XElement("ul", reasons.Select(reason => new XElement("li", Printable.Text(reason, 2000))))
-        );
-
-    // The figures only illustrate the tables, so no fault in drawing one may cost the user the result.
-    private static XElement Figure(Plot? plot)
+    private static XElement Byline(Provenance? provenance)
     {
-        try
-        {
-            return plot is null
-                ? MissingFigure()
-                : new(
-                    "figure",
-                    plot.IsWide ? new XAttribute("class", "wide") : null,
-                    SvgPlot.Draw(plot),
-                    new XElement("figcaption", plot.Caption)
-                );
-        }
-        catch (Exception exception) when (exception is not (OperationCanceledException or OutOfMemoryException))
-        {
-            return MissingFigure();
-        }
+        string? time = provenance?.ComputedAt.ToString("yyyy-MM-dd HH:mm 'UTC'", CultureInfo.InvariantCulture);
+        return Element(
+            "p",
+            Class("byline"),
+            provenance?.FileName is { } name ? $"{name} · " : null,
+            time is null ? null : new object[] { Element("time", time), " · " },
+            Version
+        );
     }
 
-    private static XElement MissingFigure() =>
-        new(
-            "figure",
-            new XElement("figcaption", "A figure could not be drawn for these data. The tables are unaffected.")
+    private static XElement? Warnings(Summary summary)
+    {
+        var items =
+            from warning in summary.Warnings
+            let isNote = Notes.Contains(warning.Code)
+            orderby isNote
+            select Element(
+                "li",
+                isNote ? Class("note") : null,
+                Element("strong", isNote ? "Note." : "Warning."),
+                $" {warning.Message} ",
+                Element("code", warning.Code)
+            );
+        return summary.Warnings.Any() ? Element("ul", Class("warnings"), items) : null;
+    }
+
+    private static XElement[] Reasons(string[] reasons) =>
+        reasons is []
+            ? []
+            :
+            [
+                Element("h2", "Why this analysis"),
+                Element("ul", reasons.Select(reason => Element("li", Printable.Text(reason, 2000)))),
+            ];
+
+    private static XElement Record(Provenance provenance)
+    {
+        string source = provenance.HasFile ? provenance.FileName ?? "sent without a name" : "in the request";
+        string leftOut = provenance.LeftOut is []
+            ? ""
+            : $" Add its {Phrases.List("field", provenance.LeftOut)}: a field over {Phrases.Count(Provenance.MostFieldBytes)} bytes is not shown.";
+        return Element(
+            "section",
+            Class("record"),
+            Element("h2", "To make it again"),
+            Definitions([
+                ("Data", source),
+                (provenance.HasFile ? "SHA-256" : "SHA-256 of the request", provenance.Sha256),
+            ]),
+            Element("p", $"Send this request{(provenance.HasFile ? " with the file" : "")} to {Version}.{leftOut}"),
+            Element("pre", string.Concat(provenance.Request.Select(EscapedInJson)))
         );
+    }
+
+    private static string EscapedInJson(char symbol) =>
+        (XmlConvert.IsXmlChar(symbol) || char.IsSurrogate(symbol))
+        && char.GetUnicodeCategory(symbol) != UnicodeCategory.Format
+            ? $"{symbol}"
+            : $"\\u{(int)symbol:x4}";
 
     private static string ReadStyles()
     {
@@ -86,22 +125,44 @@ internal static class HtmlReport
             typeof(HtmlReport).Assembly.GetManifestResourceStream("report.css")
                 ?? throw new InvalidOperationException("The styles are not embedded.")
         );
-        return reader.ReadToEnd();
+        var colours = Enum.GetValues<Colour>()
+            .Select(colour => $".{Phrases.Kebab(colour)} {{ color: {SvgPlot.Hex(colour)}; }}\n");
+        return reader.ReadToEnd() + string.Concat(colours);
     }
 
-    private static XElement Table(Section section) =>
-        new(
-            "section",
-            new XElement("h2", section.Title),
-            new XElement(
-                "table",
-                section.IsText ? new XAttribute("class", "text") : null,
-                new XElement("thead", new XElement("tr", section.Header.Select(cell => new XElement("th", cell)))),
-                new XElement(
-                    "tbody",
-                    section.Rows.Select(row => new XElement("tr", row.Select(cell => new XElement("td", cell))))
-                )
-            ),
-            section.Note is null ? null : new XElement("p", section.Note)
+    // What a reader quotes comes first, where a phone shows it without scrolling.
+    private static int[] AnswerFirst(string[] header)
+    {
+        int error = Array.IndexOf(header, "Std. error");
+        double Place(int column) =>
+            header[column].Split(' ')[0] switch
+            {
+                _ when error < 0 || column == 0 => column,
+                "Lower" or "Upper" or "Status" => error - 0.5,
+                "Readings" or "Dilution" => header.Length,
+                _ => column,
+            };
+        return [.. Enumerable.Range(0, header.Length).OrderBy(Place)];
+    }
+
+    private static XElement Table(Section section)
+    {
+        int[] order = AnswerFirst(section.Header);
+        var table = Element(
+            "table",
+            section.IsText ? Class("text") : null,
+            Element("thead", Element("tr", order.Select(column => Element("th", section.Header[column])))),
+            Element(
+                "tbody",
+                section.Rows.Select(row => Element("tr", order.Select(column => Element("td", row[column]))))
+            )
         );
+        return Element(
+            "section",
+            Element("h2", section.Title),
+            Element("div", Class("scroll"), new XAttribute("tabindex", 0), table),
+            section.Note is null ? null : Element("p", section.Note),
+            section.Guide is null ? null : Element("p", Class("guide"), section.Guide)
+        );
+    }
 }

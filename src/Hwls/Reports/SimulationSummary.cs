@@ -2,6 +2,15 @@ namespace Hwls.Reports;
 
 internal sealed class SimulationSummary(SimulationResponse study) : Summary(study.Formula, study.Warnings)
 {
+    public override string Heading => $"A simulation of {Title}";
+
+    public override IEnumerable<string> Answers =>
+        from method in study.Estimators
+        let lowest = method.Coefficients.Min(coefficient => coefficient.Coverage)
+        where double.IsFinite(lowest)
+        select $"By {(method.Chosen is null ? method.Method : "auto")}, every coefficient's interval held the truth in at "
+            + $"least {100 * lowest:0.0}% of the data sets.";
+
     public override IEnumerable<(string Label, string Value)> Facts() =>
         [("Study", $"{Phrases.Count(study.Replicates)} simulated data sets, seed {study.Seed}")];
 
@@ -17,7 +26,7 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
         Table(
             $"Method {(method.Chosen is null ? method.Method : "auto")}: "
                 + $"{method.Failed} failed, {method.NotConverged} not converged",
-            ["", "Bias", "RMSE", "Variance ratio", "Coverage", "its MC error", "Mean width"],
+            ["", "Bias", "RMSE", "Variance ratio", "Coverage", "Give or take", "Mean width"],
             method.Coefficients,
             (c, _) =>
                 [
@@ -41,7 +50,7 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
             ),
             Table(
                 $"OLS intervals from {name}",
-                ["Coefficient", "Coverage", "its MC error", "Mean width"],
+                ["Coefficient", "Coverage", "Give or take", "Mean width"],
                 found.Coverage,
                 (coverage, j) =>
                     [

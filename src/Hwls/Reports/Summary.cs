@@ -11,6 +11,9 @@ internal sealed record Section(string Title, string[] Header, IReadOnlyList<stri
 
     /// <summary>Whether its other columns are words too, and so are set to the left.</summary>
     public bool IsText { get; init; }
+
+    /// <summary>How to read it. Only the page has room for that.</summary>
+    public string? Guide { get; init; }
 }
 
 /// <summary>What the text and HTML reports both say of a result. Long lists are cut, so a report stays small.</summary>
@@ -22,6 +25,12 @@ internal abstract class Summary(string title, IEnumerable<WarningResponse> warni
 
     /// <summary>What the title is, in text.</summary>
     public virtual string TitleLabel => "Model";
+
+    /// <summary>A page's title, in words.</summary>
+    public virtual string Heading => Title;
+
+    /// <summary>What was found, in a sentence or two.</summary>
+    public virtual IEnumerable<string> Answers => [];
 
     public IEnumerable<(string Code, string Message)> Warnings =>
         warnings.Take(MostRows).Select(warning => (warning.Code, Printable.Text(warning.Message, 2000)));
@@ -52,6 +61,9 @@ internal abstract class Summary(string title, IEnumerable<WarningResponse> warni
 
     /// <summary>The evidence behind them.</summary>
     public virtual IEnumerable<Section> Details() => [];
+
+    /// <summary>The data, for the end of a page.</summary>
+    public virtual IEnumerable<Section> Listings() => [];
 
     /// <summary>For a report whose title is not the formula that was chosen.</summary>
     protected static IEnumerable<string> Describe(ChosenResponse chosen) =>

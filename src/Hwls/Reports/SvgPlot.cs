@@ -13,27 +13,29 @@ internal static class SvgPlot
     private const int LeastHeight = 290;
     private const int HeightOfName = 16;
     private const int StepPastAllRanks = 150;
+    private const int NarrowWidth = 330;
+    private const int WideWidth = 960;
 
-    public static XElement Draw(Plot plot)
+    // No font's characters are much wider on average, at this size.
+    private const double CharacterWidth = 7;
+    private const int RoomForTitle = 30;
+
+    /// <summary>A wide plot is also drawn narrow, since a phone would shrink its text past reading.</summary>
+    public static XElement Draw(Plot plot, bool isWide)
     {
         var model = new PlotModel
         {
-            Title = Literal(plot.Title),
+            Title = Literal(plot.Title, isWide ? 80 : 34),
             TitleFontSize = 13,
             DefaultFont = "sans-serif",
             DefaultFontSize = 11,
             TextColor = Shade(Colour.Ink),
             PlotAreaBorderColor = OxyColors.Gray,
             Culture = CultureInfo.InvariantCulture,
-            PlotMargins = new(
-                Math.Max(68, 24 + (7 * (plot.Y.Categories?.Max(name => Literal(name).Length) ?? 0))),
-                double.NaN,
-                14,
-                40
-            ),
+            PlotMargins = new(0, double.NaN, 0, 40),
         };
-        var x = ToAxis(plot.X, AxisPosition.Bottom);
-        var y = ToAxis(plot.Y, AxisPosition.Left);
+        var x = ToAxis(plot.X, AxisPosition.Bottom, isWide);
+        var y = ToAxis(plot.Y, AxisPosition.Left, isWide);
         model.Axes.Add(x);
         model.Axes.Add(y);
         foreach (var layer in plot.Layers)
@@ -49,49 +51,85 @@ internal static class SvgPlot
         ((IPlotModel)model).Update(updateData: true);
         WidenIfFlat(x);
         WidenIfFlat(y);
-        return Export(model, plot);
-    }
-
-    private static XElement Export(PlotModel model, Plot plot)
-    {
-        int width = plot.IsWide ? 960 : 330;
+        int width = isWide ? WideWidth : NarrowWidth;
         int height = Math.Max(LeastHeight, 90 + (HeightOfName * (plot.Y.Categories?.Count ?? 0)));
+        MakeRoomForLabels(model, x, y, width, height);
         var svg = XElement.Parse(SvgExporter.ExportToString(model, width, height, isDocument: false));
+        svg.Add(UprightTitle(svg.Name.Namespace, Literal(plot.Y.Title, 32), model.PlotArea.Center.Y));
         svg.ReplaceAttributes(
             new XAttribute("viewBox", $"0 0 {width} {height}"),
+            new XAttribute("class", isWide ? "wide" : "narrow"),
             new XAttribute("role", "img"),
             new XAttribute("aria-label", plot.Caption)
         );
-
-        // Every export numbers its clip paths from 1, and one page holds several.
-        foreach (
-            var attribute in svg.Descendants()
-                .Attributes()
-                .Where(attribute => attribute.Name == "id" || attribute.Name == "clip-path")
-        )
-        {
-            attribute.Value = attribute.Value.Replace("clipPath", $"{plot.Name}-clip", StringComparison.Ordinal);
-        }
-
+        FitForPage(svg, $"{plot.Name}-{width}");
         return svg;
     }
 
-    private static OxyColor Shade(Colour colour) =>
-        OxyColor.Parse(
-            colour switch
-            {
-                Colour.Blue => "#1f66b3",
-                Colour.Orange => "#c77700",
-                Colour.Green => "#1a7f4b",
-                Colour.Purple => "#7d4bb3",
-                Colour.Red => "#b3261e",
-                _ => "#1c2430",
-            }
+    public static string Hex(Colour colour) =>
+        colour switch
+        {
+            Colour.Blue => "#1f66b3",
+            Colour.Orange => "#c77700",
+            Colour.Green => "#1a7f4b",
+            Colour.Purple => "#7d4bb3",
+            Colour.Red => "#b3261e",
+            Colour.Teal => "#0097a7",
+            _ => "#1c2430",
+        };
+
+    // The ticks are known only once it has been laid out, and OxyPlot measures them in a narrower font than browsers use.
+    private static void MakeRoomForLabels(PlotModel model, LinearAxis x, LinearAxis y, int width, int height)
+    {
+        static double WidestLabel(LinearAxis axis)
+        {
+            axis.GetTickValues(out var ticks, out _, out _);
+            return CharacterWidth * ticks.Select(tick => axis.FormatValue(tick).Length).DefaultIfEmpty().Max();
+        }
+
+        SvgExporter.ExportToString(model, width, height, isDocument: false);
+        x.IntervalLength = Math.Max(x.IntervalLength, 1.6 * WidestLabel(x));
+        model.PlotMargins = new(RoomForTitle + WidestLabel(y), double.NaN, Math.Max(8, WidestLabel(x) / 2), 40);
+    }
+
+    private static XElement UprightTitle(XNamespace svg, string title, double middle) =>
+        new(
+            svg + "text",
+            new XAttribute("transform", FormattableString.Invariant($"translate(14,{middle:0}) rotate(-90)")),
+            new XAttribute("text-anchor", "middle"),
+            new XAttribute("font-family", "sans-serif"),
+            new XAttribute("font-size", 11),
+            new XAttribute("fill", Hex(Colour.Ink)),
+            title
         );
 
+    // Every export numbers its clip paths from 1, and one page holds several. A strict policy forbids 'style'.
+    private static void FitForPage(XElement svg, string name)
+    {
+        foreach (var attribute in svg.Descendants().Attributes().ToArray())
+        {
+            if (attribute.Name == "id" || attribute.Name == "clip-path")
+            {
+                attribute.Value = attribute.Value.Replace("clipPath", $"{name}-clip", StringComparison.Ordinal);
+            }
+            else if (attribute.Name == "style")
+            {
+                var rules = attribute.Value.Split(';', StringSplitOptions.RemoveEmptyEntries);
+                foreach (string[] rule in rules.Select(rule => rule.Split(':', 2, StringSplitOptions.TrimEntries)))
+                {
+                    attribute.Parent?.SetAttributeValue(rule[0], rule[1]);
+                }
+
+                attribute.Remove();
+            }
+        }
+    }
+
+    private static OxyColor Shade(Colour colour) => OxyColor.Parse(Hex(colour));
+
     // OxyPlot reads ^{ and _{ as its own markup.
-    private static string Literal(string text) =>
-        Printable.Text(text, 40).Replace("{", "\u200B{", StringComparison.Ordinal);
+    private static string Literal(string text, int longest) =>
+        Printable.Text(text, longest).Replace("{", "\u200B{", StringComparison.Ordinal);
 
     private static XYAxisSeries ToSeries(Layer layer) =>
         layer switch
@@ -105,14 +143,20 @@ internal static class SvgPlot
 
     private static ScatterSeries Scatter(PointLayer layer)
     {
-        var colour = Shade(layer.Colour);
+        var (hue, marker, isHollow) = layer.Style;
+        var colour = Shade(hue);
         var series = new ScatterSeries
         {
-            MarkerType = MarkerType.Circle,
-            MarkerSize = 2.8,
-            MarkerFill = layer.IsHollow ? OxyColors.Transparent : OxyColor.FromAColor(170, colour),
+            MarkerType = Enum.Parse<MarkerType>($"{marker}"),
+            MarkerSize = marker == Marker.Cross ? 5 : 2.8,
+            MarkerFill = isHollow ? OxyColors.Transparent : OxyColor.FromAColor(170, colour),
             MarkerStroke = colour,
-            MarkerStrokeThickness = layer.IsHollow ? 1 : 0,
+            MarkerStrokeThickness = (marker, isHollow) switch
+            {
+                (Marker.Cross, _) => 2,
+                (_, true) => 1,
+                _ => 0,
+            },
         };
         series.Points.AddRange(Finite(layer.Points).Select(point => new ScatterPoint(point.X, point.Y)));
         return series;
@@ -174,17 +218,17 @@ internal static class SvgPlot
         axis.MinimumRange = Math.Max(axis.MinimumRange, size > 0 ? 1e-11 * size : 1);
     }
 
-    private static LinearAxis ToAxis(Axis described, AxisPosition position)
+    private static LinearAxis ToAxis(Axis described, AxisPosition position, bool isWide)
     {
         bool isLeft = position == AxisPosition.Left;
         var axis = new LinearAxis
         {
             Position = position,
-            Title = Literal(described.Title),
+            Title = isLeft ? null : Literal(described.Title, isWide ? 60 : 32),
             MinimumPadding = 0.04,
             MaximumPadding = 0.04,
             MinorTickSize = 0,
-            AxisTitleDistance = isLeft ? 16 : 6,
+            AxisTitleDistance = 6,
             TicklineColor = OxyColors.Gray,
             IntervalLength = isLeft ? 40 : 64,
             MinimumRange = described.LeastRange,
@@ -195,12 +239,13 @@ internal static class SvgPlot
             axis.MajorStep = names.Count > 0 ? 1 : StepPastAllRanks;
             axis.MajorTickSize = names.Count > 0 ? 4 : 0;
             axis.FontSize = isLeft ? 11 : 9;
-            axis.LabelFormatter = rank => rank >= 0 && rank < names.Count ? Literal(names[(int)rank]) : "";
+            axis.LabelFormatter = rank =>
+                rank >= 0 && rank < names.Count ? Literal(names[(int)rank], isWide ? 40 : 14) : "";
         }
         else if (described.IsLogarithmic)
         {
             axis.LabelFormatter = power =>
-                power == described.ZeroAt ? "0" : Math.Pow(10, power).ToString("g3", CultureInfo.InvariantCulture);
+                power == described.ZeroAt ? "0" : Math.Pow(10, power).ToString("g6", CultureInfo.InvariantCulture);
         }
         else
         {

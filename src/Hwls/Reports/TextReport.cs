@@ -11,6 +11,8 @@ internal static class TextReport
     {
         List<string> lines =
         [
+            .. summary.Answers.SelectMany(Wrap),
+            .. summary.Answers.Any() ? [WarningCount(summary.Warnings.Count())] : Array.Empty<string>(),
             $"{summary.TitleLabel, -11}{summary.Title}",
             .. summary.Facts().Select(fact => $"{fact.Label, -11}{fact.Value}"),
         ];
@@ -31,6 +33,15 @@ internal static class TextReport
         );
         return string.Join('\n', lines) + "\n";
     }
+
+    // The warnings themselves come last, where a terminal leaves them in sight.
+    private static string WarningCount(int count) =>
+        count switch
+        {
+            0 => "",
+            1 => "Read the warning at the end first.\n",
+            _ => $"Read the {count} warnings at the end first.\n",
+        };
 
     private static IEnumerable<string> Lines(Section section)
     {

@@ -2,6 +2,14 @@ namespace Hwls.Reports;
 
 internal sealed class VariancesSummary(VariancesResponse result) : Summary(result.Formula, result.Warnings)
 {
+    public override string Heading => $"The groups' variances about {Title}";
+
+    public override IEnumerable<string> Answers =>
+        from estimate in result.Estimates
+        let defined = estimate.Value.Variances.Where(double.IsFinite).ToArray()
+        where defined.Length > 0
+        select $"By {estimate.Key}, the groups' variances run from {Number(defined.Min(), 3)} to {Number(defined.Max(), 3)}.";
+
     public override IEnumerable<(string Label, string Value)> Facts()
     {
         yield return (

@@ -23,6 +23,8 @@ public sealed class DataSource
 
     internal byte[]? File { get; }
 
+    internal string? FileName { get; private init; }
+
     internal byte[] Json =>
         json
         ?? throw RefusalException.Invalid(
@@ -31,7 +33,7 @@ public sealed class DataSource
         );
 
     /// <summary>A CSV, TSV, space-separated, xlsx or xls file, plain or gzipped.</summary>
-    public static DataSource FromFile(string path) => new(null, System.IO.File.ReadAllBytes(path));
+    public static DataSource FromFile(string path) => new(null, System.IO.File.ReadAllBytes(path)) { FileName = path };
 
     /// <summary>What such a file holds.</summary>
     public static DataSource FromBytes(ReadOnlySpan<byte> content) => new(null, content.ToArray());

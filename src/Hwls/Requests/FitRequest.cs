@@ -59,6 +59,9 @@ public abstract record AnalysisRequest : DataRequest
     /// standards read back.
     /// </summary>
     public Extra[]? Include { get; init; }
+
+    /// <summary>The HTML report's title. By default it says what was fitted.</summary>
+    public string? Title { get; init; }
 }
 
 /// <summary>Data, a model, and what to report of its fit.</summary>

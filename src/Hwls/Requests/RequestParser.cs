@@ -12,6 +12,9 @@ internal sealed class RequestParser
     private const int MostValues = 2_000_000;
     private const int MostTextBytes = 1 << 20;
     private const int BytesPerValue = 100;
+
+    // The names and positions that lead to the value being checked.
+    private readonly List<string> trail = [];
     private long values;
 
     public static T Parse<T>(ReadOnlySpan<byte> json, Resources resources, JsonSerializerOptions options)
@@ -23,6 +26,11 @@ internal sealed class RequestParser
             reader.Read();
             parser.Check(ref reader, typeof(T), "");
             reader.Read();
+        }
+        catch (RefusalException refusal) when (parser.trail.Count > 0)
+        {
+            refusal.JsonPointer = FieldPointers.Of(parser.trail);
+            throw;
         }
         catch (JsonException exception)
         {
@@ -105,7 +113,9 @@ internal sealed class RequestParser
 
         for (int index = 0; reader.Read() && reader.TokenType != JsonTokenType.EndArray; index++)
         {
+            trail.Add($"{index}");
             Check(ref reader, element, $"{path}[{index}]");
+            trail.RemoveAt(trail.Count - 1);
         }
     }
 
@@ -126,6 +136,7 @@ internal sealed class RequestParser
         while (reader.Read() && reader.TokenType == JsonTokenType.PropertyName)
         {
             string name = Text(ref reader, path);
+            trail.Add(name);
             if (!seen.Add(name))
             {
                 throw RefusalException.Invalid(
@@ -145,10 +156,13 @@ internal sealed class RequestParser
             {
                 Check(ref reader, field?.PropertyType ?? info.ElementType ?? typeof(string), Child(path, name));
             }
+
+            trail.RemoveAt(trail.Count - 1);
         }
 
         if (info.Properties.FirstOrDefault(field => field.IsRequired && !seen.Contains(field.Name)) is { } missing)
         {
+            trail.Add(missing.Name);
             throw RefusalException.Invalid(
                 "missing-field",
                 $"{Phrases.Quote(Child(path, missing.Name))} is required. {DescriptionOf(missing)}"

@@ -92,8 +92,8 @@ public sealed record VarianceLawRequest
                 Scale ?? 1,
                 MeanPower ?? 0
             ),
-            _ => throw RefusalException.Invalid(
-                "invalid-option",
+            _ => throw RefusalException.InvalidOption(
+                "variances",
                 "'variances' must be model 'fixed' with 'values' alone, "
                     + "or model 'inverse-gamma' with 'gamma' and perhaps 'scale' and 'meanPower'."
             ),
@@ -126,8 +126,8 @@ public sealed record ErrorLawRequest
             { Distribution: null or ErrorDistribution.Normal, Shape: null, Df: null } => ErrorLaw.Normal,
             { Distribution: ErrorDistribution.Gamma, Shape: { } shape, Df: null } => ErrorLaw.Gamma(shape),
             { Distribution: ErrorDistribution.T, Shape: null, Df: { } df } => ErrorLaw.StudentT(df),
-            _ => throw RefusalException.Invalid(
-                "invalid-option",
+            _ => throw RefusalException.InvalidOption(
+                "errors",
                 "'errors' must be distribution 'normal' alone, 'gamma' with 'shape', or 't' with 'df'."
             ),
         };

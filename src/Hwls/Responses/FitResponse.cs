@@ -116,6 +116,14 @@ public sealed class FitResponse : Response
     /// <summary>The number of rows, if each summarised some readings.</summary>
     internal int? SummaryCount { get; init; }
 
+    internal Subject Subject { get; init; } = new(ModelShape.Other, "", [], [], null, false);
+
+    /// <summary>The rows of `predict`, if it has any.</summary>
+    internal Listing? NewRows { get; init; }
+
+    /// <summary>The rows that were fitted, if plots were asked for.</summary>
+    internal Listing? Data { get; init; }
+
     /// <summary>The report's figures, if they were asked for. One that could not be made is null.</summary>
     internal IReadOnlyList<Plot?> Plots { get; init; } = [];
 }

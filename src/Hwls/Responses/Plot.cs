@@ -10,6 +10,27 @@ internal enum Colour
     Green,
     Purple,
     Red,
+    Teal,
+}
+
+internal enum Marker
+{
+    Circle,
+    Square,
+    Triangle,
+    Diamond,
+    Cross,
+}
+
+internal sealed record PointStyle(Colour Colour, Marker Marker = Marker.Circle, bool IsHollow = false)
+{
+    /// <summary>So many groups can be told apart.</summary>
+    public const int MostKinds = 28;
+
+    public static PointStyle Unknown { get; } = new(Colour.Red, Marker.Cross);
+
+    /// <summary>Seven colours run through eight shapes, so that the first eight differ in black and white too.</summary>
+    public static PointStyle OfKind(int kind) => new((Colour)((kind + 1) % 7), (Marker)(kind % 4), kind % 8 >= 4);
 }
 
 /// <summary>What a figure shows, as plain numbers. Its name is unique within a report.</summary>
@@ -18,8 +39,17 @@ internal sealed record Plot(string Name, string Title, Axis X, Axis Y, string Ca
     /// <summary>In the order in which they are drawn.</summary>
     public ImmutableList<Layer> Layers { get; private init; } = [];
 
+    /// <summary>What the styles of points stand for.</summary>
+    public ImmutableList<(string Name, PointStyle Style)> Key { get; private init; } = [];
+
     public Plot Points(IEnumerable<(double X, double Y)> points, Colour colour, bool hollow = false) =>
-        With(new PointLayer([.. points], colour, hollow));
+        With(new PointLayer([.. points], new(colour, IsHollow: hollow)));
+
+    public Plot Points(IEnumerable<(double X, double Y)> points, PointStyle style, string name) =>
+        With(new PointLayer([.. points], style)) with
+        {
+            Key = Key.Add((Printable.Text(name, 40), style)),
+        };
 
     public Plot Line(IEnumerable<(double X, double Y)> points, Colour colour, bool dashed = false) =>
         With(new LineLayer([.. points], colour, dashed));
@@ -54,7 +84,7 @@ internal sealed record Axis(string Title)
 
 internal abstract record Layer;
 
-internal sealed record PointLayer(IReadOnlyList<(double X, double Y)> Points, Colour Colour, bool IsHollow) : Layer;
+internal sealed record PointLayer(IReadOnlyList<(double X, double Y)> Points, PointStyle Style) : Layer;
 
 internal sealed record LineLayer(IReadOnlyList<(double X, double Y)> Points, Colour Colour, bool IsDashed) : Layer;
 

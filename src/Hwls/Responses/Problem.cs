@@ -20,6 +20,11 @@ public sealed record Problem
     /// <summary>The name of the status.</summary>
     public string Title { get; init; } = "";
 
+    /// <summary>The JSON Pointer of the request's field at fault, such as /estimator/steps, if there is one.</summary>
+    [JsonPropertyName("pointer")]
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? JsonPointer { get; init; }
+
     /// <summary>Finds the request in the service's logs and traces.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public string? TraceId { get; init; }
@@ -39,6 +44,7 @@ public sealed record Problem
             Title = title,
             Code = refusal.Code,
             Detail = refusal.Message,
+            JsonPointer = refusal.JsonPointer,
         };
     }
 }

@@ -13,6 +13,9 @@ public abstract class Response
 
     /// <summary>The request's formula, for a report's title; empty if it has none.</summary>
     internal string Formula { get; init; } = "";
+
+    /// <summary>Set once, before the result is handed out, if a page may be made of it.</summary>
+    internal Provenance? Provenance { get; set; }
 }
 
 /// <summary>How an uploaded file was read.</summary>

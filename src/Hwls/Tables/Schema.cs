@@ -84,8 +84,9 @@ internal sealed class Schema
         return name == other || (mayBe && (Fitted ?? this).Find(name) == (Fitted ?? this).Find(other));
     }
 
-    public RefusalException Unknown(string name, string alternative = "") =>
-        RefusalException.Invalid(
+    public RefusalException Unknown(string name, string alternative = "")
+    {
+        var refusal = RefusalException.Invalid(
             "unknown-column",
             $"There is no column {Phrases.Quote(name)} in "
                 + $"{Title}.{Spelling.Suggest(name, names.Where(known => !MeansAnother(known, name)))} "
@@ -97,6 +98,9 @@ internal sealed class Schema
                 + alternative
                 + Advice
         );
+        refusal.Column = Fitted is null ? name : null;
+        return refusal;
+    }
 
     // 'T' may stand for 't', unless the fitted data have both.
     private bool MeansAnother(string candidate, string name) =>

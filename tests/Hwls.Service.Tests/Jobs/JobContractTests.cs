@@ -1,3 +1,5 @@
+using Hwls.Tests;
+
 namespace Hwls.Service.Tests.Jobs;
 
 public sealed class JobContractTests
@@ -22,8 +24,8 @@ public sealed class JobContractTests
         foreach (string accept in new[] { "Accept: application/json", "Accept: text/plain", "Accept: text/html" })
         {
             Assert.Contains(
-                (await client.PostAsync("/v1/fit", Work.Short, accept)).Body,
-                (await client.ReadAsync($"/v1/jobs/{id}", accept)).Body,
+                (await client.PostAsync("/v1/fit", Work.Short, accept)).Body.Undated(),
+                (await client.ReadAsync($"/v1/jobs/{id}", accept)).Body.Undated(),
                 StringComparison.Ordinal
             );
         }

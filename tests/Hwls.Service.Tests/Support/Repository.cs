@@ -11,6 +11,20 @@ internal static class Repository
 
     public static string Read(string relative) => File.ReadAllText(PathOf(relative));
 
+    /// <summary>A committed file that is made from the code must be up to date.</summary>
+    public static void ExpectGenerated(string relative, string content)
+    {
+        if (Environment.GetEnvironmentVariable("HWLS_UPDATE_DOCS") == "1")
+        {
+            File.WriteAllText(PathOf(relative), content);
+        }
+
+        Assert.True(
+            Read(relative).ReplaceLineEndings() == content.ReplaceLineEndings(),
+            $"{relative} is out of date. If the change is meant, run this test with HWLS_UPDATE_DOCS=1."
+        );
+    }
+
     /// <summary>A request for the assay by day, with these fields added or replaced.</summary>
     public static JsonObject Assay(string fields = "")
     {

@@ -23,8 +23,8 @@ internal abstract class VarianceShape
         Names = names;
         if (options.Fixed.Keys.FirstOrDefault(name => !names.Contains(name)) is { } unknown)
         {
-            throw RefusalException.Invalid(
-                "invalid-option",
+            throw RefusalException.InvalidOption(
+                "fixed",
                 $"'fixed' names {Phrases.Quote(unknown)}, but varianceFunction "
                     + $"'{Phrases.Kebab(options.VarianceFunction)}' has only {Phrases.List("parameter", names)}."
             );

@@ -1,0 +1,51 @@
+using Hwls.Core.Fitting;
+using Hwls.Models;
+using Hwls.Tables;
+
+namespace Hwls.Analyses;
+
+/// <summary>What the reports need to know of a fit's model and data.</summary>
+internal static class FitSubject
+{
+    private const int MostRows = 500;
+    private const int MostColumns = 12;
+
+    public static Subject Of(BoundModel model, FittedModel fit, string? unknown)
+    {
+        var factor = (model.Mean as LinearMean)?.OnlyFactor;
+        var shape = (model.Mean.CoefficientNames, model.Mean.Inputs.Count) switch
+        {
+            _ when model.Curve is not null => ModelShape.Curve,
+            ([_], 0) => ModelShape.Mean,
+            (["(Intercept)", ..], 1) when factor is not null => ModelShape.Levels,
+            (["(Intercept)", _] or [_], _) when !model.Mean.HasFactors => ModelShape.Line,
+            _ => ModelShape.Other,
+        };
+        var variances = fit.Fitter.VarianceModel;
+        return new(
+            shape,
+            $"{model.Response}",
+            [.. model.Mean.Inputs.Select(input => input.Name).Distinct()],
+            [.. factor?.Levels ?? []],
+            unknown,
+            variances.Parameters?.Keys.Any(name => name != "scale") == true
+        );
+    }
+
+    /// <summary>The columns in use, after each row's number.</summary>
+    public static Listing List(Table table, IEnumerable<int> rows, int count)
+    {
+        Column[] columns = [.. table.Columns.Take(MostColumns)];
+        string[] Cells(int row) =>
+            [$"{table.RowNumber(row)}", .. columns.Select(column => Printable.Text(column.Spelling(row) ?? ""))];
+        string[] header = ["Row", .. columns.Select(column => Printable.Text(column.Name))];
+        return new(header, [.. rows.Take(MostRows).Select(Cells)], count);
+    }
+
+    public static Listing List(Frame frame) =>
+        List(
+            frame.Table,
+            Enumerable.Range(0, frame.RowCount).Select(frame.TableRow).Distinct(),
+            frame.DistinctRowCount
+        );
+}

@@ -1,0 +1,167 @@
+using System.Globalization;
+using Hwls.Core.Prediction;
+
+namespace Hwls.Reports;
+
+/// <summary>A fit's title, and its answer in a sentence.</summary>
+internal sealed class FitAnswer(FitResponse fit, string level)
+{
+    private const int MostNamed = 3;
+
+    private static readonly string[] ParametersOfDose = ["ec50", "half", "rate"];
+
+    private string Response => Printable.Name(fit.Subject.Response);
+
+    private string Predictors => Join(fit.Subject.Predictors.Select(Printable.Name));
+
+    public string Heading =>
+        fit.Subject switch
+        {
+            { Unknown: not null } => $"Calibration of {Response} against {Predictors}",
+            { Shape: ModelShape.Mean } => $"The common value of {Response}",
+            { Shape: ModelShape.Levels } => $"{Response} compared by {Predictors}",
+            { Predictors: [] } => $"A fit of {Response}",
+            _ => $"{Response} against {Predictors}",
+        };
+
+    /// <summary>What the request asked for by name comes before the model's own coefficients.</summary>
+    public string Text
+    {
+        get
+        {
+            string?[] asked = [Acceptance(), Samples(), Targets()];
+            return asked.OfType<string>().Any() ? string.Join(' ', asked.OfType<string>()) : OfModel();
+        }
+    }
+
+    /// <summary>To two digits of the interval's half width, which is all that the data support.</summary>
+    internal static string Rounded(double value, double halfWidth)
+    {
+        double decimals = 1 - Math.Floor(Math.Log10(halfWidth));
+        if (!double.IsFinite(value) || !double.IsFinite(decimals))
+        {
+            return Summary.Number(value, 4);
+        }
+
+        if (decimals > 12 || Math.Abs(value) >= 1e12)
+        {
+            return Summary.Number(value, (int)Math.Clamp(decimals + Math.Log10(Math.Abs(value)) + 1, 2, 15));
+        }
+
+        double unit = Math.Pow(10, -decimals);
+        double rounded = (Math.Round(value / unit) * unit) + 0.0;
+        return rounded.ToString($"F{Math.Max(0, decimals)}", CultureInfo.InvariantCulture);
+    }
+
+    private static string Join(IEnumerable<string> items) =>
+        items.ToArray() switch
+        {
+            { Length: > MostNamed + 1 } many =>
+                $"{string.Join(", ", many[..MostNamed])} and {many.Length - MostNamed} more",
+            [_, .., var last] all => $"{string.Join(", ", all[..^1])} and {last}",
+            var one => string.Concat(one),
+        };
+
+    private static bool IsClear(EstimateResponse estimate) => estimate.Lower > 0 || estimate.Upper < 0;
+
+    // A lopsided interval is rounded by its shorter side.
+    private string Quote(double value, double lower, double upper, string after = "")
+    {
+        double halfWidth = Math.Min(value - lower, upper - value);
+        string interval = double.IsFinite(upper - lower)
+            ? $"{level} interval {Rounded(lower, halfWidth)} to {Rounded(upper, halfWidth)}"
+            : "with no bounded interval";
+        return $"{Rounded(value, halfWidth)}{after} ({interval})";
+    }
+
+    private string Quote(EstimateResponse estimate, string after = "") =>
+        Quote(estimate.Estimate, estimate.Lower, estimate.Upper, after);
+
+    private string Named(IEnumerable<EstimateResponse> estimates) =>
+        Join(estimates.Select(each => $"{Printable.Name(each.Name)} is {Quote(each)}"));
+
+    private string? Acceptance() =>
+        fit.Acceptance is { } run
+            ? $"The run {AssaySections.Verdict(run)}: {run.Within} of its {run.Standards} standards came back within tolerance."
+            : null;
+
+    private string? Targets() => fit.Targets is [] ? null : $"The estimate of {Named(fit.Targets)}.";
+
+    private string? Samples()
+    {
+        string unknown = Printable.Name(fit.Subject.Unknown ?? "");
+        int sound = fit.Calibrations.Count(sample => sample is { Status: CalibrationStatus.Ok, Flags: [] });
+        int count = fit.Calibrations.Count;
+        return fit.Calibrations switch
+        {
+            [] => null,
+            [var only] when sound == 1 =>
+                $"In sample {Printable.Text(only.Id)}, {unknown} is {Quote(only.Estimate, only.Lower, only.Upper)}.",
+            [var only] => $"Sample {Printable.Text(only.Id)} has no value of {unknown} to quote: see its status.",
+            _ when sound == count =>
+                $"All {Phrases.Count(count)} samples gave a value of {unknown} within the standards.",
+            _ => $"Of {Phrases.Count(count)} samples, {Phrases.Count(sound)} gave a value of {unknown} to quote; "
+                + $"check the status of the other {Phrases.Count(count - sound)}.",
+        };
+    }
+
+    private string OfModel() =>
+        fit.Subject.Shape switch
+        {
+            ModelShape.Mean => $"The common value of {Response} is {Quote(fit.Coefficients[0])}.",
+            ModelShape.Line => OfLine(fit.Coefficients[^1]),
+            ModelShape.Levels => OfLevels(),
+            ModelShape.Curve => OfCurve(),
+            _ => OfTerms(),
+        };
+
+    private string OfLine(EstimateResponse slope)
+    {
+        string term = Printable.Name(slope.Name);
+        string change = Quote(slope, $" for each unit of {term}");
+        return slope switch
+        {
+            { Lower: > 0 } => $"{Response} rises by {change}.",
+            { Upper: < 0 } =>
+                $"{Response} falls by {Quote(-slope.Estimate, -slope.Upper, -slope.Lower, $" for each unit of {term}")}.",
+            _ => $"The data do not settle whether {Response} rises or falls: it changes by {change}.",
+        };
+    }
+
+    private string OfLevels()
+    {
+        string reference = $"{Predictors} {Printable.Text(fit.Subject.Levels[0])}";
+        var others = fit.Coefficients.Zip(fit.Subject.Levels).Skip(1).ToArray();
+        if (others.Length <= MostNamed)
+        {
+            var differences = others.Select(each =>
+                $"{Quote(each.First, $" in {Predictors} {Printable.Text(each.Second)}")}"
+            );
+            return $"Compared with {reference}, {Response} differs by {Join(differences)}.";
+        }
+
+        string[] clear = [.. others.Where(each => IsClear(each.First)).Select(each => Printable.Text(each.Second))];
+        return $"Taken one at a time, {clear.Length} of the {others.Length} other levels differ clearly in {Response} "
+            + $"from {reference}{(clear is [] ? "" : $": {Join(clear)}")}.";
+    }
+
+    private string OfCurve()
+    {
+        var free = fit.Coefficients.Where(each => each.Held is null).ToArray();
+        var ofDose = Array.FindAll(free, each => ParametersOfDose.Contains(each.Name.Split('[')[0]));
+        return $"In the fitted curve, {Named(ofDose is [] ? free : ofDose)}.";
+    }
+
+    private string OfTerms()
+    {
+        var terms = fit.Coefficients.Where(each => each.Name != "(Intercept)").ToArray();
+        if (terms.Length <= MostNamed)
+        {
+            return $"The coefficient of {Named(terms)}.";
+        }
+
+        string[] clear = [.. terms.Where(IsClear).Select(each => Printable.Name(each.Name))];
+        return $"Taken one at a time, {clear.Length} of the {terms.Length} terms have a {level} interval that "
+            + $"leaves out 0{(clear is [] ? "" : $": {Join(clear)}")}.";
+    }
+}

@@ -1,0 +1,85 @@
+using Hwls.Core.Inference;
+using static Hwls.Reports.Summary;
+
+namespace Hwls.Reports;
+
+/// <summary>How a fit was made, in words that need no manual. The request's own names follow them.</summary>
+internal sealed class FitFacts(FitResponse fit)
+{
+    private const int MostParameters = 30;
+
+    public string Method
+    {
+        get
+        {
+            string weights = fit.Method switch
+            {
+                "empirical-bayes" => "each group weighted by its own variance, steadied by the others'",
+                "ols" when fit.ErrorsColumn is not null => "each result weighted by its known error",
+                "ols" => "no weights estimated",
+                "gls" => "rows weighted by a fitted variance function",
+                _ => "each group weighted by its own scatter",
+            };
+            string origin = fit.Chosen is null ? "" : ", chosen by auto";
+            string failure = fit.Converged ? "" : $"; NOT converged after {fit.Iterations} steps";
+            return $"{weights} ({fit.Method}{origin}){failure}";
+        }
+    }
+
+    public string Data
+    {
+        get
+        {
+            string groups = $"{Phrases.Count(fit.GroupCount)} group{(fit.GroupCount == 1 ? "" : "s")}";
+            string weighted = fit.WeightsColumn is { } weights ? $", weighted by {Printable.Text(weights)}" : "";
+            string known = fit.ErrorsColumn is { } errors ? $", with standard errors {Printable.Text(errors)}" : "";
+            string rows = fit.SummaryCount is { } count
+                ? $"readings, summarised in {Phrases.Count(count)} rows,"
+                : "rows";
+            return $"{Phrases.Count(fit.Observations)} {rows} in {groups} by "
+                + $"{Printable.Text(fit.GroupColumn ?? "equal predictors")}{weighted}{known}";
+        }
+    }
+
+    public string Intervals
+    {
+        get
+        {
+            string meaning = fit.Covariance.Type switch
+            {
+                CovarianceType.Corrected => "allow for estimated variances and for a small sample",
+                CovarianceType.Cautious => "allow for estimated variances, few groups and a model a little off",
+                CovarianceType.Asymptotic => "allow for estimated weights, but take the sample as large",
+                CovarianceType.Model => "take the weights as exactly right",
+                CovarianceType.Jackknife => "come from refits without each group in turn",
+                CovarianceType.Cluster => "come from how whole groups differ",
+                _ => "come from each row's own residual, with the weights taken as known",
+            };
+            return $"{meaning} ({Phrases.Kebab(fit.Covariance.Type)})";
+        }
+    }
+
+    /// <summary>A line for each thing that the method estimated of them.</summary>
+    public IEnumerable<string> Variances()
+    {
+        var model = fit.VarianceModel;
+        if (model.Gamma is { } gamma && double.IsFinite(gamma))
+        {
+            yield return $"each group's is drawn towards the others', as if by {Number(gamma, 3)} more readings (gamma)";
+        }
+
+        var shape = (model.Parameters ?? new Dictionary<string, double>()).Where(pair => pair.Key != "scale");
+        string[] named =
+        [
+            .. shape.Take(MostParameters).Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"),
+        ];
+        if (named is not [])
+        {
+            yield return $"may change along the fit, by a function with {string.Join(", ", named)}";
+        }
+        else if (model.Sigma is { } sigma && double.IsFinite(sigma) && fit.ErrorsColumn is null)
+        {
+            yield return $"rows scatter with a standard deviation of {Number(sigma, 4)}{(fit.WeightsColumn is null ? "" : " at weight 1")}";
+        }
+    }
+}

@@ -1,0 +1,74 @@
+using System.Security.Cryptography;
+using System.Text;
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
+
+namespace Hwls;
+
+/// <summary>What a filed report needs, so that its result can be traced and made again.</summary>
+/// <param name="Sha256">Of the file, or of the request if that holds the data.</param>
+/// <param name="Request">JSON, with a line to a field. What was left to a default that may differ is written in.</param>
+/// <param name="LeftOut">The fields that were too long for it.</param>
+internal sealed partial record Provenance(
+    DateTimeOffset ComputedAt,
+    string? Title,
+    bool HasFile,
+    string? FileName,
+    string Sha256,
+    string Request,
+    IReadOnlyList<string> LeftOut
+)
+{
+    public const int MostFieldBytes = 20_000;
+
+    public static Provenance Of(Submission submission, Response result)
+    {
+        var all = RequestFields.Of(submission.Request).ToLookup(field => field.Json.Length <= MostFieldBytes);
+        var fields = new OrderedDictionary<string, string>();
+        foreach (var (name, json) in all[true].Where(field => !field.Json.Span.SequenceEqual("null"u8)))
+        {
+            fields[name] = LineBreak().Replace(Encoding.UTF8.GetString(json.Span), " ");
+        }
+
+        PinDefaults(fields, submission.Seed, result);
+        bool hasFile = submission.File.Count > 0;
+        return new(
+            DateTimeOffset.UtcNow,
+            fields.TryGetValue("title", out string? title) ? Parse(title)?.ToString() : null,
+            hasFile,
+            submission.FileName,
+            Convert.ToHexStringLower(SHA256.HashData(hasFile ? submission.File : submission.Request)),
+            $"{{\n{string.Join(",\n", fields.Select(field => $"  \"{field.Key}\": {field.Value}"))}\n}}",
+            [.. all[false].Select(field => field.Name)]
+        );
+    }
+
+    // A seed is drawn afresh, and the command line has another default method than the service.
+    private static void PinDefaults(OrderedDictionary<string, string> fields, long seed, Response result)
+    {
+        if (fields.TryGetValue("bootstrap", out string? asked) && Parse(asked) is JsonObject bootstrap)
+        {
+            bootstrap["seed"] ??= seed;
+            fields["bootstrap"] = bootstrap.ToJsonString();
+        }
+
+        var fit = (result as FitsResponse)?.Fits.Select(each => each.Result).OfType<FitResponse>().FirstOrDefault();
+        if ((fit ?? result) is FitResponse { Method: var method })
+        {
+            bool hasOwn = Parse(fields.GetValueOrDefault("estimator") ?? "{}") is JsonObject { Count: > 0 };
+            fields["estimator"] = hasOwn ? fields["estimator"] : $$"""{"method": "{{method}}"}""";
+        }
+
+        if (result is SimulationResponse or VariancesResponse { Seed: not null })
+        {
+            fields.TryAdd("seed", $"{seed}");
+        }
+    }
+
+    private static JsonNode? Parse(string json) => JsonSerializer.Deserialize<JsonNode>(json, ContractJson.Options);
+
+    // JSON has none inside a string.
+    [GeneratedRegex(@"[\r\n][ \t\r\n]*")]
+    private static partial Regex LineBreak();
+}

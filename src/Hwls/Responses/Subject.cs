@@ -1,0 +1,32 @@
+namespace Hwls;
+
+internal enum ModelShape
+{
+    /// <summary>One value for all rows.</summary>
+    Mean,
+
+    /// <summary>One numeric term, which is the last coefficient.</summary>
+    Line,
+
+    /// <summary>An intercept and one factor.</summary>
+    Levels,
+    Curve,
+    Other,
+}
+
+/// <summary>What a fit is about, so that a report can say it in words.</summary>
+/// <param name="Levels">Of the one factor, with the reference first.</param>
+/// <param name="Unknown">The predictor that samples are solved for.</param>
+/// <param name="FollowsTrend">Whether the weights may follow the mean or a predictor.</param>
+internal sealed record Subject(
+    ModelShape Shape,
+    string Response,
+    IReadOnlyList<string> Predictors,
+    IReadOnlyList<string> Levels,
+    string? Unknown,
+    bool FollowsTrend
+);
+
+/// <summary>The first rows of a table, as they were read.</summary>
+/// <param name="Count">Of all its rows.</param>
+internal sealed record Listing(string[] Header, IReadOnlyList<string[]> Rows, int Count);

@@ -1,0 +1,40 @@
+namespace Hwls.Service.Tests.Browser;
+
+[Collection(nameof(Chromium))]
+public sealed class SwaggerTests(Chromium browser)
+{
+    private const string Answer = ".live-responses-table";
+
+    [BrowserFact]
+    public async Task It_authorizes_runs_the_example_and_uploads_with_and_without_the_boxes()
+    {
+        using var site = new Site(postgres: false);
+        var node = await site.StartAsync("Hwls:ApiKeys=a-key");
+        await using var tab = await browser.OpenAsync($"{node.Client.BaseAddress}");
+        await tab.ShownAsync(".description a[href='/app']");
+        await tab.ClickAsync("button.authorize");
+        await tab.TypeAsync(".modal-ux input", "a-key");
+        await tab.ClickAsync(".modal-ux button.authorize");
+        await tab.ClickAsync(".modal-ux .close-modal");
+        await tab.ClickAsync("#operations-Analyses-fit .opblock-summary-control");
+        Assert.Contains("0.10206", await ExecuteAsync(tab, "\"file\": null"), StringComparison.Ordinal);
+
+        await tab.Page.SelectAsync(".body-param-content-type select", "multipart/form-data");
+        await tab.UploadAsync(Repository.PathOf("examples/assay.csv"));
+        Assert.Contains("0.10206", await ExecuteAsync(tab, "\"headerLine\": 1"), StringComparison.Ordinal);
+
+        await tab.Page.SelectAsync("tr[data-param-name=method] select", "ols");
+        Assert.Contains("\"groupCount\": 15", await ExecuteAsync(tab, "\"method\": \"ols\""), StringComparison.Ordinal);
+
+        // Swagger UI takes in what is typed after a pause.
+        await tab.TypeAsync("tr[data-param-name=formula] input", "x ~ y");
+        await tab.Page.Keyboard.PressAsync("Enter");
+        await ExecuteAsync(tab, "\"formula\": \"x ~ y\"");
+    }
+
+    private static async Task<string> ExecuteAsync(Tab tab, string awaited)
+    {
+        await tab.ClickAsync("button.execute");
+        return await tab.UntilTextAsync(Answer, awaited);
+    }
+}

@@ -1,0 +1,81 @@
+using System.Collections.Concurrent;
+using PuppeteerSharp;
+
+namespace Hwls.Service.Tests.Browser;
+
+/// <summary>A browser's tab as a user works it, with a folder for files and downloads.</summary>
+internal sealed class Tab(IPage page) : IAsyncDisposable
+{
+    private readonly Scratch folder = new();
+
+    public IPage Page => page;
+
+    public string Folder => folder.Path;
+
+    public ConcurrentQueue<string> Requests { get; } = [];
+
+    /// <summary>Uncaught errors, breaches of the content security policy, and alerts.</summary>
+    public ConcurrentQueue<string> Faults { get; } = [];
+
+    public async Task OpenAsync(string address, int width)
+    {
+        page.DefaultTimeout = 120_000;
+        page.Request += (_, sent) => Requests.Enqueue(sent.Request.Url);
+        page.PageError += (_, error) => Faults.Enqueue(error.Message);
+        page.Dialog += (_, shown) => Faults.Enqueue(shown.Dialog.Message);
+        page.Console += (_, logged) =>
+        {
+            // A refusal's status is logged too, and is no fault.
+            if (!logged.Message.Text.StartsWith("Failed to load resource", StringComparison.Ordinal))
+            {
+                Faults.Enqueue(logged.Message.Text);
+            }
+        };
+        await page.SetViewportAsync(new() { Width = width, Height = 900 });
+        await page.Client.SendAsync("Page.setDownloadBehavior", new { behavior = "allow", downloadPath = Folder });
+        await page.GoToAsync(address);
+    }
+
+    public Task<IElementHandle> ShownAsync(string selector) =>
+        page.WaitForSelectorAsync(selector, new() { Visible = true });
+
+    // A real click would miss an element that is still moving into place.
+    public async Task ClickAsync(string selector) =>
+        await (await ShownAsync(selector)).EvaluateFunctionAsync("element => element.click()");
+
+    public async Task<string> TextAsync(string selector) =>
+        await (await page.WaitForSelectorAsync(selector)).EvaluateFunctionAsync<string>(
+            "element => element.textContent"
+        );
+
+    public Task<string> UntilTextAsync(string selector, string awaited) =>
+        Calls.UntilAsync(
+            () => TextAsync(selector),
+            text => text.Contains(awaited, StringComparison.Ordinal),
+            seconds: 60
+        );
+
+    public async Task TypeAsync(string selector, string text)
+    {
+        await (await ShownAsync(selector)).EvaluateFunctionAsync("element => { element.focus(); element.select(); }");
+        await page.Keyboard.SendCharacterAsync(text);
+    }
+
+    public async Task UploadAsync(string path) => await (await ShownAsync("input[type=file]")).UploadFileAsync(path);
+
+    /// <summary>Follows the link, and returns where the browser saved it.</summary>
+    public async Task<string> DownloadAsync(string selector, string ending)
+    {
+        string[] before = Directory.GetFiles(Folder);
+        await ClickAsync(selector);
+        string[] Saved() =>
+            [.. Directory.GetFiles(Folder, $"*.{ending}").Except(before).Where(file => new FileInfo(file).Length > 0)];
+        return (await Calls.UntilAsync(() => Task.FromResult(Saved()), files => files is [_], seconds: 30))[0];
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        await page.CloseAsync();
+        folder.Dispose();
+    }
+}
