@@ -33,7 +33,10 @@ public sealed class OpenApiTests(InProcess service) : IClassFixture<InProcess>
             var examples = Members(operations.At("post.requestBody.content.application/json.examples"));
             Assert.NotEmpty(examples);
             await Assert.AllAsync(examples, async example =>
-                (await service.Client.PostAsync(path, example.Value.Text("value"), [])).Expect(200)
+                Assert.Contains(
+                    "warnings",
+                    (await service.Client.ComputeAsync(path, example.Value.Text("value"))).ToJsonString()
+                )
             );
         }
     }

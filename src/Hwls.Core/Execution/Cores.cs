@@ -22,7 +22,7 @@ internal static class Cores
     /// <summary>How many stretches <see cref="Spread"/> makes of so many rows, whatever the threads.</summary>
     public static int Stretches(int rows) => Math.Max(1, rows / StretchRows);
 
-    /// <summary>Gives the action each stretch's number, its first item and its end. No two may touch the same data.</summary>
+    /// <summary>Gives the action each stretch's number, first item and end. No two may touch the same data.</summary>
     /// <param name="items">Rows, or groups.</param>
     /// <param name="rows">The rows of all items.</param>
     public static void Spread(int items, int rows, Action<int, int, int> action)

@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.StaticFiles;
 
 namespace Hwls.Service.App;
 
-/// <summary>Serves the page for people with a spreadsheet, and its examples, from the program's own resources.</summary>
+/// <summary>Serves the page for people with a spreadsheet, and its examples, from embedded files.</summary>
 internal static partial class AppRoutes
 {
     private const string Policy =

@@ -1,40 +1,34 @@
-// Swagger UI prefills an upload's `request` part with an example, and the service refuses a field that is given twice.
-// So while that example is untouched, the boxes that the user has filled in take its place.
+// Swagger UI prefills an upload's `request` part, and the service refuses a field that is given twice.
+// So a box that the user has filled in takes the place of that field.
 
-/**
- * @param {{ url: string, body?: unknown }} request
- */
+/** @param {{ url: string, body?: unknown }} request */
 async function letBoxesWin(request) {
   const form = request.body;
   if (!(form instanceof FormData)) {
     return request;
   }
 
-  const url = new URL(request.url, location.href);
-  const example = await exampleOf(url.pathname);
   const part = form.get("request") ?? "";
-  const text = typeof part === "string" ? part : await part.text();
-  if (text.replace(/\s/g, "") !== JSON.stringify(example).replace(/\s/g, "")) {
-    return request;
+  const fields = parsed(typeof part === "string" ? part : await part.text());
+  if (fields) {
+    for (const box of new URL(request.url, location.href).searchParams.keys()) {
+      for (const holder of [fields, fields.estimator, fields.bootstrap, fields.table, fields.summary]) {
+        delete holder?.[box];
+      }
+    }
+    form.set("request", JSON.stringify(fields));
   }
-
-  const boxes = url.searchParams;
-  const rest = boxes.has("formula") ? {} : example;
-  form.set(
-    "request",
-    JSON.stringify(rest, (field, value) => (boxes.has(field) ? undefined : value)),
-  );
   return request;
 }
 
-/**
- * @param {string} path
- * @returns {Promise<unknown>}
- */
-async function exampleOf(path) {
-  const api = await (await fetch("../openapi/v1.json")).json();
-  const operation = api.paths[path.slice(path.lastIndexOf("/v1/"))].post;
-  return operation.requestBody.content["multipart/form-data"].schema.properties.request.example;
+/** @param {string} json */
+function parsed(json) {
+  try {
+    return JSON.parse(json);
+  } catch {
+    // It is sent as it stands, and the service says where it is ill-formed.
+    return undefined;
+  }
 }
 
 Object.assign(window, { letBoxesWin });

@@ -40,7 +40,7 @@ internal static class DocumentationRoutes
             ui.UseRequestInterceptor("function (request) { return window.letBoxesWin(request); }");
 
             // One line to an option, or the many that serve file uploads push Execute two screens down.
-            ui.HeadContent = """
+            ui.HeadContent += """
                 <style>
                 .swagger-ui .parameters .parameter__type, .swagger-ui .parameters .parameter__in { display: none; }
                 .swagger-ui table.parameters tbody tr td { padding: 0; }
@@ -74,9 +74,10 @@ internal static class DocumentationRoutes
             Description =
                 "Regression when groups of observations have different, unknown variances. "
                 + $"With a spreadsheet, **[use the page]({settings.PathBase}/app)**, which ends in a report. "
-                + "To try the API, open **POST /v1/fit** and press **Execute** to fit an assay run on 15 days (Shao 1992, "
+                + "To try the API, open **POST /v1/fit** and press **Execute** "
+                + "to fit an assay run on 15 days (Shao 1992, "
                 + "Table 5). To upload a file, choose multipart/form-data as the request body. A box that you "
-                + "fill in then takes the place of the example's field, and a formula that of the whole example.",
+                + "fill in then takes the place of that field in `request`.",
         };
 
         // Relative, so that the document is the same on every host and behind any proxy.

@@ -22,9 +22,13 @@ internal static class Examples
                 IOpenApiExample (name) => new OpenApiExample { Value = Load(name, route) }
             );
 
-    /// <summary>The route's first example, for the form's request part.</summary>
-    public static JsonNode BesideFile(ComputeRoute route) =>
-        JsonNode.Parse(Embedded.Read(Names(route).First())) ?? new JsonObject();
+    /// <summary>The route's first example, for the form's request part. A user's file has other groups.</summary>
+    public static JsonObject BesideFile(ComputeRoute route)
+    {
+        var request = JsonNode.Parse(Embedded.Read(Names(route).First()))?.AsObject() ?? [];
+        request.Remove("group");
+        return request;
+    }
 
     private static IEnumerable<string> Names(ComputeRoute route) =>
         Embedded.Names.Where(name => IsNamedFor(name, route)).Order(StringComparer.Ordinal);

@@ -68,7 +68,7 @@ internal static class Schemas
         ListCodes(document, nameof(WarningResponse), WarningCodes.Meanings);
     }
 
-    /// <summary>In 3.0 a reference can carry nothing else, and 'nullable' beside one does not let null past it.</summary>
+    /// <summary>In 3.0 a reference can carry nothing else, and 'nullable' beside one lets no null past it.</summary>
     public static OpenApiSchema Wrap(IOpenApiSchema reference, bool isNullable)
     {
         const JsonSchemaType ObjectOrNull = JsonSchemaType.Object | JsonSchemaType.Null;

@@ -5,7 +5,7 @@ internal abstract class RowCursor : Row, IDisposable
 {
     public abstract bool MoveNext();
 
-    /// <summary>A hint, by which a cursor may read numbers ahead. Those cells' columns must keep no spellings.</summary>
+    /// <summary>A hint for reading numbers ahead. Those cells' columns must keep no spellings.</summary>
     public virtual void ExpectNumbers(NumericCells cells) { }
 
     public abstract void Dispose();

@@ -15,7 +15,7 @@ public sealed class Submission(ArraySegment<byte> request, ArraySegment<byte> fi
     /// <summary>The data file, or empty.</summary>
     public ArraySegment<byte> File => file;
 
-    /// <summary>The data file's name, for the report. Any folder is cut off, and so is all past 255 characters.</summary>
+    /// <summary>The data file's name, for the report. It keeps no folder, and 255 characters.</summary>
     public string? FileName
     {
         get;

@@ -82,7 +82,8 @@ internal sealed class FitAnswer(FitResponse fit, string level)
 
     private string? Acceptance() =>
         fit.Acceptance is { } run
-            ? $"The run {AssaySections.Verdict(run)}: {run.Within} of its {run.Standards} standards came back within tolerance."
+            ? $"The run {AssaySections.Verdict(run)}: {run.Within} of its {run.Standards} standards "
+                + "came back within tolerance."
             : null;
 
     private string? Targets() => fit.Targets is [] ? null : $"The estimate of {Named(fit.Targets)}.";
@@ -118,12 +119,12 @@ internal sealed class FitAnswer(FitResponse fit, string level)
     private string OfLine(EstimateResponse slope)
     {
         string term = Printable.Name(slope.Name);
-        string change = Quote(slope, $" for each unit of {term}");
+        string unit = $" for each unit of {term}";
+        string change = Quote(slope, unit);
         return slope switch
         {
             { Lower: > 0 } => $"{Response} rises by {change}.",
-            { Upper: < 0 } =>
-                $"{Response} falls by {Quote(-slope.Estimate, -slope.Upper, -slope.Lower, $" for each unit of {term}")}.",
+            { Upper: < 0 } => $"{Response} falls by {Quote(-slope.Estimate, -slope.Upper, -slope.Lower, unit)}.",
             _ => $"The data do not settle whether {Response} rises or falls: it changes by {change}.",
         };
     }

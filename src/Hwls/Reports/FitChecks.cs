@@ -3,7 +3,7 @@ using Hwls.Core.Inference;
 
 namespace Hwls.Reports;
 
-/// <summary>The diagnostics as questions and verdicts. A small p is a fault only if the fit does not allow for it.</summary>
+/// <summary>The diagnostics as questions and verdicts. A small p is a fault only if the fit ignores it.</summary>
 internal sealed class FitChecks(FitResponse fit)
 {
     private const string SeeWarning = "Yes: see the warning";

@@ -65,7 +65,7 @@ internal sealed class FitFacts(FitResponse fit)
         var model = fit.VarianceModel;
         if (model.Gamma is { } gamma && double.IsFinite(gamma))
         {
-            yield return $"each group's is drawn towards the others', as if by {Number(gamma, 3)} more readings (gamma)";
+            yield return $"drawn towards each other, as if by {Number(gamma, 3)} more readings (gamma)";
         }
 
         var shape = (model.Parameters ?? new Dictionary<string, double>()).Where(pair => pair.Key != "scale");
@@ -79,7 +79,8 @@ internal sealed class FitFacts(FitResponse fit)
         }
         else if (model.Sigma is { } sigma && double.IsFinite(sigma) && fit.ErrorsColumn is null)
         {
-            yield return $"rows scatter with a standard deviation of {Number(sigma, 4)}{(fit.WeightsColumn is null ? "" : " at weight 1")}";
+            string whose = fit.WeightsColumn is null ? "" : " at weight 1";
+            yield return $"rows scatter with a standard deviation of {Number(sigma, 4)}{whose}";
         }
     }
 }

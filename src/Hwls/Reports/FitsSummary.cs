@@ -21,9 +21,7 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
     public override IEnumerable<string> Answers =>
         fits
             .Fits.Take(MostPlots)
-            .Select(fit =>
-                $"{By} {Name(fit)}: {(fit.Result is { } result ? new FitSummary(result).Answers.Single() : "It could not be fitted.")}"
-            )
+            .Select(fit => $"{By} {Name(fit)}: {AnswerOf(fit)}")
             .Concat(
                 fits.Fits.Count > MostPlots
                     ? [$"The tables have the other {Phrases.Count(fits.Fits.Count - MostPlots)}."]
@@ -111,6 +109,9 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
     // A plot's name makes the ids in its drawing, which a page must not repeat.
     private static Plot? Small(Plot? plot, string title, int index) =>
         plot is null ? null : plot with { Name = $"fit{index}", Title = title, IsWide = false };
+
+    private static string AnswerOf(KeyedFitResponse fit) =>
+        fit.Result is { } result ? new FitSummary(result).Answers.Single() : "It could not be fitted.";
 
     private static string Name(KeyedFitResponse fit) => Printable.Text(string.Join(", ", fit.Key.Values));
 

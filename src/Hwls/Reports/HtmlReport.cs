@@ -99,7 +99,8 @@ internal static class HtmlReport
         string source = provenance.HasFile ? provenance.FileName ?? "sent without a name" : "in the request";
         string leftOut = provenance.LeftOut is []
             ? ""
-            : $" Add its {Phrases.List("field", provenance.LeftOut)}: a field over {Phrases.Count(Provenance.MostFieldBytes)} bytes is not shown.";
+            : $" Add its {Phrases.List("field", provenance.LeftOut)}: "
+                + $"a field over {Phrases.Count(Provenance.MostFieldBytes)} bytes is not shown.";
         return Element(
             "section",
             Class("record"),

@@ -8,8 +8,8 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
         from method in study.Estimators
         let lowest = method.Coefficients.Min(coefficient => coefficient.Coverage)
         where double.IsFinite(lowest)
-        select $"By {(method.Chosen is null ? method.Method : "auto")}, every coefficient's interval held the truth in at "
-            + $"least {100 * lowest:0.0}% of the data sets.";
+        select $"By {(method.Chosen is null ? method.Method : "auto")}, every coefficient's interval "
+            + $"held the truth in at least {100 * lowest:0.0}% of the data sets.";
 
     public override IEnumerable<(string Label, string Value)> Facts() =>
         [("Study", $"{Phrases.Count(study.Replicates)} simulated data sets, seed {study.Seed}")];

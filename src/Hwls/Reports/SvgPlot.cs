@@ -62,7 +62,7 @@ internal static class SvgPlot
             new XAttribute("role", "img"),
             new XAttribute("aria-label", plot.Caption)
         );
-        FitForPage(svg, $"{plot.Name}-{width}");
+        InlineSvg.Adapt(svg, $"{plot.Name}-{width}");
         return svg;
     }
 
@@ -78,7 +78,7 @@ internal static class SvgPlot
             _ => "#1c2430",
         };
 
-    // The ticks are known only once it has been laid out, and OxyPlot measures them in a narrower font than browsers use.
+    // Ticks are known only after a first layout, and OxyPlot measures them in a narrower font than browsers use.
     private static void MakeRoomForLabels(PlotModel model, LinearAxis x, LinearAxis y, int width, int height)
     {
         static double WidestLabel(LinearAxis axis)
@@ -88,8 +88,14 @@ internal static class SvgPlot
         }
 
         SvgExporter.ExportToString(model, width, height, isDocument: false);
-        x.IntervalLength = Math.Max(x.IntervalLength, 1.6 * WidestLabel(x));
-        model.PlotMargins = new(RoomForTitle + WidestLabel(y), double.NaN, Math.Max(8, WidestLabel(x) / 2), 40);
+        double left = RoomForTitle + WidestLabel(y);
+        double right = Math.Max(8, WidestLabel(x) / 2);
+        model.PlotMargins = new(left, double.NaN, right, 40);
+        double spacing = (width - left - right) * x.ActualMajorStep / (x.ActualMaximum - x.ActualMinimum);
+        if (double.IsNaN(x.MajorStep) && WidestLabel(x) + CharacterWidth > spacing)
+        {
+            x.MajorStep = x.ActualMajorStep * Math.Ceiling((WidestLabel(x) + CharacterWidth) / spacing);
+        }
     }
 
     private static XElement UprightTitle(XNamespace svg, string title, double middle) =>
@@ -102,28 +108,6 @@ internal static class SvgPlot
             new XAttribute("fill", Hex(Colour.Ink)),
             title
         );
-
-    // Every export numbers its clip paths from 1, and one page holds several. A strict policy forbids 'style'.
-    private static void FitForPage(XElement svg, string name)
-    {
-        foreach (var attribute in svg.Descendants().Attributes().ToArray())
-        {
-            if (attribute.Name == "id" || attribute.Name == "clip-path")
-            {
-                attribute.Value = attribute.Value.Replace("clipPath", $"{name}-clip", StringComparison.Ordinal);
-            }
-            else if (attribute.Name == "style")
-            {
-                var rules = attribute.Value.Split(';', StringSplitOptions.RemoveEmptyEntries);
-                foreach (string[] rule in rules.Select(rule => rule.Split(':', 2, StringSplitOptions.TrimEntries)))
-                {
-                    attribute.Parent?.SetAttributeValue(rule[0], rule[1]);
-                }
-
-                attribute.Remove();
-            }
-        }
-    }
 
     private static OxyColor Shade(Colour colour) => OxyColor.Parse(Hex(colour));
 

@@ -8,7 +8,8 @@ internal sealed class VariancesSummary(VariancesResponse result) : Summary(resul
         from estimate in result.Estimates
         let defined = estimate.Value.Variances.Where(double.IsFinite).ToArray()
         where defined.Length > 0
-        select $"By {estimate.Key}, the groups' variances run from {Number(defined.Min(), 3)} to {Number(defined.Max(), 3)}.";
+        select $"By {estimate.Key}, the groups' variances run "
+            + $"from {Number(defined.Min(), 3)} to {Number(defined.Max(), 3)}.";
 
     public override IEnumerable<(string Label, string Value)> Facts()
     {

@@ -29,7 +29,7 @@ internal sealed record PointStyle(Colour Colour, Marker Marker = Marker.Circle, 
 
     public static PointStyle Unknown { get; } = new(Colour.Red, Marker.Cross);
 
-    /// <summary>Seven colours run through eight shapes, so that the first eight differ in black and white too.</summary>
+    /// <summary>Seven colours run through eight shapes, so the first eight differ in black and white too.</summary>
     public static PointStyle OfKind(int kind) => new((Colour)((kind + 1) % 7), (Marker)(kind % 4), kind % 8 >= 4);
 }
 

@@ -8,7 +8,7 @@ namespace Hwls;
 
 /// <summary>What a filed report needs, so that its result can be traced and made again.</summary>
 /// <param name="Sha256">Of the file, or of the request if that holds the data.</param>
-/// <param name="Request">JSON, with a line to a field. What was left to a default that may differ is written in.</param>
+/// <param name="Request">JSON, with a line to a field. Defaults that may differ are written in.</param>
 /// <param name="LeftOut">The fields that were too long for it.</param>
 internal sealed partial record Provenance(
     DateTimeOffset ComputedAt,

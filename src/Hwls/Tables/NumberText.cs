@@ -52,7 +52,7 @@ internal static class NumberText
         || TryParsePlain(text, mark.Symbol(), out value)
         || TryParseDecorated(text, mark, out value);
 
-    /// <summary>The numbers of <see cref="TryParse"/> that have no padding or decoration, straight from UTF-8.</summary>
+    /// <summary>The numbers of <see cref="TryParse"/> without padding or decoration, straight from UTF-8.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool TryParsePlain(ReadOnlySpan<byte> text, byte mark, out double value) =>
         TryParseShort(text, (char)mark, out value)

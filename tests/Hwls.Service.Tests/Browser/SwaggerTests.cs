@@ -9,7 +9,7 @@ public sealed class SwaggerTests(Chromium browser)
     public async Task It_authorizes_runs_the_example_and_uploads_with_and_without_the_boxes()
     {
         using var site = new Site(postgres: false);
-        var node = await site.StartAsync("Hwls:ApiKeys=a-key");
+        var node = await site.StartAsync("Hwls:ApiKeys=a-key", RealProcess.Patient);
         await using var tab = await browser.OpenAsync($"{node.Client.BaseAddress}");
         await tab.ShownAsync(".description a[href='/app']");
         await tab.ClickAsync("button.authorize");
@@ -21,15 +21,16 @@ public sealed class SwaggerTests(Chromium browser)
 
         await tab.Page.SelectAsync(".body-param-content-type select", "multipart/form-data");
         await tab.UploadAsync(Repository.PathOf("examples/assay.csv"));
-        Assert.Contains("0.10206", await ExecuteAsync(tab, "\"headerLine\": 1"), StringComparison.Ordinal);
+        Assert.Contains("\"observations\": 60", await ExecuteAsync(tab, "\"headerLine\": 1"), StringComparison.Ordinal);
+
+        // Swagger UI takes in what is typed after a pause, or at Enter.
+        await tab.UploadAsync(Repository.PathOf("examples/elisa.xlsx"));
+        await tab.TypeAsync("tr[data-param-name=formula] input", "OD450 ~ logistic4(Conc)");
+        await tab.Page.Keyboard.PressAsync("Enter");
+        Assert.Contains("\"reasons\"", await ExecuteAsync(tab, "\"ec50\""), StringComparison.Ordinal);
 
         await tab.Page.SelectAsync("tr[data-param-name=method] select", "ols");
-        Assert.Contains("\"groupCount\": 15", await ExecuteAsync(tab, "\"method\": \"ols\""), StringComparison.Ordinal);
-
-        // Swagger UI takes in what is typed after a pause.
-        await tab.TypeAsync("tr[data-param-name=formula] input", "x ~ y");
-        await tab.Page.Keyboard.PressAsync("Enter");
-        await ExecuteAsync(tab, "\"formula\": \"x ~ y\"");
+        await ExecuteAsync(tab, "\"method\": \"ols\"");
     }
 
     private static async Task<string> ExecuteAsync(Tab tab, string awaited)

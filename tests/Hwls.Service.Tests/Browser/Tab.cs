@@ -19,7 +19,7 @@ internal sealed class Tab(IPage page) : IAsyncDisposable
 
     public async Task OpenAsync(string address, int width)
     {
-        page.DefaultTimeout = 120_000;
+        page.DefaultTimeout = 60_000;
         page.Request += (_, sent) => Requests.Enqueue(sent.Request.Url);
         page.PageError += (_, error) => Faults.Enqueue(error.Message);
         page.Dialog += (_, shown) => Faults.Enqueue(shown.Dialog.Message);
