@@ -71,7 +71,7 @@ public sealed class FairnessTests
             "Hwls:Limits:MemoryBytes=100000000",
             "Hwls:Inline:BudgetSeconds=3600"
         );
-        string blocker = await node.Client.SubmitAsync(Work.Restless(200));
+        string blocker = await node.Client.BlockShortJobsAsync();
         string waiter = await node.Client.SubmitAsync(Repository.Assay("""  "bootstrap": {"replicates": 1200000}  """));
         await node.UntilComputingAsync(1);
         using var hangUp = new CancellationTokenSource();
@@ -142,7 +142,7 @@ public sealed class FairnessTests
     {
         using var site = new Site(postgres);
         var client = (await site.StartAsync(Keys, "Hwls:Jobs:Concurrency=1", "Hwls:Jobs:MaxQueued=12")).Client;
-        string blocker = await client.SubmitAsync(Work.Restless(200), Greedy);
+        string blocker = await client.BlockShortJobsAsync(Greedy);
         await site.UntilAsync("SELECT COUNT(*) FROM hwls_jobs WHERE status = 'running'", 1);
         List<(string Key, string Id)> jobs = [];
         foreach (string key in (string[])[.. Enumerable.Repeat(Greedy, 6), Modest, Modest])

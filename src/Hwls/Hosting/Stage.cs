@@ -10,6 +10,8 @@ namespace Hwls.Hosting;
 /// </summary>
 public sealed class Stage
 {
+    private const long MostReserved = 1 << 24;
+
     private readonly Workers workers;
     private readonly ChunkedWork work;
     private readonly bool[] done;
@@ -61,11 +63,17 @@ public sealed class Stage
     /// <summary>The results of pieces that have them.</summary>
     public ReadOnlyMemory<byte> Save(Range pieces)
     {
+        var (first, count) = pieces.GetOffsetAndLength(Length);
         using var stream = new MemoryStream();
         using var writer = new BinaryWriter(stream);
         foreach (int piece in Numbers(pieces))
         {
             work.Write(done[piece] ? piece : throw new InvalidOperationException("A piece has no result."), writer);
+            if (piece == first)
+            {
+                // Pieces are mostly of one size, and doubling the buffer would hold three times the chunk.
+                stream.Capacity = Math.Max(stream.Capacity, (int)Math.Min(stream.Length * count, MostReserved));
+            }
         }
 
         return stream.GetBuffer().AsMemory(0, (int)stream.Length);

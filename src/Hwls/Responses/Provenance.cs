@@ -32,6 +32,10 @@ internal sealed partial record Provenance(
         }
 
         PinDefaults(fields, submission.Seed, result);
+        var lines =
+            from field in fields
+            orderby field.Key != "formula", field.Key
+            select $"  \"{field.Key}\": {field.Value}";
         bool hasFile = submission.File.Count > 0;
         return new(
             DateTimeOffset.UtcNow,
@@ -39,7 +43,7 @@ internal sealed partial record Provenance(
             hasFile,
             submission.FileName,
             Convert.ToHexStringLower(SHA256.HashData(hasFile ? submission.File : submission.Request)),
-            $"{{\n{string.Join(",\n", fields.Select(field => $"  \"{field.Key}\": {field.Value}"))}\n}}",
+            $"{{\n{string.Join(",\n", lines)}\n}}",
             [.. all[false].Select(field => field.Name)]
         );
     }

@@ -117,6 +117,15 @@ internal static class Work
         ];
     }
 
+    /// <summary>Queues a job that counts as short, and never ends. /v1/fits tries no fit before queueing.</summary>
+    public static async Task<string> BlockShortJobsAsync(this HttpClient client, params string[] headers)
+    {
+        var request = Json.Parse(Restless(200));
+        request["by"] = new JsonArray("lot");
+        request["data"]?["lot"] = "a";
+        return (await client.PostAsync("/v1/fits", request, [Calls.Async, .. headers])).Expect(202).Text("id");
+    }
+
     public static Task UntilUnderWayAsync(this HttpClient client, string id) =>
         Calls.UntilAsync(
             () => client.JobAsync(id),

@@ -61,11 +61,7 @@ internal sealed class StageWorker(ChunkStore store, Job job, Stage stage, int th
         FinishSaving();
         if (!IsStoreFull && !IsOffline)
         {
-            var content = stage.Save(chunk.Pieces);
-            long units = stage.Units(chunk.Pieces);
-            pieceBytes = (double)content.Length / (chunk.End - chunk.First);
-            saving = Task.Run(() => store.SaveAsync(job, chunk, units, content), CancellationToken.None);
-            Telemetry.RecordChunk();
+            saving = SaveAsync(chunk);
         }
     }
 
@@ -89,6 +85,23 @@ internal sealed class StageWorker(ChunkStore store, Job job, Stage stage, int th
     }
 
     public void Dispose() => FinishSaving();
+
+    // It reads the stage before it first yields. A job that has no memory to spare for a copy goes on without chunks.
+    private async Task<bool> SaveAsync(Chunk chunk)
+    {
+        try
+        {
+            var content = stage.Save(chunk.Pieces);
+            long units = stage.Units(chunk.Pieces);
+            pieceBytes = (double)content.Length / (chunk.End - chunk.First);
+            Telemetry.RecordChunk();
+            return await Task.Run(() => store.SaveAsync(job, chunk, units, content), CancellationToken.None);
+        }
+        catch (OutOfMemoryException)
+        {
+            return false;
+        }
+    }
 
     private T? Await<T>(Task<T> call)
     {
