@@ -37,10 +37,12 @@ export function usePickedTable() {
 export function readingRequest() {
   const missingValues = entries("missingValues");
   const headerRows = entry("headerRows");
+  const replicates = entries("stack").map((letter) => `$${letter.replace("$", "").toUpperCase()}`);
   const table = {
     range: entry("range").trim() || undefined,
     headerRows: headerRows === "" || headerRows === "1" ? undefined : Number(headerRows),
     missingValues: missingValues.length > 0 ? missingValues : undefined,
+    stack: replicates.length > 0 ? { reading: replicates } : undefined,
   };
   return {
     sheet,

@@ -43,7 +43,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
             return Summary.Number(value, 4);
         }
 
-        if (decimals > 12 || Math.Abs(value) >= 1e12)
+        if (decimals > (Math.Abs(value) < 1e-4 ? 7 : 12) || Math.Abs(value) >= 1e12)
         {
             return Summary.Number(value, (int)Math.Clamp(decimals + Math.Log10(Math.Abs(value)) + 1, 2, 15));
         }
@@ -100,7 +100,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
                 $"In sample {Printable.Text(only.Id)}, {unknown} is {Quote(only.Estimate, only.Lower, only.Upper)}.",
             [var only] => $"Sample {Printable.Text(only.Id)} has no value of {unknown} to quote: see its status.",
             _ when sound == count =>
-                $"All {Phrases.Count(count)} samples gave a value of {unknown} within the standards.",
+                $"Each of the {Phrases.Count(count)} samples gave a value of {unknown} within the standards.",
             _ => $"Of {Phrases.Count(count)} samples, {Phrases.Count(sound)} gave a value of {unknown} to quote; "
                 + $"check the status of the other {Phrases.Count(count - sound)}.",
         };
@@ -131,19 +131,17 @@ internal sealed class FitAnswer(FitResponse fit, string level)
 
     private string OfLevels()
     {
-        string reference = $"{Predictors} {Printable.Text(fit.Subject.Levels[0])}";
+        string reference = $"{Predictors} '{Printable.Text(fit.Subject.Levels[0])}'";
         var others = fit.Coefficients.Zip(fit.Subject.Levels).Skip(1).ToArray();
         if (others.Length <= MostNamed)
         {
-            var differences = others.Select(each =>
-                $"{Quote(each.First, $" in {Predictors} {Printable.Text(each.Second)}")}"
-            );
+            var differences = others.Select(each => Quote(each.First, $" in '{Printable.Text(each.Second)}'"));
             return $"Compared with {reference}, {Response} differs by {Join(differences)}.";
         }
 
         string[] clear = [.. others.Where(each => IsClear(each.First)).Select(each => Printable.Text(each.Second))];
-        return $"Taken one at a time, {clear.Length} of the {others.Length} other levels differ clearly in {Response} "
-            + $"from {reference}{(clear is [] ? "" : $": {Join(clear)}")}.";
+        return $"Taken one at a time, {Response} differs clearly from that of {reference} "
+            + $"in {clear.Length} of the {others.Length} other levels{(clear is [] ? "" : $": {Join(clear)}")}.";
     }
 
     private string OfCurve()
@@ -162,7 +160,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
         }
 
         string[] clear = [.. terms.Where(IsClear).Select(each => Printable.Name(each.Name))];
-        return $"Taken one at a time, {clear.Length} of the {terms.Length} terms have a {level} interval that "
-            + $"leaves out 0{(clear is [] ? "" : $": {Join(clear)}")}.";
+        return $"Taken one at a time, the {level} interval leaves out 0 "
+            + $"for {clear.Length} of the {terms.Length} terms{(clear is [] ? "" : $": {Join(clear)}")}.";
     }
 }

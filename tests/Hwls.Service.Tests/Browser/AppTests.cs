@@ -110,7 +110,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
 
         // The means are 2 and 6.
         Assert.Contains(
-            "Compared with lot A, yield differs by 4.0 in lot B",
+            "Compared with lot 'A', yield differs by 4.0 in 'B'",
             await tab.ReportAsync(),
             StringComparison.Ordinal
         );
@@ -179,6 +179,18 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         await tab.UntilTextAsync("#preview-note", "4 rows");
         await tab.ChooseAsync("line", "response=y", "dose=x");
         Assert.Contains("4 rows in", await tab.RunAsync(), StringComparison.Ordinal);
+    }
+
+    [BrowserFact]
+    public async Task Replicates_side_by_side_become_one_column()
+    {
+        await using var tab = await browser.OpenAsync(Address);
+        await tab.OpenTextAsync("wide.csv", "dose,first,second\n1,1.9,2.1\n2,3.9,4.1\n3,5.9,6.1\n4,7.9,8.1\n");
+        await tab.TypeAsync("[name=stack]", "b; C");
+        await tab.Page.Keyboard.PressAsync("Tab");
+        await tab.UntilTextAsync("#preview-note", "8 rows");
+        await tab.ChooseAsync("line", "response=reading", "dose=dose");
+        Assert.Contains("reading rises by 2.0", await tab.RunAsync(), StringComparison.Ordinal);
     }
 
     [BrowserFact]
