@@ -1,6 +1,6 @@
 // The second step: which cells are read, and what was found in them.
 
-import { control, entries, entry, find, make } from "./dom.js";
+import { button, control, entries, entry, find, make } from "./dom.js";
 import { warningItem } from "./fixes.js";
 
 /** @import { Schemas } from "./api.js" */
@@ -59,7 +59,7 @@ export function readingRequest() {
 export function showReading(preview, onFix) {
   listTables(preview);
   const warnings = preview.warnings.map((warning) => warningItem(warning, onFix));
-  find("#reading-warnings", HTMLElement).replaceChildren(...warnings);
+  find("#reading-warnings", HTMLElement).replaceChildren(...tablesLeftOut(), ...warnings);
   showRows(preview);
 }
 
@@ -87,6 +87,27 @@ function listTables({ sheets, file }) {
   }
 }
 
+// Days that stand one below another look like separate tables, and must not be left out unnoticed.
+function tablesLeftOut() {
+  const picked = places[picker.selectedIndex];
+  const ranges = places.flatMap((place) => (place.sheet === picked?.sheet ? (place.table?.range ?? []) : []));
+  if (ranges.length < 2 || picked?.table?.range !== entry("range")) {
+    return [];
+  }
+
+  const item = make("li", `Only 1 of the ${ranges.length} tables here is read. Choose another above.`);
+  const corners = ranges.map((range) => range.split(":"));
+  if (new Set(ranges.map((range) => range.replace(/\d/g, ""))).size === 1) {
+    const join = () => {
+      control("range").value = `${corners[0]?.[0]}:${corners.at(-1)?.[1]}`;
+      control("headerRows").value = "";
+      control("range").dispatchEvent(new Event("change", { bubbles: true }));
+    };
+    item.append(button("Read them all as one table", join));
+  }
+  return [item];
+}
+
 /** @param {Schemas["TablesResponse"]} preview */
 function showRows({ columns, rows, rowCount, rowsLeftOut }) {
   const headings = columns.slice(0, MOST_COLUMNS_SHOWN).map((column) => {
@@ -109,7 +130,7 @@ function showRows({ columns, rows, rowCount, rowsLeftOut }) {
     `${rowCount} rows of ${columns.length} columns.`,
     rows.length < rowCount && `The first ${rows.length} rows are shown.`,
     rowsLeftOut && `${rowsLeftOut} more are left out by your condition.`,
-    places.length > 1 && "The file has other tables or sheets, which are not read.",
+    places.some((place) => place.sheet !== (sheet ?? null)) && "The file's other sheets are not read.",
   ];
   find("#preview-note", HTMLElement).textContent = notes.filter(Boolean).join(" ");
 }

@@ -181,11 +181,33 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         Assert.Contains("4 rows in", await tab.RunAsync(), StringComparison.Ordinal);
     }
 
-    [BrowserFact]
-    public async Task Replicates_side_by_side_become_one_column()
+    [BrowserTheory]
+    [InlineData("day,x,y")]
+    [InlineData("Next week")]
+    public async Task Days_that_stand_apart_are_not_left_out_unnoticed(string between)
     {
         await using var tab = await browser.OpenAsync(Address);
-        await tab.OpenTextAsync("wide.csv", "dose,first,second\n1,1.9,2.1\n2,3.9,4.1\n3,5.9,6.1\n4,7.9,8.1\n");
+        await tab.OpenTextAsync("weeks.csv", Repository.AssayCsv.Replace("\n8,0,", $"\n\n{between}\n8,0,"));
+        await tab.UntilTextAsync("#reading-warnings", "Only 1 of the 2 tables");
+        await tab.ClickAsync("#reading-warnings button");
+        await tab.UntilTextAsync("#source-status", "Read weeks");
+        await tab.ChooseAsync("line", "response=y", "dose=x", "group=day");
+        Assert.Contains("rises by 0.1021", await tab.RunAsync(), StringComparison.Ordinal);
+    }
+
+    [BrowserFact]
+    public async Task A_dropped_files_replicates_side_by_side_become_one_column()
+    {
+        await using var tab = await browser.OpenAsync(Address);
+        const string Drop = """
+            text => {
+              const dataTransfer = new DataTransfer();
+              dataTransfer.items.add(new File([text], 'wide.csv'));
+              document.body.dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));
+            }
+            """;
+        await tab.Page.EvaluateFunctionAsync(Drop, "dose,first,second\n1,1.9,2.1\n2,3.9,4.1\n3,5.9,6.1\n4,7.9,8.1\n");
+        await tab.UntilTextAsync("#preview-note", "4 rows");
         await tab.TypeAsync("[name=stack]", "b; C");
         await tab.Page.Keyboard.PressAsync("Tab");
         await tab.UntilTextAsync("#preview-note", "8 rows");
