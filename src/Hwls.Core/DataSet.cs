@@ -12,7 +12,7 @@ public sealed class DataSet
     private const double LargestMagnitude = 1e100;
 
     // Whether the source's rows stand group by group already.
-    private readonly bool isInOrder = true;
+    private readonly bool isInOrder;
     private readonly Lazy<Design> design;
     private readonly Lazy<double> coarseResolution;
     private readonly Lazy<double> resolution;
@@ -40,11 +40,7 @@ public sealed class DataSet
             );
         }
 
-        for (int row = 0; row < sourceRows.Length; row++)
-        {
-            isInOrder &= sourceRows[row] == row;
-        }
-
+        isInOrder = Kernels.AreInOrder(sourceRows);
         RootWeights = source is { Weights: null, FunctionWeights: null }
             ? []
             : Array.ConvertAll(sourceRows, row =>

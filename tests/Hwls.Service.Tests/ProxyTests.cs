@@ -6,10 +6,7 @@ namespace Hwls.Service.Tests;
 /// <summary>Path prefixes behind a real nginx, other origins, and the Accept header.</summary>
 public sealed class ProxyTests(InProcess service) : IClassFixture<InProcess>
 {
-    private static readonly string? Nginx = $"{Environment.GetEnvironmentVariable("PATH")}{Path.PathSeparator}/usr/sbin"
-        .Split(Path.PathSeparator)
-        .Select(folder => Path.Combine(folder, "nginx"))
-        .FirstOrDefault(File.Exists);
+    private static readonly string? Nginx = Shell.Find("nginx", "/usr/sbin");
 
     // With a slash after the address, nginx strips the prefix.
     [NginxTheory]

@@ -81,6 +81,18 @@ internal static class Kernels
         return BitConverter.Int64BitsToDouble(largest);
     }
 
+    /// <summary>Whether they are 0, 1, 2 and so on, so that gathering by them is a copy.</summary>
+    public static bool AreInOrder(ReadOnlySpan<int> rows)
+    {
+        int row = 0;
+        while (row < rows.Length && rows[row] == row)
+        {
+            row++;
+        }
+
+        return row == rows.Length;
+    }
+
     /// <summary>Both are NaN if any value is.</summary>
     public static (double Lowest, double Highest) Extremes(ReadOnlySpan<double> a)
     {

@@ -9,7 +9,7 @@ import { Refusal } from "./refusals.js";
 const SHORTEST_PAUSE = 100;
 const LONGEST_PAUSE = 1000;
 
-export const FORMATS = {
+const FORMATS = {
   html: "text/html",
   csv: "text/csv",
   xlsx: "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

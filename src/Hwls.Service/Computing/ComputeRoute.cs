@@ -13,4 +13,7 @@ internal sealed record ComputeRoute(string Path, string Name, string Summary, Op
     public IReadOnlyList<Format> Formats { get; init; } = [Format.Json];
 
     public bool HasReports => Formats.Contains(Format.Html);
+
+    /// <summary>The last part of a route, which names its jobs and its examples.</summary>
+    public static string KindOf(string path) => path.Split('/')[^1];
 }

@@ -36,7 +36,7 @@ internal static class Examples
     // fit-assay.json is for /v1/fit, and fits.json is not.
     private static bool IsNamedFor(string name, ComputeRoute route)
     {
-        string start = Folder + route.Path[(route.Path.LastIndexOf('/') + 1)..];
+        string start = Folder + ComputeRoute.KindOf(route.Path);
         return name == start || name.StartsWith($"{start}-", StringComparison.Ordinal);
     }
 

@@ -88,7 +88,7 @@ internal sealed class UnionSchemas(OpenApiDocument document)
             Required = new HashSet<string> { "kind", "result" },
             Properties = new Dictionary<string, IOpenApiSchema>
             {
-                ["kind"] = new OpenApiSchema { Type = JsonSchemaType.String, Enum = [route.Path.Split('/')[^1]] },
+                ["kind"] = new OpenApiSchema { Type = JsonSchemaType.String, Enum = [ComputeRoute.KindOf(route.Path)] },
                 ["result"] = Schemas.Wrap(Named(route.Operation.ResponseType.Name), isNullable: true),
             },
         };

@@ -2,6 +2,7 @@ using System.Data;
 using System.Data.Common;
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Hwls.Service.Computing;
 using Hwls.Service.Hosting;
 using Hwls.Service.Requests;
 
@@ -46,7 +47,7 @@ internal sealed record Job(
         string route = row.GetString("route");
         var state = new JobResponse(
             Id: row.GetString("id"),
-            Kind: route.Split('/')[^1],
+            Kind: ComputeRoute.KindOf(route),
             Status: Enum.Parse<JobStatus>(row.GetString("status"), ignoreCase: true),
             Progress: new(row.GetInt64("completed"), row.GetInt64("total")),
             CreatedAt: Time("created_at") ?? default,

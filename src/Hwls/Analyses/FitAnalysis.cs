@@ -239,7 +239,7 @@ internal sealed class FitAnalysis
             ErrorsColumn = model.Plan.Options.StandardErrors,
             SummaryCount = Data.Source.IsSummarised ? model.Frame.DistinctRowCount : null,
             Elapsed = Stopwatch.GetElapsedTime(started),
-            Subject = FitSubject.Of(model, fit, assay?.SolveFor),
+            Subject = FitSubject.Of(model, assay?.SolveFor),
             NewRows = predictions.Listing,
             Data = withPlots ? FitSubject.List(model.Frame) : null,
             Plots = withPlots

@@ -1,4 +1,3 @@
-using Hwls.Core.Fitting;
 using Hwls.Models;
 using Hwls.Tables;
 
@@ -7,10 +6,9 @@ namespace Hwls.Analyses;
 /// <summary>What the reports need to know of a fit's model and data.</summary>
 internal static class FitSubject
 {
-    private const int MostRows = 500;
     private const int MostColumns = 12;
 
-    public static Subject Of(BoundModel model, FittedModel fit, string? unknown)
+    public static Subject Of(BoundModel model, string? unknown)
     {
         var factor = (model.Mean as LinearMean)?.OnlyFactor;
         var shape = (model.Mean.CoefficientNames, model.Mean.Inputs.Count) switch
@@ -21,14 +19,12 @@ internal static class FitSubject
             (["(Intercept)", _] or [_], _) when !model.Mean.HasFactors => ModelShape.Line,
             _ => ModelShape.Other,
         };
-        var variances = fit.Fitter.VarianceModel;
         return new(
             shape,
             $"{model.Response}",
             [.. model.Mean.Inputs.Select(input => input.Name).Distinct()],
             [.. factor?.Levels ?? []],
-            unknown,
-            variances.Parameters?.Keys.Any(name => name != "scale") == true
+            unknown
         );
     }
 
@@ -39,7 +35,7 @@ internal static class FitSubject
         string[] Cells(int row) =>
             [$"{table.RowNumber(row)}", .. columns.Select(column => Printable.Text(column.Spelling(row) ?? ""))];
         string[] header = ["Row", .. columns.Select(column => Printable.Text(column.Name))];
-        return new(header, [.. rows.Take(MostRows).Select(Cells)], count);
+        return new(header, [.. rows.Take(Listing.MostRows).Select(Cells)], count);
     }
 
     public static Listing List(Frame frame) =>

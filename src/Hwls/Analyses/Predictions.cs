@@ -1,6 +1,7 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Prediction;
 using Hwls.Models;
+using Hwls.Reports;
 using Hwls.Tables;
 
 namespace Hwls.Analyses;
@@ -10,7 +11,6 @@ internal sealed class Predictions
 {
     private const string Field = "predict.data";
     private const int BytesPerPoint = 400;
-    private const int MostListed = 100;
 
     private readonly BoundModel model;
     private readonly NewRows rows;
@@ -33,7 +33,7 @@ internal sealed class Predictions
     /// <summary>About how many times the response's transform is worked out, to take them back through it.</summary>
     public double Transforms => model.Plan.Response is Formulas.NameExpression ? 0 : 700.0 * Count;
 
-    public Listing? Listing => table is null ? null : FitSubject.List(table, table.Rows.Take(MostListed), Count);
+    public Listing? Listing => table is null ? null : FitSubject.List(table, table.Rows.Take(Summary.MostRows), Count);
 
     /// <summary>Refuses new rows that lack a column or hold an unseen level, which takes no fit.</summary>
     public void Check()

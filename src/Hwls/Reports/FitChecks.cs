@@ -8,7 +8,9 @@ internal sealed class FitChecks(FitResponse fit)
 {
     private const string SeeWarning = "Yes: see the warning";
 
-    private bool TestsTrendLeft => fit is { GroupEffects: not null, Subject.FollowsTrend: true };
+    private bool FollowsTrend => fit.VarianceModel.Trend.Any();
+
+    private bool TestsTrendLeft => fit.GroupEffects is not null && FollowsTrend;
 
     public Section Table()
     {
@@ -77,7 +79,7 @@ internal sealed class FitChecks(FitResponse fit)
         fit.Covariance.Type == CovarianceType.Cluster ? "Yes, and the errors allow for it" : "Yes";
 
     private string OfTrend() =>
-        (TestsTrendLeft, fit.Subject.FollowsTrend) switch
+        (TestsTrendLeft, FollowsTrend) switch
         {
             (true, _) => "Yes; a transform such as log() may fit better",
             (_, true) => "Yes, and the weights follow a trend too",

@@ -68,10 +68,9 @@ internal sealed class FitFacts(FitResponse fit)
             yield return $"drawn towards each other, as if by {Number(gamma, 3)} more readings (gamma)";
         }
 
-        var shape = (model.Parameters ?? new Dictionary<string, double>()).Where(pair => pair.Key != "scale");
         string[] named =
         [
-            .. shape.Take(MostParameters).Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"),
+            .. model.Trend.Take(MostParameters).Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"),
         ];
         if (named is not [])
         {

@@ -80,7 +80,8 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
                 section with
                 {
                     Note =
-                        $"Up to 500 rows of each of the first {MostPlots} fits, and {Phrases.Count(MostLines)} in all.",
+                        $"Up to {Listing.MostRows} rows of each of the first {MostPlots} fits, "
+                        + $"and {Phrases.Count(MostLines)} in all.",
                 }
             );
 

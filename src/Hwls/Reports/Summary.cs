@@ -19,7 +19,7 @@ internal sealed record Section(string Title, string[] Header, IReadOnlyList<stri
 /// <summary>What the text and HTML reports both say of a result. Long lists are cut, so a report stays small.</summary>
 internal abstract class Summary(string title, IEnumerable<WarningResponse> warnings)
 {
-    protected const int MostRows = 100;
+    public const int MostRows = 100;
 
     public string Title => Printable.Text(title, 300);
 

@@ -116,7 +116,7 @@ public sealed class FitResponse : Response
     /// <summary>The number of rows, if each summarised some readings.</summary>
     internal int? SummaryCount { get; init; }
 
-    internal Subject Subject { get; init; } = new(ModelShape.Other, "", [], [], null, false);
+    internal Subject Subject { get; init; } = new(ModelShape.Other, "", [], [], null);
 
     /// <summary>The rows of `predict`, if it has any.</summary>
     internal Listing? NewRows { get; init; }
@@ -217,6 +217,9 @@ public sealed class VarianceModelResponse
     /// <summary>The parameters of the prior's scale, or of the variance function.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public required IReadOnlyDictionary<string, double>? Parameters { get; init; }
+
+    /// <summary>Those of them by which the weights follow the mean or a predictor.</summary>
+    internal IEnumerable<KeyValuePair<string, double>> Trend => Parameters?.Where(pair => pair.Key != "scale") ?? [];
 }
 
 /// <summary>One group. With known weights, its figures are those of a row of weight 1.</summary>

@@ -17,16 +17,17 @@ internal enum ModelShape
 /// <summary>What a fit is about, so that a report can say it in words.</summary>
 /// <param name="Levels">Of the one factor, with the reference first.</param>
 /// <param name="Unknown">The predictor that samples are solved for.</param>
-/// <param name="FollowsTrend">Whether the weights may follow the mean or a predictor.</param>
 internal sealed record Subject(
     ModelShape Shape,
     string Response,
     IReadOnlyList<string> Predictors,
     IReadOnlyList<string> Levels,
-    string? Unknown,
-    bool FollowsTrend
+    string? Unknown
 );
 
 /// <summary>The first rows of a table, as they were read.</summary>
 /// <param name="Count">Of all its rows.</param>
-internal sealed record Listing(string[] Header, IReadOnlyList<string[]> Rows, int Count);
+internal sealed record Listing(string[] Header, IReadOnlyList<string[]> Rows, int Count)
+{
+    public const int MostRows = 500;
+}

@@ -1,4 +1,5 @@
 using Hwls.Core.Execution;
+using Hwls.Core.Numerics;
 
 namespace Hwls.Tables;
 
@@ -89,7 +90,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     /// The numbers of the chosen rows, which may repeat. It shares its storage when they are just all of them.
     /// </summary>
     public double[] Numbers(int[] rows) =>
-        rows.Length == values.Length && AreInOrder(rows) ? values : Array.ConvertAll(rows, row => values[row]);
+        rows.Length == values.Length && Kernels.AreInOrder(rows) ? values : Array.ConvertAll(rows, row => values[row]);
 
     public void AddNumber(double value)
     {
@@ -196,17 +197,6 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
             repeatable = wordCount > words ? (double.NaN, code, IsWord: true) : null;
             Append(double.NaN, code);
         }
-    }
-
-    private static bool AreInOrder(int[] rows)
-    {
-        int row = 0;
-        while (row < rows.Length && rows[row] == row)
-        {
-            row++;
-        }
-
-        return row == rows.Length;
     }
 
     private void CountText(int row, ReadOnlySpan<char> text)

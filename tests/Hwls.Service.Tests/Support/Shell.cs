@@ -15,9 +15,10 @@ internal static class Shell
             ? null
             : "It needs bash and curl.";
 
-    public static string? Find(string program) =>
+    public static string? Find(string program, params string[] otherFolders) =>
         (Environment.GetEnvironmentVariable("PATH") ?? "")
             .Split(Path.PathSeparator)
+            .Concat(otherFolders)
             .Select(folder => Path.Combine(folder, program))
             .FirstOrDefault(File.Exists);
 
