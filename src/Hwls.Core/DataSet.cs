@@ -15,8 +15,6 @@ public sealed class DataSet
     // Whether the source's rows stand group by group already.
     private readonly bool isInOrder;
     private readonly Lazy<Design> design;
-    private readonly Lazy<double> coarseResolution;
-    private readonly Lazy<double> resolution;
 
     internal DataSet(Observations source, int[] sourceRows, Partition groups, IReadOnlyList<string> groupIds)
     {
@@ -32,12 +30,14 @@ public sealed class DataSet
             );
         }
 
-        if (RowCount <= CoefficientCount)
+        // Known errors need no row to estimate them from.
+        int fewestRows = CoefficientCount + (source is { HasKnownErrors: true, Nonlinear: null } ? 0 : 1);
+        if (RowCount < fewestRows)
         {
             throw RefusalException.NotEstimable(
                 "too-few-rows",
                 $"There are {RowCount} usable rows for {CoefficientCount} coefficients, "
-                    + $"and errors need at least {CoefficientCount + 1} rows. Add rows or remove terms."
+                    + $"and errors need at least {fewestRows} rows. Add rows or remove terms."
             );
         }
 
@@ -63,8 +63,7 @@ public sealed class DataSet
             }
         });
 
-        coarseResolution = new(() => Numerics.Resolution.IfCoarse(source.Response));
-        resolution = new(() => Numerics.Resolution.Of(source.Response));
+        Rounding = new(this);
         design = new(() => new Design((j, target) => Predictor(j, 0, target), Response, Groups, CoefficientNames));
     }
 
@@ -99,14 +98,7 @@ public sealed class DataSet
 
     internal double[] Response { get; }
 
-    /// <summary>The step to which the response was rounded, or 0. It costs a sort.</summary>
-    internal double Resolution => resolution.Value;
-
-    /// <summary>The same without that cost, and so 0 for a response of very many values.</summary>
-    internal double CoarseResolution => coarseResolution.Value;
-
-    /// <summary>The variance that rounding to that step alone gives a reading.</summary>
-    internal double RoundingVariance => CoarseResolution * CoarseResolution / 12;
+    internal Rounding Rounding { get; }
 
     /// <summary>The factored design of a linear mean. Collinear terms are refused on first use.</summary>
     internal Design Design => design.Value;
@@ -310,6 +302,10 @@ public sealed class DataSet
         Source.Nonlinear is { Scales: [_, ..] scales } ? scales[coefficient] : IntervalScale.Plain;
 
     internal double RootWeight(int row) => RootWeights.Length == 0 ? 1 : RootWeights[row];
+
+    /// <summary>The mean known weight of some rows.</summary>
+    internal double MeanWeight(Range rows) =>
+        RootWeights.Length == 0 ? 1 : Kernels.SumOfSquares(RootWeights.AsSpan(rows)) / RootWeights.AsSpan(rows).Length;
 
     internal double FunctionWeight(int row) => Source.FunctionWeights?[SourceRows[row]] ?? 1;
 

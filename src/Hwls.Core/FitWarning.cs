@@ -7,4 +7,7 @@ public sealed record FitWarning(string Code, string Message)
 {
     /// <summary>What would take the cause away, if a change of options can.</summary>
     internal Remedy? Remedy { get; init; }
+
+    /// <summary>The message for a user of auto, where the usual one names auto or an option that it lacks.</summary>
+    internal string? UnderAuto { get; init; }
 }

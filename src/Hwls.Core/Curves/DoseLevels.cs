@@ -59,6 +59,15 @@ internal sealed class DoseLevels
     /// <summary>About the points' own means.</summary>
     public double SquaresWithin { get; }
 
+    /// <summary>Whether the levels' means differ by more than the scatter about them explains.</summary>
+    public bool Differ(double pValue)
+    {
+        int between = Points.Length - 1;
+        int within = RowCount - Points.Length;
+        double statistic = (TotalSquares - SquaresWithin) / between / (SquaresWithin / within);
+        return between > 0 && within > 0 && Tails.UpperF(statistic, between, within) < pValue;
+    }
+
     private static DosePoint Mean(IEnumerable<DosePoint> rows)
     {
         double weight = 0;

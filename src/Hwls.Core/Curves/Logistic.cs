@@ -4,7 +4,8 @@ using Hwls.Core.Models;
 namespace Hwls.Core.Curves;
 
 /// <summary>bottom + (top − bottom)/(1 + (location/x)^slope)^asymmetry. With four parameters the last is 1.</summary>
-internal sealed class Logistic(bool isAsymmetric)
+/// <param name="isMirrored">Whether it is top + (bottom − top)/(1 + (x/location)^slope)^asymmetry.</param>
+internal sealed class Logistic(bool isAsymmetric, bool isMirrored = false)
     : NamedCurve(isAsymmetric ? "logistic5" : "logistic4", ParametersOf(isAsymmetric))
 {
     private const int Locations = 21;
@@ -15,32 +16,44 @@ internal sealed class Logistic(bool isAsymmetric)
 
     public bool IsAsymmetric => isAsymmetric;
 
+    public bool IsMirrored => isMirrored;
+
+    public override IReadOnlyList<string> FormParameters => ["location", "slope", "asymmetry"];
+
     public override bool OrdersPlateaus => true;
 
     public override bool EndsAtZero => true;
 
-    /// <summary>The dose halfway between the plateaus, from the location, slope and asymmetry.</summary>
-    public static CoefficientFunction HalfwayDose { get; } =
-        (values, gradient) =>
-        {
-            double slope = values[1];
-            double asymmetry = values[2];
-            double odds = Math.Pow(2, 1 / asymmetry) - 1;
-            double dose = values[0] * Math.Pow(odds, -1 / slope);
-            if (!gradient.IsEmpty)
-            {
-                gradient[0] = dose / values[0];
-                gradient[1] = dose * Math.Log(odds) / (slope * slope);
-                gradient[2] = dose * Math.Log(2) * (1 + (1 / odds)) / (slope * asymmetry * asymmetry);
-            }
+    // The mirrored form swaps the plateaus, and turns the slope round.
+    private int Sign => isMirrored ? -1 : 1;
 
-            return dose;
-        };
+    /// <summary>The dose halfway between the plateaus, from the location, slope and asymmetry.</summary>
+    public double HalfwayDose(ReadOnlySpan<double> values, Span<double> gradient)
+    {
+        double slope = Sign * values[1];
+        double asymmetry = values[2];
+        double odds = Math.Pow(2, 1 / asymmetry) - 1;
+        double dose = values[0] * Math.Pow(odds, -1 / slope);
+        if (!gradient.IsEmpty)
+        {
+            gradient[0] = dose / values[0];
+            gradient[1] = Sign * dose * Math.Log(odds) / (slope * slope);
+            gradient[2] = dose * Math.Log(2) * (1 + (1 / odds)) / (slope * asymmetry * asymmetry);
+        }
+
+        return dose;
+    }
+
+    public override NamedCurve? OtherForm(double[] doses, IEnumerable<string> varying) =>
+        isAsymmetric ? new Logistic(isAsymmetric, isMirrored: true) : null;
+
+    public override bool ActsAtZero(int parameter, bool rises) => parameter == (rises ? 0 : 1);
 
     public override double Mean(double dose, ReadOnlySpan<double> values, Span<double> gradient)
     {
-        double span = values[1] - values[0];
-        double slope = values[3];
+        var (from, to) = isMirrored ? (1, 0) : (0, 1);
+        double span = values[to] - values[from];
+        double slope = Sign * values[3];
         double asymmetry = isAsymmetric ? values[4] : 1;
         double logRatio = Math.Log(values[2] / dose);
         double odds = Math.Exp(slope * logRatio);
@@ -49,18 +62,18 @@ internal sealed class Logistic(bool isAsymmetric)
         {
             // On a plateau, as at a dose of 0, the shape has no say.
             gradient.Clear();
-            gradient[0] = 1 - share;
-            gradient[1] = share;
+            gradient[from] = 1 - share;
+            gradient[to] = share;
             if (share > 0 && odds > 0)
             {
                 double byLogOdds = -span * asymmetry * share * odds / (1 + odds);
                 gradient[2] = byLogOdds * slope / values[2];
-                gradient[3] = byLogOdds * logRatio;
+                gradient[3] = Sign * byLogOdds * logRatio;
                 gradient[4..].Fill(isAsymmetric ? -span * share * Math.Log(1 + odds) : 0);
             }
         }
 
-        return values[0] + (span * share);
+        return values[from] + (span * share);
     }
 
     public override IEnumerable<GridPoint> Grid(DoseLevels levels) =>

@@ -53,6 +53,16 @@ internal abstract class NamedCurve(string name, params CurveParameter[] paramete
     /// <summary>Whether it is undefined below a dose of 0.</summary>
     public virtual bool EndsAtZero => false;
 
+    /// <summary>The parameters whose meaning differs in <see cref="OtherForm"/>.</summary>
+    public virtual IReadOnlyList<string> FormParameters => [];
+
+    /// <summary>Another way to write the curve, which is taken where it fits better.</summary>
+    /// <param name="varying">The parameters that have a value for each level of some column.</param>
+    public virtual NamedCurve? OtherForm(double[] doses, IEnumerable<string> varying) => null;
+
+    /// <summary>Whether a parameter moves the response at a dose of 0.</summary>
+    public virtual bool ActsAtZero(int parameter, bool rises) => parameters[parameter].Kind == ParameterKind.Intercept;
+
     /// <summary>It also fills the gradient in the parameters, unless that is empty.</summary>
     public abstract double Mean(double dose, ReadOnlySpan<double> values, Span<double> gradient);
 

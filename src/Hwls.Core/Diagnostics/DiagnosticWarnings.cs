@@ -11,7 +11,7 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
     /// <summary>A bias of half a standard error takes a 95% interval down to 92%.</summary>
     private const double BiasThatMatters = 0.5;
 
-    public IEnumerable<FitWarning> Find(bool poolsNewObservations, Func<string?> effects)
+    public IEnumerable<FitWarning> Find(bool poolsNewObservations, Func<string?> effects, Func<bool> groupsAreDoses)
     {
         var curvature = found.Curvature is { PValue: < CurvatureTest.Alarm } bend ? bend : null;
         if (curvature is not null)
@@ -21,7 +21,9 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
 
         if (found.GroupShift is { PValue: < Alarm } shift && fit.CovarianceType != CovarianceType.Cluster)
         {
-            yield return GroupShiftWarning.Of(fit, shift.PValue, effects());
+            yield return groupsAreDoses()
+                ? GroupShiftWarning.OfDoses(fit, shift.PValue, found.Curvature)
+                : GroupShiftWarning.Of(fit, shift.PValue, effects());
         }
 
         if (found.Consistency is { PValue: < Alarm } scatter && double.IsInfinity(fit.Coefficients[0].Df))
@@ -80,8 +82,12 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
                     + "Add varianceFunction 'trend', or use method 'auto'."
                 : "The constant prior shrinks against that trend. Use method 'gls' with varianceFunction 'averaged', "
                     + "or with group effects add varianceFunction 'trend'. Method 'auto' chooses between them.";
-        return new("variance-trend", $"The variance follows the mean {Evidence(trend.PValue)}. {advice}")
+        string finding = $"The variance follows the mean {Evidence(trend.PValue)}.";
+        return new("variance-trend", $"{finding} {advice}")
         {
+            UnderAuto =
+                $"{finding} The weights do not, so the fit is less precise than it could be. "
+                + "Name a method with a 'varianceFunction', or take the logarithm of the response.",
             Remedy = new(Change.UseSafeFunction),
         };
     }

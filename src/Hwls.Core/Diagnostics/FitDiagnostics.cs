@@ -37,7 +37,7 @@ internal sealed class FitDiagnostics
     public FitDiagnostics(FittedModel fit)
     {
         this.fit = fit;
-        if (fit.Problem.IsPerfectFit)
+        if (fit.Problem.IsPerfectFit || fit.Data.ResidualDf == 0)
         {
             return;
         }
@@ -90,8 +90,17 @@ internal sealed class FitDiagnostics
     /// Whether some prediction or calibration took one variance for all groups.
     /// </param>
     /// <param name="effects">Gives a phrase that names the formula with group effects, if one can be written.</param>
-    public IEnumerable<FitWarning> Warnings(bool poolsNewObservations = false, Func<string?>? effects = null) =>
-        new DiagnosticWarnings(fit, this).Find(poolsNewObservations, effects ?? (() => null));
+    /// <param name="groupsAreDoses">Whether each group is the replicates of one amount.</param>
+    public IEnumerable<FitWarning> Warnings(
+        bool poolsNewObservations = false,
+        Func<string?>? effects = null,
+        Func<bool>? groupsAreDoses = null
+    ) =>
+        new DiagnosticWarnings(fit, this).Find(
+            poolsNewObservations,
+            effects ?? (() => null),
+            groupsAreDoses ?? (() => false)
+        );
 
     private void CheckEffects()
     {

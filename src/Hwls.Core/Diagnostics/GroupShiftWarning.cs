@@ -11,6 +11,9 @@ internal static class GroupShiftWarning
 {
     private const double RatioThatMatters = 1.1;
 
+    // The levels are known to be off, so weak evidence will do to say in which way.
+    private const double HintOfBend = 0.1;
+
     /// <param name="effects">A phrase that names the formula with group effects, if one can be written.</param>
     public static FitWarning Of(FittedModel fit, double pValue, string? effects)
     {
@@ -29,6 +32,22 @@ internal static class GroupShiftWarning
             Remedy = new(withLevels is null ? Change.UseCluster : Change.AddEffects),
         };
     }
+
+    /// <summary>
+    /// For the replicates of each amount. A level for each would absorb a wrong shape, and so would errors by group,
+    /// while unknowns would still be read off that shape. So neither is offered as a fix.
+    /// </summary>
+    public static FitWarning OfDoses(FittedModel fit, double pValue, CurvatureTest? curvature) =>
+        new(
+            "group-shift",
+            $"The replicates of each amount sit above or below the fit together {DiagnosticWarnings.Evidence(pValue)}. "
+                + $"{Cost(fit, ClusterCovariance.Of(fit.Fitter.WhitenGroups()))} If the residuals bend, the shape is "
+                + "wrong: add a term, or use another curve. If they do not, check how each standard was made up; "
+                + "covariance 'cluster', with method 'ols' or 'gls', allows for such errors."
+        )
+        {
+            Remedy = curvature is { PValue: < HintOfBend } ? new(Change.AddPowers, curvature.Degree) : null,
+        };
 
     /// <summary>For results that scatter more than their known errors allow.</summary>
     public static FitWarning OfKnownErrors(FittedModel fit, AssumptionTest scatter, string? effects)

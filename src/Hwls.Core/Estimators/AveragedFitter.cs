@@ -84,7 +84,7 @@ internal sealed class AveragedFitter : Fitter
             trial.LogScale + (2 * trial.Function.Power * functions.LogBase(trial.Function, level))
         );
         TPart[] parts = [.. trials.Zip(logs, (trial, log) => new TPart(trial.Share, 0, Math.Exp(log / 2)))];
-        double least = Data.Source.Weights is null ? Data.RoundingVariance : 0;
+        double least = Data.Source.Weights is null ? Data.Rounding.Variance : 0;
         double variance = Math.Max(least, Math.Exp(trials.Zip(logs, (trial, log) => trial.Share * log).Sum()));
         double errorsOut = TMixture.Margin(parts, Data.ResidualDf) / Math.Sqrt(variance);
         return variance > 0 && double.IsFinite(variance)
@@ -151,6 +151,14 @@ internal sealed class AveragedFitter : Fitter
         }
 
         double best = deviances.Min();
+        if (!double.IsFinite(best))
+        {
+            throw RefusalException.NotEstimable(
+                "unusable-variance",
+                "Some weighting fits every row exactly, so the rows cannot say how their variance changes. "
+                    + "Add rows, or use method 'ols'."
+            );
+        }
         double[] shares = Array.ConvertAll(deviances, deviance =>
             Math.Max(0, Math.Exp((best - deviance) / 2) - NegligibleShare)
         );
@@ -173,6 +181,7 @@ internal sealed class AveragedFitter : Fitter
 
     private void Average(CandidateFunctions candidates)
     {
+        bool isDamped = Iterations >= GeneralisedLeastSquares.UndampedCycles;
         Array.Fill(logVariances, trials.Sum(trial => trial.Share * trial.LogScale));
         foreach (var (c, trial) in trials.Index())
         {
@@ -182,8 +191,9 @@ internal sealed class AveragedFitter : Fitter
 
         for (int row = 0; row < logVariances.Length; row++)
         {
-            double least = Data.RoundingVariance * Data.RootWeight(row) * Data.RootWeight(row);
-            Problem.Weights[row] = 1 / Math.Max(Math.Exp(logVariances[row]), least);
+            double least = Data.Rounding.Variance * Data.RootWeight(row) * Data.RootWeight(row);
+            double weight = 1 / Math.Max(Math.Exp(logVariances[row]), least);
+            Problem.Weights[row] = isDamped ? Math.Sqrt(weight) * Math.Sqrt(Problem.Weights[row]) : weight;
         }
     }
 

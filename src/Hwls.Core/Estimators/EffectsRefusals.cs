@@ -67,6 +67,16 @@ internal static class EffectsRefusals
                     + "separate the effects from them. Remove those terms or the one with '|', or add groups."
             );
         }
+
+        if (!data.Source.HasKnownErrors && !blocks.HasRowToSpare())
+        {
+            throw RefusalException.NotEstimable(
+                "inseparable-effects",
+                $"The effects of {Phrases.Quote(terms.Group)} and the formula's other terms between them use every row "
+                    + "within the groups, so the data cannot separate the effects from the errors. "
+                    + "Add replicates, or remove the term with '|'."
+            );
+        }
     }
 
     // Whether the common terms leave nothing for some effect to explain.

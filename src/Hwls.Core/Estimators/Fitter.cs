@@ -103,6 +103,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
                 )
                 {
                     Remedy = new(Change.MoreIterations),
+                    UnderAuto =
+                        $"The fit was still moving after {Iterations} weighted solves. "
+                        + "Add rows, or name a method with a simpler variance model, such as 'ols'.",
                 }
             );
         }

@@ -145,7 +145,12 @@ public sealed class GeneralisedLeastSquares : Estimator
             + "Hold its parameters with 'fixed', add replicates, or use method 'ols'.";
 
         public override Covariance? OwnCovariance(CovarianceType type) =>
-            type == CovarianceType.Asymptotic ? KnownWeightsCovariance.Model(Problem, type) : null;
+            type switch
+            {
+                CovarianceType.Asymptotic => KnownWeightsCovariance.Model(Problem, type),
+                CovarianceType.Corrected when Array.TrueForAll(shape.IsFixed, held => held) => OfKnownWeights(),
+                _ => null,
+            };
 
         // Kenward and Roger's 2Λ: noise in θ adds Λ to the true variance, and takes as much from its estimate. Each
         // orthonormal direction d of log g² has variance 2, and gives Λ = 2(Y'd²Y − (Y'dY)²).
@@ -215,6 +220,17 @@ public sealed class GeneralisedLeastSquares : Estimator
 
         protected override IEnumerable<FitWarning> MethodWarnings() =>
             VarianceFunctionWarnings.Find(options, shape, search, means, Data.ResidualDf);
+
+        // With nothing to estimate, the function is a column of weights, and gets that column's errors.
+        private Sandwich OfKnownWeights()
+        {
+            var weighted = Problem.Observed().WithVarianceFunction(Array.ConvertAll(Problem.Weights, Math.Sqrt));
+            var ols = new OrdinaryLeastSquares().CreateFitter(weighted);
+            ols.Fit(Problem.Coefficients);
+            var sandwich = new Sandwich(ols, Correction.Full);
+            sandwich.TryUpdate();
+            return sandwich;
+        }
 
         // The geometric mean of the new variances and the last.
         private void HalveStep()

@@ -47,7 +47,7 @@ internal sealed class WithinVariances
 
     private DataSet Data => problem.Data;
 
-    private double Rounding => Data.Source.HasKnownErrors ? 0 : Data.RoundingVariance;
+    private double Rounding => Data.Rounding.Variance;
 
     /// <summary>From the blocks' latest response.</summary>
     public void Estimate(double[] rootWeights)
@@ -161,10 +161,7 @@ internal sealed class WithinVariances
         }
     }
 
-    private double TotalWeight(int group) =>
-        Data.RootWeights.Length == 0
-            ? blocks.Groups.Size(group)
-            : Kernels.SumOfSquares(Data.RootWeights.AsSpan(blocks.Groups.Range(group)));
+    private double TotalWeight(int group) => blocks.Groups.Size(group) * Data.MeanWeight(blocks.Groups.Range(group));
 
     private double MeanScaledWeight(int group)
     {

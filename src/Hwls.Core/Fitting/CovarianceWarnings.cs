@@ -14,7 +14,8 @@ internal static class CovarianceWarnings
         }
 
         var ofGroups = fit.Covariance is ClusterCovariance cluster ? OfGroups(fit, cluster) : [];
-        return fit.Fitter.Effects is null ? [.. OfRows(fit, requested), .. ofGroups] : ofGroups;
+        var ofRows = fit.Fitter.Effects is null ? OfRows(fit, requested) : [];
+        return [.. ofRows, .. ofGroups, .. OfKnownErrors(fit)];
     }
 
     /// <summary>Names the coefficients that rest in part on one group alone, if there are any.</summary>
@@ -40,6 +41,27 @@ internal static class CovarianceWarnings
                 + $"group can show its error. For {Phrases.List("coefficient", affected.Select(each => each.Name))}, "
                 + $"{effect}. Add groups that share the term, or remove it."
         );
+    }
+
+    // The textbook covariances rest on the scatter alone, and keep their numbers.
+    private static IEnumerable<FitWarning> OfKnownErrors(FittedModel fit)
+    {
+        if (!fit.Data.Source.HasKnownErrors)
+        {
+            yield break;
+        }
+
+        var least = KnownWeightsCovariance.Model(fit.Problem).ToMatrix();
+        var below = fit.Coefficients.Where((each, j) => each.StandardError < Math.Sqrt(least[j, j]) / 2);
+        if (below.Select(each => each.Name).ToArray() is [_, ..] names)
+        {
+            yield return new(
+                "below-known-errors",
+                $"The results agree more closely than their standard errors allow, so for "
+                    + $"{Phrases.List("coefficient", names)} covariance '{Phrases.Kebab(fit.CovarianceType)}' gives "
+                    + "under half of the least possible error. Use covariance 'corrected'."
+            );
+        }
     }
 
     private static IEnumerable<FitWarning> OfGroups(FittedModel fit, ClusterCovariance cluster)

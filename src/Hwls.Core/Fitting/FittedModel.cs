@@ -23,8 +23,8 @@ internal sealed class FittedModel
         Covariances.RequireSuitable(estimator, arranged, covariance);
         Fitter.Fit();
         Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
-        Design = (Covariance as Sandwich)?.Design ?? WhitenedDesign.Of(Problem);
-        errors = new(() => (Covariance as Sandwich)?.Errors ?? new ErrorModel(Fitter, Design));
+        Design = OwnSandwich?.Design ?? WhitenedDesign.Of(Problem);
+        errors = new(() => OwnSandwich?.Errors ?? new ErrorModel(Fitter, Design));
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
         (GroupSquares, GroupVariances) = GroupFigures.Of(Fitter);
@@ -89,6 +89,8 @@ internal sealed class FittedModel
 
     public double[] GroupVariances { get; }
 
+    private Sandwich? OwnSandwich => Covariance is Sandwich sandwich && sandwich.Follows(Fitter) ? sandwich : null;
+
     /// <summary>Fits on all cores, by the default method unless another is given.</summary>
     public static FittedModel Fit(
         DataSet data,
@@ -110,7 +112,7 @@ internal sealed class FittedModel
             return null;
         }
 
-        var known = (Covariance as Sandwich)?.Errors;
+        var known = OwnSandwich?.Errors;
         var ties = known is null ? TiedReadings.Find(Fitter, Design) : known.Ties;
 
         // Only tied groups need the whole error model, which other covariances would otherwise never build.

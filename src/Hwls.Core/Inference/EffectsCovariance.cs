@@ -32,6 +32,13 @@ internal class EffectsCovariance : ClusterCovariance
 
         Kernels.AddScaled(Core.Values, 1, SumOfOuterProducts(influence.Pulls).Values);
         Kernels.AddScaled(Core.Values, model.Likelihood.Scale, scores.Unseen.Values);
+
+        // Results that agree by chance are no better than their known errors: Röver, Knapp and Friede (2015).
+        if (model.Problem.Data.Source.HasKnownErrors)
+        {
+            SymmetricEigen.RaiseEigenvalues(Core, 1);
+        }
+
         if (sharedRounding > 0)
         {
             var data = model.Problem.Data;

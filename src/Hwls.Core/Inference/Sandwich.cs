@@ -47,6 +47,9 @@ internal sealed class Sandwich : Covariance
     /// <summary>Null unless the correction is the full one.</summary>
     public ErrorModel? Errors => smallSample?.Errors;
 
+    /// <summary>Whether its design and errors are this fit's own, and not those of an equivalent one.</summary>
+    public bool Follows(IWeightedFit other) => fit.Problem == other.Problem;
+
     protected override Matrix ToCoefficients => Design.ToCoefficients;
 
     protected override Matrix Core { get; }

@@ -54,19 +54,14 @@ internal sealed class TiedReadings
 
         var groups = Enumerable.Range(0, problem.Groups.Count);
         int[] tied = TiedGroups(problem);
-        double step = tied.Length > 0 ? problem.Data.Resolution : problem.Data.CoarseResolution;
-
-        // Exact values, such as nominal amounts, lie on a grid too. Rounding would show in ties or in the residuals.
-        if (step == 0 || (tied.Length == 0 && !groups.Any(ShowsScatter)))
+        double step = tied.Length > 0 ? problem.Data.Rounding.FineStep : problem.Data.Rounding.Step;
+        if (step == 0)
         {
             return null;
         }
 
         double scale = fit.VarianceScale;
         return new(problem, design, step, tied, [.. groups.Where(IsTooExact)]);
-
-        // By a quarter of a step or more.
-        bool ShowsScatter(int group) => problem.Squares[group] > MeanWeight(problem, group) * step * step / 16;
 
         bool IsTooExact(int group) =>
             (
@@ -181,11 +176,6 @@ internal sealed class TiedReadings
     private static double RoundingVariance(WeightedProblem problem, int group, double step) =>
         MeanWeight(problem, group) * step * step / 12;
 
-    private static double MeanWeight(WeightedProblem problem, int group)
-    {
-        double[] roots = problem.Data.RootWeights;
-        return roots.Length == 0
-            ? 1
-            : Kernels.SumOfSquares(roots.AsSpan(problem.Groups.Range(group))) / problem.Groups.Size(group);
-    }
+    private static double MeanWeight(WeightedProblem problem, int group) =>
+        problem.Data.MeanWeight(problem.Groups.Range(group));
 }

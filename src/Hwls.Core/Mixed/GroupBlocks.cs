@@ -66,6 +66,29 @@ internal sealed class GroupBlocks
     /// <summary>d_i, the degrees of freedom of S_i.</summary>
     public int RemainderDf(int group) => Groups.Size(group) - ranks[group];
 
+    /// <summary>Whether some row is left once the effects and the common terms have each taken theirs.</summary>
+    public bool HasRowToSpare()
+    {
+        var groups = Enumerable.Range(0, Groups.Count);
+        int within = Groups.Rows - groups.Sum(EffectRank);
+        if (within > CoefficientCount || groups.Any(group => RemainderDf(group) > 0))
+        {
+            return true;
+        }
+
+        // The predictors are orthonormal, so one floor suits every design.
+        var taken = new GrowingBasis(1e-9);
+        foreach (int group in groups)
+        {
+            for (int t = effectRanks[group]; t < ranks[group]; t++)
+            {
+                taken.Add(Summaries.Column(Slots.Start(group) + t, EffectCount, CoefficientCount));
+            }
+        }
+
+        return within > taken.Rank;
+    }
+
     /// <summary>A column of the group's U.</summary>
     public Span<double> Direction(int group, int summary) =>
         directions.Column(summary, Groups.Start(group), Groups.Size(group));

@@ -79,7 +79,9 @@ internal sealed class NonlinearProblem : WeightedProblem
         foreach (double[] start in mean.OtherStarts.Prepend(mean.Start))
         {
             double squares = SquaresFrom(start);
-            if (squares < least)
+
+            // A later start must gain more than rounding: it may reach the same curve with its plateaus swapped.
+            if (squares < least * (1 - 1e-9))
             {
                 least = squares;
                 best = [.. Coefficients];

@@ -191,8 +191,10 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
     }
 
     /// <summary>Replaces independent columns with an orthonormal basis of their span.</summary>
-    public void Orthonormalise()
+    /// <returns>The logarithm of the volume that they spanned.</returns>
+    public double Orthonormalise()
     {
+        double logVolume = 0;
         for (int j = 0; j < columns; j++)
         {
             var column = Column(j);
@@ -201,8 +203,12 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
                 Kernels.AddScaled(column, -Kernels.Dot(column, Column(earlier)), Column(earlier));
             }
 
-            Kernels.Scale(column, 1 / Math.Sqrt(Kernels.SumOfSquares(column)));
+            double length = Math.Sqrt(Kernels.SumOfSquares(column));
+            Kernels.Scale(column, 1 / length);
+            logVolume += Math.Log(length);
         }
+
+        return logVolume;
     }
 
     public void ScaleRows(ReadOnlySpan<double> factors)

@@ -11,11 +11,7 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
     private static readonly byte[] NoOptions = "{}"u8.ToArray();
 
     /// <summary>Whether reading it is sure to be quick: it is short, and is no archive or workbook.</summary>
-    public bool IsSmall =>
-        body.Count <= SmallBody
-        && body.AsSpan()
-            is not ([0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', ..] or [0xD0, 0xCF, ..] or [9, 0 or 2 or 4, ..])
-        && Form is null;
+    public bool IsSmall => body.Count <= SmallBody && !IsPacked(body) && Form is null;
 
     private MediaTypeHeaderValue? Form =>
         contentType?.StartsWith("multipart/", StringComparison.OrdinalIgnoreCase) == true
@@ -23,6 +19,10 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         && type.Boundary.Length > 0
             ? type
             : null;
+
+    /// <summary>Whether the bytes are an archive or a workbook.</summary>
+    public static bool IsPacked(ReadOnlySpan<byte> bytes) =>
+        bytes is [0x1F, 0x8B, ..] or [(byte)'P', (byte)'K', ..] or [0xD0, 0xCF, ..] or [9, 0 or 2 or 4, ..];
 
     public static async Task<Envelope> ReceiveAsync(HttpRequest request, Resources resources)
     {
@@ -43,7 +43,7 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
 
     public Submission Open(IReadOnlyList<QueryOption> options, Resources resources, CancellationToken cancellation)
     {
-        var (request, file, fileName) = Split(RequestReader.Decompress(body, resources, cancellation));
+        var (request, file, fileName, fileType) = Split(RequestReader.Decompress(body, resources, cancellation));
         if (file.Count == 0 && request.Array == NoOptions)
         {
             throw ProblemException.BadRequest(
@@ -53,11 +53,9 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
             );
         }
 
-        var json = RequestReader.ToUtf8(request, resources);
-        return new(QueryOptions.Fold(json, query, options, file.Count > 0, resources.Limits), file)
-        {
-            FileName = fileName,
-        };
+        var json = RequestReader.ToUtf8(Charset.DecodeJson(request, contentType, resources), resources);
+        json = QueryOptions.Fold(json, query, options, file.Count > 0, resources.Limits);
+        return new(Charset.AddTo(json, file, fileType), file) { FileName = fileName };
     }
 
     private Contents Split(ArraySegment<byte> content)
@@ -67,13 +65,16 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
             return SplitForm(content, HeaderUtilities.RemoveQuotes(form.Boundary).ToString());
         }
 
-        return RequestReader.IsJson(content) ? new(content, ArraySegment<byte>.Empty) : new(NoOptions, content);
+        return RequestReader.IsJson(content)
+            ? new(content, ArraySegment<byte>.Empty)
+            : new(NoOptions, content, FileType: contentType);
     }
 
     private static Contents SplitForm(ArraySegment<byte> content, string boundary)
     {
         var parts = new Dictionary<string, ArraySegment<byte>>();
         string? fileName = null;
+        string? fileType = null;
         try
         {
             // The form is in memory, so the reader's tasks are complete when they are returned.
@@ -87,6 +88,7 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
                 var header = section.GetContentDispositionHeader();
                 string name = HeaderUtilities.RemoveQuotes(header?.Name ?? "").ToString();
                 fileName = name == "file" ? header?.FileNameStar.Value ?? header?.FileName.Value : fileName;
+                fileType = name == "file" ? section.ContentType : fileType;
                 section.Body.CopyTo(Stream.Null);
                 if (
                     name is not ("file" or "request")
@@ -113,13 +115,15 @@ internal sealed class Envelope(ArraySegment<byte> body, string? contentType, Que
         return new(
             parts.GetValueOrDefault("request") is { Count: > 0 } request ? request : NoOptions,
             parts.GetValueOrDefault("file", ArraySegment<byte>.Empty),
-            fileName
+            fileName,
+            fileType
         );
     }
 
     private readonly record struct Contents(
         ArraySegment<byte> Request,
         ArraySegment<byte> File,
-        string? FileName = null
+        string? FileName = null,
+        string? FileType = null
     );
 }

@@ -80,6 +80,7 @@ internal static class EstimatorChoice
 
         return model with
         {
+            MayGainEffects = model.MayGainEffects || requests.Any(request => request.Method == Method.Auto),
             Covariates =
             [
                 .. model.Covariates,

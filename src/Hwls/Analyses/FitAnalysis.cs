@@ -2,6 +2,7 @@ using System.Diagnostics;
 using Hwls.Assays;
 using Hwls.Choosing;
 using Hwls.Core.Costs;
+using Hwls.Core.Curves;
 using Hwls.Core.Diagnostics;
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
@@ -177,13 +178,10 @@ internal sealed class FitAnalysis
         var run = assay?.Compute(predictor, ofUses);
         var resampled = bootstrap is null ? null : new Bootstrap(fit, bootstrap, targets).Run(workers);
         var variances = fit.Fitter.VarianceModel;
+        var quality = FitQuality.Describe(model, fit, diagnostics);
         FitWarning[] warnings =
         [
-            .. model.Warnings,
-            .. fit.Problem.IsPerfectFit ? [] : RowsOnFit.Find(model, fit.Problem.Coefficients),
-            .. fit.Warnings,
-            .. model.Curve is { } curve ? new CurveWarnings(curve, model.Frame, fit).Find() : [],
-            .. diagnostics.Warnings(predictor.HasPooled, () => GroupEffectsAdvice.For(model)?.Sentence),
+            .. new FitWarnings(source, model, fit).Find(diagnostics, quality.LackOfFit?.PValue, predictor.HasPooled),
             .. UndefinedValues.Warnings(fit, variances, [.. coefficients, .. derived]),
             .. ofUses,
             .. resampled?.Warnings ?? [],
@@ -192,6 +190,12 @@ internal sealed class FitAnalysis
         {
             Method = estimator.Method,
             Chosen = ChosenResponse.Of(choice),
+            Orientation = model.Curve?.Form switch
+            {
+                Logistic { IsMirrored: true } => CurveOrientation.Mirrored,
+                Logistic { IsAsymmetric: true } => CurveOrientation.Standard,
+                _ => null,
+            },
             Observations = Data.RowCount,
             GroupCount = fit.Data.Groups.Count,
             ResidualDf = Data.ResidualDf,
@@ -227,12 +231,13 @@ internal sealed class FitAnalysis
                 resampled is null || bootstrap is null
                     ? null
                     : BootstrapResponse.Of(resampled, bootstrap, held, extras.Contains(Extra.Replicates)),
-            Diagnostics = FitQuality.Describe(model, fit, diagnostics),
+            Diagnostics = quality,
             Rows = extras.Contains(Extra.Rows) ? FitListings.Rows(fit, model.Frame).AsReadOnly() : null,
             File = source.File,
             RowsLeftOut = source.RowsLeftOut,
-            Warnings = WarningResponse.Of(warnings.OrderBy(warning => warning.Code != "lack-of-fit"), warning =>
-                Fixes?.For(warning, model)
+            Warnings = WarningResponse.Of(
+                warnings.Select(Worded).OrderBy(warning => warning.Code is not ("lack-of-fit" or "lines-pooled")),
+                warning => Fixes?.For(warning, model)
             ),
             GroupColumn = model.Plan.Group,
             WeightsColumn = model.Plan.Options.Weights,
@@ -249,6 +254,9 @@ internal sealed class FitAnalysis
                 : [],
         };
     }
+
+    private FitWarning Worded(FitWarning warning) =>
+        choice.IsAutomatic && warning.UnderAuto is { } message ? warning with { Message = message } : warning;
 
     // Users' text in the result, with how often each piece of it stands there. A merged group's name holds all its
     // members'.

@@ -32,7 +32,8 @@ internal sealed class FitsComputation : Computation
         );
         method = EstimatorChoice.WithDefault(request.Estimator, request);
         plan = new(EstimatorChoice.AddColumns(RequestData.OptionsOf(request), [method]), context.Limits);
-        var keys = request.By.Select(name => (name, ColumnUse.Labels | ColumnUse.Required));
+        var use = ColumnUse.Labels | ColumnUse.Required | (request.Where is null ? ColumnUse.Key : ColumnUse.None);
+        var keys = request.By.Select(name => (name, use));
         source = new(request, plan.Columns.Concat(keys), context);
         split = new(source.Table, request.By, plan.Options.RefuseMissing, context.Limits);
         var costs = Measure(context);
@@ -99,6 +100,25 @@ internal sealed class FitsComputation : Computation
     private static bool IsRequestsFault(RefusalException? refusal) =>
         refusal is { Kind: not RefusalKind.NotEstimable, Code: not ("not-a-number" or "mixed-units") };
 
+    // What a slip in one fit's arithmetic throws. A host's refusals, and cancelling, concern the whole request.
+    private static bool IsFitsOwn(Exception fault) =>
+        fault
+            is ArithmeticException
+                or ArgumentException
+                or IndexOutOfRangeException
+                or KeyNotFoundException
+                or NullReferenceException
+                or InvalidCastException
+                or MathNet.Numerics.NonConvergenceException
+        || fault.GetType() == typeof(InvalidOperationException);
+
+    private static RefusalException Failure(Exception fault) =>
+        RefusalException.NotEstimable(
+            "fit-failed",
+            $"This fit failed by a fault in HWLS ({fault.GetType().Name}), and the others stand. "
+                + "Try method 'ols' on its rows, and report the fault with them."
+        );
+
     private void FitShortOnes(KeyedFitResponse[] fits, Workers workers, bool withPlots)
     {
         int[] chosen = [.. byIsLong[false]];
@@ -132,13 +152,19 @@ internal sealed class FitsComputation : Computation
                 {
                     costs[index] = new(0, 0, 0, refusal);
                 }
+                catch (Exception fault) when (IsFitsOwn(fault))
+                {
+                    costs[index] = new(0, 0, 0, Failure(fault));
+                }
             });
         return costs;
     }
 
     private MethodAnalysis Prepare(int index, RequestContext context)
     {
-        var data = new RequestData(request, source, source.Table.Part(split.Rows[index]), plan, context.Resources);
+        var part = source.Table.Part(split.Rows[index]);
+        part.LeftOut = split.LeftOut[index];
+        var data = new RequestData(request, source, part, plan, context.Resources);
         return new(request, method, data, data.Model, context);
     }
 
@@ -154,13 +180,13 @@ internal sealed class FitsComputation : Computation
                 Error = null,
             };
         }
-        catch (RefusalException refusal)
+        catch (Exception fault) when (fault is RefusalException || IsFitsOwn(fault))
         {
             return new()
             {
                 Key = split.Keys[index],
                 Result = null,
-                Error = Problem.Of(refusal),
+                Error = Problem.Of(fault as RefusalException ?? Failure(fault)),
             };
         }
     }

@@ -34,7 +34,7 @@ internal sealed class RequestData
 
     public FileResponse? File => source.File;
 
-    public int? RowsLeftOut => source.RowsLeftOut;
+    public int? RowsLeftOut => source.RowsLeftOut is null ? null : table.LeftOut.Length;
 
     /// <param name="complete">Adds what the route's own fields ask of the data.</param>
     /// <param name="varies">Whether those columns are only read, to be bound one estimator at a time.</param>
@@ -49,7 +49,14 @@ internal sealed class RequestData
         var plan = new ModelPlan(complete?.Invoke(options) ?? options, context.Limits);
         var source = new SourceTable(request, plan.Columns, context);
         var common = varies
-            ? new(options with { SharesReferences = plan.VarianceTerms.Count > 0 }, context.Limits)
+            ? new(
+                options with
+                {
+                    SharesReferences = plan.VarianceTerms.Count > 0,
+                    MayGainEffects = plan.Options.MayGainEffects,
+                },
+                context.Limits
+            )
             : plan;
         return new(request, source, source.Table, common, context.Resources);
     }
@@ -69,6 +76,15 @@ internal sealed class RequestData
             Bounds = request.Bounds ?? [],
             Vary = request.Vary ?? [],
         };
+
+    /// <summary>The text columns that the request does not use, at some rows. Large data give none.</summary>
+    public IEnumerable<(string Name, Labels Labels)> UnusedLabels(Frame frame) =>
+        source.UnusedText.Select(column =>
+            (
+                column.Name,
+                new LabelReader(column).Read([.. Enumerable.Range(0, frame.RowCount).Select(frame.TableRow)], [])
+            )
+        );
 
     public BoundModel Bind(ModelOptions options) => new(new ModelPlan(options, resources.Limits), table, resources);
 

@@ -8,6 +8,11 @@ namespace Hwls.Analyses;
 /// <summary>A request's data, in whichever form it came, as one table with its rows chosen.</summary>
 internal sealed class SourceTable
 {
+    private const int MostBytesReadAgain = 1 << 20;
+    private const int MostRowsReadAgain = 10_000;
+
+    private readonly Lazy<Column[]> unusedText;
+
     /// <param name="columns">Those that the route needs.</param>
     /// <param name="everyOther">How the rest are read, if at all.</param>
     /// <param name="opened">The request's file, if it is open already.</param>
@@ -23,7 +28,9 @@ internal sealed class SourceTable
         var options = new TableOptions(request, submission);
         var filter = request.Where is { } condition ? new RowFilter(condition, resources.Limits) : null;
         Samples = SampleRows.Of(request, resources.Limits);
-        var wanted = options.Wanted([.. columns, .. filter?.Columns ?? [], .. Samples?.Columns ?? []], everyOther);
+        (string Name, ColumnUse Use)[] used = [.. columns, .. filter?.Columns ?? [], .. Samples?.Columns ?? []];
+        var wanted = options.Wanted(used, everyOther);
+        unusedText = new(() => ReadUnusedText(request, used, context));
         if (request.Data is { } data)
         {
             Table = JsonTable.ReadData(
@@ -58,7 +65,9 @@ internal sealed class SourceTable
         Table Arrange(Table read)
         {
             var table = options.Reshape(read, resources);
-            RowsLeftOut = RefusalException.Blaming("where", () => filter?.Apply(table));
+            RowsLeftOut = RefusalException.Blaming("where", () =>
+                filter?.Apply(table, Samples is null ? null : Samples.Among)
+            );
             return table;
         }
     }
@@ -72,6 +81,40 @@ internal sealed class SourceTable
 
     /// <summary>By 'where', if there is one.</summary>
     public int? RowsLeftOut { get; private set; }
+
+    /// <summary>The columns of text that the request does not name, by the same rows. Large data give none.</summary>
+    public IReadOnlyList<Column> UnusedText => unusedText.Value;
+
+    // They are read apart, so that nothing in them can change the fit or refuse it.
+    private Column[] ReadUnusedText(SourceRequest request, (string Name, ColumnUse Use)[] used, RequestContext context)
+    {
+        var submission = context.Submission;
+        if (
+            Table.Schema.Names.Count == Table.Columns.Count
+            || submission.Request.Count + submission.File.Count > MostBytesReadAgain
+            || Table.RowCount > MostRowsReadAgain
+        )
+        {
+            return [];
+        }
+
+        try
+        {
+            var unclaimed = context with
+            {
+                Resources = new() { Limits = context.Limits, Threads = 1 },
+            };
+            var whole = new SourceTable(request, used, unclaimed, ColumnUse.Labels).Table;
+            var named = Table.Columns.Select(column => column.Name).ToHashSet();
+            return whole.RowCount == Table.RowCount
+                ? [.. whole.Columns.Where(column => !column.IsMostlyNumbers && !named.Contains(column.Name))]
+                : [];
+        }
+        catch (RefusalException)
+        {
+            return [];
+        }
+    }
 
     private static FileResponse Describe(DataFile file, FileReading reading, int rows) =>
         new()

@@ -1,4 +1,5 @@
 using Hwls.Files;
+using Hwls.Models;
 using Hwls.Tables;
 
 namespace Hwls.Analyses;
@@ -25,6 +26,8 @@ internal sealed class TableOptions
                 table.MissingValues?.Length,
                 table.FillDown?.Length,
                 table.Grids?.Count,
+                table.Lookup?.Count,
+                table.Lookup?.Values.Sum(lookup => lookup.Values.Count),
                 table.Stack?.Values.Sum(sources => sources.Length),
             }.Max()
                 ?? 0,
@@ -71,9 +74,14 @@ internal sealed class TableOptions
             wanted.Make(Reshaping.ReplicateColumn, []);
         }
 
-        return wanted
-            .Add(columns)
-            .Add((table.FillDown ?? []).Select(name => (name, ColumnUse.Values | ColumnUse.Required)));
+        foreach (var (name, lookup) in table.Lookup ?? [])
+        {
+            wanted.Add(lookup.From, ColumnUse.Labels | ColumnUse.Required);
+            wanted.Make(name, []);
+        }
+
+        // Being filled down says nothing of whether a column holds numbers.
+        return wanted.Add(columns).Add((table.FillDown ?? []).Select(name => (name, ColumnUse.Required)));
     }
 
     public Table Reshape(Table read, Resources resources)
@@ -91,6 +99,11 @@ internal sealed class TableOptions
         }
 
         var reshaped = table.Stack is { } stacks ? Reshaping.Stack(read, stacks, resources) : read;
+        foreach (var (name, lookup) in table.Lookup ?? [])
+        {
+            Lookups.Add(reshaped, name, lookup, resources);
+        }
+
         reshaped.DateOrder = table.DateOrder;
         return reshaped;
     }

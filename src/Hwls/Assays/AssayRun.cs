@@ -56,7 +56,7 @@ internal sealed class AssayRun
             .. fromTable.Read(sampleRows),
         ];
         readingWarnings = fromTable.Warnings;
-        detection = request.Detection is { } limits ? new(limits, model, rows, solveFor, context) : null;
+        detection = request.Detection is { } limits ? new(limits, model, estimator, rows, solveFor, context) : null;
         acceptance = request.Acceptance is { } rule ? new(rule) : null;
         if (WantsStandards(request))
         {

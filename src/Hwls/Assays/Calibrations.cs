@@ -74,12 +74,11 @@ internal sealed class Calibrations(BoundModel model, string solveFor, StandardRa
     private void Warn(Predictor predictor, (Sample Sample, Calibration Found)[] solved, List<FitWarning> warnings)
     {
         string name = Phrases.Quote(solveFor);
-        WarnOf(
-            "extrapolation",
-            found => found.IsExtrapolation,
-            _ =>
-                $"{name} lies outside the standards' range, {Phrases.Number(range.Lowest, 6)} to "
-                + $"{Phrases.Number(range.Highest, 6)}. Dilute the sample, or add standards there"
+        var outside = solved
+            .Where(each => each.Found.IsExtrapolation)
+            .ToLookup(each => each.Found.IsBelow, each => each.Sample.Id);
+        warnings.AddFor("extrapolation", outside.OrderBy(side => side.Key), sides =>
+            string.Join(' ', sides.Select(Outside))
         );
         WarnOf(
             "no-root",
@@ -115,6 +114,11 @@ internal sealed class Calibrations(BoundModel model, string solveFor, StandardRa
                 $"The group of {Phrases.List("sample", unseen.Select(sample => sample.Id))} is not in the "
                 + "data, so it is taken as a new one. Check its spelling if that is not meant."
         );
+
+        string Outside(IGrouping<bool, string> side) =>
+            $"For {Phrases.List("sample", side)}, {name} lies {(side.Key ? "below" : "above")} the standards' range, "
+            + $"{Phrases.Number(range.Lowest, 6)} to {Phrases.Number(range.Highest, 6)}. "
+            + $"{(side.Key ? "Dilute it less, or concentrate it" : "Dilute the sample")}, or add standards there.";
 
         void WarnOf(
             string code,

@@ -1,4 +1,5 @@
 using Hwls.Analyses;
+using Hwls.Core.Estimators;
 using Hwls.Core.Prediction;
 using Hwls.Models;
 using Hwls.Tables;
@@ -19,9 +20,20 @@ internal sealed class Detection
     private readonly Table others;
     private readonly double[] amounts;
     private readonly KnownWeights? weights;
+    private readonly bool hasKnownPower;
+    private readonly bool transformsResponse;
 
-    public Detection(DetectionRequest request, BoundModel model, NewRows rows, string solveFor, RequestContext context)
+    public Detection(
+        DetectionRequest request,
+        BoundModel model,
+        Estimator estimator,
+        NewRows rows,
+        string solveFor,
+        RequestContext context
+    )
     {
+        hasKnownPower = estimator.Function is { VarianceFunction: VarianceFunction.Power, Fixed.Count: > 0 };
+        transformsResponse = model.Plan.Response is not Formulas.NameExpression;
         this.rows = rows;
         this.solveFor = solveFor;
         risks = new(
@@ -69,9 +81,7 @@ internal sealed class Detection
     /// The limits at a sample's own predictors. Like the reported ones, they are those of a new group.
     /// </summary>
     public DetectionLimits At(Predictor predictor, Func<double, NewPoint> sample) =>
-        new DetectionSearch(predictor, range, x => sample(x) with { Group = null, Weight = weights?.At(x) }).Find(
-            risks
-        );
+        new DetectionSearch(predictor, range, x => Weighted(sample(x) with { Group = null }, x)).Find(risks);
 
     public (DetectionLimits Limits, DetectionResponse Response) Compute(Predictor predictor, List<FitWarning> warnings)
     {
@@ -141,8 +151,19 @@ internal sealed class Detection
     private Func<double, NewPoint> Along()
     {
         var along = rows.Along(solveFor, others, null, null);
-        return x => along(x) with { Weight = weights?.At(x) };
+        return x => Weighted(along(x), x);
     }
+
+    // Known weights say nothing below the lowest standard, and a fixed power of the amount is such weights.
+    private NewPoint Weighted(NewPoint point, double amount) =>
+        point with
+        {
+            Weight = weights?.At(amount),
+            Covariate = name =>
+                hasKnownPower && others.Schema.IsSameColumn(name, solveFor)
+                    ? Math.Max(amount, range.Lowest)
+                    : point.Covariate(name),
+        };
 
     private IEnumerable<FitWarning> Warnings(DetectionLimits limits, Predictor predictor, Func<double, NewPoint> along)
     {
@@ -159,9 +180,11 @@ internal sealed class Detection
             string why = blank switch
             {
                 _ when lacksVariance => $"the variance of a blank is not known: {predictor.WhyUnknown(along(0))}",
+                _ when !double.IsFinite(blank.Mean) && transformsResponse => "the model is not defined for a blank. "
+                    + $"Fit the response and {Phrases.Quote(solveFor)} as they were measured, with a variance function",
                 _ when !double.IsFinite(blank.Mean) =>
-                    $"the model is not defined for a blank. Fit {Phrases.Quote(solveFor)} without its "
-                        + "logarithm, by method 'auto'",
+                    "the model is not defined for a blank. If a blank gives no reading, as in qPCR, "
+                        + "find the limit from the share of replicates that are detected at low amounts. If it gives one, fit a curve that reaches it, such as logistic4()",
                 _ => "no amount stands far enough out of the noise. Add standards or replicates",
             };
             yield return new(

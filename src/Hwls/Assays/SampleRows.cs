@@ -35,6 +35,9 @@ internal sealed class SampleRows
         return request is { Where: { } condition } ? new(request, condition, limits) : null;
     }
 
+    /// <summary>The samples among a table's rows. It warns of nothing.</summary>
+    public int[] Among(Table table) => RefusalException.Blaming("calibrate.where", () => filter.Matches(table));
+
     /// <param name="isFiltered">Whether the request's own 'where' has left rows out.</param>
     public void Find(Table table, bool isFiltered)
     {

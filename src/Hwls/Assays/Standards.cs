@@ -19,7 +19,11 @@ internal sealed class Standards(BoundModel model, NewRows rows, string solveFor)
     {
         var frame = model.Frame;
         double[] amounts = frame.Numbers(solveFor);
-        double[] values = [.. amounts.Select((_, row) => BackCalculate(calibrator, row))];
+        string?[] groups = SharedGroups(amounts);
+        double[] values =
+        [
+            .. model.Grouping.GroupOfRow.Select((group, row) => BackCalculate(calibrator, row, groups[group])),
+        ];
         var all = Enumerable.Range(0, amounts.Length);
 
         // About half of all blanks lie beyond a logistic's plateau, and nothing is amiss with them.
@@ -46,10 +50,17 @@ internal sealed class Standards(BoundModel model, NewRows rows, string solveFor)
         ];
     }
 
-    private double BackCalculate(Calibrator calibrator, int row)
+    // An unknown can share a day's effect, but not that of a group with one amount, which absorbs the standard's error.
+    private string?[] SharedGroups(double[] amounts) =>
+        [
+            .. model.Grouping.Ids.Select(
+                (id, group) => model.Effects is not null && model.Data.Varies(amounts, group) ? id : null
+            ),
+        ];
+
+    private double BackCalculate(Calibrator calibrator, int row, string? group)
     {
         Cancellation.Check();
-        string? group = model.Effects is null ? null : model.Grouping.Ids[model.Grouping.GroupOfRow[row]];
         var along = rows.Along(solveFor, model.Frame.Table, model.Frame.TableRow(row), group, weight: null);
         return calibrator.Locate(along, model.Data.Source.Response[row]).Estimate;
     }

@@ -64,7 +64,7 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
         {
             int first = frame.TableRow(own[0]);
             string? group = groups?.At(own[0]);
-            double[] known = [.. own.Select(row => newRows.WeightAt(frame, row)).OfType<double>()];
+            double[] known = [.. own.Select(row => newRows.WeightAt(frame, row, solveFor)).OfType<double>()];
             bool isWeighted = known.Length == own.Length;
             double[] weights = [.. own.Select((row, index) => counts[row] * (isWeighted ? known[index] : 1))];
             int readings = (int)Math.Min(own.Sum(row => counts[row]), int.MaxValue);

@@ -7,17 +7,25 @@ namespace Hwls.Choosing;
 /// </summary>
 internal sealed record GroupEffectsAdvice(string WithLevels, string Best)
 {
-    /// <summary>Null for a curve, and where no column names the groups.</summary>
+    /// <summary>Whether each group is the replicates of one amount, to which no unknown belongs.</summary>
+    public static bool GroupsAreDoses(BoundModel model) =>
+        model.Mean.Inputs.Any(input => !input.IsFactor)
+        && (model.Plan.Group is not { } group || new GroupStructure(model, group).AreSetsOfEqualPredictors());
+
+    /// <summary>Null for a curve, and where no column names the groups or they are doses.</summary>
     public static GroupEffectsAdvice? For(BoundModel model)
     {
-        // Rows with equal predictors are named by the predictor, if there is only one.
-        string? group = model.Plan.Group ?? (model.Mean.Inputs is [var only] ? only.Name : null);
-        if (group is null || model.Plan.Terms is null || model.Data.Groups.Count < 2)
+        if (model.Plan is not { Group: { } group, Terms: not null } || model.Data.Groups.Count < 2)
         {
             return null;
         }
 
+        // A laboratory with one result and its known error is no dose, though no other shares its predictors.
         var groups = new GroupStructure(model, group);
+        if (groups.IsPredictor || (!model.Data.Source.HasKnownErrors && GroupsAreDoses(model)))
+        {
+            return null;
+        }
         return new(groups.Formula([]), groups.Formula(groups.Slopes().Supported));
     }
 

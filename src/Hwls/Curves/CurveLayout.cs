@@ -23,14 +23,33 @@ internal sealed class CurveLayout
     // Each parameter's first coefficient, and at the end their count.
     private readonly int[] firsts;
 
-    public CurveLayout(CurvePlan plan, ModelOptions options, Frame frame, FactorReferences references, Limits limits)
+    private readonly ControlWells? controls;
+
+    public CurveLayout(
+        CurvePlan plan,
+        ModelOptions options,
+        Frame frame,
+        FactorReferences references,
+        Limits limits,
+        ControlWells? controls
+    )
     {
+        this.controls = controls;
         factors =
         [
-            .. plan.Parameters.Select(parameter =>
-                options.Vary.TryGetValue(parameter.Name, out string? column)
-                    ? Factor.OfColumn(column, column, frame, references, limits, "'vary'")
-                    : null
+            .. plan.Parameters.Select(
+                (parameter, index) =>
+                    options.Vary.TryGetValue(parameter.Name, out string? column)
+                        ? Factor.OfColumn(
+                            column,
+                            column,
+                            frame,
+                            references,
+                            limits,
+                            "'vary'",
+                            controls?.Without(index, column)
+                        )
+                        : null
             ),
         ];
         firsts = new int[factors.Length + 1];
@@ -63,6 +82,15 @@ internal sealed class CurveLayout
     public IReadOnlyList<Factor?> Factors => factors;
 
     public IEnumerable<CurveCoefficient> Of(int parameter) => all[firsts[parameter]..firsts[parameter + 1]];
+
+    /// <summary>Refuses a request's new rows at which there is no curve.</summary>
+    public void RequireOwnCurves(Frame frame, double[] doses)
+    {
+        if (frame.Table.Schema.Fitted is not null)
+        {
+            controls?.RequireUndosed(frame, doses);
+        }
+    }
 
     /// <summary>Gives the place in <see cref="All"/> of what a parameter is at a row.</summary>
     public Func<int, int, int> Places(Frame frame)

@@ -11,6 +11,9 @@ internal sealed class CurveMean : MeanModel
     // About what a named curve's logarithm and exponential cost.
     private const int NamedOperations = 8;
 
+    // With more, the doses are measured and not chosen, and few would repeat.
+    private const int MostAlikeSets = 4096;
+
     private readonly ColumnExpression expression;
     private readonly ModelOptions options;
 
@@ -20,12 +23,16 @@ internal sealed class CurveMean : MeanModel
         this.expression = expression;
         this.options = options;
         Plan = plan;
+        Form = plan.Named;
         Layout = layout;
         CoefficientNames = [.. layout.Free.Select(coefficient => coefficient.Name)];
         Inputs = [.. expression.Inputs.Union(layout.Factors.SelectMany(factor => factor?.Inputs ?? []))];
     }
 
     public CurvePlan Plan { get; }
+
+    /// <summary>The named curve as it is fitted, which <see cref="Observe"/> settles.</summary>
+    public NamedCurve? Form { get; private set; }
 
     public CurveLayout Layout { get; }
 
@@ -67,18 +74,17 @@ internal sealed class CurveMean : MeanModel
     {
         if (Plan.Named is { } named)
         {
-            ReadDoses(named, frame);
+            Layout.RequireOwnCurves(frame, ReadDoses(named, frame));
         }
-
         return Bind(frame);
     }
 
     /// <summary>The mean as a function of one value for each parameter.</summary>
     public RowMean InParameters(Frame frame)
     {
-        if (Plan.Named is { } named)
+        if (Form is { } named)
         {
-            double[] doses = expression.Evaluate(frame);
+            double[] doses = Doses(frame);
             return (row, values, gradient) => named.Mean(doses[row], values, gradient);
         }
 
@@ -86,32 +92,38 @@ internal sealed class CurveMean : MeanModel
         return (row, values, gradient) => expression.Tape.Evaluate(values, columns, row, gradient);
     }
 
+    /// <summary>Those of a named curve.</summary>
+    public double[] Doses(Frame frame) => expression.Evaluate(frame);
+
     public override Observations Observe(Frame frame, double[] response, double[]? weights)
     {
         double[] start = [.. Layout.Free.Select(coefficient => coefficient.Start ?? 0)];
         var mean = new NonlinearMean(Bind(frame), start, Plan.Named is null ? expression.Tape.Length : NamedOperations)
         {
-            FirstAlike = AlikeRows.Find(frame.RowCount, ColumnsRead(frame)),
+            FirstAlike = AlikeRows.Find(frame.RowCount, ColumnsRead(frame), MostAlikeSets),
             Limits = options.Bounds.Count > 0 ? [.. Layout.Free.Select(coefficient => coefficient.Bounds)] : [],
             Scales =
             [
                 .. Layout.Free.Select(each => new IntervalScale(KindOf(each) == ParameterKind.Dose, each.Bounds)),
             ],
         };
-        if (Plan.Named is { } named)
-        {
-            mean = new NamedStart(named, Layout, frame, ReadDoses(named, frame), options).Prepare(
-                mean,
-                response,
-                weights
-            );
-        }
-        else
+        var observations = new Observations(response, CoefficientNames, []) { Nonlinear = mean, Weights = weights };
+        if (Plan.Named is not { } named)
         {
             RequireDefinable(frame);
+            return observations;
         }
 
-        return new(response, CoefficientNames, []) { Nonlinear = mean };
+        double[] doses = ReadDoses(named, frame);
+        (Form, var chosen) = CurveForms.Choose(named, options, doses, InForm);
+        return chosen;
+
+        Observations InForm(NamedCurve form)
+        {
+            var bound = Layout.Bind((row, values, gradient) => form.Mean(doses[row], values, gradient), frame);
+            var search = new NamedStart(form, Layout, frame, doses, options);
+            return observations with { Nonlinear = search.Prepare(mean with { Evaluate = bound }, response, weights) };
+        }
     }
 
     public ParameterKind KindOf(CurveCoefficient coefficient) => Plan.Parameters[coefficient.Parameter].Kind;

@@ -21,7 +21,7 @@ internal sealed class CurveQuantities(CurveMean curve, Frame frame)
     /// <summary>The halfway doses of a five-parameter logistic, which are reported as targets.</summary>
     public IEnumerable<Target> Derived()
     {
-        if (curve.Plan.Named is not Logistic { IsAsymmetric: true })
+        if (curve.Form is not Logistic { IsAsymmetric: true } logistic)
         {
             return [];
         }
@@ -43,7 +43,7 @@ internal sealed class CurveQuantities(CurveMean curve, Frame frame)
             orderby places[0], places[1], places[2]
             select Target.Of(
                 NameAt(row),
-                Logistic.HalfwayDose,
+                logistic.HalfwayDose,
                 [.. places.Select(place => TargetOf(Layout.All[place]))]
             ) with
             {

@@ -19,7 +19,19 @@ internal sealed class CurveWarnings(CurveMean curve, Frame frame, FittedModel fi
 
     private readonly double[] estimates = fit.Problem.Coefficients;
 
-    public IEnumerable<FitWarning> Find() => [.. Plateaus(), .. Steps(), .. OnBounds()];
+    public IEnumerable<FitWarning> Find() => [.. Plateaus(), .. Steps(), .. OnBounds(), .. Origin()];
+
+    private IEnumerable<FitWarning> Origin()
+    {
+        if (curve.Form is Decay { Origin: > 0 and var origin })
+        {
+            yield return new(
+                "origin-moved",
+                $"The doses lie so far from 0 that the curve has no usable value there, so 'initial' is its value at "
+                    + $"{Phrases.Number(origin, 10)}. To choose the origin, subtract it in the formula, as in decay(year - 2000)."
+            );
+        }
+    }
 
     private IEnumerable<FitWarning> Plateaus()
     {

@@ -59,7 +59,9 @@ internal sealed class NamedStart(
         var own = OwnGuesses(branches.Length <= MostBranches ? branches : []);
         if (!IsSteered && own.TrueForAll(each => each.IsFlat) && (guesses is [] || common.IsFlat(guesses[0])))
         {
-            throw Flat("changes with the dose no more than noise would");
+            throw whole.Differ(0.001) && branches.Length == 0
+                ? Turning()
+                : Flat("rises or falls with the dose no more than noise would");
         }
 
         double[][] shapes = [.. Typical(own), .. guesses.Select(guess => guess.Values)];
@@ -171,9 +173,16 @@ internal sealed class NamedStart(
     private RefusalException Flat(string how) =>
         RefusalException.NotEstimable(
             "flat-data",
-            $"The data are flat: the response {how}, so {curve.Name}() has no shape to fit. "
+            $"The data are flat as a whole: the response {how}, so {curve.Name}() has no shape to fit. "
                 + "Check the columns, and that the doses reach the range in which it changes. "
-                + "Fit a line to measure a weak trend."
+                + "Fit a line to measure a weak trend. If it goes one way and comes back, fit one side, with 'where'."
+        );
+
+    private RefusalException Turning() =>
+        RefusalException.NotEstimable(
+            "flat-data",
+            $"The response changes with the dose, but goes one way and comes back, and {curve.Name}() only rises or "
+                + "falls. Choose the doses on one side of the turn with 'where', or write a curve of your own."
         );
 
     private RefusalException WrongWay() =>

@@ -122,6 +122,7 @@ internal abstract class DataFile(Resources resources) : IDisposable
             _ => SearchHeaders(wanted, Math.Max(1, choices.HeaderRows ?? 1), sheet),
         };
         var header = headers.MaxBy(candidate => wanted.Matches(candidate.Names)) ?? throw NoCells();
+        header = Preamble.WithCaption(choices.Range.FirstRow is null ? Preamble.Skip(header, wanted) : header);
         if (choices.Range.Left >= header.Width && choices.Range.FirstRow is null)
         {
             throw header.Sheet.Outside(choices.Range, "table.range");

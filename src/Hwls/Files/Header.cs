@@ -11,12 +11,16 @@ internal sealed record Header(Sheet Sheet, IReadOnlyList<string[]> Lines, int Fi
 {
     public const int MostLines = 10;
 
-    public string[] Names { get; } = Join(Lines);
+    public string[] Names { get; } = Join(Lines, mayBeMerged: Sheet.Name is not null);
+
+    /// <summary>The filled cells of the row directly above it, if they are fewer than its names.</summary>
+    public string[] Caption { get; init; } = [];
 
     /// <summary>
     /// Names are joined downwards. An upper one carries right until it, or one above it, is replaced.
     /// </summary>
-    public static string[] Join(IReadOnlyList<string[]> lines)
+    /// <param name="mayBeMerged">Whether a name that repeats the one above it is one merged cell.</param>
+    public static string[] Join(IReadOnlyList<string[]> lines, bool mayBeMerged = false)
     {
         if (lines is [var only])
         {
@@ -34,7 +38,10 @@ internal sealed record Header(Sheet Sheet, IReadOnlyList<string[]> Lines, int Fi
                 own.AsSpan(highest).CopyTo(carried.AsSpan(highest));
             }
 
-            names[column] = highest < 0 ? "" : string.Join(' ', carried.Where(cell => cell.Length > 0));
+            var parts = carried.Where(
+                (cell, line) => cell.Length > 0 && !(mayBeMerged && line > 0 && cell == carried[line - 1])
+            );
+            names[column] = highest < 0 ? "" : string.Join(' ', parts);
         }
 
         return names;
@@ -74,6 +81,13 @@ internal sealed record Header(Sheet Sheet, IReadOnlyList<string[]> Lines, int Fi
                 width
             );
         });
+
+    /// <summary>Whether a row has one of its names in that name's own column.</summary>
+    public bool SharesNameWith(Row row) =>
+        Lines.Any(line =>
+            line.Where((name, cell) => name.Length > 0 && !row.IsEmpty(cell) && row.Text(cell).SequenceEqual(name))
+                .Any()
+        );
 
     /// <summary>Whether a row is one of its lines over again.</summary>
     public bool IsRepeatedBy(Row row, CellRange range)

@@ -23,6 +23,9 @@ internal abstract class Row
     /// <summary>Whether the cell only repeats the top of a merged range.</summary>
     public virtual bool IsMerged(int cell) => false;
 
+    /// <summary>Whether a workbook shows the cell's number as a percentage.</summary>
+    public virtual bool IsPercentage(int cell) => false;
+
     public bool IsEmpty(int cell) => cell >= CellCount || (Stored(cell) is not double && Text(cell).IsEmpty);
 
     public virtual bool IsQuantity(int cell) =>
@@ -39,7 +42,7 @@ internal abstract class Row
         object? stored = Stored(cell);
         if (stored is double number && double.IsFinite(number))
         {
-            column.AddNumber(number);
+            column.AddNumber(number, IsPercentage(cell));
             return;
         }
 
@@ -72,6 +75,10 @@ internal abstract class Row
         [
             .. Enumerable.Range(0, Math.Min(row.FilledCount(), Limits.Columns + 1)).Select(row.Stored),
         ];
+        private readonly HashSet<int> percentages =
+        [
+            .. Enumerable.Range(0, Math.Min(row.FilledCount(), Limits.Columns + 1)).Where(row.IsPercentage),
+        ];
         private readonly bool opensWithQuote = row.CellCount > 0 && row.IsQuoted(0);
 
         public override int RowNumber { get; } = row.RowNumber;
@@ -81,6 +88,8 @@ internal abstract class Row
         public override bool IsHidden { get; } = row.IsHidden;
 
         public override ReadOnlySpan<char> Text(int cell) => cell < texts.Length ? texts[cell] : "";
+
+        public override bool IsPercentage(int cell) => percentages.Contains(cell);
 
         public override bool IsQuoted(int cell) => cell == 0 && opensWithQuote;
 

@@ -8,6 +8,8 @@ namespace Hwls.Files;
 /// </summary>
 internal sealed partial class RowJudge
 {
+    private const int FewestPlateColumns = 4;
+
     private readonly Header header;
     private readonly CellRange range;
     private readonly TableRows rows;
@@ -114,8 +116,36 @@ internal sealed partial class RowJudge
         && header.Names.Length > only + 1
         && IsWord(row, only);
 
+    /// <summary>Whether it is a setting such as "Quantity:, net", or opens as the line above the header does.</summary>
+    public bool IsCaption(Row row)
+    {
+        int[] filled = [.. Filled(row)];
+        if (
+            filled is not [var first, ..]
+            || filled.Length >= header.Names.Count(name => name.Length > 0)
+            || !IsWord(row, first)
+        )
+        {
+            return false;
+        }
+
+        string opening = row.Text(first).ToString();
+        return opening[^1] is ':' or '='
+            || (
+                header.Caption is [var caption, ..]
+                && filled.Length == header.Caption.Length
+                && Stem(opening) == Stem(caption)
+            );
+
+        static string Stem(string text) => string.Concat(text.Where(char.IsLetter));
+    }
+
+    /// <summary>Whether it heads other columns in the same layout, as when an instrument goes on with more analytes.</summary>
+    public bool IsChangedHeader(Row row) =>
+        !HasQuantity(row) && Numeric.Any(cell => IsWord(row, cell)) && header.SharesNameWith(row) && !IsUnits(row);
+
     /// <summary>Whether a row that follows the data directly might be none.</summary>
-    public bool MayBeNote(Row row) => IsTitle(row) || (IsShort(row) && !Numeric.Any(row.IsQuantity));
+    public bool MayBeNote(Row row) => IsTitle(row) || IsCaption(row) || (IsShort(row) && !Numeric.Any(row.IsQuantity));
 
     /// <summary>Whether a row that is set apart must be data, or else figures worked out from them.</summary>
     public bool IsSureData(Row row) =>
@@ -140,10 +170,15 @@ internal sealed partial class RowJudge
             || (!afterGap && !Filled(row).Any(cell => row.Text(cell).Contains(' ')));
     }
 
+    /// <summary>Whether it numbers a plate's columns, and does nothing else.</summary>
+    public bool IsPlateHeader(Row row) =>
+        RowShapes.CountedColumns(row.Texts()) is >= FewestPlateColumns and var count
+        && count == Filled(row).Count(row.IsQuantity);
+
     public bool IsOtherHeader(Row row, bool afterTitle)
     {
         int[] words = [.. Filled(row).Where(cell => IsWord(row, cell))];
-        if (HasQuantity(row) || DistinctTexts(row, words) < 2)
+        if (HasQuantity(row) || DistinctTexts(row, words) < 2 || IsCaption(row))
         {
             return false;
         }

@@ -30,6 +30,9 @@ internal abstract class Sheet
     /// <summary>Gives a cursor that stands before a row to a function, which may be run a second time.</summary>
     public abstract T Read<T>(int firstRow, Func<RowCursor, T> read);
 
+    /// <summary>The same for a function that reads only a few rows.</summary>
+    public virtual T Peek<T>(int firstRow, Func<RowCursor, T> read) => Read(firstRow, read);
+
     /// <summary>Refuses too many rows from this one on, if that can be seen without reading them.</summary>
     public virtual void RequireFewRows(int firstRow, Limits limits) { }
 

@@ -4,7 +4,7 @@ using Hwls.Tables;
 namespace Hwls.Files;
 
 /// <summary>
-/// Finds the rows that hold a mean, an SD or the like of the rows above. A label is never enough, since SD is also a
+/// Finds the rows that hold a mean, an SD or the like of the rows next to them. A label is never enough, since SD is also a
 /// strain of rat: the numbers must be those figures too.
 /// </summary>
 internal sealed class SummaryRows
@@ -128,7 +128,7 @@ internal sealed class SummaryRows
             "summary-rows",
             $"Skipped {table.NameRows(rows)}, with the "
                 + $"{Phrases.List("label", rows.Select(row => labelled[row].Label).Distinct())}, "
-                + "since the numbers there are those figures of the rows above. To have such a row read, "
+                + "since the numbers there are those figures of the rows next to them. To have such a row read, "
                 + "give it another label."
         );
 
@@ -210,6 +210,16 @@ internal sealed class SummaryRows
                         .Range(2, Math.Clamp(end - start - 2, 0, LongestTail))
                         .Select(count => new ArraySegment<int>(data, end - count, count))
                 );
+            }
+
+            // Some instruments write the figure first, and its replicates below.
+            int next = Array.FindIndex(candidates, index, Math.Min(LongestBlock, candidates.Length - index), other =>
+                other - Array.BinarySearch(candidates, other) > end
+            );
+            int below = (next < 0 ? data.Length : candidates[next] - next) - end;
+            if (below >= 2 && (next >= 0 || below <= LongestTail))
+            {
+                windows.Add(new(data, end, below));
             }
 
             int found = windows.FindIndex(window => figures.Match(row, statistic, window, isLikely: false));

@@ -107,6 +107,19 @@ internal sealed class TableReader(Header header, FileChoices choices, TableRows 
             return SkipHeader(row);
         }
 
+        bool isSetApart = followsGap || held.Count > 0;
+        bool opensAnother =
+            judge.HasNumericColumns && (judge.IsChangedHeader(row) || (isSetApart && judge.IsPlateHeader(row)));
+        if (opensAnother && range.LastRow is null)
+        {
+            return EndAt(row);
+        }
+
+        if (opensAnother)
+        {
+            titles.Add(row.RowNumber);
+        }
+
         if (!judge.HasNumericColumns || range.LastRow is not null)
         {
             TakeAsData(row);
@@ -116,13 +129,18 @@ internal sealed class TableReader(Header header, FileChoices choices, TableRows 
         return TakeOrHold(row, followsGap);
     }
 
+    private bool EndAt(Row nextHeader)
+    {
+        endedByHeader = true;
+        Hold(nextHeader, followsGap: false);
+        return false;
+    }
+
     private bool SkipHeader(Row row)
     {
         if (held.Count > 0)
         {
-            endedByHeader = true;
-            Hold(row, followsGap: false);
-            return false;
+            return EndAt(row);
         }
 
         rows.RequireRoomFor(repeatedHeaders.Count + 1);
@@ -139,7 +157,7 @@ internal sealed class TableReader(Header header, FileChoices choices, TableRows 
             return;
         }
 
-        if (judge.HasNumericColumns && judge.IsTitle(row))
+        if (judge.HasNumericColumns && (judge.IsTitle(row) || judge.IsCaption(row)))
         {
             titles.Add(row.RowNumber);
         }
@@ -164,7 +182,9 @@ internal sealed class TableReader(Header header, FileChoices choices, TableRows 
         bool isSetApart = followsGap || held.Count > 0;
         if (isSetApart ? judge.IsSureData(row) : !judge.MayBeNote(row))
         {
-            titles.AddRange(held.Where(judge.IsTitle).Select(each => each.RowNumber));
+            titles.AddRange(
+                held.Where(each => judge.IsTitle(each) || judge.IsCaption(each)).Select(each => each.RowNumber)
+            );
             Release(held.Count);
             rows.Add(row);
             return true;
@@ -217,7 +237,7 @@ internal sealed class TableReader(Header header, FileChoices choices, TableRows 
             warnings.Add(
                 new(
                     "sections-joined",
-                    $"There is only a title or a label on {Phrases.List("row", titles, row => $"{row}")}, and "
+                    $"There is only a title, a label or another header on {Phrases.List("row", titles, row => $"{row}")}, and "
                         + "the rows below were "
                         + "read as more of the same table. If they are another, set 'table.range' to "
                         + $"'{header.FirstRow}:{titles[0] - 1}'."

@@ -52,6 +52,12 @@ internal sealed class TextSheet(ArraySegment<byte> text, Encoding encoding, char
         }
     }
 
+    public override T Peek<T>(int firstRow, Func<RowCursor, T> read)
+    {
+        using var cursor = Open(firstRow, parseQuotes: true);
+        return read(cursor);
+    }
+
     public override void RequireFewRows(int firstRow, Limits limits)
     {
         if (RowCount - (firstRow - 1) > limits.Rows && encoding.GetByteCount("\n") == 1)

@@ -1,3 +1,4 @@
+using Hwls.Core.Numerics;
 using Hwls.Tables;
 
 namespace Hwls.Files;
@@ -13,7 +14,10 @@ internal sealed class UnnamedColumns
     private readonly string name;
     private readonly int[] beside;
     private readonly SortedSet<int> numeric = [];
-    private int seen;
+    private readonly HashSet<int> labelledAsFigures = [];
+
+    // The first rows' numbers, by cell.
+    private readonly List<Dictionary<int, double>> rows = [];
 
     /// <param name="names">The header's, from column A on.</param>
     /// <param name="end">The first cell beyond the table.</param>
@@ -37,14 +41,25 @@ internal sealed class UnnamedColumns
 
     public void Look(Row row)
     {
-        if (beside.Length > 0 && seen++ < RowsSearched)
+        if (beside.Length == 0 || rows.Count >= RowsSearched)
         {
-            numeric.UnionWith(
-                beside.Where(cell =>
-                    !row.IsEmpty(cell) && NumberText.TryParseEither(row.Text(cell), DecimalMark.Point, out _)
-                )
-            );
+            return;
         }
+
+        rows.Add([]);
+        foreach (int cell in responses.Concat(beside).Where(cell => !row.IsEmpty(cell)))
+        {
+            if (NumberText.TryParseEither(row.Text(cell), DecimalMark.Point, out double value))
+            {
+                rows[^1][cell] = value;
+            }
+            else if (SummaryLabels.Of(row.Text(cell)) is not null)
+            {
+                labelledAsFigures.Add(cell);
+            }
+        }
+
+        numeric.UnionWith(beside.Where(rows[^1].ContainsKey));
     }
 
     public IEnumerable<FitWarning> Warnings()
@@ -61,16 +76,52 @@ internal sealed class UnnamedColumns
             yield break;
         }
 
-        var stack = Patches.Stack(name, responses.Concat(ignored).Order().Select(ColumnLetters.Name));
+        int[] replicates = [.. responses.Concat(ignored.Where(cell => !IsFigure(cell))).Order()];
+        var stack = Patches.Stack(name, replicates.Select(ColumnLetters.Name));
+        bool canStack = replicates.Length > responses.Length;
         yield return new(
             "columns-ignored",
             $"There are numbers beside {Phrases.Quote(name)} in the unnamed "
                 + $"{Phrases.List("column", ignored, ColumnLetters.Of)}, "
-                + "which are not used. If they are replicates, set 'table.stack' to "
-                + $"{stack.ToJsonString(ContractJson.Options)}."
+                + "which are not used. "
+                + (
+                    canStack
+                        ? $"If they are replicates, set 'table.stack' to {stack.ToJsonString(ContractJson.Options)}."
+                        : "They look like a count, a mean or a deviation. To use one, name it by its letter."
+                )
         )
         {
-            Remedy = responses.Length == 1 ? Patches.OfTable("stack", stack) : null,
+            Remedy = responses.Length == 1 && canStack ? Patches.OfTable("stack", stack) : null,
         };
+    }
+
+    // Whether a column is labelled as a statistic, or in every row is the count, mean or deviation of those before it.
+    private bool IsFigure(int cell)
+    {
+        int first = responses.Where(response => response < cell).Max();
+        var cases = rows.Where(row => row.ContainsKey(cell))
+            .Select(row =>
+                (
+                    Shown: row[cell],
+                    Before: row.Where(other => other.Key >= first && other.Key < cell)
+                        .Select(other => other.Value)
+                        .ToArray()
+                )
+            )
+            .ToArray();
+        bool Holds(int count, Func<double[], double> figure) =>
+            cases.Length > 1
+            && cases.All(each =>
+                Math.Abs(figure([.. each.Before.Take(count)]) - each.Shown)
+                <= NumberText.Rounding(each.Shown) * (1 + 1e-9) + 1e-12 * Math.Abs(each.Shown)
+            );
+        return labelledAsFigures.Contains(cell)
+            || Enumerable
+                .Range(2, Math.Max(0, cell - first - 1))
+                .Any(count =>
+                    Holds(count, values => values.Length)
+                    || Holds(count, values => Kernels.Mean(values))
+                    || Holds(count, values => values.Length > 1 ? Moments.Of(values).Deviation : double.NaN)
+                );
     }
 }

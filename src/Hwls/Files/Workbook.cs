@@ -29,7 +29,8 @@ internal sealed class Workbook : DataFile
             if (bytes[0] == 'P')
             {
                 parts.Check(bytes);
-                return ExcelReaderFactory.CreateOpenXmlReader(new CancellableStream(bytes), options);
+                var readable = parts.IsMisread ? WorkbookDialect.Rewrite(bytes) : bytes;
+                return ExcelReaderFactory.CreateOpenXmlReader(new CancellableStream(readable), options);
             }
 
             if (bytes[0] == 0xD0 && !CompoundHeader.IsSound(bytes))

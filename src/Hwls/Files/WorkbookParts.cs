@@ -21,6 +21,9 @@ internal sealed class WorkbookParts(Resources resources)
     /// <summary>What the walk has shown of them.</summary>
     public FormulaCells Formulas { get; } = new(resources);
 
+    /// <summary>Whether the reader needs <see cref="WorkbookDialect"/> first.</summary>
+    public bool IsMisread { get; private set; }
+
     public static void RequireFewSheets(int count) =>
         Limits.Require(count, MostSheets, "sheets", "Save the data's sheet in a workbook of its own.");
 
@@ -44,7 +47,7 @@ internal sealed class WorkbookParts(Resources resources)
 
         // Shared strings and styles are held whole, as objects.
         resources.Claim(
-            total
+            (IsMisread ? 2 * total : total)
                 + (
                     3
                     * archive
@@ -67,7 +70,7 @@ internal sealed class WorkbookParts(Resources resources)
         }
     }
 
-    private static void CheckSheet(XmlReader xml, FormulaCells.PartCells formulas)
+    private void CheckSheet(XmlReader xml, FormulaCells.PartCells formulas)
     {
         long rows = 0;
         int cells = 0;
@@ -80,6 +83,7 @@ internal sealed class WorkbookParts(Resources resources)
                 inCells = name == "sheetData";
             }
 
+            IsMisread |= xml.Depth <= 2 && WorkbookDialect.IsMisread(xml);
             if (!inCells)
             {
                 others++;
@@ -136,6 +140,7 @@ internal sealed class WorkbookParts(Resources resources)
     {
         Formulas.CalculatesOnOpening |=
             xml.LocalName == "calcPr" && xml.GetAttribute("fullCalcOnLoad") is "1" or "true";
+        IsMisread |= WorkbookDialect.IsMisread(xml);
         string? name = xml.GetAttribute("name");
         bool isSheet = xml.LocalName == "sheet";
         while (isSheet && xml.MoveToNextAttribute())
@@ -194,6 +199,7 @@ internal sealed class WorkbookParts(Resources resources)
                 resources.Claim(BytesPerString * Elements(xml).LongCount(name => name == "si"));
                 break;
             case "workbook":
+                IsMisread |= WorkbookDialect.IsMisread(xml);
                 CheckSheetList(xml, _ => LinkOfSheet(xml));
                 break;
             case "Relationships":

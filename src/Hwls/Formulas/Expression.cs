@@ -37,7 +37,7 @@ internal abstract class Expression
             SignedExpression signed => signed.Sign == "!",
             ParenthesisedExpression parenthesised => parenthesised.Inner.IsLogical,
             CallExpression { Function: "I", Operand: { } operand } => operand.IsLogical,
-            CallExpression { Function: "is.na" } => true,
+            CallExpression { Function: "is.na" or "startsWith" or "contains" } => true,
             _ => false,
         };
 

@@ -187,11 +187,12 @@ internal sealed class Tape
             $"In {field}, {Phrases.Quote(part.ToString())} is not supported. "
                 + (
                     part is TextExpression
-                        ? "Quoted text can only be compared with a column, by ==, != or %in% c(). "
+                        ? "Quoted text can only be compared with a column, by ==, !=, %in% c(), startsWith() or contains(). "
                             + "Put backticks round a column's name."
                         : "Arithmetic may use + - * / ^, comparisons, pi, ifelse(test, yes, no), pmin, pmax, "
                             + $"{string.Join(", ", Functions.Keys)} with one argument, and number, days and "
-                            + "is.na of a column. The named curves are logistic4, logistic5, saturation and decay. "
+                            + "is.na of a column, and startsWith or contains of a column and quoted text. "
+                            + "The named curves are logistic4, logistic5, saturation and decay. "
                             + "Put backticks round a name with brackets, or compute the value as a column."
                 )
         );

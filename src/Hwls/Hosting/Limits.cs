@@ -75,4 +75,22 @@ public class Limits
         Require(replicates, Replicates, "replicates", "Use fewer; 2,000 give a standard error to about 2%.");
         Require((double)replicates * quantities, Draws, "replicates times coefficients", "Use fewer replicates.");
     }
+
+    internal void RequireFits(int count) =>
+        Require(count, Fits, "different values of 'by'", "Choose some with 'where', or name a coarser column.");
+
+    // One label may be spelt in a few ways, so spellings are refused only well past the limit.
+    internal void RequireKeySpellings(int count)
+    {
+        if (count > 4L * Fits)
+        {
+            throw RefusalException
+                .TooLarge(
+                    "limit-exceeded",
+                    $"'by' has more than the {Phrases.Count(Fits)} different values that are allowed. "
+                        + "Choose some with 'where', or name a coarser column."
+                )
+                .At("by");
+        }
+    }
 }

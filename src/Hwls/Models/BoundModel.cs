@@ -29,6 +29,7 @@ internal sealed class BoundModel
         var curveExpression = plan.Curve is null ? null : CurveMean.Compile(plan.Curve, table);
         RequireTermColumns(plan, table);
         RequireOneGroup(plan, table);
+        plan.Weights?.RequireColumns(table.Schema);
         Frame = RowSelection.Apply(table, plan);
         ExpressionColumns.Convert(plan.Parts, table, ModelPlan.FormulaField);
         double[] departures = [];
@@ -43,7 +44,7 @@ internal sealed class BoundModel
             ({ Curve: { } curve }, { } expression) => new CurveMean(
                 curve,
                 expression,
-                new(curve, options, Frame, references, limits),
+                new(curve, options, Frame, references, limits, FindControls(curve, expression)),
                 options
             ),
             _ => throw new InvalidOperationException("A plan has terms or a curve."),
@@ -182,9 +183,13 @@ internal sealed class BoundModel
         Plan.Options switch
         {
             { StandardErrors: { } errors } => ReportedResults.Precisions(Frame, errors),
-            { Weights: { } weights } => Frame.Numbers(weights),
-            _ => null,
+            _ => Plan.Weights?.Evaluate(Frame),
         };
+
+    private ControlWells? FindControls(CurvePlan curve, ColumnExpression dose) =>
+        curve.Named is { } named && Plan.Options.Vary.Count > 0
+            ? new(named, Frame, dose.Evaluate(Frame), Response?.Evaluate(Frame) ?? [])
+            : null;
 
     private static void RequireOneGroup(ModelPlan plan, Table table)
     {

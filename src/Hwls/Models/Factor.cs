@@ -73,27 +73,27 @@ internal sealed class Factor : Variable
     public IReadOnlyList<string> Levels => levels.Names;
 
     /// <param name="place">Where the request names it.</param>
+    /// <param name="indifferent">Labels that are no levels, since any level would do for their rows.</param>
     public static Factor OfColumn(
         string name,
         string column,
         Frame frame,
         FactorReferences references,
         Limits limits,
-        string place = Formula
+        string place = Formula,
+        string[]? indifferent = null
     )
     {
         var found = frame.Table.Schema.Require(column);
         string? reference = references.Take(key => frame.Table.Schema.Find(key) == found);
-        return new(
-            name,
-            column,
-            [new(column, IsFactor: true)],
-            rows => rows.Labels(column),
-            frame,
-            reference,
-            limits,
-            place
-        );
+        Func<Frame, Labels> read = rows => rows.Labels(column);
+        if (indifferent is [_, ..])
+        {
+            string standIn = read(frame).Names.Except(indifferent).Order(StringComparer.Ordinal).First();
+            read = rows => rows.Labels(column).Replace(new(indifferent), standIn);
+        }
+
+        return new(name, column, [new(column, IsFactor: true)], read, frame, reference, limits, place);
     }
 
     /// <summary>

@@ -20,4 +20,17 @@ internal sealed record Labels(int[] Codes, IReadOnlyList<string> Names, IReadOnl
 
         return new(codes, [.. values.Keys], [.. values.Values]);
     }
+
+    /// <summary>The same, with one label in place of some.</summary>
+    public Labels Replace(LabelIndex replaced, string label)
+    {
+        string[] renamed = [.. Names.Select(name => replaced.Find(name) is null ? name : label)];
+        var codeOf = renamed.Distinct().Index().ToDictionary(each => each.Item, each => each.Index);
+        var values = Names.Zip(Values).ToDictionary();
+        return new(
+            Array.ConvertAll(Codes, code => code < 0 ? code : codeOf[renamed[code]]),
+            [.. codeOf.Keys],
+            [.. codeOf.Keys.Select(name => values.GetValueOrDefault(name, double.NaN))]
+        );
+    }
 }

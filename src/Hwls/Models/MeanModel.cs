@@ -37,6 +37,6 @@ internal abstract class MeanModel
             "non-finite-term",
             $"{Phrases.Quote(term)} is not finite at {frame.NameRows(rows)}, "
                 + "as with the log of 0 or the root of a negative. "
-                + "Remove those rows, or shift the value, as in log(x + 1)."
+                + "Leave those rows out with 'where', or shift the value, as in log(x + 1)."
         );
 }

@@ -25,6 +25,9 @@ internal sealed record ModelOptions(string Formula)
     /// </summary>
     public bool SharesReferences { get; init; }
 
+    /// <summary>Whether auto may add group effects to the formula.</summary>
+    public bool MayGainEffects { get; init; }
+
     public bool RefuseMissing { get; init; }
 
     /// <summary>A nonlinear model's parameters, in order. A named curve needs none.</summary>

@@ -13,6 +13,7 @@ internal sealed class ModelPlan
     public ModelPlan(ModelOptions options, Limits limits)
     {
         Options = options;
+        Weights = options.Weights is { } weights ? new(weights, limits) : null;
         var (left, right) = Parser.ParseFormula(options.Formula, FormulaField, limits);
         Curve = CurvePlan.Of(right, options, limits);
         var effects = EffectsFormula.Split(right);
@@ -49,6 +50,8 @@ internal sealed class ModelPlan
 
     public Expression? Response { get; }
 
+    public WeightsSource? Weights { get; }
+
     /// <summary>Without its effects.</summary>
     public Expression RightSide { get; }
 
@@ -70,8 +73,9 @@ internal sealed class ModelPlan
 
     private IEnumerable<Expression> MeanParts => Terms is null ? [Curve?.Expression ?? RightSide] : Variables(Terms);
 
-    /// <summary>Every column in use. A missing value in any of them drops the row.</summary>
-    public IReadOnlyList<(string Name, ColumnUse Use)> Columns => field ??= [.. FindColumns()];
+    /// <summary>Every column that may be in use.</summary>
+    public IReadOnlyList<(string Name, ColumnUse Use)> Columns =>
+        field ??= [.. FindColumns(), .. Weights?.Wanted ?? []];
 
     /// <summary>The response, and every variable of the mean, the effects and the variances.</summary>
     public IReadOnlyList<Expression> Parts =>
@@ -81,6 +85,10 @@ internal sealed class ModelPlan
                 .Prepend(Response)
                 .OfType<Expression>(),
         ];
+
+    /// <summary>Those that are in use of this table. A missing value in any of them drops the row.</summary>
+    public IEnumerable<(string Name, ColumnUse Use)> ColumnsIn(Schema schema) =>
+        Weights is null ? Columns : FindColumns().Concat(Weights.Uses(schema));
 
     private IEnumerable<(string Name, ColumnUse Use)> FindColumns()
     {
@@ -95,7 +103,7 @@ internal sealed class ModelPlan
             }
         }
 
-        string?[] numeric = [Options.Weights, Options.StandardErrors, Options.Summary?.Size, Options.Summary?.Sd];
+        string?[] numeric = [Options.StandardErrors, Options.Summary?.Size, Options.Summary?.Sd];
         foreach (string name in Options.Covariates.Concat(numeric).OfType<string>())
         {
             yield return (name, Values);
@@ -124,15 +132,17 @@ internal sealed class ModelPlan
 
     private void RequireSuitableEffectsMethod()
     {
+        bool awaitsEffect = EffectsGroup is null && Options.MayGainEffects && Group is not null;
         RefusalException.RequireOption(
-            Options.EffectsMethod is null || EffectsGroup is not null,
+            Options.EffectsMethod is null || EffectsGroup is not null || awaitsEffect,
             "effectsMethod",
-            "left out unless 'formula' has a group effect, such as (1 | lab)"
+            "left out unless 'formula' has a group effect, such as (1 | lab), or method 'auto' has a 'group' to add one for"
         );
         RefusalException.RequireOption(
             Options.EffectsMethod is null or Core.Models.EffectsMethod.Reml
                 || (
-                    Options.StandardErrors is not null && EffectTerms is [{ Terms: { HasIntercept: true, Terms: [] } }]
+                    Options.StandardErrors is not null
+                    && (awaitsEffect || EffectTerms is [{ Terms: { HasIntercept: true, Terms: [] } }])
                 ),
             "effectsMethod",
             "'reml', unless 'standardErrors' is given and the only effect is a level, as in y ~ 1 + (1 | lab)"

@@ -9,6 +9,10 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
 {
     private readonly Lazy<Dictionary<string, int>> groupIndex = new(() => GroupIndex(model.Data, estimator));
     private readonly Dictionary<string, StandardRange> ranges = [];
+    private readonly Dictionary<string, Assays.KnownWeights> carried = [];
+
+    private WeightsSource? Arithmetic =>
+        model.Plan.Weights is { } weights && weights.IsArithmetic(model.Frame.Table.Schema) ? weights : null;
 
     /// <summary>The fitted range of a numeric predictor.</summary>
     public StandardRange RangeOf(string predictor)
@@ -138,7 +142,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
             others,
             0,
             group is null ? GroupIn(others) : model.Grouping.Find(group),
-            weight ?? WeightAt(Frame.Whole(others), 0)
+            weight ?? WeightAt(Frame.Whole(others), 0, predictor)
         );
 
     /// <summary>The same at any row of a table.</summary>
@@ -153,6 +157,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         };
         double[] value = [RangeOf(predictor).Highest];
         var frame = new Frame(table, [row]) { Override = (predictor, value) };
+        var weightAt = weight is null ? WeightAlong(predictor, table, row) : null;
         model.Mean.BindFinite(frame);
         model.ReadCovariates(frame, estimator);
         model.Effects?.Encode(frame);
@@ -165,6 +170,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
             return template with
             {
                 Mean = (coefficients, gradient) => mean(0, coefficients, gradient),
+                Weight = weight ?? weightAt?.Invoke(x),
                 Covariate = name => model.ReadCovariates(frame, estimator, requireFinite: false)[name][0],
                 Effects = Array.ConvertAll(model.Effects?.Encode(frame, requireFinite: false) ?? [], column =>
                     column[0]
@@ -215,8 +221,16 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     }
 
     /// <summary>Null where a row gives no weight.</summary>
-    public double? WeightAt(Frame frame, int row)
+    /// <param name="unknown">A predictor whose value in the row must not be used.</param>
+    public double? WeightAt(Frame frame, int row, string? unknown = null)
     {
+        if (Arithmetic is { } weights)
+        {
+            var single = new Frame(frame.Table, [frame.TableRow(row)]);
+            return ColumnsOf(weights).All(name => !IsSame(name, unknown) && Has(single, name))
+                ? Usable(weights.Evaluate(single)[0])
+                : null;
+        }
         if (
             (model.Plan.Options.Weights ?? model.Plan.Options.StandardErrors) is not { } name
             || frame.Table.Schema.Find(name) is not { } column
@@ -238,6 +252,44 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
                 $"In {frame.Table.Schema.Title}, the weight at {frame.NameRows([row])} is not a positive "
                     + "number. Give its precision on the scale of the fitted weights."
             );
+    }
+
+    private static bool Has(Frame row, string name) => row.Table.Schema.Find(name)?.IsMissing(row.TableRow(0)) == false;
+
+    private static double? Usable(double weight) => weight > 0 && double.IsFinite(weight) ? weight : null;
+
+    private bool IsSame(string name, string? other) =>
+        other is not null && model.Frame.Table.Schema.IsSameColumn(name, other);
+
+    private IEnumerable<string> ColumnsOf(WeightsSource weights) =>
+        weights
+            .Uses(model.Frame.Table.Schema)
+            .Select(column => column.Name)
+            .Where(model.Frame.Table.Schema.IsColumnName);
+
+    // Weights such as 1/x^2 follow an unknown's amount. Below the standards they would grow without end, and are held.
+    // Those that need more than the row has, as 1/y^2 may, are carried over from the standards.
+    private Func<double, double?>? WeightAlong(string predictor, Table table, int row)
+    {
+        if (Arithmetic is not { } weights || model.Data.Source.Weights is not { } known)
+        {
+            return null;
+        }
+
+        if (ColumnsOf(weights).All(name => IsSame(name, predictor) || Has(new(table, [row]), name)))
+        {
+            double lowest = RangeOf(predictor).Lowest;
+            return x =>
+                Usable(weights.Evaluate(new(table, [row]) { Override = (predictor, [Math.Max(x, lowest)]) })[0]);
+        }
+
+        if (!carried.TryGetValue(predictor, out var between))
+        {
+            between = new(model.Frame.Numbers(predictor), known);
+            carried[predictor] = between;
+        }
+
+        return x => Usable(between.At(x));
     }
 
     // A group that the estimator merged answers for each of its members.

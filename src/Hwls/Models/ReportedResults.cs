@@ -15,7 +15,12 @@ internal static class ReportedResults
             "Some summaries have equal predictors, so their readings were taken as one group. If they come from "
                 + "different laboratories or days, these errors may be far too small: name that column in 'group', "
                 + "and use method 'auto'."
-        );
+        )
+        {
+            UnderAuto =
+                "Some summaries have equal predictors, so their readings were taken as one group. If they come from "
+                + "different laboratories or days, these errors may be far too small: name that column in 'group'.",
+        };
 
     /// <summary>
     /// Stands for each summary by as many rows, with just its mean and standard deviation. A method that rests on sums

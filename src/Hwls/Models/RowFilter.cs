@@ -26,33 +26,35 @@ internal sealed class RowFilter
     private string Field { get; }
 
     /// <summary>Keeps the rows where it holds, and returns how many it left out.</summary>
-    public int Apply(Table table)
+    /// <param name="samples">Finds the rows that stay where it is undecided, since a sample has no amount.</param>
+    public int Apply(Table table, Func<Table, int[]>? samples)
     {
-        int before = table.Rows.Length;
-        table.Keep(Choose(table, dropsRest: true));
-        return before - table.Rows.Length;
+        var (frame, expression, holds) = Evaluate(table);
+        var spared = samples is not null && holds.Contains(double.NaN) ? samples(table).ToHashSet() : [];
+        for (int row = 0; row < holds.Length; row++)
+        {
+            holds[row] = double.IsNaN(holds[row]) && spared.Contains(table.Rows[row]) ? 1 : holds[row];
+        }
+
+        table.Warnings.AddRange(Undecided(expression, frame, holds));
+        table.LeftOut = [.. table.Rows.Where((_, row) => holds[row] != 1)];
+        table.Censored.UnionWith(LeftOutAsLimits(frame, table.LeftOut));
+        table.Keep(Chosen(frame, holds));
+        return table.LeftOut.Length;
     }
 
     /// <summary>The rows where it holds.</summary>
-    public int[] Choose(Table table, bool dropsRest = false)
+    public int[] Choose(Table table)
     {
-        // Its own days() count from the earliest of all rows, and the model's from the earliest that it keeps.
-        var whole = table.Part(table.Rows);
-        var columns = condition
-            .Names()
-            .Where(whole.Schema.IsColumnName)
-            .Select(name => (Name: name, Column: Require(whole, name)))
-            .ToArray();
-        Array.ForEach(columns, each => StrayCells.RequireCalculated(whole, each.Column, whole.Rows));
-        ExpressionColumns.Convert([condition], whole, Field);
-        var expression = new ColumnExpression(condition, Field, whole, isLenient: true);
-        var frame = Frame.Whole(whole);
-        double[] holds = expression.Evaluate(frame);
-        int[] kept = [.. whole.Rows.Where((_, row) => holds[row] == 1)];
-        Array.ForEach(columns, each => whole.Schema.ConversionOf(each.Name)?.RequireAlike(whole, each.Column, kept));
-        table.Warnings.AddRange(dropsRest ? Undecided(expression, frame, holds) : []);
-        table.Warnings.AddRange(NearMisses(frame));
-        return kept;
+        var (frame, _, holds) = Evaluate(table);
+        return Chosen(frame, holds);
+    }
+
+    /// <summary>The same, with no warnings.</summary>
+    public int[] Matches(Table table)
+    {
+        double[] holds = Evaluate(table).Holds;
+        return [.. table.Rows.Where((_, row) => holds[row] == 1)];
     }
 
     /// <summary>For a table that had rows, and has none that meet it.</summary>
@@ -84,6 +86,75 @@ internal sealed class RowFilter
         )
         || expression is NameExpression { Name: "TRUE" or "FALSE" };
 
+    private static IEnumerable<Expression> Clauses(Expression expression) =>
+        expression switch
+        {
+            ParenthesisedExpression parenthesised => Clauses(parenthesised.Inner),
+            ChainExpression { Rest: [("&", _), ..] } chain => chain.Children.SelectMany(Clauses),
+            _ => [expression],
+        };
+
+    private (Frame Frame, ColumnExpression Expression, double[] Holds) Evaluate(Table table)
+    {
+        // Its own days() count from the earliest of all rows, and the model's from the earliest that it keeps.
+        var whole = table.Part(table.Rows);
+        foreach (string name in ColumnNames(whole))
+        {
+            StrayCells.RequireCalculated(whole, Require(whole, name), whole.Rows);
+        }
+
+        ExpressionColumns.Convert([condition], whole, Field);
+        var expression = new ColumnExpression(condition, Field, whole, isLenient: true);
+        var frame = Frame.Whole(whole);
+        return (frame, expression, expression.Evaluate(frame));
+    }
+
+    private int[] Chosen(Frame frame, double[] holds)
+    {
+        var table = frame.Table;
+        int[] kept = [.. table.Rows.Where((_, row) => holds[row] == 1)];
+        foreach (string name in ColumnNames(table))
+        {
+            table.Schema.ConversionOf(name)?.RequireAlike(table, Require(table, name), kept);
+        }
+
+        table.Warnings.AddRange(NearMisses(frame));
+        return kept;
+    }
+
+    private IEnumerable<string> ColumnNames(Table table) => condition.Names().Where(table.Schema.IsColumnName);
+
+    // Another analyte's rows bias nothing. So a row counts only if every clause that it fails is about such readings:
+    // one that names the response, or that no other row fails.
+    private HashSet<int> LeftOutAsLimits(Frame frame, int[] leftOut)
+    {
+        var table = frame.Table;
+        Column[] responses = [.. table.Columns.Where(column => column.Use.HasFlag(ColumnUse.Response))];
+        Column[] flags = [.. ColumnNames(table).Select(name => Require(table, name)).Where(column => column.HasWords)];
+        var limits = leftOut
+            .Where(row =>
+                Array.Exists(responses, column => column.IsLimit(row))
+                || Array.Exists(flags, column => IsFlag(column, row))
+            )
+            .ToHashSet();
+        foreach (var clause in Clauses(condition).TakeWhile(_ => limits.Count > 0))
+        {
+            double[] holds = new ColumnExpression(clause, Field, table, isLenient: true).Evaluate(frame);
+            int[] failed = [.. table.Rows.Where((_, row) => holds[row] != 1)];
+            bool namesResponse = clause.Names().Any(name => responses.Contains(table.Schema.Find(name)));
+            if (!namesResponse && !failed.All(limits.Contains))
+            {
+                limits.ExceptWith(failed);
+            }
+        }
+
+        return limits;
+
+        // As < or <LOQ beside a figure. A label such as <18 is none.
+        static bool IsFlag(Column column, int row) =>
+            column.IsLimit(row) && column.Text(row)?.Any(char.IsAsciiDigit) == false;
+    }
+
     private Column Require(Table table, string name) =>
         table.Schema.Find(name)
         ?? throw table.Schema.Unknown(name, $" It stands in {Field}, where text needs quotes, as in kind == 'a'.");
@@ -114,17 +185,12 @@ internal sealed class RowFilter
 
     private IEnumerable<FitWarning> NearMisses(Frame frame) =>
         from test in condition.SelfAndDescendants().Select(LabelTest.Of).OfType<LabelTest>()
-        let named = test.Labels.Select(Spelling.Unspaced).ToHashSet()
-        let alike = named.ToHashSet(StringComparer.OrdinalIgnoreCase)
-        let missed = frame
-            .Labels(test.Column)
-            .Names.Where(label => Spelling.Unspaced(label) is var key && alike.Contains(key) && !named.Contains(key))
-            .ToArray()
+        let missed = test.MissedByCase(frame.Labels(test.Column).Names).ToArray()
         where missed.Length > 0
         select new FitWarning(
             "label-unmatched",
             $"Column {Phrases.Quote(test.Column)} has the {Phrases.List("label", missed)}, which {Field} "
                 + "does not match, "
-                + "since case counts. To match it too, list it in %in% c()."
+                + "since case counts. To match it too, name it as well."
         );
 }

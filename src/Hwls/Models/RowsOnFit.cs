@@ -28,6 +28,9 @@ internal sealed class RowsOnFit
     private readonly double[] y;
     private readonly double[] roundings;
 
+    // The response of a blank, or 0 if the model has none.
+    private readonly double baseline;
+
     // The rows whose amounts have many digits, and are no other row's.
     private readonly int[] suspects;
 
@@ -38,9 +41,11 @@ internal sealed class RowsOnFit
         mean = model.Mean.Bind(frame);
         x = frame.Numbers(predictor);
         y = response.Evaluate(frame);
+        var atZero = new Frame(frame.Table, [frame.TableRow(0)]) { Override = (predictor, [0]) };
+        baseline = model.Mean.Bind(atZero)(0, coefficients, []) is var blank && double.IsFinite(blank) ? blank : 0;
         suspects =
         [
-            .. Enumerable.Range(0, x.Length).Where(row => HasDigits(x[row], 3) && x.AsSpan().Count(x[row]) == 1),
+            .. Enumerable.Range(0, x.Length).Where(row => HasOwnDigits(row, 3) && x.AsSpan().Count(x[row]) == 1),
         ];
 
         // Instruments often compute in single precision.
@@ -117,6 +122,10 @@ internal sealed class RowsOnFit
     private static double LogChoose(int count, int chosen) =>
         MathNet.Numerics.SpecialFunctions.BinomialLn(count, chosen);
 
+    // Digits that all amounts share, as the 20 of calendar years, show no computing.
+    private bool HasOwnDigits(int row, int digits) =>
+        HasDigits(x[row], digits) && (x[^1] - x[0]) / (2 * NumberText.Rounding(x[row])) >= Math.Pow(10, digits - 1);
+
     // The column moved by half of each cell's last digit. A cell that lost its final zeros counts with four digits.
     private Frame Nudged(string name)
     {
@@ -162,7 +171,7 @@ internal sealed class RowsOnFit
     // the digits that there are.
     private bool AreRoundingAlone(double[] misses)
     {
-        bool MostHave(int digits) => 2 * suspects.Count(row => HasDigits(x[row], digits)) > x.Length;
+        bool MostHave(int digits) => 2 * suspects.Count(row => HasOwnDigits(row, digits)) > x.Length;
 
         return misses.Max() < Near / 2 && MostHave(4) && (misses.Average() > 0.25 || MostHave(7));
     }
@@ -213,13 +222,22 @@ internal sealed class RowsOnFit
         double furthest = Math.Max(1, on.Max(row => misses[row]));
         int[] off = [.. Enumerable.Range(0, misses.Length).Where(row => misses[row] > Near)];
         double Scatter(IEnumerable<int> side) =>
-            side.Take(2).Select(row => misses[row] * roundings[row]).DefaultIfEmpty(0).Average();
+            side.Take(2).Select(row => misses[row] * roundings[row]).DefaultIfEmpty(double.NaN).Average();
         double LogChance(int row)
         {
-            double scatter = Math.Min(
-                Scatter(off.Where(other => other > row)),
-                Scatter(Enumerable.Reverse(off).Where(other => other < row))
-            );
+            double above = Scatter(off.Where(other => other > row));
+            double below = Scatter(Enumerable.Reverse(off).Where(other => other < row));
+            double scatter = Math.Min(above, below);
+            if (double.IsNaN(scatter) && off is [_, ..])
+            {
+                // Beyond the rows that scatter, the error may shrink in proportion to the response.
+                int nearest = double.IsNaN(above) ? off[^1] : off[0];
+                scatter =
+                    double.MinNumber(above, below)
+                    * Math.Min(1, Math.Abs((y[row] - baseline) / (y[nearest] - baseline)));
+            }
+
+            scatter = double.IsNaN(scatter) ? 0 : scatter;
             return Math.Log(Math.Min(1, furthest * roundings[row] / scatter));
         }
 

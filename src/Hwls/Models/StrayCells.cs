@@ -23,8 +23,8 @@ internal static class StrayCells
 
         string others = stray.Length > 1 ? $", nor is what stands at {table.NameRows(stray.Skip(1), column)}" : "";
         string cause = table.Schema.ConversionOf(name) is { } conversion
-            ? $"{conversion.WhyNot(text)}. {LeaveOut(table)}"
-            : $"which is not a number{others}. {Remedy(table, name, text, column.Mark)}";
+            ? $"{conversion.WhyNot(text)}. {LeaveOut(table, text)}"
+            : $"which is not a number{others}. {Remedy(table, name, text, stray)}";
         return RefusalException.Invalid(
             "not-a-number",
             $"Column {Phrases.Quote(column.Name)} has {Phrases.Quote(text)} at row "
@@ -88,19 +88,31 @@ internal static class StrayCells
         }
     }
 
-    private static string Remedy(Table table, string name, string text, DecimalMark mark)
+    private static string Remedy(Table table, string name, string text, int[] stray)
     {
+        var column = table.Schema.Require(name);
+        var mark = column.Mark;
         string spelt = $"{new NameExpression(name)}";
+        string leaveOut = LeaveOut(table, text);
+        bool isFitted = table.Schema.Fitted is null;
         return text switch
         {
             _ when NumberText.TryParse(text, mark.Other(), out _) =>
                 $"It would be one with 'decimal' set to '{Phrases.Kebab(mark.Other())}'.",
+            _ when LimitText.IsLimit(text) => leaveOut,
             _ when DateText.IsDate(text) =>
-                $"It is a date: for the days since the first, write days({spelt}). {LeaveOut(table)}",
+                $"It is a date: for the days since the first, write days({spelt}). {leaveOut}",
+            _ when double.IsFinite(DateText.ElapsedDays(text)) =>
+                $"It is a time: for the days since the first, write days({spelt}). {leaveOut}",
             _ when IsLedgerNegative(text, mark) =>
-                $"If it is negative, write it with a minus sign in front. {LeaveOut(table)}",
-            _ when NumberInLabel.HasUnit(text) => $"For the number in it, write number({spelt}). {LeaveOut(table)}",
-            _ => LeaveOut(table),
+                $"If it is negative, write it with a minus sign in front. {leaveOut}",
+            _ when NumberInLabel.HasUnit(text) => $"For the number in it, write number({spelt}). {leaveOut}",
+            _ when isFitted && table.Rows.All(row => double.IsNaN(column.Number(row))) =>
+                "No cell of the column is one, so check that it is the column you mean. "
+                    + "If its labels stand for amounts, give those in 'table.lookup'.",
+            _ when isFitted && table.RowNumber(0) > 1 && stray[^1] == stray.Length - 1 =>
+                $"If the header goes on down to there, set 'table.headerRows', and use the joined names. {leaveOut}",
+            _ => leaveOut,
         };
     }
 
@@ -113,8 +125,12 @@ internal static class StrayCells
             _ => false,
         };
 
-    private static string LeaveOut(Table table) =>
-        table.Schema.Fitted is null
-            ? "If it marks a missing value, list it in 'table.missingValues'; or leave its row out with 'where'."
-            : "Replace it with a number.";
+    private static string LeaveOut(Table table, string text) =>
+        text switch
+        {
+            _ when table.Schema.Fitted is not null => "Replace it with a number.",
+            _ when LimitText.IsLimit(text) => $"{CensoredRows.Consequence}. To accept the bias, list "
+                + $"{Phrases.Quote(LimitText.Side(text) is { } side ? $"{side}*" : text)} in 'table.missingValues'.",
+            _ => "If it marks a missing value, list it in 'table.missingValues'; or leave its row out with 'where'.",
+        };
 }

@@ -18,6 +18,7 @@ internal sealed class TableParts
             "a list of different columns"
         );
         Array.ForEach(columns, column => StrayCells.RequireCalculated(table, column, table.Rows));
+        Array.ForEach(columns, column => RequireFewSpellings(table, column, limits));
         var isKeyed = table.Rows.ToLookup(row => !Array.Exists(columns, column => column.IsMissing(row)));
         if (isKeyed[false].Any())
         {
@@ -37,24 +38,41 @@ internal sealed class TableParts
         }
 
         var grouping = new Grouping(frame, null, Array.ConvertAll(by, name => new Input(name, IsFactor: true)));
-        Limits.Require(
-            grouping.Ids.Count,
-            limits.Fits,
-            "different values of 'by'",
-            "Choose some with 'where', or name a coarser column."
-        );
+        RefusalException.Blaming("by", () => limits.RequireFits(grouping.Ids.Count));
         var parts = Enumerable.Range(0, frame.RowCount).GroupBy(row => grouping.GroupOfRow[row]).ToArray();
         Rows = Array.ConvertAll(parts, part => part.Select(frame.TableRow).ToArray());
         Keys = Array.ConvertAll(parts, part => new OrderedDictionary<string, string>(
             by.Select(name => KeyValuePair.Create(name, frame.Labels(name).At(part.First()) ?? ""))
         ));
+        var others = Array.ConvertAll(columns, column => new LabelReader(column).Read(table.LeftOut, []));
+        var leftOut = table
+            .LeftOut.Index()
+            .ToLookup(row => KeyOf(others.Select(labels => labels.At(row.Index))), row => row.Item);
+        LeftOut = [.. Keys.Select(key => leftOut[KeyOf(key.Values)].ToArray())];
     }
 
     /// <summary>Each part's rows of the table.</summary>
     public IReadOnlyList<int[]> Rows { get; }
 
+    /// <summary>The rows with its labels that 'where' left out.</summary>
+    public IReadOnlyList<int[]> LeftOut { get; }
+
     /// <summary>Each part's label in each column.</summary>
     public IReadOnlyList<IReadOnlyDictionary<string, string>> Keys { get; }
 
     public List<FitWarning> Warnings { get; } = [];
+
+    private static string KeyOf(IEnumerable<string?> labels) =>
+        string.Join('\0', labels.Select(label => Spelling.Unspaced(label ?? "")));
+
+    // Before any label is made, which for a column of ids would take the whole heap.
+    private static void RequireFewSpellings(Table table, Column column, Limits limits)
+    {
+        HashSet<(double, string?)> seen = [];
+        foreach (int row in table.Rows)
+        {
+            seen.Add((column.Number(row), column.Text(row)));
+            limits.RequireKeySpellings(seen.Count);
+        }
+    }
 }

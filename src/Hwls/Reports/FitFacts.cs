@@ -59,6 +59,15 @@ internal sealed class FitFacts(FitResponse fit)
         }
     }
 
+    /// <summary>Null unless the curve has two forms.</summary>
+    public string? Curve =>
+        fit.Orientation switch
+        {
+            CurveOrientation.Standard => "bottom + (top - bottom)/(1 + (location/x)^slope)^asymmetry (standard)",
+            CurveOrientation.Mirrored => "top + (bottom - top)/(1 + (x/location)^slope)^asymmetry (mirrored)",
+            _ => null,
+        };
+
     /// <summary>A line for each thing that the method estimated of them.</summary>
     public IEnumerable<string> Variances()
     {

@@ -24,6 +24,11 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     {
         var words = new FitFacts(fit);
         yield return ("Method", words.Method);
+        if (words.Curve is { } curve)
+        {
+            yield return ("Curve", curve);
+        }
+
         yield return ("Data", words.Data);
         foreach (var fact in Describe(fit.File, fit.RowsLeftOut))
         {

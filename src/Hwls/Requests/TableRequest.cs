@@ -35,7 +35,7 @@ public sealed record TableRequest
     /// </summary>
     public int? HeaderRows { get; init; }
 
-    /// <summary>What marks a missing value, such as n.d. or -999, beside the built-in marks.</summary>
+    /// <summary>What marks a missing value, such as n.d., -999 or &lt;*, beside the built-in marks.</summary>
     public string[]? MissingValues { get; init; }
 
     /// <summary>Columns in which an empty cell repeats the one above it.</summary>
@@ -55,6 +55,21 @@ public sealed record TableRequest
     /// </summary>
     public OrderedDictionary<string, string>? Grids { get; init; }
 
+    /// <summary>
+    /// Columns that are made from labels, as in {"conc": {"from": "Sample", "values": {"Blank": 0, "STD1": 100}}}.
+    /// </summary>
+    public OrderedDictionary<string, LookupRequest>? Lookup { get; init; }
+
     /// <summary>How days() reads a date such as 01/02/24. By default the column's other dates must show it.</summary>
     public DateOrder? DateOrder { get; init; }
+}
+
+/// <summary>A number for each label of a column. A label that is not listed gives an empty cell.</summary>
+public sealed record LookupRequest
+{
+    /// <summary>The column of labels.</summary>
+    public required string From { get; init; }
+
+    /// <summary>The number of each label.</summary>
+    public required OrderedDictionary<string, double> Values { get; init; }
 }

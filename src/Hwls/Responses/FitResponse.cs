@@ -19,6 +19,10 @@ public sealed class FitResponse : Response
     /// <summary>What auto chose; null if the request named another method.</summary>
     public required ChosenResponse? Chosen { get; init; }
 
+    /// <summary>The form of logistic5 that was fitted.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public CurveOrientation? Orientation { get; internal init; }
+
     /// <summary>The rows that took part, or with `summary` the readings behind them.</summary>
     public required int Observations { get; init; }
 

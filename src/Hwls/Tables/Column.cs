@@ -16,6 +16,10 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     // The code of a cell that says it is missing, where an empty one has 0.
     private const int Marked = -1;
 
+    // The same for a reading beyond a limit, and for a number that a workbook shows as a percentage.
+    private const int MarkedLimit = -2;
+    private const int Percentage = -3;
+
     private readonly Dictionary<string, int> codeOfText = [];
     private readonly List<string> texts = [];
     private double[] values = [];
@@ -37,6 +41,9 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     public int? Position { get; init; }
 
     public MissingMarks? MissingMarks { get; init; }
+
+    /// <summary>Is told of each new spelling's count, and throws to refuse so many.</summary>
+    public Action<int>? RequireSpellings { get; init; }
 
     /// <summary>Where each cell stands in the file, if that is not the table's row.</summary>
     public Func<int, int>? RowNumber { get; set; }
@@ -83,6 +90,12 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
     public bool IsMissing(int row) => double.IsNaN(values[row]) && (codes is null || codes[row] <= 0);
 
+    /// <summary>Whether it is a reading such as &lt;0.5, even if that marks it as missing.</summary>
+    public bool IsLimit(int row) => codes?[row] == MarkedLimit || (Text(row) is { } text && LimitText.IsLimit(text));
+
+    /// <summary>Whether a workbook shows it as a percentage, so that 0.05 reads 5%.</summary>
+    public bool IsPercentage(int row) => codes?[row] == Percentage;
+
     /// <summary>Whether it is missing, and has no mark to say so.</summary>
     public bool IsEmpty(int row) => double.IsNaN(values[row]) && (codes is null || codes[row] == 0);
 
@@ -92,7 +105,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     public double[] Numbers(int[] rows) =>
         rows.Length == values.Length && Kernels.AreInOrder(rows) ? values : Array.ConvertAll(rows, row => values[row]);
 
-    public void AddNumber(double value)
+    public void AddNumber(double value, bool isPercentage = false)
     {
         if (MissingMarks?.Has(value) == true)
         {
@@ -101,7 +114,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
         }
 
         numberLike++;
-        Append(value, 0);
+        Append(value, isPercentage ? Percentage : 0);
     }
 
     /// <summary>Adds cells for the caller to fill with finite numbers, none of which is a mark for missing.</summary>
@@ -130,7 +143,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
     /// <summary>Adds a cell of another column. <see cref="Recount"/> must follow.</summary>
     public void AddCell(Column source, int row) =>
-        Append(source.values[row], source.Text(row) is { } text ? Intern(text) : 0);
+        Append(source.values[row], source.Text(row) is { } text ? Intern(text) : source.codes?[row] ?? 0);
 
     public void CopyCell(int from, int to)
     {
@@ -199,7 +212,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
         bool isNumber = NumberText.TryParse(text, mark, out double value);
         if (MissingMarks is { } marks && (marks.Has(text) || (isNumber && marks.Has(value))))
         {
-            Append(double.NaN, text.IsEmpty ? 0 : Marked);
+            Append(double.NaN, CodeOfMark(text));
         }
         else if (isNumber)
         {
@@ -211,7 +224,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
         }
         else if (NumberText.IsMissing(text))
         {
-            Append(double.NaN, text.IsEmpty ? 0 : Marked);
+            Append(double.NaN, CodeOfMark(text));
         }
         else
         {
@@ -222,6 +235,14 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
             Append(double.NaN, code);
         }
     }
+
+    private static int CodeOfMark(ReadOnlySpan<char> text) =>
+        text switch
+        {
+            [] => 0,
+            _ when LimitText.IsLimit(text) => MarkedLimit,
+            _ => Marked,
+        };
 
     private void CountText(int row, ReadOnlySpan<char> text)
     {
@@ -249,6 +270,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
             texts.Add(text.ToString());
             code = texts.Count;
+            RequireSpellings?.Invoke(code);
             codeOfText[texts[^1]] = code;
         }
 

@@ -29,7 +29,7 @@ internal static partial class DateText
         Enum.GetValues<DateOrder>().Any(order => !double.IsNaN(Day(label, order)));
 
     /// <summary>
-    /// Days since the year 1; NaN if it is no date. The order counts only where the spelling leaves it open.
+    /// Days since 2000, which leaves digits for fractions of a second; NaN if it is no date. The order counts only where the spelling leaves it open.
     /// </summary>
     public static double Day(string label, DateOrder order)
     {
@@ -70,9 +70,23 @@ internal static partial class DateText
             : Whole(month);
         int d = day.Length <= 2 ? Whole(day) : 0;
         return y >= 1000 && m is >= 1 and <= 12 && d >= 1 && d <= DateTime.DaysInMonth(y, m)
-            ? new DateOnly(y, m, d).DayNumber
+            ? new DateOnly(y, m, d).DayNumber - new DateOnly(2000, 1, 1).DayNumber
             : double.NaN;
     }
+
+    /// <summary>An elapsed time as a spreadsheet shows it, such as 36:00:00.</summary>
+    public static string Format(TimeSpan elapsed) =>
+        string.Create(
+                CultureInfo.InvariantCulture,
+                $"{(elapsed < TimeSpan.Zero ? "-" : "")}{(long)elapsed.Duration().TotalHours}:{elapsed:mm\\:ss\\.FFF}"
+            )
+            .TrimEnd('.');
+
+    /// <summary>The days in such a time; NaN if it is none. Two parts could be hours or minutes, and are none.</summary>
+    public static double ElapsedDays(string label) =>
+        Elapsed().Match(label) is { Success: true, Groups: var parts }
+            ? (label[0] == '-' ? -1 : 1) * ((Whole(parts["whole"].Value) / 24.0) + TimeOfDay(parts))
+            : double.NaN;
 
     private static double TimeOfDay(GroupCollection parts)
     {
@@ -97,6 +111,9 @@ internal static partial class DateText
 
     private static int Whole(string digits) =>
         int.TryParse(digits, NumberStyles.None, CultureInfo.InvariantCulture, out int value) ? value : -1;
+
+    [GeneratedRegex(@"^-?(?<whole>[0-9]{1,7}):(?<minutes>[0-9]{2}):(?<seconds>[0-9]{2}(?:[.,][0-9]{1,9})?)\z")]
+    private static partial Regex Elapsed();
 
     // An optional weekday, three parts, and an optional time with its zone.
     [GeneratedRegex(

@@ -36,7 +36,7 @@ internal sealed class DayCount : Conversion
     public override string WhyNot(string label) =>
         DateText.IsDate(label)
             ? "which is no date in the order of day and month that the others have"
-            : "which days() cannot read as a date such as 2024-02-01";
+            : "which days() cannot read as a date such as 2024-02-01, or in a column of no dates as a time such as 36:00:00";
 
     // 20240201.
     private static double CompactDay(double number) =>
@@ -82,6 +82,11 @@ internal sealed class DayCount : Conversion
     private double[] Days(Table table, Column column, int[] rows, Func<double, double> ofNumber) =>
         EachCell(column, rows, ofNumber, label =>
         {
+            if (!hasDates)
+            {
+                return DateText.ElapsedDays(label);
+            }
+
             double[] days = [.. orders.Select(order => DateText.Day(label, order)).Where(double.IsFinite).Distinct()];
             return days.Length <= 1
                 ? days.FirstOrDefault(double.NaN)

@@ -1,6 +1,6 @@
 namespace Hwls.Tables;
 
-/// <summary>The user's own marks for a missing value. One that is a number counts however a cell spells it.</summary>
+/// <summary>The user's own marks for a missing value. One that is a number counts however a cell spells it, and &lt;* and &gt;* stand for any reading beyond a limit.</summary>
 internal sealed class MissingMarks
 {
     private readonly HashSet<string> texts = new(StringComparer.OrdinalIgnoreCase);
@@ -18,7 +18,9 @@ internal sealed class MissingMarks
         }
     }
 
-    public bool Has(ReadOnlySpan<char> text) => texts.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text);
+    public bool Has(ReadOnlySpan<char> text) =>
+        texts.GetAlternateLookup<ReadOnlySpan<char>>().Contains(text)
+        || (LimitText.Side(text) is { } side && texts.Contains($"{side}*"));
 
     public bool Has(double number) => numbers.Contains(number);
 }

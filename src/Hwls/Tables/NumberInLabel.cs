@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace Hwls.Tables;
@@ -40,15 +41,22 @@ internal sealed partial class NumberInLabel : Conversion
         && (NumberText.IsQuantity(label) || next == '%' || char.IsWhiteSpace(next));
 
     public override double[] Convert(Table table, Column column, int[] rows) =>
-        EachCell(column, rows, number => number, label => Parse(label).Value);
+        [
+            .. EachCell(column, rows, number => number, label => Parse(label).Value)
+                .Select((value, index) => column.IsPercentage(rows[index]) ? Percent(value) : value),
+        ];
 
     public override void RequireAlike(Table table, Column column, int[] rows)
     {
         // A new row may give the bare number.
-        var bare = table.Schema.Fitted is null ? rows.Where(row => Math.Abs(column.Number(row)) > 0).Take(1) : [];
-        foreach (
-            var (row, label) in LabelsOf(column, rows).Concat(bare.Select(row => (row, column.Spelling(row) ?? "")))
-        )
+        var bare = table.Schema.Fitted is null
+            ? rows.Where(row => Math.Abs(column.Number(row)) > 0).DistinctBy(column.IsPercentage)
+            : [];
+        string Shown(int row) =>
+            column.IsPercentage(row)
+                ? $"{NumberText.Format(Percent(column.Number(row))).Replace('.', mark.Symbol())}%"
+                : column.Spelling(row) ?? "";
+        foreach (var (row, label) in LabelsOf(column, rows).Concat(bare.Select(row => (row, Shown(row)))))
         {
             var (value, unit) = Parse(label);
             if (value is 0 or double.NaN || unit == first?.Unit)
@@ -64,6 +72,10 @@ internal sealed partial class NumberInLabel : Conversion
     public override string WhyNot(string label) =>
         "which number() cannot read, since it "
         + (label.AsSpan().ContainsAny("<>≤≥") ? "is a limit and not a value" : "does not hold just one number");
+
+    // Through 15 digits, so that 0.07 gives 7 as the text does.
+    private static double Percent(double share) =>
+        double.Parse((100 * share).ToString("G15", CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
 
     private static RefusalException MixedUnits(Column column, string one, string other) =>
         RefusalException.Invalid(

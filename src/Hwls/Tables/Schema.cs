@@ -144,7 +144,7 @@ internal sealed class Schema
                             is [_, ..] letters
                         && Fitted is null
                             ? $", or name it by letter: {Phrases.List("column", letters)}. 'table.stack' "
-                                + "joins replicates."
+                                + "joins replicates, and 'table.headerRows' joins a name to the one above or below it."
                             : "."
                     )
             );

@@ -23,6 +23,12 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
     /// <summary>The rows that take part, in order.</summary>
     public int[] Rows => rows ??= [.. Enumerable.Range(0, RowCount)];
 
+    /// <summary>The rows that 'where' left out, of those that would otherwise belong here.</summary>
+    public int[] LeftOut { get; set; } = [];
+
+    /// <summary>Those that it left out for being beyond a limit.</summary>
+    public HashSet<int> Censored { get; init; } = [];
+
     /// <summary>What the user calls a row: its line in a file, or its position in JSON.</summary>
     public Func<int, int> RowNumber { get; set; } = row => row + 1;
 
@@ -73,6 +79,7 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
                 {
                     Position = position,
                     MissingMarks = wanted.MissingMarks,
+                    RequireSpellings = use.HasFlag(ColumnUse.Key) ? resources.Limits.RequireKeySpellings : null,
                 };
         Schema.Add(name, column);
         return column;
@@ -119,6 +126,8 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
             Schema = Schema.Copy(),
             RowCount = RowCount,
             rows = chosen,
+            LeftOut = LeftOut,
+            Censored = Censored,
             RowNumber = RowNumber,
             RowContext = RowContext,
             Warnings = Warnings,

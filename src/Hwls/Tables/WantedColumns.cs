@@ -19,6 +19,9 @@ internal enum ColumnUse
 
     /// <summary>An expression asks whether it is missing, so a gap in it costs no row.</summary>
     MayBeMissing = 16,
+
+    /// <summary>Each of its labels will have a fit, so reading may stop once they are far too many.</summary>
+    Key = 32,
 }
 
 /// <summary>

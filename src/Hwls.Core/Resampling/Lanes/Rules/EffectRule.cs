@@ -33,7 +33,7 @@ internal sealed class EffectRule<T> : LaneRule<T>
         var groups = Enumerable.Range(0, reaches.Length);
         df = [.. groups.Select(problem.Split.Blocks.RemainderDf)];
         prior = bayes is null || df.Sum() == 0 ? null : new(problem, bayes, df);
-        leastVariances = [.. groups.Select(i => Data.RoundingVariance * MeanWeight(i))];
+        leastVariances = [.. groups.Select(i => Data.Rounding.Variance * Data.MeanWeight(Data.Groups.Range(i)))];
         traces = new(problem.Sizes.Length);
         inverse = new(Packed.PaddedLength(problem.Order));
     }
@@ -55,8 +55,6 @@ internal sealed class EffectRule<T> : LaneRule<T>
         problem.Require(atRoot | atZero);
         WeighAlongEffect(root.Variance & atRoot);
     }
-
-    private double MeanWeight(int group) => Data.Groups.RowsOf(group).Average(row => Math.Pow(Data.RootWeight(row), 2));
 
     private void WeighWithin()
     {

@@ -1,20 +1,17 @@
-namespace Hwls.Curves;
+namespace Hwls.Core.Models;
 
-/// <summary>Finds the rows that agree in everything that a curve reads.</summary>
+/// <summary>Finds the rows that agree in everything that a mean reads.</summary>
 internal static class AlikeRows
 {
-    // With more, the doses are measured and not chosen, and few would repeat.
-    private const int MostDistinct = 4096;
-
     /// <summary>By row, the first that has the same values; empty if too many differ.</summary>
-    public static int[] Find(int rowCount, double[][] columns)
+    public static int[] Find(int rowCount, double[][] columns, int mostDistinct = int.MaxValue)
     {
         var firsts = new Dictionary<int, int>(EqualityComparer<int>.Create(Agree, Hash));
         int[] alike = new int[rowCount];
         for (int row = 0; row < rowCount; row++)
         {
             alike[row] = firsts.TryAdd(row, row) ? row : firsts[row];
-            if (firsts.Count > MostDistinct)
+            if (firsts.Count > mostDistinct)
             {
                 return [];
             }

@@ -1,0 +1,69 @@
+using Hwls.Core.Fitting;
+using Hwls.Models;
+
+namespace Hwls.Curves;
+
+/// <summary>The rows at one dose of one curve, at the fit's weights.</summary>
+/// <param name="Row">One of them, in the frame.</param>
+/// <param name="Weight">Of their mean.</param>
+/// <param name="Squares">About their mean.</param>
+internal sealed record Replicates(
+    int Row,
+    double Dose,
+    int Size,
+    double Weight,
+    double Mean,
+    double Squares,
+    double Fitted
+);
+
+/// <summary>The rows that share all of a named curve's coefficients, by rising dose.</summary>
+/// <param name="Name">Its labels under 'vary', after a space; or empty.</param>
+internal sealed record DoseSeries(string Name, Replicates[] Levels)
+{
+    private const int MostRows = 100_000;
+
+    /// <summary>None for so many rows that sorting them would slow the fit.</summary>
+    public static DoseSeries[] Of(CurveMean curve, Frame frame, FittedModel fit)
+    {
+        var data = fit.Data;
+        if (curve.Form is null || data.RowCount > MostRows || fit.Problem.IsPerfectFit)
+        {
+            return [];
+        }
+
+        double[] doses = curve.Doses(frame);
+        double[] means = [.. fit.Problem.Means()];
+        double[] weights = new double[data.RowCount];
+        fit.Fitter.SpreadWeights(weights);
+        var factors = curve
+            .Layout.Factors.OfType<Factor>()
+            .Select(each => (each.Levels, Of: each.LevelsOf(frame)))
+            .ToArray();
+        return
+        [
+            .. from row in Enumerable.Range(0, data.RowCount)
+            group row by NameAt(data.SourceRows[row]) into series
+            orderby series.Key
+            let levels = series.GroupBy(row => doses[data.SourceRows[row]]).OrderBy(level => level.Key)
+            select new DoseSeries(series.Key, [.. levels.Select(level => Join(level.Key, [.. level]))]),
+        ];
+
+        string NameAt(int row) =>
+            factors is []
+                ? ""
+                : $" of {Core.Phrases.Quote(string.Join(", ", factors.Select(each => each.Levels[each.Of[row]]).Distinct()))}";
+
+        double Weight(int row) => weights[row] * data.RootWeight(row) * data.RootWeight(row);
+
+        double Reading(int row) => data.Source.Response[data.SourceRows[row]];
+
+        Replicates Join(double dose, int[] rows)
+        {
+            double weight = rows.Sum(Weight);
+            double mean = rows.Sum(row => Weight(row) * Reading(row)) / weight;
+            double squares = rows.Sum(row => Weight(row) * Math.Pow(Reading(row) - mean, 2));
+            return new(data.SourceRows[rows[0]], dose, rows.Length, weight, mean, squares, means[rows[0]]);
+        }
+    }
+}
