@@ -27,4 +27,17 @@ public sealed class AssaySliceTests
         Assert.InRange(rates.AtLimit, 0.92, 0.98);
         Assert.Equal(0, rates.Undefined);
     }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(5)]
+    public void A_fault_in_a_plates_shape_is_warned_of_and_a_sound_plate_seldom_is(int index)
+    {
+        var design = ShapeStudy.Designs[index];
+
+        Assert.InRange(ShapeStudy.Rate(design, ShapeStudy.Fault.None, 300), 0, 0.05);
+        Assert.All(Enum.GetValues<ShapeStudy.Fault>().Skip(1), fault =>
+            Assert.InRange(ShapeStudy.Rate(design, fault, 50), 0.8, 1)
+        );
+    }
 }

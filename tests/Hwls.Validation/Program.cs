@@ -19,6 +19,7 @@ var studies = new OrderedDictionary<string, Action[]>
     ["real"] = [RealStudy.Print],
     ["auto"] = [AutoStudy.Print],
     ["assays"] = [StartStudy.Print, DetectionStudy.Print, CurveStudy.Print],
+    ["shapes"] = [ShapeStudy.Print],
     ["papers"] = [Printed.PrintHeading, Hooper.Print, ChenShao.Print, Shao.Print, Jiang.Print],
 };
 

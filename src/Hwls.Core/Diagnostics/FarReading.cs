@@ -14,7 +14,9 @@ internal sealed record FarReading(int Row, double Deviations)
 {
     private const int MostRows = 2000;
     private const int MostCoefficients = 30;
-    private const int FewestDf = 4;
+    
+    // Fewer than five other residuals often agree closely by luck.
+    private const int FewestDf = 6;
 
     // Real errors have long tails, so a small p alone would name too many.
     private const double LeastDeviations = 8;
@@ -76,6 +78,7 @@ internal sealed record FarReading(int Row, double Deviations)
         rows.SquaredRowNorms(leverages);
         double squares = Kernels.SumOfSquares(residuals);
         int df = data.ResidualDf - 1;
+        double grid = Resolution.Of(data.Source.Response);
         return [.. Enumerable.Range(0, rows.Rows).Select(Delete)];
 
         Deletion Delete(int row)
@@ -84,8 +87,8 @@ internal sealed record FarReading(int Row, double Deviations)
             double own = residuals[row] * residuals[row] / kept;
             double others = Math.Max(squares - own, 1e-12 * squares);
 
-            // A reading one step from replicates that tie is not far.
-            double step = data.Rounding.Step * data.RootWeight(row) * scales[row];
+            // A reading one step from rows that fit exactly is not far.
+            double step = grid * data.RootWeight(row) * scales[row];
             double variance = Math.Max(others / df, step * step / 4);
             return new(Math.Sqrt(own / variance), common + (df * Math.Log(others)) - (2 * logs[row]) + Math.Log(kept));
         }
