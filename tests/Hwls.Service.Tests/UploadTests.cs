@@ -137,4 +137,16 @@ public sealed class UploadTests(InProcess service) : IClassFixture<InProcess>
             )
         ).ExpectProblem(400, "unknown-field", "'formula'", "'request'");
     }
+
+    [Fact]
+    public async Task The_charset_of_the_content_type_reads_text_that_is_not_UTF8()
+    {
+        var cyrillic = CodePagesEncodingProvider.Instance.GetEncoding(1251) ?? Encoding.UTF8;
+        var body = new ByteArrayContent(cyrillic.GetBytes("доза,y\n1,1.1\n2,2.1\n3,2.9\n"));
+        body.Headers.ContentType = new("text/csv", "windows-1251");
+
+        var fit = await service.Client.ComputeAsync("/v1/fit?formula=y~доза", body);
+
+        Assert.Equal("доза", fit.Text("coefficients.1.name"));
+    }
 }

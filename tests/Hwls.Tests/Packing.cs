@@ -62,7 +62,7 @@ internal static class Packing
                     Main + "styleSheet",
                     new XElement(
                         Main + "cellXfs",
-                        new[] { 0, 14 }.Select(format => new XElement(Main + "xf", new XAttribute("numFmtId", format)))
+                        new[] { 0, 14, 9 }.Select(format => new XElement(Main + "xf", new XAttribute("numFmtId", format)))
                     )
                 )
             );
@@ -165,6 +165,12 @@ internal static class Packing
                 new XAttribute("t", "inlineStr"),
                 new XElement(Main + "is", new XElement(Main + "t", text))
             ),
+            Percent percent => new(
+                Main + "c",
+                new XAttribute("r", place),
+                new XAttribute("s", 2),
+                new XElement(Main + "v", percent.Share)
+            ),
             DateTime date => new(
                 Main + "c",
                 new XAttribute("r", place),
@@ -179,4 +185,7 @@ internal static class Packing
 
     /// <param name="Result">Null if it was never calculated.</param>
     public sealed record Formula(double? Result);
+
+    /// <summary>A number that is formatted as a percentage.</summary>
+    public sealed record Percent(double Share);
 }

@@ -21,7 +21,7 @@ public sealed class SuspectRowTests
         Writing.ForSeeds(100, random =>
         {
             double[] levels = [1, 1, 3, 3, 10, 10, 30, 30, 100, 100];
-            var standards = levels.Select(x => (X: x, Y: Math.Round(curve.Mean(x) * (1 + (0.03 * Normal(random))), 4)));
+            var standards = levels.Select(x => (X: x, Y: Math.Round(curve.Mean(x) * (1 + (0.03 * random.Normal())), 4)));
             var unknowns = Enumerable
                 .Range(0, 8)
                 .Select(_ => Math.Round(curve.Mean(Math.Pow(80, random.NextDouble())), 4))
@@ -52,9 +52,9 @@ public sealed class SuspectRowTests
             var rows = Enumerable
                 .Range(0, levels)
                 .Select(level =>
-                    Math.Round(Math.Pow(top, level / (levels - 1.0)) * (1 + (0.02 * Normal(random))), digits)
+                    Math.Round(Math.Pow(top, level / (levels - 1.0)) * (1 + (0.02 * random.Normal())), digits)
                 )
-                .Select(x => new { x, y = Math.Round(x + (size * Math.Pow(x, power) * Normal(random)), digits + 1) });
+                .Select(x => new { x, y = Math.Round(x + (size * Math.Pow(x, power) * random.Normal()), digits + 1) });
 
             warned += Requests.Of(rows, "y ~ x").Fit().Codes().Any(code => code is "rows-on-the-fit" or "outlier")
                 ? 1
@@ -76,5 +76,4 @@ public sealed class SuspectRowTests
             Reading.Fit($"x,y\n1,1.1\n1,0.9\n2,2.1\n2,1.8\n5,5.2\n5,4.9\n{row}\n", "y ~ x").Message("outlier")
         );
 
-    private static double Normal(Random random) => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
 }

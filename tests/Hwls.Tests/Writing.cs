@@ -7,6 +7,8 @@ internal static class Writing
 {
     public static T Pick<T>(this Random random, params T[] items) => items[random.Next(items.Length)];
 
+    public static double Normal(this Random random) => MathNet.Numerics.Distributions.Normal.Sample(random, 0, 1);
+
     public static byte[] TextOrWorkbook(Random random, object?[][] rows) =>
         random.Next(6) == 0 ? Packing.Workbook(("Data", rows)) : Text(random, rows);
 

@@ -1,3 +1,4 @@
+using Hwls.Core.Estimators.VarianceFunctions;
 using Hwls.Core;
 using Hwls.Core.Fitting;
 using Hwls.Core.Numerics;
@@ -36,9 +37,9 @@ internal static class PooledLines
             from column in unused()
             let parts = Split(fit.Data, column.Labels)
             where parts.Length > 1 && 2 * parts.Length < amounts.Length && Overlap(parts, fit.Data, amounts)
-            let share = ShareLeft(fit, parts)
-            where share < MostSquaresLeft
-            orderby parts.Length, share
+            let shares = Scalings(fit).Select(scales => ShareLeft(fit, parts, scales))
+            where shares.All(share => share < MostSquaresLeft)
+            orderby parts.Length, shares.First()
             select new FitWarning(
                 "lines-pooled",
                 $"The {Phrases.List("label", column.Labels.Names)} of column {Phrases.Quote(column.Name)} have "
@@ -67,8 +68,19 @@ internal static class PooledLines
             .Any(pair => pair.Second.Lowest < Math.Min(pair.First.Highest, pair.Second.Highest));
     }
 
+    // For a constant error, and relative ones over each floor. Under a wrong one, a few rows would decide the test.
+    private static IEnumerable<double[]> Scalings(FittedModel fit)
+    {
+        double[] levels = [.. fit.Problem.Means()];
+        var functions = new CandidateFunctions(levels, rises: levels.Max() >= -levels.Min());
+        var tried = functions.All.Where(each => each is { Power: 0 or 1, Reversed: false, AddsSquares: false });
+        return tried.Select(function =>
+            Array.ConvertAll(levels, level => Math.Exp(-function.Power * functions.LogBase(function, level)))
+        );
+    }
+
     // 1 if chance could explain the gain. A curve is taken as linear about the common fit.
-    private static double ShareLeft(FittedModel fit, int[][] parts)
+    private static double ShareLeft(FittedModel fit, int[][] parts, double[] scales)
     {
         var design = fit.Problem.Design.Factored.Rows;
         double[] residuals = [.. fit.Problem.Residuals()];
@@ -86,11 +98,11 @@ internal static class PooledLines
             var basis = new GrowingBasis(1e-9);
             for (int j = 0; j < design.Columns; j++)
             {
-                basis.Add(Array.ConvertAll(rows, row => design[row, j]));
+                basis.Add(Array.ConvertAll(rows, row => scales[row] * design[row, j]));
             }
 
             return (
-                Kernels.SumOfSquares(basis.Outside(Array.ConvertAll(rows, row => residuals[row]))),
+                Kernels.SumOfSquares(basis.Outside(Array.ConvertAll(rows, row => scales[row] * residuals[row]))),
                 rows.Length - basis.Rank
             );
         }
