@@ -4,6 +4,8 @@ metadata:
   name: hwls-api
 spec:
   replicas: 2
+  # Older pods cannot use a store that newer ones have migrated. docs/operations.md has the steps of an upgrade.
+  strategy: {type: Recreate}
   selector:
     matchLabels: &labels
       app.kubernetes.io/name: hwls
@@ -43,10 +45,11 @@ spec:
           lifecycle:
             preStop:
               exec: {command: [sleep, "10"]}
+          # A pod migrates the store before it listens. An hour allows for three times Jobs:MaxStoredBytes.
           startupProbe:
             httpGet: {path: /health/live, port: http}
             periodSeconds: 2
-            failureThreshold: 30
+            failureThreshold: 1800
           livenessProbe:
             httpGet: {path: /health/live, port: http}
             timeoutSeconds: 5

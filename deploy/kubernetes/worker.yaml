@@ -4,6 +4,8 @@ metadata:
   name: hwls-worker
 spec:
   replicas: 2
+  # Older pods cannot use a store that newer ones have migrated. docs/operations.md has the steps of an upgrade.
+  strategy: {type: Recreate}
   selector:
     matchLabels: &labels
       app.kubernetes.io/name: hwls
@@ -36,10 +38,11 @@ spec:
           resources:
             requests: {cpu: "2", memory: 4Gi}
             limits: {cpu: "2", memory: 4Gi}
+          # A pod migrates the store before it listens. An hour allows for three times Jobs:MaxStoredBytes.
           startupProbe:
             httpGet: {path: /health/live, port: http}
             periodSeconds: 2
-            failureThreshold: 30
+            failureThreshold: 1800
           livenessProbe:
             httpGet: {path: /health/live, port: http}
             timeoutSeconds: 5

@@ -3,6 +3,7 @@ using Hwls.Validation.Assays;
 namespace Hwls.Core.Tests;
 
 /// <summary>A quick, seeded slice of the study of curves and assay runs.</summary>
+[Trait("Speed", "Slow")]
 public sealed class AssaySliceTests
 {
     [Fact]

@@ -4,6 +4,7 @@ using Hwls.Validation.Grouped;
 namespace Hwls.Core.Tests;
 
 /// <summary>A quick, seeded slice of the studies of group effects and of method auto.</summary>
+[Trait("Speed", "Slow")]
 public sealed class GroupedSliceTests
 {
     [Theory]

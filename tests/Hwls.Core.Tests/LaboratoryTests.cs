@@ -7,6 +7,7 @@ namespace Hwls.Core.Tests;
 /// <summary>
 /// Dilution series, rounded readings and small arms: seeded slices of the studies, and what must not matter.
 /// </summary>
+[Trait("Speed", "Slow")]
 public sealed class LaboratoryTests
 {
     private static readonly Dictionary<string, Experiment> Designs = new[]

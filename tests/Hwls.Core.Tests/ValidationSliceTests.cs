@@ -5,6 +5,7 @@ using Hwls.Validation.Papers;
 namespace Hwls.Core.Tests;
 
 /// <summary>A quick, seeded slice of each study in docs/validation.</summary>
+[Trait("Speed", "Slow")]
 public sealed class ValidationSliceTests
 {
     public static TheoryData<int> Layouts =>

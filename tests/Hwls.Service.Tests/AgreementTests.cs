@@ -6,6 +6,7 @@ namespace Hwls.Service.Tests;
 /// <summary>
 /// Whatever succeeds as JSON succeeds in every format, as a job, and in a comparison, with the same result.
 /// </summary>
+[Trait("Speed", "Slow")]
 public sealed class AgreementTests(InProcess service) : IClassFixture<InProcess>
 {
     private static readonly string[] Formulas =

@@ -5,6 +5,7 @@ using Hwls.Tests;
 namespace Hwls.Service.Tests;
 
 /// <summary>The hwls command as a real process, in a folder that holds the assay file.</summary>
+[Trait("Speed", "Slow")]
 public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
 {
     private readonly Scratch folder = new();
@@ -154,6 +155,12 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
     [InlineData(2, "in quotes", "fit", "assay.csv", "y", "~", "x")]
     [InlineData(2, "'xml'", "fit", "assay.csv", "y ~ x", "--format", "xml")]
     [InlineData(2, "Did you mean 'fit'", "fti")]
+    [InlineData(2, "Name a file", "fit")]
+    [InlineData(2, "'formula' is required", "fit", "assay.csv")]
+    [InlineData(2, "must be one of", "fit", "assay.csv", "y ~ x", "--method", "osl")]
+    [InlineData(2, "must be a finite number", "fit", "assay.csv", "y ~ x", "--level", "high")]
+    [InlineData(2, "No .xls file", "fit", "assay.csv", "y ~ x", "-o", "out.xls")]
+    [InlineData(1, "'--help' cannot be read", "fit", "--", "--help", "y ~ x")]
     public async Task A_refusal_goes_to_standard_error_and_loses_nothing(
         int code,
         string mention,
@@ -187,6 +194,41 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
             settings?.Split(' ', StringSplitOptions.RemoveEmptyEntries),
             Commands.ServerArguments(arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries))
         );
+
+    [Fact]
+    public async Task Fits_that_are_all_refused_are_a_refusal()
+    {
+        var run = await RunAsync("a,x,y\np,1,1\nq,1,2\n", "fits", "-", "y ~ x", "--by", "a");
+
+        Assert.Equal(1, run.Code);
+        Assert.Contains("too-few-rows", run.Error, StringComparison.Ordinal);
+    }
+
+    [ShellTheory]
+    [InlineData("ln -s . here; hwls fit assay.csv y~x -o here/assay.csv")]
+    [InlineData("ln assay.csv twin.csv; hwls fit assay.csv y~x -o twin.csv")]
+    [InlineData("hwls fit - y~x -o assay.csv < assay.csv")]
+    [InlineData(
+        "cp assay.csv other.csv; echo >> other.csv; trap '' XFSZ; ulimit -f 2; hwls fit other.csv y~x --format html -o assay.csv"
+    )]
+    public async Task A_file_survives_being_an_input_by_another_name_and_a_write_that_fails(string commands)
+    {
+        var run = await ShellAsync(commands);
+
+        Assert.Equal(1, run.Code);
+        Assert.Matches("^hwls: invalid-option: .*\n$", run.Error);
+        Assert.Equal(Repository.AssayCsv, File.ReadAllText(PathOf("assay.csv")));
+        Assert.Empty(Directory.GetFiles(folder.Path, ".hwls*"));
+    }
+
+    [ShellTheory]
+    [InlineData("hwls fit assay.csv y~x -o /dev/stdout | cat")]
+    [InlineData(
+        "echo old > a; chmod 600 a; ln -s a b; hwls fit assay.csv y~x -o b; ls -l a | grep -q '^-rw---' && cat a"
+    )]
+    [InlineData("cp assay.csv ./-a.csv; hwls fit -- -a.csv y~x")]
+    public async Task Devices_links_and_names_with_a_dash_serve_as_files(string commands) =>
+        Assert.Contains("Coefficients", (await ShellAsync(commands)).Output, StringComparison.Ordinal);
 
     [TerminalFact]
     public async Task On_a_terminal_long_work_shows_a_bar_and_Ctrl_C_stops_it()
@@ -243,9 +285,19 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
         return Process.Start(start) ?? throw new InvalidOperationException($"{program} did not start.");
     }
 
-    private async Task<(int Code, string Output, string Error)> RunAsync(string input, params string[] arguments)
+    private Task<(int Code, string Output, string Error)> ShellAsync(string commands) =>
+        FinishAsync("", "sh", "-c", $"hwls() {{ {Work.SurvivesFileLimit} dotnet '{Program}' \"$@\"; }}; {commands}");
+
+    private Task<(int Code, string Output, string Error)> RunAsync(string input, params string[] arguments) =>
+        FinishAsync(input, "dotnet", [Program, .. arguments]);
+
+    private async Task<(int Code, string Output, string Error)> FinishAsync(
+        string input,
+        string program,
+        params string[] arguments
+    )
     {
-        using var process = Start("dotnet", [Program, .. arguments]);
+        using var process = Start(program, arguments);
         await process.StandardInput.WriteAsync(input);
         process.StandardInput.Close();
         string[] printed = await Task.WhenAll(
@@ -263,5 +315,10 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
                 OperatingSystem.IsLinux() && File.Exists("/usr/bin/script")
                     ? null
                     : "It needs the script command of Linux, for a terminal.";
+    }
+
+    private sealed class ShellTheoryAttribute : TheoryAttribute
+    {
+        public ShellTheoryAttribute() => Skip = OperatingSystem.IsLinux() ? null : "It needs the shell of Linux.";
     }
 }

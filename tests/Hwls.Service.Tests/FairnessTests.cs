@@ -3,6 +3,7 @@ namespace Hwls.Service.Tests;
 /// <summary>On real processes: what one caller does leaves the node to the others.</summary>
 /// <remarks>They run alone: their deadlines are a few seconds, and computations yield to every other process.</remarks>
 [Collection(nameof(FairnessTests)), CollectionDefinition(nameof(FairnessTests), DisableParallelization = true)]
+[Trait("Speed", "Slow")]
 public sealed class FairnessTests
 {
     private const string Keys = "Hwls:ApiKeys=greedy,modest";
@@ -82,8 +83,7 @@ public sealed class FairnessTests
         await node.UntilComputingAsync(2);
         await node.Client.DeleteJobAsync(blocker);
 
-        await Calls.UntilAsync(() => node.Client.JobAsync(waiter), job => job.Text("status") == "running");
-        await Task.Delay(TimeSpan.FromSeconds(6));
+        await UntilWaitedAsync(node, seconds: 6);
         Assert.Equal(0, (await node.Client.JobAsync(waiter)).Number("progress.completed"));
         await hangUp.CancelAsync();
 
@@ -125,8 +125,7 @@ public sealed class FairnessTests
         await node.Client.UntilUnderWayAsync(holder);
 
         string second = await node.Client.SubmitAsync(Holding(2_200_000, "empirical-bayes"));
-        await Calls.UntilAsync(() => node.Client.JobAsync(second), job => job.Text("status") == "running");
-        await Task.Delay(TimeSpan.FromSeconds(2));
+        await UntilWaitedAsync(node, seconds: 1);
         Assert.Equal(0, (await node.Client.JobAsync(second)).Number("progress.completed"));
         await node.Client.DeleteJobAsync(holder);
 
@@ -162,4 +161,8 @@ public sealed class FairnessTests
         Assert.Equal(2, order[..4].Count(job => job.Key == Modest));
         Assert.Equal(jobs[..6], order.Where(job => job.Key == Greedy));
     }
+
+    // A job that waits for memory counts each of its tries, which are a second apart.
+    private static Task<double> UntilWaitedAsync(Node node, int seconds) =>
+        Calls.UntilAsync(() => node.Client.MetricAsync("hwls_jobs_memory_waits_total"), waits => waits >= seconds);
 }

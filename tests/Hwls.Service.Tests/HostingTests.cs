@@ -50,10 +50,18 @@ public sealed class HostingTests
         );
 
         string id = await client.SubmitAsync(Work.Short, First, Repeat);
-        Assert.NotEqual(id, await client.SubmitAsync(Work.Short, Second, Repeat));
+        string other = await client.SubmitAsync(Work.Short, Second, Repeat);
+        Assert.NotEqual(id, other);
         (await client.ReadAsync($"/v1/jobs/{id}", Second)).ExpectProblem(404, "unknown-job");
         (await client.DeleteJobAsync(id, Second)).ExpectProblem(404, "unknown-job");
-        (await client.ReadAsync($"/v1/jobs/{id}", First)).Expect(200);
+        // On a busy machine, a job that still runs could outlast the service's stop, and its folder.
+        foreach (var (job, key) in new[] { (id, First), (other, Second) })
+        {
+            await Calls.UntilAsync(
+                () => client.ReadAsync($"/v1/jobs/{job}", key),
+                reply => reply.Expect(200).Text("status") == "succeeded"
+            );
+        }
     }
 
     [Fact]

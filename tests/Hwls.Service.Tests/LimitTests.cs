@@ -3,6 +3,7 @@ using Hwls.Tests;
 namespace Hwls.Service.Tests;
 
 /// <summary>A real process with a heap of 1 GB, which work that was not refused in time would exhaust.</summary>
+[Trait("Speed", "Slow")]
 public sealed class LimitTests
 {
     [Fact]

@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 namespace Hwls.Service.Tests;
 
 /// <summary>The manual's commands run as typed, and print what it shows below them.</summary>
+[Trait("Speed", "Slow")]
 public sealed partial class ManualTests(RealProcess service) : IClassFixture<RealProcess>
 {
     [ShellTheory]

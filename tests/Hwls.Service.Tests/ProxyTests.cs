@@ -4,6 +4,7 @@ using System.Net.Sockets;
 namespace Hwls.Service.Tests;
 
 /// <summary>Path prefixes behind a real nginx, other origins, and the Accept header.</summary>
+[Trait("Speed", "Slow")]
 public sealed class ProxyTests(InProcess service) : IClassFixture<InProcess>
 {
     private static readonly string? Nginx = Shell.Find("nginx", "/usr/sbin");

@@ -1,5 +1,6 @@
 namespace Hwls.Service.Tests;
 
+[Trait("Speed", "Slow")]
 public sealed class RefusalTests(InProcess service) : IClassFixture<InProcess>
 {
     [Theory]

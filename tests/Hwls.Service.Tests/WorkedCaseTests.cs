@@ -66,6 +66,8 @@ public sealed class WorkedCaseTests(InProcess service) : IClassFixture<InProcess
         double floor = test["abs"]?.GetValue<double>() ?? 0;
         double[] expected = test.Numbers("near");
         return numbers.Length == expected.Length
-            && expected.Zip(numbers, (a, b) => Math.Abs(a - b) <= floor + (test.Number("rel") * Math.Abs(a))).All(ok => ok);
+            && expected
+                .Zip(numbers, (a, b) => Math.Abs(a - b) <= floor + (test.Number("rel") * Math.Abs(a)))
+                .All(ok => ok);
     }
 }

@@ -4,8 +4,7 @@ namespace Hwls.Tests;
 public sealed class AdviceTests
 {
     [Fact]
-    public void Auto_recommends_neither_itself_nor_an_option_that_it_refuses() =>
-        Writing.ForSeeds(60, random =>
+    public void Auto_recommends_neither_itself_nor_an_option_that_it_refuses() => Writing.ForSeeds(60, random =>
         {
             var study = new Study(random.Next(2, 6), Seed: random.Next()) { Deviation = x => 0.05 * x * x };
             string group = random.Pick("", """, "group": "day" """);

@@ -2,7 +2,9 @@ using static Hwls.Tests.Doses;
 
 namespace Hwls.Tests;
 
-/// <summary>A named curve's other forms, and its controls. The data are made from the coefficients that are expected.</summary>
+/// <summary>
+/// A named curve's other forms, and its controls. The data are made from the coefficients that are expected.
+/// </summary>
 public sealed class CurveFormTests
 {
     private static readonly double[] Levels = [0, 0.3, 1, 3, 10, 30, 100, 300, 1000];

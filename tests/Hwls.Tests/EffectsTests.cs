@@ -295,4 +295,26 @@ public sealed class EffectsTests
         Assert.Equal(code, refusal.Code);
         Assert.Contains(mention, refusal.Message);
     }
+
+    [Fact]
+    public void A_prediction_among_many_has_the_interval_that_it_has_alone()
+    {
+        var rows = new Study(Days: 30).Rows().Where(row => row.Z > -1).ToArray();
+        double[] doses = [.. Enumerable.Range(0, 40).Select(step => step / 4.0)];
+        PredictionResponse[] Predict(double[] x) =>
+            [
+                .. Requests
+                    .Of(
+                        rows,
+                        "y ~ x + I(x^2) + (x | day)",
+                        $$""" "predict": {"data": {"x": {{System.Text.Json.JsonSerializer.Serialize(x)}} } } """
+                    )
+                    .Fit()
+                    .Predictions,
+            ];
+
+        var together = Predict(doses);
+
+        Assert.All([20, 39], index => Assert.Equal(Predict([doses[index]])[0].Upper, together[index].Upper, 1e-10));
+    }
 }

@@ -62,6 +62,25 @@ public sealed class FitsTests
         Reading.Refuses(() => Fits(text, formula, by), code, mention);
     }
 
+    [Fact]
+    public void A_column_of_ids_is_refused_before_it_is_all_read()
+    {
+        string ids = string.Concat(Enumerable.Range(0, 50_000).Select(row => $"id{row},{row}\n"));
+
+        Reading.Refuses(() => Fits($"id,y\n{ids}too,many,cells\n", "y ~ 1", "id"), "limit-exceeded", "'by'");
+    }
+
+    [Fact]
+    public void Labels_that_are_filled_down_say_nothing_of_the_decimal_mark()
+    {
+        const string Text = "batch;x;y\nA1;1,5;3,1\n;2,5;5,0\nB1;1,5;2,9\n;2,5;5,1\n4.5;1,5;3,0\n;2,5;4,9\n";
+
+        var fit = Reading.Fit(Text, "y ~ x", """ "group": "batch", "table": {"fillDown": ["batch"]} """);
+
+        Assert.Equal(3, fit.GroupCount);
+        Assert.Equal(2, fit.Coefficients[1].Estimate, 1e-12);
+    }
+
     private static FitsResponse Fits(string text, string formula, params string[] by) =>
         Analysis.Fits(
             new()

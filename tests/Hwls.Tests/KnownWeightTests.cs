@@ -18,12 +18,21 @@ public sealed class KnownWeightTests
     public void A_fixed_function_and_an_expression_give_what_a_column_gives(string fields) =>
         Writing.ForSeeds(20, random =>
         {
-            var rows = Array.ConvertAll(Amounts, x => new { x, y = 0.01 * x * (1 + (0.03 * random.Normal())), w = 1 / (x * x) });
-            var column = Requests.Of(rows, "y ~ x", $$""" "estimator": {"method": "ols"}, "weights": "w", {{Uses}} """).Fit();
+            var rows = Array.ConvertAll(Amounts, x => new
+            {
+                x,
+                y = 0.01 * x * (1 + (0.03 * random.Normal())),
+                w = 1 / (x * x),
+            });
+            var column = Requests
+                .Of(rows, "y ~ x", $$""" "estimator": {"method": "ols"}, "weights": "w", {{Uses}} """)
+                .Fit();
 
             var other = Requests.Of(rows, "y ~ x", $"{fields}, {Uses}").Fit();
 
-            Assert.All(column.Coefficients.Zip(other.Coefficients), pair => Requests.AssertSame(pair.First, pair.Second));
+            Assert.All(column.Coefficients.Zip(other.Coefficients), pair =>
+                Requests.AssertSame(pair.First, pair.Second)
+            );
             AssertNear([.. Limits(column)], Limits(other), 1e-4);
         });
 
@@ -59,7 +68,15 @@ public sealed class KnownWeightTests
     public void A_consensus_is_no_more_certain_than_its_known_errors(string formula, string fields, double step)
     {
         double[] errors = [0.2, 0.35, 0.18, 0.4, 0.27];
-        var rows = errors.Select((u, lab) => new { lab, u, v = 24 + (step * lab) });
+        var rows = errors.Select(
+            (u, lab) =>
+                new
+                {
+                    lab,
+                    u,
+                    v = 24 + (step * lab),
+                }
+        );
 
         var fit = Requests.Of(rows, formula, $""" "group": "lab", "standardErrors": "u", {fields} """).Fit();
 
@@ -69,7 +86,14 @@ public sealed class KnownWeightTests
     [Fact]
     public void A_textbook_covariance_that_is_below_the_known_errors_warns()
     {
-        var rows = Enumerable.Range(0, 6).Select(lab => new { lab, u = 0.3, v = 24 + (0.01 * lab) });
+        var rows = Enumerable
+            .Range(0, 6)
+            .Select(lab => new
+            {
+                lab,
+                u = 0.3,
+                v = 24 + (0.01 * lab),
+            });
 
         var fit = Requests.Of(rows, "v ~ 1 + (1 | lab)", """ "standardErrors": "u", "covariance": "cluster" """).Fit();
 
@@ -88,7 +112,12 @@ public sealed class KnownWeightTests
             var rows = (
                 from day in Enumerable.Range(0, days)
                 from level in Enumerable.Range(1, 6)
-                select new { day, conc = 10 * level, sig = Math.Round((0.1 * level) + (0.001 * random.Normal()), 4) }
+                select new
+                {
+                    day,
+                    conc = 10 * level,
+                    sig = Math.Round((0.1 * level) + (0.001 * random.Normal()), 4),
+                }
             ).ToArray();
 
             var fit = Requests.Of(rows, formula, fields).Fit();

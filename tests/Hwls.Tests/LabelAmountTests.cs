@@ -46,7 +46,15 @@ public sealed class LabelAmountTests
     public void A_cell_that_is_formatted_as_a_percentage_is_the_number_that_it_shows()
     {
         byte[] file = Packing.Workbook(
-            ("Data", [["x", "y"], [new Packing.Percent(0.05), 10.1], ["5%", 9.9], [new Packing.Percent(0.07), 14]])
+            (
+                "Data",
+                [
+                    ["x", "y"],
+                    [new Packing.Percent(0.05), 10.1],
+                    ["5%", 9.9],
+                    [new Packing.Percent(0.07), 14],
+                ]
+            )
         );
 
         Assert.Equal(2, Reading.Fit(file, "y ~ 0 + number(x)").Coefficients[0].Estimate, 1e-12);
@@ -55,7 +63,17 @@ public sealed class LabelAmountTests
     [Fact]
     public void Percentages_beside_plain_numbers_are_refused()
     {
-        byte[] file = Packing.Workbook(("Data", [["x", "y"], [new Packing.Percent(0.05), 10], [0.1, 20], [0.2, 41]]));
+        byte[] file = Packing.Workbook(
+            (
+                "Data",
+                [
+                    ["x", "y"],
+                    [new Packing.Percent(0.05), 10],
+                    [0.1, 20],
+                    [0.2, 41],
+                ]
+            )
+        );
 
         Assert.Contains("5%", Assert.Throws<RefusalException>(() => Reading.Fit(file, "y ~ number(x)")).Message);
     }
@@ -74,7 +92,16 @@ public sealed class LabelAmountTests
     public void A_value_that_is_left_under_a_merge_gives_way_to_the_one_that_shows()
     {
         byte[] file = Packing.Workbook(
-            ("Data", [["x", "y"], [new Packing.Merged(1, 2), 2.1], [77, 1.9], [2, 4], [3, 6]])
+            (
+                "Data",
+                [
+                    ["x", "y"],
+                    [new Packing.Merged(1, 2), 2.1],
+                    [77, 1.9],
+                    [2, 4],
+                    [3, 6],
+                ]
+            )
         );
 
         Assert.Equal(2, Reading.Fit(file, "y ~ x").Coefficients[1].Estimate, 1e-12);

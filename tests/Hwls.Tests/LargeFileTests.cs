@@ -3,6 +3,7 @@ using System.Globalization;
 namespace Hwls.Tests;
 
 /// <summary>Large UTF-8 files are read in blocks. Their oracle is UTF-16, which is read line by line.</summary>
+[Trait("Speed", "Slow")]
 public sealed class LargeFileTests
 {
     private const int Rows = 24_000;

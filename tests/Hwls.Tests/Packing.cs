@@ -62,7 +62,10 @@ internal static class Packing
                     Main + "styleSheet",
                     new XElement(
                         Main + "cellXfs",
-                        new[] { 0, 14, 9 }.Select(format => new XElement(Main + "xf", new XAttribute("numFmtId", format)))
+                        new[] { 0, 14, 9 }.Select(format => new XElement(
+                            Main + "xf",
+                            new XAttribute("numFmtId", format)
+                        ))
                     )
                 )
             );

@@ -1,6 +1,7 @@
 namespace Hwls.Tests;
 
 /// <summary>A clean table, laid out in each untidy way and written in any form, gives the clean table's fit.</summary>
+[Trait("Speed", "Slow")]
 public sealed class SheetPropertyTests
 {
     private const string ByRun = """ "group": "run" """;

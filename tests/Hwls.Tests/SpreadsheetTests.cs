@@ -72,7 +72,7 @@ public sealed class SpreadsheetTests
 
         var fit = Doses.Request(fields: $$""" "targets": { {{name}}: "top" } """).Fit();
 
-        Assert.InRange($"{ReadWorkbook(fit.ToWorkbook())["targets"][1][0]}".Length, 10_000, 32_767);
+        Assert.InRange($"{ReadWorkbook(fit.ToWorkbook())["targets"][1][0]}".Length, 32_700, 32_767);
     }
 
     [Fact]

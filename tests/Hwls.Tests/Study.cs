@@ -62,7 +62,7 @@ internal static class Requests
 
     public static string[] Codes(this FitResponse fit) => [.. fit.Warnings.Select(warning => warning.Code)];
 
-    /// <summary>RFC 7386.</summary>
+    /// <summary>RFC 7396.</summary>
     public static JsonObject Patched(this JsonObject? target, JsonElement patch)
     {
         var merged = target?.DeepClone().AsObject() ?? [];

@@ -21,7 +21,9 @@ public sealed class SuspectRowTests
         Writing.ForSeeds(100, random =>
         {
             double[] levels = [1, 1, 3, 3, 10, 10, 30, 30, 100, 100];
-            var standards = levels.Select(x => (X: x, Y: Math.Round(curve.Mean(x) * (1 + (0.03 * random.Normal())), 4)));
+            var standards = levels.Select(x =>
+                (X: x, Y: Math.Round(curve.Mean(x) * (1 + (0.03 * random.Normal())), 4))
+            );
             var unknowns = Enumerable
                 .Range(0, 8)
                 .Select(_ => Math.Round(curve.Mean(Math.Pow(80, random.NextDouble())), 4))
@@ -75,5 +77,4 @@ public sealed class SuspectRowTests
             mention,
             Reading.Fit($"x,y\n1,1.1\n1,0.9\n2,2.1\n2,1.8\n5,5.2\n5,4.9\n{row}\n", "y ~ x").Message("outlier")
         );
-
 }

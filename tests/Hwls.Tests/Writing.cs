@@ -12,7 +12,9 @@ internal static class Writing
     public static byte[] TextOrWorkbook(Random random, object?[][] rows) =>
         random.Next(6) == 0 ? Packing.Workbook(("Data", rows)) : Text(random, rows);
 
-    /// <summary>A cell is a double, text or null. Short rows are padded as a spreadsheet does it, or left short.</summary>
+    /// <summary>
+    /// A cell is a double, text or null. Short rows are padded as a spreadsheet does it, or left short.
+    /// </summary>
     public static byte[] Text(Random random, object?[][] rows)
     {
         string delimiter = random.Pick(",", ";", "\t", "|", " ");

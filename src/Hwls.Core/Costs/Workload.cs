@@ -65,13 +65,20 @@ internal sealed class Workload(DataSet data)
         );
 
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
-    public double Predictions(Estimator estimator, CovarianceType covariance, double points) =>
-        points
-        * (
-            ((3000 + (p * p) + ((estimator.WeighsRows ? rows : summaries) * (10 + p))) * Nanosecond)
-            + (effects > 0 || covariance == CovarianceType.Cluster ? ClusterDf : 0)
-            + (2 * MixtureDf(estimator))
-        );
+    public double Predictions(Estimator estimator, CovarianceType covariance, double points)
+    {
+        double each = (3000 + (p * p)) * Nanosecond;
+        double pass = (estimator.WeighsRows ? rows : summaries) * (10 + p) * Nanosecond;
+        if (effects == 0 && covariance != CovarianceType.Cluster)
+        {
+            return points * (each + pass + (2 * MixtureDf(estimator)));
+        }
+
+        // The groups are summed once, after p² passes over them and at the cost of as many more.
+        return ClusterScores.CanSum(p, groups)
+            ? (points * (each + (2 * p * p * p * p * Nanosecond))) + (Math.Min(points, 2 * p * p) * (pass + ClusterDf))
+            : points * (each + pass + ClusterDf);
+    }
 
     /// <summary>The mean alone at so many new points, each of which is bound to the model anew.</summary>
     public double Means(double points) => points * (300 + (60 * p)) * Nanosecond;

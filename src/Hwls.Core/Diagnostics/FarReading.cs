@@ -14,7 +14,7 @@ internal sealed record FarReading(int Row, double Deviations)
 {
     private const int MostRows = 2000;
     private const int MostCoefficients = 30;
-    
+
     // Fewer than five other residuals often agree closely by luck.
     private const int FewestDf = 6;
 

@@ -20,6 +20,7 @@ internal sealed class WithinVariances
     private readonly int[] df;
     private readonly double[] variances;
     private readonly List<int> tied = [];
+    private double leastVariance;
 
     public WithinVariances(WeightedProblem problem, GroupBlocks blocks, EmpiricalBayes? bayes)
     {
@@ -74,6 +75,8 @@ internal sealed class WithinVariances
             variances[i] = Math.Max(moderated, least);
             rootWeights[i] = 1 / Math.Sqrt(variances[i]);
         }
+
+        leastVariance = variances.Min();
     }
 
     /// <summary>Relative weights, for the search of a variance function.</summary>
@@ -102,7 +105,7 @@ internal sealed class WithinVariances
         double priorDf = Prior.PredictiveDf;
         return observation.Group is { } group
             ? new(variances[group], df[group] + priorDf)
-            : new(Math.Max(Prior.ScaleAt(observation), variances.Min()), priorDf);
+            : new(Math.Max(Prior.ScaleAt(observation), leastVariance), priorDf);
     }
 
     public IEnumerable<FitWarning> Warnings()

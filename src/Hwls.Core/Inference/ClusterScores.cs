@@ -14,10 +14,18 @@ internal sealed class ClusterScores(WhitenedGroups groups)
     /// <summary>A joint test holds the square of constraints times coefficients.</summary>
     private const int MostJointEntries = 3000;
 
+    // The sums of ClusterNoise hold p⁴ numbers, and cancel where one group nearly decides a direction.
+    private const int MostSummedOrder = 32;
+    private const double LeastKeptToSum = 1e-3;
+
     private readonly Matrix adjustedRows = new(groups.Rows.Rows, groups.Rows.Columns);
     private readonly Matrix hat = new(groups.MostRank, groups.MostRank);
     private readonly Matrix axes = new(groups.MostRank, groups.MostRank);
     private readonly double[] direction = new double[groups.Order];
+
+    private ClusterNoise? summed;
+    private bool canSum;
+    private int contrastsAsked;
 
     public WhitenedGroups Groups => groups;
 
@@ -36,6 +44,10 @@ internal sealed class ClusterScores(WhitenedGroups groups)
     /// <summary>The number of groups, less what the coefficients take of them.</summary>
     public double SpareGroups { get; private set; }
 
+    /// <summary>Whether many contrasts' df cost less through <see cref="ClusterNoise"/>.</summary>
+    public static bool CanSum(double coefficients, double groupCount) =>
+        coefficients <= MostSummedOrder && groupCount > coefficients * coefficients;
+
     public ClusterScores Update()
     {
         adjustedRows.Values.Clear();
@@ -44,6 +56,9 @@ internal sealed class ClusterScores(WhitenedGroups groups)
         Array.Clear(AdjustedResiduals);
         Owners.Clear();
         SpareGroups = 0;
+        summed = null;
+        contrastsAsked = 0;
+        canSum = CanSum(groups.Order, Scores.Columns);
         for (int i = 0; i < Scores.Columns; i++)
         {
             Cancellation.Check();
@@ -67,6 +82,13 @@ internal sealed class ClusterScores(WhitenedGroups groups)
         }
 
         int p = groups.Order;
+        // Summing once costs as much as p² contrasts, and then spares each a pass over the groups.
+        if (count == 1 && canSum && ++contrastsAsked > p * p)
+        {
+            summed ??= new(groups, adjustedRows);
+            return 1 / summed.Of(standard.Values);
+        }
+
         var own = new Matrix(count, count);
         var reach = new Matrix(p, count);
         var earlier = new Matrix(p * count, p * count);
@@ -225,6 +247,7 @@ internal sealed class ClusterScores(WhitenedGroups groups)
             return;
         }
 
+        canSum &= kept > LeastKeptToSum;
         double factor = 1 / Math.Sqrt(kept);
         double residual = factor * Kernels.Dot(axis, groups.Residuals.AsSpan(start));
         Kernels.AddScaled(Scores.Column(group), residual, direction);

@@ -48,6 +48,13 @@ internal sealed class NonlinearProblem : WeightedProblem
         Data.Response.CopyTo(curve.Response, 0);
         (guess.IsEmpty ? BestStart() : guess).CopyTo(Coefficients);
         Solve();
+
+        // A search may stop a little above rounding, and a perfect fit would then pass for a precise one.
+        if (Kernels.Sum(Squares) < 1e-24 * Kernels.SumOfSquares(Data.Response))
+        {
+            Solve();
+        }
+
         Array.Clear(scratch);
         Kernels.AddMagnitudes(scratch, 2, Data.Response);
         SetRoundingFloors(scratch);

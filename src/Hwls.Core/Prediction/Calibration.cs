@@ -51,4 +51,7 @@ internal sealed record Calibration(CalibrationStatus Status, double[] Roots)
     public bool IsBelow { get; init; }
 
     public bool IsAbove { get; init; }
+
+    /// <summary>Whether the data leave the curve free where it meets the response.</summary>
+    public bool IsUnsettled { get; init; }
 }

@@ -47,6 +47,17 @@ internal sealed class Calibrator(Predictor predictor, StandardRange standards, C
         }
 
         var predicted = predictor.At(pointAt(estimate));
+        if (predictor.IsUnsettled(predicted))
+        {
+            return found with
+            {
+                Status = CalibrationStatus.UnboundedInterval,
+                Estimate = double.NaN,
+                Roots = [],
+                IsUnsettled = true,
+            };
+        }
+
         if (predicted.OfObservation is null)
         {
             return found with { Status = CalibrationStatus.VarianceUnknown };

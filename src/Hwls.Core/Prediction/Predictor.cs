@@ -38,6 +38,9 @@ internal sealed class Predictor(FittedModel fit)
 
     private double MostDf => fit.Data.Source.HasKnownErrors ? double.PositiveInfinity : fit.Data.ResidualDf;
 
+    /// <summary>Where the fitted mean's standard error is larger, the fit is an accident of its search.</summary>
+    public double MostSettledError { get; init; } = double.PositiveInfinity;
+
     /// <summary>Whether any point so far was given the variance pooled over all groups.</summary>
     public bool HasPooled { get; private set; }
 
@@ -80,9 +83,15 @@ internal sealed class Predictor(FittedModel fit)
 
     public double Margin(ErrorVariance spread) => Tails.CriticalT(fit.Level, spread.Df) * Math.Sqrt(spread.Variance);
 
+    public bool IsUnsettled(PredictedMean predicted) => Math.Sqrt(predicted.OfMean.Variance) > MostSettledError;
+
     public Prediction Predict(NewPoint point)
     {
         var predicted = At(point);
+        if (IsUnsettled(predicted))
+        {
+            return new(double.NaN, double.NaN, double.NaN, double.NaN, double.NaN, double.NaN);
+        }
         double mean = predicted.Mean;
         double narrow = Margin(predicted.OfMean);
         double wide = Margin(predicted.OfDifference(1));

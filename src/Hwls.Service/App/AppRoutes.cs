@@ -20,6 +20,7 @@ internal static partial class AppRoutes
                     ? Results.Redirect($"{context.Request.PathBase}/app")
                     : Serve(context.Response, name ?? "index.html")
             )
+            .AlsoHead()
             .ExcludeFromDescription();
         app.Lifetime.ApplicationStarted.Register(() =>
         {

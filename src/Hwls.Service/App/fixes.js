@@ -1,4 +1,4 @@
-// Warnings' fixes: JSON merge patches (RFC 7386), laid over what the controls ask for.
+// Warnings' fixes: JSON merge patches (RFC 7396), laid over what the controls ask for.
 
 import { button, find, make } from "./dom.js";
 

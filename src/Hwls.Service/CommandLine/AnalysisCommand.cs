@@ -77,26 +77,57 @@ internal sealed class AnalysisCommand : Command
 
     private bool DefaultsToAuto => operation == Operation.Fit || operation == Operation.Fits;
 
-    private static int Refuse(Problem problem)
+    private static int Complain(Problem problem, int exitCode)
     {
         Commands.Complain($"{problem.Code}: {problem.Detail}");
-        return Refused;
+        return exitCode;
+    }
+
+    // The errors of several fits are in the result, which is written. A script must still learn that none stands.
+    private static int ExitCodeOf(Response result)
+    {
+        Problem?[] errors = result switch
+        {
+            FitsResponse several => [.. several.Fits.Select(fit => fit.Error)],
+            CompareResponse comparison => [.. comparison.Fits.Select(fit => fit.Error)],
+            _ => [],
+        };
+        return errors is [{ } first, ..] && !errors.Contains(null)
+            ? Complain(first with { Detail = $"Every fit was refused. The first: {first.Detail}" }, Refused)
+            : 0;
+    }
+
+    private int Refuse(Problem problem, ParseResult given)
+    {
+        var blamed = flags.Where(flag => flag.Key.Pointer == problem.JsonPointer).Select(flag => flag.Value);
+        bool isMistyped = problem.Code switch
+        {
+            "invalid-field" or "invalid-option" => blamed.Any(flag => given.GetValue(flag) is not null),
+            "missing-field" => blamed.Any() && given.GetValue(request) is null,
+            _ => false,
+        };
+        return Complain(problem, isMistyped ? Commands.Misused : Refused);
     }
 
     private int Run(ParseResult given, CancellationToken cancellation)
     {
         try
         {
-            var destination = new Destination(
-                given.GetValue(output),
-                given.GetValue(format),
-                [given.GetValue(data), given.GetValue(request)],
-                hasSpreadsheets
-            );
+            var destination = new Destination(given.GetValue(output), given.GetValue(format), hasSpreadsheets);
             var resources = new Resources();
-            var computation = operation.Prepare(Read(given, resources, cancellation), resources, cancellation);
-            destination.Write(Compute(computation, destination.Format, cancellation));
-            return 0;
+            var submission = Read(given, new(resources, destination.Spare), cancellation);
+            var result = Compute(
+                operation.Prepare(submission, resources, cancellation),
+                destination.Format,
+                cancellation
+            );
+            destination.Write(result, resources);
+            return ExitCodeOf(result);
+        }
+        catch (MisuseException mistake)
+        {
+            Commands.Complain(mistake.Message);
+            return Commands.Misused;
         }
         catch (OperationCanceledException)
         {
@@ -105,21 +136,16 @@ internal sealed class AnalysisCommand : Command
         }
         catch (RefusalException refusal)
         {
-            return Refuse(Problem.Of(refusal));
+            return Refuse(Problem.Of(refusal), given);
         }
         catch (ProblemException refusal)
         {
-            return Refuse(refusal.Problem);
+            return Refuse(refusal.Problem, given);
         }
         catch (OutOfMemoryException)
         {
-            return Refuse(
-                Problems.Create(
-                    413,
-                    "memory-exceeded",
-                    "There is not enough memory. Use fewer rows, terms or replicates."
-                )
-            );
+            const string Detail = "There is not enough memory. Use fewer rows, terms or replicates.";
+            return Complain(Problems.Create(413, "memory-exceeded", Detail), Refused);
         }
     }
 
@@ -129,9 +155,9 @@ internal sealed class AnalysisCommand : Command
         return computation.Run(new() { Progress = bar?.Progress, WithPlots = format == Format.Html }, cancellation);
     }
 
-    private Submission Read(ParseResult given, Resources resources, CancellationToken cancellation)
+    private Submission Read(ParseResult given, Inputs inputs, CancellationToken cancellation)
     {
-        var (json, file) = Inputs.Read(given.GetValue(request), given.GetValue(data), resources, cancellation);
+        var (json, file) = inputs.Read(given.GetValue(request), given.GetValue(data), cancellation);
         string? fileName = Inputs.NameOfContent(given.GetValue(data));
         var values = flags
             .Select(flag => (Option: flag.Key, Value: given.GetValue(flag.Value)))

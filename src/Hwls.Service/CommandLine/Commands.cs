@@ -9,7 +9,7 @@ namespace Hwls.Service.CommandLine;
 /// <summary>The commands of hwls. All but serve run in this process, with no server and no data directory.</summary>
 internal static class Commands
 {
-    private const int Misused = 2;
+    public const int Misused = 2;
     private const string Serve = "serve";
 
     private static readonly string[] HelpWords = ["--help", "-h", "-?", "/h", "/?"];
@@ -20,7 +20,7 @@ internal static class Commands
     public static string[]? ServerArguments(string[] args) =>
         args switch
         {
-            _ when args.Intersect(HelpWords).Any() => null,
+            _ when AsksForHelp(args) => null,
             [] => [],
             [Serve, .. var settings] => settings,
             ["--version", ..] => null,
@@ -56,7 +56,7 @@ internal static class Commands
 
         // A file's name or a label may begin with @.
         var given = root.Parse(args, new() { ResponseFileTokenReplacer = null });
-        if (!args.Intersect(HelpWords).Any() && FindMistake(given) is { } mistake)
+        if (!AsksForHelp(args) && FindMistake(given, args) is { } mistake)
         {
             var command = given.CommandResult.Command;
             Complain($"{mistake} See hwls {(command == root ? "" : $"{command.Name} ")}--help.");
@@ -74,6 +74,11 @@ internal static class Commands
             $"hwls: {string.Concat(message.Select(symbol => char.IsControl(symbol) ? ' ' : symbol))}"
         );
 
+    // After --, a word is a file or a formula, whatever it begins with.
+    private static IEnumerable<string> BeforeDashes(string[] args) => args.TakeWhile(word => word != "--");
+
+    private static bool AsksForHelp(string[] args) => BeforeDashes(args).Intersect(HelpWords).Any();
+
     // ASP.NET Core reads --key value, /key value and key=value.
     private static bool IsSetting(string word) =>
         (word is ['-' or '/', ..] || word.Contains('=')) && !File.Exists(word);
@@ -81,7 +86,7 @@ internal static class Commands
     private static string Unknown(string kind, string word, IEnumerable<Symbol> known) =>
         $"There is no {kind} {Phrases.Quote(word)}." + RequestReader.SuggestName(word, known.Select(each => each.Name));
 
-    private static string? FindMistake(ParseResult given)
+    private static string? FindMistake(ParseResult given, string[] args)
     {
         var command = given.CommandResult.Command;
 
@@ -90,7 +95,8 @@ internal static class Commands
             .CommandResult.Children.OfType<ArgumentResult>()
             .SelectMany(argument => argument.Tokens)
             .Select(token => token.Value);
-        if (arguments.Concat(given.UnmatchedTokens).FirstOrDefault(word => word is ['-', _, ..]) is { } flag)
+        var words = arguments.Concat(given.UnmatchedTokens).Intersect(BeforeDashes(args));
+        if (words.FirstOrDefault(word => word is ['-', _, ..]) is { } flag)
         {
             return Unknown("option", flag, command.Options);
         }

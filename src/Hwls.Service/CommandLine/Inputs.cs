@@ -3,38 +3,32 @@ using Hwls.Service.Hosting;
 namespace Hwls.Service.CommandLine;
 
 /// <summary>Reads the files that a command names.</summary>
-internal static class Inputs
+/// <param name="onRead">Is shown each one's bytes, before they are unpacked.</param>
+internal sealed class Inputs(Resources resources, Action<ArraySegment<byte>> onRead)
 {
     private const string StandardInput = "-";
 
     /// <summary>As over HTTP, a file is judged by what it holds: JSON in place of the data is the request.</summary>
-    public static (ArraySegment<byte> Request, ArraySegment<byte> File) Read(
+    public (ArraySegment<byte> Request, ArraySegment<byte> File) Read(
         string? requestPath,
         string? dataPath,
-        Resources resources,
         CancellationToken cancellation
     )
     {
         if (requestPath is null && dataPath is null)
         {
-            throw ProblemException.BadRequest(
-                "no-data",
-                """Name a file and a model, as in: hwls fit assay.csv "y ~ x" --group day"""
-            );
+            throw new MisuseException("""Name a file and a model, as in: hwls fit assay.csv "y ~ x" --group day""");
         }
 
         if (requestPath == StandardInput && dataPath == StandardInput)
         {
-            throw ProblemException.BadRequest(
-                "invalid-option",
-                "Standard input can be read only once. Give the data or the request as a file."
-            );
+            throw new MisuseException("Standard input can be read only once. Give the data or the request as a file.");
         }
 
-        var file = dataPath is null ? ArraySegment<byte>.Empty : Read(dataPath, resources, cancellation);
+        var file = dataPath is null ? ArraySegment<byte>.Empty : Read(dataPath, cancellation);
         if (requestPath is not null)
         {
-            return (RequestReader.ToUtf8(Read(requestPath, resources, cancellation), resources), file);
+            return (RequestReader.ToUtf8(Read(requestPath, cancellation), resources), file);
         }
 
         return RequestReader.IsJson(file)
@@ -51,13 +45,14 @@ internal static class Inputs
             _ => path,
         };
 
-    private static ArraySegment<byte> Read(string path, Resources resources, CancellationToken cancellation)
+    private ArraySegment<byte> Read(string path, CancellationToken cancellation)
     {
         string name = path == StandardInput ? "Standard input" : Phrases.Quote(path);
         try
         {
             using var source = path == StandardInput ? Console.OpenStandardInput() : File.OpenRead(path);
             var bytes = ReadToEnd(source, resources.Limits);
+            onRead(bytes);
             return bytes.Count > 0
                 ? RequestReader.Decompress(bytes, resources, cancellation)
                 : throw ProblemException.BadRequest("no-data", $"{name} is empty. Check that it was written.");

@@ -8,6 +8,7 @@ internal sealed class Deadline : IDisposable
     private readonly CancellationTokenSource source;
     private readonly Timer? meter;
     private TimeSpan used;
+    private TimeSpan ofProcess = Environment.CpuUsage.TotalTime;
 
     /// <param name="byClock">The longest that it may take, however busy the node.</param>
     /// <param name="ofCore">
@@ -33,7 +34,11 @@ internal sealed class Deadline : IDisposable
 
     private void Count(TimeSpan most)
     {
-        used += Tick * Math.Min(1, Environment.ProcessorCount / Math.Max(1.0, ComputeThread.Active));
+        // Other processes take the cores too, so the share is of what this one got.
+        var now = Environment.CpuUsage.TotalTime;
+        var share = (now - ofProcess) / Math.Max(1, ComputeThread.Active);
+        ofProcess = now;
+        used += share < Tick ? share : Tick;
         try
         {
             if (used >= most)

@@ -33,6 +33,7 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
 
     private async Task HandleAsync(ComputeRoute route, HttpContext context, Resources resources)
     {
+        context.Response.Headers.AppendCommaSeparatedValues("Vary", "Prefer");
         string? idempotencyKey = JobEndpoints.IdempotencyKey(context.Request);
         var envelope = await Envelope.ReceiveAsync(context.Request, resources);
         bool mustQueue =
@@ -87,7 +88,7 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
 
         return mustQueue
             ? CheckForQueue(computation, cancellation)
-            : Formats.Bytes(Compute(computation, threads: 1, Format.Json, cancellation), Format.Json, cancellation);
+            : Formats.Json(Compute(computation, threads: 1, Format.Json, cancellation));
     }
 
     // Null if a deadline passed.
@@ -107,7 +108,12 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
             ? work.Within(
                 deadline,
                 (computation, token) =>
-                    Formats.Render(Compute(computation, settings.Threads, format, token), format, token),
+                    Formats.Render(
+                        Compute(computation, settings.Threads, format, token),
+                        format,
+                        work.Resources,
+                        token
+                    ),
                 overrun
             )
             : work.Within(CheckDeadline, CheckForQueue);
@@ -120,6 +126,8 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
     private sealed class Work(ComputeRoute route, Envelope envelope, Resources resources, CancellationToken aborted)
     {
         private Computation? computation;
+
+        public Resources Resources => resources;
 
         public Submission Submission => field ??= envelope.Open(route.QueryOptions, resources, aborted);
 

@@ -39,7 +39,7 @@ internal static class Formats
     /// <summary>The format that the header likes best, as in RFC 9110. JSON if it likes none.</summary>
     public static Format Choose(HttpRequest request, IReadOnlyList<Format> offered)
     {
-        request.HttpContext.Response.Headers.Vary = HeaderNames.Accept;
+        request.HttpContext.Response.Headers.AppendCommaSeparatedValues(HeaderNames.Vary, HeaderNames.Accept);
         if (
             request.Headers.Accept.Count == 0
             || !MediaTypeHeaderValue.TryParseList(request.Headers.Accept.OfType<string>().ToArray(), out var accepted)
@@ -53,20 +53,30 @@ internal static class Formats
     }
 
     /// <summary>A report's bytes, or for JSON the body itself, which is streamed.</summary>
-    public static object Render(Response result, Format format, CancellationToken cancellation) =>
-        format == Format.Json ? result : Bytes(result, format, cancellation);
+    public static object Render(Response result, Format format, Resources resources, CancellationToken cancellation) =>
+        format == Format.Json ? result : Bytes(result, format, resources, cancellation);
 
-    public static byte[] Bytes(Response result, Format format, CancellationToken cancellation = default) =>
+    public static byte[] Bytes(
+        Response result,
+        Format format,
+        Resources resources,
+        CancellationToken cancellation = default
+    ) =>
         format switch
         {
             Format.Text => Encoding.UTF8.GetBytes(result.ToText()),
             Format.Html => Encoding.UTF8.GetBytes(result.ToHtml()),
-            Format.Csv or Format.Xlsx => Spreadsheet(Bytes(result, Format.Json, cancellation), format, cancellation),
-            _ => JsonSerializer.SerializeToUtf8Bytes(result, result.GetType(), ContractJson.Options),
+            Format.Csv or Format.Xlsx => Spreadsheet(Json(result), format, resources, cancellation),
+            _ => Json(result),
         };
 
-    public static byte[] Spreadsheet(byte[] json, Format format, CancellationToken cancellation) =>
-        format == Format.Csv ? Spreadsheets.ToCsv(json, cancellation) : Spreadsheets.ToWorkbook(json, cancellation);
+    public static byte[] Json(Response result) =>
+        JsonSerializer.SerializeToUtf8Bytes(result, result.GetType(), ContractJson.Options);
+
+    public static byte[] Spreadsheet(byte[] json, Format format, Resources resources, CancellationToken cancellation) =>
+        format == Format.Csv
+            ? Spreadsheets.ToCsv(json, resources, cancellation)
+            : Spreadsheets.ToWorkbook(json, resources, cancellation);
 
     /// <summary>Writes bytes as they are, and anything else as JSON.</summary>
     public static async Task WriteAsync(HttpResponse response, Format format, object body)

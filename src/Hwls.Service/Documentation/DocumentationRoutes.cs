@@ -27,8 +27,9 @@ internal static class DocumentationRoutes
 
     public static void MapDocumentation(this WebApplication app)
     {
-        app.MapOpenApi();
+        app.MapOpenApi().AlsoHead();
         app.MapGet("/", (HttpRequest request) => TypedResults.Redirect($"{request.PathBase}/swagger"))
+            .AlsoHead()
             .ExcludeFromDescription();
         app.UseSwaggerUI(ui =>
         {

@@ -49,6 +49,7 @@ internal static class WarningCodes
             ["plateau-not-reached"] = "The doses stop well short of a plateau of the curve.",
             ["ragged-columns"] = "In a preview, what a fit would refuse: rows differ in length.",
             ["read-as-factor"] = "A column that looks like a quantity holds text, and was taken as a factor.",
+            ["reading-unsettled"] = "The standards do not settle the curve at a sample's response.",
             ["replicates-failed"] = "Some replicates could not be fitted, and were left out.",
             ["response-summed"] = "The response adds up columns that may be replicates.",
             ["row-names-skipped"] = "The first cell of each row was taken as its name.",

@@ -38,9 +38,14 @@ internal static class Proxies
             app.UseCors(policy =>
                 policy
                     .WithOrigins([.. settings.AllowedOrigins.Select(origin => origin.TrimEnd('/'))])
-                    .WithMethods(HttpMethods.Get, HttpMethods.Post, HttpMethods.Delete)
+                    .WithMethods(HttpMethods.Get, HttpMethods.Head, HttpMethods.Post, HttpMethods.Delete)
                     .AllowAnyHeader()
-                    .WithExposedHeaders(HeaderNames.Location, HeaderNames.RetryAfter, "Preference-Applied")
+                    .WithExposedHeaders(
+                        HeaderNames.Location,
+                        HeaderNames.RetryAfter,
+                        HeaderNames.ContentDisposition,
+                        "Preference-Applied"
+                    )
             );
         }
     }

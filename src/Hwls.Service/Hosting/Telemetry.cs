@@ -39,6 +39,11 @@ internal static class Telemetry
         "hwls.chunks",
         description: "Chunks that this worker computed for the store, of its own jobs and of others'."
     );
+    private static readonly Counter<long> MemoryWaits = Meter.CreateCounter<long>(
+        "hwls.jobs.memory_waits",
+        description: "Times that a job found its memory claimed by other work, and waited a second."
+    );
+
     private static readonly Gauge<long> QueuedJobs = Meter.CreateGauge<long>(
         "hwls.jobs.queued",
         description: "Jobs waiting in the store."
@@ -78,6 +83,8 @@ internal static class Telemetry
     public static void MapMetrics(this WebApplication app) => app.MapPrometheusScrapingEndpoint();
 
     public static void RecordChunk() => Chunks.Add(1);
+
+    public static void RecordMemoryWait() => MemoryWaits.Add(1);
 
     /// <summary>Counts the fits and replicates in a result, and passes it on.</summary>
     public static Response Record(Response result)

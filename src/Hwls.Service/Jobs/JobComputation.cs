@@ -39,6 +39,7 @@ internal sealed class JobComputation(
             catch (InsufficientMemoryException)
             {
                 // Others have claimed it.
+                Telemetry.RecordMemoryWait();
             }
             catch (StoreUnavailableException exception) when (exception.Fault.Kind == FaultKind.Unreachable)
             {
@@ -129,7 +130,8 @@ internal sealed class JobComputation(
     private List<Part> Render(Submission submission, MemoryBudget.MemoryLease lease, CancellationToken cancellation)
     {
         var route = ComputeRoutes.At(job.Route);
-        var computation = route.Operation.Prepare(submission, settings.ResourcesFrom(lease.Claim), cancellation);
+        var resources = settings.ResourcesFrom(lease.Claim);
+        var computation = route.Operation.Prepare(submission, resources, cancellation);
         var result = Telemetry.Record(
             computation.Run(
                 new()
@@ -148,7 +150,9 @@ internal sealed class JobComputation(
         return
         [
             json.ToPart(Phrases.Kebab(Format.Json)),
-            .. reports.Select(format => Part.Of(Phrases.Kebab(format), Formats.Bytes(result, format, cancellation))),
+            .. reports.Select(format =>
+                Part.Of(Phrases.Kebab(format), Formats.Bytes(result, format, resources, cancellation))
+            ),
         ];
     }
 }

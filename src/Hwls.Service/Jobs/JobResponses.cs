@@ -9,7 +9,7 @@ namespace Hwls.Service.Jobs;
 /// Writes a job to its caller. A result is sent byte for byte as it was stored, so it stays whole in every later
 /// release.
 /// </summary>
-internal sealed class JobResponses(PartStore parts, MemoryBudget memory, InlineSlots slots)
+internal sealed class JobResponses(Settings settings, PartStore parts, MemoryBudget memory, InlineSlots slots)
 {
     private static ReadOnlySpan<byte> EmptyResult => "\"result\":null"u8;
 
@@ -70,7 +70,8 @@ internal sealed class JobResponses(PartStore parts, MemoryBudget memory, InlineS
                 length => lease.Claim(Formats.SpreadsheetBytesPerByte * length),
                 aborted
             ) ?? throw JobEndpoints.Unknown();
-            sheet = await ComputeThread.RunAsync(() => Formats.Spreadsheet(json, format, aborted), aborted);
+            var resources = settings.ResourcesFrom(lease.Claim);
+            sheet = await ComputeThread.RunAsync(() => Formats.Spreadsheet(json, format, resources, aborted), aborted);
         }
 
         await Formats.WriteAsync(response, format, sheet);

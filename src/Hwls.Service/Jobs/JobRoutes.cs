@@ -35,6 +35,10 @@ internal static class JobRoutes
             .WithSummary("Poll a job, and get its result once it has succeeded")
             .WithTags("Jobs")
             .Produces<JobResponse>();
+        app.MapMethods("/v1/jobs/{id}", [HttpMethods.Head], (HttpContext context, string id, JobEndpoints jobs) =>
+                jobs.PollAsync(context, id)
+            )
+            .ExcludeFromDescription();
         app.MapDelete("/v1/jobs/{id}", (HttpContext context, [Description(IdHelp)] string id, JobEndpoints jobs) =>
                 jobs.DeleteAsync(context, id)
             )

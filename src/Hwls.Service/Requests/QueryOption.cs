@@ -44,6 +44,9 @@ internal sealed record QueryOption(string Name, string? Parent = null, bool IsNu
     /// <summary>Whether its value is items with commas between them.</summary>
     public bool IsList { get; init; }
 
+    /// <summary>The field's JSON Pointer.</summary>
+    public string Pointer => Parent is null ? $"/{Name}" : $"/{Parent}/{Name}";
+
     /// <summary>A request that options can be added to; null unless it is a well-formed object.</summary>
     public static JsonObject? ParseRequest(ReadOnlySpan<byte> json)
     {

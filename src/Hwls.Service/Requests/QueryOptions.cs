@@ -46,7 +46,7 @@ internal static class QueryOptions
                     $"{Phrases.Quote(name)} is given twice, in the query string or the 'request' part. Remove one."
                 )
                 {
-                    JsonPointer = option.Parent is null ? $"/{name}" : $"/{option.Parent}/{name}",
+                    JsonPointer = option.Pointer,
                 };
             }
         }

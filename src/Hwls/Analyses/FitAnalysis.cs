@@ -173,7 +173,13 @@ internal sealed class FitAnalysis
         EstimateResponse[] derived = [.. targets.Select(fit.Infer).Select(EstimateResponse.Of)];
         List<FitWarning> ofUses = [];
         var tested = expressions.Test(fit, ofUses);
-        var predictor = new Predictor(fit);
+        var predictor =
+            model.Curve is { } curve && (predictions.Count > 0 || assay is not null)
+                ? new Predictor(fit)
+                {
+                    MostSettledError = new CurveWarnings(curve, model.Frame, fit).MostSettledError(),
+                }
+                : new Predictor(fit);
         var predicted = predictions.Compute(predictor, ofUses);
         var run = assay?.Compute(predictor, ofUses);
         var resampled = bootstrap is null ? null : new Bootstrap(fit, bootstrap, targets).Run(workers);

@@ -144,7 +144,8 @@ internal sealed class FitPlots(
         double[] draws = Array.FindAll(bootstrap.Draws.Column(column).ToArray(), double.IsFinite);
         double from = OrderStatistics.Quantile(draws, 0.001);
         double binWidth = (OrderStatistics.Quantile(draws, 0.999) - from) / Bins;
-        if (!(binWidth > 0))
+        // Draws that differ only in their last bits have no shape to show.
+        if (!(binWidth > 1e-13 * Math.Abs(from)))
         {
             return null;
         }

@@ -54,7 +54,8 @@ internal sealed class FitWarnings(RequestData source, BoundModel model, FittedMo
             ? new(
                 "outlier",
                 $"The reading at {fit.Data.NameRows([far.Row])} lies about {Phrases.Count(far.Deviations)} standard "
-                    + "deviations from the fit of the other rows, and was fitted. Check it, or leave it out with 'where'."
+                    + "deviations from the fit of the other rows, and was fitted. Check it, or leave it out "
+                    + "with 'where'."
             )
             : null;
     }

@@ -2,7 +2,7 @@ using System.Text.Json.Nodes;
 
 namespace Hwls.Analyses;
 
-/// <summary>JSON merge patches: RFC 7386.</summary>
+/// <summary>JSON merge patches: RFC 7396.</summary>
 internal static class MergePatch
 {
     /// <summary>The least patch that turns one object into another.</summary>

@@ -1,5 +1,5 @@
-using Hwls.Core.Estimators.VarianceFunctions;
 using Hwls.Core;
+using Hwls.Core.Estimators.VarianceFunctions;
 using Hwls.Core.Fitting;
 using Hwls.Core.Numerics;
 using Hwls.Models;
@@ -44,7 +44,8 @@ internal static class PooledLines
                 "lines-pooled",
                 $"The {Phrases.List("label", column.Labels.Names)} of column {Phrases.Quote(column.Name)} have "
                     + "clearly different lines, and all were fitted as one. For a fit of each, name the column in "
-                    + "'by', at /v1/fits or with 'hwls fits'. If they are days or runs of one assay, name it in 'group'."
+                    + "'by', at /v1/fits or with 'hwls fits'. If they are days or runs of one assay, name "
+                    + "it in 'group'."
             );
         return found.Take(1);
     }

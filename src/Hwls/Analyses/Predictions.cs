@@ -61,7 +61,7 @@ internal sealed class Predictions
         );
         warnings.AddFor("undefined-value", all.Where(row => !double.IsFinite(found[row].Lower)), undefined =>
             $"In 'predict', the mean or its error is not finite at {table.NameRows(undefined)}. "
-            + "Keep to where the curve is defined."
+            + "Keep to where the curve is defined, and where its doses settle it."
         );
         warnings.AddFor(
             "variance-unknown",

@@ -22,7 +22,7 @@ internal sealed class Calibrations(BoundModel model, string solveFor, StandardRa
             var along = sample.Along();
             var found = calibrator.Solve(along, sample.Mean, sample.Readings);
             double[] singly =
-                sample.Responses.Length > 1
+                sample.Responses.Length > 1 && !found.IsUnsettled
                     ? Array.ConvertAll(sample.Responses, response => calibrator.Locate(along, response).Estimate)
                     : [];
             return (
@@ -59,7 +59,9 @@ internal sealed class Calibrations(BoundModel model, string solveFor, StandardRa
     private static IEnumerable<string> Flags(Calibration found, DetectionLimits? limits)
     {
         bool IsBelow(double limit) =>
-            limits is { CriticalValue: >= 0 } && (found.Roots is [var amount] ? !(amount >= limit) : found.IsBelow);
+            limits is { CriticalValue: >= 0 }
+            && !found.IsUnsettled
+            && (found.Roots is [var amount] ? !(amount >= limit) : found.IsBelow);
 
         (string Flag, bool Holds)[] flags =
         [
@@ -95,8 +97,15 @@ internal sealed class Calibrations(BoundModel model, string solveFor, StandardRa
                 + "Choose from 'roots', or fit only the part of the curve that rises or falls"
         );
         WarnOf(
+            "reading-unsettled",
+            found => found.IsUnsettled,
+            _ =>
+                "the standards do not settle the curve at that response, so the estimate is null. "
+                + "Add standards there, or hold a parameter with equal 'bounds'"
+        );
+        WarnOf(
             "unbounded-interval",
-            found => found.Status == CalibrationStatus.UnboundedInterval,
+            found => found is { Status: CalibrationStatus.UnboundedInterval, IsUnsettled: false },
             _ =>
                 "the interval does not close, so an end is null: the curve is too flat there beside its "
                 + "noise. Measure more replicates, or dilute into the steep part"

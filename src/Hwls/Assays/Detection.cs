@@ -184,7 +184,8 @@ internal sealed class Detection
                     + $"Fit the response and {Phrases.Quote(solveFor)} as they were measured, with a variance function",
                 _ when !double.IsFinite(blank.Mean) =>
                     "the model is not defined for a blank. If a blank gives no reading, as in qPCR, "
-                        + "find the limit from the share of replicates that are detected at low amounts. If it gives one, fit a curve that reaches it, such as logistic4()",
+                        + "find the limit from the share of replicates that are detected at low amounts. If "
+                        + "it gives one, fit a curve that reaches it, such as logistic4()",
                 _ => "no amount stands far enough out of the noise. Add standards or replicates",
             };
             yield return new(

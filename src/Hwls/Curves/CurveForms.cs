@@ -6,7 +6,9 @@ using Hwls.Models;
 
 namespace Hwls.Curves;
 
-/// <summary>Chooses between the two forms of a named curve, by the squares that each leaves at the known weights.</summary>
+/// <summary>
+/// Chooses between the two forms of a named curve, by the squares that each leaves at the known weights.
+/// </summary>
 internal static class CurveForms
 {
     // The choice is made before any work is queued, so it must stay cheap.

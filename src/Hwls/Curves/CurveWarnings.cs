@@ -1,5 +1,6 @@
 using Hwls.Core.Curves;
 using Hwls.Core.Fitting;
+using Hwls.Core.Numerics;
 using Hwls.Models;
 
 namespace Hwls.Curves;
@@ -21,6 +22,17 @@ internal sealed class CurveWarnings(CurveMean curve, Frame frame, FittedModel fi
 
     public IEnumerable<FitWarning> Find() => [.. Plateaus(), .. Steps(), .. OnBounds(), .. Origin()];
 
+    /// <summary>
+    /// The error of the fitted mean beyond which it is not to be read: the responses' range, if a parameter is
+    /// undetermined. Where the search then stops depends on the last bits of its sums, and so on the rows' order.
+    /// </summary>
+    public double MostSettledError()
+    {
+        var (lowest, highest) = Kernels.Extremes(fit.Data.Source.Response);
+        bool isUndetermined = Steps().Concat(OnBounds()).Any(warning => warning.Code == "parameter-undetermined");
+        return isUndetermined ? highest - lowest : double.PositiveInfinity;
+    }
+
     private IEnumerable<FitWarning> Origin()
     {
         if (curve.Form is Decay { Origin: > 0 and var origin })
@@ -28,7 +40,8 @@ internal sealed class CurveWarnings(CurveMean curve, Frame frame, FittedModel fi
             yield return new(
                 "origin-moved",
                 $"The doses lie so far from 0 that the curve has no usable value there, so 'initial' is its value at "
-                    + $"{Phrases.Number(origin, 10)}. To choose the origin, subtract it in the formula, as in decay(year - 2000)."
+                    + $"{Phrases.Number(origin, 10)}. To choose the origin, subtract it in the formula, as "
+                    + "in decay(year - 2000)."
             );
         }
     }

@@ -1,6 +1,6 @@
-using Hwls.Core.Numerics;
 using Hwls.Core.Estimators.VarianceFunctions;
 using Hwls.Core.Fitting;
+using Hwls.Core.Numerics;
 using Hwls.Models;
 
 namespace Hwls.Curves;
@@ -36,7 +36,7 @@ internal sealed record DoseSeries(string Name, Replicates[] Levels)
 
         double[] doses = curve.Doses(frame);
         double[] means = [.. fit.Problem.Means()];
-        
+
         var factors = curve
             .Layout.Factors.OfType<Factor>()
             .Select(each => (each.Levels, Of: each.LevelsOf(frame)))
@@ -54,7 +54,8 @@ internal sealed record DoseSeries(string Name, Replicates[] Levels)
         string NameAt(int row) =>
             factors is []
                 ? ""
-                : $" of {Core.Phrases.Quote(string.Join(", ", factors.Select(each => each.Levels[each.Of[row]]).Distinct()))}";
+                : " of "
+                    + $"{Core.Phrases.Quote(string.Join(", ", factors.Select(each => each.Levels[each.Of[row]]).Distinct()))}";
 
         double Weight(int row) => data.RootWeight(row) * data.RootWeight(row);
 

@@ -43,7 +43,8 @@ internal sealed class ShapeWarnings(CurveMean curve, Frame frame, FittedModel fi
             .MaxBy(each => each.Level.Weight * Math.Pow(each.Level.Mean - each.Level.Fitted, 2));
         return new(
             "lack-of-fit",
-            $"The replicates' means lie further from the curve than their scatter explains (p = {Phrases.Number(pValue, 2)}), "
+            "The replicates' means lie further from the curve than their scatter explains (p = "
+                + $"{Phrases.Number(pValue, 2)}), "
                 + $"most of all at the dose {Dose(worst)}{name}. Check that standard, use a curve with more freedom, "
                 + "or leave out the doses at one end with 'where'. Mend this before any other warning."
         );

@@ -140,7 +140,9 @@ internal sealed partial class RowJudge
         static string Stem(string text) => string.Concat(text.Where(char.IsLetter));
     }
 
-    /// <summary>Whether it heads other columns in the same layout, as when an instrument goes on with more analytes.</summary>
+    /// <summary>
+    /// Whether it heads other columns in the same layout, as when an instrument goes on with more analytes.
+    /// </summary>
     public bool IsChangedHeader(Row row) =>
         !HasQuantity(row) && Numeric.Any(cell => IsWord(row, cell)) && header.SharesNameWith(row) && !IsUnits(row);
 

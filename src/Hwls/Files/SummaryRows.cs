@@ -4,8 +4,8 @@ using Hwls.Tables;
 namespace Hwls.Files;
 
 /// <summary>
-/// Finds the rows that hold a mean, an SD or the like of the rows next to them. A label is never enough, since SD is also a
-/// strain of rat: the numbers must be those figures too.
+/// Finds the rows that hold a mean, an SD or the like of the rows next to them. A label is never enough, since SD is
+/// also a strain of rat: the numbers must be those figures too.
 /// </summary>
 internal sealed class SummaryRows
 {

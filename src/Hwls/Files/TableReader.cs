@@ -237,7 +237,8 @@ internal sealed class TableReader(Header header, FileChoices choices, TableRows 
             warnings.Add(
                 new(
                     "sections-joined",
-                    $"There is only a title, a label or another header on {Phrases.List("row", titles, row => $"{row}")}, and "
+                    "There is only a title, a label or another header on "
+                        + $"{Phrases.List("row", titles, row => $"{row}")}, and "
                         + "the rows below were "
                         + "read as more of the same table. If they are another, set 'table.range' to "
                         + $"'{header.FirstRow}:{titles[0] - 1}'."

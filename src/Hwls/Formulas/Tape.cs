@@ -187,7 +187,8 @@ internal sealed class Tape
             $"In {field}, {Phrases.Quote(part.ToString())} is not supported. "
                 + (
                     part is TextExpression
-                        ? "Quoted text can only be compared with a column, by ==, !=, %in% c(), startsWith() or contains(). "
+                        ? "Quoted text can only be compared with a column, by ==, !=, %in% c(), "
+                            + "startsWith() or contains(). "
                             + "Put backticks round a column's name."
                         : "Arithmetic may use + - * / ^, comparisons, pi, ifelse(test, yes, no), pmin, pmax, "
                             + $"{string.Join(", ", Functions.Keys)} with one argument, and number, days and "

@@ -136,7 +136,8 @@ internal sealed class ModelPlan
         RefusalException.RequireOption(
             Options.EffectsMethod is null || EffectsGroup is not null || awaitsEffect,
             "effectsMethod",
-            "left out unless 'formula' has a group effect, such as (1 | lab), or method 'auto' has a 'group' to add one for"
+            "left out unless 'formula' has a group effect, such as (1 | lab), or method 'auto' has a "
+                + "'group' to add one for"
         );
         RefusalException.RequireOption(
             Options.EffectsMethod is null or Core.Models.EffectsMethod.Reml

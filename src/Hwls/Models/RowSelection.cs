@@ -125,8 +125,10 @@ internal static class RowSelection
             throw RefusalException
                 .NotEstimable(
                     "non-finite-term",
-                    $"The weight {Phrases.Quote(source.Text)} is not finite at {frame.NameRows(rows.Where(row => !double.IsFinite(weights[row])))}, "
-                        + "as 1/x is for a blank. Leave those rows out with 'where', or give them a floor, as in 1/pmax(x, 0.5)^2."
+                    $"The weight {Phrases.Quote(source.Text)} is not finite at "
+                        + $"{frame.NameRows(rows.Where(row => !double.IsFinite(weights[row])))}, "
+                        + "as 1/x is for a blank. Leave those rows out with 'where', or give them a floor, "
+                        + "as in 1/pmax(x, 0.5)^2."
                 )
                 .At("weights");
         }

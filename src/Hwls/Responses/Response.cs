@@ -67,7 +67,7 @@ public sealed class WarningResponse
     /// <summary>What happened, and what to do about it.</summary>
     public required string Message { get; init; }
 
-    /// <summary>If the request can take the cause away: a JSON merge patch (RFC 7386) for it that does.</summary>
+    /// <summary>If the request can take the cause away: a JSON merge patch (RFC 7396) for it that does.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public JsonElement? Fix { get; internal init; }
 

@@ -29,7 +29,8 @@ internal static partial class DateText
         Enum.GetValues<DateOrder>().Any(order => !double.IsNaN(Day(label, order)));
 
     /// <summary>
-    /// Days since 2000, which leaves digits for fractions of a second; NaN if it is no date. The order counts only where the spelling leaves it open.
+    /// Days since 2000, which leaves digits for fractions of a second; NaN if it is no date. The order counts only
+    /// where the spelling leaves it open.
     /// </summary>
     public static double Day(string label, DateOrder order)
     {
@@ -82,7 +83,9 @@ internal static partial class DateText
             )
             .TrimEnd('.');
 
-    /// <summary>The days in such a time; NaN if it is none. Two parts could be hours or minutes, and are none.</summary>
+    /// <summary>
+    /// The days in such a time; NaN if it is none. Two parts could be hours or minutes, and are none.
+    /// </summary>
     public static double ElapsedDays(string label) =>
         Elapsed().Match(label) is { Success: true, Groups: var parts }
             ? (label[0] == '-' ? -1 : 1) * ((Whole(parts["whole"].Value) / 24.0) + TimeOfDay(parts))

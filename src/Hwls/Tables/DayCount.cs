@@ -36,7 +36,8 @@ internal sealed class DayCount : Conversion
     public override string WhyNot(string label) =>
         DateText.IsDate(label)
             ? "which is no date in the order of day and month that the others have"
-            : "which days() cannot read as a date such as 2024-02-01, or in a column of no dates as a time such as 36:00:00";
+            : "which days() cannot read as a date such as 2024-02-01, or in a column of no dates as a time "
+                + "such as 36:00:00";
 
     // 20240201.
     private static double CompactDay(double number) =>

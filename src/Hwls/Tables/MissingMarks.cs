@@ -1,6 +1,9 @@
 namespace Hwls.Tables;
 
-/// <summary>The user's own marks for a missing value. One that is a number counts however a cell spells it, and &lt;* and &gt;* stand for any reading beyond a limit.</summary>
+/// <summary>
+/// The user's own marks for a missing value. One that is a number counts however a cell spells it, and &lt;* and &gt;*
+/// stand for any reading beyond a limit.
+/// </summary>
 internal sealed class MissingMarks
 {
     private readonly HashSet<string> texts = new(StringComparer.OrdinalIgnoreCase);

@@ -3,6 +3,7 @@ using System.Security.Cryptography;
 namespace Hwls.Service.Tests.Browser;
 
 [Collection(nameof(Chromium))]
+[Trait("Speed", "Slow")]
 public sealed class AppTests(Chromium browser, RealProcess service)
 {
     private string Address => $"{service.Address}app";

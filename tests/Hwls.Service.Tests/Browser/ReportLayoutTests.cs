@@ -1,6 +1,7 @@
 namespace Hwls.Service.Tests.Browser;
 
 [Collection(nameof(Chromium))]
+[Trait("Speed", "Slow")]
 public sealed class ReportLayoutTests(Chromium browser, RealProcess service)
 {
     // Labels that overlap each other, or leave their figure.

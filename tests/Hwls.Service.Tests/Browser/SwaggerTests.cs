@@ -1,6 +1,7 @@
 namespace Hwls.Service.Tests.Browser;
 
 [Collection(nameof(Chromium))]
+[Trait("Speed", "Slow")]
 public sealed class SwaggerTests(Chromium browser)
 {
     private const string Answer = ".live-responses-table";

@@ -1,5 +1,6 @@
 namespace Hwls.Service.Tests.Jobs;
 
+[Trait("Speed", "Slow")]
 public sealed class ChunkTests
 {
     private const string Stored = "FROM hwls_job_chunks WHERE units IS NOT NULL";

@@ -1,5 +1,6 @@
 namespace Hwls.Service.Tests.Jobs;
 
+[Trait("Speed", "Slow")]
 public sealed class ClusterTests
 {
     private const string Api = "Hwls:Role=api",

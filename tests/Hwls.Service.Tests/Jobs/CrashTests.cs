@@ -1,5 +1,6 @@
 namespace Hwls.Service.Tests.Jobs;
 
+[Trait("Speed", "Slow")]
 public sealed class CrashTests
 {
     [Theory, OnSqlite, OnPostgres]
@@ -31,6 +32,7 @@ public sealed class CrashTests
     }
 }
 
+[Trait("Speed", "Slow")]
 public sealed class PoisonJobTests
 {
     [Theory, OnSqlite, OnPostgres]

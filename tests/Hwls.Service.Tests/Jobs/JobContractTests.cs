@@ -2,6 +2,7 @@ using Hwls.Tests;
 
 namespace Hwls.Service.Tests.Jobs;
 
+[Trait("Speed", "Slow")]
 public sealed class JobContractTests
 {
     [Theory, OnSqlite, OnPostgres]

@@ -3,6 +3,7 @@ namespace Hwls.Service.Tests.Jobs;
 /// <summary>
 /// On real processes: a store in trouble says so, and one in good health keeps nothing that it should not.
 /// </summary>
+[Trait("Speed", "Slow")]
 public sealed class StoreFaultTests
 {
     [LinuxFact]

@@ -1,5 +1,6 @@
 namespace Hwls.Service.Tests.Jobs;
 
+[Trait("Speed", "Slow")]
 public sealed class StoreTests
 {
     private const string Fixtures = "tests/Hwls.Service.Tests/Jobs/Fixtures";

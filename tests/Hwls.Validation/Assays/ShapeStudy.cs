@@ -56,8 +56,10 @@ internal static class ShapeStudy
     {
         Page.Text("# Warnings about a plate's shape");
         Page.Text(
-            $"The share of {Runs:N0} fits under `auto` that warn or are refused, in %. A sound plate, of one lot or of two "
-                + "under `vary`, counts any of `lack-of-fit`, `outlier` and `no-response`; a far well counts the second, an inactive lot the third, and the others either of the first two. "
+            $"The share of {Runs:N0} fits under `auto` that warn or are refused, in %. A sound plate, of "
+                + "one lot or of two "
+                + "under `vary`, counts any of `lack-of-fit`, `outlier` and `no-response`; a far well "
+                + "counts the second, an inactive lot the third, and the others either of the first two. "
                 + "The curve spans 100 units, and the constant error is 2."
         );
         Page.Text(

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json;
 
 namespace Hwls.Reports.Sheets;
@@ -59,6 +60,15 @@ internal static class ResultTables
         ];
         return Array.FindAll(tables, table => table.Rows.Any());
     }
+
+    /// <summary>Of the labels of 'by', which the JSON has once for each fit, and the tables in every row.</summary>
+    public static long RepeatedBytes(JsonElement result) =>
+        List(result, "fits")
+            .Where(fit => Field(fit, "key").ValueKind == JsonValueKind.Object)
+            .Sum(fit =>
+                KeyOf(fit).Sum(cell => 1L + Encoding.UTF8.GetByteCount(cell.Text ?? ""))
+                * Parts.Sum(part => part.RowsOf(Field(fit, "result")).Count())
+            );
 
     private static ResultCell[] KeyOf(JsonElement fit) =>
         [

@@ -65,8 +65,14 @@ internal static partial class WorkbookReport
 
     private static string Literal(string text)
     {
-        string kept = text.Length > LongestText ? Printable.Text(text, (LongestText / 2) - 3) : text;
+        string kept = text.Length > LongestText ? Cut(text) : text;
         return Unsafe().Replace(kept, found => $"_x{(int)found.Value[0]:X4}_");
+    }
+
+    private static string Cut(string text)
+    {
+        const int End = LongestText - 3;
+        return text[..(char.IsLowSurrogate(text[End]) ? End - 1 : End)] + "...";
     }
 
     // What XML cannot hold is spelt as _x001B_, and so is the first mark of any text that looks like such a spelling.
