@@ -4,6 +4,7 @@ using Hwls.Validation.Auto;
 using Hwls.Validation.Grouped;
 using Hwls.Validation.Laboratory;
 using Hwls.Validation.Papers;
+using Hwls.Validation.Widths;
 
 var studies = new OrderedDictionary<string, Action[]>
 {
@@ -20,6 +21,8 @@ var studies = new OrderedDictionary<string, Action[]>
     ["auto"] = [AutoStudy.Print],
     ["assays"] = [StartStudy.Print, DetectionStudy.Print, CurveStudy.Print],
     ["shapes"] = [ShapeStudy.Print],
+      
+    ["widths"] = [WidthStudy.Print, JumpStudy.Print],
     ["papers"] = [Printed.PrintHeading, Hooper.Print, ChenShao.Print, Shao.Print, Jiang.Print],
 };
 

@@ -1,4 +1,4 @@
-# varianceFunction `averaged` for a line, as docs/methods.md defines it, with one lm for each candidate.
+# varianceFunction `averaged` for a line, by docs/methods.md and (16) to (18) of docs/intervals.md, with one lm for each candidate.
 averaged_line <- function(table) {
   shapes <- data.frame(power = c(0.25, 0.5, 0.75, 1, 1.25, 1), squares = c(0, 0, 0, 0, 0, 1), prior = c(0.01, 0.21, 0.04, 0.35, 0.04, 0.35))
   family <- function(u, prior) {
@@ -13,24 +13,35 @@ averaged_line <- function(table) {
   candidates <- c(list(list(g2 = rep(1, nrow(table)), prior = 0.3)), family(u, 0.66), family(1 - u, 0.04))
   fits <- lapply(candidates, function(candidate) lm(y ~ x, cbind(table, w = 1 / candidate$g2), weights = w))
   logs <- sapply(fits, logLik, REML = TRUE) + log(sapply(candidates, `[[`, "prior"))
-  shares <- exp(logs - max(logs)) / sum(exp(logs - max(logs)))
+  shares <- pmax(0, exp(logs - max(logs)) - 1e-6)
+  shares <- shares / sum(shares)
   variances <- exp(drop(mapply(function(fit, candidate) log(sigma(fit)^2 * candidate$g2), fits, candidates) %*% shares))
   fit <- lm(y ~ x, cbind(table, w = 1 / variances), weights = w)
 
+  shares[1] <- shares[1] * (1 + 7 * exp(-trend_scale(table$x)$s))
+  shares <- shares / sum(shares)
+  df <- fit$df.residual
   X <- model.matrix(fit) / sqrt(variances)
-  reach <- X %*% solve(crossprod(X))
   h <- hatvalues(fit)
-  margins <- sapply(1:2, function(j) {
-    centres <- sapply(fits, function(each) coef(each)[j]) - coef(fit)[j]
-    scales <- sapply(fits, function(each) sqrt(vcov(each)[j, j]))
-    inside <- function(m) sum(shares * (pt((m - centres) / scales, fit$df.residual) - pt((-m - centres) / scales, fit$df.residual)))
-    mixture <- uniroot(function(m) inside(m) - 0.95, c(0, 100 * max(scales)), tol = 1e-14)$root
-    df <- min(fit$df.residual, sum(reach[, j]^2)^2 / sum((reach[, j]^2 * (1 - h))^2))
-    max(mixture, qt(0.975, df) * sqrt(sum(reach[, j]^2 * (h + resid(fit)^2 / variances))))
-  })
+
+  # `own` is a new observation's variance under each candidate.
+  mixture <- function(contrast, own = 0) {
+    centres <- sapply(fits, function(each) sum(contrast * (coef(each) - coef(fit))))
+    scales <- sqrt(own + sapply(fits, function(each) drop(contrast %*% vcov(each) %*% contrast)))
+    function(x) sum(shares * (pt((centres - x) / scales, df) + pt((-centres - x) / scales, df)))
+  }
+  tail_of <- function(contrast) {
+    b <- drop(X %*% solve(crossprod(X), contrast))^2
+    function(x) max(mixture(contrast)(x), 2 * pt(-x / sqrt(sum(b * (h + resid(fit)^2 / variances))), min(df, sum(b)^2 / sum((b * (1 - h))^2))))
+  }
+  margin <- function(tail, level) exp(uniroot(function(log_x) tail(exp(log_x)) - (1 - level), c(-30, 30), tol = 1e-12)$root)
   Q <- qr.Q(qr(X))
   root <- solve(qr.R(qr(X)))
   V <- with(eigen(crossprod(Q * sqrt(h + resid(fit)^2 / variances))), root %*% vectors %*% (pmax(1, values) * t(vectors)) %*% t(root))
-  plain <- qt(0.975, fit$df.residual) * sqrt(diag(V))
-  list(beta = coef(fit), V = V, weights = 1 / variances, upper = coef(fit) + pmax(plain, margins * pmin(margins / plain, 1.15)))
+  last <- nrow(table)
+  at_last <- c(1, table$x[last])
+  of_new <- mixture(at_last, mapply(function(fit, candidate) sigma(fit)^2 * candidate$g2[last], fits, candidates))
+  list(beta = coef(fit), V = V, weights = 1 / variances, p = tail_of(c(1, 0))(abs(coef(fit)[1])),
+       upper = function(level) coef(fit) + c(margin(tail_of(c(1, 0)), level), margin(tail_of(c(0, 1)), level)),
+       prediction_upper = function(level) sum(at_last * coef(fit)) + margin(of_new, level))
 }

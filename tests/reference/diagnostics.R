@@ -19,7 +19,8 @@ group_shift <- function(m, w) {
   n <- sizes(m)
   within <- function(beta) as.vector(tapply(m$y - m$X %*% beta, m$g, function(r) sum((r - mean(r))^2)))
   beta <- wls(m, w)
-  z <- log(within(beta) / (n - 1)) - log_mean(n - 1)
+  v <- within(beta) / (n - 1)
+  z <- log(v + 1e-4 * median(v)) - log_mean(n - 1)
   excess <- min(max(var(z) - mean(log_variance(n - 1)), log_variance(4)), log_variance(1))
   gamma <- uniroot(function(a) log_variance(a) - excess, c(0.5, 5), tol = 1e-13)$root
   prior <- gamma * exp(mean(z) + log_mean(gamma))

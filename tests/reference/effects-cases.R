@@ -73,8 +73,23 @@ add("known errors without effects", "results", list(formula = "y ~ x", standardE
     fitted_as(coef(model), vcov(model), `coefficients.*.lower` = model$ci.lb, diagnostics.consistency.statistic = model$QE))
 
 tables$unreplicated <- standards[!duplicated(standards$x), ]
-for (table in c("standards", "unreplicated")) {
+tables$even <- data.frame(x = 1:8, y = c(1.132, 2.071, 3.214, 3.958, 5.187, 6.003, 7.291, 7.962))
+for (table in c("standards", "unreplicated", "even")) {
   found <- averaged_line(tables[[table]])
-  add(paste("averaged,", table), table, list(formula = "y ~ x", estimator = list(method = "gls", varianceFunction = "averaged", of = "x"), include = I("rows")),
-      fitted_as(found$beta, found$V, `rows.*.weight` = found$weights, `coefficients.*.upper` = found$upper), 1e-3)
+  for (level in c(0.8, 0.95, 0.999)) {
+    add(paste("auto,", table, level), table, list(formula = "y ~ x", estimator = list(method = "auto"), level = level, include = I("rows"), predict = list(data = list(x = I(tail(tables[[table]]$x, 1))))),
+        fitted_as(found$beta, found$V, `rows.*.weight` = found$weights, `coefficients.*.upper` = found$upper(level), coefficients.0.pValue = found$p,
+                  predictions.0.predictionUpper = found$prediction_upper(level)), 1e-4)
+  }
+}
+
+set.seed(3)
+for (each in list(list("even_days", 1:7), list("uneven_days", c(0, 10, 25, 30, 60, 100)), list("series_days", c(1, 3, 10, 30, 100, 300)))) {
+  runs <- expand.grid(x = each[[2]], day = 1:9)
+  size <- with(runs, 0.2 + x / max(x))
+  runs$y <- with(runs, round(rnorm(9)[day] + (1 + rnorm(9, 0, 3 / max(x))[day]) * x + rnorm(nrow(runs)) * size * exp(rnorm(9, 0, 0.5))[day] / 2, 4))
+  tables[[each[[1]]]] <- runs
+  found <- dense_auto(list(X = cbind(1, runs$x), Z = cbind(1, runs$x), y = runs$y, g = runs$day), runs$x)
+  add(paste("auto,", each[[1]]), each[[1]], list(formula = "y ~ x", group = "day", estimator = list(method = "auto")),
+      fitted_as(found$beta, found$V, `coefficients.*.df` = found$df, varianceModel.parameters.trend = found$theta), 1e-4)
 }

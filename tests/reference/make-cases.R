@@ -95,7 +95,7 @@ weighted <- list(X = m$X * sqrt(mixed$w), y = m$y * sqrt(mixed$w), g = m$g)
 add("empirical-bayes with known weights", "mixed", list(formula = "y ~ x + z", group = "lab", weights = "w", covariance = "asymptotic"),
     fitted_as(empirical_bayes(weighted)$beta, asymptotic(weighted, empirical_bayes(weighted), fixed_point_influence(weighted, empirical_bayes(weighted)))))
 
-# The service takes a few Newton steps towards modes that corrected.R finds exactly, hence the tolerance.
+# The default interval.
 tables$singles <- data.frame(x = c(1, 2, 5, 10, 50, 100, 500, 1000), y = c(2.204, 3.489, 10.21, 19.43, 97.74, 197.8, 899, 1977))
 tables$three <- subset(standards, x %in% c(1, 10, 100))
 tables$runs <- data.frame(run = rep(1:3, each = 8), x = tables$singles$x)
@@ -107,8 +107,14 @@ for (each in list(list("mixed", m, "y ~ x + z", "lab"), list("assay", assay, "y 
                   list("kinds", with(tables$kinds, list(X = model.matrix(~ kind + z), y = y, g = code)), "y ~ kind + z", "kind"))) {
   fit <- empirical_bayes(each[[2]])
   errors <- corrected(each[[2]], fit)
-  add(paste("corrected", each[[1]]), each[[1]], list(formula = each[[3]], group = each[[4]]), fitted_as(fit$beta, errors$V, `coefficients.*.df` = errors$df), 0.01)
+  add(paste("corrected", each[[1]]), each[[1]], list(formula = each[[3]], group = each[[4]]), fitted_as(fit$beta, errors$V, `coefficients.*.df` = errors$df), 1e-4)
 }
+scaled <- with(tables$singles, list(X = cbind(1, x) / x, y = y / x, g = seq_along(x)))
+fit <- list(beta = wls(scaled), w = rep(1, 8), kappa = rep(0, 8))
+errors <- corrected(scaled, fit, working_variances(scaled, tables$singles$x, weighted = TRUE))
+add("corrected with known weights", "singles", list(formula = "y ~ x", weights = "1/x^2", estimator = list(method = "ols")), fitted_as(fit$beta, errors$V, `coefficients.*.df` = errors$df), 1e-4)
+tables$arms <- data.frame(arm = rep(c("a", "b"), c(2, 8)), y = c(10.13, 10.31, 11.92, 12.67, 11.05, 13.21, 12.48, 11.36, 12.85, 10.94))
+add("Welch's test with a group of two", "arms", list(formula = "y ~ arm"), list(coefficients.1.pValue = t.test(y ~ arm, tables$arms)$p.value))
 for (each in list(list("assay", assay, "day", 20), list("standards", by_dose(standards), "x", 70))) {
   fit <- empirical_bayes(each[[2]])
   at <- c(1, each[[4]])
@@ -117,7 +123,7 @@ for (each in list(list("assay", assay, "day", 20), list("standards", by_dose(sta
   total <- of_mean + own$variance
   df <- (total / (of_mean / sqrt(length(each[[2]]$y) - 2) + own$variance / sqrt(own$df)))^2
   add(paste("predict a new group", each[[1]]), each[[1]], list(formula = "y ~ x", group = each[[3]], covariance = "asymptotic", predict = list(data = list(x = I(each[[4]])))),
-      list(`predictions.*.predictionUpper` = at %*% fit$beta + qt(0.975, df) * sqrt(total)), 5e-4)
+      list(`predictions.*.predictionUpper` = at %*% fit$beta + qt(0.975, df) * sqrt(total)), 1e-4)
 }
 add("jackknife", "mixed", by_lab(covariance = "jackknife", method = "empirical-bayes"), fitted_as(empirical_bayes(m)$beta, jackknife(m, function(rest) empirical_bayes(rest)$beta), `coefficients.*.df` = rep(11, 3)))
 

@@ -130,8 +130,9 @@ internal sealed class FitDiagnostics
             return;
         }
 
-        var known = fit.Problem.Design == ols.Problem.Design ? (fit.Covariance as Sandwich)?.Errors : null;
-        var olsCovariance = new Sandwich(ols, Correction.Full, known?.Directions);
+        bool sharesGroups = fit.Problem.Design == ols.Problem.Design && fit.Covariance is Sandwich { Errors: not null };
+        var known = sharesGroups ? fit.Errors : null;
+        var olsCovariance = new Sandwich(ols, Correction.Full, known);
         bool isSkewable = fit.Estimator.WeighsByResiduals && !fit.Data.Source.IsSummarised;
 
         // The longest come first, so that threads end together.

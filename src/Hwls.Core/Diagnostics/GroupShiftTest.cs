@@ -1,3 +1,4 @@
+using Hwls.Core.Estimators;
 using Hwls.Core.Fitting;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
@@ -15,7 +16,7 @@ internal sealed class GroupShiftTest
     private const int Passes = 6;
 
     // The prior is trusted no further than a moderate one, as it may rest on very few degrees of freedom.
-    private static readonly LogChiSquare.Inverse PriorDfs = new(1, LogChiSquare.ModerateDf);
+    private static readonly EmpiricalBayes Moderate = new() { GammaBounds = (1, LogChiSquare.ModerateDf) };
 
     private readonly WeightedProblem ols;
     private readonly Partition groups;
@@ -130,26 +131,21 @@ internal sealed class GroupShiftTest
     // Hooper (3.3) on the scatter within groups. Equal replicates come from rounding, and are left out.
     private (double Gamma, double PriorSquares, double Df) FitPrior()
     {
-        List<double> logs = [];
-        double noise = 0;
-        double total = 0;
-        for (int i = 0; i < groups.Count; i++)
+        int[] df = new int[groups.Count];
+        for (int i = 0; i < df.Length; i++)
         {
-            if (
-                groups.Size(i) - 1 is > 0 and var df
-                && within[i] > 1e-12 * squares[i]
-                && !ols.IsVanishing(i, within[i] / df)
-            )
-            {
-                logs.Add(Math.Log(within[i] / df) - LogChiSquare.OfSize(df).Mean);
-                noise = noise + LogChiSquare.OfSize(df).Variance;
-                total += df;
-            }
+            int own = groups.Size(i) - 1;
+            df[i] = own > 0 && within[i] > 1e-12 * squares[i] && !ols.IsVanishing(i, within[i] / own) ? own : 0;
         }
 
-        var moments = Moments.Of([.. logs]);
-        double gamma = PriorDfs.DfWith((moments.Deviation * moments.Deviation) - (noise / logs.Count));
-        return (gamma, gamma * Math.Exp(moments.Mean + LogChiSquare.Mean(gamma)), total);
+        if (df.Sum() == 0)
+        {
+            return (double.NaN, double.NaN, 0);
+        }
+
+        var prior = new VariancePrior(ols, Moderate);
+        prior.Estimate(within, df);
+        return (prior.Gamma, prior.Gamma * prior.Scales[0], df.Sum());
     }
 
     private double ShareOfLevelFitted(int group)

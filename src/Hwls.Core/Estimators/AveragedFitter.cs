@@ -18,6 +18,12 @@ internal sealed class AveragedFitter : Fitter
     // A candidate this much less likely than the best changes no figure that matters.
     private const double NegligibleShare = 1e-6;
 
+    private const double EvenDoseOdds = 7;
+
+    // Where a candidate's fit takes so many operations, those that a first-order deviance rules out by far are not fitted.
+    private const double CostlyFit = 2e7;
+    private const double HopelessDeviance = 100;
+
     private readonly GeneralisedLeastSquares options;
     private readonly double[] levels;
     private readonly double[] logBases;
@@ -27,6 +33,7 @@ internal sealed class AveragedFitter : Fitter
     private readonly HouseholderQr qr;
     private CandidateFunctions? functions;
     private Trial[] trials = [];
+    private double[]? intervalShares;
 
     // The basis and the coefficients at which the trials were made.
     private Matrix basis = new(0, 0);
@@ -60,18 +67,20 @@ internal sealed class AveragedFitter : Fitter
     // A series has rows of high leverage, whose own residuals would make a wild pivot.
     public override CovarianceType PivotType => CovarianceType.Model;
 
+    private double[] IntervalShares => intervalShares ??= SharesForIntervals();
+
     public override Covariance? OwnCovariance(CovarianceType type) =>
         type switch
         {
-            CovarianceType.Corrected => new AveragedCovariance(Problem, Array.ConvertAll(trials, Describe)),
+            CovarianceType.Corrected => new AveragedCovariance(Problem, [.. trials.Zip(IntervalShares, (trial, share) => Describe(trial) with { Share = share })]),
             CovarianceType.Asymptotic => KnownWeightsCovariance.Model(Problem, type),
             _ => null,
         };
 
-    public override ErrorVariance? VarianceOf(
+    public override Reference? VarianceOf(
         NewObservation observation,
         WhitenedDesign design,
-        Lazy<ErrorModel> errors
+        Lazy<WorkingVariances> errors
     )
     {
         double level = options.Of is { } column ? observation.Covariate(column) : observation.Mean;
@@ -83,13 +92,20 @@ internal sealed class AveragedFitter : Fitter
         double[] logs = Array.ConvertAll(trials, trial =>
             trial.LogScale + (2 * trial.Function.Power * functions.LogBase(trial.Function, level))
         );
-        TPart[] parts = [.. trials.Zip(logs, (trial, log) => new TPart(trial.Share, 0, Math.Exp(log / 2)))];
         double least = Data.Source.Weights is null ? Data.Rounding.Variance : 0;
         double variance = Math.Max(least, Math.Exp(trials.Zip(logs, (trial, log) => trial.Share * log).Sum()));
-        double errorsOut = TMixture.Margin(parts, Data.ResidualDf) / Math.Sqrt(variance);
-        return variance > 0 && double.IsFinite(variance)
-            ? new(variance, TMixture.DfOfMargin(errorsOut, Data.ResidualDf))
-            : null;
+        TPart[] parts = [.. IntervalShares.Zip(logs, (share, log) => new TPart(share, 0, Math.Max(least, Math.Exp(log))))];
+        return variance > 0 && double.IsFinite(variance) ? new(variance, Data.ResidualDf) { Parts = parts } : null;
+    }
+
+    // Even doses are chosen where the error is thought constant, and are too alike to show when it is not.
+    private double[] SharesForIntervals()
+    {
+        double evenness = Math.Exp(-LevelScale.Smooth(levels)?.LogSpan ?? 0);
+        double odds = 1 + (EvenDoseOdds * evenness);
+        double[] shares = Array.ConvertAll(trials, trial => trial.Share * (trial.Function.Power == 0 ? odds : 1));
+        Kernels.Scale(shares, 1 / Kernels.Sum(shares));
+        return shares;
     }
 
     protected override void Reweight()
@@ -98,6 +114,7 @@ internal sealed class AveragedFitter : Fitter
         bool once = options.Of is not null && Data.Source.Nonlinear is null;
         int cycles = once ? 1 : options.Steps ?? options.Convergence.MaxIterations;
         bool rises = true;
+        intervalShares = null;
         Converged = false;
         while (!Converged && Iterations < cycles)
         {
@@ -127,11 +144,12 @@ internal sealed class AveragedFitter : Fitter
         origin = [.. Problem.Coefficients];
         design.Rows.Values.CopyTo(rows.Values);
         Problem.Residuals(rows.Column(p));
-        var all = new Trial[candidates.All.Length];
+        var tried = (double)Data.RowCount * p * p > CostlyFit && p > 10 ? Hopeful(candidates) : candidates.All;
+        var all = new Trial[tried.Length];
         double[] deviances = new double[all.Length];
-        foreach (var (c, function) in candidates.All.Index())
+        foreach (var (c, function) in tried.Index())
         {
-            TakeLogBases(candidates, function, c > 0 ? candidates.All[c - 1] : null);
+            TakeLogBases(candidates, function, c > 0 ? tried[c - 1] : null);
             for (int row = 0; row < scales.Length; row++)
             {
                 scales[row] = Math.Exp(-function.Power * logBases[row]);
@@ -167,6 +185,22 @@ internal sealed class AveragedFitter : Fitter
         [
             .. all.Zip(shares, (trial, share) => trial with { Share = share / total }).Where(trial => trial.Share > 0),
         ];
+    }
+
+    // The deviance with the current fit's residuals and leverages held.
+    private CandidateFunction[] Hopeful(CandidateFunctions candidates)
+    {
+        double[] leverages = WhitenedDesign.Of(Problem).Leverages;
+        double[] deviances = Array.ConvertAll(candidates.All, Deviance);
+        double best = deviances.Min();
+        return [.. candidates.All.Where((_, c) => !(deviances[c] > best + HopelessDeviance))];
+
+        double Deviance(CandidateFunction function)
+        {
+            double[] logs = Array.ConvertAll(levels, level => 2 * function.Power * candidates.LogBase(function, level));
+            double squares = Kernels.Dot(Problem.Squares, Array.ConvertAll(logs, log => Math.Exp(-log)));
+            return Kernels.Sum(logs) - Kernels.Dot(logs, leverages) + (Data.ResidualDf * Math.Log(squares));
+        }
     }
 
     private void TakeLogBases(CandidateFunctions candidates, CandidateFunction function, CandidateFunction? earlier)

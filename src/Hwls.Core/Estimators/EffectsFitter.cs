@@ -41,6 +41,7 @@ internal sealed class EffectsFitter : Fitter
         EffectsRefusals.RequireVariation(Data, terms);
         model = new(problem, terms);
         EffectsRefusals.RequireSeparable(Data, model);
+        model.Search.MostSteps = (bayes?.Convergence ?? function?.Convergence ?? new()).MaxIterations;
         scores = new(model.Whitened);
         within = new(problem, model.Blocks, bayes);
         this.function = function is null ? null : new(function, Data);
@@ -97,10 +98,10 @@ internal sealed class EffectsFitter : Fitter
         }
     }
 
-    public override ErrorVariance? VarianceOf(
+    public override Reference? VarianceOf(
         NewObservation observation,
         WhitenedDesign design,
-        Lazy<ErrorModel> errors
+        Lazy<WorkingVariances> errors
     )
     {
         var unit = within.Of(observation, VarianceScale);
@@ -136,7 +137,7 @@ internal sealed class EffectsFitter : Fitter
         model.Follow();
         Kernels.Multiply(problem.Weights, model.Solver.RootWeights, model.Solver.RootWeights);
         Iterations = model.Search.Steps;
-        Converged = function?.Converged ?? true;
+        Converged = model.Search.Converged && function?.Converged != false;
     }
 
     protected override IEnumerable<FitWarning> MethodWarnings()

@@ -102,7 +102,7 @@ public sealed class EmpiricalBayes : Estimator
 
         public override BayesFitter AsBayes => this;
 
-        public override double PriorDf => Prior.Gamma;
+        
 
         private bool HasTrend => options.VarianceModel != PriorModel.Constant;
 
@@ -114,20 +114,12 @@ public sealed class EmpiricalBayes : Estimator
             RecordFeedback();
         }
 
-        public override bool TryModelLogVariances(Span<double> logs)
-        {
-            for (int i = 0; HasTrend && i < logs.Length; i++)
-            {
-                logs[i] = Math.Log(Prior.Scales[i]);
-            }
+        public override bool TryModelVariances(Span<double> variances) => HasTrend && Prior.Scales.AsSpan().TryCopyTo(variances);
 
-            return HasTrend;
-        }
-
-        public override ErrorVariance? VarianceOf(
+        public override Reference? VarianceOf(
             NewObservation observation,
             WhitenedDesign design,
-            Lazy<ErrorModel> errors
+            Lazy<WorkingVariances> errors
         ) =>
             errors.Value.VarianceOf(
                 observation,

@@ -35,7 +35,7 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 
     public virtual FittedVarianceModel VarianceModel => new();
 
-    public virtual double PriorDf => LogChiSquare.ModerateDf;
+    
 
     /// <summary>What a bootstrap of independent rows studentizes by.</summary>
     public virtual CovarianceType PivotType => CovarianceType.Corrected;
@@ -137,10 +137,18 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 
     public virtual void AddSecondOrder(WhitenedDesign design, Matrix covariance) { }
 
-    public virtual bool TryModelLogVariances(Span<double> logs) => false;
+    public virtual bool TryModelVariances(Span<double> variances)
+    {
+        for (int row = 0; Problem.ByRow && row < variances.Length; row++)
+        {
+            variances[row] = 1 / Problem.Weights[row];
+        }
+
+        return Problem.ByRow;
+    }
 
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
-    public virtual ErrorVariance? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<ErrorModel> errors)
+    public virtual Reference? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<WorkingVariances> errors)
     {
         if (observation.Group is not { } group || design.IsSaturated(group))
         {
@@ -150,7 +158,7 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         var ties = errors.Value.Ties;
         if (ties?.IsUnresolved(group) == true)
         {
-            return errors.Value.Between.OfGroup(group);
+            return errors.Value.OfGroup(group);
         }
 
         double df = problem.Groups.Size(group) - design.Leverages[group];

@@ -32,6 +32,8 @@ public enum VarianceFunction
     /// An average over many functions of the level, whose intervals allow for not knowing which is right.
     /// </summary>
     Averaged,
+
+    
 }
 
 /// <summary>How a variance function's parameters are estimated.</summary>
@@ -89,6 +91,9 @@ public sealed class GeneralisedLeastSquares : Estimator
     internal override bool HasEffects => true;
 
     internal override bool WeighsRows => true;
+
+    /// <summary>Whether a trend's scale passes from even levels to a series without a jump.</summary>
+    internal bool IsSmooth { get; init; }
 
     internal override GeneralisedLeastSquares Function => this;
 
@@ -174,10 +179,10 @@ public sealed class GeneralisedLeastSquares : Estimator
             }
         }
 
-        public override ErrorVariance? VarianceOf(
+        public override Reference? VarianceOf(
             NewObservation observation,
             WhitenedDesign design,
-            Lazy<ErrorModel> errors
+            Lazy<WorkingVariances> errors
         )
         {
             Span<double> gradient = stackalloc double[shape.Theta.Length];

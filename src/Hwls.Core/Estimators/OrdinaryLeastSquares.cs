@@ -40,10 +40,10 @@ public sealed class OrdinaryLeastSquares : Estimator
                 ? KnownWeightsCovariance.Model(Problem, type)
                 : null;
 
-        public override ErrorVariance? VarianceOf(
+        public override Reference? VarianceOf(
             NewObservation observation,
             WhitenedDesign design,
-            Lazy<ErrorModel> errors
+            Lazy<WorkingVariances> errors
         ) =>
             HasKnownErrors
                 ? new(1, double.PositiveInfinity)

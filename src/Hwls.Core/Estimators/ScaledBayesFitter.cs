@@ -30,16 +30,16 @@ internal sealed class ScaledBayesFitter : Fitter
 
     public override EmpiricalBayes.BayesFitter? AsBayes => Finished;
 
-    public override double PriorDf => Finished?.PriorDf ?? base.PriorDf;
+    
 
     public override FittedVarianceModel VarianceModel => Finished?.Prior.Describe(function) ?? new();
 
     private EmpiricalBayes.BayesFitter? Finished => byRow.IsPerfectFit ? null : scaled;
 
-    public override ErrorVariance? VarianceOf(
+    public override Reference? VarianceOf(
         NewObservation observation,
         WhitenedDesign design,
-        Lazy<ErrorModel> errors
+        Lazy<WorkingVariances> errors
     ) => Finished?.VarianceOf(observation, design, errors) is { } unit ? function.Apply(unit, observation) : null;
 
     protected override void Reweight()

@@ -95,7 +95,7 @@ internal sealed class WithinVariances
     }
 
     /// <summary>That of a new observation of unit weight, where g is 1.</summary>
-    public ErrorVariance Of(NewObservation observation, double scale)
+    public Reference Of(NewObservation observation, double scale)
     {
         if (Prior is null)
         {

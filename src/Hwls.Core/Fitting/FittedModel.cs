@@ -12,7 +12,7 @@ internal sealed class FittedModel
 {
     private readonly List<FitWarning> warnings;
     private readonly Lazy<GroupEstimate[]> groups;
-    private readonly Lazy<ErrorModel> errors;
+    private readonly Lazy<WorkingVariances> errors;
 
     public FittedModel(DataSet data, Estimator estimator, CovarianceType covariance, double level, Workers workers)
     {
@@ -24,7 +24,7 @@ internal sealed class FittedModel
         Fitter.Fit();
         Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
         Design = OwnSandwich?.Design ?? WhitenedDesign.Of(Problem);
-        errors = new(() => OwnSandwich?.Errors ?? new ErrorModel(Fitter, Design));
+        errors = new(() => OwnSandwich?.Errors ?? WorkingVariances.Of(Fitter, Design));
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
         (GroupSquares, GroupVariances) = GroupFigures.Of(Fitter);
@@ -81,7 +81,7 @@ internal sealed class FittedModel
     public Covariance Covariance { get; }
 
     /// <summary>A perfect fit has none.</summary>
-    public ErrorModel Errors => errors.Value;
+    public WorkingVariances Errors => errors.Value;
 
     public double Level { get; }
 
@@ -100,7 +100,7 @@ internal sealed class FittedModel
     ) => new(data, estimator ?? new EmpiricalBayes(), covariance, level, new Workers(Environment.ProcessorCount));
 
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
-    public ErrorVariance? VarianceOf(NewObservation observation) => Fitter.VarianceOf(observation, Design, errors);
+    public Reference? VarianceOf(NewObservation observation) => Fitter.VarianceOf(observation, Design, errors);
 
     public Estimate Infer(Target target) => Covariance.Infer(target, Problem.Coefficients, Level);
 

@@ -63,8 +63,10 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
             );
         }
 
-        double statistic = Kernels.SumOfSquares(values) / divisor;
-        return new(name, statistic, count, df2, Tails.UpperF(statistic, count, df2));
+        double wald = Kernels.SumOfSquares(values);
+        double statistic = wald / divisor;
+        double pValue = fit.Covariance.JointTail(contrasts, wald) ?? Tails.UpperF(statistic, count, df2);
+        return new(name, statistic, count, df2, pValue);
     }
 
     private static RefusalException Redundant(string name) =>

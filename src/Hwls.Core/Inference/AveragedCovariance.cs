@@ -10,8 +10,8 @@ internal sealed record CandidateFit(double Share, double[] Shift, Matrix Root);
 
 /// <summary>
 /// The covariance at averaged weights: the model's, or the rows' sandwich where that is larger, as when some doses are
-/// noisy for reasons that no function follows. Its degrees of freedom carry the doubt about the weights. They make a
-/// contrast's interval as wide as that of the mixture over all candidates, and as the sandwich's own.
+/// noisy for reasons that no function follows. Errors are referred to the mixture over the candidates, and to the
+/// sandwich's own t. docs/intervals.md has the equations.
 /// </summary>
 internal sealed class AveragedCovariance : Covariance
 {
@@ -43,44 +43,80 @@ internal sealed class AveragedCovariance : Covariance
 
     protected override Matrix Core { get; }
 
-    public override double Df(ReadOnlySpan<double> contrast)
-    {
-        double margin = Math.Max(MixtureMargin(contrast), SandwichMargin(contrast));
-        return TMixture.DfOfMargin(margin / Math.Sqrt(Variance(contrast)), residualDf);
-    }
+    public override double Df(ReadOnlySpan<double> contrast) => residualDf;
 
-    public override (double Divisor, double Df) JointTest(Matrix contrasts) =>
-        (contrasts.Rows, contrasts.ToRows().Min(contrast => Df(contrast)));
-
-    private double MixtureMargin(ReadOnlySpan<double> contrast)
+    public override Reference ReferenceOf(ReadOnlySpan<double> contrast)
     {
-        Span<double> whitened = stackalloc double[contrast.Length];
+        var whitened = new Matrix(contrast.Length, 1);
         var parts = new TPart[candidates.Length];
-        for (int c = 0; c < parts.Length; c++)
+        foreach (var (c, (share, shift, root)) in candidates.Index())
         {
-            var (share, shift, root) = candidates[c];
-            root.ApplyTransposed(contrast, whitened);
-            parts[c] = new(share, Kernels.Dot(contrast, shift), Math.Sqrt(Kernels.SumOfSquares(whitened)));
+            root.ApplyTransposed(contrast, whitened.Values);
+            parts[c] = new(share, Kernels.Dot(contrast, shift), Kernels.SumOfSquares(whitened.Values));
         }
 
-        return TMixture.Margin(parts, residualDf);
+        ToCoefficients.ApplyTransposed(contrast, whitened.Values);
+        return new(Core.QuadraticForm(whitened.Values), residualDf)
+        {
+            Parts = parts,
+            Guard =  (sandwich.QuadraticForm(whitened.Values), SandwichDf(whitened)),
+        };
     }
 
-    // With Satterthwaite's df for the part that the residuals give.
-    private double SandwichMargin(ReadOnlySpan<double> contrast)
+    public override double? JointTail(Matrix contrasts, double wald)
     {
-        Span<double> whitened = stackalloc double[contrast.Length];
-        ToCoefficients.ApplyTransposed(contrast, whitened);
-        double total = Kernels.SumOfSquares(whitened);
-        design.Summaries.Apply(whitened, byRow);
-        double noise = 0;
+        var root = Of(contrasts);
+        if (contrasts.Rows == 1)
+        {
+            return ReferenceOf(contrasts.Values).Tail(Math.Sqrt(wald * root[0, 0]));
+        }
+
+        Triangular.TryCholesky(root);
+        var standard = contrasts.Copy();
+        for (int j = 0; j < standard.Columns; j++)
+        {
+            Triangular.SolveTransposed(root, standard.Column(j));
+        }
+
+        var whitened = new Matrix(standard.Rows, standard.Columns);
+        whitened.SetProduct(standard, ToCoefficients);
+        double[] centre = new double[standard.Rows];
+        double ofSandwich = TailOfSquare(wald, centre, sandwich.Transformed(whitened), SandwichDf(Orthonormal(contrasts)));
+        return Math.Max(ofSandwich, candidates.Sum(each => each.Share * TailUnder(each)));
+
+        double TailUnder(CandidateFit candidate)
+        {
+            standard.Apply(candidate.Shift, centre);
+            whitened.SetProduct(standard, candidate.Root);
+            var spread = new Matrix(centre.Length, centre.Length);
+            for (int j = 0; j < whitened.Columns; j++)
+            {
+                spread.AddOuter(whitened.Column(j), 1);
+            }
+
+            return TailOfSquare(wald, centre, spread, residualDf);
+        }
+    }
+
+    // The squared length of a multivariate t, as the multiple of an F with its first two moments: Patnaik (1949).
+    private static double TailOfSquare(double square, double[] centre, Matrix spread, double df)
+    {
+        double mean = Kernels.SumOfSquares(centre) + centre.Select((_, t) => spread[t, t]).Sum();
+        double halfVariance = Kernels.SumOfSquares(spread.Values) + (2 * spread.QuadraticForm(centre));
+        return Tails.UpperF(square / mean, mean * mean / halfVariance, df);
+    }
+
+    // Satterthwaite's, for the part of the trace that the residuals give.
+    private double SandwichDf(Matrix whitened)
+    {
+        var reached = new Matrix(byRow.Length, whitened.Columns);
+        reached.SetProduct(design.Summaries, whitened);
+        reached.SquaredRowNorms(byRow);
+        double total = Kernels.Sum(byRow);
         for (int row = 0; row < byRow.Length; row++)
         {
-            double share = byRow[row] * byRow[row] * (1 - design.Leverages[row]) / total;
-            noise += share * share;
+            byRow[row] *= 1 - design.Leverages[row];
         }
-
-        return Tails.CriticalT(TMixture.Level, Math.Min(residualDf, 1 / noise))
-            * Math.Sqrt(sandwich.QuadraticForm(whitened));
+        return Math.Min(residualDf, total * total / Kernels.SumOfSquares(byRow));
     }
 }

@@ -33,19 +33,34 @@ internal abstract class Covariance
 
     public abstract double Df(ReadOnlySpan<double> contrast);
 
+    public virtual Reference ReferenceOf(ReadOnlySpan<double> contrast) => new(Variance(contrast), Df(contrast));
+
     /// <summary>
     /// For a joint test of the matrix's rows: what the Wald statistic is divided by to give an F, and that F's second
     /// df.
     /// </summary>
-    public virtual (double Divisor, double Df) JointTest(Matrix contrasts) =>
-        (contrasts.Rows, Df(contrasts.ToRows()[0]));
+    public virtual (double Divisor, double Df) JointTest(Matrix contrasts) => (contrasts.Rows, Df(contrasts.ToRows()[0]));
+
+    /// <summary>The p-value of their Wald statistic, where that is not the F's.</summary>
+    public virtual double? JointTail(Matrix contrasts, double wald) => null;
 
     /// <summary>The delta method, which is exact for a coefficient.</summary>
     public Estimate Infer(Target target, ReadOnlySpan<double> coefficients, double level)
     {
         Span<double> gradient = stackalloc double[coefficients.Length];
         double value = target.Evaluate(coefficients, gradient);
-        return new(target.Name, value, Math.Sqrt(Variance(gradient)), Df(gradient), level, target.Scale);
+        return new(target.Name, value, ReferenceOf(gradient), level, target.Scale);
+    }
+
+    /// <summary>The span of the whitened contrasts, as orthonormal columns. Any basis of it gives the same test.</summary>
+    protected Matrix Orthonormal(Matrix contrasts)
+    {
+        var rows = new Matrix(contrasts.Rows, contrasts.Columns);
+        rows.SetProduct(contrasts, ToCoefficients);
+        var columns = new Matrix(contrasts.Columns, contrasts.Rows);
+        columns.SetTranspose(rows);
+        columns.Orthonormalise();
+        return columns;
     }
 }
 

@@ -5,7 +5,7 @@ namespace Hwls.Core.Inference;
 
 /// <summary>
 /// Covariance <c>corrected</c> with group effects: <c>cluster</c>, and what that misses by taking the fitted covariance
-/// as known. docs/effects.md gives the reasons.
+/// as known. docs/intervals.md has the equations.
 /// </summary>
 internal class EffectsCovariance : ClusterCovariance
 {
@@ -62,7 +62,7 @@ internal class EffectsCovariance : ClusterCovariance
         df = Math.Max(Math.Min(df, 1), df * (1 - lost));
 
         // Real groups are skewed. At a skewness of 0.9, the Edgeworth term of a t interval about doubles its 1/df.
-        return df / (1 + (ShareOf(influence.Between) * Math.Max(0, 1 - (LeastDfToReduce / df))));
+        return df / (1 + ( ShareOf(influence.Between) * Math.Max(0, 1 - (LeastDfToReduce / df))));
 
         double ShareOf(Matrix part) =>
             Enumerable.Range(0, whitened.Columns).Average(t => Math.Max(0, part.QuadraticForm(whitened.Column(t))));

@@ -8,19 +8,17 @@ public sealed record Estimate
     internal Estimate(
         string name,
         double value,
-        double standardError,
-        double df,
-        double level,
+        Reference reference, double level,
         Models.IntervalScale? scale = null
     )
     {
         Name = name;
         Value = value;
-        StandardError = standardError;
-        Df = df;
-        Statistic = standardError > 0 ? value / standardError : double.NaN;
-        PValue = Numerics.Tails.TwoSidedT(Statistic, df);
-        double margin = Numerics.Tails.CriticalT(level, df) * standardError;
+        StandardError = Math.Sqrt(reference.Variance);
+        double margin = reference.Margin(level);
+        Df = reference.DfWith(margin, level);
+        Statistic = StandardError > 0 ? value / StandardError : double.NaN;
+        PValue = double.IsNaN(Statistic) ? double.NaN : reference.Tail(value);
         (Lower, Upper) = (scale ?? Models.IntervalScale.Plain).Around(value, margin);
     }
 
@@ -33,7 +31,7 @@ public sealed record Estimate
     /// <summary>Its standard error.</summary>
     public double StandardError { get; }
 
-    /// <summary>The degrees of freedom of the test and the interval.</summary>
+    /// <summary>The degrees of freedom of the t distribution that gives its interval.</summary>
     public double Df { get; }
 
     /// <summary>The estimate over its standard error.</summary>

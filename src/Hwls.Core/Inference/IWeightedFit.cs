@@ -13,8 +13,7 @@ internal interface IWeightedFit
     /// <summary>What one over a weight must be multiplied by to give a variance.</summary>
     double VarianceScale { get; }
 
-    /// <summary>How alike the groups' variances are taken to be when a covariance smooths them.</summary>
-    double PriorDf { get; }
+    
 
     /// <summary>
     /// Adds, in whitened coordinates, what estimating the weights costs beyond the first order that <see
@@ -22,8 +21,6 @@ internal interface IWeightedFit
     /// </summary>
     void AddSecondOrder(WhitenedDesign design, Matrix covariance);
 
-    /// <summary>
-    /// Fills in each group's log variance by the method's prior. False if it has none, or the same for all.
-    /// </summary>
-    bool TryModelLogVariances(Span<double> logs);
+    /// <summary>Fills in each group's variance by the method's own model. False if that is the same for all.</summary>
+    bool TryModelVariances(Span<double> variances);
 }

@@ -15,8 +15,11 @@ internal sealed class LevelScale
     /// </summary>
     public const double UsualPower = 1.5;
 
-    // A series has at least this many levels, and its top is e² times its bottom or more.
-    private const int FewestSeriesLevels = 3;
+    
+
+    private const double NegligibleSpan = 1e-5;
+
+    // A series' top is e² times its bottom or more.
     private const double LeastSeriesSpan = 2;
     private const double GreatestSeriesSpan = 14;
 
@@ -43,8 +46,28 @@ internal sealed class LevelScale
     /// <summary>The position of the far end.</summary>
     public double Span => IsSeries ? Math.Log(1 + growth) : 1;
 
-    /// <summary>Null if the levels differ by rounding alone.</summary>
-    public static LevelScale? Of(ReadOnlySpan<double> levels)
+    /// <summary>The log of the top level over the bottom one, on the scale's own zero; 0 for even levels.</summary>
+    public double LogSpan => Math.Log(1 + growth);
+
+    /// <summary>The normal prior of the log variance at the far end, less that at the near one.</summary>
+    /// <param name="isWeighted">Whether weights have allowed for what a series suggests.</param>
+    /// <param name="evenDeviation">Its deviation over even levels.</param>
+    public static (double Mean, double Variance) TrendPrior(LevelScale? scale, bool isWeighted, double evenDeviation)
+    {
+        double span = isWeighted ? 0 : scale?.LogSpan ?? 0;
+        return (UsualPower * span, (span * span) + (evenDeviation * evenDeviation));
+    }
+
+    /// <summary>From 0 at the near end to 1 at the far one.</summary>
+    public double Share(double level) => Position(level) / Span;
+
+    /// <summary>Linear, unless the levels are clearly a series. Null if they differ by rounding alone.</summary>
+    public static LevelScale? Of(ReadOnlySpan<double> levels) => Of(levels, LeastSeriesSpan);
+
+    /// <summary>The same with no threshold, so that it follows the levels without a jump.</summary>
+    public static LevelScale? Smooth(ReadOnlySpan<double> levels) => Of(FewDistinct(levels) ?? levels, NegligibleSpan);
+
+    private static LevelScale? Of(ReadOnlySpan<double> levels, double leastSpan)
     {
         var (lowest, highest) = Kernels.Extremes(levels);
         double range = highest - lowest;
@@ -53,24 +76,33 @@ internal sealed class LevelScale
             return null;
         }
 
-        if (levels.Length > MostSorted && !CrowdAtAnEnd(levels, lowest, highest))
-        {
-            return new(lowest, range, 0);
-        }
-
         var distinct = levels.Length <= MostSorted ? Distinct([.. levels], 1e-7 * range) : levels.ToArray();
         double median = OrderStatistics.Median(distinct);
         double near = Math.Min(median - lowest, highest - median);
 
         // The logarithm whose zero makes the median the geometric mean of the two ends.
         double span = Math.Min(2 * Math.Log((range - near) / near), GreatestSeriesSpan);
-        if (distinct.Length < FewestSeriesLevels || span < LeastSeriesSpan)
+        if (span < leastSpan)
         {
             return new(lowest, range, 0);
         }
 
         double growth = Math.Exp(span) - 1;
         return median - lowest < highest - median ? new(lowest, range, growth) : new(highest, -range, growth);
+    }
+
+    private static double[]? FewDistinct(ReadOnlySpan<double> levels)
+    {
+        HashSet<double> seen = [];
+        foreach (double level in levels)
+        {
+            if (seen.Add(level) && seen.Count > MostSorted)
+            {
+                return null;
+            }
+        }
+
+        return [.. seen];
     }
 
     /// <summary>The same kind of scale, stretched over other levels; null if they are all one.</summary>
@@ -104,24 +136,9 @@ internal sealed class LevelScale
         }
     }
 
-    /// <summary>Whether the levels' spacing is the design's, and not the noise's. Those of a line always are.</summary>
-    public bool StandsOut(WeightedProblem problem) =>
-        problem.Coefficients.Length <= 2 || range * range > 25 * Kernels.Sum(problem.Squares) / problem.Data.ResidualDf;
+    
 
-    // A series' median lies within 27% of an end. A count rules that out without the copy that a median needs.
-    private static bool CrowdAtAnEnd(ReadOnlySpan<double> levels, double lowest, double highest)
-    {
-        double reach = (highest - lowest) / (1 + Math.Exp(LeastSeriesSpan / 2));
-        int low = 0;
-        int high = 0;
-        foreach (double level in levels)
-        {
-            low += level <= lowest + reach ? 1 : 0;
-            high += level >= highest - reach ? 1 : 0;
-        }
-
-        return Math.Max(low, high) >= levels.Length / 2;
-    }
+    
 
     private static Span<double> Distinct(double[] values, double tolerance)
     {

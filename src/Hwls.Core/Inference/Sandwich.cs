@@ -27,14 +27,14 @@ internal sealed class Sandwich : Covariance
     private readonly SmallSample? smallSample;
     private readonly double[] meanSquares;
 
-    /// <param name="directions">Those of the design, if they have been found already.</param>
-    public Sandwich(IWeightedFit fit, Correction correction, PredictorDirections? directions = null)
+    /// <param name="errors">Those of another fit of the same groups, if they are to serve.</param>
+    public Sandwich(IWeightedFit fit, Correction correction, WorkingVariances? errors = null)
     {
         this.fit = fit;
         this.correction = correction;
         Design = new WhitenedDesign(fit.Problem.Design);
         influence = new Influence(Design, fadesFeedback: correction == Correction.Full);
-        smallSample = correction == Correction.Full ? new(fit, Design, influence, directions) : null;
+        smallSample = correction == Correction.Full ? new(fit, Design, influence, errors) : null;
         Core = new(Design.Order, Design.Order);
         meanSquares = new double[Design.Groups.Count];
     }
@@ -45,7 +45,7 @@ internal sealed class Sandwich : Covariance
     public WhitenedDesign Design { get; }
 
     /// <summary>Null unless the correction is the full one.</summary>
-    public ErrorModel? Errors => smallSample?.Errors;
+    public WorkingVariances? Errors => smallSample?.Errors;
 
     /// <summary>Whether its design and errors are this fit's own, and not those of an equivalent one.</summary>
     public bool Follows(IWeightedFit other) => fit.Problem == other.Problem;
@@ -117,14 +117,5 @@ internal sealed class Sandwich : Covariance
         return df < most ? Math.Max(df, 1) : most;
     }
 
-    // The whitened contrasts' span, as columns. Any basis of it gives the same test.
-    private Matrix Orthonormal(Matrix contrasts)
-    {
-        var rows = new Matrix(contrasts.Rows, contrasts.Columns);
-        rows.SetProduct(contrasts, ToCoefficients);
-        var columns = new Matrix(contrasts.Columns, contrasts.Rows);
-        columns.SetTranspose(rows);
-        columns.Orthonormalise();
-        return columns;
-    }
+    
 }

@@ -5,21 +5,20 @@ namespace Hwls.Core.Inference;
 
 /// <summary>
 /// What makes a sandwich <c>corrected</c>. Under smoothed working variances it finds how much each group's residuals
-/// shrink, and how much the whole estimate would vary; docs/methods.md gives the reasons. Variances here are times w_i.
+/// shrink, and how much the whole estimate would vary; docs/intervals.md has the equations. Variances here are times w_i.
 /// </summary>
 internal sealed class SmallSample(
     IWeightedFit fit,
     WhitenedDesign design,
     Influence influence,
-    PredictorDirections? directions
+    WorkingVariances? given
 )
 {
     // Both formulas are first-order ones, which must not be followed to a pole.
     private const double LeastShareOfUsualDf = 0.25;
     private const double LeastCurvature = 0.5;
 
-    // Tuned on the laboratory grid. A series' trend is noisy too, but is largest when the fit is furthest out.
-    private const double ExtraDfOfTrend = 0.8;
+    
 
     private readonly double[] working = new double[design.Groups.Count];
     private readonly double[] groupDf = new double[design.Groups.Count];
@@ -27,9 +26,9 @@ internal sealed class SmallSample(
     private readonly double[] shares = new double[design.Groups.Count];
     private readonly double[] bySummary = new double[design.Summaries.Rows];
     private readonly Matrix workingCovariance = new(design.Order, design.Order);
-    private ErrorModel? errors;
+    private WorkingVariances? errors;
 
-    public ErrorModel Errors => errors ?? throw new InvalidOperationException("No fit has been followed.");
+    public WorkingVariances Errors => errors ?? throw new InvalidOperationException("No fit has been followed.");
 
     /// <summary>The influence rows, with each row of a group counted by its share of the variance.</summary>
     public Matrix Rows { get; private set; } = influence.Rows;
@@ -40,15 +39,18 @@ internal sealed class SmallSample(
     /// <summary>The first step, which the influence rows need.</summary>
     public void ModelErrors()
     {
-        errors = new(fit, design, errors?.Directions ?? directions);
-        SharedSummaries = errors.Within?.Shared(design.Grouped, design.Summaries);
+        errors = given ?? WorkingVariances.Of(fit, design);
+        SharedSummaries = errors.Shares?.Apply(design.Summaries);
     }
 
     public void Update(Span<double> meanSquares)
     {
         var problem = fit.Problem;
         var errors = Errors;
-        Kernels.Multiply(working, errors.Between.Variances, problem.Weights);
+        for (int i = 0; i < working.Length; i++)
+        {
+            (working[i], groupDf[i]) = errors.OfGroup(i).Times(problem.Weights[i]);
+        }
         FollowWithinTrend();
         design.CrossProduct(Rows, working, workingCovariance);
         design.Traces(workingCovariance, meanSquares);
@@ -57,7 +59,7 @@ internal sealed class SmallSample(
             if (design.IsSaturated(i))
             {
                 meanSquares[i] = working[i];
-                groupDf[i] = errors.Between.Df(i);
+                
                 borrowed[i] = 1;
                 continue;
             }
@@ -69,18 +71,15 @@ internal sealed class SmallSample(
             double residualDf = size - leverage;
             double expected = size - (2 * shares[i]) + (meanSquares[i] / working[i]);
             double own = problem.Weights[i] * problem.Squares[i] / Math.Max(expected, LeastShareOfUsualDf * residualDf);
-            double rank = Math.Max(1, design.Grouped.SummaryRows.Size(i));
-            double kept = 1 - (leverage / rank);
-            groupDf[i] =
-                residualDf * residualDf / (size - rank + (rank * kept * kept)) * (errors.Within?.Evenness(i) ?? 1);
+            double ownDf = residualDf * (errors.Shares?.Evenness(i) ?? 1);
 
             // Shao's shrinkage: the degrees of freedom that the fit took from the group are made up from the others.
-            borrowed[i] = ShareToBorrow(i);
+            borrowed[i] = leverage / size;
             meanSquares[i] = ((1 - borrowed[i]) * own) + (borrowed[i] * working[i]);
-            if (errors.Between.IsSeries)
-            {
-                groupDf[i] += borrowed[i] * Math.Max(0, errors.Between.Df(i) + ExtraDfOfTrend - groupDf[i]);
-            }
+            
+            // A working variance's df are shared among the neighbours that borrow from it.
+            double neighbours = design.Grouped.SummaryRows.Size(i) / leverage;
+            groupDf[i] = ownDf + (leverage > 0 ? borrowed[i] * (groupDf[i] - ownDf) / neighbours : 0);
         }
 
         RespectResolution(meanSquares);
@@ -158,30 +157,13 @@ internal sealed class SmallSample(
         return noise;
     }
 
-    private double ShareToBorrow(int group)
-    {
-        int size = design.Groups.Size(group);
-        double leverage = design.Leverages[group] / size;
-        bool hasReplicates = size > design.Grouped.SummaryRows.Size(group);
-        if (Errors.Between.IsSeries)
-        {
-            return hasReplicates ? leverage / 2 : leverage;
-        }
-
-        var lone = design.Grouped.LoneGroups;
-        if (hasReplicates || lone.Count == 0)
-        {
-            return 0;
-        }
-
-        return lone.Contains(group) ? leverage : leverage / 4;
-    }
+    
 
     // It also leaves tr(L_i G_i) in the shares.
     private void FollowWithinTrend()
     {
         var summaries = SharedSummaries ?? design.Summaries;
-        Rows = Errors.Within?.Shared(design.Grouped, influence.Rows) ?? influence.Rows;
+        Rows = Errors.Shares?.Apply(influence.Rows) ?? influence.Rows;
         Array.Clear(bySummary);
         for (int j = 0; j < design.Order; j++)
         {
@@ -226,25 +208,11 @@ internal sealed class SmallSample(
             this.meanSquares = meanSquares;
             observedOverWorking = Kernels.Dot(owner.shares, meanSquares) / Kernels.Dot(owner.shares, owner.working);
             curvature = Math.Max(
-                LeastCurvature,
-                1 - (Kernels.Dot(owner.shares, owner.Feedback) / Kernels.Sum(owner.shares))
+                LeastCurvature, 1 - (Kernels.Dot(owner.shares, owner.Feedback) / Kernels.Sum(owner.shares))
             );
         }
 
-        // A group with coefficients of its own counts by its own variance, as in Welch's test. That is liberal when two
-        // or three readings agree by chance, so they count for more.
-        public double Variance(int group)
-        {
-            double own = owner.Design.Ownership(group);
-            double caution = owner.Design.Groups.Size(group) switch
-            {
-                2 => 10,
-                3 => 2,
-                _ => 1,
-            };
-            return ((1 - own) * owner.working[group] * observedOverWorking)
-                + (own * meanSquares[group] * (own > 1 - 1e-6 ? caution : 1));
-        }
+        public double Variance(int group) => owner.working[group] * observedOverWorking;
 
         /// <summary>Half the relative variance of the group's part.</summary>
         public double Noise(int group)

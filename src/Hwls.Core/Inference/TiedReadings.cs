@@ -8,8 +8,7 @@ namespace Hwls.Core.Inference;
 /// </summary>
 internal sealed class TiedReadings
 {
-    // Weights go astray somewhat before a variance reaches Δ²/12.
-    private const double Margin = 2;
+    
 
     // Replicates tie as a rule only at a step of twice their deviation or more, for which Δ²/12 is σ²/3.
     private const double RoundingShareOfCoarseGroup = 1.0 / 3;
@@ -41,7 +40,7 @@ internal sealed class TiedReadings
     public int[] Unresolved { get; }
 
     // Set where the tied groups were read more coarsely than the rest: what the rest say of every group's variance.
-    private double[]? VariancesFromUntied { get; init; }
+    private WorkingVariances? Untied { get; init; }
 
     /// <summary>Null if the readings show no rounding, or were simulated. All are taken to have one step.</summary>
     public static TiedReadings? Find(IWeightedFit fit, WhitenedDesign design)
@@ -65,7 +64,7 @@ internal sealed class TiedReadings
 
         bool IsTooExact(int group) =>
             (
-                scale / problem.Weights[group] < Margin * RoundingVariance(problem, group, step)
+                scale / problem.Weights[group] <  RoundingVariance(problem, group, step)
                 && !design.IsSaturated(group)
             ) || (design.Ownership(group) > 0.5 && AllTie(problem, group));
     }
@@ -77,7 +76,7 @@ internal sealed class TiedReadings
     /// <param name="estimateWithout">Finds the working variances without the unresolved groups.</param>
     public TiedReadings AllowForCoarseGroups(Func<TiedReadings, WorkingVariances> estimateWithout)
     {
-        if (Tied.Length == 0)
+        if (Tied.Length == 0 )
         {
             return this;
         }
@@ -95,7 +94,7 @@ internal sealed class TiedReadings
                 )
             );
         return TieOdds.AreTooMany(Tied.Length, expected)
-            ? new(problem, design, step, Tied, unresolved) { VariancesFromUntied = untied.Variances }
+            ? new(problem, design, step, Tied, unresolved) { Untied = untied }
             : this;
     }
 
@@ -124,8 +123,8 @@ internal sealed class TiedReadings
 
     /// <summary>The variance that rounding alone gives the group's scaled rows.</summary>
     public double LeastVariance(int group) =>
-        VariancesFromUntied is { } variances && Array.BinarySearch(Tied, group) >= 0
-            ? Math.Max(RoundingVariance(problem, group, step), RoundingShareOfCoarseGroup * variances[group])
+        Untied is not null && Array.BinarySearch(Tied, group) >= 0
+            ? Math.Max(RoundingVariance(problem, group, step), RoundingShareOfCoarseGroup * Untied.OfGroup(group).Variance)
             : RoundingVariance(problem, group, step);
 
     /// <summary>
@@ -133,21 +132,16 @@ internal sealed class TiedReadings
     /// </summary>
     public double SharedVariance(int group) => Math.Max(1, sharing) * LeastVariance(group);
 
-    /// <summary>Takes their degrees of freedom from the unresolved groups, unless no other has any.</summary>
-    public void LeaveOut(double[] df)
-    {
-        if (df.Count(each => each > 0) > Unresolved.Count(group => df[group] > 0))
-        {
-            Array.ForEach(Unresolved, group => df[group] = 0);
-        }
-    }
+    /// <summary>Whether any residual that says something is left without the unresolved groups.</summary>
+    public bool LeaveSomeRows() =>
+        Enumerable.Range(0, problem.Groups.Count).Any(group => !design.IsSaturated(group) && !IsUnresolved(group));
 
     public FitWarning Warning(bool corrected)
     {
         string effect = corrected
             ? "The errors allow for the rounding, but the estimates may lean on those rows."
             : "These errors do not allow for that, and may be far too small: use covariance 'corrected'.";
-        string finding = VariancesFromUntied is null
+        string finding = Untied is null
             ? $"tie, or agree more closely than steps of {Phrases.Number(step)} can show"
             : $"tie, as if they were rounded further than to steps of {Phrases.Number(step)} or cut off at a limit";
         return new(

@@ -1,189 +1,202 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
+using MathNet.Numerics;
 
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// The model σ_i² = τ_i/(χ²_γ/γ), with log τ_i an offset plus a regression on some features. The first feature is the
-/// constant, and the others' slopes have independent standard normal priors.
+/// The model in which a row's variance is σ_i²·exp(θt), with σ_i² = τ/(χ²_γ/γ) and a normal prior on θ. For given
+/// residuals its log posterior is concave in log τ and θ, so the mode follows the data without a jump.
 /// </summary>
-internal sealed class VarianceRegression(Matrix features)
+/// <param name="positions">t by row, from 0 to 1.</param>
+internal sealed class VarianceRegression(Partition groups, double[] positions, (double Mean, double Variance) prior)
 {
-    private const int NewtonSteps = 3;
+    private const int MostSteps = 100;
+    private const double LongestStep = 2;
 
-    // What is expected of the variance of log σ_i² about the trend, and how sure that is.
-    private const double UsualSpread = 0.645;
-    private const double DoubtOfSpread = 1.5;
+    // Steeper than this, the shares of one group would be too far apart to factor.
+    private const double SteepestTrend = 25;
 
-    private static readonly LogChiSquare.Inverse Gammas = new(1, 10);
+    
 
-    private readonly Matrix factor = new(features.Columns, features.Columns);
-    private readonly double[] slopes = new double[features.Columns];
-    private readonly double[] step = new double[features.Columns];
-    private readonly double[] information = new double[features.Rows];
-    private readonly double[] scores = new double[features.Rows];
-    private readonly double[] scratch = new double[features.Rows];
+    private static readonly double[] Gammas = [1, 2, 4, 8, 16];
 
-    public double Gamma { get; private set; }
+    private readonly double[] squares = new double[groups.Rows];
+    private readonly double[] kept = new double[groups.Rows];
+    private readonly double[] leanings = new double[groups.Count];
+    private readonly double[] spreads = new double[groups.Count];
+    private double keptPositions;
+    private (double Scale, double Cross, double Trend) information;
 
-    /// <summary>log τ_i.</summary>
-    public double[] LogScales { get; } = new double[features.Rows];
+    public double Gamma { get; private set; } = LogChiSquare.ModerateDf;
 
-    public ReadOnlySpan<double> Slopes => slopes;
+    /// <summary>log τ.</summary>
+    public double LogScale { get; private set; }
 
-    /// <summary>Finds the posterior mode. A group without degrees of freedom takes no part.</summary>
-    public void Fit(GroupResiduals groups, ReadOnlySpan<double> offsets, double? gamma = null)
+    /// <summary>θ.</summary>
+    public double Trend { get; private set; } = prior.Mean;
+
+    /// <summary>Q_i, the group's squares with the trend taken out.</summary>
+    public double[] Squares { get; } = new double[groups.Count];
+
+    /// <summary>d_i, their degrees of freedom.</summary>
+    public double[] Df { get; } = new double[groups.Count];
+
+    /// <summary>Finds the mode at the current γ.</summary>
+    /// <param name="rowSquares">The squared residuals.</param>
+    /// <param name="rowDf">One less each row's leverage; 0 leaves a row out.</param>
+    public void Fit(ReadOnlySpan<double> rowSquares, ReadOnlySpan<double> rowDf)
     {
-        StartFromLogs(groups, offsets, gamma);
-        for (int round = 0; round < NewtonSteps; round++)
+        rowSquares.CopyTo(squares);
+        rowDf.CopyTo(kept);
+        groups.Sum(kept, Df);
+        keptPositions = Kernels.Dot(kept, positions);
+        Detrend();
+        LogScale = Math.Log(Kernels.Sum(Squares) / Kernels.Sum(Df));
+        Climb(Gamma, movesTrend: true);
+    }
+
+    /// <summary>Takes the posterior mean of log γ over a few values that are equally likely, and finds the mode there.</summary>
+    public void EstimateGamma()
+    {
+        // Many groups have few sizes, and leverages that do not matter.
+        var counts = Df.CountBy(df => groups.Count > 1000 ? Math.Round(df, 1) : df).ToArray();
+        double[] logs = Array.ConvertAll(Gammas, gamma => LogEvidence(gamma, counts));
+        double best = logs.Max();
+        double[] shares = Array.ConvertAll(logs, log => Math.Exp(log - best));
+        Gamma = Math.Exp(Kernels.Dot(shares, Array.ConvertAll(Gammas, Math.Log)) / Kernels.Sum(shares));
+        
+        Climb(Gamma, movesTrend: true);
+        ExpectInformation();
+    }
+
+    /// <summary>A group's score for its own log τ, and the information in it.</summary>
+    public (double Score, double Information) OfGroup(int group)
+    {
+        double df = Df[group];
+        double own = Squares[group] / (Squares[group] + (Gamma * Math.Exp(LogScale)));
+        return ((((df + Gamma) * own) - df) / 2, df * Gamma / (2 * (df + Gamma + 2)));
+    }
+
+    /// <summary>The posterior variance of log τ + θt.</summary>
+    public double Uncertainty(double position)
+    {
+        var (scale, cross, trend) = information;
+        return (trend - (2 * position * cross) + (position * position * scale)) / ((scale * trend) - (cross * cross));
+    }
+
+    /// <summary>That of θ.</summary>
+    public double TrendUncertainty =>
+        information.Scale / ((information.Scale * information.Trend) - (information.Cross * information.Cross));
+
+    // By Laplace's method in log τ, with θ held.
+    private double LogEvidence(double gamma, KeyValuePair<double, int>[] counts)
+    {
+        double curvature = Climb(gamma, movesTrend: false);
+        double scale = gamma * Math.Exp(LogScale);
+        double sum = -Math.Log(curvature) / 2;
+        for (int i = 0; i < Df.Length; i++)
         {
-            Differentiate(groups, observed: true);
-            Advance(offsets);
+            sum -= (Df[i] + gamma) * Math.Log(1 + (Squares[i] / scale)) / 2;
         }
 
-        Differentiate(groups, observed: false);
-        Factorise();
+        sum -= Kernels.Sum(Df) * Math.Log(scale) / 2;
+        sum -= Df.Length * SpecialFunctions.GammaLn(gamma / 2);
+        return sum + counts.Sum(each => each.Value * SpecialFunctions.GammaLn((each.Key + gamma) / 2));
     }
 
-    /// <summary>The posterior variance of log τ at a point with these features.</summary>
-    public double Uncertainty(ReadOnlySpan<double> point)
+    // Newton's method. It returns the curvature in log τ.
+    private double Climb(double gamma, bool movesTrend)
     {
-        Span<double> whitened = stackalloc double[point.Length];
-        point.CopyTo(whitened);
-        Triangular.SolveTransposed(factor, whitened);
-        return Kernels.SumOfSquares(whitened);
-    }
-
-    /// <summary>log τ_i and its variance, as the other groups alone would give them.</summary>
-    public (double LogScale, double Uncertainty) WithoutGroup(int group)
-    {
-        Span<double> point = stackalloc double[features.Columns];
-        for (int j = 0; j < point.Length; j++)
+        double longest = LongestStep;
+        (double Scale, double Trend) last = default;
+        for (int taken = 0; ; taken++)
         {
-            point[j] = features[group, j];
-        }
-
-        double uncertainty = 1 / Math.Max((1 / Uncertainty(point)) - information[group], 1e-3);
-        return (LogScales[group] - (Math.Min(uncertainty, 10) * scores[group]), uncertainty);
-    }
-
-    // Hooper (3.3): a regression of the log mean squares, whose scatter gives γ.
-    private void StartFromLogs(GroupResiduals groups, ReadOnlySpan<double> offsets, double? gamma)
-    {
-        double[] logs = LogScales;
-        Span<double> targets = scores;
-        for (int i = 0; i < logs.Length; i++)
-        {
-            int size = groups.Sizes.Size(i);
-            bool informs = groups.Df[i] > 0;
-            information[i] = LogChiSquare.TrendWeight(size) * groups.Df[i] / size;
-            targets[i] = informs
-                ? Math.Log((groups.Squares[i] / groups.Df[i]) + groups.Floors[i])
-                    - LogChiSquare.OfSize(size).Mean
-                    - offsets[i]
-                : 0;
-        }
-
-        Factorise();
-        Kernels.Multiply(scratch, targets, information);
-        features.ApplyTransposed(scratch, slopes);
-        Triangular.SolveSymmetric(factor, slopes);
-        features.Apply(slopes, logs);
-        Kernels.AddScaled(targets, -1, logs);
-        Gamma = gamma ?? GammaFrom(groups, targets);
-        slopes[0] += LogChiSquare.Mean(Gamma);
-        Evaluate(offsets);
-    }
-
-    // A few small groups say little of the spread, so its estimate is averaged with the usual one.
-    private double GammaFrom(GroupResiduals groups, ReadOnlySpan<double> residuals)
-    {
-        double count = 0;
-        double squares = 0;
-        double noise = 0;
-        for (int i = 0; i < residuals.Length; i++)
-        {
-            if (groups.Df[i] > 0)
+            Cancellation.Check();
+            var (score, curvature) = Differentiate(gamma);
+            double determinant = (curvature.Scale * curvature.Trend) - (curvature.Cross * curvature.Cross);
+            double ofTrend = ((curvature.Scale * score.Trend) - (curvature.Cross * score.Scale)) / determinant;
+            ofTrend = movesTrend ? Math.Clamp(Trend + ofTrend, -SteepestTrend, SteepestTrend) - Trend : 0;
+            double ofScale = (score.Scale - (curvature.Cross * ofTrend)) / curvature.Scale;
+            double length = Math.Max(Math.Abs(ofScale), Math.Abs(ofTrend));
+            if (!(length > 1e-6) || taken == MostSteps)
             {
-                count++;
-                squares += residuals[i] * residuals[i];
-                noise += LogChiSquare.OfSize(groups.Sizes.Size(i)).Variance;
+                return curvature.Scale;
+            }
+
+            // A step that overshot the ridge must not be retraced for ever.
+            bool overshot = (last.Scale * score.Scale) + (last.Trend * score.Trend) < 0;
+            longest *= overshot && length > longest ? 0.5 : 1;
+            double share = Math.Min(1, longest / length);
+            last = (share * ofScale, share * ofTrend);
+            LogScale += last.Scale;
+            Trend += last.Trend;
+            if (last.Trend != 0)
+            {
+                Detrend();
             }
         }
-
-        double df = count - FittedDf();
-        if (df < 0.5)
-        {
-            return Gammas.DfWith(UsualSpread);
-        }
-
-        double total = (noise / count) + UsualSpread;
-        double trust = DoubtOfSpread / (DoubtOfSpread + (3 * total * total / df));
-        return Gammas.DfWith(UsualSpread + (trust * ((squares / df) - total)));
     }
 
-    // The trace of the hat matrix: each slope counts for as much as the data, and not its prior, decide it.
-    private double FittedDf()
+    private ((double Scale, double Trend) Score, (double Scale, double Cross, double Trend) Curvature) Differentiate(
+        double gamma
+    )
     {
-        double df = slopes.Length;
-        for (int j = 1; j < slopes.Length; j++)
+        double scale = gamma * Math.Exp(LogScale);
+        (double Scale, double Trend) score = (-Kernels.Sum(Df) / 2, (-keptPositions / 2) - ((Trend - prior.Mean) / prior.Variance));
+        (double Scale, double Cross, double Trend) curvature = (1e-12, 0, 1 / prior.Variance);
+        for (int i = 0; i < Df.Length; i++)
         {
-            Array.Clear(step);
-            step[j] = 1;
-            df -= Uncertainty(step);
+            double own = Squares[i] / (Squares[i] + scale);
+            double pull = (Df[i] + gamma) * own / 2;
+            double stiffness = pull * (1 - own);
+            score.Scale += pull;
+            score.Trend += pull * leanings[i];
+            curvature.Scale += stiffness;
+            curvature.Cross += stiffness * leanings[i];
+            curvature.Trend += (stiffness * leanings[i] * leanings[i]) + (pull * spreads[i]);
         }
 
-        return df;
+        return (score, curvature);
     }
 
-    // S_i/τ_i is df_i times an F on df_i and γ. The larger of the two informations keeps a step from overshooting.
-    private void Differentiate(GroupResiduals groups, bool observed)
+    // Also the mean and the variance of the positions, weighted by those squares.
+    private void Detrend()
     {
-        for (int i = 0; i < scores.Length; i++)
+        for (int i = 0; i < Squares.Length; i++)
         {
-            double df = groups.Df[i];
-            double own = df > 0 ? groups.Squares[i] / (groups.Squares[i] + (Gamma * Math.Exp(LogScales[i]))) : 0;
-            double expected = df * Gamma / (2 * (df + Gamma + 2));
-            scores[i] = (((df + Gamma) * own) - df) / 2;
-            information[i] = observed ? Math.Max(expected, (df + Gamma) * own * (1 - own) / 2) : expected;
+            (Squares[i], leanings[i], spreads[i]) = MomentsOf(i, squares, Trend);
         }
     }
 
-    private void Advance(ReadOnlySpan<double> offsets)
+    // That of a multivariate t: Lange, Little and Taylor (1989).
+    private void ExpectInformation()
     {
-        Factorise();
-        features.ApplyTransposed(scores, step);
-        Kernels.AddScaled(step.AsSpan(1), -1, slopes.AsSpan(1));
-        Triangular.SolveSymmetric(factor, step);
-        Kernels.AddScaled(slopes, 1, step);
-        Evaluate(offsets);
-    }
-
-    private void Evaluate(ReadOnlySpan<double> offsets)
-    {
-        offsets.CopyTo(LogScales);
-        features.AddApplied(slopes, 1, LogScales);
-    }
-
-    private void Factorise()
-    {
-        factor.SetCrossProduct(features, information, scratch);
-        for (int j = 1; j < factor.Columns; j++)
+        information = (0, 0, 1 / prior.Variance);
+        for (int i = 0; i < Df.Length; i++)
         {
-            factor[j, j] += 1;
+            var (df, centre, spread) = MomentsOf(i, kept, 0);
+            double ofLevel = OfGroup(i).Information;
+            information.Scale += ofLevel;
+            information.Cross += ofLevel * centre;
+            information.Trend += (ofLevel * centre * centre) + (df * spread * (df + Gamma) / (2 * (df + Gamma + 2)));
+        }
+    }
+
+    private (double Total, double Mean, double Variance) MomentsOf(int group, double[] weights, double trend)
+    {
+        double total = 0;
+        double first = 0;
+        double second = 0;
+        for (int row = groups.Start(group), end = row + groups.Size(group); row < end; row++)
+        {
+            double weight = trend == 0 ? weights[row] : weights[row] * Math.Exp(-trend * positions[row]);
+            total += weight;
+            first += weight * positions[row];
+            second += weight * positions[row] * positions[row];
         }
 
-        Triangular.TryCholesky(factor);
+        double mean = total > 0 ? first / total : 0;
+        return (total, mean, total > 0 ? Math.Max(0, (second / total) - (mean * mean)) : 0);
     }
-}
-
-/// <summary>
-/// Each group's residual squares with their degrees of freedom, and the least mean square that a logarithm is taken of.
-/// </summary>
-internal sealed record GroupResiduals(Partition Sizes)
-{
-    public double[] Squares { get; } = new double[Sizes.Count];
-
-    public double[] Df { get; } = new double[Sizes.Count];
-
-    public double[] Floors { get; } = new double[Sizes.Count];
 }

@@ -1,220 +1,240 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// Each group's variance, shrunk towards a trend in the groups' mean predictors and, in a dilution series, in their
-/// level. They stand in where residuals say little, so the errors stay valid in large samples whatever the true
-/// variances.
+/// What a fit's residuals say of the errors' variances, whatever its method assumed of them. They stand in only where
+/// residuals say little, so errors stay valid in large samples whatever the true variances. docs/intervals.md has the
+/// equations.
 /// </summary>
 internal sealed class WorkingVariances
 {
-    // The prior variance of log τ along all directions of the predictors together, and at most 1 along each.
-    // In a series the level takes most of it.
-    private const double PredictorVariance = 2;
-    private const double PredictorVarianceInSeries = 0.09;
+    // Twice this is a 55-fold variance from one end of even levels to the other.
+    private const double EvenDeviation = 2;
 
-    // The share of the uncertainty in log τ that a new observation's df counts, as tuned on the laboratory grid.
-    private const double CountedUncertainty = 0.8;
-
-    // Keeps a residual that is nearly 0 by chance from dragging the trend.
-    private const double FloorShare = 0.01;
     private const int Refits = 3;
 
-    private readonly WeightedProblem problem;
-    private readonly PredictorDirections directions;
-    private readonly LevelScale? series;
-    private readonly double predictorEffect;
-    private readonly double expectedPower;
-    private readonly double[] offsets;
-    private readonly Matrix features;
-    private readonly GroupResiduals residuals;
-    private readonly VarianceRegression regression;
-    private readonly TiedReadings? ties;
-    private (double Lowest, double Highest, double Uncertainty)? bounds;
+    // With more rows no residual is chased enough to matter, and the fit's own serve.
+    private const int MostRowsToRefit = 10_000;
 
-    public WorkingVariances(
-        IWeightedFit fit,
-        WhitenedDesign design,
-        PredictorDirections directions,
-        WithinTrend? within,
-        TiedReadings? ties
-    )
+    private readonly WeightedProblem problem;
+    private readonly Partition groups;
+    private readonly LevelScale? scale;
+    private readonly double[] positions;
+    private readonly double[] centres;
+
+    // By group: the method's own model of the variance, and the mean of exp(θt).
+    private readonly double[] modelled;
+    private readonly double[] trendMeans;
+
+    // By group: the log of the factor by which its neighbours in the design lie off the trend.
+    private readonly double[] nearby;
+
+    private readonly double[] rowDf;
+    private readonly double[] leverages;
+    private readonly VarianceRegression regression;
+
+    /// <param name="fit">A fit that is not perfect.</param>
+    /// <param name="design">Its design, at the final weights.</param>
+    private WorkingVariances(IWeightedFit fit, WhitenedDesign design, TiedReadings? ties)
     {
         problem = fit.Problem;
-        this.directions = directions;
-        this.ties = ties;
-        int count = problem.Groups.Count;
-        double[] levels = new double[count];
-        problem.Groups.Average(problem.Means(), levels);
-        series =
-            !problem.ByRow
-            && count > design.Order
-            && LevelScale.Of(levels) is { IsSeries: true } scale
-            && scale.StandsOut(problem)
-                ? scale
-                : null;
+        groups = problem.Groups;
+        Ties = ties;
+        scale = LevelScale.Smooth(problem.Means());
+        positions = new double[groups.Rows];
+        scale?.Positions(problem.Means(), positions);
+        Kernels.Scale(positions, 1 / (scale?.Span ?? 1));
+        centres = new double[groups.Count];
+        groups.Average(positions, centres);
 
-        offsets = new double[count];
-        bool modelled = fit.TryModelLogVariances(offsets);
-        expectedPower = series is null || modelled || problem.Data.RootWeights.Length > 0 ? 0 : LevelScale.UsualPower;
-        predictorEffect = Math.Sqrt(
-            Math.Min(1, (series is null ? PredictorVariance : PredictorVarianceInSeries) / directions.Columns.Count)
-        );
-        features = Features(levels);
-        regression = new(features);
-        residuals = new(problem.Groups);
-        Variances = new double[count];
-        if (series is null)
+        modelled = new double[groups.Count];
+        Array.Fill(modelled, 1);
+        bool isWeighted = fit.TryModelVariances(modelled) || problem.Data.RootWeights.Length > 0;
+        regression = new(groups, positions, LevelScale.TrendPrior(scale, isWeighted, EvenDeviation));
+
+        rowDf = new double[groups.Rows];
+        leverages = new double[groups.Count];
+        trendMeans = new double[groups.Count];
+        Estimate(design);
+        Shares = ShareRows();
+        nearby = new double[groups.Count];
+        if (groups.Rows <= MostRowsToRefit)
         {
-            // The method's own γ is misled by a trend within groups, by ties, and by rows that the fit can chase.
-            bool keepsGamma =
-                within is null && ties is not { Unresolved.Length: > 0 } && problem.Design.LoneGroups.Count == 0;
-            Estimate(design, within?.Squares ?? problem.Squares, keepsGamma ? fit.PriorDf : null);
-        }
-        else
-        {
-            EstimateFromOwnFit();
+            FollowNeighbours();
         }
     }
 
-    public bool IsSeries => series is not null;
+    public TiedReadings? Ties { get; }
 
-    public double[] Variances { get; }
+    /// <summary>Null where the level does not vary within groups.</summary>
+    public RowShares? Shares { get; }
 
     /// <summary>The degrees of freedom with which the groups' variances scatter about their trend.</summary>
     public double Gamma => regression.Gamma;
 
-    /// <summary>τ_i, the trend at a group.</summary>
-    public double Scale(int group) => Math.Exp(regression.LogScales[group]);
-
-    /// <summary>The degrees of freedom of one of <see cref="Variances"/>.</summary>
-    public double Df(int group) => OfGroup(group).Df;
-
-    /// <summary>The variance of a new observation in a group: its own squares, with what the others say as their prior.
-    /// A group with a coefficient of its own stands alone, as it does in Welch's test.</summary>
-    public ErrorVariance OfGroup(int group)
+    /// <param name="fit">A fit that is not perfect.</param>
+    /// <param name="design">Its design, at the final weights.</param>
+    public static WorkingVariances Of(IWeightedFit fit, WhitenedDesign design)
     {
-        var (logScale, uncertainty) = regression.WithoutGroup(group);
-        double df = residuals.Df[group];
-        bool hasOwnCoefficient = series is null && df >= 1 - 1e-6 && problem.Groups.Size(group) - df >= 1 - 1e-6;
-        double priorDf = hasOwnCoefficient ? 0 : PredictiveDf(uncertainty);
-        double squares = df > 0 ? residuals.Squares[group] : 0;
-        return new((squares + (priorDf * Math.Exp(logScale))) / (df + priorDf), df + priorDf);
+        var ties = TiedReadings.Find(fit, design)?.AllowForCoarseGroups(untied => new(fit, design, untied));
+        return new(fit, design, ties);
     }
 
-    /// <summary>The same in a new group, as a multiple of the method's own model if it has one.</summary>
-    public ErrorVariance OfNewGroup(double level, ReadOnlySpan<double> predictors)
+    /// <summary>The trend's mean over a group's rows.</summary>
+    public double Scale(int group) => Math.Exp(regression.LogScale + nearby[group]) * trendMeans[group] * modelled[group];
+
+    /// <summary>
+    /// A group's mean variance: its own squares, with the trend as their prior. One that alone decides its fitted values
+    /// stands alone, as in Welch's test.
+    /// </summary>
+    public Reference OfGroup(int group)
     {
-        Span<double> point = stackalloc double[features.Columns];
-        point[0] = 1;
-        directions.At(predictors, point[1..]);
-        Kernels.Scale(point[1..], predictorEffect);
-        double beyond = 0;
-        if (series is not null)
+        double df = regression.Df[group];
+        bool standsAlone = df > 0 && problem.Design.SummaryRows.Size(group) - leverages[group] < WhitenedDesign.LeverageTolerance;
+        double priorDf = standsAlone ? 0 : WithDoubt(Gamma, regression.Uncertainty(centres[group]));
+        double squares = regression.Squares[group] * trendMeans[group] * modelled[group];
+        return new((squares + (priorDf * Scale(group))) / (df + priorDf), df + priorDf);
+    }
+
+    /// <summary>A new observation's variance at its own level.</summary>
+    /// <param name="observation">Where it is made.</param>
+    /// <param name="ofMethod">For a new group, the variance that the method's own model gives it; 1 if it has none.</param>
+    public Reference? VarianceOf(NewObservation observation, double ofMethod)
+    {
+        double position = scale?.Share(observation.Mean) ?? 0;
+
+        // A trend is not followed beyond the data, except that a series' variance may grow as far as a relative error.
+        double inside = Math.Min(position, 1);
+        double beyond = (position - inside) * Math.Clamp(regression.Trend, 0, 2 * (scale?.LogSpan ?? 0));
+        double growth = Math.Exp((regression.Trend * inside) + beyond);
+        var found = new Reference(Math.Exp(regression.LogScale) * ofMethod, WithDoubt(Gamma, regression.Uncertainty(inside)));
+        if (observation.Group is { } group)
         {
-            double position = series.Position(level);
-            point[^1] = Math.Min(position, series.Span);
-            beyond = Math.Max(0, position - series.Span) * Math.Clamp(expectedPower + regression.Slopes[^1], 0, 2);
+            var own = OfGroup(group);
+            double noise = regression.TrendUncertainty * Math.Pow(inside - centres[group], 2);
+            found = new(own.Variance / trendMeans[group], WithDoubt(own.Df, noise));
         }
 
-        // A trend is not followed beyond the groups that show it, except that a series' variance may go on growing.
-        var (lowest, highest, mostUncertainty) = bounds ??= Bounds();
-        double logScale = Math.Clamp(Trend(point), lowest, highest) + beyond;
-        return new(Math.Exp(logScale), PredictiveDf(Math.Min(regression.Uncertainty(point), mostUncertainty)));
+        return double.IsFinite(found.Variance * growth) ? found.Times(growth) : null;
     }
 
-    // The logarithm of a mean square on ν df has a variance of about 2/ν.
-    private double PredictiveDf(double uncertainty) =>
-        1 / ((1 / regression.Gamma) + (CountedUncertainty * uncertainty / 2));
-
-    private double Trend(ReadOnlySpan<double> point) =>
-        Kernels.Dot(point, regression.Slopes) + (expectedPower * point[^1]);
-
-    private (double, double, double) Bounds()
+    // The logarithm of a mean square on ν df has a variance of about 2/ν + 2/ν², to which this adds.
+    private static double WithDoubt(double df, double logVariance)
     {
-        var lowest = double.PositiveInfinity;
-        var highest = double.NegativeInfinity;
-        var uncertainty = 0.0;
-        double[] point = new double[features.Columns];
-        for (int i = 0; i < features.Rows; i++)
+        double variance = (2 / df) + (2 / (df * df)) + logVariance;
+        return (1 + Math.Sqrt(1 + (2 * variance))) / variance;
+    }
+
+    // In a series the method's fit chases its top standard, and shifts the lowest. One weighted by the trend does neither.
+    private void Estimate(WhitenedDesign design)
+    {
+        double[] residuals = LargeArrays.CopyOf(problem.Residuals());
+        if (groups.Rows > MostRowsToRefit)
         {
-            for (int j = 0; j < point.Length; j++)
+            Regress(residuals, design.RowLeverages());
+        }
+        else
+        {
+            var refit = new WhitenedDesign(problem.Design.Factored.ByRow);
+            for (int round = 0; round < Refits; round++)
             {
-                point[j] = features[i, j];
-            }
-
-            lowest = Math.Min(lowest, Trend(point));
-            highest = Math.Max(highest, Trend(point));
-            uncertainty = Math.Max(uncertainty, regression.Uncertainty(point));
-        }
-
-        return (lowest, highest, uncertainty);
-    }
-
-    // Each column is in units of its prior's deviation.
-    private Matrix Features(double[] levels)
-    {
-        var columns = new Matrix(levels.Length, 1 + directions.Columns.Count + (series is null ? 0 : 1));
-        columns.Column(0).Fill(1);
-        for (int d = 0; d < directions.Columns.Count; d++)
-        {
-            Kernels.AddScaled(columns.Column(d + 1), predictorEffect, directions.Columns[d]);
-        }
-
-        for (int i = 0; series is not null && i < levels.Length; i++)
-        {
-            double position = series.Position(levels[i]);
-            columns[i, columns.Columns - 1] = position;
-            offsets[i] += expectedPower * position;
-        }
-
-        return columns;
-    }
-
-    // In a series the fit chases its top standard, and shifts the lowest. One weighted by the trend does neither.
-    private void EstimateFromOwnFit()
-    {
-        var design = new WhitenedDesign(problem.Design);
-        var solver = new SummarySolver(problem.Design.Summaries, problem.Design.SummaryRows);
-        problem.SummariseResiduals(solver.Residuals, solver.Remainders);
-        double centre = Kernels.Mean(offsets);
-        double[] weights = Array.ConvertAll(offsets, offset => Math.Exp(centre - offset));
-        double[] squares = new double[weights.Length];
-        for (int round = 0; round < Refits; round++)
-        {
-            solver.Solve(weights);
-            solver.GroupSquares(squares);
-            Estimate(design.Reweight(weights), squares, null);
-            for (int i = 0; i < weights.Length; i++)
-            {
-                weights[i] = 1 / Shrunk(i, Math.Max(LogChiSquare.ModerateDf, regression.Gamma));
+                problem.Residuals(residuals);
+                refit.Reweight(Weights(byGroup: round > 0 )).RemoveFit(residuals);
+                Regress(residuals, refit.Leverages);
             }
         }
+
+        regression.EstimateGamma();
     }
 
-    private void Estimate(WhitenedDesign design, ReadOnlySpan<double> squares, double? gamma)
+    private double[] Weights(bool byGroup)
     {
-        double floor = FloorShare * Kernels.Dot(design.Weights, squares) / problem.Data.ResidualDf;
-        for (int i = 0; i < squares.Length; i++)
+        double[] weights = new double[groups.Rows];
+        double priorSquares = Gamma * Math.Exp(regression.LogScale);
+        for (int i = 0; i < groups.Count; i++)
         {
-            residuals.Df[i] = design.IsSaturated(i) ? 0 : design.Groups.Size(i) - design.Leverages[i];
-            residuals.Squares[i] = Math.Max(squares[i], residuals.Df[i] * (ties?.LeastVariance(i) ?? 0));
-            residuals.Floors[i] = floor / design.Weights[i];
+            double own = byGroup ? (regression.Df[i] + Gamma) / (regression.Squares[i] + priorSquares) : 1;
+            
+            for (int row = groups.Start(i), end = row + groups.Size(i); row < end; row++)
+            {
+                weights[row] = own * Math.Exp(-regression.Trend * positions[row]) / modelled[i];
+            }
         }
 
-        ties?.LeaveOut(residuals.Df);
-        regression.Fit(residuals, offsets, gamma);
-        for (int i = 0; i < Variances.Length; i++)
+        return weights;
+    }
+
+    // It overwrites the residuals.
+    private void Regress(double[] residuals, double[] rowLeverages)
+    {
+        groups.Sum(rowLeverages, leverages);
+        bool skipsTies = Ties?.LeaveSomeRows() == true;
+        double negligible = 1e-20 * Kernels.Sum(problem.Squares) / groups.Rows;
+        for (int i = 0; i < groups.Count; i++)
         {
-            Variances[i] = Shrunk(i, regression.Gamma);
+            bool isLeftOut = skipsTies && Ties?.IsUnresolved(i) == true;
+            double least = Math.Max(negligible, Ties?.LeastVariance(i) ?? 0);
+            for (int row = groups.Start(i), end = row + groups.Size(i); row < end; row++)
+            {
+                double free = 1 - rowLeverages[row];
+                rowDf[row] = isLeftOut || free < WhitenedDesign.LeverageTolerance ? 0 : free;
+                residuals[row] = rowDf[row] > 0 ? residuals[row] * residuals[row] / modelled[i] : 0;
+            }
+
+            // What rounding hides is spread over the group's rows.
+            var own = residuals.AsSpan(groups.Range(i));
+            var ownDf = rowDf.AsSpan(groups.Range(i));
+            double lacking = (least / modelled[i]) - (Kernels.Sum(own) / Kernels.Sum(ownDf));
+            if (lacking > 0)
+            {
+                Kernels.AddScaled(own, lacking, ownDf);
+            }
+        }
+
+        regression.Fit(residuals, rowDf);
+    }
+
+        // The few rows of a noisy kind share their variance, though no trend says so. This is one scoring step of the
+    // likelihood near each group, with the squared hat matrix for a kernel, as in Shao's rebe-weighted.
+    private void FollowNeighbours()
+    {
+        var all = Enumerable.Range(0, groups.Count);
+        var design = new WhitenedDesign(problem.Design).Reweight([.. all.Select(group => 1 / Scale(group))]);
+        double[] scores = Smooth(group => regression.OfGroup(group).Score);
+        double[] information = Smooth(group => regression.OfGroup(group).Information);
+        foreach (int i in all.Where(group => design.Leverages[group] > 0))
+        {
+            double own = design.Leverages[i] * design.Leverages[i] / problem.Design.SummaryRows.Size(i);
+            nearby[i] = scores[i] / (information[i] + (own / (EvenDeviation * EvenDeviation)));
+        }
+
+        double[] Smooth(Func<int, double> value)
+        {
+            double[] values = [.. all.Select(value)];
+            var sum = new Matrix(design.Order, design.Order);
+            design.CrossProduct(design.Summaries, values, sum);
+            design.Traces(sum, values);
+            return values;
         }
     }
 
-    private double Shrunk(int group, double priorDf)
+    private RowShares? ShareRows()
     {
-        double df = residuals.Df[group];
-        return ((df > 0 ? residuals.Squares[group] : 0) + (priorDf * Scale(group))) / (df + priorDf);
+        double[] shares = Array.ConvertAll(positions, position => Math.Exp(regression.Trend * position));
+        groups.Average(shares, trendMeans);
+        if (scale is null || problem.Design.SummaryRows.Rows <= groups.Count)
+        {
+            return null;
+        }
+
+        for (int i = 0; i < groups.Count; i++)
+        {
+            Kernels.Scale(shares.AsSpan(groups.Range(i)), 1 / trendMeans[i]);
+        }
+
+        return new(problem.Design, shares);
     }
 }

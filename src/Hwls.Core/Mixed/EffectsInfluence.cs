@@ -4,8 +4,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Mixed;
 
 /// <summary>
-/// What estimating D does to the coefficients, in the coordinates where X'V⁻¹X is the identity. Only the entries of D
-/// that are free to move count: those of an axis of length 0 do not.
+/// What estimating D does to the coefficients, in the coordinates where X'V⁻¹X is the identity. An entry that lies on
+/// D's boundary counts like any other, or intervals would jump there.
 /// </summary>
 internal sealed class EffectsInfluence
 {
@@ -21,7 +21,7 @@ internal sealed class EffectsInfluence
     {
         likelihood = model.Likelihood;
         groups = model.Whitened;
-        entries = model.Search.FreeEntries();
+        entries = model.Search.Entries;
         scores = likelihood.Scores;
         q = model.Blocks.EffectCount;
         Pulls = new(groups.Order, groups.Groups.Count);

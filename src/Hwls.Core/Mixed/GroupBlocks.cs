@@ -1,3 +1,4 @@
+using Hwls.Core.Models;
 using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
@@ -15,7 +16,8 @@ internal sealed class GroupBlocks
     private readonly Matrix effects;
     private readonly Matrix predictors;
     private readonly Matrix directions;
-    private readonly Matrix work;
+    private readonly GroupReducer reducer;
+    private readonly double[] scratch;
     private readonly int[] effectRanks;
     private readonly int[] ranks;
 
@@ -31,7 +33,8 @@ internal sealed class GroupBlocks
         Projections = new double[Slots.Rows];
         Remainders = new double[groups.Count];
         directions = new(groups.Rows, Math.Min(width, largest), zeroed: false);
-        work = new(largest, width);
+        reducer = new(largest, width);
+        scratch = new double[largest];
         effectRanks = new int[groups.Count];
         ranks = new int[groups.Count];
     }
@@ -99,13 +102,12 @@ internal sealed class GroupBlocks
         Summaries.Values.Clear();
         for (int i = 0; i < Groups.Count; i++)
         {
-            Cancellation.Check();
             Load(i);
-            int size = Groups.Size(i);
-            double effectFloor = RankTolerance * RankTolerance * Longest(0, EffectCount, size).Squares;
-            double predictorFloor = RankTolerance * RankTolerance * Longest(EffectCount, work.Columns, size).Squares;
-            effectRanks[i] = Reduce(i, 0, 0, EffectCount, effectFloor);
-            ranks[i] = Reduce(i, effectRanks[i], EffectCount, work.Columns, predictorFloor);
+            Range ofEffects = 0..EffectCount;
+            Range ofPredictors = EffectCount..Summaries.Rows;
+            double predictorFloor = RankTolerance * RankTolerance * reducer.Longest(ofPredictors);
+            effectRanks[i] = Reduce(i, 0, ofEffects, RankTolerance * RankTolerance * reducer.Longest(ofEffects));
+            ranks[i] = Reduce(i, effectRanks[i], ofPredictors, predictorFloor);
         }
     }
 
@@ -115,8 +117,12 @@ internal sealed class GroupBlocks
         Array.Clear(Projections);
         for (int i = 0; i < Groups.Count; i++)
         {
-            var values = work.Column(0, 0, Groups.Size(i));
-            CopyScaled(byRow[Groups.Range(i)], i, values);
+            var values = scratch.AsSpan(0, Groups.Size(i));
+            byRow[Groups.Range(i)].CopyTo(values);
+            if (RowScales.Length > 0)
+            {
+                Kernels.Multiply(values, values, RowScales.AsSpan(Groups.Range(i)));
+            }
             for (int t = 0; t < ranks[i]; t++)
             {
                 double projection = Kernels.Dot(Direction(i, t), values);
@@ -130,67 +136,25 @@ internal sealed class GroupBlocks
 
     private void Load(int group)
     {
-        int start = Groups.Start(group);
-        int size = Groups.Size(group);
-        for (int j = 0; j < work.Columns; j++)
+        var rows = Groups.Range(group);
+        for (int j = 0; j < Summaries.Rows; j++)
         {
-            var source =
-                j < EffectCount ? effects.Column(j, start, size) : predictors.Column(j - EffectCount, start, size);
-            CopyScaled(source, group, work.Column(j, 0, size));
+            var source = j < EffectCount ? effects.Column(j) : predictors.Column(j - EffectCount);
+            reducer.Load(j, source[rows], RowScales.Length == 0 ? [] : RowScales.AsSpan(rows));
         }
     }
 
-    private void CopyScaled(ReadOnlySpan<double> source, int group, Span<double> target)
+    // It returns the rank so far.
+    private int Reduce(int group, int rank, Range pivots, double floor)
     {
-        if (RowScales.Length == 0)
+        while (
+            rank < Slots.Size(group)
+            && reducer.TryStep(pivots, floor, Summaries.Column(Slots.Start(group) + rank), Direction(group, rank))
+        )
         {
-            source.CopyTo(target);
-        }
-        else
-        {
-            Kernels.Multiply(target, source, RowScales.AsSpan(Groups.Start(group)));
-        }
-    }
-
-    // Modified Gram-Schmidt, pivoting among the columns from first to end. It returns the rank so far.
-    private int Reduce(int group, int rank, int first, int end, double floor)
-    {
-        int size = Groups.Size(group);
-        for (int most = Math.Min(size, rank + end - first); rank < most; rank++)
-        {
-            var (pivot, squares) = Longest(first, end, size);
-            if (squares <= floor)
-            {
-                break;
-            }
-
-            var direction = Direction(group, rank);
-            direction.Clear();
-            Kernels.AddScaled(direction, 1 / Math.Sqrt(squares), work.Column(pivot));
-            var summary = Summaries.Column(Slots.Start(group) + rank);
-            for (int j = first; j < work.Columns; j++)
-            {
-                var column = work.Column(j, 0, size);
-                summary[j] = Kernels.Dot(direction, column);
-                Kernels.AddScaled(column, -summary[j], direction);
-            }
+            rank++;
         }
 
         return rank;
-    }
-
-    private (int Column, double Squares) Longest(int first, int end, int size)
-    {
-        (int Column, double Squares) longest = (first, 0);
-        for (int j = first; j < end; j++)
-        {
-            double squares = Kernels.SumOfSquares(work.Column(j, 0, size));
-            if (squares > longest.Squares)
-            {
-                longest = (j, squares);
-            }
-        }
-
-        return longest;
     }
 }

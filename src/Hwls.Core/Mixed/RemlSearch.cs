@@ -8,7 +8,7 @@ namespace Hwls.Core.Mixed;
 /// </summary>
 internal sealed class RemlSearch
 {
-    private const int MostSteps = 200;
+    
 
     // Expected gains in the objective. Rounding hides one below the first, and a step from the second is the last.
     private const double TrustedGain = 1e-6;
@@ -61,12 +61,17 @@ internal sealed class RemlSearch
         rotation = new(q, q);
     }
 
+    /// <summary>Of one descent.</summary>
+    public int MostSteps { get; set; } = 200;
+
+    /// <summary>Whether the last descent ended at a minimum, and not for want of steps.</summary>
+    public bool Converged { get; private set; } = true;
+
     /// <summary>The solves since it was last set to 0.</summary>
     public int Steps { get; set; }
 
-    /// <summary>The entries of D, along its axes, that would follow a small change in the data.</summary>
-    public (int Row, int Column)[] FreeEntries() =>
-        Array.FindAll(entries, entry => solver.Deviations[entry.Column] > 0);
+    /// <summary>The entries of D, along its axes, that are estimated.</summary>
+    public (int Row, int Column)[] Entries => entries;
 
     /// <summary>
     /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it.
@@ -117,10 +122,11 @@ internal sealed class RemlSearch
             gain = FindStep();
             if (!TryAdvance(gain < TrustedGain ? TrustedGain : 0, ref objective))
             {
-                break;
+                gain = 0;
             }
         }
 
+        Converged = gain <= NegligibleGain;
         likelihood.Scores.Update();
         if (ClearNegligibleAxes())
         {

@@ -5,75 +5,72 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Models;
 
 /// <summary>
-/// Finds one group's Q_i = U_i Z_i after another, by modified Gram-Schmidt with column pivoting. The observed response
-/// goes along as a last column that is never a pivot. It serves one thread.
+/// Reduces one group's columns after another to U times a few summary rows, by modified Gram-Schmidt with column
+/// pivoting. It serves one thread.
 /// </summary>
-internal sealed class GroupReducer(Design design, Partition groups, int mostRows)
+internal sealed class GroupReducer(int mostRows, int width)
 {
-    private const double RankTolerance = 1e-12;
+    private readonly Matrix work = new(mostRows, width, zeroed: false);
+    private readonly double[] squares = new double[width];
+    private int size;
 
-    private readonly int order = design.Rows.Columns;
-    private readonly Matrix work = new(mostRows, design.Rows.Columns + 1, zeroed: false);
-    private readonly double[] squares = new double[design.Rows.Columns + 1];
-
-    /// <summary>The squared length of the response that the last group's directions left.</summary>
-    public double Remainder => squares[order];
-
-    /// <summary>Returns the group's rank.</summary>
-    /// <param name="summaries">Gets Z_i from its row <paramref name="first"/> on.</param>
-    /// <param name="projections">Gets the response's c_i in the same places.</param>
-    /// <param name="directions">Gets U_i in the group's own rows, unless it is null.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Reduce(int group, int first, Matrix summaries, Span<double> projections, Matrix? directions)
+    /// <summary>Takes a column of the next group, times any scales. An empty one is 0.</summary>
+    public void Load(int column, ReadOnlySpan<double> values, ReadOnlySpan<double> scales = default)
     {
-        int size = groups.Size(group);
-        Load(groups.Start(group), size);
-        ReadOnlySpan<double> candidates = squares.AsSpan(0, order);
-        double longest = Kernels.LargestMagnitude(candidates);
-        double floor = longest * RankTolerance * RankTolerance;
-        int rank = 0;
-        for (; rank < Math.Min(size, order) && longest > floor; rank++)
+        size = Math.Max(values.Length, column == 0 ? 0 : size);
+        var own = work.Column(column, 0, values.Length);
+        if (scales.IsEmpty)
         {
-            Cancellation.Check();
-            int pivot = candidates.IndexOf(longest);
-            var direction = work.Column(pivot, 0, size);
-            double length = Math.Sqrt(longest);
-
-            // A pivot is used up, and is left out from then on. It is not scaled, so its products are.
-            squares[pivot] = 0;
-            for (int j = 0; j <= order; j++)
-            {
-                ref double entry = ref j < order ? ref summaries[first + rank, j] : ref projections[first + rank];
-                entry = j == pivot ? length : 0;
-                if (squares[j] != 0)
-                {
-                    var column = work.Column(j, 0, size);
-                    double overlap = Kernels.Dot(column, direction);
-                    entry = overlap / length;
-                    squares[j] = Kernels.AddScaledAndSquare(column, -overlap / longest, direction);
-                }
-            }
-
-            if (directions is not null)
-            {
-                Kernels.AddScaled(directions.Column(rank, groups.Start(group), size), 1 / length, direction);
-            }
-
-            longest = Kernels.LargestMagnitude(candidates);
+            values.CopyTo(own);
+        }
+        else
+        {
+            Kernels.Multiply(own, values, scales);
         }
 
-        return rank;
+        squares[column] = Kernels.SumOfSquares(own);
     }
 
+    /// <summary>The greatest squared length that is left among some columns.</summary>
+    public double Longest(Range columns) => Kernels.LargestMagnitude(squares.AsSpan(columns));
+
+    /// <summary>Takes the longest of the pivots out of them and all later columns. False if none is above the floor.</summary>
+    /// <param name="summary">Gets each column's part along it.</param>
+    /// <param name="direction">Gets it as a unit vector, unless it is empty.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Load(int start, int size)
+    public bool TryStep(Range pivots, double floor, Span<double> summary, Span<double> direction)
     {
-        for (int j = 0; j <= order; j++)
+        double longest = Longest(pivots);
+        if (!(longest > floor))
         {
-            ReadOnlySpan<double> source = j < order ? design.Rows.Column(j) : design.Response.Deviations;
-            var own = source.IsEmpty ? [] : source.Slice(start, size);
-            own.CopyTo(work.Column(j));
-            squares[j] = Kernels.SumOfSquares(own);
+            return false;
         }
+
+        Cancellation.Check();
+        int pivot = pivots.Start.Value + squares.AsSpan(pivots).IndexOf(longest);
+        var taken = work.Column(pivot, 0, size);
+        double length = Math.Sqrt(longest);
+
+        // A pivot is used up, and is left out from then on. It is not scaled, so its products are.
+        squares[pivot] = 0;
+        for (int j = pivots.Start.Value; j < width; j++)
+        {
+            summary[j] = j == pivot ? length : 0;
+            if (squares[j] != 0)
+            {
+                var column = work.Column(j, 0, size);
+                double overlap = Kernels.Dot(column, taken);
+                summary[j] = overlap / length;
+                squares[j] = Kernels.AddScaledAndSquare(column, -overlap / longest, taken);
+            }
+        }
+
+        if (!direction.IsEmpty)
+        {
+            direction.Clear();
+            Kernels.AddScaled(direction, 1 / length, taken);
+        }
+
+        return true;
     }
 }

@@ -9,6 +9,8 @@ namespace Hwls.Core.Models;
 /// </summary>
 internal sealed class GroupedDesign
 {
+    private const double RankTolerance = 1e-12;
+
     private readonly Lazy<Matrix> directions;
     private readonly double[] observedProjections;
     private readonly double[] observedRemainders = [];
@@ -48,10 +50,7 @@ internal sealed class GroupedDesign
     /// </summary>
     public Matrix Directions => directions.Value;
 
-    /// <summary>
-    /// The groups without replicates whose rows are among the three or so that decide some coefficient.
-    /// </summary>
-    public HashSet<int> LoneGroups => field ??= FindLoneGroups();
+    
 
     /// <summary>
     /// Splits a vector, which it overwrites, into each group's c_i and the squared length ρ_i that no coefficient can
@@ -90,16 +89,7 @@ internal sealed class GroupedDesign
         observedRemainders.CopyTo(remainders);
     }
 
-    private HashSet<int> FindLoneGroups()
-    {
-        const double HighLeverage = 0.28;
-        double[] bySummary = new double[Summaries.Rows];
-        Summaries.SquaredRowNorms(bySummary);
-        bool IsLone(int group) =>
-            Groups.Size(group) == SummaryRows.Size(group)
-            && Kernels.Mean(bySummary.AsSpan(SummaryRows.Range(group))) > HighLeverage;
-        return [.. Enumerable.Range(0, Groups.Count).Where(IsLone)];
-    }
+    
 
     private Matrix FindDirections()
     {
@@ -126,14 +116,42 @@ internal sealed class GroupedDesign
         int[] ranks = new int[Groups.Count];
         Cores.Spread(Groups.Count, Groups.Rows, (_, first, end) =>
         {
-            var reducer = new GroupReducer(Factored, Groups, Groups.LargestOf(first, end));
+            var reducer = new GroupReducer(Groups.LargestOf(first, end), p + 1);
+            double[] summary = new double[p + 1];
             for (int i = first; i < end; i++)
             {
-                ranks[i] = reducer.Reduce(i, room.Start(i), summaries, projections, directions);
-                remainders[i] = ranks[i] == Groups.Size(i) ? 0 : reducer.Remainder;
+                Load(reducer, i);
+                double floor = RankTolerance * RankTolerance * reducer.Longest(0..p);
+                for (int rank = 0; rank < room.Size(i); rank = ++ranks[i])
+                {
+                    var direction = directions is null ? [] : directions.Column(rank, Groups.Start(i), Groups.Size(i));
+                    if (!reducer.TryStep(0..p, floor, summary, direction))
+                    {
+                        break;
+                    }
+
+                    projections[room.Start(i) + rank] = summary[p];
+                    for (int j = 0; j < p; j++)
+                    {
+                        summaries[room.Start(i) + rank, j] = summary[j];
+                    }
+                }
+
+                remainders[i] = ranks[i] == Groups.Size(i) ? 0 : reducer.Longest(p..);
             }
         });
         return new(room, ranks, summaries, projections, remainders);
+    }
+
+    // The observed response goes along as a last column, which is never a pivot.
+    private void Load(GroupReducer reducer, int group)
+    {
+        int p = Factored.Rows.Columns;
+        for (int j = 0; j <= p; j++)
+        {
+            ReadOnlySpan<double> source = j < p ? Factored.Rows.Column(j) : Factored.Response.Deviations;
+            reducer.Load(j, source.IsEmpty ? [] : source[Groups.Range(group)]);
+        }
     }
 
     private (Matrix, double[]) CloseGaps(Reduction found)

@@ -12,21 +12,24 @@ internal static class Tails
     public static double TwoSidedT(double t, double df) =>
         double.IsPositiveInfinity(df) ? SpecialFunctions.Erfc(Math.Abs(t) / Constants.Sqrt2) : UpperF(t * t, 1, df);
 
+    /// <summary>P(T > t).</summary>
+    public static double UpperT(double t, double df) => t < 0 ? 1 - (TwoSidedT(t, df) / 2) : TwoSidedT(t, df) / 2;
+
     /// <summary>
-    /// P(T > t) to an absolute error near rounding, and so with few digits far out. For small whole df it is a short
+    /// The same to an absolute error near rounding, and so with few digits far out. For small whole df it is a short
     /// series, Abramowitz and Stegun 26.7.3 and 26.7.4, and many times as fast.
     /// </summary>
-    public static double RoughUpperT(double t, int df)
+    public static double RoughUpperT(double t, double df)
     {
-        if (df > 200)
+        if (df > 200 || !double.IsInteger(df))
         {
-            return (1 - Math.CopySign(1 - TwoSidedT(t, df), t)) / 2;
+            return UpperT(t, df);
         }
 
         double squaredCosine = df / (df + (t * t));
         double term = 1;
         double sum = 0;
-        for (int n = 2 + (df % 2); n <= df; n += 2)
+        for (int n = 2 + ((int)df % 2); n <= df; n += 2)
         {
             sum += term;
             term *= squaredCosine * (n - 1) / n;

@@ -51,11 +51,7 @@ internal sealed class DetectionSearch(Predictor predictor, StandardRange standar
     private double Sensitivity(double x) => x == 0 ? 0 : x * Math.Abs(standards.Slope(MeanAt, x));
 
     // Of a two-sided interval at this level.
-    private double Margin(double x, double level)
-    {
-        var spread = predictor.At(pointAt(x)).OfDifference(1);
-        return Tails.CriticalT(level, spread.Df) * Math.Sqrt(spread.Variance);
-    }
+    private double Margin(double x, double level) => predictor.At(pointAt(x)).OfDifference(1).Margin(level);
 
     private IEnumerable<double> Grid(double first)
     {

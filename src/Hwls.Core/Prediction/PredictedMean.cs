@@ -7,8 +7,8 @@ namespace Hwls.Core.Prediction;
 /// </summary>
 internal readonly record struct PredictedMean(
     double Mean,
-    ErrorVariance OfMean,
-    ErrorVariance? OfObservation,
+    Reference OfMean,
+    Reference? OfObservation,
     double MostDf
 )
 {
@@ -16,13 +16,12 @@ internal readonly record struct PredictedMean(
     public NewGroupEffect? OfNewGroup { get; init; }
 
     /// <summary>The variance of the mean of some new observations less the fitted mean, with its df.</summary>
-    public ErrorVariance OfDifference(int observations)
+    public Reference OfDifference(int observations)
     {
-        var (variance, df) = OfObservation ?? new(double.NaN, double.NaN);
-        var own = new ErrorVariance(variance / observations, df);
+        var own = (OfObservation ?? new(double.NaN, double.NaN)).Times(1.0 / observations);
         if (OfNewGroup is not { } effect)
         {
-            var sum = Add(OfMean, own);
+            var sum = Reference.Sum(OfMean, own);
             return sum with { Df = Math.Min(MostDf, sum.Df) };
         }
 
@@ -31,15 +30,11 @@ internal readonly record struct PredictedMean(
         double between = (OfMean.Variance + effect.Scatter) / total;
         double within = own.Variance / total;
         double noise = (between * between / effect.Df) + (within * within / own.Df);
-        return new(total, Math.Max(1 / noise, Math.Min(effect.Df, own.Df)));
+        return new(total, Math.Max(1 / noise, Math.Min(effect.Df, own.Df)))
+        {
+            Parts = Reference.PartsOfSum(own, new(total - own.Variance, effect.Df)),
+        };
     }
 
-    /// <summary>Both parts may rest on the same few residuals, so their errors are added as if they did.</summary>
-    public static ErrorVariance Add(ErrorVariance first, ErrorVariance second)
-    {
-        double total = first.Variance + second.Variance;
-        double share = total > 0 ? first.Variance / total : 0;
-        double noise = (share / Math.Sqrt(first.Df)) + ((1 - share) / Math.Sqrt(second.Df));
-        return new(total, 1 / (noise * noise));
-    }
+    
 }

@@ -68,8 +68,8 @@ internal sealed class Predictor(FittedModel fit)
         if (effects is not null && point.Group is { } group)
         {
             double variance = effects.PredictionVariance(group, point.Effects, gradient);
-            var ofEffect = new ErrorVariance(variance, Math.Min(own?.Df ?? effects.Df, MostDf));
-            return new(common + OwnEffect(point), PredictedMean.Add(OfCoefficients(), ofEffect), own, MostDf);
+            var ofEffect = new Reference(variance, Math.Min(own?.Df ?? effects.Df, MostDf));
+            return new(common + OwnEffect(point), Reference.Sum(OfCoefficients(), ofEffect), own, MostDf);
         }
 
         var predicted = new PredictedMean(common, OfCoefficients(), own, MostDf);
@@ -81,7 +81,7 @@ internal sealed class Predictor(FittedModel fit)
         return fit.Covariance is ClusterCovariance && own is { } whole ? SplitError(predicted, whole) : predicted;
     }
 
-    public double Margin(ErrorVariance spread) => Tails.CriticalT(fit.Level, spread.Df) * Math.Sqrt(spread.Variance);
+    public double Margin(Reference spread) => spread.Margin(fit.Level);
 
     public bool IsUnsettled(PredictedMean predicted) => Math.Sqrt(predicted.OfMean.Variance) > MostSettledError;
 
@@ -100,25 +100,25 @@ internal sealed class Predictor(FittedModel fit)
 
     private bool LacksWeight(NewPoint point) => point.Weight is null && fit.Data.Source.Weights is not null;
 
-    private ErrorVariance OfCoefficients() => new(fit.Covariance.Variance(gradient), fit.Covariance.Df(gradient));
+    private Reference OfCoefficients() => fit.Covariance.ReferenceOf(gradient);
 
     private double OwnEffect(NewPoint point) =>
         fit.Fitter.Effects is { } effects && point.Group is { } group
             ? Kernels.Dot(effects.Of(group), point.Effects)
             : 0;
 
-    private PredictedMean SplitError(PredictedMean predicted, ErrorVariance whole)
+    private PredictedMean SplitError(PredictedMean predicted, Reference whole)
     {
         sharedShare ??= SharedErrors.Share(fit);
         double shared = sharedShare.Value * whole.Variance;
         return predicted with
         {
-            OfObservation = whole with { Variance = whole.Variance - shared },
+            OfObservation = whole.Times(1 - sharedShare.Value),
             OfNewGroup = new(shared, shared, fit.Data.Groups.Count - 1),
         };
     }
 
-    private ErrorVariance? OwnVariance(NewPoint point, double mean)
+    private Reference? OwnVariance(NewPoint point, double mean)
     {
         if (fit.Problem.IsPerfectFit)
         {
@@ -141,9 +141,6 @@ internal sealed class Predictor(FittedModel fit)
             return null;
         }
 
-        return unit with
-        {
-            Variance = unit.Variance / (point.Weight ?? 1),
-        };
+        return unit.Times(1 / (point.Weight ?? 1));
     }
 }

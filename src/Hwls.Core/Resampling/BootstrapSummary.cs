@@ -140,7 +140,7 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
             && fit.Data.Source is { Effects: null, HasKnownErrors: false }
             && (
                 fit.Errors.Ties is { Unresolved.Length: > 0 }
-                || (fit.Errors.Between.IsSeries && fit.Design.RowLeverages().Max() > 1.0 / 3)
+                || (IsSeries(fit) && fit.Design.RowLeverages().Max() > 1.0 / 3)
             );
         if (fit.CovarianceType == CovarianceType.Cautious)
         {
@@ -151,6 +151,13 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
             ? new(fit.Fitter, CovarianceType.Corrected)
             : Covariances.ForPivots(fit.Fitter, byGroup);
         return covariances.WithoutRefits(out _);
+    }
+
+    private static bool IsSeries(FittedModel fit)
+    {
+        double[] levels = new double[fit.Problem.Groups.Count];
+        fit.Problem.Groups.Average(fit.Problem.Means(), levels);
+        return !fit.Problem.ByRow && levels.Length > fit.Data.CoefficientCount && LevelScale.Of(levels)?.IsSeries == true;
     }
 
     // It overwrites the shifts.

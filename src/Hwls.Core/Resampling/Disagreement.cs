@@ -8,7 +8,7 @@ internal static class Disagreement
     private const double MuchWider = 1.5;
 
     // Two sound intervals on few df differ by chance, in the log of their ratio by up to about this over the df.
-    private const double ChanceGap = 4.5;
+    private const double ChanceGap = 10;
 
     public static IEnumerable<FitWarning> Find(IEnumerable<Estimate> fitted, IEnumerable<BootstrapEstimate> resampled)
     {
@@ -53,9 +53,6 @@ internal static class Disagreement
     private static bool Disagree((Estimate Fit, BootstrapEstimate Bootstrap) pair)
     {
         double gap = Math.Abs(Math.Log(Ratio(pair)));
-        double much = Math.Max(Math.Log(MuchWider), ChanceGap / pair.Fit.Df);
-
-        // Intervals that all but agree fall on both sides of 0 now and then, and that says nothing.
-        return double.IsFinite(gap) && gap > (SplitOnZero(pair) ? much / 2 : much);
+        return double.IsFinite(gap) && gap > Math.Max(Math.Log(MuchWider), ChanceGap / pair.Fit.Df);
     }
 }

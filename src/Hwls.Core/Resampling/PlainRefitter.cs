@@ -67,7 +67,7 @@ internal sealed class PlainRefitter(Estimator estimator, double[] truth, RefitNe
 
     public double Variance(ReadOnlySpan<double> contrast) => covariance?.Variance(contrast) ?? double.NaN;
 
-    public double Df(ReadOnlySpan<double> contrast) => covariance?.Df(contrast) ?? double.NaN;
+    public Reference? ReferenceOf(ReadOnlySpan<double> contrast) => covariance?.ReferenceOf(contrast);
 
     private void Bind(DataSet data)
     {

@@ -15,7 +15,7 @@ internal interface IRefit
 
     double Variance(ReadOnlySpan<double> contrast);
 
-    double Df(ReadOnlySpan<double> contrast);
+    Reference? ReferenceOf(ReadOnlySpan<double> contrast);
 }
 
 /// <summary>

@@ -65,13 +65,13 @@ internal sealed class SilentRows
     private double Borrowed(int row, int group)
     {
         var errors = fit.Errors;
-        double working = errors.Between.Variances[group] * (errors.Within?.Shares[row] ?? 1);
+        double working = errors.OfGroup(group).Variance * (errors.Shares?[row] ?? 1);
         return errors.Ties?.IsUnresolved(group) == true
             ? Math.Max(working, errors.Ties.SharedVariance(group))
             : working;
     }
 
-    // Replicates pool their residuals. A lone standard of a series borrows, as it does in the corrected covariance.
+    // Replicates pool their residuals. A lone row borrows, as it does in the corrected covariance.
     private double Blended(int row, int group)
     {
         var groups = fit.Problem.Groups;
@@ -80,7 +80,7 @@ internal sealed class SilentRows
             return Kernels.SumOfSquares(WildResiduals.AsSpan(groups.Range(group))) / groups.Size(group);
         }
 
-        double share = fit.Errors.Between.IsSeries || leverages[row] > 0.9 ? leverages[row] : 0;
+        double share = leverages[row];
         return ((1 - share) * WildResiduals[row] * WildResiduals[row]) + (share * Borrowed(row, group));
     }
 }

@@ -193,7 +193,7 @@ internal sealed class Simulator
             contrast[j] = 1 / units[j];
             double error = (refit.Coefficients[j] - plan.Coefficients[j]) / units[j];
             tally.Accuracies[j].AddError(error);
-            double margin = Tails.CriticalT(plan.Level, refit.Df(contrast)) * Math.Sqrt(refit.Variance(contrast));
+            double margin = refit.ReferenceOf(contrast)?.Margin(plan.Level) ?? double.NaN;
             if (plan.Design.Source.Nonlinear is { Scales: [_, ..] scales })
             {
                 // The interval's centre and half width stand for those of a symmetric one.

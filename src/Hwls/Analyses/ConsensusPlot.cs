@@ -60,10 +60,10 @@ internal sealed class ConsensusPlot(BoundModel model, FittedModel fit)
         double mean = Kernels.Dot(weights, values) / total;
         if (source.HasKnownErrors)
         {
-            return new(name, mean, 1 / Math.Sqrt(total), double.PositiveInfinity, fit.Level);
+            return new(name, mean, new(1 / total, double.PositiveInfinity), fit.Level);
         }
 
         double squares = weights.Zip(values, (weight, value) => weight * (value - mean) * (value - mean)).Sum();
-        return new(name, mean, Math.Sqrt(squares / (rows.Length - 1) / total), rows.Length - 1, fit.Level);
+        return new(name, mean, new(squares / (rows.Length - 1) / total, rows.Length - 1), fit.Level);
     }
 }

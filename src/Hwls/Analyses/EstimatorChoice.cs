@@ -22,6 +22,7 @@ internal static class EstimatorChoice
                 "varianceFunction",
                 "of",
                 "fixed",
+                "smooth",
                 "tolerance",
                 "maxIterations",
             ],
@@ -48,6 +49,7 @@ internal static class EstimatorChoice
                 "of",
                 "varianceFormula",
                 "fixed",
+                "smooth",
                 "thetaMethod",
                 "steps",
                 "tolerance",
@@ -76,6 +78,11 @@ internal static class EstimatorChoice
         foreach (var request in requests)
         {
             RequireOwnOptions(request);
+            RefusalException.RequireOption(
+                request is { Smooth: null } or { VarianceFunction: VarianceFunction.Trend },
+                "smooth",
+                "given only with varianceFunction 'trend'"
+            );
         }
 
         return model with
@@ -226,6 +233,7 @@ internal static class EstimatorChoice
             Of = request.Of,
             VarianceColumns = model.VarianceColumns(request.VarianceFormula),
             Fixed = request.Fixed ?? [],
+            IsSmooth = request.Smooth ?? false,
             ThetaMethod = request.ThetaMethod ?? default,
             Steps = request.Steps,
             Convergence = ConvergenceOf(request),

@@ -133,6 +133,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         {
             Method = moderated ? Method.EmpiricalBayes : pooled,
             VarianceFunction = trend ? VarianceFunction.Trend : null,
+            Smooth = trend ? true : null,
             Of = trend ? LevelColumn : null,
         };
         var choice = new Choice(text, estimator, covariance ?? CovarianceType.Cautious).Because(

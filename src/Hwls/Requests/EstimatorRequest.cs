@@ -114,6 +114,11 @@ public sealed record EstimatorRequest
     public Dictionary<string, double>? Fixed { get; init; }
 
     /// <summary>
+    /// With varianceFunction trend: pass from even levels to a series without a jump, as auto does. Default false.
+    /// </summary>
+    public bool? Smooth { get; init; }
+
+    /// <summary>
     /// gls: how the parameters of g are estimated. Default pseudo-likelihood, or reml with group effects.
     /// </summary>
     public ThetaMethod? ThetaMethod { get; init; }

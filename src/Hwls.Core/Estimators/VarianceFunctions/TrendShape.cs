@@ -10,8 +10,8 @@ internal sealed class TrendShape(GeneralisedLeastSquares options, DataSet data)
     : VarianceShape(options, data, ["trend"])
 {
     // A relative error has a power of 2. Steeper weights than these would fit little but one end of a bent curve.
-    private const double GreatestPower = 2.5;
-    private const double GreatestLogRatio = 4;
+    public const double GreatestPower = 2.5;
+    public const double GreatestLogRatio = 4;
 
     private LevelScale? scale;
 

@@ -47,6 +47,12 @@ internal sealed class VarianceFunctionFit
 
     public bool Converged { get; private set; }
 
+    /// <summary>The scale of some levels, as the function would have it.</summary>
+    public LevelScale? ScaleOf(double[] levels) =>
+        options.IsSmooth ? LevelScale.Smooth(levels) : LevelScale.Of(levels);
+
+    
+
     /// <summary>θ in deviations of its prior, if it has one and has come to rest on its bound.</summary>
     public double? HeldByBound => shape.Penalty > 0 && IsOnBound(0) ? shape.Theta[0] * Math.Sqrt(shape.Penalty) : null;
 
@@ -97,7 +103,7 @@ internal sealed class VarianceFunctionFit
     }
 
     /// <summary>The variance at a new point, given that where g is 1. Its df also count θ's error.</summary>
-    public ErrorVariance? Apply(ErrorVariance unit, NewObservation observation)
+    public Reference? Apply(Reference unit, NewObservation observation)
     {
         Span<double> gradient = stackalloc double[shape.Theta.Length];
         double variance = unit.Variance * Math.Exp(shape.LogVarianceAt(observation, gradient));

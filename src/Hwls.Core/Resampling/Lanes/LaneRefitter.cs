@@ -129,7 +129,7 @@ internal sealed class LaneRefitter<T> : ILaneRefitter, IRefit
     public double Variance(ReadOnlySpan<double> contrast) =>
         pivots?.Variance(selected, contrast) ?? covariance?.Variance(contrast) ?? double.NaN;
 
-    public double Df(ReadOnlySpan<double> contrast) => covariance?.Df(contrast) ?? double.NaN;
+    public Reference? ReferenceOf(ReadOnlySpan<double> contrast) => covariance?.ReferenceOf(contrast);
 
     private bool TryInherit(int lane)
     {

@@ -1,0 +1,106 @@
+using Hwls.Core.Numerics;
+using MathNet.Numerics.RootFinding;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>One t distribution of a mixture, with its share of the whole.</summary>
+internal readonly record struct TPart(double Share, double Centre, double Variance);
+
+/// <summary>The distribution that an error is referred to: a t with this variance estimate, or a mixture of t's.</summary>
+internal readonly record struct Reference(double Variance, double Df)
+{
+    private const double LeastDf = 0.01;
+
+    /// <summary>If it is a mixture. Each part has <see cref="Df"/>.</summary>
+    public TPart[]? Parts { get; init; }
+
+    /// <summary>A t distribution that stands in wherever its tail is the larger.</summary>
+    public (double Variance, double Df)? Guard { get; init; }
+
+    /// <summary>Both variances may rest on the same few residuals, so their errors are added as if they did.</summary>
+    public static Reference Sum(Reference first, Reference second)
+    {
+        double total = first.Variance + second.Variance;
+        double share = total > 0 ? first.Variance / total : 0;
+        double noise = (share / Math.Sqrt(first.Df)) + ((1 - share) / Math.Sqrt(second.Df));
+        double df = first.Df == second.Df ? first.Df : 1 / (noise * noise);
+        return new(total, df) { Parts = PartsOfSum(first, second) };
+    }
+
+    /// <summary>The mixture of the sum of two errors, of which either may be one; or null.</summary>
+    public static TPart[]? PartsOfSum(Reference first, Reference second) =>
+        (first.Parts, second.Parts) switch
+        {
+            ({ } some, { } others) =>
+            [
+                .. some.Zip(others, (one, other) => one with { Variance = one.Variance + other.Variance }),
+            ],
+            ({ } some, null) => Array.ConvertAll(some, part => part with { Variance = part.Variance + second.Variance }),
+            (null, not null) => PartsOfSum(second, first),
+            _ => null,
+        };
+
+    public Reference Times(double factor) =>
+        new(factor * Variance, Df)
+        {
+            Parts = Parts?.Select(part => part with { Variance = factor * part.Variance }).ToArray(),
+        };
+
+    /// <summary>The half width of an interval.</summary>
+    public double Margin(double level)
+    {
+        double own = Parts is null ? Tails.CriticalT(level, Df) * Math.Sqrt(Variance) : MarginOf(Parts, level);
+        return Guard is var (variance, df) ? Math.Max(own, new Reference(variance, df).Margin(level)) : own;
+    }
+
+    /// <summary>The chance of an error at least this large, on either side.</summary>
+    public double Tail(double error)
+    {
+        double own = Parts is null
+            ? Tails.TwoSidedT(error / Math.Sqrt(Variance), Df)
+            : TailOf(Parts, Math.Abs(error), Tails.UpperT);
+        return Guard is var (variance, df) ? Math.Max(own, new Reference(variance, df).Tail(error)) : own;
+    }
+
+    /// <summary>Those of the t whose interval has this margin, up to <see cref="Df"/>.</summary>
+    public double DfWith(double margin, double level)
+    {
+        double errors = margin / Math.Sqrt(Variance);
+        double Excess(double inverse) => Tails.TwoSidedT(errors, 1 / inverse) - (1 - level);
+        if (Parts is null || !(Excess(1 / Df) < 0))
+        {
+            return Df;
+        }
+
+        return Brent.TryFindRoot(Excess, 1 / Df, 1 / LeastDf, 1e-10, 100, out double root) ? 1 / root : LeastDf;
+    }
+
+    private double TailOf(TPart[] parts, double error, Func<double, double, double> upper)
+    {
+        double outside = 0;
+        foreach (var (share, centre, variance) in parts)
+        {
+            double scale = Math.Sqrt(variance);
+            outside += share * (upper((error - centre) / scale, Df) + upper((error + centre) / scale, Df));
+        }
+
+        return Math.Min(1, outside);
+    }
+
+    private double MarginOf(TPart[] parts, double level)
+    {
+        double critical = Tails.CriticalT(level, Df);
+        double least = parts.Min(part => critical * Math.Sqrt(part.Variance));
+        double most = parts.Max(part => Math.Abs(part.Centre) + (critical * Math.Sqrt(part.Variance)));
+        if (!(least > 0 && double.IsFinite(most)))
+        {
+            return most;
+        }
+
+        var mixture = this;
+        Func<double, double, double> upper = level < 1 - 1e-6 ? Tails.RoughUpperT : Tails.UpperT;
+        double Excess(double log) => mixture.TailOf(parts, Math.Exp(log), upper) - (1 - level);
+        Brent.TryFindRoot(Excess, Math.Log(least) - 0.01, Math.Log(most) + 0.01, 1e-10, 100, out double root);
+        return Math.Exp(root);
+    }
+}
