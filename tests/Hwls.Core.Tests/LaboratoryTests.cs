@@ -20,7 +20,7 @@ public sealed class LaboratoryTests
         Experiments.CommonMean(2, 2, 2, 2, 2).Rounded(1),
         Experiments.CommonMean(3, 3, 3, 3, 3, 3, 3, 3).PartlyRounded(3, groups: 4),
         Experiments.Line(8, 3, 1).Rounded(2),
-        Experiments.TwoArms(2, 10, 0.33),
+        Experiments.TwoArms(4, 10, 0.33),
         Experiments.FactorAndCovariate([3, 6, 12], 0.25, grouped: false),
     }.ToDictionary(experiment => experiment.Name);
 

@@ -231,7 +231,11 @@ public sealed class LaneTests
                 // A pivot has a scale, and no degrees of freedom.
                 if (needs.Intervals is not null)
                 {
-                    Near.Relative(expected.ReferenceOf(contrast)?.Df ?? double.NaN, actual.ReferenceOf(contrast)?.Df ?? double.NaN, 1e-6);
+                    Near.Relative(
+                        expected.ReferenceOf(contrast)?.Df ?? double.NaN,
+                        actual.ReferenceOf(contrast)?.Df ?? double.NaN,
+                        1e-6
+                    );
                 }
             }
         }

@@ -18,13 +18,13 @@ public sealed class AutoTests
     };
 
     [Theory]
-    [InlineData("days", "y ~ x", ByDay, " + (x | day)", "empirical-bayes trend x", "cautious")]
-    [InlineData("days", "y ~ log(x) * site", ByDay, " + (log(x) | day)", "empirical-bayes trend", "cautious")]
-    [InlineData("days", "y ~ x + kind + z", ByDay, " + (x + kind | day)", "gls trend", "cautious")]
+    [InlineData("days", "y ~ x", ByDay, " + (x | day)", "empirical-bayes trend x True", "cautious")]
+    [InlineData("days", "y ~ log(x) * site", ByDay, " + (log(x) | day)", "empirical-bayes trend True", "cautious")]
+    [InlineData("days", "y ~ x + kind + z", ByDay, " + (x + kind | day)", "gls trend True", "cautious")]
     [InlineData("days", "y ~ kind", ByDay, " + (kind | day)", "empirical-bayes", "cautious")]
     [InlineData("days", "y ~ 1", ByDay, " + (1 | day)", "empirical-bayes", "cautious")]
-    [InlineData("days", "y ~ x + (1 | day)", """ "level": 0.9 """, "", "empirical-bayes trend x", "cautious")]
-    [InlineData("two days", "y ~ x", ByDay, " + (1 | day)", "gls trend x", "cautious")]
+    [InlineData("days", "y ~ x + (1 | day)", """ "level": 0.9 """, "", "empirical-bayes trend x True", "cautious")]
+    [InlineData("two days", "y ~ x", ByDay, " + (1 | day)", "gls trend x True", "cautious")]
     [InlineData("pairs", "y ~ x", ByDay, " + (1 | day)", "ols", "cautious")]
     [InlineData("singles", "y ~ 1", ByDay, "", "empirical-bayes", "corrected")]
     [InlineData("singles", "y ~ 1", ByDay + """, "standardErrors": "u" """, " + (1 | day)", "ols", "corrected")]

@@ -240,9 +240,12 @@ public sealed class FixTests
             Bootstrap = new() { Seed = 1 },
         };
 
-        var warning = Assert.Single(Analysis.Fit(assay).Warnings, warning => warning.Code == "intervals-disagree");
+        // These errors take the estimated weights as known.
+        var naive = assay with { Covariance = Core.Inference.CovarianceType.Model };
 
-        Assert.All(["For 'x'", "Quote the fit's"], words => Assert.Contains(words, warning.Message));
+        Assert.All(["For 'x'", "Quote the bootstrap's"], words =>
+            Assert.Contains(words, Analysis.Fit(naive).Message("intervals-disagree"))
+        );
         Assert.Empty(Analysis.Fit(assay with { Estimator = new() { Method = Method.Auto } }).Warnings);
     }
 

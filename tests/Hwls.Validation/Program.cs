@@ -21,7 +21,7 @@ var studies = new OrderedDictionary<string, Action[]>
     ["auto"] = [AutoStudy.Print],
     ["assays"] = [StartStudy.Print, DetectionStudy.Print, CurveStudy.Print],
     ["shapes"] = [ShapeStudy.Print],
-      
+
     ["widths"] = [WidthStudy.Print, JumpStudy.Print],
     ["papers"] = [Printed.PrintHeading, Hooper.Print, ChenShao.Print, Shao.Print, Jiang.Print],
 };

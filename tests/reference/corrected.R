@@ -77,8 +77,11 @@ corrected <- function(m, fit, working = working_variances(m, drop(m$X %*% fit$be
   shared <- grams(list(X = m$X * sqrt(working$shares), g = m$g))
 
   # (9)
-  kappa <- fit$kappa * (1 - (q / ranks(m))^2) / (1 - h^2)
-  L <- lapply(w, `*`, solve(A - (weigh(G, w * kappa) + weigh(shared, w * kappa)) / 2))
+  hats <- Map(function(one, weight) solve(A, weight * one), G, w)
+  owns <- ranks(m) > 1 & sapply(hats, function(H) max(Re(eigen(H)$values)) > 1 - 1e-9)
+  kappa <- fit$kappa * ifelse(owns, 1 / (1 - sapply(hats, function(H) sum(diag(H %*% H %*% H %*% H))) / n), (1 - (q / ranks(m))^2) / (1 - h^2))
+  faded <- Map(function(one, H, fades) one - fades * one %*% H %*% H, G, hats, owns)
+  L <- lapply(w, `*`, solve(A - (weigh(faded, w * kappa) + weigh(shared, w * kappa)) / 2))
   P <- Map(function(l, one) l %*% one %*% t(l), L, shared)
 
   # (10) to (12)

@@ -28,6 +28,10 @@ internal sealed class Workload(DataSet data)
     // One contrast's degrees of freedom, with errors by group.
     private double ClusterDf => ((groups * (60 + (8 * p) + (0.6 * p * p))) + (summaries * (30 + p))) * Nanosecond;
 
+    // The refits and searches behind covariance corrected.
+    private double WorkingVariances =>
+        (8000 + (120 * rows) + (Math.Min(rows, 10_000) * (400 + (2 * p * p)))) * Nanosecond;
+
     /// <summary>Factoring the design and summarising its groups.</summary>
     public double Design => (2000 + (summaries * 20 * p) + (rows * (30 + (5 * p) + (0.6 * p * p)))) * Nanosecond;
 
@@ -105,7 +109,9 @@ internal sealed class Workload(DataSet data)
             fit += (2 + Math.Min(passes, 12)) * 3 * points * ((3 * curve.Operations) + (0.3 * p * p));
         }
 
-        return (fit * Nanosecond) + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false));
+        return (fit * Nanosecond)
+            + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false))
+            + (needs.Intervals == CovarianceType.Corrected ? WorkingVariances : 0);
     }
 
     private double Refit(Estimator estimator, RefitNeeds needs)
@@ -167,7 +173,7 @@ internal sealed class Workload(DataSet data)
             seconds += 4 * Pass(byRow: true);
         }
 
-        return seconds;
+        return seconds + (needs.Intervals == CovarianceType.Corrected ? WorkingVariances : 0);
     }
 
     // One contrast's degrees of freedom, under an average of variance functions.

@@ -18,10 +18,13 @@ internal sealed class AveragedFitter : Fitter
     // A candidate this much less likely than the best changes no figure that matters.
     private const double NegligibleShare = 1e-6;
 
+    // What even doses add to the odds of a constant error, for intervals alone.
     private const double EvenDoseOdds = 7;
 
-    // Where a candidate's fit takes so many operations, those that a first-order deviance rules out by far are not fitted.
+    // Where a candidate's fit takes so many operations, those that a first-order deviance rules out by far are not
+    // fitted.
     private const double CostlyFit = 2e7;
+    private const int FewCoefficients = 10;
     private const double HopelessDeviance = 100;
 
     private readonly GeneralisedLeastSquares options;
@@ -72,7 +75,7 @@ internal sealed class AveragedFitter : Fitter
     public override Covariance? OwnCovariance(CovarianceType type) =>
         type switch
         {
-            CovarianceType.Corrected => new AveragedCovariance(Problem, [.. trials.Zip(IntervalShares, (trial, share) => Describe(trial) with { Share = share })]),
+            CovarianceType.Corrected => new AveragedCovariance(Problem, [.. trials.Zip(IntervalShares, Describe)]),
             CovarianceType.Asymptotic => KnownWeightsCovariance.Model(Problem, type),
             _ => null,
         };
@@ -94,7 +97,10 @@ internal sealed class AveragedFitter : Fitter
         );
         double least = Data.Source.Weights is null ? Data.Rounding.Variance : 0;
         double variance = Math.Max(least, Math.Exp(trials.Zip(logs, (trial, log) => trial.Share * log).Sum()));
-        TPart[] parts = [.. IntervalShares.Zip(logs, (share, log) => new TPart(share, 0, Math.Max(least, Math.Exp(log))))];
+        TPart[] parts =
+        [
+            .. IntervalShares.Zip(logs, (share, log) => new TPart(share, 0, Math.Max(least, Math.Exp(log)))),
+        ];
         return variance > 0 && double.IsFinite(variance) ? new(variance, Data.ResidualDf) { Parts = parts } : null;
     }
 
@@ -144,7 +150,8 @@ internal sealed class AveragedFitter : Fitter
         origin = [.. Problem.Coefficients];
         design.Rows.Values.CopyTo(rows.Values);
         Problem.Residuals(rows.Column(p));
-        var tried = (double)Data.RowCount * p * p > CostlyFit && p > 10 ? Hopeful(candidates) : candidates.All;
+        var tried =
+            p > FewCoefficients && (double)Data.RowCount * p * p > CostlyFit ? Hopeful(candidates) : candidates.All;
         var all = new Trial[tried.Length];
         double[] deviances = new double[all.Length];
         foreach (var (c, function) in tried.Index())
@@ -231,7 +238,7 @@ internal sealed class AveragedFitter : Fitter
         }
     }
 
-    private CandidateFit Describe(Trial trial)
+    private CandidateFit Describe(Trial trial, double share)
     {
         int p = Data.CoefficientCount;
         double[] step = [.. trial.Factor.Column(p, 0, p)];
@@ -244,6 +251,6 @@ internal sealed class AveragedFitter : Fitter
         Triangular.Invert(trial.Factor, inverse);
         root.SetProduct(basis, inverse);
         Kernels.Scale(root.Values, Math.Exp(trial.LogScale / 2));
-        return new(trial.Share, shift, root);
+        return new(share, shift, root);
     }
 }

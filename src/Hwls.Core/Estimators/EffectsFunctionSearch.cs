@@ -111,17 +111,13 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         var data = model.Problem.Data;
         double[] means = new double[groups.Rows];
         model.Problem.Means(means);
-        if (within.Df < FewestDfForBends ||  function.ScaleOf(means) is not { } scale)
+        if (within.Df < FewestDfForBends || function.ScaleOf(means) is not { } scale)
         {
             return [];
         }
 
         double[] Power(int power) =>
-            [
-                .. means.Select(
-                    (mean, row) => data.RootWeight(row) * Math.Pow(scale.Share(mean) - 0.5, power)
-                ),
-            ];
+            [.. means.Select((mean, row) => data.RootWeight(row) * Math.Pow(scale.Share(mean) - 0.5, power))];
 
         return [Power(2), Power(3)];
     }
@@ -151,7 +147,6 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     {
         double curvature = Math.Max(LeastCurvature, dataCurvature + priorCurvature);
 
-        
         // On a bound the data's score may be without end, and only the part that the prior balances counts.
         double score = function.HeldByBound * Math.Sqrt(2 * priorCurvature) ?? Kernels.Sum(scores);
         double drawn = score / Math.Max(LeastCurvature, dataCurvature);
@@ -160,7 +155,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
 
         // A group's move is that of leaving it out, which also takes away its share of the curvature.
         double ofOthers = curvature * (scores.Length - 1) / scores.Length;
-        return [.. scores.Select(score =>  (mean - score) / ofOthers),  ofPrior];
+        return [.. scores.Select(score => (mean - score) / ofOthers), ofPrior];
     }
 
     // Each group's part in the slope of minus twice the restricted log-likelihood, along a direction of log g².

@@ -102,8 +102,6 @@ public sealed class EmpiricalBayes : Estimator
 
         public override BayesFitter AsBayes => this;
 
-        
-
         private bool HasTrend => options.VarianceModel != PriorModel.Constant;
 
         /// <summary>Completes a fit whose weights were found elsewhere, so that its covariance can be taken.</summary>
@@ -114,7 +112,8 @@ public sealed class EmpiricalBayes : Estimator
             RecordFeedback();
         }
 
-        public override bool TryModelVariances(Span<double> variances) => HasTrend && Prior.Scales.AsSpan().TryCopyTo(variances);
+        public override bool TryModelVariances(Span<double> variances) =>
+            HasTrend && Prior.Scales.AsSpan().TryCopyTo(variances);
 
         public override Reference? VarianceOf(
             NewObservation observation,

@@ -35,8 +35,6 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 
     public virtual FittedVarianceModel VarianceModel => new();
 
-    
-
     /// <summary>What a bootstrap of independent rows studentizes by.</summary>
     public virtual CovarianceType PivotType => CovarianceType.Corrected;
 
@@ -148,7 +146,11 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     }
 
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
-    public virtual Reference? VarianceOf(NewObservation observation, WhitenedDesign design, Lazy<WorkingVariances> errors)
+    public virtual Reference? VarianceOf(
+        NewObservation observation,
+        WhitenedDesign design,
+        Lazy<WorkingVariances> errors
+    )
     {
         if (observation.Group is not { } group || design.IsSaturated(group))
         {

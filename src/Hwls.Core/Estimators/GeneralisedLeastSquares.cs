@@ -32,8 +32,6 @@ public enum VarianceFunction
     /// An average over many functions of the level, whose intervals allow for not knowing which is right.
     /// </summary>
     Averaged,
-
-    
 }
 
 /// <summary>How a variance function's parameters are estimated.</summary>

@@ -30,8 +30,6 @@ internal sealed class ScaledBayesFitter : Fitter
 
     public override EmpiricalBayes.BayesFitter? AsBayes => Finished;
 
-    
-
     public override FittedVarianceModel VarianceModel => Finished?.Prior.Describe(function) ?? new();
 
     private EmpiricalBayes.BayesFitter? Finished => byRow.IsPerfectFit ? null : scaled;

@@ -59,7 +59,7 @@ internal sealed class AveragedCovariance : Covariance
         return new(Core.QuadraticForm(whitened.Values), residualDf)
         {
             Parts = parts,
-            Guard =  (sandwich.QuadraticForm(whitened.Values), SandwichDf(whitened)),
+            Guard = (sandwich.QuadraticForm(whitened.Values), SandwichDf(whitened)),
         };
     }
 
@@ -81,7 +81,12 @@ internal sealed class AveragedCovariance : Covariance
         var whitened = new Matrix(standard.Rows, standard.Columns);
         whitened.SetProduct(standard, ToCoefficients);
         double[] centre = new double[standard.Rows];
-        double ofSandwich = TailOfSquare(wald, centre, sandwich.Transformed(whitened), SandwichDf(Orthonormal(contrasts)));
+        double ofSandwich = TailOfSquare(
+            wald,
+            centre,
+            sandwich.Transformed(whitened),
+            SandwichDf(Orthonormal(contrasts))
+        );
         return Math.Max(ofSandwich, candidates.Sum(each => each.Share * TailUnder(each)));
 
         double TailUnder(CandidateFit candidate)

@@ -39,7 +39,8 @@ internal abstract class Covariance
     /// For a joint test of the matrix's rows: what the Wald statistic is divided by to give an F, and that F's second
     /// df.
     /// </summary>
-    public virtual (double Divisor, double Df) JointTest(Matrix contrasts) => (contrasts.Rows, Df(contrasts.ToRows()[0]));
+    public virtual (double Divisor, double Df) JointTest(Matrix contrasts) =>
+        (contrasts.Rows, Df(contrasts.ToRows()[0]));
 
     /// <summary>The p-value of their Wald statistic, where that is not the F's.</summary>
     public virtual double? JointTail(Matrix contrasts, double wald) => null;
@@ -52,7 +53,9 @@ internal abstract class Covariance
         return new(target.Name, value, ReferenceOf(gradient), level, target.Scale);
     }
 
-    /// <summary>The span of the whitened contrasts, as orthonormal columns. Any basis of it gives the same test.</summary>
+    /// <summary>
+    /// The span of the whitened contrasts, as orthonormal columns. Any basis of it gives the same test.
+    /// </summary>
     protected Matrix Orthonormal(Matrix contrasts)
     {
         var rows = new Matrix(contrasts.Rows, contrasts.Columns);

@@ -62,7 +62,7 @@ internal class EffectsCovariance : ClusterCovariance
         df = Math.Max(Math.Min(df, 1), df * (1 - lost));
 
         // Real groups are skewed. At a skewness of 0.9, the Edgeworth term of a t interval about doubles its 1/df.
-        return df / (1 + ( ShareOf(influence.Between) * Math.Max(0, 1 - (LeastDfToReduce / df))));
+        return df / (1 + (ShareOf(influence.Between) * Math.Max(0, 1 - (LeastDfToReduce / df))));
 
         double ShareOf(Matrix part) =>
             Enumerable.Range(0, whitened.Columns).Average(t => Math.Max(0, part.QuadraticForm(whitened.Column(t))));

@@ -5,12 +5,7 @@ namespace Hwls.Core.Inference;
 /// </summary>
 public sealed record Estimate
 {
-    internal Estimate(
-        string name,
-        double value,
-        Reference reference, double level,
-        Models.IntervalScale? scale = null
-    )
+    internal Estimate(string name, double value, Reference reference, double level, Models.IntervalScale? scale = null)
     {
         Name = name;
         Value = value;

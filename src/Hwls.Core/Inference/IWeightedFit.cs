@@ -13,8 +13,6 @@ internal interface IWeightedFit
     /// <summary>What one over a weight must be multiplied by to give a variance.</summary>
     double VarianceScale { get; }
 
-    
-
     /// <summary>
     /// Adds, in whitened coordinates, what estimating the weights costs beyond the first order that <see
     /// cref="History"/> covers.

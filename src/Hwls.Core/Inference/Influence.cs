@@ -74,7 +74,65 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         }
 
         at.CrossProduct(at.Summaries, FixedPointFeedback, feedback);
+        for (int i = 0; fadesFeedback && i < groupFeedback.Length; i++)
+        {
+            if (
+                at.Grouped.SummaryRows.Size(i) > 1
+                && at.Leverages[i] > 1
+                && groupFeedback[i] != 0
+                && !at.IsSaturated(i)
+            )
+            {
+                FadeByDirection(at, i, groupFeedback[i]);
+            }
         }
+    }
+
+    // A group with a level of its own still moves a slope that it shares, so its part of C fades only where it owns: G
+    // − G³.
+    private void FadeByDirection(WhitenedDesign at, int group, double groupFeedback)
+    {
+        int start = at.Grouped.SummaryRows.Start(group);
+        int rank = at.Grouped.SummaryRows.Size(group);
+        var rows = new Matrix(rank, at.Order);
+        for (int j = 0; j < at.Order; j++)
+        {
+            at.Summaries.Column(j, start, rank).CopyTo(rows.Column(j));
+        }
+
+        var transposed = new Matrix(at.Order, rank);
+        transposed.SetTranspose(rows);
+        var hat = new Matrix(rank, rank);
+        hat.SetProduct(rows, transposed);
+        if (!OwnsCoefficient(hat))
+        {
+            return;
+        }
+
+        var squared = new Matrix(rank, rank);
+        squared.SetProduct(hat, hat);
+
+        // tr H⁴ is about the number of coefficients that are its own, each of which costs it a row.
+        double kappa = groupFeedback / (1 - (Kernels.SumOfSquares(squared.Values) / at.Groups.Size(group)));
+        Kernels.Scale(squared.Values, -kappa);
+        for (int t = 0; t < rank; t++)
+        {
+            squared[t, t] += kappa - FixedPointFeedback[group];
+        }
+
+        Kernels.AddScaled(feedback.Values, 1, squared.Transformed(transposed).Values);
+        FixedPointFeedback[group] = kappa;
+    }
+
+    // Whether the group's hat matrix has an eigenvalue of 1, which no choice of weights changes.
+    private static bool OwnsCoefficient(Matrix hat)
+    {
+        var rest = new Matrix(hat.Rows, hat.Columns);
+        rest.SetIdentity();
+        Kernels.Scale(rest.Values, 1 - WhitenedDesign.LeverageTolerance);
+        Kernels.AddScaled(rest.Values, -1, hat.Values);
+        return !Triangular.TryCholesky(rest);
+    }
 
     // L_i = w_i(A − C)⁻¹.
     private bool TryFixedPoint(ReadOnlySpan<double> groupFeedback, Matrix? sharedSummaries)

@@ -15,8 +15,6 @@ internal sealed class LevelScale
     /// </summary>
     public const double UsualPower = 1.5;
 
-    
-
     private const double NegligibleSpan = 1e-5;
 
     // A series' top is e² times its bottom or more.
@@ -135,10 +133,6 @@ internal sealed class LevelScale
             positions[row] = IsSeries ? Position(levels[row]) : (levels[row] - origin) / range;
         }
     }
-
-    
-
-    
 
     private static Span<double> Distinct(double[] values, double tolerance)
     {

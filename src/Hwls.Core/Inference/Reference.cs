@@ -6,7 +6,9 @@ namespace Hwls.Core.Inference;
 /// <summary>One t distribution of a mixture, with its share of the whole.</summary>
 internal readonly record struct TPart(double Share, double Centre, double Variance);
 
-/// <summary>The distribution that an error is referred to: a t with this variance estimate, or a mixture of t's.</summary>
+/// <summary>
+/// The distribution that an error is referred to: a t with this variance estimate, or a mixture of t's.
+/// </summary>
 internal readonly record struct Reference(double Variance, double Df)
 {
     private const double LeastDf = 0.01;
@@ -35,7 +37,12 @@ internal readonly record struct Reference(double Variance, double Df)
             [
                 .. some.Zip(others, (one, other) => one with { Variance = one.Variance + other.Variance }),
             ],
-            ({ } some, null) => Array.ConvertAll(some, part => part with { Variance = part.Variance + second.Variance }),
+            ({ } some, null) => Array.ConvertAll(some, part =>
+                part with
+                {
+                    Variance = part.Variance + second.Variance,
+                }
+            ),
             (null, not null) => PartsOfSum(second, first),
             _ => null,
         };

@@ -4,7 +4,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Inference;
 
-/// <summary>Each row's variance over its group's mean variance, as when each day runs the whole range of doses.</summary>
+/// <summary>
+/// Each row's variance over its group's mean variance, as when each day runs the whole range of doses.
+/// </summary>
 internal sealed class RowShares(GroupedDesign design, double[] shares)
 {
     public double this[int row] => shares[row];
@@ -13,7 +15,9 @@ internal sealed class RowShares(GroupedDesign design, double[] shares)
     public double Evenness(int group) =>
         design.Groups.Size(group) / Kernels.SumOfSquares(shares.AsSpan(design.Groups.Range(group)));
 
-    /// <summary>Turns rows Y_i, one to a summary row, into ones whose cross-product is Y_i'U_i' diag(shares) U_iY_i.</summary>
+    /// <summary>
+    /// Turns rows Y_i, one to a summary row, into ones whose cross-product is Y_i'U_i' diag(shares) U_iY_i.
+    /// </summary>
     public Matrix Apply(Matrix source)
     {
         var groups = design.Groups;
@@ -34,7 +38,11 @@ internal sealed class RowShares(GroupedDesign design, double[] shares)
 
             for (int t = 0; t < rank; t++)
             {
-                Kernels.Multiply(shared.AsSpan(0, size), design.Directions.Column(t, start, size), shares.AsSpan(start, size));
+                Kernels.Multiply(
+                    shared.AsSpan(0, size),
+                    design.Directions.Column(t, start, size),
+                    shares.AsSpan(start, size)
+                );
                 for (int s = 0; s <= t; s++)
                 {
                     root[s, t] = Kernels.Dot(shared.AsSpan(0, size), design.Directions.Column(s, start, size));

@@ -95,7 +95,7 @@ internal sealed class Sandwich : Covariance
         Span<double> whitened = stackalloc double[contrast.Length];
         ToCoefficients.ApplyTransposed(contrast, whitened);
         Kernels.Scale(whitened, 1 / Kernels.LargestMagnitude(whitened));
-        return Bounded(smallSample?.Df(whitened, meanSquares) ?? double.NaN);
+        return Bounded(smallSample?.Df(whitened) ?? double.NaN);
     }
 
     // Johansen (1980), which is Welch's analysis of variance when each group has a mean of its own.
@@ -107,7 +107,7 @@ internal sealed class Sandwich : Covariance
             return base.JointTest(contrasts);
         }
 
-        double noise = smallSample.JointNoise(Orthonormal(contrasts), meanSquares);
+        double noise = smallSample.JointNoise(Orthonormal(contrasts));
         return (count + (2 * noise) - (6 * noise / (count + 2)), Bounded(count * (count + 2) / (3 * noise)));
     }
 
@@ -116,6 +116,4 @@ internal sealed class Sandwich : Covariance
         int most = fit.Problem.Data.ResidualDf;
         return df < most ? Math.Max(df, 1) : most;
     }
-
-    
 }

@@ -5,20 +5,14 @@ namespace Hwls.Core.Inference;
 
 /// <summary>
 /// What makes a sandwich <c>corrected</c>. Under smoothed working variances it finds how much each group's residuals
-/// shrink, and how much the whole estimate would vary; docs/intervals.md has the equations. Variances here are times w_i.
+/// shrink, and how much the whole estimate would vary; docs/intervals.md has the equations. Variances here are times
+/// w_i.
 /// </summary>
-internal sealed class SmallSample(
-    IWeightedFit fit,
-    WhitenedDesign design,
-    Influence influence,
-    WorkingVariances? given
-)
+internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influence influence, WorkingVariances? given)
 {
     // Both formulas are first-order ones, which must not be followed to a pole.
     private const double LeastShareOfUsualDf = 0.25;
     private const double LeastCurvature = 0.5;
-
-    
 
     private readonly double[] working = new double[design.Groups.Count];
     private readonly double[] groupDf = new double[design.Groups.Count];
@@ -51,7 +45,7 @@ internal sealed class SmallSample(
         {
             (working[i], groupDf[i]) = errors.OfGroup(i).Times(problem.Weights[i]);
         }
-        FollowWithinTrend();
+        ShareRows();
         design.CrossProduct(Rows, working, workingCovariance);
         design.Traces(workingCovariance, meanSquares);
         for (int i = 0; i < working.Length; i++)
@@ -59,7 +53,7 @@ internal sealed class SmallSample(
             if (design.IsSaturated(i))
             {
                 meanSquares[i] = working[i];
-                
+
                 borrowed[i] = 1;
                 continue;
             }
@@ -76,7 +70,7 @@ internal sealed class SmallSample(
             // Shao's shrinkage: the degrees of freedom that the fit took from the group are made up from the others.
             borrowed[i] = leverage / size;
             meanSquares[i] = ((1 - borrowed[i]) * own) + (borrowed[i] * working[i]);
-            
+
             // A working variance's df are shared among the neighbours that borrow from it.
             double neighbours = design.Grouped.SummaryRows.Size(i) / leverage;
             groupDf[i] = ownDf + (leverage > 0 ? borrowed[i] * (groupDf[i] - ownDf) / neighbours : 0);
@@ -88,21 +82,18 @@ internal sealed class SmallSample(
     /// <summary>
     /// Satterthwaite's, with each S_i acting on the variance through its weight and A − C as well as directly.
     /// </summary>
-    public double Df(ReadOnlySpan<double> whitenedContrast, ReadOnlySpan<double> meanSquares)
+    public double Df(ReadOnlySpan<double> whitenedContrast)
     {
         Rows.Apply(whitenedContrast, bySummary);
         design.Grouped.SummaryRows.SumSquares(bySummary, shares);
-        var parts = new Parts(this, meanSquares);
-        double total = 0;
+        double curvature = Curvature();
         double spread = 0;
         for (int i = 0; i < shares.Length; i++)
         {
-            double share = shares[i] * parts.Variance(i);
-            total += share;
-            spread += share * share * parts.Noise(i);
+            spread += Math.Pow(shares[i] * working[i], 2) * Noise(i, curvature);
         }
 
-        return total * total / spread;
+        return Math.Pow(Kernels.Dot(shares, working), 2) / spread;
     }
 
     /// <summary>
@@ -110,7 +101,7 @@ internal sealed class SmallSample(
     /// is the group's part of their covariance in the coordinates that make the whole the identity. No recoding changes
     /// it.
     /// </summary>
-    public double JointNoise(Matrix contrasts, ReadOnlySpan<double> meanSquares)
+    public double JointNoise(Matrix contrasts)
     {
         var summaryRows = design.Grouped.SummaryRows;
         int count = contrasts.Columns;
@@ -118,15 +109,9 @@ internal sealed class SmallSample(
         reached.SetProduct(Rows, contrasts);
         reached.SquaredRowNorms(bySummary);
         summaryRows.Sum(bySummary, shares);
-        var parts = new Parts(this, meanSquares);
-        double[] variances = new double[shares.Length];
-        for (int i = 0; i < variances.Length; i++)
-        {
-            variances[i] = parts.Variance(i);
-        }
-
+        double curvature = Curvature();
         var whole = new Matrix(count, count);
-        design.CrossProduct(reached, variances, whole);
+        design.CrossProduct(reached, working, whole);
         if (!Triangular.TryCholesky(whole))
         {
             return double.NaN;
@@ -135,7 +120,7 @@ internal sealed class SmallSample(
         var standardised = new Matrix(count, reached.Rows);
         standardised.SetTranspose(reached);
         double noise = 0;
-        for (int i = 0; i < variances.Length; i++)
+        for (int i = 0; i < working.Length; i++)
         {
             Execution.Cancellation.Check();
             double trace = 0;
@@ -151,16 +136,14 @@ internal sealed class SmallSample(
                 }
             }
 
-            noise += (traceOfSquare + (trace * trace)) / 2 * variances[i] * variances[i] * parts.Noise(i);
+            noise += (traceOfSquare + (trace * trace)) / 2 * working[i] * working[i] * Noise(i, curvature);
         }
 
         return noise;
     }
 
-    
-
     // It also leaves tr(L_i G_i) in the shares.
-    private void FollowWithinTrend()
+    private void ShareRows()
     {
         var summaries = SharedSummaries ?? design.Summaries;
         Rows = Errors.Shares?.Apply(influence.Rows) ?? influence.Rows;
@@ -194,41 +177,17 @@ internal sealed class SmallSample(
         }
     }
 
-    /// <summary>How the groups count in the degrees of freedom of what they reach by the current shares.</summary>
-    private readonly ref struct Parts
+    // K of (13), for what the groups reach by the current shares.
+    private double Curvature() =>
+        Math.Max(LeastCurvature, 1 - (Kernels.Dot(shares, influence.FixedPointFeedback) / Kernels.Sum(shares)));
+
+    // Half the relative variance of the group's part: (13) and (14).
+    private double Noise(int group, double curvature)
     {
-        private readonly SmallSample owner;
-        private readonly ReadOnlySpan<double> meanSquares;
-        private readonly double observedOverWorking;
-        private readonly double curvature;
-
-        public Parts(SmallSample owner, ReadOnlySpan<double> meanSquares)
-        {
-            this.owner = owner;
-            this.meanSquares = meanSquares;
-            observedOverWorking = Kernels.Dot(owner.shares, meanSquares) / Kernels.Dot(owner.shares, owner.working);
-            curvature = Math.Max(
-                LeastCurvature, 1 - (Kernels.Dot(owner.shares, owner.Feedback) / Kernels.Sum(owner.shares))
-            );
-        }
-
-        public double Variance(int group) => owner.working[group] * observedOverWorking;
-
-        /// <summary>Half the relative variance of the group's part.</summary>
-        public double Noise(int group)
-        {
-            // t = −∂log w/∂log S.
-            double t = owner.History.FixedPointFeedback[group] * owner.Design.Groups.Size(group) / 2;
-            double kappa = owner.Feedback[group];
-            double elasticity = 1 - (2 * t) + (2 * ((t * (1 - kappa)) + (kappa * (1 - t))) / curvature);
-            elasticity += owner.borrowed[group] * (1 - elasticity);
-            return elasticity * elasticity / owner.groupDf[group];
-        }
+        double k = fit.History.FixedPointFeedback[group] * design.Groups.Size(group) / 2;
+        double kappa = influence.FixedPointFeedback[group];
+        double elasticity = 1 - (2 * k) + (2 * ((k * (1 - kappa)) + (kappa * (1 - k))) / curvature);
+        elasticity += borrowed[group] * (1 - elasticity);
+        return elasticity * elasticity / groupDf[group];
     }
-
-    private WhitenedDesign Design => design;
-
-    private WeightHistory History => fit.History;
-
-    private double[] Feedback => influence.FixedPointFeedback;
 }

@@ -8,8 +8,6 @@ namespace Hwls.Core.Inference;
 /// </summary>
 internal sealed class TiedReadings
 {
-    
-
     // Replicates tie as a rule only at a step of twice their deviation or more, for which Δ²/12 is σ²/3.
     private const double RoundingShareOfCoarseGroup = 1.0 / 3;
 
@@ -63,10 +61,8 @@ internal sealed class TiedReadings
         return new(problem, design, step, tied, [.. groups.Where(IsTooExact)]);
 
         bool IsTooExact(int group) =>
-            (
-                scale / problem.Weights[group] <  RoundingVariance(problem, group, step)
-                && !design.IsSaturated(group)
-            ) || (design.Ownership(group) > 0.5 && AllTie(problem, group));
+            (scale / problem.Weights[group] < RoundingVariance(problem, group, step) && !design.IsSaturated(group))
+            || (design.Ownership(group) > 0.5 && AllTie(problem, group));
     }
 
     /// <summary>
@@ -76,7 +72,7 @@ internal sealed class TiedReadings
     /// <param name="estimateWithout">Finds the working variances without the unresolved groups.</param>
     public TiedReadings AllowForCoarseGroups(Func<TiedReadings, WorkingVariances> estimateWithout)
     {
-        if (Tied.Length == 0 )
+        if (Tied.Length == 0)
         {
             return this;
         }
@@ -124,7 +120,10 @@ internal sealed class TiedReadings
     /// <summary>The variance that rounding alone gives the group's scaled rows.</summary>
     public double LeastVariance(int group) =>
         Untied is not null && Array.BinarySearch(Tied, group) >= 0
-            ? Math.Max(RoundingVariance(problem, group, step), RoundingShareOfCoarseGroup * Untied.OfGroup(group).Variance)
+            ? Math.Max(
+                RoundingVariance(problem, group, step),
+                RoundingShareOfCoarseGroup * Untied.OfGroup(group).Variance
+            )
             : RoundingVariance(problem, group, step);
 
     /// <summary>

@@ -17,8 +17,6 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
     // Steeper than this, the shares of one group would be too far apart to factor.
     private const double SteepestTrend = 25;
 
-    
-
     private static readonly double[] Gammas = [1, 2, 4, 8, 16];
 
     private readonly double[] squares = new double[groups.Rows];
@@ -56,7 +54,9 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
         Climb(Gamma, movesTrend: true);
     }
 
-    /// <summary>Takes the posterior mean of log γ over a few values that are equally likely, and finds the mode there.</summary>
+    /// <summary>
+    /// Takes the posterior mean of log γ over a few values that are equally likely, and finds the mode there.
+    /// </summary>
     public void EstimateGamma()
     {
         // Many groups have few sizes, and leverages that do not matter.
@@ -65,7 +65,7 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
         double best = logs.Max();
         double[] shares = Array.ConvertAll(logs, log => Math.Exp(log - best));
         Gamma = Math.Exp(Kernels.Dot(shares, Array.ConvertAll(Gammas, Math.Log)) / Kernels.Sum(shares));
-        
+
         Climb(Gamma, movesTrend: true);
         ExpectInformation();
     }
@@ -143,7 +143,10 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
     )
     {
         double scale = gamma * Math.Exp(LogScale);
-        (double Scale, double Trend) score = (-Kernels.Sum(Df) / 2, (-keptPositions / 2) - ((Trend - prior.Mean) / prior.Variance));
+        (double Scale, double Trend) score = (
+            -Kernels.Sum(Df) / 2,
+            (-keptPositions / 2) - ((Trend - prior.Mean) / prior.Variance)
+        );
         (double Scale, double Cross, double Trend) curvature = (1e-12, 0, 1 / prior.Variance);
         for (int i = 0; i < Df.Length; i++)
         {

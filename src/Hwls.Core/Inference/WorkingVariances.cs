@@ -19,6 +19,9 @@ internal sealed class WorkingVariances
     // With more rows no residual is chased enough to matter, and the fit's own serve.
     private const int MostRowsToRefit = 10_000;
 
+    // With as many, a trend within groups costs a third of the whole fit, and below this moves an error by 2% at most.
+    private const double NegligibleTrend = 0.1;
+
     private readonly WeightedProblem problem;
     private readonly Partition groups;
     private readonly LevelScale? scale;
@@ -84,16 +87,18 @@ internal sealed class WorkingVariances
     }
 
     /// <summary>The trend's mean over a group's rows.</summary>
-    public double Scale(int group) => Math.Exp(regression.LogScale + nearby[group]) * trendMeans[group] * modelled[group];
+    public double Scale(int group) =>
+        Math.Exp(regression.LogScale + nearby[group]) * trendMeans[group] * modelled[group];
 
     /// <summary>
-    /// A group's mean variance: its own squares, with the trend as their prior. One that alone decides its fitted values
-    /// stands alone, as in Welch's test.
+    /// A group's mean variance: its own squares, with the trend as their prior. One that alone decides its fitted
+    /// values stands alone, as in Welch's test.
     /// </summary>
     public Reference OfGroup(int group)
     {
         double df = regression.Df[group];
-        bool standsAlone = df > 0 && problem.Design.SummaryRows.Size(group) - leverages[group] < WhitenedDesign.LeverageTolerance;
+        bool standsAlone =
+            df > 0 && problem.Design.SummaryRows.Size(group) - leverages[group] < WhitenedDesign.LeverageTolerance;
         double priorDf = standsAlone ? 0 : WithDoubt(Gamma, regression.Uncertainty(centres[group]));
         double squares = regression.Squares[group] * trendMeans[group] * modelled[group];
         return new((squares + (priorDf * Scale(group))) / (df + priorDf), df + priorDf);
@@ -101,7 +106,7 @@ internal sealed class WorkingVariances
 
     /// <summary>A new observation's variance at its own level.</summary>
     /// <param name="observation">Where it is made.</param>
-    /// <param name="ofMethod">For a new group, the variance that the method's own model gives it; 1 if it has none.</param>
+    /// <param name="ofMethod">For a new group, its variance by the method's own model; 1 if that has none.</param>
     public Reference? VarianceOf(NewObservation observation, double ofMethod)
     {
         double position = scale?.Share(observation.Mean) ?? 0;
@@ -110,7 +115,10 @@ internal sealed class WorkingVariances
         double inside = Math.Min(position, 1);
         double beyond = (position - inside) * Math.Clamp(regression.Trend, 0, 2 * (scale?.LogSpan ?? 0));
         double growth = Math.Exp((regression.Trend * inside) + beyond);
-        var found = new Reference(Math.Exp(regression.LogScale) * ofMethod, WithDoubt(Gamma, regression.Uncertainty(inside)));
+        var found = new Reference(
+            Math.Exp(regression.LogScale) * ofMethod,
+            WithDoubt(Gamma, regression.Uncertainty(inside))
+        );
         if (observation.Group is { } group)
         {
             var own = OfGroup(group);
@@ -128,13 +136,16 @@ internal sealed class WorkingVariances
         return (1 + Math.Sqrt(1 + (2 * variance))) / variance;
     }
 
-    // In a series the method's fit chases its top standard, and shifts the lowest. One weighted by the trend does neither.
+    // In a series the method's fit chases its top standard, and shifts the lowest. One weighted by the trend does
+    // neither.
     private void Estimate(WhitenedDesign design)
     {
         double[] residuals = LargeArrays.CopyOf(problem.Residuals());
         if (groups.Rows > MostRowsToRefit)
         {
-            Regress(residuals, design.RowLeverages());
+            double[] rowLeverages = LargeArrays.Uncleared<double>(groups.Rows);
+            groups.Spread([.. design.Leverages.Select((sum, group) => sum / groups.Size(group))], rowLeverages);
+            Regress(residuals, rowLeverages);
         }
         else
         {
@@ -142,7 +153,7 @@ internal sealed class WorkingVariances
             for (int round = 0; round < Refits; round++)
             {
                 problem.Residuals(residuals);
-                refit.Reweight(Weights(byGroup: round > 0 )).RemoveFit(residuals);
+                refit.Reweight(Weights(byGroup: round > 0)).RemoveFit(residuals);
                 Regress(residuals, refit.Leverages);
             }
         }
@@ -157,7 +168,7 @@ internal sealed class WorkingVariances
         for (int i = 0; i < groups.Count; i++)
         {
             double own = byGroup ? (regression.Df[i] + Gamma) / (regression.Squares[i] + priorSquares) : 1;
-            
+
             for (int row = groups.Start(i), end = row + groups.Size(i); row < end; row++)
             {
                 weights[row] = own * Math.Exp(-regression.Trend * positions[row]) / modelled[i];
@@ -197,7 +208,7 @@ internal sealed class WorkingVariances
         regression.Fit(residuals, rowDf);
     }
 
-        // The few rows of a noisy kind share their variance, though no trend says so. This is one scoring step of the
+    // The few rows of a noisy kind share their variance, though no trend says so. This is one scoring step of the
     // likelihood near each group, with the squared hat matrix for a kernel, as in Shao's rebe-weighted.
     private void FollowNeighbours()
     {
@@ -225,7 +236,8 @@ internal sealed class WorkingVariances
     {
         double[] shares = Array.ConvertAll(positions, position => Math.Exp(regression.Trend * position));
         groups.Average(shares, trendMeans);
-        if (scale is null || problem.Design.SummaryRows.Rows <= groups.Count)
+        bool isNegligible = groups.Rows > MostRowsToRefit && Math.Abs(regression.Trend) < NegligibleTrend;
+        if (scale is null || isNegligible || problem.Design.SummaryRows.Rows <= groups.Count)
         {
             return null;
         }

@@ -1,5 +1,5 @@
-using Hwls.Core.Models;
 using Hwls.Core.Execution;
+using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Mixed;

@@ -8,8 +8,6 @@ namespace Hwls.Core.Mixed;
 /// </summary>
 internal sealed class RemlSearch
 {
-    
-
     // Expected gains in the objective. Rounding hides one below the first, and a step from the second is the last.
     private const double TrustedGain = 1e-6;
     private const double NegligibleGain = 1e-12;

@@ -34,7 +34,9 @@ internal sealed class GroupReducer(int mostRows, int width)
     /// <summary>The greatest squared length that is left among some columns.</summary>
     public double Longest(Range columns) => Kernels.LargestMagnitude(squares.AsSpan(columns));
 
-    /// <summary>Takes the longest of the pivots out of them and all later columns. False if none is above the floor.</summary>
+    /// <summary>
+    /// Takes the longest of the pivots out of them and all later columns. False if none is above the floor.
+    /// </summary>
     /// <param name="summary">Gets each column's part along it.</param>
     /// <param name="direction">Gets it as a unit vector, unless it is empty.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

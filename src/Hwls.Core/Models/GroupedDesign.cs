@@ -50,8 +50,6 @@ internal sealed class GroupedDesign
     /// </summary>
     public Matrix Directions => directions.Value;
 
-    
-
     /// <summary>
     /// Splits a vector, which it overwrites, into each group's c_i and the squared length ρ_i that no coefficient can
     /// reach.
@@ -88,8 +86,6 @@ internal sealed class GroupedDesign
         remainders.Clear();
         observedRemainders.CopyTo(remainders);
     }
-
-    
 
     private Matrix FindDirections()
     {

@@ -5,12 +5,7 @@ namespace Hwls.Core.Prediction;
 /// <summary>
 /// The fitted mean at a point with its variance, and a new observation's own variance if that is known.
 /// </summary>
-internal readonly record struct PredictedMean(
-    double Mean,
-    Reference OfMean,
-    Reference? OfObservation,
-    double MostDf
-)
+internal readonly record struct PredictedMean(double Mean, Reference OfMean, Reference? OfObservation, double MostDf)
 {
     /// <summary>What observations in a new group share, however many they are.</summary>
     public NewGroupEffect? OfNewGroup { get; init; }
@@ -35,6 +30,4 @@ internal readonly record struct PredictedMean(
             Parts = Reference.PartsOfSum(own, new(total - own.Variance, effect.Df)),
         };
     }
-
-    
 }

@@ -157,7 +157,9 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
     {
         double[] levels = new double[fit.Problem.Groups.Count];
         fit.Problem.Groups.Average(fit.Problem.Means(), levels);
-        return !fit.Problem.ByRow && levels.Length > fit.Data.CoefficientCount && LevelScale.Of(levels)?.IsSeries == true;
+        return !fit.Problem.ByRow
+            && levels.Length > fit.Data.CoefficientCount
+            && LevelScale.Of(levels)?.IsSeries == true;
     }
 
     // It overwrites the shifts.

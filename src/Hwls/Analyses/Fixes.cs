@@ -74,7 +74,14 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
     // A trend suits many rows in groups that run several doses. Otherwise only the average's intervals hold.
     private static EstimatorRequest WithSafeFunction(EstimatorRequest estimator, BoundModel model)
     {
-        var bare = estimator with { VarianceModel = null, VarianceFormula = null, Fixed = null,Smooth = null, ThetaMethod = null };
+        var bare = estimator with
+        {
+            VarianceModel = null,
+            VarianceFormula = null,
+            Fixed = null,
+            Smooth = null,
+            ThetaMethod = null,
+        };
         bool suitsTrend =
             estimator.Method == Method.EmpiricalBayes
             && model.Data.ResidualDf > VarianceFunctionWarnings.DfPerParameter

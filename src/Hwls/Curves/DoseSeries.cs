@@ -51,11 +51,11 @@ internal sealed record DoseSeries(string Name, Replicates[] Levels)
         ];
         return Reweighted(all);
 
-        string NameAt(int row) =>
-            factors is []
-                ? ""
-                : " of "
-                    + $"{Core.Phrases.Quote(string.Join(", ", factors.Select(each => each.Levels[each.Of[row]]).Distinct()))}";
+        string NameAt(int row)
+        {
+            var labels = factors.Select(each => each.Levels[each.Of[row]]).Distinct();
+            return factors is [] ? "" : $" of {Core.Phrases.Quote(string.Join(", ", labels))}";
+        }
 
         double Weight(int row) => data.RootWeight(row) * data.RootWeight(row);
 

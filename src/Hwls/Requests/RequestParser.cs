@@ -187,6 +187,13 @@ internal sealed class RequestParser
                 );
             }
         }
+        else if (type == typeof(bool))
+        {
+            if (reader.TokenType is not (JsonTokenType.True or JsonTokenType.False))
+            {
+                throw WrongType(path, "true or false, without quotes");
+            }
+        }
         else if (type == typeof(string))
         {
             if (reader.TokenType == JsonTokenType.String)

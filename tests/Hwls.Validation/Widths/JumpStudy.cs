@@ -2,7 +2,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Validation.Widths;
 
-/// <summary>How far an interval's width changes when one dose or one reading moves by a thousandth of its range.</summary>
+/// <summary>
+/// How far an interval's width changes when one dose or one reading moves by a thousandth of its range.
+/// </summary>
 internal static class JumpStudy
 {
     private const int DataSets = 12;
@@ -25,22 +27,30 @@ internal static class JumpStudy
     {
         Page.Text("## Jumps");
         Page.Text(
-            $"Doses 0, 10, 20, 60 and 100, with an error of a tenth of the range at the top and half of that at 0. In each of {DataSets} data "
-                + $"sets the middle dose, or one reading, takes {Steps} steps of a thousandth of its range. A figure is "
+            "Doses 0, 10, 20, 60 and 100, with an error of a tenth of the range at the top and half of "
+                + $"that at 0. In each of {DataSets} data "
+                + $"sets the middle dose, or one reading, takes {Steps} steps of a thousandth of its range. "
+                + "A figure is "
                 + "the largest ratio of a coefficient's widths at two neighbouring steps."
         );
         Page.Table(
             ["design", "a dose moves", "a reading moves"],
-            Designs.Select(design => new[]
-            {
-                design.Name,
-                $"{Replication.Run(DataSets, seed => Largest(design, seed, movesDose: true)).Max():0.00}",
-                $"{Replication.Run(DataSets, seed => Largest(design, seed, movesDose: false)).Max():0.00}",
-            })
+            Designs.Select(design =>
+                new[]
+                {
+                    design.Name,
+                    $"{Replication.Run(DataSets, seed => Largest(design, seed, movesDose: true)).Max():0.00}",
+                    $"{Replication.Run(DataSets, seed => Largest(design, seed, movesDose: false)).Max():0.00}",
+                }
+            )
         );
     }
 
-    public static double Largest((string Name, int Replicates, int Days, Method? Method) design, int seed, bool movesDose)
+    public static double Largest(
+        (string Name, int Replicates, int Days, Method? Method) design,
+        int seed,
+        bool movesDose
+    )
     {
         var random = new RandomStream(Scenario.Seed, seed);
         List<(int Day, double X, double Y)> rows = [];

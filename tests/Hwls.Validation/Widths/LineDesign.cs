@@ -17,15 +17,18 @@ internal sealed record LineDesign(string Name, double[] Doses, Func<double, doub
     /// <summary>The most width at 95% that is aimed at.</summary>
     public double? Aim { get; init; }
 
-    /// <summary>For each level, the coverage and the median width over the textbook's, of the intercept and the slope.</summary>
-    public (double[] Coverage, double[] Width)[] Study(int dataSets, long seed) =>
-        Array.ConvertAll(Levels, level =>
+    /// <summary>
+    /// For each level, the coverage and the median width over the textbook's, of the intercept and the slope.
+    /// </summary>
+    public (double[] Coverage, double[] Width)[] Study(int dataSets, long seed) => Array.ConvertAll(Levels, level =>
         {
             var fits = Replication.Run(dataSets, replicate => FitBoth(new(seed, replicate), level));
             double Coverage(int j) =>
                 fits.Average(fit => Library.Holds(fit.Judged[j].Lower, fit.Judged[j].Upper, Truth[j]) ? 1 : 0);
             double Width(int j) =>
-                OrderStatistics.Median(Array.ConvertAll(fits, fit => WidthOf(fit.Judged[j]) / WidthOf(fit.Textbook[j])));
+                OrderStatistics.Median(
+                    Array.ConvertAll(fits, fit => WidthOf(fit.Judged[j]) / WidthOf(fit.Textbook[j]))
+                );
             return (new[] { Coverage(0), Coverage(1) }, new[] { Width(0), Width(1) });
         });
 

@@ -13,7 +13,11 @@ internal static class WidthStudy
 
     private static readonly FitRequest Default = new() { Formula = "y ~ x" };
     private static readonly FitRequest Auto = Default with { Estimator = new() { Method = Method.Auto } };
-    private static readonly FitRequest Weighted = Default with { Estimator = new() { Method = Method.Ols }, Weights = "w" };
+    private static readonly FitRequest Weighted = Default with
+    {
+        Estimator = new() { Method = Method.Ols },
+        Weights = "w",
+    };
 
     private static readonly double[] Series = [1, 2, 5, 20, 50, 200, 400, 500];
     private static readonly double[] Even = [1, 2, 3, 4, 5, 6, 7, 8];
@@ -38,13 +42,17 @@ internal static class WidthStudy
     {
         Page.Text("# Coverage and width at three levels");
         Page.Text(
-            $"{DataSets:N0} data sets on a line for each design. A cell has the coverage in %, and in brackets the median "
-                + "width over that of the textbook interval, which has the true weights, and with days the effects that "
-                + "lmer would fit. Ranges run over the intercept and the slope. The aims are 75% to 90%, 92.5% to 98.5%, "
-                + "and above 97.5%, whose errors are 0.9, 0.5 and 0.2 points. At 99% the width may be a quarter above its aim."
+            $"{DataSets:N0} data sets on a line for each design. A cell has the coverage in %, and in "
+                + "brackets the median "
+                + "width over that of the textbook interval, which has the true weights, and with days the "
+                + "effects that "
+                + "lmer would fit. Ranges run over the intercept and the slope. The aims are 75% to 90%, "
+                + "92.5% to 98.5%, "
+                + "and above 97.5%, whose errors are 0.9, 0.5 and 0.2 points. At 99% the width may be a "
+                + "quarter above its aim."
         );
         Print("Designs that were in view while tuning", Named);
-        
+
         Print("Designs drawn at random after all tuning", [.. Enumerable.Range(0, RandomDesigns).Select(Draw)]);
     }
 

@@ -3,7 +3,8 @@ using Hwls.Core.Inference;
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>
-/// log g² = θt, the trend of <see cref="WorkingVariances"/>. The search sees θ in deviations of its prior from the mean.
+/// log g² = θt, the trend of <see cref="WorkingVariances"/>. The search sees θ in deviations of its prior from the
+/// mean.
 /// </summary>
 internal sealed class SmoothTrendShape(GeneralisedLeastSquares options, DataSet data)
     : VarianceShape(options, data, ["trend"])

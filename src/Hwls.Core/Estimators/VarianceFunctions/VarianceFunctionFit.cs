@@ -48,10 +48,7 @@ internal sealed class VarianceFunctionFit
     public bool Converged { get; private set; }
 
     /// <summary>The scale of some levels, as the function would have it.</summary>
-    public LevelScale? ScaleOf(double[] levels) =>
-        options.IsSmooth ? LevelScale.Smooth(levels) : LevelScale.Of(levels);
-
-    
+    public LevelScale? ScaleOf(double[] levels) => options.IsSmooth ? LevelScale.Smooth(levels) : LevelScale.Of(levels);
 
     /// <summary>θ in deviations of its prior, if it has one and has come to rest on its bound.</summary>
     public double? HeldByBound => shape.Penalty > 0 && IsOnBound(0) ? shape.Theta[0] * Math.Sqrt(shape.Penalty) : null;

@@ -87,7 +87,9 @@ internal abstract class VarianceShape
                 options,
                 data
             ),
-            VarianceFunction.Trend => options.IsSmooth ? new SmoothTrendShape(options, data) : new TrendShape(options, data),
+            VarianceFunction.Trend => options.IsSmooth
+                ? new SmoothTrendShape(options, data)
+                : new TrendShape(options, data),
             _ => new LogLinearShape(options, data),
         };
     }
