@@ -107,7 +107,8 @@ internal sealed class AveragedFitter : Fitter
     // Even doses are chosen where the error is thought constant, and are too alike to show when it is not.
     private double[] SharesForIntervals()
     {
-        double evenness = Math.Exp(-LevelScale.Smooth(levels)?.LogSpan ?? 0);
+        // A curve's levels crowd at both plateaus, and say nothing of its doses.
+        double evenness = Data.Source.Nonlinear is null ? Math.Exp(-LevelScale.Smooth(levels)?.LogSpan ?? 0) : 0;
         double odds = 1 + (EvenDoseOdds * evenness);
         double[] shares = Array.ConvertAll(trials, trial => trial.Share * (trial.Function.Power == 0 ? odds : 1));
         Kernels.Scale(shares, 1 / Kernels.Sum(shares));
