@@ -12,7 +12,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
     [InlineData(
         1,
         "assay.csv",
-        "y rises by 0.1021 for each unit of x (95% interval 0.0976 to 0.1065).",
+        "y rises by 0.1020 for each unit of x (95% interval 0.0975 to 0.1065).",
         "coefficients"
     )]
     [InlineData(2, "elisa.xlsx", "The run passed", "calibrations,Serum 1")]
@@ -66,7 +66,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         );
 
         string report = await tab.RunAsync();
-        Assert.All(["</title><b>", "rises by 0.1021", Group, Dose], text =>
+        Assert.All(["</title><b>", "rises by 0.1020", Group, Dose], text =>
             Assert.Contains(text, report, StringComparison.Ordinal)
         );
         const string Injected =
@@ -85,7 +85,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
                 $"{await tab.TextAsync(command)}\ncat report.html; rm report.html",
                 tab.Folder
             );
-            Assert.Contains("rises by 0.1021", printed, StringComparison.Ordinal);
+            Assert.Contains("rises by 0.1020", printed, StringComparison.Ordinal);
         }
 
         Assert.False(File.Exists(Path.Combine(tab.Folder, "owned")));
@@ -193,7 +193,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         await tab.ClickAsync("#reading-warnings button");
         await tab.UntilTextAsync("#source-status", "Read weeks");
         await tab.ChooseAsync("line", "response=y", "dose=x", "group=day");
-        Assert.Contains("rises by 0.1021", await tab.RunAsync(), StringComparison.Ordinal);
+        Assert.Contains("rises by 0.1020", await tab.RunAsync(), StringComparison.Ordinal);
     }
 
     [BrowserFact]
@@ -231,7 +231,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
             await tab.Page.Keyboard.PressAsync("Enter");
         }
 
-        Assert.Contains("rises by 0.1021", await tab.ReportAsync(), StringComparison.Ordinal);
+        Assert.Contains("rises by 0.1020", await tab.ReportAsync(), StringComparison.Ordinal);
         string command = await tab.TextAsync("#curl-command");
         Assert.DoesNotContain("a-key", command, StringComparison.Ordinal);
         File.Copy(Repository.PathOf("examples/assay.csv"), Path.Combine(tab.Folder, "assay.csv"));

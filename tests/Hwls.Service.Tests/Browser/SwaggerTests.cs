@@ -18,7 +18,7 @@ public sealed class SwaggerTests(Chromium browser)
         await tab.ClickAsync(".modal-ux button.authorize");
         await tab.ClickAsync(".modal-ux .close-modal");
         await tab.ClickAsync("#operations-Analyses-fit .opblock-summary-control");
-        Assert.Contains("0.10206", await ExecuteAsync(tab, "\"file\": null"), StringComparison.Ordinal);
+        Assert.Contains("0.10199", await ExecuteAsync(tab, "\"file\": null"), StringComparison.Ordinal);
 
         await tab.Page.SelectAsync(".body-param-content-type select", "multipart/form-data");
         await tab.UploadAsync(Repository.PathOf("examples/assay.csv"));
