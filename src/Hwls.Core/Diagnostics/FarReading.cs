@@ -35,13 +35,14 @@ internal sealed record FarReading(int Row, double Deviations)
         }
 
         double[] levels = [.. fit.Problem.Means()];
-        var functions = new CandidateFunctions(levels, rises: levels.Max() >= -levels.Min());
+        var functions = new CandidateFunctions(levels, CandidateFunctions.Rises(levels));
+        double grid = Resolution.Of(data.Source.Response);
         Deletion[][] trials =
         [
             .. from function in functions.All
             where function is { Power: 0 or 1, AddsSquares: false }
             let logs = Array.ConvertAll(levels, level => function.Power * functions.LogBase(function, level))
-            select DeleteEach(fit, logs, function.Prior),
+            select DeleteEach(fit, logs, function.Prior, grid),
         ];
         return Enumerable
             .Range(0, data.RowCount)
@@ -61,7 +62,7 @@ internal sealed record FarReading(int Row, double Deviations)
     }
 
     /// <param name="logs">log g by row.</param>
-    private static Deletion[] DeleteEach(FittedModel fit, double[] logs, double prior)
+    private static Deletion[] DeleteEach(FittedModel fit, double[] logs, double prior, double grid)
     {
         var data = fit.Data;
         var rows = fit.Problem.Design.Factored.Rows.Copy();
@@ -78,7 +79,7 @@ internal sealed record FarReading(int Row, double Deviations)
         rows.SquaredRowNorms(leverages);
         double squares = Kernels.SumOfSquares(residuals);
         int df = data.ResidualDf - 1;
-        double grid = Resolution.Of(data.Source.Response);
+
         return [.. Enumerable.Range(0, rows.Rows).Select(Delete)];
 
         Deletion Delete(int row)

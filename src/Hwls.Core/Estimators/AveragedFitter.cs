@@ -128,7 +128,7 @@ internal sealed class AveragedFitter : Fitter
             if (options.Of is null && Iterations < LevelUpdates)
             {
                 Problem.Means(levels);
-                rises = Iterations > 0 ? rises : levels.Max() >= -levels.Min();
+                rises = Iterations > 0 ? rises : CandidateFunctions.Rises(levels);
             }
 
             functions = new(levels, rises);

@@ -73,7 +73,7 @@ internal static class PooledLines
     private static IEnumerable<double[]> Scalings(FittedModel fit)
     {
         double[] levels = [.. fit.Problem.Means()];
-        var functions = new CandidateFunctions(levels, rises: levels.Max() >= -levels.Min());
+        var functions = new CandidateFunctions(levels, CandidateFunctions.Rises(levels));
         var tried = functions.All.Where(each => each is { Power: 0 or 1, Reversed: false, AddsSquares: false });
         return tried.Select(function =>
             Array.ConvertAll(levels, level => Math.Exp(-function.Power * functions.LogBase(function, level)))

@@ -80,7 +80,7 @@ internal sealed record DoseSeries(string Name, Replicates[] Levels)
         }
 
         double[] means = [.. all.SelectMany(series => series.Levels, (_, level) => level.Mean)];
-        var functions = new CandidateFunctions(means, rises: means.Max() >= -means.Min());
+        var functions = new CandidateFunctions(means, CandidateFunctions.Rises(means));
         int df = replicated.Sum(level => level.Size - 1);
         double[] deviances = Array.ConvertAll(functions.All, Deviance);
         double least = deviances.Min();

@@ -59,6 +59,9 @@ internal sealed class CandidateFunctions
     /// <summary>Those with one floor and direction stand together.</summary>
     public CandidateFunction[] All { get; }
 
+    /// <summary>Whether the lowest of some fitted means is the end nearer 0, and so likely the quiet one.</summary>
+    public static bool Rises(double[] means) => means.Max() >= -means.Min();
+
     /// <summary>log(floor + u). Beyond the quiet end the variance stays as it is there.</summary>
     public double LogBase(CandidateFunction candidate, double level)
     {
