@@ -30,17 +30,24 @@ averaged_line <- function(table) {
     scales <- sqrt(own + sapply(fits, function(each) drop(contrast %*% vcov(each) %*% contrast)))
     function(x) sum(shares * (pt((centres - x) / scales, df) + pt((-centres - x) / scales, df)))
   }
-  tail_of <- function(contrast) {
+  sandwich <- function(contrast) {
     b <- drop(X %*% solve(crossprod(X), contrast))^2
-    function(x) max(mixture(contrast)(x), 2 * pt(-x / sqrt(sum(b * (h + resid(fit)^2 / variances))), min(df, sum(b)^2 / sum((b * (1 - h))^2))))
+    list(variance = sum(b * (h + resid(fit)^2 / variances)), df = min(df, sum(b)^2 / sum((b * (1 - h))^2)))
   }
+  larger <- function(mixed, guard) function(x) max(mixed(x), 2 * pt(-x / sqrt(guard$variance), guard$df))
+  tail_of <- function(contrast) larger(mixture(contrast), sandwich(contrast))
   margin <- function(tail, level) exp(uniroot(function(log_x) tail(exp(log_x)) - (1 - level), c(-30, 30), tol = 1e-12)$root)
   Q <- qr.Q(qr(X))
   root <- solve(qr.R(qr(X)))
   V <- with(eigen(crossprod(Q * sqrt(h + resid(fit)^2 / variances))), root %*% vectors %*% (pmax(1, values) * t(vectors)) %*% t(root))
   last <- nrow(table)
   at_last <- c(1, table$x[last])
-  of_new <- mixture(at_last, mapply(function(fit, candidate) sigma(fit)^2 * candidate$g2[last], fits, candidates))
+  own <- mapply(function(fit, candidate) sigma(fit)^2 * candidate$g2[last], fits, candidates)
+  log_own <- sum(shares * log(own))
+  spread <- 2 / df + 2 / df^2 + sum(shares * (log(own) - log_own)^2)
+  own_df <- uniroot(function(nu) 2 / nu + 2 / nu^2 - spread, c(1e-3, df + 1), tol = 1e-12)$root
+  parts <- c(sandwich(at_last)$variance, exp(log_own))
+  of_new <- larger(mixture(at_last, own), list(variance = sum(parts), df = (sum(parts) / sum(parts / sqrt(c(sandwich(at_last)$df, own_df))))^2))
   list(beta = coef(fit), V = V, weights = 1 / variances, p = tail_of(c(1, 0))(abs(coef(fit)[1])),
        upper = function(level) coef(fit) + c(margin(tail_of(c(1, 0)), level), margin(tail_of(c(0, 1)), level)),
        prediction_upper = function(level) sum(at_last * coef(fit)) + margin(of_new, level))

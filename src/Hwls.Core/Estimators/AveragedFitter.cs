@@ -101,7 +101,17 @@ internal sealed class AveragedFitter : Fitter
         [
             .. IntervalShares.Zip(logs, (share, log) => new TPart(share, 0, Math.Max(least, Math.Exp(log)))),
         ];
-        return variance > 0 && double.IsFinite(variance) ? new(variance, Data.ResidualDf) { Parts = parts } : null;
+        return variance > 0 && double.IsFinite(variance)
+            ? new(variance, Data.ResidualDf) { Parts = parts, Guard = GuardOf(logs) }
+            : null;
+    }
+
+    // The candidates' disagreement on a log variance costs degrees of freedom.
+    private (double Variance, double Df) GuardOf(double[] logs)
+    {
+        double mean = Kernels.Dot(IntervalShares, logs);
+        double doubt = IntervalShares.Zip(logs, (share, log) => share * (log - mean) * (log - mean)).Sum();
+        return (Math.Exp(mean), Reference.DfWithDoubt(Data.ResidualDf, doubt));
     }
 
     // Even doses are chosen where the error is thought constant, and are too alike to show when it is not.

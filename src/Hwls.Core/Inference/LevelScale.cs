@@ -63,7 +63,8 @@ internal sealed class LevelScale
     public static LevelScale? Of(ReadOnlySpan<double> levels) => Of(levels, LeastSeriesSpan);
 
     /// <summary>The same with no threshold, so that it follows the levels without a jump.</summary>
-    public static LevelScale? Smooth(ReadOnlySpan<double> levels) => Of(FewDistinct(levels) ?? levels, NegligibleSpan);
+    public static LevelScale? Smooth(ReadOnlySpan<double> levels) =>
+        Of(OrderStatistics.FewDistinct(levels, MostSorted) ?? levels, NegligibleSpan);
 
     private static LevelScale? Of(ReadOnlySpan<double> levels, double leastSpan)
     {
@@ -72,6 +73,11 @@ internal sealed class LevelScale
         if (!(range > 1e-13 * Math.Max(Math.Abs(lowest), Math.Abs(highest))))
         {
             return null;
+        }
+
+        if (levels.Length > MostSorted && !CrowdAtAnEnd(levels, lowest, highest, leastSpan))
+        {
+            return new(lowest, range, 0);
         }
 
         var distinct = levels.Length <= MostSorted ? Distinct([.. levels], 1e-7 * range) : levels.ToArray();
@@ -89,18 +95,19 @@ internal sealed class LevelScale
         return median - lowest < highest - median ? new(lowest, range, growth) : new(highest, -range, growth);
     }
 
-    private static double[]? FewDistinct(ReadOnlySpan<double> levels)
+    // Whether the median can lie near enough to an end. A count spares large data the search for it.
+    private static bool CrowdAtAnEnd(ReadOnlySpan<double> levels, double lowest, double highest, double leastSpan)
     {
-        HashSet<double> seen = [];
+        double reach = (highest - lowest) / (1 + Math.Exp(leastSpan / 2));
+        int low = 0;
+        int high = 0;
         foreach (double level in levels)
         {
-            if (seen.Add(level) && seen.Count > MostSorted)
-            {
-                return null;
-            }
+            low += level <= lowest + reach ? 1 : 0;
+            high += level >= highest - reach ? 1 : 0;
         }
 
-        return [.. seen];
+        return Math.Max(low, high) >= levels.Length / 2;
     }
 
     /// <summary>The same kind of scale, stretched over other levels; null if they are all one.</summary>

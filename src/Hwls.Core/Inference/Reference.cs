@@ -26,7 +26,14 @@ internal readonly record struct Reference(double Variance, double Df)
         double share = total > 0 ? first.Variance / total : 0;
         double noise = (share / Math.Sqrt(first.Df)) + ((1 - share) / Math.Sqrt(second.Df));
         double df = first.Df == second.Df ? first.Df : 1 / (noise * noise);
-        return new(total, df) { Parts = PartsOfSum(first, second) };
+        return new(total, df) { Parts = PartsOfSum(first, second), Guard = GuardOfSum(first, second) };
+    }
+
+    /// <summary>The log of a mean square on ν df has a variance near 2/ν + 2/ν². This is ν with more added.</summary>
+    public static double DfWithDoubt(double df, double logVariance)
+    {
+        double variance = (2 / df) + (2 / (df * df)) + logVariance;
+        return (1 + Math.Sqrt(1 + (2 * variance))) / variance;
     }
 
     /// <summary>The mixture of the sum of two errors, of which either may be one; or null.</summary>
@@ -51,6 +58,7 @@ internal readonly record struct Reference(double Variance, double Df)
         new(factor * Variance, Df)
         {
             Parts = Parts?.Select(part => part with { Variance = factor * part.Variance }).ToArray(),
+            Guard = Guard is var (variance, df) ? (factor * variance, df) : null,
         };
 
     /// <summary>The half width of an interval.</summary>
@@ -80,6 +88,17 @@ internal readonly record struct Reference(double Variance, double Df)
         }
 
         return Brent.TryFindRoot(Excess, 1 / Df, 1 / LeastDf, 1e-10, 100, out double root) ? 1 / root : LeastDf;
+    }
+
+    private static (double Variance, double Df)? GuardOfSum(Reference first, Reference second)
+    {
+        if (first.Guard is not { } one || second.Guard is not { } other)
+        {
+            return null;
+        }
+
+        var sum = Sum(new(one.Variance, one.Df), new(other.Variance, other.Df));
+        return (sum.Variance, sum.Df);
     }
 
     private double TailOf(TPart[] parts, double error, Func<double, double, double> upper)

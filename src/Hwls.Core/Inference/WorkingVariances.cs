@@ -99,7 +99,7 @@ internal sealed class WorkingVariances
         double df = regression.Df[group];
         bool standsAlone =
             df > 0 && problem.Design.SummaryRows.Size(group) - leverages[group] < WhitenedDesign.LeverageTolerance;
-        double priorDf = standsAlone ? 0 : WithDoubt(Gamma, regression.Uncertainty(centres[group]));
+        double priorDf = standsAlone ? 0 : Reference.DfWithDoubt(Gamma, regression.Uncertainty(centres[group]));
         double squares = regression.Squares[group] * trendMeans[group] * modelled[group];
         return new((squares + (priorDf * Scale(group))) / (df + priorDf), df + priorDf);
     }
@@ -117,23 +117,16 @@ internal sealed class WorkingVariances
         double growth = Math.Exp((regression.Trend * inside) + beyond);
         var found = new Reference(
             Math.Exp(regression.LogScale) * ofMethod,
-            WithDoubt(Gamma, regression.Uncertainty(inside))
+            Reference.DfWithDoubt(Gamma, regression.Uncertainty(inside))
         );
         if (observation.Group is { } group)
         {
             var own = OfGroup(group);
             double noise = regression.TrendUncertainty * Math.Pow(inside - centres[group], 2);
-            found = new(own.Variance / trendMeans[group], WithDoubt(own.Df, noise));
+            found = new(own.Variance / trendMeans[group], Reference.DfWithDoubt(own.Df, noise));
         }
 
         return double.IsFinite(found.Variance * growth) ? found.Times(growth) : null;
-    }
-
-    // The logarithm of a mean square on ν df has a variance of about 2/ν + 2/ν², to which this adds.
-    private static double WithDoubt(double df, double logVariance)
-    {
-        double variance = (2 / df) + (2 / (df * df)) + logVariance;
-        return (1 + Math.Sqrt(1 + (2 * variance))) / variance;
     }
 
     // In a series the method's fit chases its top standard, and shifts the lowest. One weighted by the trend does

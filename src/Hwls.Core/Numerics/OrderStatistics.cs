@@ -100,4 +100,19 @@ internal static class OrderStatistics
 
         return below;
     }
+
+    /// <summary>The different values, in any order; null if there are more than so many.</summary>
+    public static double[]? FewDistinct(ReadOnlySpan<double> values, int most)
+    {
+        HashSet<double> seen = [];
+        foreach (double value in values)
+        {
+            if (seen.Add(value) && seen.Count > most)
+            {
+                return null;
+            }
+        }
+
+        return [.. seen];
+    }
 }

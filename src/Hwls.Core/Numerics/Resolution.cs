@@ -16,19 +16,8 @@ internal static class Resolution
     public static double Of(ReadOnlySpan<double> readings) => Step(Gaps([.. readings]), readings.Length);
 
     /// <summary>The same, but 0 at once where many readings differ, which spares large data a sort.</summary>
-    public static double IfCoarse(ReadOnlySpan<double> readings)
-    {
-        HashSet<double> seen = [];
-        foreach (double reading in readings)
-        {
-            if (seen.Add(reading) && seen.Count > MostDistinct)
-            {
-                return 0;
-            }
-        }
-
-        return Step(Gaps([.. seen]), readings.Length);
-    }
+    public static double IfCoarse(ReadOnlySpan<double> readings) =>
+        OrderStatistics.FewDistinct(readings, MostDistinct) is { } distinct ? Step(Gaps(distinct), readings.Length) : 0;
 
     private static double Step(double[] gaps, int readings)
     {

@@ -10,7 +10,7 @@ internal static class AutoStudy
     private const int Replicates = 3000;
 
     // Fixed before the random series were first run. Tuning again needs a new one.
-    private const long RandomSeed = 20_261_224;
+    private const long RandomSeed = 20_261_225;
 
     private static readonly Series[] Named =
     [
