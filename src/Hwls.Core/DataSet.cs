@@ -88,7 +88,10 @@ public sealed class DataSet
     /// <summary>Rows are held group by group; this is each one's index in <see cref="Source"/>.</summary>
     internal int[] SourceRows { get; }
 
+    /// <summary>The rows that share a variance.</summary>
     internal Partition Groups { get; }
+
+    internal Clusters Clusters => new(this);
 
     /// <summary>
     /// Square roots of the known weights, or empty. <see cref="Response"/> and <see cref="Predictor"/> are scaled by
@@ -168,24 +171,29 @@ public sealed class DataSet
     /// <summary>Sorts the rows by group, keeping their order within each.</summary>
     internal static DataSet Grouped(Observations source, int[] groupOfRow, IReadOnlyList<string> groupIds)
     {
-        int[] next = new int[groupIds.Count];
-        foreach (int group in groupOfRow)
-        {
-            next[group]++;
-        }
-
-        var groups = Partition.OfSizes(next);
-        Array.Clear(next);
-        int[] rows = new int[groupOfRow.Length];
-        for (int row = 0; row < rows.Length; row++)
-        {
-            int group = groupOfRow[row];
-            rows[groups.Start(group) + next[group]] = row;
-            next[group]++;
-        }
-
+        var (groups, rows) = Partition.Sort(groupOfRow, groupIds.Count);
         return new(source, rows, groups, groupIds);
     }
+
+    /// <summary>The groups, by the caller's rows.</summary>
+    internal Levels GroupLevels()
+    {
+        int[] ofRow = new int[Source.Response.Length];
+        foreach (var (row, group) in Groups.OfRows().Index())
+        {
+            ofRow[SourceRows[row]] = group;
+        }
+
+        return new(ofRow, GroupIds);
+    }
+
+    /// <summary>Each row's level of a grouping that has effects.</summary>
+    internal int[] LevelsOfRows(int grouping) =>
+        Source.Effects?.Nesting?.Levels[grouping].OfRow is { } levels
+            ? Array.ConvertAll(SourceRows, row => levels[row])
+            : Groups.OfRows();
+
+    internal IReadOnlyList<string> LevelIds(int grouping) => Source.Effects?.Nesting?.Levels[grouping].Ids ?? GroupIds;
 
     /// <summary>The chosen groups only. One chosen twice counts as two.</summary>
     internal DataSet WithGroups(int[] chosen) =>

@@ -20,9 +20,11 @@ internal static class EqualVarianceTest
         );
 
     /// <summary>With effects, the squares are those about each group's own regression.</summary>
-    public static AssumptionTest? Compute(WhitenedGroups groups)
+    public static AssumptionTest? Compute(MixedProblem model)
     {
-        var own = Enumerable.Range(0, groups.Groups.Count).Select(groups.Remainder).Where(group => group.Df > 0);
+        var own = model
+            .Remainders.Select((squares, group) => (Squares: squares, Df: model.RemainderDf(group)))
+            .Where(group => group.Df > 0);
         double pooled = own.Sum(group => group.Squares) / own.Sum(group => group.Df);
         return Compute(own.Select(group => (group.Df, (double)group.Df, group.Squares)), pooled);
     }

@@ -47,13 +47,13 @@ internal sealed class FitDiagnostics
             Consistency = new(Kernels.Sum(fit.Problem.Squares), fit.Data.ResidualDf);
         }
 
-        if (fit.Fitter.Effects is null)
+        if (fit.Fitter.Mixed is { } model)
         {
-            CheckIndependentRows();
+            CheckEffects(model);
         }
         else
         {
-            CheckEffects();
+            CheckIndependentRows();
         }
 
         double median = OrderStatistics.Median([.. fit.GroupVariances]);
@@ -102,12 +102,12 @@ internal sealed class FitDiagnostics
             groupsAreDoses ?? (() => false)
         );
 
-    private void CheckEffects()
+    private void CheckEffects(Mixed.MixedProblem model)
     {
         Curvature = GroupedCurvatureTest.Compute(fit);
         if (!fit.Data.Source.HasKnownErrors)
         {
-            EqualVariances = EqualVarianceTest.Compute(fit.Fitter.WhitenGroups());
+            EqualVariances = EqualVarianceTest.Compute(model);
             VarianceTrend = VarianceTrendTest.Compute(fit);
         }
     }

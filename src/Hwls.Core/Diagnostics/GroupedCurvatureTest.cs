@@ -19,9 +19,7 @@ internal sealed class GroupedCurvatureTest
     {
         data = fit.Data;
         groups = fit.Fitter.WhitenGroups();
-        residuals = new double[data.RowCount];
-        fit.Problem.Residuals(residuals);
-        groups.Whiten(residuals);
+        residuals = groups.Whiten([.. fit.Problem.Residuals()]);
     }
 
     public static CurvatureTest? Compute(FittedModel fit)
@@ -33,14 +31,14 @@ internal sealed class GroupedCurvatureTest
             : CurvatureTest.OfPowers(levels, new GroupedCurvatureTest(fit).Add);
     }
 
-    private CurvatureTest? Add(double[] term)
+    private CurvatureTest? Add(double[] column)
     {
         if (data.RootWeights.Length > 0)
         {
-            Kernels.Multiply(term, term, data.RootWeights);
+            Kernels.Multiply(column, column, data.RootWeights);
         }
 
-        if (!groups.TryOrthonormalise(term, added))
+        if (groups.Orthonormalise(column, added) is not { } term)
         {
             return null;
         }
@@ -50,9 +48,9 @@ internal sealed class GroupedCurvatureTest
         Kernels.AddScaled(residuals, -coefficient, term);
         double variance = 0;
         double concentration = 0;
-        for (int i = 0; i < data.Groups.Count; i++)
+        for (int i = 0; i < groups.Groups.Count; i++)
         {
-            var own = term.AsSpan(data.Groups.Range(i));
+            var own = term.AsSpan(groups.Groups.Range(i));
             double share = Kernels.SumOfSquares(own);
             double kept = 1 - share - (share > 1e-12 ? groups.SquaredReach(i, own) / share : 0);
             if (kept < 1e-6)
@@ -61,7 +59,7 @@ internal sealed class GroupedCurvatureTest
                 return null;
             }
 
-            double score = Kernels.Dot(own, residuals.AsSpan(data.Groups.Range(i))) / kept;
+            double score = Kernels.Dot(own, residuals.AsSpan(groups.Groups.Range(i))) / kept;
             variance += score * score;
             concentration += share * share;
         }

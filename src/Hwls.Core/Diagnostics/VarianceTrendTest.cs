@@ -59,14 +59,14 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
 
     private static ReadOnlySpan<double> Residuals(FittedModel fit)
     {
-        if (fit.Fitter.Effects is null || fit.Estimator.Function is null)
+        if (fit.Fitter.Mixed is not { } model || fit.Estimator.Function is null)
         {
             return fit.Fitter.OwnResiduals();
         }
 
         // What is tested is the trend that the variance function has left.
         double[] scaled = LargeArrays.Uncleared<double>(fit.Data.RowCount);
-        Kernels.Multiply(scaled, fit.Fitter.OwnResiduals(), fit.Fitter.WhitenGroups().RowScales);
+        Kernels.Multiply(scaled, fit.Fitter.OwnResiduals(), model.RowScales);
         return scaled;
     }
 

@@ -10,88 +10,92 @@ namespace Hwls.Core.Estimators;
 /// Fits y = Xβ + Zb + e with b ~ N(0, D). Its problem holds the common coefficients, the residuals about them, and one
 /// over each group's variance within.
 /// </summary>
-internal sealed class EffectsFitter : Fitter
+internal abstract class EffectsFitter : Fitter
 {
     /// <summary>With fewer, how groups differ is too roughly known to go without a warning.</summary>
     public const int FewestSoundGroups = 5;
 
-    private readonly LinearProblem problem;
     private readonly MixedProblem model;
-    private readonly ClusterScores scores;
-    private readonly WithinVariances within;
     private readonly VarianceFunctionFit? function;
-    private readonly EffectsFunctionSearch? functionSearch;
     private FittedEffects? effects;
+    private ClusterScores? scores;
     private double? unexplained;
 
-    /// <param name="bayes">The options of the groups' prior; null for one variance.</param>
-    /// <param name="function">Those of the variance function, if there is one.</param>
-    public EffectsFitter(DataSet data, EffectTerms terms, EmpiricalBayes? bayes, GeneralisedLeastSquares? function)
-        : this(new LinearProblem(data, byRow: false), terms, bayes, function) { }
-
-    private EffectsFitter(
-        LinearProblem problem,
-        EffectTerms terms,
-        EmpiricalBayes? bayes,
-        GeneralisedLeastSquares? function
-    )
-        : base(problem)
+    protected EffectsFitter(MixedProblem model, EmpiricalBayes? bayes, GeneralisedLeastSquares? function)
+        : base(model.Problem)
     {
-        this.problem = problem;
-        EffectsRefusals.RequireVariation(Data, terms);
-        model = new(problem, terms);
-        EffectsRefusals.RequireSeparable(Data, model);
+        this.model = model;
         model.Search.MostSteps = (bayes?.Convergence ?? function?.Convergence ?? new()).MaxIterations;
-        scores = new(model.Whitened);
-        within = new(problem, model.Blocks, bayes);
+        Within = new(model, bayes);
         this.function = function is null ? null : new(function, Data);
-        functionSearch = this.function is null ? null : new(model, within, this.function);
+        FunctionSearch = this.function is null ? null : new(model, Within, this.function);
     }
 
-    public override FittedEffects? Effects => problem.IsPerfectFit ? null : effects ??= new(model);
+    public override MixedProblem Mixed => model;
 
-    public override double VarianceScale => problem.IsPerfectFit ? 0 : model.Likelihood.Scale;
+    public override FittedEffects? Effects => Problem.IsPerfectFit ? null : effects ??= FindEffects();
+
+    public override double VarianceScale => Problem.IsPerfectFit ? 0 : model.Likelihood.Scale;
 
     public override FittedVarianceModel VarianceModel
     {
         get
         {
-            if (problem.IsPerfectFit || Data.Source.HasKnownErrors)
+            if (Problem.IsPerfectFit || Data.Source.HasKnownErrors)
             {
                 return new();
             }
 
             double sigma = Math.Sqrt(VarianceScale * (function?.ToDocumented ?? 1));
-            return within.Prior?.Describe(function) ?? new(Sigma: sigma, Parameters: function?.Parameters);
+            return Within.Prior?.Describe(function) ?? new(Sigma: sigma, Parameters: function?.Parameters);
         }
+    }
+
+    protected WithinVariances Within { get; }
+
+    protected EffectsFunctionSearch? FunctionSearch { get; }
+
+    /// <param name="bayes">The options of the groups' prior; null for one variance.</param>
+    /// <param name="function">Those of the variance function, if there is one.</param>
+    public static EffectsFitter For(
+        DataSet data,
+        EffectTerms terms,
+        EmpiricalBayes? bayes,
+        GeneralisedLeastSquares? function
+    )
+    {
+        var problem = new LinearProblem(data, byRow: false);
+        EffectsRefusals.RequireVariation(data, terms);
+        return new OneFactorFitter(new(problem, terms), bayes, function);
     }
 
     public override WhitenedGroups WhitenGroups() => model.Whitened;
 
+    public override ReadOnlySpan<double> OwnResiduals()
+    {
+        if (Problem.IsPerfectFit)
+        {
+            return Problem.Residuals();
+        }
+
+        double[] residuals = model.StandardisedResiduals();
+        model.Standardise(residuals, inverse: true);
+        return residuals;
+    }
+
     public override Covariance OwnCovariance(CovarianceType type) =>
         type switch
         {
-            CovarianceType.Model => ClusterCovariance.Model(scores.Update(), VarianceScale),
-            CovarianceType.Cluster => ClusterCovariance.Of(scores.Update()),
-            CovarianceType.Corrected => new EffectsCovariance(
-                model,
-                scores.Update(),
-                functionSearch?.Pulls(),
-                within.SharedRounding
-            ),
-            CovarianceType.Cautious => new CautiousCovariance(
-                model,
-                scores.Update(),
-                functionSearch?.Pulls(),
-                within.SharedRounding
-            ),
+            CovarianceType.Model => ClusterCovariance.Model(Scores(), VarianceScale),
+            CovarianceType.Cluster => ClusterCovariance.Of(Scores()),
+            CovarianceType.Corrected or CovarianceType.Cautious => Corrected(new(model, type, Within.SharedRounding)),
             _ => throw EffectsRefusals.OfCovariance(type),
         };
 
     public override void SpreadWeights(Span<double> byRow)
     {
         base.SpreadWeights(byRow);
-        if (function is not null && !problem.IsPerfectFit)
+        if (function is not null && !Problem.IsPerfectFit)
         {
             Kernels.Multiply(byRow, byRow, function.RowScales);
             Kernels.Multiply(byRow, byRow, function.RowScales);
@@ -104,14 +108,28 @@ internal sealed class EffectsFitter : Fitter
         Lazy<WorkingVariances> errors
     )
     {
-        var unit = within.Of(observation, VarianceScale);
-        if (within.Prior is not null)
+        var unit = Within.Of(observation, VarianceScale);
+        if (Within.Prior is not null)
         {
-            unexplained ??= model.Whitened.UnexplainedVariance();
+            unexplained ??= model.UnexplainedVariance();
             unit = unit with { Variance = unit.Variance + unexplained.Value };
         }
 
         return function is null ? unit : function.Apply(unit, observation);
+    }
+
+    protected abstract FittedEffects FindEffects();
+
+    protected abstract Covariance Corrected(EffectsGuards guards);
+
+    /// <summary>Finds D, once the variances within groups are set.</summary>
+    protected virtual void Search() => model.Search.Search();
+
+    protected ClusterScores Scores()
+    {
+        var whitened = model.Whitened;
+        scores ??= new(whitened);
+        return scores.Update();
     }
 
     protected override void Reweight()
@@ -120,36 +138,38 @@ internal sealed class EffectsFitter : Fitter
         unexplained = null;
         model.Search.Steps = 0;
         model.TakeResponse();
-        functionSearch?.Run(LeastTolerance);
+        FunctionSearch?.Run(LeastTolerance);
         model.Summarise();
-        within.Estimate(model.Solver.RootWeights);
-        model.Likelihood.ScaleIsKnown = within.AreKnown;
+        Within.Estimate(model.Solver.RootWeights);
+        model.Likelihood.ScaleIsKnown = Within.AreKnown;
         model.Solver.PoolWithin();
-        if (model.Design.Terms.Method == EffectsMethod.Reml)
-        {
-            model.Search.Search();
-        }
-        else
-        {
-            model.Search.Steps = MomentSearch.Search(model.Design.Terms.Method, model);
-        }
-
+        Search();
         model.Follow();
-        Kernels.Multiply(problem.Weights, model.Solver.RootWeights, model.Solver.RootWeights);
+        Kernels.Multiply(Problem.Weights, model.Solver.RootWeights, model.Solver.RootWeights);
         Iterations = model.Search.Steps;
         Converged = model.Search.Converged && function?.Converged != false;
     }
 
-    protected override IEnumerable<FitWarning> MethodWarnings()
-    {
-        var warnings = within.Warnings().Concat(function?.Warnings(residualDf: null) ?? []);
-        return Data.Groups.Count >= FewestSoundGroups ? warnings : warnings.Prepend(FewGroups());
-    }
+    protected override IEnumerable<FitWarning> MethodWarnings() =>
+        [.. FewGroups(), .. Within.Warnings(), .. function?.Warnings(residualDf: null) ?? []];
 
-    private FitWarning FewGroups() =>
-        new(
-            "few-groups",
-            $"{Data.Groups.Count} groups say little of how groups differ, so the effects' standard deviations are "
-                + $"rough and the intervals wide. Use {FewestSoundGroups} or more if you can."
-        );
+    private IEnumerable<FitWarning> FewGroups()
+    {
+        var groupings = model.Design.Terms.Groupings;
+        var few = Enumerable
+            .Range(0, groupings.Count)
+            .Where(grouping => Data.LevelIds(grouping).Count < FewestSoundGroups);
+        string Count(int grouping) =>
+            $"{Data.LevelIds(grouping).Count} groups"
+            + (groupings.Count > 1 ? $" of {Phrases.Quote(groupings[grouping].Name)}" : "");
+
+        if (few.Any())
+        {
+            yield return new(
+                "few-groups",
+                $"{string.Join(" and ", few.Select(Count))} say little of how groups differ, so the effects' standard deviations are "
+                    + $"rough and the intervals wide. Use {FewestSoundGroups} or more if you can."
+            );
+        }
+    }
 }

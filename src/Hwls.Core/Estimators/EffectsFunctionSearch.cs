@@ -5,6 +5,13 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Estimators;
 
+/// <summary>How a fit depends on one free direction of θ.</summary>
+/// <param name="Direction">Of log g², by row.</param>
+/// <param name="Slope">How fast the coefficients follow it, in the design's basis.</param>
+/// <param name="Moves">How far each group, and last the prior, moves it.</param>
+/// <param name="Variance">Its variance if the model is right.</param>
+internal sealed record ThetaInfluence(double[] Direction, double[] Slope, double[] Moves, double Variance);
+
 /// <summary>Estimates a variance function together with D, and finds how the coefficients depend on it.</summary>
 internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances within, VarianceFunctionFit function)
 {
@@ -16,13 +23,13 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
 
     private const int FewestDfForBends = 10;
 
-    private readonly Partition groups = model.Blocks.Groups;
-    private readonly double[] squares = new double[model.Blocks.Groups.Rows];
-    private readonly double[] leverages = new double[model.Blocks.Groups.Rows];
-
-    // For each free direction of θ: how fast the coefficients follow it, and how far each group moves it.
-    private readonly List<(double[] Slope, double[] Moves)> influences = [];
+    private readonly Partition groups = model.Problem.Data.Groups;
+    private readonly double[] squares = new double[model.Problem.Data.RowCount];
+    private readonly double[] leverages = new double[model.Problem.Data.RowCount];
+    private readonly List<ThetaInfluence> influences = [];
     private double[][]? bends;
+
+    public IReadOnlyList<ThetaInfluence> Influences => influences;
 
     /// <summary>Leaves the blocks factorised under the final g.</summary>
     public void Run(double leastTolerance)
@@ -38,7 +45,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         } while (!function.IsFinished);
 
         MeasureInfluences();
-        model.Blocks.Factorise(function.RowScales);
+        model.Factorise(function.RowScales);
     }
 
     /// <summary>
@@ -49,7 +56,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         var solver = model.Solver;
         var pulls = new Matrix(solver.Position.Length, groups.Count + 1);
         double[] whitened = new double[pulls.Rows + 1];
-        foreach (var (slope, moves) in influences)
+        foreach (var (_, slope, moves, _) in influences)
         {
             solver.Factor.Apply([.. slope, 0], whitened);
             for (int i = 0; i < moves.Length; i++)
@@ -63,7 +70,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
 
     private void FitUnder(double[] rowScales, Action search)
     {
-        model.Blocks.Factorise(rowScales);
+        model.Factorise(rowScales);
         model.Summarise();
         within.EstimateRoughly(model.Solver.RootWeights);
         model.Solver.PoolWithin();
@@ -71,37 +78,35 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         model.Follow();
         model.Whitened.Leverages(leverages);
         model.Problem.Residuals(squares);
-        model.Whitened.Whiten(squares);
+        double[] whitened = model.Whitened.Whiten(squares);
         if (within.Prior is not null)
         {
-            DiscountBends();
+            DiscountBends(whitened);
         }
 
-        model.Whitened.RemoveEffectsOfWhitened(squares);
+        double[] own = model.Whitened.RemoveEffects(whitened);
         for (int row = 0; row < squares.Length; row++)
         {
-            squares[row] *= squares[row] / (rowScales[row] * rowScales[row]);
+            squares[row] = own[row] * (own[row] / (rowScales[row] * rowScales[row]));
         }
     }
 
     // A bend that all groups share is no variance. Counted as one, it draws the weights to the stretch that fits best.
-    private void DiscountBends()
+    private void DiscountBends(double[] residuals)
     {
         List<double[]> terms = [];
         foreach (double[] bend in bends ??= FindBends())
         {
-            double[] term = [.. bend];
-            if (model.Whitened.TryOrthonormalise(term, terms))
+            if (model.Whitened.Orthonormalise([.. bend], terms) is { } term)
             {
-                Kernels.AddScaled(squares, -Kernels.Dot(term, squares), term);
+                Kernels.AddScaled(residuals, -Kernels.Dot(term, residuals), term);
                 terms.Add(term);
             }
         }
 
-        foreach (double[] term in terms)
+        foreach (double[] own in terms.Select(model.Whitened.RemoveEffects))
         {
-            model.Whitened.RemoveEffectsOfWhitened(term);
-            Kernels.AddProducts(leverages, term, term);
+            Kernels.AddProducts(leverages, own, own);
         }
     }
 
@@ -111,7 +116,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         var data = model.Problem.Data;
         double[] means = new double[groups.Rows];
         model.Problem.Means(means);
-        if (within.Df < FewestDfForBends || function.ScaleOf(means) is not { } scale)
+        if (model.WithinDf < FewestDfForBends || function.ScaleOf(means) is not { } scale)
         {
             return [];
         }
@@ -138,12 +143,18 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
             double ofData = (Kernels.Sum(Scores(direction)) - Kernels.Sum(scores)) / Nudge;
             double ofPrior = Math.Max(0, 1 - Kernels.SumOfSquares(direction));
             double[] slope = [.. model.Solver.Position.Zip(position, (moved, held) => (moved - held) / Nudge)];
-            influences.Add((slope, Moves(scores, ofData, ofPrior)));
+            influences.Add(Influence(direction, slope, scores, ofData, ofPrior));
         }
     }
 
     // The last move is the prior's: its own spread, and how far it has drawn θ from where the data alone would put it.
-    private double[] Moves(double[] scores, double dataCurvature, double priorCurvature)
+    private ThetaInfluence Influence(
+        double[] direction,
+        double[] slope,
+        double[] scores,
+        double dataCurvature,
+        double priorCurvature
+    )
     {
         double curvature = Math.Max(LeastCurvature, dataCurvature + priorCurvature);
 
@@ -155,13 +166,14 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
 
         // A group's move is that of leaving it out, which also takes away its share of the curvature.
         double ofOthers = curvature * (scores.Length - 1) / scores.Length;
-        return [.. scores.Select(score => (mean - score) / ofOthers), ofPrior];
+        double[] moves = [.. scores.Select(score => (mean - score) / ofOthers), ofPrior];
+        return new(direction, slope, moves, (2 / curvature) + (drawn * drawn));
     }
 
     // Each group's part in the slope of minus twice the restricted log-likelihood, along a direction of log g².
     private double[] Scores(double[] direction)
     {
-        double[] rowScales = model.Blocks.RowScales;
+        double[] rowScales = model.RowScales;
         double[] parts = new double[groups.Rows];
         Kernels.Multiply(parts, squares, rowScales);
         Kernels.Multiply(parts, parts, rowScales);

@@ -24,97 +24,119 @@ internal static class EffectsRefusals
 
     public static void RequireVariation(DataSet data, EffectTerms terms)
     {
-        string group = Phrases.Quote(terms.Group);
-        if (data.Groups.Count < 2)
+        foreach (var (index, grouping) in terms.Groupings.Index())
         {
-            throw RefusalException.NotEstimable(
-                "few-groups",
-                $"Column {group} has only one group, {Phrases.Quote(data.GroupIds[0])}, so nothing shows how groups "
-                    + "differ. Add groups, or remove the term with '|' from the formula."
-            );
-        }
-
-        foreach (var (name, column) in terms.Names.Zip(terms.Columns))
-        {
-            if (name != EffectTerms.Level && data.CountGroupsVarying(column) == 0)
+            string group = Phrases.Quote(grouping.Name);
+            if (data.LevelIds(index) is [var only])
             {
                 throw RefusalException.NotEstimable(
-                    "inseparable-effects",
-                    $"{Phrases.Quote(name)} is constant within every group of {group}, so no group has a slope of "
-                        + $"its own for it. Keep it among the other terms, and write (1 | {terms.Group})."
+                    "few-groups",
+                    $"Column {group} has only one group, {Phrases.Quote(only)}, so nothing shows how groups "
+                        + "differ. Add groups, or remove its term with '|' from the formula."
                 );
+            }
+
+            foreach (int term in grouping.EachTerm.Where(term => terms.Names[term] != EffectTerms.Level))
+            {
+                if (!VariesWithin(data, index, terms.Columns[term]))
+                {
+                    throw Inseparable(
+                        $"{Phrases.Quote(terms.Names[term])} is constant within every group of {group}, so no group has a slope of "
+                            + $"its own for it. Keep it among the other terms, and write (1 | {grouping.Name})."
+                    );
+                }
             }
         }
     }
 
     /// <summary>Call before any fit, while D is 0.</summary>
-    public static void RequireSeparable(DataSet data, MixedProblem model)
+    public static OneFactorProblem RequireSeparable(OneFactorProblem model)
     {
+        var data = model.Problem.Data;
         var terms = model.Design.Terms;
         var blocks = model.Blocks;
         var groups = Enumerable.Range(0, blocks.Groups.Count);
         if (!data.Source.HasKnownErrors && groups.Sum(blocks.EffectRank) == data.RowCount)
         {
-            throw NoRowsToSpare(data, terms);
+            throw NoRowsToSpare(data, terms, 0);
         }
 
-        if (AreFitted(model))
-        {
-            throw RefusalException.NotEstimable(
-                "inseparable-effects",
-                $"The formula's other terms already give each group of {Phrases.Quote(terms.Group)} its own "
-                    + $"{(terms.Names is [EffectTerms.Level] ? "level" : "level or slope")}, so the data cannot "
-                    + "separate the effects from them. Remove those terms or the one with '|', or add groups."
-            );
-        }
-
+        RequireUnfitted(model);
         if (!data.Source.HasKnownErrors && !blocks.HasRowToSpare())
         {
-            throw RefusalException.NotEstimable(
-                "inseparable-effects",
-                $"The effects of {Phrases.Quote(terms.Group)} and the formula's other terms between them use every row "
+            throw Inseparable(
+                $"The effects of {Phrases.Quote(terms.Groupings[0].Name)} and the formula's other terms between them use every row "
                     + "within the groups, so the data cannot separate the effects from the errors. "
                     + "Add replicates, or remove the term with '|'."
             );
         }
+
+        return model;
     }
 
-    // Whether the common terms leave nothing for some effect to explain.
-    private static bool AreFitted(MixedProblem model)
+    private static RefusalException Inseparable(string message) =>
+        RefusalException.NotEstimable("inseparable-effects", message);
+
+    private static bool VariesWithin(DataSet data, int grouping, double[] column)
     {
-        var blocks = model.Design.Terms.Blocks;
+        double?[] firsts = new double?[data.LevelIds(grouping).Count];
+        foreach (var (row, level) in data.LevelsOfRows(grouping).Index())
+        {
+            firsts[level] ??= column[data.SourceRows[row]];
+            if (firsts[level] != column[data.SourceRows[row]])
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    // The common terms must leave something for every effect to explain.
+    private static void RequireUnfitted(MixedProblem model)
+    {
+        var terms = model.Design.Terms;
         model.Solver.PoolWithin();
-        model.Solver.Solve();
-        model.Likelihood.Scores.Update();
-        return Enumerable.Range(0, blocks.Count).Any(block => IsFitted(blocks, block, model.Likelihood.Scores));
+        model.Likelihood.Evaluate();
+        model.Likelihood.UpdateScores();
+        foreach (int block in Enumerable.Range(0, terms.Blocks.Count).Where(block => IsFitted(model.Likelihood, block)))
+        {
+            var grouping = terms.Groupings.First(each => each.EachTerm.Contains(terms.Blocks.Start(block)));
+            bool isLevel = terms.Names.Take(grouping.Terms).SequenceEqual([EffectTerms.Level]);
+            throw Inseparable(
+                $"The formula's other terms already give each group of {Phrases.Quote(grouping.Name)} its own "
+                    + $"{(isLevel ? "level" : "level or slope")}, so the data cannot "
+                    + "separate the effects from them. Remove those terms or the one with '|', or add groups."
+            );
+        }
     }
 
     // Whether the coefficients take all that the groups say of some combination of a block's effects.
-    private static bool IsFitted(Partition blocks, int block, EffectScores scores)
+    private static bool IsFitted(RestrictedLikelihood likelihood, int block)
     {
-        int first = blocks.Start(block);
-        var unfitted = new Matrix(blocks.Size(block), blocks.Size(block));
+        int first = likelihood.Blocks.Start(block);
+        var unfitted = new Matrix(likelihood.Blocks.Size(block), likelihood.Blocks.Size(block));
         for (int a = 0; a < unfitted.Rows; a++)
         {
             for (int b = 0; b < unfitted.Rows; b++)
             {
-                unfitted[a, b] = scores.Unfitted(first + a, first + b);
+                unfitted[a, b] = likelihood.Unfitted(first + a, first + b);
             }
         }
 
         return !Triangular.TryCholesky(unfitted, 1e-12);
     }
 
-    private static RefusalException NoRowsToSpare(DataSet data, EffectTerms terms)
+    private static RefusalException NoRowsToSpare(DataSet data, EffectTerms terms, int index)
     {
-        bool single = data.Groups.Count == data.RowCount;
-        string remedy = single
-            ? "Add replicates, give each result's 'summary' or 'standardErrors', or remove the term with '|'."
-            : $"Add rows, or write (1 | {terms.Group}).";
-        return RefusalException.NotEstimable(
-            "inseparable-effects",
-            $"No group of {Phrases.Quote(terms.Group)} has more rows than effects "
-                + $"({string.Join(", ", terms.Names)}), so the data cannot separate the effects from the errors. "
+        var grouping = terms.Groupings[index];
+        string remedy =
+            data.LevelIds(index).Count == data.RowCount
+                ? "Add replicates, give each result's 'summary' or 'standardErrors', or remove its term with '|'."
+                : $"Add rows, or write (1 | {grouping.Name}).";
+        return Inseparable(
+            $"No group of {Phrases.Quote(grouping.Name)} has more rows than effects "
+                + $"({string.Join(", ", terms.Names.Take(grouping.Terms))}), so the data cannot separate the effects from the errors. "
                 + remedy
         );
     }

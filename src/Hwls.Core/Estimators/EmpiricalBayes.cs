@@ -84,7 +84,7 @@ public sealed class EmpiricalBayes : Estimator
     private protected override Fitter WithEffects(DataSet data, EffectTerms terms)
     {
         RequireOwnColumns();
-        return new EffectsFitter(data, terms, this, Function);
+        return EffectsFitter.For(data, terms, this, Function);
     }
 
     private void RequireOwnColumns() =>

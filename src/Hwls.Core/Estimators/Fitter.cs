@@ -21,6 +21,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     /// <summary>Null without group effects, and for a perfect fit.</summary>
     public virtual FittedEffects? Effects => null;
 
+    /// <summary>The parts of a fit with effects.</summary>
+    public virtual MixedProblem? Mixed => null;
+
     /// <summary>The fit as Hooper's, if it ends as that.</summary>
     public virtual EmpiricalBayes.BayesFitter? AsBayes => null;
 
@@ -115,20 +118,10 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     public virtual Covariance? OwnCovariance(CovarianceType type) => null;
 
     /// <summary>The latest fit, as errors by group need it.</summary>
-    public virtual WhitenedGroups WhitenGroups() => WhitenedGroups.Of(Problem);
+    public virtual WhitenedGroups WhitenGroups() => OneFactorWhitening.Of(Problem);
 
     /// <summary>The scaled rows' residuals, about their own group's effects if there are any.</summary>
-    public ReadOnlySpan<double> OwnResiduals()
-    {
-        if (Effects is null)
-        {
-            return Problem.Residuals();
-        }
-
-        double[] residuals = LargeArrays.CopyOf(Problem.Residuals());
-        WhitenGroups().RemoveEffects(residuals);
-        return residuals;
-    }
+    public virtual ReadOnlySpan<double> OwnResiduals() => Problem.Residuals();
 
     /// <summary>Each scaled row's weight.</summary>
     public virtual void SpreadWeights(Span<double> byRow) => Problem.Groups.Spread(Problem.Weights, byRow);

@@ -108,7 +108,7 @@ public sealed class GeneralisedLeastSquares : Estimator
             : new GlsFitter(WeightedProblem.For(data, byRow: true), this);
 
     private protected override Fitter WithEffects(DataSet data, EffectTerms terms) =>
-        new EffectsFitter(data, terms, null, this);
+        EffectsFitter.For(data, terms, null, this);
 
     private sealed class GlsFitter : Fitter
     {

@@ -23,7 +23,7 @@ public sealed class OrdinaryLeastSquares : Estimator
     private protected override Fitter WithoutEffects(DataSet data) => new OlsFitter(WeightedProblem.For(data));
 
     private protected override Fitter WithEffects(DataSet data, EffectTerms terms) =>
-        new EffectsFitter(data, terms, null, null);
+        EffectsFitter.For(data, terms, null, null);
 
     private sealed class OlsFitter(WeightedProblem problem) : Fitter(problem)
     {

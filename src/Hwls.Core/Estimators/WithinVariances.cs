@@ -15,22 +15,20 @@ internal sealed class WithinVariances
     private const double NegligibleShare = 1e-20;
 
     private readonly WeightedProblem problem;
-    private readonly GroupBlocks blocks;
+    private readonly MixedProblem model;
     private readonly bool asksForPrior;
     private readonly int[] df;
     private readonly double[] variances;
     private readonly List<int> tied = [];
     private double leastVariance;
 
-    public WithinVariances(WeightedProblem problem, GroupBlocks blocks, EmpiricalBayes? bayes)
+    public WithinVariances(MixedProblem model, EmpiricalBayes? bayes)
     {
-        this.problem = problem;
-        this.blocks = blocks;
+        this.model = model;
+        problem = model.Problem;
         asksForPrior = bayes is not null;
-        var groups = Enumerable.Range(0, blocks.Groups.Count);
-        df = [.. groups.Select(blocks.RemainderDf)];
+        df = [.. Enumerable.Range(0, Data.Groups.Count).Select(model.RemainderDf)];
         variances = new double[df.Length];
-        Df = Math.Max(1, Data.RowCount - groups.Sum(blocks.EffectRank) - CoefficientsWithin());
         Prior = bayes is null || df.Sum() == 0 ? null : new(problem, bayes);
     }
 
@@ -40,9 +38,6 @@ internal sealed class WithinVariances
     /// <summary>Whether they are held while D is estimated.</summary>
     public bool AreKnown => Prior is not null || Data.Source.HasKnownErrors;
 
-    /// <summary>About the degrees of freedom of one variance for all.</summary>
-    public int Df { get; }
-
     /// <summary>The variance of a rounding error that all rows share, as when nearly all read the same; or 0.</summary>
     public double SharedRounding { get; private set; }
 
@@ -50,7 +45,7 @@ internal sealed class WithinVariances
 
     private double Rounding => Data.Rounding.Variance;
 
-    /// <summary>From the blocks' latest response.</summary>
+    /// <summary>From the latest response.</summary>
     public void Estimate(double[] rootWeights)
     {
         RaiseVanishedSquares();
@@ -62,10 +57,10 @@ internal sealed class WithinVariances
             return;
         }
 
-        Prior.Estimate(blocks.Remainders, df);
+        Prior.Estimate(model.Remainders, df);
         for (int i = 0; i < df.Length; i++)
         {
-            double moderated = (blocks.Remainders[i] + (Prior.Gamma * Prior.Scales[i])) / (df[i] + Prior.Gamma);
+            double moderated = (model.Remainders[i] + (Prior.Gamma * Prior.Scales[i])) / (df[i] + Prior.Gamma);
             double least = Rounding > 0 ? Rounding * MeanScaledWeight(i) : 0;
             if (moderated < least && df[i] > 0)
             {
@@ -86,7 +81,7 @@ internal sealed class WithinVariances
         Array.Fill(rootWeights, 1);
         if (Prior is not null)
         {
-            ModerateWeights.Fill(blocks.Remainders, Array.ConvertAll(df, each => (double)each), rootWeights);
+            ModerateWeights.Fill(model.Remainders, Array.ConvertAll(df, each => (double)each), rootWeights);
             for (int i = 0; i < rootWeights.Length; i++)
             {
                 rootWeights[i] = Math.Sqrt(rootWeights[i]);
@@ -99,7 +94,7 @@ internal sealed class WithinVariances
     {
         if (Prior is null)
         {
-            return new(scale, Data.Source.HasKnownErrors ? double.PositiveInfinity : Df);
+            return new(scale, Data.Source.HasKnownErrors ? double.PositiveInfinity : model.WithinDf);
         }
 
         double priorDf = Prior.PredictiveDf;
@@ -138,18 +133,12 @@ internal sealed class WithinVariances
         }
     }
 
-    private int CoefficientsWithin() =>
-        Math.Min(
-            Math.Max(0, blocks.CoefficientCount - blocks.EffectCount),
-            Enumerable.Range(0, df.Length).Sum(group => blocks.Rank(group) - blocks.EffectRank(group))
-        );
-
     // With no scatter within any group, the likelihood would grow without end as its variance fell.
     private void RaiseVanishedSquares()
     {
         tied.Clear();
         double negligible = NegligibleShare * Kernels.Sum(problem.Squares);
-        if (Data.Source.HasKnownErrors || Kernels.Sum(blocks.Remainders) > negligible)
+        if (Data.Source.HasKnownErrors || Kernels.Sum(model.Remainders) > negligible)
         {
             return;
         }
@@ -158,23 +147,23 @@ internal sealed class WithinVariances
         {
             if (df[i] > 0)
             {
-                blocks.Remainders[i] = df[i] * Math.Max(Rounding * MeanScaledWeight(i), negligible);
+                model.Remainders[i] = df[i] * Math.Max(Rounding * MeanScaledWeight(i), negligible);
                 tied.Add(i);
             }
         }
     }
 
-    private double TotalWeight(int group) => blocks.Groups.Size(group) * Data.MeanWeight(blocks.Groups.Range(group));
+    private double TotalWeight(int group) => Data.Groups.Size(group) * Data.MeanWeight(Data.Groups.Range(group));
 
     private double MeanScaledWeight(int group)
     {
         double sum = 0;
-        for (int row = blocks.Groups.Start(group); row < blocks.Groups.Start(group + 1); row++)
+        for (int row = Data.Groups.Start(group); row < Data.Groups.Start(group + 1); row++)
         {
-            double root = Data.RootWeight(row) * (blocks.RowScales.Length == 0 ? 1 : blocks.RowScales[row]);
+            double root = Data.RootWeight(row) * (model.RowScales.Length == 0 ? 1 : model.RowScales[row]);
             sum += root * root;
         }
 
-        return sum / blocks.Groups.Size(group);
+        return sum / Data.Groups.Size(group);
     }
 }

@@ -37,7 +37,7 @@ internal static class CovarianceWarnings
             });
         yield return new(
             "high-leverage",
-            $"The model has a term that rests on {fit.Data.NameGroups(cluster.Scores.Owners)} alone, where no other "
+            $"The model has a term that rests on {fit.Data.Clusters.Name(cluster.Scores.Owners)} alone, where no other "
                 + $"group can show its error. For {Phrases.List("coefficient", affected.Select(each => each.Name))}, "
                 + $"{effect}. Add groups that share the term, or remove it."
         );

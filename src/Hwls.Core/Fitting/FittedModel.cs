@@ -85,6 +85,28 @@ internal sealed class FittedModel
 
     public double Level { get; }
 
+    public FittedVarianceModel VarianceModel => Fitter.VarianceModel;
+
+    /// <summary>The groupings that have effects.</summary>
+    public IReadOnlyList<GroupEffects> Groupings => field ??= GroupEffects.Of(this);
+
+    /// <summary>The mean over the rows of the variance within groups, with their known weights.</summary>
+    public double MeanWithin
+    {
+        get
+        {
+            double[] weights = new double[Data.RowCount];
+            Fitter.SpreadWeights(weights);
+            double sum = 0;
+            for (int row = 0; row < weights.Length; row++)
+            {
+                sum += 1 / (weights[row] * Data.RootWeight(row) * Data.RootWeight(row));
+            }
+
+            return Fitter.VarianceScale * sum / weights.Length;
+        }
+    }
+
     public double[] GroupSquares { get; }
 
     public double[] GroupVariances { get; }

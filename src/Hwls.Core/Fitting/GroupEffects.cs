@@ -1,48 +1,57 @@
-using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Fitting;
 
-/// <summary>How a fit's groups differ. A term that does not vary has a correlation of 0 with the others.</summary>
-/// <param name="Share">The part of a row's variance that lies between groups, over all rows.</param>
-internal sealed record GroupEffects(EffectTerms Terms, double[] Deviations, double[][] Correlations, double Share)
+/// <summary>How the levels of one grouping differ. A term that does not vary has a correlation of 0 with the others.</summary>
+/// <param name="Share">The part of a row's variance that lies between these levels, over all rows.</param>
+/// <param name="EffectsOf">Gives a level's effects.</param>
+internal sealed record GroupEffects(
+    string Name,
+    IReadOnlyList<string> LevelIds,
+    string[] Terms,
+    double[] Deviations,
+    double[][] Correlations,
+    double Share,
+    Func<int, double[]> EffectsOf
+)
 {
-    /// <summary>Null for a model without effects.</summary>
-    public static GroupEffects? Of(FittedModel fit)
+    /// <summary>One for each grouping, in the formula's order.</summary>
+    public static GroupEffects[] Of(FittedModel fit)
     {
         if (fit.Data.Source.Effects is not { } terms)
         {
-            return null;
+            return [];
         }
 
-        int q = terms.Names.Count;
         var effects = fit.Fitter.Effects;
-        var covariance = effects?.Covariance() ?? new Matrix(q, q);
-        double[] deviations = [.. Enumerable.Range(0, q).Select(a => Math.Sqrt(covariance[a, a]))];
-        double[][] correlations = covariance.ToRows();
-        for (int a = 0; a < q; a++)
-        {
-            for (int b = 0; b < q; b++)
-            {
-                double correlation = covariance[a, b] == 0 ? 0 : covariance[a, b] / deviations[a] / deviations[b];
-                correlations[a][b] = a == b ? 1 : Math.Clamp(correlation, -1, 1);
-            }
-        }
-
-        double between = effects?.MeanVariance(fit.Data) ?? 0;
-        return new(terms, deviations, correlations, between > 0 ? between / (between + MeanWithin(fit)) : 0);
+        var covariance = effects?.Covariance() ?? new Matrix(terms.Names.Count, terms.Names.Count);
+        double[] between = [.. terms.Groupings.Select((_, grouping) => effects?.MeanVariance(grouping) ?? 0)];
+        double total = between.Sum() + (effects is null ? 0 : fit.MeanWithin);
+        return
+        [
+            .. terms.Groupings.Select(
+                (grouping, index) =>
+                    new GroupEffects(
+                        grouping.Name,
+                        fit.Data.LevelIds(index),
+                        [.. terms.Names.Take(grouping.Terms)],
+                        [.. grouping.EachTerm.Select(a => Math.Sqrt(covariance[a, a]))],
+                        [
+                            .. grouping.EachTerm.Select(a =>
+                                grouping.EachTerm.Select(b => Correlation(covariance, a, b)).ToArray()
+                            ),
+                        ],
+                        between[index] > 0 ? between[index] / total : 0,
+                        level => effects?.Of(index, level) ?? new double[grouping.TermCount]
+                    )
+            ),
+        ];
     }
 
-    private static double MeanWithin(FittedModel fit)
+    private static double Correlation(Matrix covariance, int a, int b)
     {
-        double[] weights = new double[fit.Data.RowCount];
-        fit.Fitter.SpreadWeights(weights);
-        double sum = 0;
-        for (int row = 0; row < weights.Length; row++)
-        {
-            sum += 1 / (weights[row] * fit.Data.RootWeight(row) * fit.Data.RootWeight(row));
-        }
-
-        return fit.Fitter.VarianceScale * sum / weights.Length;
+        double ratio =
+            covariance[a, b] == 0 ? 0 : covariance[a, b] / Math.Sqrt(covariance[a, a]) / Math.Sqrt(covariance[b, b]);
+        return a == b ? 1 : Math.Clamp(ratio, -1, 1);
     }
 }

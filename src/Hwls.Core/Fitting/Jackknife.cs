@@ -13,7 +13,8 @@ internal static class Jackknife
 
     public static void RequireFeasible(DataSet data)
     {
-        int k = data.Groups.Count;
+        data.Clusters.RequireSome("covariance", "The jackknife", "Use covariance 'corrected'.");
+        int k = data.Clusters.Count;
         if (k < 2)
         {
             throw RefusalException.NotEstimable(
@@ -75,9 +76,9 @@ internal static class Jackknife
 
     private sealed class Omissions(Estimator estimator, DataSet data, double[] guess) : ChunkedWork
     {
-        public Matrix Refits { get; } = new(data.Groups.Count, data.CoefficientCount);
+        public Matrix Refits { get; } = new(data.Clusters.Count, data.CoefficientCount);
 
-        public override int Length => data.Groups.Count;
+        public override int Length => Refits.Rows;
 
         public override Action<int> CreateWorker() => RefitWithout;
 
@@ -102,7 +103,7 @@ internal static class Jackknife
             try
             {
                 var fitter = estimator.CreateFitter(
-                    data.WithGroups([.. Enumerable.Range(0, Length).Where(group => group != left)])
+                    data.Clusters.Choose([.. Enumerable.Range(0, Length).Where(group => group != left)])
                 );
                 fitter.Fit(guess);
                 for (int j = 0; j < Refits.Columns; j++)
@@ -114,7 +115,7 @@ internal static class Jackknife
             {
                 throw RefusalException.NotEstimable(
                     "jackknife-failed",
-                    $"The jackknife cannot refit without {data.NameGroups([left])}. "
+                    $"The jackknife cannot refit without {data.Clusters.Name([left])}. "
                         + "Use method 'empirical-bayes' with covariance 'corrected', "
                         + "and for a 'bca' interval a scheme other than 'group'. "
                         + $"The refit said: {refusal.Message}"

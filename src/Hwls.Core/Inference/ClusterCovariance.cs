@@ -32,7 +32,7 @@ internal class ClusterCovariance(CovarianceType type, ClusterScores scores, Matr
         return new(CovarianceType.Model, scores, core);
     }
 
-    protected static Matrix SumOfOuterProducts(Matrix columns)
+    public static Matrix SumOfOuterProducts(Matrix columns)
     {
         var sum = new Matrix(columns.Rows, columns.Rows);
         for (int i = 0; i < columns.Columns; i++)

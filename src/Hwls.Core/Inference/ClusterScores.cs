@@ -32,8 +32,8 @@ internal sealed class ClusterScores(WhitenedGroups groups)
     /// <summary>a_i, with one group to a column.</summary>
     public Matrix Scores { get; } = new(groups.Order, groups.Groups.Count);
 
-    /// <summary>By summary.</summary>
-    public double[] AdjustedResiduals { get; } = new double[groups.Residuals.Length];
+    /// <summary>δ_i, by group: the adjustment adds W_iδ_i to its whitened residuals.</summary>
+    public Matrix Adjustments { get; } = new(groups.Order, groups.Groups.Count);
 
     /// <summary>The projection on the directions that one group alone decides, of which no residual tells.</summary>
     public Matrix Unseen { get; } = new(groups.Order, groups.Order);
@@ -53,7 +53,7 @@ internal sealed class ClusterScores(WhitenedGroups groups)
         adjustedRows.Values.Clear();
         Scores.Values.Clear();
         Unseen.Values.Clear();
-        Array.Clear(AdjustedResiduals);
+        Adjustments.Values.Clear();
         Owners.Clear();
         SpareGroups = 0;
         summed = null;
@@ -251,7 +251,7 @@ internal sealed class ClusterScores(WhitenedGroups groups)
         double factor = 1 / Math.Sqrt(kept);
         double residual = factor * Kernels.Dot(axis, groups.Residuals.AsSpan(start));
         Kernels.AddScaled(Scores.Column(group), residual, direction);
-        Kernels.AddScaled(AdjustedResiduals.AsSpan(start, axis.Length), residual, axis);
+        Kernels.AddScaled(Adjustments.Column(group), residual / (1 + Math.Sqrt(kept)), direction);
         for (int s = 0; s < axis.Length; s++)
         {
             Kernels.AddScaled(adjustedRows.Column(start + s), factor * axis[s], direction);

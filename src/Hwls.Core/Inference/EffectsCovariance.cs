@@ -4,10 +4,10 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// Covariance <c>corrected</c> with group effects: <c>cluster</c>, and what that misses by taking the fitted covariance
+/// Covariance <c>corrected</c> with one grouping: <c>cluster</c>, and what that misses by taking the fitted covariance
 /// as known. docs/intervals.md has the equations.
 /// </summary>
-internal class EffectsCovariance : ClusterCovariance
+internal sealed class EffectsCovariance : ClusterCovariance
 {
     // Both are tuned on the effects grid. The second keeps a first-order formula from its pole.
     private const double CountedNoise = 0.75;
@@ -19,9 +19,8 @@ internal class EffectsCovariance : ClusterCovariance
     private readonly EffectsInfluence influence;
 
     /// <param name="ofFunction">How far each group, and then the prior, moves the coefficients through θ.</param>
-    /// <param name="sharedRounding">The variance of an error that every row has.</param>
-    public EffectsCovariance(MixedProblem model, ClusterScores scores, Matrix? ofFunction, double sharedRounding)
-        : base(CovarianceType.Corrected, scores, SumOfOuterProducts(scores.Scores))
+    public EffectsCovariance(OneFactorProblem model, ClusterScores scores, Matrix? ofFunction, EffectsGuards guards)
+        : base(guards.Type, scores, SumOfOuterProducts(scores.Scores))
     {
         influence = new(model);
         if (ofFunction is not null)
@@ -33,19 +32,7 @@ internal class EffectsCovariance : ClusterCovariance
         Kernels.AddScaled(Core.Values, 1, SumOfOuterProducts(influence.Pulls).Values);
         Kernels.AddScaled(Core.Values, model.Likelihood.Scale, scores.Unseen.Values);
 
-        // Results that agree by chance are no better than their known errors: Röver, Knapp and Friede (2015).
-        if (model.Problem.Data.Source.HasKnownErrors)
-        {
-            SymmetricEigen.RaiseEigenvalues(Core, 1);
-        }
-
-        if (sharedRounding > 0)
-        {
-            var data = model.Problem.Data;
-            double[] level = [.. Enumerable.Range(0, data.RowCount).Select(data.RootWeight)];
-            model.Whitened.Whiten(level);
-            Core.AddOuter(model.Whitened.Fit(level), sharedRounding);
-        }
+        guards.Apply(Core);
     }
 
     protected override double Df(Matrix whitened)

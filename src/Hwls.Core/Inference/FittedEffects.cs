@@ -1,9 +1,10 @@
 using Hwls.Core.Mixed;
+using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Inference;
 
-/// <summary>What a group that is not in the data adds to a mean.</summary>
+/// <summary>What levels that are not in the data add to a mean.</summary>
 /// <param name="Variance">z'Dz.</param>
 /// <param name="Scatter">
 /// The same with a typical group's error in it: the mean square that D was estimated from.
@@ -12,73 +13,86 @@ namespace Hwls.Core.Inference;
 internal readonly record struct NewGroupEffect(double Variance, double Scatter, double Df);
 
 /// <summary>
-/// The effects of a fitter's latest fit. Points are rows z of the effects' terms, in their own units.
+/// The effects of a fitter's latest fit. A point is a row z of the effects' terms, in their own units, and it has a
+/// level of each grouping, or null for a new one.
 /// </summary>
-internal sealed class FittedEffects
+internal abstract class FittedEffects
 {
     private readonly EffectsDesign design;
-    private readonly MixedSolver solver;
-    private readonly EffectScores scores;
-    private readonly Matrix coefficientBasis;
-    private readonly double scale;
+    private readonly DataSet data;
 
-    // Takes coordinates along D's axes to the terms' units.
-    private readonly Matrix toTerms;
-
-    // Σ, the inverse of the groups' mean A.
-    private readonly Matrix scatter;
-
-    public FittedEffects(MixedProblem model)
+    protected FittedEffects(MixedProblem model)
     {
         design = model.Design;
-        solver = model.Solver;
-        scores = model.Likelihood.Scores;
-        coefficientBasis = model.Problem.Data.Design.Basis;
-        scale = model.Likelihood.Scale;
-        toTerms = new(Count, Count);
-        toTerms.SetProduct(design.Basis, solver.Axes);
-        scatter = InverseOfMeanInformation();
-        double spare = Enumerable.Range(0, Count).Min(a => scores.Unfitted(a, a) / Kernels.Sum(scores.A(a, a)));
-        Df = Math.Max(1, spare * solver.Blocks.Groups.Count);
+        data = model.Problem.Data;
+        Likelihood = model.Likelihood;
+        Scale = Likelihood.Scale;
+        ToTerms = new(Count, Count);
+        ToTerms.SetProduct(design.Basis, Likelihood.Solver.Axes);
     }
 
+    /// <summary>The terms of all groupings.</summary>
     public int Count => design.Basis.Columns;
 
+    public IReadOnlyList<EffectGrouping> Groupings => design.Terms.Groupings;
+
     /// <summary>About how many degrees of freedom D rests on.</summary>
-    public double Df { get; }
+    public abstract double Df { get; }
+
+    protected RestrictedLikelihood Likelihood { get; }
+
+    protected double Scale { get; }
+
+    /// <summary>Takes coordinates along D's axes to the terms' units.</summary>
+    protected Matrix ToTerms { get; }
 
     /// <summary>D, in the terms' units.</summary>
-    public Matrix Covariance()
-    {
-        var alongAxes = new Matrix(Count, Count);
-        for (int axis = 0; axis < Count; axis++)
-        {
-            alongAxes[axis, axis] = scale * AxisVariance(axis);
-        }
+    public Matrix Covariance() => AlongAxes(axis => Scale * AxisVariance(axis)).Transformed(ToTerms);
 
-        return alongAxes.Transformed(toTerms);
+    /// <summary>By scaled row, what a standard normal draw for each term of its levels adds to it.</summary>
+    public Matrix Loadings()
+    {
+        var root = AlongAxes(axis => Math.Sqrt(Scale * AxisVariance(axis))).Transformed(Likelihood.Solver.Axes);
+        var loadings = new Matrix(design.Rows.Rows, Count);
+        loadings.SetProduct(design.Rows, root);
+        return loadings;
     }
 
-    /// <summary>A group's effects: their conditional mean, DZ'V⁻¹r.</summary>
-    public double[] Of(int group)
+    /// <summary>One level's effects: their conditional mean, DZ'V⁻¹r.</summary>
+    public double[] Of(int grouping, int level)
     {
-        double[] effects = new double[Count];
-        for (int axis = 0; axis < Count; axis++)
+        var terms = Groupings[grouping].Terms;
+        double[] effects = new double[Groupings[grouping].TermCount];
+        for (int axis = terms.Start.Value; axis < terms.End.Value; axis++)
         {
-            Kernels.AddScaled(effects, AxisVariance(axis) * scores.U(axis)[group], toTerms.Column(axis));
+            Kernels.AddScaled(effects, AxisVariance(axis) * Likelihood.U(axis)[level], ToTerms.Column(axis)[terms]);
         }
 
         return effects;
     }
 
-    /// <summary>The mean of z'Dz over the data's rows, without their known weights.</summary>
-    public double MeanVariance(DataSet data)
+    /// <summary>What a point's levels add to its mean.</summary>
+    public double MeanAt(int?[] levels, double[] point)
+    {
+        double sum = 0;
+        for (int grouping = 0; grouping < levels.Length; grouping++)
+        {
+            sum += levels[grouping] is { } level
+                ? Kernels.Dot(Of(grouping, level), point.AsSpan(Groupings[grouping].Terms))
+                : 0;
+        }
+
+        return sum;
+    }
+
+    /// <summary>The mean of one grouping's z'Dz over the data's rows, without their known weights.</summary>
+    public double MeanVariance(int grouping)
     {
         double[] along = new double[data.RowCount];
         double sum = 0;
-        for (int axis = 0; axis < Count; axis++)
+        foreach (int axis in Groupings[grouping].EachTerm)
         {
-            design.Rows.Apply(solver.Axes.Column(axis), along);
+            design.Rows.Apply(Likelihood.Solver.Axes.Column(axis), along);
             for (int row = 0; row < data.RootWeights.Length; row++)
             {
                 along[row] /= data.RootWeights[row];
@@ -87,97 +101,56 @@ internal sealed class FittedEffects
             sum += AxisVariance(axis) * Kernels.SumOfSquares(along);
         }
 
-        return scale * sum / along.Length;
+        return Scale * sum / along.Length;
     }
 
-    public NewGroupEffect OfNewGroup(ReadOnlySpan<double> point)
-    {
-        Span<double> along = stackalloc double[Count];
-        toTerms.ApplyTransposed(point, along);
-        double variance = 0;
-        for (int axis = 0; axis < Count; axis++)
-        {
-            variance += AxisVariance(axis) * along[axis] * along[axis];
-        }
-
-        return new(scale * variance, scale * scatter.QuadraticForm(along), Df);
-    }
+    /// <summary>What a point's new levels add.</summary>
+    public abstract NewGroupEffect OfNewLevels(int?[] levels, double[] point);
 
     /// <summary>
-    /// The variance of the error in a group's predicted z'b, with Prasad and Rao's (1990) term for D's having been
-    /// estimated, which keeps it above 0 where D is 0.
+    /// The variance of the error in the predicted z'b of a point's named levels, with Prasad and Rao's (1990) term for
+    /// D's having been estimated, which keeps it above 0 where D is 0.
     /// </summary>
     /// <param name="gradient">
     /// The mean's, in the coefficients. It loses what the effects take back of their error.
     /// </param>
-    public double PredictionVariance(int group, ReadOnlySpan<double> point, Span<double> gradient)
-    {
-        var information = new Matrix(Count, Count);
-        double[] spread = new double[Count];
-        double[] left = new double[Count];
-        toTerms.ApplyTransposed(point, left);
-        for (int a = 0; a < Count; a++)
-        {
-            spread[a] = AxisVariance(a) * left[a];
-            for (int b = 0; b < Count; b++)
-            {
-                information[a, b] = scores.A(a, b)[group];
-            }
-        }
+    public abstract double PredictionVariance(int?[] levels, double[] point, Span<double> gradient);
 
-        // With w = (I − AD)z, the conditional variance is z'Dw.
-        information.AddApplied(spread, -1, left);
-        double conditional = Math.Max(0, Kernels.Dot(spread, left));
-        double[] scattered = new double[Count];
-        scatter.Apply(left, scattered);
-        double ofEstimation =
-            (Kernels.Dot(left, scattered) * Kernels.Dot(scatter.Values, information.Values))
-            + information.QuadraticForm(scattered);
-        TakeBack(group, spread, gradient);
-        return scale * (conditional + (2 * ofEstimation / Df));
-    }
+    protected double AxisVariance(int axis) => Likelihood.Solver.Deviations[axis] * Likelihood.Solver.Deviations[axis];
 
-    private double AxisVariance(int axis) => solver.Deviations[axis] * solver.Deviations[axis];
-
-    // gradient −= X'V⁻¹ZDz.
-    private void TakeBack(int group, double[] spread, Span<double> gradient)
+    /// <summary>gradient −= X'V⁻¹ZDz.</summary>
+    /// <param name="spread">Dz, along the axes.</param>
+    protected void TakeBack(int?[] levels, double[] spread, Span<double> gradient)
     {
         Span<double> whitened = stackalloc double[gradient.Length];
         Span<double> taken = stackalloc double[gradient.Length];
         for (int j = 0; j < gradient.Length; j++)
         {
-            for (int axis = 0; axis < Count; axis++)
+            foreach (var (axis, level) in NamedAxes(levels))
             {
-                whitened[j] += scores.B(axis, j)[group] * spread[axis];
+                whitened[j] += Likelihood.B(axis, j)[level] * spread[axis];
             }
 
-            taken[j] = Kernels.Dot(whitened[..(j + 1)], solver.Factor.Column(j));
+            taken[j] = Kernels.Dot(whitened[..(j + 1)], Likelihood.Solver.Factor.Column(j));
         }
 
-        Triangular.SolveTransposed(coefficientBasis, taken);
+        Triangular.SolveTransposed(data.Design.Basis, taken);
         Kernels.AddScaled(gradient, -1, taken);
     }
 
-    // Uncorrelated terms may be nearly collinear, so the diagonal is raised a little.
-    private Matrix InverseOfMeanInformation()
+    protected IEnumerable<(int Axis, int Level)> NamedAxes(int?[] levels) =>
+        levels.SelectMany(
+            (named, grouping) => named is { } level ? Groupings[grouping].EachTerm.Select(axis => (axis, level)) : []
+        );
+
+    private Matrix AlongAxes(Func<int, double> value)
     {
-        var mean = new Matrix(Count, Count);
-        for (int a = 0; a < Count; a++)
+        var diagonal = new Matrix(Count, Count);
+        for (int axis = 0; axis < Count; axis++)
         {
-            for (int b = 0; b < Count; b++)
-            {
-                mean[a, b] = Kernels.Mean(scores.A(a, b)) * (a == b ? 1 + 1e-12 : 1);
-            }
+            diagonal[axis, axis] = value(axis);
         }
 
-        var inverse = new Matrix(Count, Count);
-        inverse.SetIdentity();
-        Triangular.TryCholesky(mean);
-        for (int a = 0; a < Count; a++)
-        {
-            Triangular.SolveSymmetric(mean, inverse.Column(a));
-        }
-
-        return inverse;
+        return diagonal;
     }
 }

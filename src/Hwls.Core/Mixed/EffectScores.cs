@@ -6,7 +6,7 @@ namespace Hwls.Core.Mixed;
 /// What each group says along D's axes, at the solver's latest solve: A = Z'V⁻¹Z, B = Z'V⁻¹XT⁻¹ and u = Z'V⁻¹r. The
 /// likelihood's derivatives, the groups' effects and their errors are all made of these. A group is a row.
 /// </summary>
-internal sealed class EffectScores(MixedSolver solver)
+internal sealed class EffectScores(OneFactorSolver solver)
 {
     private readonly int p = solver.Blocks.CoefficientCount;
     private readonly int q = solver.Blocks.EffectCount;
@@ -21,31 +21,10 @@ internal sealed class EffectScores(MixedSolver solver)
 
     public Span<double> U(int axis) => pulls.Column(axis);
 
-    /// <summary>Σ(A − BB'): what the groups say of the effects once the coefficients are fitted.</summary>
-    public double Unfitted(int axis, int other)
-    {
-        double sum = Kernels.Sum(A(axis, other));
-        for (int j = 0; j < p; j++)
-        {
-            sum -= Kernels.Dot(B(axis, j), B(other, j));
-        }
-
-        return sum;
-    }
-
     public void Update()
     {
-        // [X y] becomes [XT⁻¹ r].
         rows.CopyFrom(solver.WhitenedRows);
-        for (int j = 0; j <= p; j++)
-        {
-            for (int earlier = 0; earlier < j; earlier++)
-            {
-                Kernels.AddScaled(rows.Column(j), -solver.Factor[earlier, j], rows.Column(earlier));
-            }
-
-            Kernels.Scale(rows.Column(j), j < p ? 1 / solver.Factor[j, j] : 1);
-        }
+        Triangular.Residualise(solver.Factor, rows);
 
         for (int axis = 0; axis < q; axis++)
         {
@@ -61,7 +40,7 @@ internal sealed class EffectScores(MixedSolver solver)
         }
     }
 
-    private static Matrix ByGroup(MixedSolver solver, int width) =>
+    private static Matrix ByGroup(OneFactorSolver solver, int width) =>
         new(solver.Blocks.Groups.Count, solver.Blocks.EffectCount * width);
 
     // Each group's whitened effects along an axis, times its q values of another column.

@@ -11,23 +11,23 @@ internal sealed class EffectsInfluence
 {
     private const double LeastInformation = 1e-8;
 
-    private readonly RestrictedLikelihood likelihood;
+    private readonly OneFactorLikelihood likelihood;
     private readonly EffectScores scores;
-    private readonly WhitenedGroups groups;
+    private readonly OneFactorWhitening groups;
     private readonly (int Row, int Column)[] entries;
     private readonly int q;
 
-    public EffectsInfluence(MixedProblem model)
+    public EffectsInfluence(OneFactorProblem model)
     {
         likelihood = model.Likelihood;
         groups = model.Whitened;
-        entries = model.Search.Entries;
+        entries = likelihood.Entries;
         scores = likelihood.Scores;
         q = model.Blocks.EffectCount;
         Pulls = new(groups.Order, groups.Groups.Count);
         Noise = new(groups.Order, groups.Order);
         Between = new(groups.Order, groups.Order);
-        likelihood.Differentiate(expected: true);
+        likelihood.Differentiate(Curvature.Expected);
         for (int axis = 0; axis < q; axis++)
         {
             double deviation = model.Solver.Deviations[axis];
@@ -100,7 +100,7 @@ internal sealed class EffectsInfluence
             change[b, a] += direction[e];
             Kernels.AddScaled(overlap.Values, direction[e], likelihood.Overlap(a, b));
             Kernels.AddScaled(shift, direction[e], likelihood.Shift(a, b));
-            trace += 2 * direction[e] * scores.Unfitted(a, b);
+            trace += 2 * direction[e] * likelihood.Unfitted(a, b);
         }
 
         double[] groupScores = Scores(change);

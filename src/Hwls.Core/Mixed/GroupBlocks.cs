@@ -20,6 +20,7 @@ internal sealed class GroupBlocks
     private readonly double[] scratch;
     private readonly int[] effectRanks;
     private readonly int[] ranks;
+    private readonly Matrix batch;
 
     public GroupBlocks(Matrix effects, Matrix predictors, Partition groups)
     {
@@ -37,6 +38,7 @@ internal sealed class GroupBlocks
         scratch = new double[largest];
         effectRanks = new int[groups.Count];
         ranks = new int[groups.Count];
+        batch = new(Math.Min(256, Slots.Rows), predictors.Columns + 1);
     }
 
     public Partition Groups { get; }
@@ -132,6 +134,49 @@ internal sealed class GroupBlocks
 
             Remainders[i] = RemainderDf(i) == 0 ? 0 : Kernels.SumOfSquares(values);
         }
+    }
+
+    /// <summary>Makes the factor that of the summaries [X y] that no effect reaches.</summary>
+    /// <returns>The weighted squares that no coefficient reaches either.</returns>
+    public double PoolWithin(ReadOnlySpan<double> rootWeights, HouseholderQr qr)
+    {
+        qr.Reset();
+        double remainder = 0;
+        int filled = 0;
+        for (int i = 0; i < rootWeights.Length; i++)
+        {
+            remainder += rootWeights[i] * rootWeights[i] * Remainders[i];
+            for (int t = effectRanks[i]; t < ranks[i]; t++)
+            {
+                CopySummary(Slots.Start(i) + t, rootWeights[i], batch, filled);
+                filled++;
+                if (filled == batch.Rows)
+                {
+                    qr.Add(batch, [], []);
+                    filled = 0;
+                }
+            }
+        }
+
+        for (int j = 0; j < batch.Columns; j++)
+        {
+            batch.Column(j)[filled..].Clear();
+        }
+
+        qr.Add(batch, [], []);
+        return remainder;
+    }
+
+    /// <summary>Puts a multiple of one summary of [X y] in a row.</summary>
+    public void CopySummary(int slot, double factor, Matrix target, int row)
+    {
+        ReadOnlySpan<double> values = Summaries.Column(slot, EffectCount, CoefficientCount);
+        for (int j = 0; j < values.Length; j++)
+        {
+            target[row, j] = factor * values[j];
+        }
+
+        target[row, values.Length] = factor * Projections[slot];
     }
 
     private void Load(int group)

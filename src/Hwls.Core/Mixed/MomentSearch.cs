@@ -7,7 +7,7 @@ namespace Hwls.Core.Mixed;
 internal static class MomentSearch
 {
     /// <summary>Leaves the solver and the scores at the estimate, and returns the number of solves.</summary>
-    public static int Search(EffectsMethod method, MixedProblem model)
+    public static int Search(EffectsMethod method, OneFactorProblem model)
     {
         var solver = model.Solver;
         var likelihood = model.Likelihood;
@@ -17,7 +17,7 @@ internal static class MomentSearch
         SolveAt(variance);
         if (method == EffectsMethod.DersimonianLaird)
         {
-            SolveAt(Math.Max(0, (solver.Squares - likelihood.ResidualDf) / scores.Unfitted(0, 0)));
+            SolveAt(Math.Max(0, (solver.Squares - likelihood.ResidualDf) / likelihood.Unfitted(0, 0)));
             return 1;
         }
 

@@ -14,9 +14,11 @@ internal sealed class RemlSearch
 
     private const double LeastCurvature = 1e-8;
 
-    private readonly MixedSolver solver;
+    // So many steps may take a rough curvature, which in large data is nearly the true one and far cheaper.
+    private const int RoughSteps = 8;
+
+    private readonly IMixedSolver solver;
     private readonly RestrictedLikelihood likelihood;
-    private readonly Partition blocks;
 
     // The entries of the root that may move.
     private readonly (int Row, int Column)[] entries;
@@ -33,20 +35,12 @@ internal sealed class RemlSearch
     private readonly Matrix product;
     private readonly Matrix rotation;
 
-    public RemlSearch(MixedSolver solver, RestrictedLikelihood likelihood, Partition blocks)
+    public RemlSearch(RestrictedLikelihood likelihood)
     {
-        this.solver = solver;
         this.likelihood = likelihood;
-        this.blocks = blocks;
-        entries =
-        [
-            .. from block in Enumerable.Range(0, blocks.Count)
-            from row in blocks.RowsOf(block)
-            from column in blocks.RowsOf(block)
-            where column <= row
-            select (row, column),
-        ];
-        int q = blocks.Rows;
+        solver = likelihood.Solver;
+        entries = likelihood.Entries;
+        int q = solver.Deviations.Length;
         units = new double[entries.Length];
         gradient = new double[entries.Length];
         step = new double[entries.Length];
@@ -68,9 +62,6 @@ internal sealed class RemlSearch
     /// <summary>The solves since it was last set to 0.</summary>
     public int Steps { get; set; }
 
-    /// <summary>The entries of D, along its axes, that are estimated.</summary>
-    public (int Row, int Column)[] Entries => entries;
-
     /// <summary>
     /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it.
     /// </summary>
@@ -79,10 +70,10 @@ internal sealed class RemlSearch
         solver.Axes.SetIdentity();
         Array.Clear(solver.Deviations);
         double atZero = likelihood.Evaluate();
-        likelihood.Scores.Update();
+        likelihood.UpdateScores();
         for (int axis = 0; axis < originDeviations.Length; axis++)
         {
-            originDeviations[axis] = 1 / Math.Sqrt(Kernels.Mean(likelihood.Scores.A(axis, axis)));
+            originDeviations[axis] = 1 / Math.Sqrt(likelihood.Reach(axis, axis) / likelihood.U(axis).Length);
         }
 
         (double Size, double Objective) best = (0, double.PositiveInfinity);
@@ -117,7 +108,7 @@ internal sealed class RemlSearch
         for (int steps = 0; steps < MostSteps && gain > NegligibleGain; steps++)
         {
             Steps++;
-            gain = FindStep();
+            gain = FindStep(steps < RoughSteps ? Curvature.Rough : Curvature.Observed);
             if (!TryAdvance(gain < TrustedGain ? TrustedGain : 0, ref objective))
             {
                 gain = 0;
@@ -125,22 +116,22 @@ internal sealed class RemlSearch
         }
 
         Converged = gain <= NegligibleGain;
-        likelihood.Scores.Update();
+        likelihood.UpdateScores();
         if (ClearNegligibleAxes())
         {
             objective = likelihood.Evaluate();
-            likelihood.Scores.Update();
+            likelihood.UpdateScores();
         }
 
         return objective;
     }
 
     // Newton's step where the objective curves up, and a stride downhill where it curves down, as at a saddle.
-    private double FindStep()
+    private double FindStep(Curvature kind)
     {
-        Differentiate();
+        Differentiate(kind);
         SymmetricEigen.Decompose(hessian, directions, entries.Length);
-        double longest = 2 * Math.Sqrt(solver.Blocks.Groups.Count);
+        double longest = 2 * Math.Sqrt(entries.Max(entry => likelihood.U(entry.Row).Length));
         double gain = 0;
         Array.Clear(step);
         for (int e = 0; e < entries.Length; e++)
@@ -158,14 +149,14 @@ internal sealed class RemlSearch
     }
 
     // With root = diag(s), entry (a, b) moves D by s_b(e_a e_b' + e_b e_a'), and by e_a e_a' to second order.
-    private void Differentiate()
+    private void Differentiate(Curvature kind)
     {
-        likelihood.Differentiate();
+        likelihood.Differentiate(kind);
         double[] deviations = solver.Deviations;
         for (int e = 0; e < entries.Length; e++)
         {
             var (a, b) = entries[e];
-            units[e] = 1 / Math.Sqrt(Kernels.Sum(likelihood.Scores.A(a, a)));
+            units[e] = 1 / Math.Sqrt(likelihood.Reach(a, a));
             gradient[e] = 2 * deviations[b] * likelihood.Gradient[a, b] * units[e];
             for (int f = 0; f <= e; f++)
             {
@@ -240,10 +231,10 @@ internal sealed class RemlSearch
     private bool ClearNegligibleAxes()
     {
         bool cleared = false;
-        for (int axis = 0; axis < blocks.Rows; axis++)
+        for (int axis = 0; axis < solver.Deviations.Length; axis++)
         {
             double deviation = solver.Deviations[axis];
-            if (deviation > 0 && deviation * deviation * Kernels.Sum(likelihood.Scores.A(axis, axis)) < NegligibleGain)
+            if (deviation > 0 && deviation * deviation * likelihood.Reach(axis, axis) < NegligibleGain)
             {
                 solver.Deviations[axis] = 0;
                 cleared = true;

@@ -1,127 +1,150 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Mixed;
 
-/// <summary>
-/// Minus twice the restricted log-likelihood, log|V| + log|X'V⁻¹X| + φ(r'V⁻¹r), with its exact derivatives in D along
-/// the solver's axes. φ(R) is R if the variances within groups are known, and (N − p) log R with their scale profiled.
-/// </summary>
-internal sealed class RestrictedLikelihood
+/// <summary>Which second derivatives to prepare.</summary>
+internal enum Curvature
 {
-    private readonly MixedSolver solver;
+    /// <summary>Any that will do for a step of the search.</summary>
+    Rough,
+    Observed,
+    Expected,
+}
+
+/// <summary>
+/// Minus twice the restricted log-likelihood, log|V| + log|X'V⁻¹X| + φ(r'V⁻¹r), with its derivatives in D along D's own
+/// axes. φ(R) is R if the variances within groups are known, and (N − p) log R with their scale profiled. Entry (a, b)
+/// stands for the direction e_a e_b' + e_b e_a'. A solver supplies, by level, B = Z'V⁻¹XT⁻¹ and u = Z'V⁻¹r.
+/// </summary>
+internal abstract class RestrictedLikelihood
+{
     private readonly int p;
-    private readonly int q;
 
-    // By group, 2BB' + 2φ'uu' − A.
-    private readonly Matrix bends;
-
-    // By pair of axes, the sums over groups of B_a B_b' + B_b B_a' and of B_a u_b + B_b u_a.
+    // By entry, the sums over levels of B_a B_b' + B_b B_a' and of B_a u_b + B_b u_a.
     private readonly Matrix overlaps;
     private readonly Matrix shifts;
 
-    public RestrictedLikelihood(MixedSolver solver)
+    /// <param name="blocks">Runs of axes. Effects in different runs are uncorrelated.</param>
+    protected RestrictedLikelihood(IMixedSolver solver, Partition blocks, int rows)
     {
-        this.solver = solver;
-        p = solver.Blocks.CoefficientCount;
-        q = solver.Blocks.EffectCount;
-        Scores = new(solver);
-        bends = new(solver.Blocks.Groups.Count, q * q);
+        Solver = solver;
+        Blocks = blocks;
+        p = solver.Position.Length;
+        ResidualDf = rows - p;
+        Entries =
+        [
+            .. from block in Enumerable.Range(0, blocks.Count)
+            from row in blocks.RowsOf(block)
+            from column in blocks.RowsOf(block)
+            where column <= row
+            select (row, column),
+        ];
+        int q = blocks.Rows;
         overlaps = new(p * p, q * (q + 1) / 2);
         shifts = new(p, q * (q + 1) / 2);
         Gradient = new(q, q);
     }
 
+    public IMixedSolver Solver { get; }
+
+    public Partition Blocks { get; }
+
+    /// <summary>The entries of D that are estimated.</summary>
+    public (int Row, int Column)[] Entries { get; }
+
     public bool ScaleIsKnown { get; set; }
 
-    public int ResidualDf => solver.Blocks.Groups.Rows - p;
+    public int ResidualDf { get; }
 
     /// <summary>What V must be multiplied by to give the covariance. It is 1/φ'.</summary>
-    public double Scale => ScaleIsKnown ? 1 : solver.Squares / ResidualDf;
-
-    public EffectScores Scores { get; }
+    public double Scale => ScaleIsKnown ? 1 : Solver.Squares / ResidualDf;
 
     public Matrix Gradient { get; }
 
-    public double Evaluate()
+    public virtual double Evaluate()
     {
-        solver.Solve();
-        return solver.LogDeterminants + (ScaleIsKnown ? solver.Squares : ResidualDf * Math.Log(solver.Squares));
+        Solver.Solve();
+        return Solver.LogDeterminants + (ScaleIsKnown ? Solver.Squares : ResidualDf * Math.Log(Solver.Squares));
     }
 
-    /// <summary>At the latest evaluation.</summary>
-    /// <param name="expected">Whether to prepare <see cref="Information"/>, and not <see cref="Hessian"/>.</param>
-    public void Differentiate(bool expected = false)
+    /// <summary>Brings <see cref="B"/>, <see cref="U"/> and <see cref="Reach"/> to the latest evaluation.</summary>
+    public abstract void UpdateScores();
+
+    public abstract Span<double> B(int axis, int coefficient);
+
+    public abstract Span<double> U(int axis);
+
+    /// <summary>Z'V⁻¹Z, summed over the levels.</summary>
+    public abstract double Reach(int axis, int other);
+
+    /// <summary>Z'PZ, summed over the levels: what they say of the effects once the coefficients are fitted.</summary>
+    public double Unfitted(int axis, int other)
     {
-        Scores.Update();
-        for (int a = 0; a < q; a++)
-        {
-            for (int b = 0; b <= a; b++)
-            {
-                Gradient[a, b] = Scores.Unfitted(a, b) - (Kernels.Dot(Scores.U(a), Scores.U(b)) / Scale);
-                Gradient[b, a] = Gradient[a, b];
-                FindBend(a, b, expected);
-                SumOverGroups(a, b);
-            }
-        }
-    }
-
-    /// <summary>The second derivative along e_a e_b' + e_b e_a' and e_c e_d' + e_d e_c', for a ≥ b and c ≥ d.</summary>
-    public double Hessian(int a, int b, int c, int d)
-    {
-        double ofShifts = 2 * Kernels.Dot(Shift(a, b), Shift(c, d)) / Scale;
-        double first = 2 * Kernels.Dot(Scores.U(a), Scores.U(b)) / Scale;
-        double second = 2 * Kernels.Dot(Scores.U(c), Scores.U(d)) / Scale;
-        return Traces(a, b, c, d) - ofShifts - (ScaleIsKnown ? 0 : first * second / ResidualDf);
-    }
-
-    /// <summary>The mean of that second derivative.</summary>
-    public double Information(int a, int b, int c, int d) =>
-        -Traces(a, b, c, d) - (ScaleIsKnown ? 0 : 4 * Scores.Unfitted(a, b) * Scores.Unfitted(c, d) / ResidualDf);
-
-    /// <summary>
-    /// How fast X'V⁻¹X falls, in the coordinates where it is the identity, as D moves in the same way.
-    /// </summary>
-    public Span<double> Overlap(int a, int b) => overlaps.Column(Pair(a, b));
-
-    /// <summary>How fast Tβ falls as D moves along e_a e_b' + e_b e_a'.</summary>
-    public Span<double> Shift(int a, int b) => shifts.Column(Pair(a, b));
-
-    private static int Pair(int a, int b) => (a * (a + 1) / 2) + b;
-
-    private double Traces(int a, int b, int c, int d) =>
-        Trace(a, b, c, d)
-        + Trace(b, a, c, d)
-        + Trace(a, b, d, c)
-        + Trace(b, a, d, c)
-        - Kernels.Dot(Overlap(a, b), Overlap(c, d));
-
-    private double Trace(int a, int b, int c, int d) => Kernels.Dot(Scores.A(d, a), bends.Column((b * q) + c));
-
-    private void FindBend(int a, int b, bool expected)
-    {
-        var bend = bends.Column((a * q) + b);
-        Kernels.Multiply(bend, Scores.U(a), Scores.U(b));
-        Kernels.Scale(bend, expected ? 0 : 1 / Scale);
+        double sum = Reach(axis, other);
         for (int j = 0; j < p; j++)
         {
-            Kernels.AddProducts(bend, Scores.B(a, j), Scores.B(b, j));
+            sum -= Kernels.Dot(B(axis, j), B(other, j));
         }
 
-        Kernels.Scale(bend, 2);
-        Kernels.AddScaled(bend, -1, Scores.A(a, b));
-        bend.CopyTo(bends.Column((b * q) + a));
+        return sum;
     }
 
-    private void SumOverGroups(int a, int b)
+    /// <summary>Σuu', on the scale of <see cref="Unfitted"/>, which is its mean.</summary>
+    public double Pull(int axis, int other) => Kernels.Dot(U(axis), U(other)) / Scale;
+
+    /// <summary>At the latest evaluation.</summary>
+    public void Differentiate(Curvature curvature)
+    {
+        UpdateScores();
+        foreach (var (a, b) in Entries)
+        {
+            Gradient[a, b] = Unfitted(a, b) - Pull(a, b);
+            Gradient[b, a] = Gradient[a, b];
+            SumOverLevels(a, b);
+        }
+
+        PrepareTraces(curvature);
+    }
+
+    /// <summary>The second derivative along two entries, with the scale held.</summary>
+    public double HeldHessian(int a, int b, int c, int d) =>
+        Traces(a, b, c, d) - (2 * Kernels.Dot(Shift(a, b), Shift(c, d)) / Scale);
+
+    /// <summary>Its mean, tr(PV_ePV_f).</summary>
+    public double HeldInformation(int a, int b, int c, int d) => -Traces(a, b, c, d);
+
+    /// <summary>The second derivative of the objective.</summary>
+    public double Hessian(int a, int b, int c, int d) =>
+        HeldHessian(a, b, c, d) - (ScaleIsKnown ? 0 : 4 * Pull(a, b) * Pull(c, d) / ResidualDf);
+
+    /// <summary>Its mean.</summary>
+    public double Information(int a, int b, int c, int d) =>
+        HeldInformation(a, b, c, d) - (ScaleIsKnown ? 0 : 4 * Unfitted(a, b) * Unfitted(c, d) / ResidualDf);
+
+    /// <summary>How fast X'V⁻¹X falls along an entry, in the coordinates where it is the identity.</summary>
+    public Span<double> Overlap(int a, int b) => overlaps.Column(Pair(a, b));
+
+    /// <summary>How fast Tβ falls along an entry.</summary>
+    public Span<double> Shift(int a, int b) => shifts.Column(Pair(a, b));
+
+    protected static int Pair(int a, int b) => (a * (a + 1) / 2) + b;
+
+    protected abstract void PrepareTraces(Curvature curvature);
+
+    /// <summary>−tr(PV_ePV_f), plus 2y'PV_eV⁻¹V_fPy over the scale unless the curvature is the expected one.</summary>
+    protected abstract double Traces(int a, int b, int c, int d);
+
+    private void SumOverLevels(int a, int b)
     {
         var overlap = Overlap(a, b);
         for (int j = 0; j < p; j++)
         {
-            Execution.Cancellation.Check();
-            Shift(a, b)[j] = Kernels.Dot(Scores.B(a, j), Scores.U(b)) + Kernels.Dot(Scores.B(b, j), Scores.U(a));
+            Cancellation.Check();
+            Shift(a, b)[j] = Kernels.Dot(B(a, j), U(b)) + Kernels.Dot(B(b, j), U(a));
             for (int l = 0; l <= j; l++)
             {
-                double sum = Kernels.Dot(Scores.B(a, j), Scores.B(b, l)) + Kernels.Dot(Scores.B(b, j), Scores.B(a, l));
+                double sum = Kernels.Dot(B(a, j), B(b, l)) + Kernels.Dot(B(b, j), B(a, l));
                 overlap[(j * p) + l] = sum;
                 overlap[(l * p) + j] = sum;
             }

@@ -13,13 +13,22 @@ public enum EffectsMethod
     DersimonianLaird,
 }
 
-/// <summary>The columns Z in which each group departs from the common coefficients.</summary>
-/// <param name="Group">What the user calls the grouping column.</param>
-/// <param name="Names">The terms, named as coefficients are.</param>
+/// <summary>A grouping that has effects.</summary>
+/// <param name="Name">As a formula spells it.</param>
+/// <param name="Terms">Its columns of Z.</param>
+internal sealed record EffectGrouping(string Name, Range Terms)
+{
+    public int TermCount => Terms.End.Value - Terms.Start.Value;
+
+    public IEnumerable<int> EachTerm => Enumerable.Range(Terms.Start.Value, TermCount);
+}
+
+/// <summary>The random terms: the columns Z in which each level of a grouping departs from the common coefficients.</summary>
+/// <param name="Names">The terms of all groupings, named as coefficients are.</param>
 /// <param name="Columns">Their values, in the caller's order of rows.</param>
-/// <param name="Blocks">Runs of terms. Effects in different runs are uncorrelated.</param>
+/// <param name="Blocks">Runs of terms, each within one grouping. Effects in different runs are uncorrelated.</param>
 internal sealed record EffectTerms(
-    string Group,
+    IReadOnlyList<EffectGrouping> Groupings,
     IReadOnlyList<string> Names,
     IReadOnlyList<double[]> Columns,
     Numerics.Partition Blocks
@@ -32,10 +41,13 @@ internal sealed record EffectTerms(
 
     public EffectsMethod Method { get; init; }
 
+    /// <summary>The groupings' levels. Null if there is one grouping, and its levels are the data set's groups.</summary>
+    public Nesting? Nesting { get; init; }
+
     /// <summary>A level for each group, and no slopes.</summary>
     public static EffectTerms LevelOf(string group, int rows) =>
         new(
-            group,
+            [new(group, 0..1)],
             [Level],
             [
                 [.. Enumerable.Repeat(1.0, rows)],

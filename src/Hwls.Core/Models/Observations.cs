@@ -75,4 +75,21 @@ internal sealed record Observations(
 
     /// <summary>What the user calls a row.</summary>
     public Func<int, string> RowLabel { get; init; } = row => (row + 1).ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>Some rows of a linear model, without its effects.</summary>
+    public Observations Take(int[] rows)
+    {
+        double[] Of(double[] values) => Array.ConvertAll(rows, row => values[row]);
+
+        return this with
+        {
+            Response = Of(Response),
+            Columns = [.. Columns.Select(Of)],
+            Weights = Weights is null ? null : Of(Weights),
+            FunctionWeights = FunctionWeights is null ? null : Of(FunctionWeights),
+            Effects = null,
+            Covariates = Covariates.ToDictionary(pair => pair.Key, pair => Of(pair.Value)),
+            RowLabel = row => RowLabel(rows[row]),
+        };
+    }
 }

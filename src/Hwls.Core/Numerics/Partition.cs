@@ -16,6 +16,28 @@ internal sealed class Partition(int[] starts)
         return new([0, .. sizes.Select(size => end += size)]);
     }
 
+    /// <summary>Sorts rows by their group, keeping their order within each.</summary>
+    public static (Partition Groups, int[] Rows) Sort(int[] groupOfRow, int count)
+    {
+        int[] next = new int[count];
+        foreach (int group in groupOfRow)
+        {
+            next[group]++;
+        }
+
+        var groups = OfSizes(next);
+        Array.Clear(next);
+        int[] rows = new int[groupOfRow.Length];
+        for (int row = 0; row < rows.Length; row++)
+        {
+            int group = groupOfRow[row];
+            rows[groups.Start(group) + next[group]] = row;
+            next[group]++;
+        }
+
+        return (groups, rows);
+    }
+
     public static Partition Singletons(int rows) => new([.. Enumerable.Range(0, rows + 1)]);
 
     public int Start(int group) => starts[group];
@@ -27,6 +49,18 @@ internal sealed class Partition(int[] starts)
     public IEnumerable<int> RowsOf(int group) => Enumerable.Range(starts[group], Size(group));
 
     public IEnumerable<int> Sizes() => Enumerable.Range(0, Count).Select(Size);
+
+    /// <summary>Each row's group.</summary>
+    public int[] OfRows()
+    {
+        int[] groups = new int[Rows];
+        for (int i = 0; i < Count; i++)
+        {
+            groups.AsSpan(Range(i)).Fill(i);
+        }
+
+        return groups;
+    }
 
     public int LargestOf(int first, int end)
     {

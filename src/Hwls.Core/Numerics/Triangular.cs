@@ -61,4 +61,18 @@ internal static class Triangular
 
         return true;
     }
+
+    /// <summary>Turns [X y], whose factor this is, into [XT⁻¹ r].</summary>
+    public static void Residualise(Matrix upper, Matrix columns)
+    {
+        for (int j = 0; j < columns.Columns; j++)
+        {
+            for (int earlier = 0; earlier < j; earlier++)
+            {
+                Kernels.AddScaled(columns.Column(j), -upper[earlier, j], columns.Column(earlier));
+            }
+
+            Kernels.Scale(columns.Column(j), j < columns.Columns - 1 ? 1 / upper[j, j] : 1);
+        }
+    }
 }

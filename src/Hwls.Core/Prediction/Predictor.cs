@@ -18,6 +18,13 @@ internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> C
 
     /// <summary>Its row of the effects' terms. NaN marks what is not known.</summary>
     public double[] Effects { get; init; } = [];
+
+    /// <summary>Its level of each grouping that has effects; null for a new one.</summary>
+    public int?[] Levels
+    {
+        get => field ?? [Group];
+        init;
+    }
 }
 
 /// <summary>Intervals for the mean and for a new observation. The second is NaN where no variance is known.</summary>
@@ -64,20 +71,12 @@ internal sealed class Predictor(FittedModel fit)
     {
         double common = point.Mean(fit.Problem.Coefficients, gradient);
         var own = OwnVariance(point, common);
-        var effects = fit.Fitter.Effects;
-        if (effects is not null && point.Group is { } group)
+        if (fit.Fitter.Effects is { } effects)
         {
-            double variance = effects.PredictionVariance(group, point.Effects, gradient);
-            var ofEffect = new Reference(variance, Math.Min(own?.Df ?? effects.Df, MostDf));
-            return new(common + OwnEffect(point), Reference.Sum(OfCoefficients(), ofEffect), own, MostDf);
+            return WithEffects(effects, point, common, own);
         }
 
         var predicted = new PredictedMean(common, OfCoefficients(), own, MostDf);
-        if (effects is not null)
-        {
-            return predicted with { OfNewGroup = effects.OfNewGroup(point.Effects) };
-        }
-
         return fit.Covariance is ClusterCovariance && own is { } whole ? SplitError(predicted, whole) : predicted;
     }
 
@@ -102,10 +101,24 @@ internal sealed class Predictor(FittedModel fit)
 
     private Reference OfCoefficients() => fit.Covariance.ReferenceOf(gradient);
 
-    private double OwnEffect(NewPoint point) =>
-        fit.Fitter.Effects is { } effects && point.Group is { } group
-            ? Kernels.Dot(effects.Of(group), point.Effects)
-            : 0;
+    private double OwnEffect(NewPoint point) => fit.Fitter.Effects?.MeanAt(point.Levels, point.Effects) ?? 0;
+
+    private PredictedMean WithEffects(FittedEffects effects, NewPoint point, double common, Reference? own)
+    {
+        int?[] levels = point.Levels;
+        var ofNew = levels.Contains(null) ? effects.OfNewLevels(levels, point.Effects) : (NewGroupEffect?)null;
+        if (Array.TrueForAll(levels, level => level is null))
+        {
+            return new(common, OfCoefficients(), own, MostDf) { OfNewGroup = ofNew };
+        }
+
+        double variance = effects.PredictionVariance(levels, point.Effects, gradient);
+        var ofNamed = new Reference(variance, Math.Min(own?.Df ?? effects.Df, MostDf));
+        return new(common + OwnEffect(point), Reference.Sum(OfCoefficients(), ofNamed), own, MostDf)
+        {
+            OfNewGroup = ofNew,
+        };
+    }
 
     private PredictedMean SplitError(PredictedMean predicted, Reference whole)
     {

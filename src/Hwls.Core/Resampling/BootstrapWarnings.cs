@@ -89,11 +89,11 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
             };
         }
 
-        if (options.Scheme == BootstrapScheme.Group && fit.Data.Groups.Count < 10)
+        if (options.Scheme == BootstrapScheme.Group && fit.Data.Clusters.Count < 10)
         {
             yield return new(
                 "few-groups",
-                $"{fit.Data.Groups.Count} groups are few to draw from, so the 'group' bootstrap is rough. "
+                $"{fit.Data.Clusters.Count} groups are few to draw from, so the 'group' bootstrap is rough. "
                     + "Use the 'wild-group' scheme."
             )
             {

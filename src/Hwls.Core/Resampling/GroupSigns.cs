@@ -22,11 +22,18 @@ internal static class GroupSigns
         }
 
         var groups = fit.Fitter.WhitenGroups();
+        var shifts = new Matrix(groups.Order, groups.Groups.Count);
+        shifts.SetProduct(groups.ToBasis, new ClusterScores(groups).Update().Adjustments);
         fit.Problem.Residuals(residuals);
-        groups.Whiten(residuals);
-        groups.AddSummaries(residuals, -1, groups.Residuals);
-        groups.AddSummaries(residuals, 1, new ClusterScores(groups).Update().AdjustedResiduals);
-        groups.Unwhiten(residuals);
+        var design = fit.Problem.Design.Factored.Rows;
+        int[] clusters = fit.Data.Clusters.OfRows();
+        for (int j = 0; j < design.Columns; j++)
+        {
+            for (int row = 0; row < residuals.Length; row++)
+            {
+                residuals[row] += design[row, j] * shifts[j, clusters[row]];
+            }
+        }
         return residuals;
     }
 

@@ -48,16 +48,16 @@ internal sealed class Resampler
                 break;
             case BootstrapScheme.Pairs:
                 drawnRows = new SilentRows(fit, order).Rows;
-                groupsInOrder = GroupRows(fit.Data.Groups, order);
+                groupsInOrder = GroupRows(fit.Data.Groups.OfRows(), order);
                 break;
             case BootstrapScheme.WildGroup:
                 pool = GroupSigns.AdjustedResiduals(fit);
-                groupsInOrder = GroupRows(fit.Data.Groups, order);
+                groupsInOrder = GroupRows(fit.Data.Clusters.OfRows(), order);
                 break;
             case BootstrapScheme.Group:
                 pool = new double[fit.Data.RowCount];
                 fit.Problem.Residuals(pool);
-                groupsInOrder = GroupRows(fit.Data.Groups, order);
+                groupsInOrder = GroupRows(fit.Data.Clusters.OfRows(), order);
                 break;
         }
 
@@ -135,11 +135,8 @@ internal sealed class Resampler
         };
     }
 
-    private static (int Group, int[] Rows)[] GroupRows(Partition groups, int[] order)
-    {
-        int[] groupOfRow = [.. groups.Sizes().SelectMany((size, group) => Enumerable.Repeat(group, size))];
-        return [.. order.GroupBy(row => groupOfRow[row], (group, rows) => (group, rows.ToArray()))];
-    }
+    private static (int Group, int[] Rows)[] GroupRows(int[] groupOfRow, int[] order) =>
+        [.. order.GroupBy(row => groupOfRow[row], (group, rows) => (group, rows.ToArray()))];
 
     private static int[] OrderByValue(FittedModel fit)
     {
@@ -194,10 +191,13 @@ internal sealed class Resampler
 
         if (scheme == BootstrapScheme.WildGroup)
         {
-            pool.CopyTo(errors);
-            foreach (var (group, _) in groupsInOrder)
+            foreach (var (_, rows) in groupsInOrder)
             {
-                Kernels.Scale(errors[fit.Data.Groups.Range(group)], GroupSigns.Draw(ref random, groupsInOrder.Length));
+                double sign = GroupSigns.Draw(ref random, groupsInOrder.Length);
+                foreach (int row in rows)
+                {
+                    errors[row] = sign * pool[row];
+                }
             }
 
             return;
@@ -258,9 +258,9 @@ internal sealed class Resampler
         var groups = fit.Data.Groups;
         if (scheme == BootstrapScheme.Group)
         {
-            int[] chosen = new int[groups.Count];
+            int[] chosen = new int[groupsInOrder.Length];
             DrawGroups(random, chosen);
-            return data.WithGroups(chosen);
+            return data.Clusters.Choose(chosen);
         }
 
         int[] rows = new int[data.RowCount];

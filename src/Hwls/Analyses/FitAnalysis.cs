@@ -183,7 +183,7 @@ internal sealed class FitAnalysis
         var predicted = predictions.Compute(predictor, ofUses);
         var run = assay?.Compute(predictor, ofUses);
         var resampled = bootstrap is null ? null : new Bootstrap(fit, bootstrap, targets).Run(workers);
-        var variances = fit.Fitter.VarianceModel;
+        var variances = fit.VarianceModel;
         var quality = FitQuality.Describe(model, fit, diagnostics);
         FitWarning[] warnings =
         [
@@ -221,7 +221,7 @@ internal sealed class FitAnalysis
                 Parameters = variances.Parameters,
             },
             Groups = ListsGroups ? [.. FitListings.Groups(fit)] : [],
-            GroupEffects = GroupEffectsResponse.Of(GroupEffects.Of(fit)),
+            GroupEffects = GroupEffectsResponse.Of(fit.Groupings is [var first, ..] ? first : null),
             MergedGroups =
             [
                 .. fit.MergedGroups.Select(group => new MergedGroupResponse { Id = group.Id, Members = group.Members }),

@@ -8,8 +8,8 @@ internal static class FitListings
 {
     public static GroupResponse[] Groups(FittedModel fit)
     {
-        double[]? none = fit.Data.Source.Effects is { } terms ? new double[terms.Names.Count] : null;
-        return [.. fit.Groups.Select((group, i) => GroupResponse.Of(group, fit.Fitter.Effects?.Of(i) ?? none))];
+        var first = fit.Data.Source.Effects?.Nesting is null && fit.Groupings is [var only] ? only : null;
+        return [.. fit.Groups.Select((group, i) => GroupResponse.Of(group, first?.EffectsOf(i)))];
     }
 
     public static RowResponse[] Rows(FittedModel fit, Frame frame)

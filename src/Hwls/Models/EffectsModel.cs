@@ -53,7 +53,7 @@ internal sealed class EffectsModel
         [.. parts.SelectMany(part => requireFinite ? part.EncodeFinite(frame) : part.Encode(frame))];
 
     public EffectTerms Observe(Frame frame, string group, EffectsMethod method) =>
-        new(group, Names, Encode(frame), blocks) { Method = method };
+        new([new(group, 0..Names.Count)], Names, Encode(frame), blocks) { Method = method };
 
     private static void RequireSupported(LinearMean part, bool correlated)
     {

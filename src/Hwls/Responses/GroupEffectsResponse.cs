@@ -24,7 +24,7 @@ public sealed class GroupEffectsResponse
             ? null
             : new()
             {
-                Terms = effects.Terms.Names,
+                Terms = effects.Terms,
                 StandardDeviations = effects.Deviations,
                 Correlations = effects.Correlations,
                 ShareBetween = effects.Share,

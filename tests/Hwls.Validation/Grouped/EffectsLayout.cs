@@ -53,7 +53,7 @@ internal sealed record EffectsLayout(EffectsShape Shape, int Groups, int Size)
         var level = EffectTerms.LevelOf("g", rows.Length);
         return data.WithEffects(
             Shape == EffectsShape.Slopes
-                ? new("g", [EffectTerms.Level, "x"], [level.Columns[0], x], Partition.OfSizes([2]))
+                ? new([new("g", 0..2)], [EffectTerms.Level, "x"], [level.Columns[0], x], Partition.OfSizes([2]))
                 : level
         );
     }

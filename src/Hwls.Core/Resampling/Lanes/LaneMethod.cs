@@ -110,7 +110,7 @@ internal sealed class LaneMethod(Estimator estimator, LaneDesign design, RefitNe
 
         if (data.Source.Effects is { } effects)
         {
-            return effects is { Names.Count: 1, Method: EffectsMethod.Reml }
+            return effects is { Nesting: null, Names.Count: 1, Method: EffectsMethod.Reml }
                 && needs is { Intervals: null, DrawsGroups: false }
                 && (estimator.Rule is WeightRule.Equal || estimator.AsConstantPrior is not null);
         }

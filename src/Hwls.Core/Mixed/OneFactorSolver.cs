@@ -7,26 +7,25 @@ namespace Hwls.Core.Mixed;
 /// Generalised least squares under V_i = I/w_i + Z_i D Z_i'. Only the summaries that the effects reach depend on D, so
 /// the others are pooled once, and a solve costs q rows for each group.
 /// </summary>
-internal sealed class MixedSolver
+internal sealed class OneFactorSolver : IMixedSolver
 {
     private readonly int p;
     private readonly int q;
     private readonly HouseholderQr qr;
-    private readonly Matrix within;
+
     private readonly Matrix pooled;
 
     // By group, the lower triangular L with LL' = I + wZDZ' in its first summaries, stored by rows.
     private readonly Matrix factors;
     private double remainder;
 
-    public MixedSolver(GroupBlocks blocks)
+    public OneFactorSolver(GroupBlocks blocks)
     {
         Blocks = blocks;
         p = blocks.CoefficientCount;
         q = blocks.EffectCount;
         int k = blocks.Groups.Count;
-        within = new(Math.Min(256, blocks.Slots.Rows), p + 1);
-        qr = new(p + 1, Math.Max(within.Rows, Math.Max(k * q, p + 1)));
+        qr = new(p + 1, Math.Max(blocks.Slots.Rows, Math.Max(k * q, p + 1)));
         pooled = new(p + 1, p + 1);
         factors = new(q * q, k);
         RootWeights = [.. Enumerable.Repeat(1.0, k)];
@@ -40,13 +39,10 @@ internal sealed class MixedSolver
 
     public GroupBlocks Blocks { get; }
 
-    /// <summary>√w_i.</summary>
     public double[] RootWeights { get; }
 
-    /// <summary>D's eigenvectors, as columns.</summary>
     public Matrix Axes { get; }
 
-    /// <summary>The roots of D's eigenvalues.</summary>
     public double[] Deviations { get; }
 
     /// <summary>By group, L⁻¹√w Z along the axes, stored by rows.</summary>
@@ -55,45 +51,17 @@ internal sealed class MixedSolver
     /// <summary>L⁻¹√w [X y], with q rows for each group.</summary>
     public Matrix WhitenedRows { get; }
 
-    /// <summary>T, with T'T = X'V⁻¹X, in its leading p columns.</summary>
     public Matrix Factor => qr.Factor;
 
-    /// <summary>The coefficients, in the basis of X.</summary>
     public double[] Position { get; }
 
-    /// <summary>r'V⁻¹r.</summary>
     public double Squares { get; private set; }
 
-    /// <summary>log|V| + log|X'V⁻¹X|, less what does not depend on D.</summary>
     public double LogDeterminants { get; private set; }
 
-    /// <summary>Call whenever the blocks or the weights have changed.</summary>
     public void PoolWithin()
     {
-        qr.Reset();
-        remainder = 0;
-        int filled = 0;
-        for (int i = 0; i < RootWeights.Length; i++)
-        {
-            remainder += RootWeights[i] * RootWeights[i] * Blocks.Remainders[i];
-            for (int t = Blocks.EffectRank(i); t < Blocks.Rank(i); t++)
-            {
-                CopySummary(i, t, within, filled);
-                filled++;
-                if (filled == within.Rows)
-                {
-                    qr.Add(within, [], []);
-                    filled = 0;
-                }
-            }
-        }
-
-        for (int j = 0; j <= p; j++)
-        {
-            within.Column(j)[filled..].Clear();
-        }
-
-        qr.Add(within, [], []);
+        remainder = Blocks.PoolWithin(RootWeights, qr);
         pooled.CopyFrom(qr.Factor);
     }
 
@@ -149,28 +117,6 @@ internal sealed class MixedSolver
         }
     }
 
-    /// <summary>values = L values.</summary>
-    public void Unwhiten(int group, Span<double> values)
-    {
-        ReadOnlySpan<double> lower = factors.Column(group);
-        for (int t = values.Length - 1; t >= 0; t--)
-        {
-            values[t] = Kernels.Dot(values[..(t + 1)], lower[(t * q)..]);
-        }
-    }
-
-    private void CopySummary(int group, int summary, Matrix target, int row)
-    {
-        int slot = Blocks.Slots.Start(group) + summary;
-        ReadOnlySpan<double> values = Blocks.Summaries.Column(slot, q, p);
-        for (int j = 0; j < p; j++)
-        {
-            target[row, j] = RootWeights[group] * values[j];
-        }
-
-        target[row, p] = RootWeights[group] * Blocks.Projections[slot];
-    }
-
     // Returns log|L|.
     private double WhitenGroup(int group)
     {
@@ -179,7 +125,7 @@ internal sealed class MixedSolver
         effects.Clear();
         for (int t = 0; t < rank; t++)
         {
-            CopySummary(group, t, WhitenedRows, (group * q) + t);
+            Blocks.CopySummary(Blocks.Slots.Start(group) + t, RootWeights[group], WhitenedRows, (group * q) + t);
             Axes.ApplyTransposed(Blocks.Summaries.Column(Blocks.Slots.Start(group) + t, 0, q), effects[(t * q)..]);
         }
 

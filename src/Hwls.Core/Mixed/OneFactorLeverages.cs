@@ -8,7 +8,7 @@ namespace Hwls.Core.Mixed;
 /// the identity in the rest.
 /// </summary>
 /// <param name="rows">W, with one summary to a column.</param>
-internal sealed class MixedLeverages(MixedSolver solver, Matrix rows)
+internal sealed class OneFactorLeverages(OneFactorSolver solver, Matrix rows)
 {
     private readonly GroupBlocks blocks = solver.Blocks;
     private readonly double[] unit = new double[solver.Blocks.MostRank];

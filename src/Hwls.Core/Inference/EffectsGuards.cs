@@ -1,0 +1,54 @@
+using Hwls.Core.Mixed;
+using Hwls.Core.Numerics;
+
+namespace Hwls.Core.Inference;
+
+/// <summary>
+/// What <c>corrected</c> and <c>cautious</c> add last to a covariance with effects, in the coordinates where X'V⁻¹X is
+/// the identity. <c>cautious</c> is wider than it need be where the model is right.
+/// </summary>
+/// <param name="SharedRounding">The variance of an error that every row has.</param>
+internal sealed record EffectsGuards(MixedProblem Model, CovarianceType Type, double SharedRounding)
+{
+    // Tuned on real studies. Under a right model, the errors give back half of what the weights gain over OLS.
+    private const double CountedShift = 0.5;
+
+    public void Apply(Matrix core)
+    {
+        var data = Model.Problem.Data;
+
+        // Results that agree by chance are no better than their known errors: Röver, Knapp and Friede (2015).
+        if (data.Source.HasKnownErrors)
+        {
+            SymmetricEigen.RaiseEigenvalues(core, 1);
+        }
+
+        if (SharedRounding > 0)
+        {
+            double[] level = Model.Whitened.Whiten([.. Enumerable.Range(0, data.RowCount).Select(data.RootWeight)]);
+            core.AddOuter(Model.Whitened.Fit(level), SharedRounding);
+        }
+
+        if (Type == CovarianceType.Cautious)
+        {
+            // Groups that happen to agree show nothing of the noise within them.
+            SymmetricEigen.RaiseEigenvalues(core, Model.Likelihood.Scale);
+            CountShiftFromOls(core);
+        }
+    }
+
+    // The further the weights move the fit, the more their own errors count. This at most doubles a variance.
+    private void CountShiftFromOls(Matrix core)
+    {
+        double[] whitened = new double[core.Rows + 1];
+        Model.Solver.Factor.Apply([.. Model.Solver.Position, 0], whitened);
+        var shift = whitened.AsSpan(0, core.Rows);
+        var root = core.Copy();
+        if (Triangular.TryCholesky(root))
+        {
+            double[] solved = [.. shift];
+            Triangular.SolveSymmetric(root, solved);
+            core.AddOuter(shift, CountedShift / (1 + (CountedShift * Kernels.Dot(shift, solved))));
+        }
+    }
+}
