@@ -86,7 +86,9 @@ internal abstract class EffectsFitter : Fitter
     public override Covariance OwnCovariance(CovarianceType type) =>
         type switch
         {
-            CovarianceType.Model => ClusterCovariance.Model(Scores(), VarianceScale),
+            CovarianceType.Model when Data is { Source.HasKnownErrors: true, Clusters.AreCrossed: false } =>
+                new ClusterCovariance(type, Scores(), SatterthwaiteCovariance.ModelCore(model)),
+            CovarianceType.Model => SatterthwaiteCovariance.Model(model),
             CovarianceType.Cluster => ClusterCovariance.Of(Scores()),
             CovarianceType.Corrected or CovarianceType.Cautious => Corrected(new(model, type, Within.SharedRounding)),
             _ => throw EffectsRefusals.OfCovariance(type),

@@ -23,15 +23,6 @@ internal class ClusterCovariance(CovarianceType type, ClusterScores scores, Matr
 
     public static ClusterCovariance Of(WhitenedGroups groups) => Of(new ClusterScores(groups).Update());
 
-    /// <summary>The fitted covariance, taken as right.</summary>
-    public static ClusterCovariance Model(ClusterScores scores, double scale)
-    {
-        var core = new Matrix(scores.Groups.Order, scores.Groups.Order);
-        core.SetIdentity();
-        Kernels.Scale(core.Values, scale);
-        return new(CovarianceType.Model, scores, core);
-    }
-
     public static Matrix SumOfOuterProducts(Matrix columns)
     {
         var sum = new Matrix(columns.Rows, columns.Rows);
