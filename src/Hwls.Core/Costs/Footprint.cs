@@ -62,7 +62,7 @@ internal sealed class Footprint(DataSet data, int threads)
                 threads
                 * (
                     (8 * rows * Refitters.LaneMultiple)
-                    + Fitter(new OrdinaryLeastSquares())
+                    + ((plan.Effects is GroupingEffects ? 2 : 1) * Fitter(new OrdinaryLeastSquares()))
                     + plan.Fits.Sum(fit => new Footprint(fit.Data, threads).Simulated(fit.Estimator, fit.Covariance))
                 )
             )
@@ -106,6 +106,11 @@ internal sealed class Footprint(DataSet data, int threads)
     // A fitter with its covariance. A variance function makes every row a group.
     private double Fitter(Estimator estimator)
     {
+        if (SparseSizes.Of(data) is { } sparse)
+        {
+            return sparse.Bytes + (rows * (estimator.Function is null ? 30 : 180)) + (groups * 250);
+        }
+
         if (data.Source.Effects is { } effects)
         {
             return EffectsFitter(estimator, effects.Names.Count);

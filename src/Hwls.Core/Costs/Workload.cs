@@ -24,6 +24,7 @@ internal sealed class Workload(DataSet data)
     private readonly double p = data.CoefficientCount;
     private readonly double summaries = data.MostSummaryRows;
     private readonly double effects = data.Source.Effects?.Names.Count ?? 0;
+    private readonly SparseSizes? sparse = SparseSizes.Of(data);
 
     // One contrast's degrees of freedom, with errors by group.
     private double ClusterDf => ((groups * (60 + (8 * p) + (0.6 * p * p))) + (summaries * (30 + p))) * Nanosecond;
@@ -33,7 +34,13 @@ internal sealed class Workload(DataSet data)
         (8000 + (120 * rows) + (Math.Min(rows, 10_000) * (400 + (2 * p * p)))) * Nanosecond;
 
     /// <summary>Factoring the design and summarising its groups.</summary>
-    public double Design => (2000 + (summaries * 20 * p) + (rows * (30 + (5 * p) + (0.6 * p * p)))) * Nanosecond;
+    public double Design =>
+        (
+            2000
+            + (summaries * 20 * p)
+            + (rows * (30 + (5 * p) + (0.6 * p * p)))
+            + (sparse is null ? 0 : sparse.Rows + sparse.Information)
+        ) * Nanosecond;
 
     /// <summary>A whole fit as it is reported, with diagnostics.</summary>
     public double Fit(Estimator estimator, CovarianceType covariance) =>
@@ -71,7 +78,7 @@ internal sealed class Workload(DataSet data)
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
     public double Predictions(Estimator estimator, CovarianceType covariance, double points)
     {
-        double each = (3000 + (p * p)) * Nanosecond;
+        double each = (3000 + (p * p) + (sparse?.Prediction ?? 0)) * Nanosecond;
         double pass = (estimator.WeighsRows ? rows : summaries) * (10 + p) * Nanosecond;
         if (effects == 0 && covariance != CovarianceType.Cluster)
         {
@@ -132,12 +139,17 @@ internal sealed class Workload(DataSet data)
     // A search for D takes about 6 Newton steps and 12 solves. Each cycle of a variance function takes a third of that.
     private double EffectsFit(Estimator estimator)
     {
+        double cycles = estimator.Function is null ? 0 : 10;
+        if (sparse is not null)
+        {
+            double passes = cycles + (estimator.HasPrior ? 2 : 0);
+            return (sparse.Rows + sparse.Search + (passes * ((sparse.Search / 3) + sparse.Rows))) * Nanosecond;
+        }
         double q = effects;
         double solve = 500 + (groups * (60 + (q * q * (15 + (4 * q) + (2 * p))) + (q * p * (8 + (0.3 * p)))));
         double step =
             (1500 * q * q) + (groups * q * q * (10 + (3 * p) + (0.3 * p * p) + (0.3 * q * q))) + (Math.Pow(q, 6) / 2);
         double search = ((12 * solve) + (6 * step)) * Nanosecond;
-        double cycles = estimator.Function is null ? 0 : 10;
         return (rows * (10 + (4 * p)) * Nanosecond)
             + search
             + (cycles * ((search / 3) + Design + (rows * 150 * Nanosecond)));
@@ -182,7 +194,7 @@ internal sealed class Workload(DataSet data)
             ? (40_000 + (600 * Math.Min(rows, 500)) + (30 * p * p)) * Nanosecond
             : 0;
 
-    private double Jackknife(Estimator estimator) => groups * (Design + Refit(estimator, default));
+    private double Jackknife(Estimator estimator) => data.Clusters.Count * (Design + Refit(estimator, default));
 
     private double Pass(bool byRow) =>
         (

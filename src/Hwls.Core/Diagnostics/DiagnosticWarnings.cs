@@ -26,6 +26,11 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
                 : GroupShiftWarning.Of(fit, shift.PValue, effects());
         }
 
+        foreach (var warning in CrossedLabelsTest.Warnings(fit))
+        {
+            yield return warning;
+        }
+
         if (found.Consistency is { PValue: < Alarm } scatter && double.IsInfinity(fit.Coefficients[0].Df))
         {
             yield return GroupShiftWarning.OfKnownErrors(fit, scatter, effects());

@@ -66,7 +66,9 @@ internal abstract class EffectsFitter : Fitter
     {
         var problem = new LinearProblem(data, byRow: false);
         EffectsRefusals.RequireVariation(data, terms);
-        return new OneFactorFitter(new(problem, terms), bayes, function);
+        return terms.Nesting is { } nesting
+            ? new SparseFitter(new(problem, terms, nesting), bayes, function)
+            : new OneFactorFitter(new(problem, terms), bayes, function);
     }
 
     public override WhitenedGroups WhitenGroups() => model.Whitened;
@@ -111,7 +113,7 @@ internal abstract class EffectsFitter : Fitter
     )
     {
         var unit = Within.Of(observation, VarianceScale);
-        if (Within.Prior is not null)
+        if (Within is { Prior: not null, NeedsResiduals: false })
         {
             unexplained ??= model.UnexplainedVariance();
             unit = unit with { Variance = unit.Variance + unexplained.Value };

@@ -74,6 +74,49 @@ internal static class EffectsRefusals
         return model;
     }
 
+    /// <summary>Call before any fit.</summary>
+    public static SparseProblem RequireSeparable(SparseProblem model)
+    {
+        var data = model.Problem.Data;
+        var terms = model.Design.Terms;
+        foreach (int index in Enumerable.Range(0, terms.Groupings.Count))
+        {
+            if (!data.Source.HasKnownErrors && data.LevelIds(index).Count == data.RowCount)
+            {
+                throw NoRowsToSpare(data, terms, index);
+            }
+        }
+
+        // Where each effect is about as large as an error, every level has its say, however few its rows.
+        Array.Fill(model.Solver.Deviations, Math.Sqrt(data.RowCount));
+        RequireUnfitted(model);
+        return VarianceNoise.Expected(model).Confounded is [_, ..] entries ? throw Confounded(model, entries) : model;
+    }
+
+    public static RefusalException OfExactFit(EffectTerms terms) =>
+        Inseparable(
+            $"The effects of {Phrases.List("grouping", terms.Groupings.Select(grouping => grouping.Name))} fit every row all but "
+                + "exactly, so the variances cannot be estimated. If the replicates are copies, keep one of each and "
+                + "leave out the innermost grouping; otherwise check that the response was measured and not computed."
+        );
+
+    private static RefusalException Confounded(MixedProblem model, IReadOnlyList<int> entries)
+    {
+        var all = model.Likelihood.Entries;
+        var axes = entries.Where(entry => entry < all.Length).Select(entry => all[entry].Row);
+        var names = model
+            .Design.Terms.Groupings.Where(grouping => grouping.EachTerm.Intersect(axes).Any())
+            .Select(grouping => grouping.Name);
+        string effects = $"The effects of {Phrases.List("grouping", names)}";
+        return Inseparable(
+            entries.Contains(all.Length)
+                ? $"{effects} and the formula's other terms between them use every row, so the data cannot separate "
+                    + "the effects from the errors. Add replicates, or remove the innermost term with '|' or its slopes."
+                : $"{effects} cannot be told apart, as when each level of one has a single level of the other. "
+                    + "Keep one of those terms with '|', which then stands for both, or add levels that separate them."
+        );
+    }
+
     private static RefusalException Inseparable(string message) =>
         RefusalException.NotEstimable("inseparable-effects", message);
 
@@ -96,6 +139,7 @@ internal static class EffectsRefusals
     private static void RequireUnfitted(MixedProblem model)
     {
         var terms = model.Design.Terms;
+        model.Likelihood.ScaleIsKnown = true;
         model.Solver.PoolWithin();
         model.Likelihood.Evaluate();
         model.Likelihood.UpdateScores();
@@ -120,7 +164,9 @@ internal static class EffectsRefusals
         {
             for (int b = 0; b < unfitted.Rows; b++)
             {
-                unfitted[a, b] = likelihood.Unfitted(first + a, first + b);
+                unfitted[a, b] =
+                    likelihood.Unfitted(first + a, first + b)
+                    / Math.Sqrt(likelihood.Reach(first + a, first + a) * likelihood.Reach(first + b, first + b));
             }
         }
 

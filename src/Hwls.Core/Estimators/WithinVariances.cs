@@ -20,6 +20,7 @@ internal sealed class WithinVariances
     private readonly int[] df;
     private readonly double[] variances;
     private readonly List<int> tied = [];
+    private readonly double[] ownDf;
     private double leastVariance;
 
     public WithinVariances(MixedProblem model, EmpiricalBayes? bayes)
@@ -29,14 +30,22 @@ internal sealed class WithinVariances
         asksForPrior = bayes is not null;
         df = [.. Enumerable.Range(0, Data.Groups.Count).Select(model.RemainderDf)];
         variances = new double[df.Length];
-        Prior = bayes is null || df.Sum() == 0 ? null : new(problem, bayes);
+        ownDf = Array.ConvertAll(df, each => (double)each);
+        NeedsResiduals = bayes is not null && model.Design.Terms.Nesting is not null && 2 * df.Sum() < model.WithinDf;
+        Prior = bayes is null || (df.Sum() == 0 && !NeedsResiduals) ? null : new(problem, bayes);
     }
+
+    /// <summary>
+    /// Whether the groups' own regressions would miss most of what the rows say of their variances, as when crossed
+    /// groupings have no replicates. The residuals about the fitted effects then serve.
+    /// </summary>
+    public bool NeedsResiduals { get; }
 
     /// <summary>Null unless the variances are moderated.</summary>
     public VariancePrior? Prior { get; }
 
     /// <summary>Whether they are held while D is estimated.</summary>
-    public bool AreKnown => Prior is not null || Data.Source.HasKnownErrors;
+    public bool AreKnown => (Prior is not null && !NeedsResiduals) || Data.Source.HasKnownErrors;
 
     /// <summary>The variance of a rounding error that all rows share, as when nearly all read the same; or 0.</summary>
     public double SharedRounding { get; private set; }
@@ -51,37 +60,58 @@ internal sealed class WithinVariances
         RaiseVanishedSquares();
         double scatter = Kernels.Sum(problem.Squares) / Enumerable.Range(0, df.Length).Sum(TotalWeight);
         SharedRounding = scatter < 3 * Rounding ? Rounding : 0;
-        if (Prior is null)
+        if (Prior is null || NeedsResiduals)
         {
             Array.Fill(rootWeights, 1);
             return;
         }
 
         Prior.Estimate(model.Remainders, df);
+        Moderate(Prior, model.Remainders, rootWeights);
+    }
+
+    /// <summary>From the fit that was last followed, in which a row counts as one less its leverage.</summary>
+    public void EstimateFromResiduals(double[] rootWeights)
+    {
+        var prior = Prior ?? throw new InvalidOperationException("The variances are not moderated.");
+        double[] squares = new double[df.Length];
+        double[] leverages = new double[Data.RowCount];
+        Data.Groups.SumSquares(model.StandardisedResiduals(), squares);
+        model.Whitened.Leverages(leverages);
+        Data.Groups.Sum(leverages, ownDf);
+
+        // The prior takes whole df. Each group gets its share of the design's, so that no response makes them jump.
+        int[] sizes =
+        [
+            .. Data
+                .Groups.Sizes()
+                .Select(size => Math.Max(1, (int)Math.Round((double)size * model.WithinDf / Data.RowCount))),
+        ];
+        double[] scaled = new double[df.Length];
         for (int i = 0; i < df.Length; i++)
         {
-            double moderated = (model.Remainders[i] + (Prior.Gamma * Prior.Scales[i])) / (df[i] + Prior.Gamma);
-            double least = Rounding > 0 ? Rounding * MeanScaledWeight(i) : 0;
-            if (moderated < least && df[i] > 0)
-            {
-                tied.Add(i);
-            }
-
-            variances[i] = Math.Max(moderated, least);
-            rootWeights[i] = 1 / Math.Sqrt(variances[i]);
+            ownDf[i] = Math.Max(0, Data.Groups.Size(i) - ownDf[i]);
+            squares[i] /= rootWeights[i] * rootWeights[i];
+            sizes[i] = ownDf[i] > WhitenedDesign.LeverageTolerance ? sizes[i] : 0;
+            scaled[i] = sizes[i] > 0 ? sizes[i] * squares[i] / ownDf[i] : 0;
         }
 
-        leastVariance = variances.Min();
+        tied.Clear();
+        prior.Estimate(scaled, sizes);
+        Moderate(prior, squares, rootWeights);
     }
+
+    /// <summary>The degrees of freedom of each group's moderated variance; empty if there are none.</summary>
+    public double[] GroupDf() => Prior is null ? [] : Array.ConvertAll(ownDf, own => own + Prior.Gamma);
 
     /// <summary>Relative weights, for the search of a variance function.</summary>
     public void EstimateRoughly(double[] rootWeights)
     {
         RaiseVanishedSquares();
         Array.Fill(rootWeights, 1);
-        if (Prior is not null)
+        if (Prior is not null && !NeedsResiduals)
         {
-            ModerateWeights.Fill(model.Remainders, Array.ConvertAll(df, each => (double)each), rootWeights);
+            ModerateWeights.Fill(model.Remainders, ownDf, rootWeights);
             for (int i = 0; i < rootWeights.Length; i++)
             {
                 rootWeights[i] = Math.Sqrt(rootWeights[i]);
@@ -99,7 +129,7 @@ internal sealed class WithinVariances
 
         double priorDf = Prior.PredictiveDf;
         return observation.Group is { } group
-            ? new(variances[group], df[group] + priorDf)
+            ? new(variances[group], ownDf[group] + priorDf)
             : new(Math.Max(Prior.ScaleAt(observation), leastVariance), priorDf);
     }
 
@@ -131,6 +161,24 @@ internal sealed class WithinVariances
         {
             yield return warning;
         }
+    }
+
+    private void Moderate(VariancePrior prior, double[] squares, double[] rootWeights)
+    {
+        for (int i = 0; i < df.Length; i++)
+        {
+            double moderated = (squares[i] + (prior.Gamma * prior.Scales[i])) / (ownDf[i] + prior.Gamma);
+            double least = Rounding > 0 ? Rounding * MeanScaledWeight(i) : 0;
+            if (moderated < least && ownDf[i] > 0)
+            {
+                tied.Add(i);
+            }
+
+            variances[i] = Math.Max(moderated, least);
+            rootWeights[i] = 1 / Math.Sqrt(variances[i]);
+        }
+
+        leastVariance = variances.Min();
     }
 
     // With no scatter within any group, the likelihood would grow without end as its variance fell.

@@ -13,7 +13,7 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
     /// <param name="byGroup">Whether a group's errors are drawn together.</param>
     public static Covariances ForPivots(Fitter fitter, bool byGroup = false) =>
         byGroup || fitter.Problem.Data.Source.Effects is not null
-            ? new(fitter, CovarianceType.Cluster)
+            ? new(fitter, fitter.Problem.Data.Clusters.AreCrossed ? CovarianceType.Model : CovarianceType.Cluster)
             : new(fitter, fitter.PivotType, Correction.Leverage);
 
     /// <summary>Refuses a covariance that the method or the groups cannot have.</summary>
@@ -24,6 +24,15 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
             if (TakesRowsAsIndependent(type))
             {
                 throw EffectsRefusals.OfCovariance(type);
+            }
+
+            if (type is CovarianceType.Cluster or CovarianceType.Jackknife)
+            {
+                data.Clusters.RequireSome(
+                    "covariance",
+                    $"Covariance '{Phrases.Kebab(type)}'",
+                    "Use 'corrected' or 'model'."
+                );
             }
         }
         else if (type == CovarianceType.Cautious)

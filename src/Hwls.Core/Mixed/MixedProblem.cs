@@ -37,6 +37,12 @@ internal abstract class MixedProblem(LinearProblem problem, EffectTerms terms)
     /// <summary>By group. The summaries that no effect reaches are those of its own regression.</summary>
     protected abstract GroupBlocks OwnRegressions { get; }
 
+    /// <summary>The solver for one grouping is kept for its speed.</summary>
+    public static MixedProblem For(LinearProblem problem, EffectTerms terms) =>
+        terms.Nesting is { } nesting
+            ? new SparseProblem(problem, terms, nesting)
+            : new OneFactorProblem(problem, terms);
+
     /// <summary>d_i, the degrees of freedom of S_i.</summary>
     public abstract int RemainderDf(int group);
 

@@ -110,6 +110,18 @@ internal sealed class Nesting
 
     public bool Holds(int outer, int inner) => holders[outer][inner] is not null;
 
+    public bool AreCrossed(int first, int second) => !Holds(first, second) && !Holds(second, first);
+
+    /// <summary>The crossed pairs for whose combinations no other grouping has effects.</summary>
+    public IEnumerable<(int First, int Second)> CrossedPairs()
+    {
+        var all = Enumerable.Range(0, Levels.Count);
+        return from first in all
+            from second in all
+            where first < second && !all.Any(inner => Holds(first, inner) && Holds(second, inner))
+            select (first, second);
+    }
+
     /// <summary>The level of one grouping in which a level of another lies, if the first holds the second.</summary>
     public int? Holder(int outer, int inner, int level) => holders[outer][inner]?[level];
 

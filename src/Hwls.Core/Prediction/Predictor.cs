@@ -20,11 +20,7 @@ internal sealed record NewPoint(CoefficientFunction Mean, Func<string, double> C
     public double[] Effects { get; init; } = [];
 
     /// <summary>Its level of each grouping that has effects; null for a new one.</summary>
-    public int?[] Levels
-    {
-        get => field ?? [Group];
-        init;
-    }
+    public int?[] Levels { get; init; } = [];
 }
 
 /// <summary>Intervals for the mean and for a new observation. The second is NaN where no variance is known.</summary>

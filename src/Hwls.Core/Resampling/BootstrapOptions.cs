@@ -22,6 +22,9 @@ public enum BootstrapScheme
     /// Each group's adjusted residuals, times one random sign. Valid when rows in a group are correlated.
     /// </summary>
     WildGroup,
+
+    /// <summary>Normal effects and errors, with their fitted variances. It needs a formula with effects.</summary>
+    Parametric,
 }
 
 /// <summary>How a bootstrap's interval is formed.</summary>
@@ -56,7 +59,7 @@ public sealed class BootstrapOptions
     public long? Seed { get; init; }
 
     /// <summary>
-    /// If null, <see cref="BootstrapScheme.WildGroup"/> where the errors are by group,
+    /// If null, <see cref="BootstrapScheme.Parametric"/> for crossed effects, <see cref="BootstrapScheme.WildGroup"/> where the errors are by group,
     /// <see cref="BootstrapScheme.Residual"/> for a variance function, and <see cref="BootstrapScheme.Wild"/>
     /// otherwise.
     /// </summary>
@@ -70,7 +73,7 @@ public sealed class BootstrapOptions
     internal RefitNeeds Needs =>
         new(
             Studentizes: Interval == BootstrapInterval.Studentized,
-            ByGroup: Scheme == BootstrapScheme.WildGroup,
+            ByGroup: Scheme is BootstrapScheme.WildGroup or BootstrapScheme.Parametric,
             DrawsGroups: Scheme == BootstrapScheme.Group
         );
 
@@ -81,11 +84,12 @@ public sealed class BootstrapOptions
     {
         bool byGroup = data.Source.Effects is not null || covariance == CovarianceType.Cluster;
         var byRow = estimator.WeighsRows && !data.Source.IsSummarised ? BootstrapScheme.Residual : BootstrapScheme.Wild;
+        var ofGroups = data.Clusters.AreCrossed ? BootstrapScheme.Parametric : BootstrapScheme.WildGroup;
         return new()
         {
             Replicates = Replicates,
             Seed = Seed,
-            Scheme = Scheme ?? (byGroup ? BootstrapScheme.WildGroup : byRow),
+            Scheme = Scheme ?? (byGroup ? ofGroups : byRow),
             Interval = Interval,
         };
     }

@@ -8,7 +8,22 @@ internal static class BootstrapRefusals
     public static void RequireFeasible(DataSet data, BootstrapOptions options)
     {
         string scheme = Phrases.Kebab(options.Scheme ?? default);
-        if (options.KeepsGroups && data.Groups.Count < 2)
+        if (options.Scheme == BootstrapScheme.Parametric)
+        {
+            RefusalException.RequireOption(
+                data.Source.Effects is not null,
+                "bootstrap.scheme",
+                "other than 'parametric', which draws group effects, unless the formula has a term such as (1 | day)"
+            );
+            return;
+        }
+
+        data.Clusters.RequireSome(
+            "bootstrap.scheme",
+            $"With effects, the '{scheme}' bootstrap",
+            "Use the 'parametric' scheme."
+        );
+        if (options.KeepsGroups && data.Clusters.Count < 2)
         {
             throw RefusalException.NotEstimable(
                 "few-groups",

@@ -15,7 +15,9 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
         ? PivotCovariance(fit, options.Needs.ByGroup)
         : null;
     private readonly RowInfluence? rowInfluence =
-        options.Interval == BootstrapInterval.Bca && jackknife is null ? new(fit) : null;
+        options.Interval == BootstrapInterval.Bca && jackknife is null && options.Scheme != BootstrapScheme.Parametric
+            ? new(fit)
+            : null;
 
     /// <summary>The covariance of the first p columns, over the replicates that did not fail.</summary>
     public static Matrix Covariance(Matrix draws, int p)

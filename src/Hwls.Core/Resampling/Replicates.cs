@@ -162,11 +162,16 @@ internal sealed class Replicates : ChunkedWork
         }
     }
 
+    private string SafestScheme =>
+        fit.Data.Source.Effects is null ? "wild"
+        : fit.Data.Clusters.AreCrossed ? "parametric"
+        : "wild-group";
+
     private RefusalException FailedTooOften() =>
         RefusalException.NotEstimable(
             "bootstrap-failed",
             $"More than 10% of the '{Phrases.Kebab(options.Scheme ?? default)}' replicates could not be fitted. "
-                + $"The '{(fit.Data.Source.Effects is null ? "wild" : "wild-group")}' scheme with method "
+                + $"The '{SafestScheme}' scheme with method "
                 + "'empirical-bayes' keeps the design and rarely fails. "
                 + $"A failed replicate said: {Tally.FirstFailure}"
         );

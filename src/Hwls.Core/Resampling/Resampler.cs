@@ -27,6 +27,7 @@ internal sealed class Resampler
     private readonly double[] pool = [];
     private readonly double[] scales = [];
     private readonly DrawnRow[] drawnRows = [];
+    private readonly ParametricErrors? parametric;
 
     public Resampler(FittedModel fit, BootstrapScheme scheme, long seed, RefitNeeds needs)
     {
@@ -53,6 +54,9 @@ internal sealed class Resampler
             case BootstrapScheme.WildGroup:
                 pool = GroupSigns.AdjustedResiduals(fit);
                 groupsInOrder = GroupRows(fit.Data.Clusters.OfRows(), order);
+                break;
+            case BootstrapScheme.Parametric:
+                parametric = new(fit, order);
                 break;
             case BootstrapScheme.Group:
                 pool = new double[fit.Data.RowCount];
@@ -178,6 +182,12 @@ internal sealed class Resampler
 
     private void DrawErrors(RandomStream random, Span<double> errors)
     {
+        if (parametric is not null)
+        {
+            parametric.Draw(ref random, errors);
+            return;
+        }
+
         if (scheme == BootstrapScheme.Residual)
         {
             foreach (int row in order)

@@ -23,7 +23,7 @@ internal sealed class Simulator
         var design = plan.Design;
         trueDesign = design.DesignAt(plan.Coefficients).ByGroup;
         units = new double[design.CoefficientCount];
-        BestVariances(new WhitenedDesign(trueDesign), plan.Variances.Scales, new double[design.Groups.Count], units);
+        Best()(plan.Variances.Scales, units);
         units = Array.ConvertAll(units, Math.Sqrt);
         int[] position = new int[design.RowCount];
         for (int row = 0; row < position.Length; row++)
@@ -95,13 +95,13 @@ internal sealed class Simulator
     private BatchStudy CreateStudy(IErrorRefitter[] refitters)
     {
         var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
-        var best = new WhitenedDesign(trueDesign);
+        var best = Best();
         var errors = new Matrix(plan.Design.RowCount, SimulatedRuns.Batch);
         double[] variances = new double[plan.Design.Groups.Count];
-        double[] weights = new double[variances.Length];
+
         double[] bestVariances = new double[units.Length];
         double[] reordered = new double[errors.Rows];
-        BestVariances(best, plan.Variances.Scales, weights, bestVariances);
+        best(plan.Variances.Scales, bestVariances);
         return (first, count, sums) =>
         {
             for (int slot = 0; slot < count; slot++)
@@ -110,7 +110,7 @@ internal sealed class Simulator
                 varianceStudy?.Add(variances, errors.Column(slot), sums.Variances);
                 if (!plan.Variances.IsFixed)
                 {
-                    BestVariances(best, variances, weights, bestVariances);
+                    best(variances, bestVariances);
                 }
 
                 for (int j = 0; j < units.Length; j++)
@@ -126,25 +126,24 @@ internal sealed class Simulator
         };
     }
 
-    private void BestVariances(
-        WhitenedDesign design,
-        ReadOnlySpan<double> variances,
-        Span<double> weights,
-        Span<double> result
-    )
+    private BestVariances Best()
     {
         if (plan.Effects is { } effects)
         {
-            effects.BestVariances(trueDesign, variances, result);
-            return;
+            return effects.Best(trueDesign);
         }
 
-        for (int i = 0; i < weights.Length; i++)
+        var design = new WhitenedDesign(trueDesign);
+        double[] weights = new double[plan.Design.Groups.Count];
+        return (variances, result) =>
         {
-            weights[i] = 1 / variances[i];
-        }
+            for (int i = 0; i < weights.Length; i++)
+            {
+                weights[i] = 1 / variances[i];
+            }
 
-        design.Reweight(weights).ToCoefficients.SquaredRowNorms(result);
+            design.Reweight(weights).ToCoefficients.SquaredRowNorms(result);
+        };
     }
 
     private void FitBatch(

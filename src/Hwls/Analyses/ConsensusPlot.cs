@@ -47,7 +47,7 @@ internal sealed class ConsensusPlot(BoundModel model, FittedModel fit)
     {
         var frame = model.Frame;
         var rows = Enumerable.Range(0, frame.RowCount);
-        return model.Plan.Group is null
+        return model.Plan.GroupColumns is []
             ? rows.GroupBy(frame.TableRow, (row, own) => Describe($"row {frame.Table.RowLabel(row)}", [.. own]))
             : fit.Data.GroupIds.Select((id, group) => Describe(id, fit.Data.SourceRows[fit.Data.Groups.Range(group)]));
     }

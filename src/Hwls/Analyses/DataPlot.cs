@@ -79,7 +79,7 @@ internal sealed class DataPlot(
     private Plot WithRows(Plot plot, Func<int, double> placeOf)
     {
         var groups = fit.Data.Groups;
-        if (model.Plan.Group is not { } column || groups.Count is 1 or > PointStyle.MostKinds)
+        if (model.Plan.GroupName is not { } column || groups.Count is 1 or > PointStyle.MostKinds)
         {
             return plot.Points(rows.Shown.Select(row => (placeOf(row), rows.Observed(row))), Colour.Ink);
         }

@@ -121,6 +121,7 @@ internal sealed class FitAnalysis
                 + (20 * (p + TargetCount + predictions.Count))
                 + (assay?.Numbers ?? 0)
                 + (ListsGroups ? (8.0 + (model.Effects?.Names.Count ?? 0)) * Data.Groups.Count : 0)
+                + (ListedLevels.Count() * (2.0 + (model.Effects?.Names.Count ?? 0)))
                 + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0)
                 + (extras.Contains(Extra.Replicates) ? draws : 0);
             return (numbers * RequestContext.BytesPerNumber) + textBytes;
@@ -130,6 +131,11 @@ internal sealed class FitAnalysis
     private DataSet Data => model.Data;
 
     private int TargetCount => expressions.Targets.Count;
+
+    private IEnumerable<string> ListedLevels =>
+        Enumerable
+            .Range(0, extras.Contains(Extra.Effects) ? model.Effects?.GroupingCount ?? 0 : 0)
+            .SelectMany(Data.LevelIds);
 
     private bool ListsGroups => Data.Groups.Count <= MostGroupsListed || extras.Contains(Extra.Groups);
 
@@ -220,8 +226,10 @@ internal sealed class FitAnalysis
                 Sigma = variances.Sigma,
                 Parameters = variances.Parameters,
             },
-            Groups = ListsGroups ? [.. FitListings.Groups(fit)] : [],
+            Groups = ListsGroups ? [.. FitListings.Groups(fit, model)] : [],
             GroupEffects = GroupEffectsResponse.Of(fit.Groupings is [var first, ..] ? first : null),
+            Groupings = GroupingResponse.Of(fit, extras.Contains(Extra.Effects)),
+            Crossings = [.. GroupingResponse.Readings(Data)],
             MergedGroups =
             [
                 .. fit.MergedGroups.Select(group => new MergedGroupResponse { Id = group.Id, Members = group.Members }),
@@ -245,7 +253,7 @@ internal sealed class FitAnalysis
                 warnings.Select(Worded).OrderBy(warning => warning.Code is not ("lack-of-fit" or "lines-pooled")),
                 warning => Fixes?.For(warning, model)
             ),
-            GroupColumn = model.Plan.Group,
+            GroupColumn = model.Plan.GroupName,
             WeightsColumn = model.Plan.Options.Weights,
             ErrorsColumn = model.Plan.Options.StandardErrors,
             SummaryCount = Data.Source.IsSummarised ? model.Frame.DistinctRowCount : null,
@@ -271,6 +279,7 @@ internal sealed class FitAnalysis
         var names = Data
             .CoefficientNames.Concat(expressions.Names)
             .Concat(assay?.SampleIds ?? [])
+            .Concat(ListedLevels)
             .Append(choice.Formula);
         bool listsRows = extras.Contains(Extra.Rows);
         if (!ListsGroups && !listsRows)

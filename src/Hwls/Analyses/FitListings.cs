@@ -6,9 +6,9 @@ namespace Hwls.Analyses;
 /// <summary>A fit's groups and rows, as the result lists them.</summary>
 internal static class FitListings
 {
-    public static GroupResponse[] Groups(FittedModel fit)
+    public static GroupResponse[] Groups(FittedModel fit, BoundModel model)
     {
-        var first = fit.Data.Source.Effects?.Nesting is null && fit.Groupings is [var only] ? only : null;
+        var first = model.Effects?.OfGroups == 0 ? fit.Groupings[0] : null;
         return [.. fit.Groups.Select((group, i) => GroupResponse.Of(group, first?.EffectsOf(i)))];
     }
 

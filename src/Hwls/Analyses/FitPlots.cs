@@ -61,6 +61,11 @@ internal sealed class FitPlots(
             yield return GroupVariances;
         }
 
+        foreach (var make in EffectsPlot.Makers(fit))
+        {
+            yield return make;
+        }
+
         if (bootstrap is not null)
         {
             foreach (

@@ -39,6 +39,6 @@ internal static class FitQuality
             return model.Grouping;
         }
 
-        return model.Frame.RowCount <= MostRowsSearched ? new(model.Frame, null, model.Mean.Inputs) : null;
+        return model.Frame.RowCount <= MostRowsSearched ? new(model.Frame, [], model.Mean.Inputs) : null;
     }
 }

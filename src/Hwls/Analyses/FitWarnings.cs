@@ -49,7 +49,7 @@ internal sealed class FitWarnings(RequestData source, BoundModel model, FittedMo
     private FitWarning? FarRow()
     {
         bool isCalibration =
-            model.Curve is not null || model is { Plan.Group: null, Mean.Inputs: [{ IsFactor: false }] };
+            model.Curve is not null || model is { Plan.GroupColumns: [], Mean.Inputs: [{ IsFactor: false }] };
         return isCalibration && FarReading.Find(fit) is { } far
             ? new(
                 "outlier",

@@ -85,8 +85,8 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
         bool suitsTrend =
             estimator.Method == Method.EmpiricalBayes
             && model.Data.ResidualDf > VarianceFunctionWarnings.DfPerParameter
-            && model.Plan.Group is { } group
-            && new GroupStructure(model, group) is { HasReplicates: true } groups
+            && model.Plan.GroupColumns is not []
+            && new GroupStructure(model) is { HasReplicates: true } groups
             && !groups.AreSetsOfEqualPredictors();
         return model.Effects is not null || suitsTrend
             ? bare with

@@ -40,7 +40,7 @@ internal sealed class SimulationComputation : Computation
         plan = new(design, truth, request.Variances.ToLaw(design, truth), seed)
         {
             Errors = (request.Errors ?? new()).ToLaw(),
-            Effects = request.Effects is { } effects ? new(design, truth, effects.StandardDeviations) : null,
+            Effects = request.Effects?.ToLaw(design, truth),
             Estimators = Array.ConvertAll(studied, each => each.Fit.Estimator),
             OwnModels = studied
                 .Where(each => each.Chosen is not null)

@@ -121,7 +121,7 @@ internal sealed class AssayRun
         warnings.AddRange(readingWarnings);
         var calibrator = new Calibrator(predictor, range, interval);
         var common = detection?.Compute(predictor, warnings);
-        var calibrated = new Calibrations(model, solveFor, range, samples).Compute(
+        var calibrated = new Calibrations(solveFor, range, samples).Compute(
             predictor,
             calibrator,
             sample => detection is { DependsOnSample: true } ? detection.At(predictor, sample) : common?.Limits,

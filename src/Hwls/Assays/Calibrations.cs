@@ -6,7 +6,7 @@ using Hwls.Models;
 namespace Hwls.Assays;
 
 /// <summary>A request's calibrations: a predictor's value, found from each sample's responses.</summary>
-internal sealed class Calibrations(BoundModel model, string solveFor, StandardRange range, Sample[] samples)
+internal sealed class Calibrations(string solveFor, StandardRange range, Sample[] samples)
 {
     /// <param name="limitsOf">Gives the limits that hold for a sample, if there are any.</param>
     public IReadOnlyList<CalibrationResponse> Compute(
@@ -116,12 +116,9 @@ internal sealed class Calibrations(BoundModel model, string solveFor, StandardRa
             first => $"the interval is null: {predictor.WhyUnknown(first.Along()(range.Highest))}",
             first => predictor.RemedyForUnknown(first.Along()(range.Highest))
         );
-        warnings.AddFor(
-            "unseen-group",
-            samples.Where(sample => sample.Group is { } group && model.Grouping.Find(group) is null),
-            unseen =>
-                $"The group of {Phrases.List("sample", unseen.Select(sample => sample.Id))} is not in the "
-                + "data, so it is taken as a new one. Check its spelling if that is not meant."
+        warnings.AddFor("unseen-group", samples.Where(sample => sample.IsInUnseenGroup), unseen =>
+            $"The group of {Phrases.List("sample", unseen.Select(sample => sample.Id))} is not in the "
+            + "data, so it is taken as a new one. Check its spelling if that is not meant."
         );
 
         string Outside(IGrouping<bool, string> side) =>

@@ -28,7 +28,9 @@ internal sealed class ListedSamples(BoundModel model, NewRows rows, string solve
             () => rows.Along(solveFor, others, sample.Group, weight)
         )
         {
-            Group = sample.Group,
+            IsInUnseenGroup =
+                rows.IsUnseen(Frame.Whole(others), 0)
+                || (sample.Group is { } named && model.Grouping.Find(named) is null),
             Dilution = sample.Dilution is { } factor ? Option.Positive(factor, $"{place}.dilution") : null,
         };
     }

@@ -14,7 +14,8 @@ internal sealed record Sample(string Id, double[] Measured, double[] Responses, 
     /// <summary>More than the responses if those are summaries.</summary>
     public int Readings { get; init; } = Responses.Length;
 
-    public string? Group { get; init; }
+    /// <summary>Whether it names a group or a level that the fitted data do not have.</summary>
+    public bool IsInUnseenGroup { get; init; }
 
     public double? Dilution { get; init; }
 

@@ -19,12 +19,12 @@ internal sealed class Standards(BoundModel model, NewRows rows, string solveFor)
     {
         var frame = model.Frame;
         double[] amounts = frame.Numbers(solveFor);
-        string?[] groups = SharedGroups(amounts);
+        int?[][] levels = SharedLevels(amounts);
+        var all = Enumerable.Range(0, amounts.Length);
         double[] values =
         [
-            .. model.Grouping.GroupOfRow.Select((group, row) => BackCalculate(calibrator, row, groups[group])),
+            .. all.Select(row => BackCalculate(calibrator, row, Array.ConvertAll(levels, byRow => byRow[row]))),
         ];
-        var all = Enumerable.Range(0, amounts.Length);
 
         // About half of all blanks lie beyond a logistic's plateau, and nothing is amiss with them.
         warnings.AddFor("no-root", all.Where(row => double.IsNaN(values[row]) && amounts[row] != 0), lost =>
@@ -51,17 +51,31 @@ internal sealed class Standards(BoundModel model, NewRows rows, string solveFor)
     }
 
     // An unknown can share a day's effect, but not that of a group with one amount, which absorbs the standard's error.
-    private string?[] SharedGroups(double[] amounts) =>
-        [
-            .. model.Grouping.Ids.Select(
-                (id, group) => model.Effects is not null && model.Data.Varies(amounts, group) ? id : null
-            ),
-        ];
+    private int?[][] SharedLevels(double[] amounts)
+    {
+        var groupings = model.Effects is null
+            ? []
+            : model.Effects.Nesting?.Levels.Select(each => each.OfRow) ?? [model.Grouping.GroupOfRow];
+        return [.. groupings.Select(Shared)];
 
-    private double BackCalculate(Calibrator calibrator, int row, string? group)
+        int?[] Shared(int[] levels)
+        {
+            var amountsOf = levels.Zip(amounts).Distinct().CountBy(pair => pair.First).ToDictionary();
+            return Array.ConvertAll(levels, level => amountsOf[level] > 1 ? level : (int?)null);
+        }
+    }
+
+    private double BackCalculate(Calibrator calibrator, int row, int?[] levels)
     {
         Cancellation.Check();
-        var along = rows.Along(solveFor, model.Frame.Table, model.Frame.TableRow(row), group, weight: null);
+        var along = rows.Along(
+            solveFor,
+            model.Frame.Table,
+            model.Frame.TableRow(row),
+            group: null,
+            weight: null,
+            levels
+        );
         return calibrator.Locate(along, model.Data.Source.Response[row]).Estimate;
     }
 }

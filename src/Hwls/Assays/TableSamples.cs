@@ -13,13 +13,15 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
     public List<FitWarning> Warnings { get; } = [];
 
     // A sample's amount is unknown, so a group that goes by that is a new one.
-    private string? GroupColumn => model.Plan.Group is { } group && !IsUnknown(group) ? group : null;
+    private IEnumerable<string> LabelColumns => model.Plan.LabelColumns.Where(column => !IsUnknown(column));
+
+    private bool HasGroups => model.Plan.GroupColumns is [_, ..] columns && !columns.Any(IsUnknown);
 
     /// <summary>What must be equal, besides the id and the dilution, for rows to be replicates.</summary>
     private Input[] Conditions =>
         [
             .. model.Mean.Inputs.Concat(model.VarianceInputs).Where(input => !IsUnknown(input.Name)),
-            .. GroupColumn is { } group ? [new Input(group, IsFactor: true)] : Array.Empty<Input>(),
+            .. LabelColumns.Select(column => new Input(column, IsFactor: true)),
         ];
 
     /// <param name="rows">The table's.</param>
@@ -40,8 +42,8 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
             ? ReportedResults.Counts(frame, summary)
             : [.. responses.Select(_ => 1.0)];
         var ids = request.Id is null ? null : frame.Labels(request.Id);
-        var groups = GroupColumn is { } column ? frame.Labels(column) : null;
-        int[] conditions = frame.RowCount == 0 ? [] : new Grouping(frame, null, Conditions).GroupOfRow;
+
+        int[] conditions = frame.RowCount == 0 ? [] : new Grouping(frame, [], Conditions).GroupOfRow;
         Sample[] samples =
         [
             .. Enumerable
@@ -63,7 +65,7 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
         Sample Join(int[] own)
         {
             int first = frame.TableRow(own[0]);
-            string? group = groups?.At(own[0]);
+            string? group = HasGroups ? model.Grouping.Find(frame, own[0]) : null;
             double[] known = [.. own.Select(row => newRows.WeightAt(frame, row, solveFor)).OfType<double>()];
             bool isWeighted = known.Length == own.Length;
             double[] weights = [.. own.Select((row, index) => counts[row] * (isWeighted ? known[index] : 1))];
@@ -73,13 +75,12 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
                 ids?.At(own[0]) ?? $"row {table.RowLabel(first)}",
                 Array.ConvertAll(own, row => measured[row]),
                 Array.ConvertAll(own, row => responses[row]),
-                () =>
-                    newRows.Along(solveFor, table, first, group is null ? null : model.Grouping.Find(group), meanWeight)
+                () => newRows.Along(solveFor, table, first, group, meanWeight)
             )
             {
                 Mean = own.Zip(weights, (row, weight) => weight * responses[row]).Sum() / weights.Sum(),
                 Readings = readings,
-                Group = group,
+                IsInUnseenGroup = !model.Plan.LabelColumns.Any(IsUnknown) && newRows.IsUnseen(frame, own[0]),
                 Dilution = request.Dilution is null ? null : dilutions[own[0]],
                 Rows = [.. own.Select(row => table.RowNumber(frame.TableRow(row))).Distinct()],
             };
@@ -120,7 +121,10 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
         }
 
         int[] kept = [.. isComplete[true]];
-        var others = new[] { request.Id, request.Dilution, GroupColumn }.OfType<string>().Select(table.Schema.Require);
+        var others = new[] { request.Id, request.Dilution }
+            .OfType<string>()
+            .Concat(LabelColumns)
+            .Select(table.Schema.Require);
         foreach (var column in needed.Concat(others))
         {
             StrayCells.RequireCalculated(table, column, kept);

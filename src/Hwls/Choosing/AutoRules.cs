@@ -14,7 +14,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
     private const int FewestRowsForTrend = 4;
 
     private readonly string formula = model.Plan.Options.Formula;
-    private readonly GroupStructure? groups = model.Plan.Group is { } column ? new(model, column) : null;
+    private readonly GroupStructure? groups = model.Plan.GroupColumns is [] ? null : new(model);
 
     private bool HasKnownErrors => model.Data.Source.HasKnownErrors;
 
@@ -31,7 +31,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         var ols = Analysis(formula, new() { Method = Method.Ols });
         if (groups is not null && model.Effects is not null)
         {
-            yield return WithEffects(groups, formula, withTrend: true).After("The formula's group effects are kept.");
+            string[] kept = ["The formula's group effects are kept.", .. GroupingResponse.Readings(model.Data)];
+            yield return WithEffects(groups, formula, withTrend: true).After(kept);
             yield return ols.Because("One variance is estimated for all groups.");
             yield break;
         }
@@ -150,7 +151,9 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         choice = wantsTrend ? choice.Because(ofTrend) : choice;
         return covariance is null
             ? choice.Because(
-                "The errors come from how whole groups differ, and allow for a model that is a little off."
+                model.Data.Clusters.AreCrossed
+                    ? "The errors rest on the fitted variances, and allow for their having been estimated."
+                    : "The errors come from how whole groups differ, and allow for a model that is a little off."
             )
             : choice;
     }

@@ -10,18 +10,18 @@ internal sealed record GroupEffectsAdvice(string WithLevels, string Best)
     /// <summary>Whether each group is the replicates of one amount, to which no unknown belongs.</summary>
     public static bool GroupsAreDoses(BoundModel model) =>
         model.Mean.Inputs.Any(input => !input.IsFactor)
-        && (model.Plan.Group is not { } group || new GroupStructure(model, group).AreSetsOfEqualPredictors());
+        && (model.Plan.GroupColumns is [] || new GroupStructure(model).AreSetsOfEqualPredictors());
 
     /// <summary>Null for a curve, and where no column names the groups or they are doses.</summary>
     public static GroupEffectsAdvice? For(BoundModel model)
     {
-        if (model.Plan is not { Group: { } group, Terms: not null } || model.Data.Groups.Count < 2)
+        if (model.Plan is not { Group: not null, Terms: not null } || model.Data.Groups.Count < 2)
         {
             return null;
         }
 
         // A laboratory with one result and its known error is no dose, though no other shares its predictors.
-        var groups = new GroupStructure(model, group);
+        var groups = new GroupStructure(model);
         if (groups.IsPredictor || (!model.Data.Source.HasKnownErrors && GroupsAreDoses(model)))
         {
             return null;

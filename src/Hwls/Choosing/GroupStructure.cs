@@ -4,7 +4,7 @@ using Hwls.Models;
 namespace Hwls.Choosing;
 
 /// <summary>What a design's named groups can support. It never looks at the response.</summary>
-internal sealed class GroupStructure(BoundModel model, string group)
+internal sealed class GroupStructure(BoundModel model)
 {
     // More effects than this cost much, and errors by group hold without them.
     private const int MostEffects = 4;
@@ -14,8 +14,8 @@ internal sealed class GroupStructure(BoundModel model, string group)
 
     private readonly DataSet data = model.Data;
 
-    /// <summary>The column, as a formula spells it.</summary>
-    public string Name => $"{new NameExpression(group)}";
+    /// <summary>As a formula spells it.</summary>
+    public string Name => GroupingNames.Of(model.Plan.GroupColumns);
 
     public int Count => data.Groups.Count;
 
@@ -40,7 +40,7 @@ internal sealed class GroupStructure(BoundModel model, string group)
         var firsts = Enumerable
             .Range(0, Count)
             .Select(i => model.Frame.TableRow(data.SourceRows[data.Groups.Start(i)]));
-        return new Grouping(new(model.Frame.Table, [.. firsts]), null, inputs).Ids.Count == Count;
+        return new Grouping(new(model.Frame.Table, [.. firsts]), [], inputs).Ids.Count == Count;
     }
 
     /// <summary>
@@ -110,7 +110,8 @@ internal sealed class GroupStructure(BoundModel model, string group)
         && Count >= (effects == 2 ? 3 : (effects * (effects + 1) / 2) + 2)
         && 2 * data.Groups.Sizes().Where(size => size >= effects + RowsToSpare).Sum() > data.RowCount;
 
-    private bool IsGroup(string name) => model.Frame.Table.Schema.IsSameColumn(name, group);
+    private bool IsGroup(string name) =>
+        model.Plan.GroupColumns.Any(column => model.Frame.Table.Schema.IsSameColumn(name, column));
 
     private double[] ValuesOf(Input input) =>
         input.IsFactor

@@ -1,10 +1,16 @@
+using Hwls.Core.Models;
+using Hwls.Hosting;
+
 namespace Hwls.Formulas;
 
 /// <summary>One term such as (x | day): what varies, and whether its effects may be correlated.</summary>
 internal sealed record EffectsTerm(Expression Varying, bool IsCorrelated);
 
-/// <summary>A right side, split into the common terms and the effects of its one grouping column.</summary>
-internal sealed record EffectsFormula(Expression Common, IReadOnlyList<EffectsTerm> Terms, string? Group)
+/// <summary>The columns whose labels together tell a level, and all terms that have them after the bar.</summary>
+internal sealed record GroupingTerms(string[] Columns, EffectsTerm[] Terms);
+
+/// <summary>A right side, split into the common terms and the effects of each grouping.</summary>
+internal sealed record EffectsFormula(Expression Common, IReadOnlyList<GroupingTerms> Groupings)
 {
     public static EffectsFormula Split(Expression rightSide)
     {
@@ -12,21 +18,17 @@ internal sealed record EffectsFormula(Expression Common, IReadOnlyList<EffectsTe
         var bars = summands.Select(AsEffects).OfType<ChainExpression>().ToArray();
         if (bars.Length == 0)
         {
-            return new(rightSide, [], null);
+            return new(rightSide, []);
         }
 
-        string[] groups = [.. bars.Select(GroupOf).DistinctBy(Spelling.Key)];
-        if (groups.Length > 1)
-        {
-            throw Crossed(groups[0], groups[1]);
-        }
-
-        var common = summands.FindAll(summand => AsEffects(summand) is null);
-        return new(
-            Sum(common),
-            Array.ConvertAll(bars, bar => new EffectsTerm(bar.First, bar.Rest[0].Operator == "|")),
-            groups[0]
-        );
+        var groupings =
+            from bar in bars
+            from columns in Expand(bar.Rest[0].Operand, bar)
+            group (Columns: columns, Term: new EffectsTerm(bar.First, bar.Rest[0].Operator == "|")) by GroupingNames.Of(
+                columns.Select(Spelling.Key).Order(StringComparer.Ordinal)
+            ) into same
+            select new GroupingTerms(same.First().Columns, [.. same.Select(each => each.Term)]);
+        return new(Sum(summands.FindAll(summand => AsEffects(summand) is null)), Few([.. groupings]));
     }
 
     /// <summary>In a curve '|' means 'or', so whatever reads as an effect is refused.</summary>
@@ -70,32 +72,39 @@ internal sealed record EffectsFormula(Expression Common, IReadOnlyList<EffectsTe
             ? bar
             : null;
 
-    private static string GroupOf(ChainExpression bar) =>
-        bar.Rest[0].Operand switch
+    // As in lme4, a/b is a and then a:b.
+    private static List<string[]> Expand(Expression part, ChainExpression bar) =>
+        part switch
         {
-            NameExpression column => column.Name,
-            CallExpression { Function: "factor" or "as.factor", Operand: NameExpression column } => column.Name,
-            ChainExpression { First: NameExpression outer, Rest: [("/" or ":", _), ..] } => throw Nested(bar, outer),
+            NameExpression column =>
+            [
+                [column.Name],
+            ],
+            CallExpression { Function: "factor" or "as.factor", Operand: NameExpression column } =>
+            [
+                [column.Name],
+            ],
+            ParenthesisedExpression parenthesised => Expand(parenthesised.Inner, bar),
+            ChainExpression chain when chain.Rest.All(link => link.Operator == ":") => chain
+                .Children.Select(child => Expand(child, bar))
+                .Aggregate(
+                    (left, right) => Few([.. from first in left from second in right select Join(first, second)])
+                ),
+            ChainExpression chain when chain.Rest.All(link => link.Operator == "/") => chain
+                .Children.Select(child => Expand(child, bar))
+                .Aggregate((outer, inner) => Few([.. outer, .. inner.Select(columns => Join(outer[^1], columns))])),
             _ => throw RefusalException.Invalid(
                 "invalid-formula",
-                $"In 'formula', {Phrases.Quote($"({bar})")} must name one column after the bar, as in (1 | day)."
+                $"In 'formula', {Phrases.Quote($"({bar})")} must name columns after the bar: (1 | day), (1 | site/day) for "
+                    + "days within sites, or (1 | site:day) for those days alone. For crossed groupings, write (1 | a) + (1 | b)."
             ),
         };
 
-    private static RefusalException Nested(ChainExpression bar, NameExpression outer) =>
-        RefusalException.Invalid(
-            "unsupported-formula",
-            $"In 'formula', {Phrases.Quote($"({bar})")} has nested groups, and only one grouping column is supported. "
-                + $"Write ({bar.First} | {outer}): its default errors allow for all that happens within a group. "
-                + "For the inner groups alone, make one column that labels them."
-        );
+    private static string[] Join(string[] first, string[] second) => [.. first.Concat(second).DistinctBy(Spelling.Key)];
 
-    private static RefusalException Crossed(string first, string second) =>
-        RefusalException.Invalid(
-            "unsupported-formula",
-            $"'formula' has crossed or nested effects, for both {Phrases.Quote(first)} "
-                + $"and {Phrases.Quote(second)}, and "
-                + $"only one grouping column is supported. Keep one, such as (1 | {new NameExpression(first)}); if the "
-                + $"other is crossed with it, make that an ordinary term, factor({new NameExpression(second)})."
-        );
+    private static List<T> Few<T>(List<T> groupings)
+    {
+        Limits.Require(groupings.Count, EffectTerms.MostTerms, "groupings with effects", "Use fewer terms with '|'.");
+        return groupings;
+    }
 }

@@ -14,6 +14,9 @@ internal sealed class BoundModel
     // The rows in use, their groups and order, and the response.
     private const int BytesPerRow = 48;
 
+    // A further column's labels, and the table that joins them to others.
+    private const int BytesPerLevelOfRow = 32;
+
     private readonly Dictionary<string, LinearMean> varianceModels = [];
 
     public BoundModel(ModelPlan plan, Table table, Resources resources)
@@ -22,13 +25,17 @@ internal sealed class BoundModel
         var options = plan.Options;
         var limits = resources.Limits;
         resources.Claim(
-            (long)(BytesPerRow + (plan.Curve?.Named is null ? 0 : NamedStart.BytesPerRow)) * table.Rows.Length
+            (long)(
+                BytesPerRow
+                + (BytesPerLevelOfRow * plan.LabelColumns.Skip(1).Count())
+                + (plan.Curve?.Named is null ? 0 : NamedStart.BytesPerRow)
+            ) * table.Rows.Length
         );
         var references = new FactorReferences(options.References);
         Response = plan.Response is null ? null : new ColumnExpression(plan.Response, ModelPlan.FormulaField, table);
         var curveExpression = plan.Curve is null ? null : CurveMean.Compile(plan.Curve, table);
         RequireTermColumns(plan, table);
-        RequireOneGroup(plan, table);
+
         plan.Weights?.RequireColumns(table.Schema);
         Frame = RowSelection.Apply(table, plan);
         ExpressionColumns.Convert(plan.Parts, table, ModelPlan.FormulaField);
@@ -54,7 +61,7 @@ internal sealed class BoundModel
             varianceModels[text] = new LinearMean(varianceTerms, ModelPlan.VarianceField, Frame, references, limits);
         }
 
-        Effects = plan.EffectsGroup is null ? null : new(plan, Frame, references, limits);
+        Effects = plan.Groupings is [] ? null : new(plan, Frame, references, limits);
         if (!options.SharesReferences)
         {
             references.RequireAllUsed();
@@ -77,17 +84,13 @@ internal sealed class BoundModel
             Weights = weights,
             HasKnownErrors = options.StandardErrors is not null,
             IsSummarised = options.Summary is not null,
-            Effects = Effects?.Observe(
-                Frame,
-                $"{new NameExpression(plan.Group ?? "")}",
-                options.EffectsMethod ?? default
-            ),
+            Effects = Effects?.Observe(Frame, options.EffectsMethod ?? default),
             Covariates = ReadCovariates(Frame, options.Covariates, requireFinite: true),
             RowLabel = row => table.RowLabel(Frame.TableRow(row)),
         };
-        Grouping = new Grouping(Frame, plan.Group, Mean.Inputs);
+        Grouping = new Grouping(Frame, plan.GroupColumns, Mean.Inputs);
         Data = DataSet.Grouped(observations, Grouping.GroupOfRow, Grouping.Ids);
-        if (options.Summary is not null && plan.Group is null && Data.Groups.Count < Frame.DistinctRowCount)
+        if (options.Summary is not null && plan.GroupColumns is [] && Data.Groups.Count < Frame.DistinctRowCount)
         {
             Frame.Warnings.Add(ReportedResults.Pooled);
         }
@@ -190,21 +193,6 @@ internal sealed class BoundModel
         curve.Named is { } named && Plan.Options.Vary.Count > 0
             ? new(named, Frame, dose.Evaluate(Frame), Response?.Evaluate(Frame) ?? [])
             : null;
-
-    private static void RequireOneGroup(ModelPlan plan, Table table)
-    {
-        if (
-            plan is { EffectsGroup: { } inFormula, Options.Group: { } named }
-            && !table.Schema.IsSameColumn(inFormula, named)
-        )
-        {
-            throw RefusalException.InvalidOption(
-                "group",
-                $"'group' is {Phrases.Quote(named)}, but the effects in 'formula' are by {Phrases.Quote(inFormula)}. "
-                    + "One column serves for both: remove 'group', or name the same one."
-            );
-        }
-    }
 
     // A curve sent without 'start' reads as a linear formula whose columns are missing.
     private static void RequireTermColumns(ModelPlan plan, Table table)

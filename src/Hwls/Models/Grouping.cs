@@ -7,19 +7,18 @@ namespace Hwls.Models;
 /// <summary>Which rows share a variance: those with one label, or else those with equal predictors.</summary>
 internal sealed class Grouping
 {
-    private readonly string? column;
+    private readonly LabelGroups? named;
     private readonly IReadOnlyList<Input> predictors;
     private readonly LabelIndex ids;
 
-    public Grouping(Frame frame, string? column, IReadOnlyList<Input> predictors)
+    public Grouping(Frame frame, IReadOnlyList<string> columns, IReadOnlyList<Input> predictors)
     {
-        this.column = column;
         this.predictors = predictors;
-        if (column is not null)
+        if (columns is not [])
         {
-            var labels = frame.Labels(column);
-            GroupOfRow = labels.Codes;
-            ids = new(labels.Names);
+            named = new(frame, columns);
+            GroupOfRow = named.Levels.OfRow;
+            ids = new(named.Levels.Ids);
             return;
         }
 
@@ -42,15 +41,15 @@ internal sealed class Grouping
     /// <summary>The id of the fitted group that a new row belongs to; null if it names none, or one not seen.</summary>
     public string? Find(Frame frame, int row)
     {
-        if (column is null)
+        if (named is null)
         {
             return Find(Describe(frame, row));
         }
 
-        return frame.Table.Schema.Find(column) is not null && frame.Labels(column).At(row) is { } label
-            ? Find(label)
-            : null;
+        return named.Find(frame, row) is { } group ? Ids[group] : null;
     }
+
+    public bool IsUnseen(Frame frame, int row) => named?.IsUnseen(frame, row) ?? false;
 
     public string? Find(string label) => ids.Find(label) is { } index ? Ids[index] : null;
 

@@ -4,6 +4,9 @@ using Hwls.Tables;
 
 namespace Hwls.Models;
 
+/// <summary>A grouping that has effects: the columns that tell its levels, and what varies between them.</summary>
+internal sealed record PlannedGrouping(string[] Columns, (TermList Terms, bool IsCorrelated)[] Parts);
+
 /// <summary>A model whose formulas are parsed, before any data is read. It knows which columns it needs.</summary>
 internal sealed class ModelPlan
 {
@@ -18,11 +21,17 @@ internal sealed class ModelPlan
         Curve = CurvePlan.Of(right, options, limits);
         var effects = EffectsFormula.Split(right);
         RightSide = effects.Common;
-        EffectTerms =
+        Groupings =
         [
-            .. effects.Terms.Select(term => (new TermList(term.Varying, FormulaField, limits), term.IsCorrelated)),
+            .. effects.Groupings.Select(grouping => new PlannedGrouping(
+                grouping.Columns,
+                [
+                    .. grouping.Terms.Select(term =>
+                        (new TermList(term.Varying, FormulaField, limits), term.IsCorrelated)
+                    ),
+                ]
+            )),
         ];
-        EffectsGroup = effects.Group;
         Response = options.IsDesignOnly
             ? null
             : left
@@ -55,13 +64,31 @@ internal sealed class ModelPlan
     /// <summary>Without its effects.</summary>
     public Expression RightSide { get; }
 
-    public IReadOnlyList<(TermList Terms, bool IsCorrelated)> EffectTerms { get; }
+    /// <summary>Those that have effects, in the formula's order.</summary>
+    public IReadOnlyList<PlannedGrouping> Groupings { get; }
 
-    /// <summary>The column that the formula's effects name, if it has any.</summary>
-    public string? EffectsGroup { get; }
+    /// <summary>The columns whose rows share a variance: by default, those of the first grouping.</summary>
+    public IReadOnlyList<string> GroupColumns =>
+        (Options.Group, Groupings, Options.DefaultGroup) switch
+        {
+            ({ } named, _, _) => [named],
+            (_, [var first, ..], _) => first.Columns,
+            (_, _, { } given) => [given],
+            _ => [],
+        };
 
-    /// <summary>The column whose rows share a variance.</summary>
-    public string? Group => EffectsGroup ?? Options.Group ?? Options.DefaultGroup;
+    /// <summary>The same, if it is one column.</summary>
+    public string? Group => GroupColumns is [var only] ? only : null;
+
+    /// <summary>The same as one name, if there are any.</summary>
+    public string? GroupName => GroupColumns is [] ? null : string.Join(':', GroupColumns);
+
+    /// <summary>Those, and the columns of every grouping.</summary>
+    public IEnumerable<string> LabelColumns =>
+        GroupColumns.Concat(Groupings.SelectMany(grouping => grouping.Columns)).Distinct();
+
+    private IEnumerable<TermList> EffectTerms =>
+        Groupings.SelectMany(grouping => grouping.Parts).Select(part => part.Terms);
 
     /// <summary>Null for a nonlinear model.</summary>
     public TermList? Terms { get; }
@@ -81,7 +108,7 @@ internal sealed class ModelPlan
     public IReadOnlyList<Expression> Parts =>
         field ??= [
             .. MeanParts
-                .Concat(VarianceTerms.Values.Concat(EffectTerms.Select(term => term.Terms)).SelectMany(Variables))
+                .Concat(VarianceTerms.Values.Concat(EffectTerms).SelectMany(Variables))
                 .Prepend(Response)
                 .OfType<Expression>(),
         ];
@@ -109,7 +136,7 @@ internal sealed class ModelPlan
             yield return (name, Values);
         }
 
-        foreach (string name in Options.Vary.Values.Append(Group).OfType<string>())
+        foreach (string name in Options.Vary.Values.Concat(LabelColumns))
         {
             yield return (name, Labels);
         }
@@ -132,21 +159,21 @@ internal sealed class ModelPlan
 
     private void RequireSuitableEffectsMethod()
     {
-        bool awaitsEffect = EffectsGroup is null && Options.MayGainEffects && Group is not null;
+        bool isOneLevel =
+            Groupings is [{ Parts: [{ Terms: { HasIntercept: true, Terms: [] } }] } only]
+            && only.Columns.Select(Spelling.Key).SequenceEqual(GroupColumns.Select(Spelling.Key));
+        bool awaitsEffect = Groupings is [] && Options.MayGainEffects && Group is not null;
         RefusalException.RequireOption(
-            Options.EffectsMethod is null || EffectsGroup is not null || awaitsEffect,
+            Options.EffectsMethod is null || Groupings is not [] || awaitsEffect,
             "effectsMethod",
             "left out unless 'formula' has a group effect, such as (1 | lab), or method 'auto' has a "
                 + "'group' to add one for"
         );
         RefusalException.RequireOption(
             Options.EffectsMethod is null or Core.Models.EffectsMethod.Reml
-                || (
-                    Options.StandardErrors is not null
-                    && (awaitsEffect || EffectTerms is [{ Terms: { HasIntercept: true, Terms: [] } }])
-                ),
+                || (Options.StandardErrors is not null && (awaitsEffect || isOneLevel)),
             "effectsMethod",
-            "'reml', unless 'standardErrors' is given and the only effect is a level, as in y ~ 1 + (1 | lab)"
+            "'reml', unless 'standardErrors' is given and the only effect is a level for each group, as in y ~ 1 + (1 | lab)"
         );
     }
 

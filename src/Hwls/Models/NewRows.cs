@@ -104,12 +104,11 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
     public IEnumerable<int> InUnseenGroups(Table table)
     {
         var frame = Frame.Whole(table);
-        return model.Plan.Group is { } column && table.Schema.Find(column) is not null
-            ? Enumerable
-                .Range(0, table.RowCount)
-                .Where(row => frame.Labels(column).At(row) is { } label && model.Grouping.Find(label) is null)
-            : [];
+        return Enumerable.Range(0, table.RowCount).Where(row => IsUnseen(frame, row));
     }
+
+    public bool IsUnseen(Frame frame, int row) =>
+        model.Grouping.IsUnseen(frame, row) || model.Effects?.HasUnseenLevel(frame, row) == true;
 
     /// <summary>One point to each row, which may carry the group and weights columns.</summary>
     public NewPoint[] Points(Table table)
@@ -128,7 +127,8 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
                 )
                 {
                     Group = IndexOf(model.Grouping.Find(frame, row)),
-                    GroupIsNamed = model.Plan.Group is not null,
+                    GroupIsNamed = model.Plan.GroupColumns is not [],
+                    Levels = model.Effects?.LevelsAt(frame, row, IndexOf(model.Grouping.Find(frame, row))) ?? [],
                     Weight = WeightAt(frame, row),
                     Effects = Array.ConvertAll(effects, column => column[row]),
                 }),
@@ -147,12 +147,21 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
 
     /// <summary>The same at any row of a table.</summary>
     /// <param name="group">A fitted group's id, or null for a new group.</param>
-    public Func<double, NewPoint> Along(string predictor, Table table, int row, string? group, double? weight)
+    /// <param name="levels">Its levels of the groupings that have effects, in place of those that it names.</param>
+    public Func<double, NewPoint> Along(
+        string predictor,
+        Table table,
+        int row,
+        string? group,
+        double? weight,
+        int?[]? levels = null
+    )
     {
         var template = new NewPoint((_, _) => double.NaN, _ => double.NaN)
         {
             Group = IndexOf(group),
             GroupIsNamed = true,
+            Levels = levels ?? model.Effects?.LevelsAt(new(table, [row]), 0, IndexOf(group), predictor) ?? [],
             Weight = weight,
         };
         double[] value = [RangeOf(predictor).Highest];
@@ -196,6 +205,7 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
             return new((coefficients, gradient) => mean(0, coefficients, gradient), _ => double.NaN)
             {
                 Effects = [.. model.Effects?.Names.Select(_ => double.NaN) ?? []],
+                Levels = new int?[model.Effects?.GroupingCount ?? 0],
             };
         };
     }
@@ -308,7 +318,8 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         return index;
     }
 
-    private string? GroupIn(Table row) => model.Plan.Group is null ? null : model.Grouping.Find(Frame.Whole(row), 0);
+    private string? GroupIn(Table row) =>
+        model.Plan.GroupColumns is [] ? null : model.Grouping.Find(Frame.Whole(row), 0);
 
     private int? IndexOf(string? group) =>
         group is not null && groupIndex.Value.TryGetValue(group, out int index) ? index : null;

@@ -37,7 +37,7 @@ internal sealed class TableParts
             );
         }
 
-        var grouping = new Grouping(frame, null, Array.ConvertAll(by, name => new Input(name, IsFactor: true)));
+        var grouping = new Grouping(frame, [], Array.ConvertAll(by, name => new Input(name, IsFactor: true)));
         RefusalException.Blaming("by", () => limits.RequireFits(grouping.Ids.Count));
         var parts = Enumerable.Range(0, frame.RowCount).GroupBy(row => grouping.GroupOfRow[row]).ToArray();
         Rows = Array.ConvertAll(parts, part => part.Select(frame.TableRow).ToArray());

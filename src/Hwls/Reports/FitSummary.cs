@@ -18,6 +18,9 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
 
     public override IEnumerable<string> Reasons => fit.Chosen?.Reasons ?? [];
 
+    private IReadOnlyList<string> ListedEffects =>
+        fit is { Groups: [{ Effects: not null }, ..], GroupEffects: { } effects } ? effects.Terms : [];
+
     private string Level => (100 * fit.Level).ToString("0.####", CultureInfo.InvariantCulture) + "%";
 
     public override IEnumerable<(string Label, string Value)> Facts()
@@ -65,7 +68,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                     "Quote the estimate with its interval. df says how well the error is known, t is the estimate "
                     + "over its error, and a small p says that the true value is not 0.",
             },
-            Effects(),
+            EffectsSection.Of(fit),
             Estimates("Targets", fit.Targets),
             Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) =>
                 [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]
@@ -110,7 +113,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                     "Raw variance",
                     "Fitted variance",
                     "Weight",
-                    .. fit.GroupEffects?.Terms.Select(term => $"Effect on {Printable.Text(term)}") ?? [],
+                    .. ListedEffects.Select(term => $"Effect on {Printable.Text(term)}"),
                 ],
                 fit.Groups,
                 (g, _) =>
@@ -128,7 +131,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                 IsPageOnly = true,
                 Guide =
                     "The raw variance is a group's own scatter, and the fitted one is what it was weighted by. "
-                    + (fit.GroupEffects is null ? "" : "An effect is how far it lies from the common fit."),
+                    + (ListedEffects is [] ? "" : "An effect is how far it lies from the common fit."),
             },
         }.Where(section => section.Rows.Count > 0);
     }
@@ -171,28 +174,6 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     private static string TitleOf(BootstrapResponse run) =>
         $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, "
         + $"{run.Failed} failed, {Phrases.Kebab(run.Interval)} intervals, seed {run.Seed}";
-
-    // Each term's correlations are with those above it.
-    private Section Effects()
-    {
-        if (fit.GroupEffects is not { } effects)
-        {
-            return new("", [], []);
-        }
-
-        var earlier = effects.Terms.SkipLast(1).Select(term => $"Correlation with {Printable.Text(term)}");
-        IEnumerable<string> Correlations(int term) =>
-            effects.Correlations[term].SkipLast(1).Select((value, other) => other < term ? Number(value, 3) : "");
-
-        var table = Table("Group effects", ["", "Std. deviation", .. earlier], effects.Terms, (name, term) =>
-            [name, Number(effects.StandardDeviations[term], 4), .. Correlations(term)]
-        );
-        return table with
-        {
-            Note = $"{Number(Math.Round(100 * effects.ShareBetween))}% of the variance lies between groups.",
-            Guide = "How much the groups differ in each coefficient. The intercept's is their difference in level.",
-        };
-    }
 
     private string[] Ends() => [$"Lower {Level}", $"Upper {Level}"];
 

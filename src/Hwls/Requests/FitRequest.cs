@@ -18,6 +18,9 @@ public enum Extra
 
     /// <summary>The standards read back off the fit, with their recovery and CV.</summary>
     Standards,
+
+    /// <summary>The effects of each grouping's levels.</summary>
+    Effects,
 }
 
 /// <summary>What may be asked of a fit, whichever method makes it.</summary>
@@ -55,8 +58,7 @@ public abstract record AnalysisRequest : DataRequest
     public BootstrapRequest? Bootstrap { get; init; }
 
     /// <summary>
-    /// Long parts of the result: each row's figures, the bootstrap's draws, the groups even above 10,000, and the
-    /// standards read back.
+    /// Long parts of the result: each row's figures, the bootstrap's draws, the groups even above 10,000, the standards read back, and each level's effects.
     /// </summary>
     public Extra[]? Include { get; init; }
 
@@ -101,7 +103,7 @@ public sealed record BootstrapRequest
     public long? Seed { get; init; }
 
     /// <summary>
-    /// What is resampled. Default wild-group with group effects or cluster errors, residual for gls, and wild
+    /// What is resampled. Default parametric with crossed effects, wild-group with other effects or cluster errors, residual for gls, and wild
     /// otherwise.
     /// </summary>
     public BootstrapScheme? Scheme { get; init; }

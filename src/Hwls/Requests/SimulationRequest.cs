@@ -1,6 +1,8 @@
+using Hwls.Core;
 using Hwls.Core.Inference;
 using Hwls.Core.Simulation;
 using Hwls.Core.Variances;
+using Hwls.Formulas;
 
 namespace Hwls;
 
@@ -103,9 +105,47 @@ public sealed record VarianceLawRequest
 /// <summary>Independent normal group effects, drawn anew in each replicate.</summary>
 public sealed record EffectLawRequest
 {
-    /// <summary>One for each coefficient, in the formula's order; 0 for one that does not vary.</summary>
-    [Description("One for each coefficient, in the formula's order; 0 for one that does not vary.")]
-    public required double[] StandardDeviations { get; init; }
+    /// <summary>For the groups: one for each coefficient, in the formula's order; 0 for one that does not vary.</summary>
+    public double[] StandardDeviations { get; init; } = [];
+
+    /// <summary>
+    /// In place of those, for the formula's groupings by name: one standard deviation for each of its terms, as in
+    /// {"site": [2], "site:day": [1]}. A grouping that is left out has no effects.
+    /// </summary>
+    public OrderedDictionary<string, double[]>? Groupings { get; init; }
+
+    internal EffectLaw ToLaw(DataSet design, double[] coefficients)
+    {
+        const string Field = "effects.groupings";
+        if (Groupings is null)
+        {
+            return new CoefficientEffects(design, coefficients, StandardDeviations);
+        }
+
+        RefusalException.RequireOption(StandardDeviations is [], Field, "given without 'standardDeviations'");
+        var terms = design.Source.Effects
+            ?? throw RefusalException.InvalidOption(
+                Field,
+                $"'{Field}' names terms of 'formula' such as (1 | day), and it has none. Add them."
+            );
+        double[] deviations = new double[terms.Names.Count];
+        foreach (var (name, values) in Groupings)
+        {
+            var grouping = terms.Groupings[
+                GroupingNames.Require(name, [.. terms.Groupings.Select(each => each.Name)], Field)
+            ];
+            RefusalException.RequireOption(
+                values.Length == grouping.TermCount,
+                Field,
+                $"for {Phrases.Quote(name)} one value for each of {Phrases.List("term", terms.Names.Take(grouping.Terms))}"
+            );
+            Array
+                .ConvertAll(values, value => Option.Between(value, 0, 1e50, Field))
+                .CopyTo(deviations.AsSpan(grouping.Terms));
+        }
+
+        return new GroupingEffects(design, terms, deviations);
+    }
 }
 
 /// <summary>A distribution with mean 0 and variance 1.</summary>

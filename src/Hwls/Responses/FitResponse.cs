@@ -52,8 +52,12 @@ public sealed class FitResponse : Response
     /// <summary>What the method estimated of the variances.</summary>
     public required VarianceModelResponse VarianceModel { get; init; }
 
-    /// <summary>How the groups differ; null unless the formula has group effects.</summary>
+    /// <summary>How the levels of the formula's first grouping differ; null unless it has group effects.</summary>
     public required GroupEffectsResponse? GroupEffects { get; init; }
+
+    /// <summary>Every grouping that has effects, in the formula's order, if any has.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<GroupingResponse>? Groupings { get; internal init; }
 
     /// <summary>
     /// The groups in order of first appearance. Above 10,000 it is empty, unless `include` has groups.
@@ -112,6 +116,9 @@ public sealed class FitResponse : Response
 
     /// <summary>The column that formed the groups, if one did.</summary>
     internal string? GroupColumn { get; init; }
+
+    /// <summary>How the labels of crossed groupings were read, in sentences.</summary>
+    internal IReadOnlyList<string> Crossings { get; init; } = [];
 
     internal string? WeightsColumn { get; init; }
 
@@ -248,7 +255,7 @@ public sealed class GroupResponse
     /// </summary>
     public required double Variance { get; init; }
 
-    /// <summary>With group effects, how far it lies from the common fit in each of their terms.</summary>
+    /// <summary>If these groups are the formula's first grouping, how far it lies from the common fit in each term.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public required IReadOnlyList<double>? Effects { get; init; }
 

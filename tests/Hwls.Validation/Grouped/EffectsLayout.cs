@@ -71,7 +71,7 @@ internal sealed record EffectsLayout(EffectsShape Shape, int Groups, int Size)
         return new(design, Truth, variances, Scenario.Seed)
         {
             Replicates = replicates,
-            Effects = new(design, Truth, deviations[..Truth.Length]),
+            Effects = new CoefficientEffects(design, Truth, deviations[..Truth.Length]),
         };
     }
 

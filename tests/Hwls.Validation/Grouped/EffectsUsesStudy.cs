@@ -204,7 +204,13 @@ internal static class EffectsUsesStudy
         return Page.Range(
             EffectSizes.Select(size =>
                 EffectsStudy
-                    .Run(plan with { Effects = new(design, [1], [size]) }, new OrdinaryLeastSquares())
+                    .Run(
+                        plan with
+                        {
+                            Effects = new CoefficientEffects(design, [1], [size]),
+                        },
+                        new OrdinaryLeastSquares()
+                    )
                     .Coefficients[0]
                     .Coverage.Value
             )

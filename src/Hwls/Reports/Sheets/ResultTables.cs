@@ -24,12 +24,14 @@ internal static class ResultTables
         ("coefficients", fit => Items(fit, "coefficients")),
         ("targets", fit => Items(fit, "targets")),
         ("tests", fit => Items(fit, "tests")),
+        ("groupings", fit => List(fit, "groupings").SelectMany(TermsOf)),
         ("bootstrap", fit =>
             Items(Field(fit, "bootstrap"), "coefficients").Concat(Items(Field(fit, "bootstrap"), "targets"))
         ),
         ("warnings", fit => Items(fit, "warnings", skipped: "fix")),
         ("summary", fit => Facts(fit, OwnTables)),
         ("groups", fit => Items(fit, "groups")),
+        ("effects", fit => List(fit, "groupings").SelectMany(EffectsOf)),
         ("rows", fit => Items(fit, "rows")),
     ];
 
@@ -83,6 +85,34 @@ internal static class ResultTables
             .. ResultCell.Of(Name, Field(Field(fit, "error"), "code")),
             .. ResultCell.Of("message", Field(Field(fit, "error"), "detail")),
         ];
+
+    private static IEnumerable<IEnumerable<ResultCell>> TermsOf(JsonElement grouping) =>
+        List(grouping, "terms")
+            .Zip(List(grouping, "standardDeviations"), (term, deviation) =>
+                Cells(
+                    (Name, Field(grouping, "group")),
+                    ("term", term),
+                    ("count", Field(grouping, "count")),
+                    ("standardDeviation", deviation)
+                )
+            );
+
+    private static IEnumerable<IEnumerable<ResultCell>> EffectsOf(JsonElement grouping) =>
+        List(grouping, "levels")
+            .SelectMany(level =>
+                List(grouping, "terms")
+                    .Zip(List(level, "effects"), (term, effect) =>
+                        Cells(
+                            (Name, Field(level, "id")),
+                            ("group", Field(grouping, "group")),
+                            ("term", term),
+                            ("estimate", effect)
+                        )
+                    )
+            );
+
+    private static IEnumerable<ResultCell> Cells(params (string Column, JsonElement Value)[] values) =>
+        values.SelectMany(each => ResultCell.Of(each.Column, each.Value));
 
     private static JsonElement Field(JsonElement holder, string name) =>
         holder.ValueKind == JsonValueKind.Object && holder.TryGetProperty(name, out var value) ? value : default;

@@ -1,0 +1,67 @@
+using Hwls.Core.Models;
+
+namespace Hwls.Core.Mixed;
+
+/// <summary>Any nested and crossed groupings, beside groups that share a variance and may cut across them all.</summary>
+internal sealed class SparseProblem : MixedProblem
+{
+    private readonly CellBlocks blocks;
+    private SparseWhitening? whitened;
+    private bool isWhitened;
+
+    public SparseProblem(LinearProblem problem, EffectTerms terms, Nesting nesting)
+        : base(problem, terms)
+    {
+        var data = problem.Data;
+        var cells = new Cells(data, terms.Groupings, nesting);
+        blocks = new(cells, Design.Rows, data.Design.Rows, data.Groups.Count);
+        Sparse = new(cells, blocks, nesting);
+        Likelihood = new(Sparse, terms.Blocks);
+
+        // Both are lower bounds: the first is near for nested designs, and the second for crossed ones.
+        int withinCells = data.RowCount - Sparse.Summaries.Count;
+        int ownRanks = Enumerable.Range(0, data.Groups.Count).Sum(blocks.ByGroup.Rank);
+        WithinDf = Math.Max(
+            1,
+            Math.Max(withinCells - Math.Min(ownRanks, data.CoefficientCount), data.ResidualDf - cells.EffectCount)
+        );
+    }
+
+    public SparseSolver Sparse { get; }
+
+    public override SparseLikelihood Likelihood { get; }
+
+    /// <summary>It takes passes over the rows, and so is brought up to date only when asked for.</summary>
+    public override SparseWhitening Whitened
+    {
+        get
+        {
+            whitened ??= new(this);
+            if (!isWhitened)
+            {
+                whitened.Update();
+                isWhitened = true;
+            }
+
+            return whitened;
+        }
+    }
+
+    public override double[] RowScales => blocks.RowScales;
+
+    public override int WithinDf { get; }
+
+    protected override GroupBlocks OwnRegressions => blocks.ByGroup;
+
+    public override int RemainderDf(int group) => blocks.RemainderDf(group);
+
+    public override void Factorise(double[] rowScales) => blocks.Factorise(rowScales);
+
+    public override void Follow()
+    {
+        base.Follow();
+        isWhitened = false;
+    }
+
+    protected override void Summarise(double[] residuals) => blocks.Summarise(residuals);
+}
