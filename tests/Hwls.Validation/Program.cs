@@ -1,3 +1,4 @@
+using Hwls.Validation.Studies;
 using Hwls.Validation;
 using Hwls.Validation.Assays;
 using Hwls.Validation.Auto;
@@ -17,7 +18,8 @@ var studies = new OrderedDictionary<string, Action[]>
     ["forecasts"] = [PredictionStudy.Print],
     ["effects"] = [EffectsStudy.Print],
     ["effects-uses"] = [EffectsUsesStudy.Print],
-    ["real"] = [RealStudy.Print],
+    ["groupings"] = [GroupingsStudy.Print, LikelihoodStudy.Print],
+["real"] = [RealStudy.Print],
     ["auto"] = [AutoStudy.Print],
     ["assays"] = [StartStudy.Print, DetectionStudy.Print, CurveStudy.Print],
     ["shapes"] = [ShapeStudy.Print],
