@@ -54,10 +54,16 @@ internal static class Budget
         ("fit", 500_000, 50, 3, """ "estimator": {"method": "auto"} """),
         ("fit", 200_000, 4, 1, """ "formula": "y ~ x1 + (x1 | g)" """),
         ("fit", 300_000, 50, 2, """ "formula": "y ~ x1 + (1 | g/half)" """),
-("fit", 100_000, 50, 2, """ "formula": "y ~ x1 + (1 | g) + (1 | lot)" """),
-("fit", 120, 12, 1, """ "bootstrap": {"replicates": 2000}, "formula": "y ~ x1 + (1 | g/half)" """),
-("fit", 120, 12, 1, """ "bootstrap": {"replicates": 500}, "formula": "y ~ x1 + (1 | g) + (1 | half)", "estimator": {"method": "auto"} """),
-("fit", 100_000, 1, 3, """ "estimator": {"method": "auto"} """),
+        ("fit", 100_000, 50, 2, """ "formula": "y ~ x1 + (1 | g) + (1 | lot)" """),
+        ("fit", 120, 12, 1, """ "bootstrap": {"replicates": 2000}, "formula": "y ~ x1 + (1 | g/half)" """),
+        (
+            "fit",
+            120,
+            12,
+            1,
+            """ "bootstrap": {"replicates": 500}, "formula": "y ~ x1 + (1 | g) + (1 | half)", "estimator": {"method": "auto"} """
+        ),
+        ("fit", 100_000, 1, 3, """ "estimator": {"method": "auto"} """),
         ("fit", 20_000, 20, 60, """ "estimator": {"method": "ols"}, "covariance": "cluster" """),
         ("compare", 100_000, 5, 2, """ "level": 0.95 """),
         ("variances", 300_000, 3, 1, """ "level": 0.95 """),
@@ -81,9 +87,10 @@ internal static class Budget
                 : $"\"formula\": \"{Uri.UnescapeDataString(LargeFiles.Formula(each.Predictors))}\",";
             var submission = new Submission(
                 Encoding.UTF8.GetBytes($$"""{ {{formula}} "group": "g", {{each.Fields}} }"""),
-                each.Fields.Contains("half", StringComparison.Ordinal) || each.Fields.Contains("lot", StringComparison.Ordinal)
-    ? WithGroupings(LargeFiles.Csv(each.Rows, each.GroupSize, each.Predictors))
-    : LargeFiles.Csv(each.Rows, each.GroupSize, each.Predictors),
+                each.Fields.Contains("half", StringComparison.Ordinal)
+                || each.Fields.Contains("lot", StringComparison.Ordinal)
+                    ? WithGroupings(LargeFiles.Csv(each.Rows, each.GroupSize, each.Predictors))
+                    : LargeFiles.Csv(each.Rows, each.GroupSize, each.Predictors),
                 1
             );
             var runs = Enumerable
@@ -134,9 +141,13 @@ internal static class Budget
         return Task.CompletedTask;
     }
 
-private static byte[] WithGroupings(byte[] csv)
-{
-    var lines = Encoding.ASCII.GetString(csv).TrimEnd().Split('\n').Select((line, row) => row == 0 ? $"{line},half,lot" : $"{line},{row % 4},{row % 997}");
-    return Encoding.ASCII.GetBytes(string.Join('\n', lines));
-}
+    private static byte[] WithGroupings(byte[] csv)
+    {
+        var lines = Encoding
+            .ASCII.GetString(csv)
+            .TrimEnd()
+            .Split('\n')
+            .Select((line, row) => row == 0 ? $"{line},half,lot" : $"{line},{row % 4},{row % 997}");
+        return Encoding.ASCII.GetBytes(string.Join('\n', lines));
+    }
 }

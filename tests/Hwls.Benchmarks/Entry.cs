@@ -12,7 +12,7 @@ internal static class Entry
         ["process"] = WholeProcess.RunAsync,
         ["effects"] = Effects.RunAsync,
         ["groupings"] = Groupings.RunAsync,
-["auto"] = AutoOnAssay.RunAsync,
+        ["auto"] = AutoOnAssay.RunAsync,
         ["fits"] = ManyFits.RunAsync,
         ["cluster"] = Cluster.RunAsync,
         ["chunks"] = ChunkCost.RunAsync,

@@ -15,7 +15,8 @@ public sealed class BootstrapTests
     {
         var fit = FittedModel.Fit(Sample.Draw(2, smallest: 8, largest: 12).Data, Sample.Methods[method]);
         foreach (
-            var (scheme, interval) in Enum.GetValues<BootstrapScheme>().Except([BootstrapScheme.Parametric])
+            var (scheme, interval) in Enum.GetValues<BootstrapScheme>()
+                .Except([BootstrapScheme.Parametric])
                 .SelectMany(scheme => Enum.GetValues<BootstrapInterval>().Select(interval => (scheme, interval)))
         )
         {

@@ -78,7 +78,8 @@ public sealed class InvarianceTests
         var (before, after) = (Regression.Fit(AssayData.ByDay), Regression.Fit(shuffled.Data));
         Near.SameFit(before.Coefficients, after.Coefficients);
         Assert.All(
-            Enum.GetValues<BootstrapScheme>().Except([BootstrapScheme.Parametric])
+            Enum.GetValues<BootstrapScheme>()
+                .Except([BootstrapScheme.Parametric])
                 .Select(scheme => new BootstrapOptions
                 {
                     Replicates = 200,

@@ -17,6 +17,7 @@ public sealed partial class LayerTests
         "Estimators",
         "Fitting",
         "Prediction",
+        "Precision",
         "Resampling",
         "Simulation",
         "Theory",

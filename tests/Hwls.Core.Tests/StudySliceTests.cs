@@ -18,6 +18,8 @@ public sealed class StudySliceTests
 
         Assert.Equal(0, ours.Failed + ours.NotConverged);
         Assert.All(ours.Coefficients, each => Assert.InRange(each.Coverage, 0.92, 0.985));
-        Assert.All(ours.Coefficients.Zip(pooled.Coefficients), pair => Assert.InRange(pair.First.Rmse / pair.Second.Rmse, 0, 1.05));
+        Assert.All(ours.Coefficients.Zip(pooled.Coefficients), pair =>
+            Assert.InRange(pair.First.Rmse / pair.Second.Rmse, 0, 1.05)
+        );
     }
 }

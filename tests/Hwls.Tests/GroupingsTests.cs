@@ -25,7 +25,17 @@ public sealed class GroupingsTests
     public void Units_offsets_row_order_and_names_change_nothing(string formula, string fields)
     {
         TrialRow[] ragged = [.. Rows.Where((_, row) => row % 7 != 3)];
-        TrialRow[] changed = [.. ragged.Select(row => row with { Site = $"<{row.Site}>", X = 1e3 * (row.X + 1e4), Signal = -1e-6 * (row.Signal + 1e5) })];
+        TrialRow[] changed =
+        [
+            .. ragged.Select(row =>
+                row with
+                {
+                    Site = $"<{row.Site}>",
+                    X = 1e3 * (row.X + 1e4),
+                    Signal = -1e-6 * (row.Signal + 1e5),
+                }
+            ),
+        ];
         new Random(1).Shuffle(changed);
 
         var expected = Requests.Of(ragged, formula, fields).Fit().Coefficients[1];
@@ -49,7 +59,8 @@ public sealed class GroupingsTests
     public void A_balanced_crossed_mean_has_the_error_and_df_of_its_mean_squares()
     {
         double mean = Rows.Average(row => row.Y);
-        double Squares(Func<TrialRow, string> by) => Rows.GroupBy(by).Sum(level => level.Count() * Math.Pow(level.Average(row => row.Y) - mean, 2));
+        double Squares(Func<TrialRow, string> by) =>
+            Rows.GroupBy(by).Sum(level => level.Count() * Math.Pow(level.Average(row => row.Y) - mean, 2));
 
         double sites = Squares(row => row.Site) / 5;
         double days = Squares(row => row.Day) / 3;
@@ -58,7 +69,9 @@ public sealed class GroupingsTests
 
         foreach (string fields in (string[])[Textbook, """ "estimator": {"method": "ols"} """])
         {
-            var found = Requests.Of(Rows, "y ~ 1 + (1 | site) + (1 | day) + (1 | site:day)", fields).Fit().Coefficients[0];
+            var found = Requests.Of(Rows, "y ~ 1 + (1 | site) + (1 | day) + (1 | site:day)", fields).Fit().Coefficients[
+                0
+            ];
             Assert.Equal(Math.Sqrt(sum / Rows.Length), found.StandardError, 1e-7);
             Assert.Equal(sum * sum / ((sites * sites / 5) + (days * days / 3) + (cells * cells / 15)), found.Df, 1e-5);
         }
@@ -67,7 +80,8 @@ public sealed class GroupingsTests
     [Fact]
     public void Under_model_a_contrast_within_groups_has_the_residual_df_in_any_spelling()
     {
-        const string Tests = """ "tests": {"a": ["kindk1 = 0", "kindk2 = 0"], "b": ["kindk1 = kindk2", "kindk1 + 9*kindk2 = 0"]} """;
+        const string Tests =
+            """ "tests": {"a": ["kindk1 = 0", "kindk2 = 0"], "b": ["kindk1 = kindk2", "kindk1 + 9*kindk2 = 0"]} """;
         var fit = Requests.Of(new Trial(3, 7).Rows(), "y ~ kind + (1 | site)", $"{Textbook}, {Tests}").Fit();
 
         Assert.Equal(63 - 3 - 2, fit.Coefficients[1].Df, 1e-6);
@@ -78,9 +92,11 @@ public sealed class GroupingsTests
     [Fact]
     public void A_new_row_gets_the_effects_of_the_levels_that_it_names_and_the_variance_of_the_rest()
     {
-        const string Predict = """ "include": ["effects"], "predict": {"data": {"site": ["s1", "s1", null, null], "run": ["s1d2", null, null, "s1d2"]}} """;
+        const string Predict =
+            """ "include": ["effects"], "predict": {"data": {"site": ["s1", "s1", null, null], "run": ["s1d2", null, null, "s1d2"]}} """;
         var fit = Requests.Of(Rows, "y ~ 1 + (1 | site) + (1 | run)", $"{Textbook}, {Predict}").Fit();
-        double Effect(int grouping, string id) => fit.Groupings?[grouping].Levels?.Single(level => level.Id == id).Effects[0] ?? double.NaN;
+        double Effect(int grouping, string id) =>
+            fit.Groupings?[grouping].Levels?.Single(level => level.Id == id).Effects[0] ?? double.NaN;
 
         double mean = fit.Coefficients[0].Estimate;
         double[] expected = [mean + Effect(0, "s1") + Effect(1, "s1d2"), mean + Effect(0, "s1"), mean];
@@ -100,15 +116,26 @@ public sealed class GroupingsTests
             """;
         var fit = Requests.Of(Rows, Crossed, Samples).Fit();
 
-        Assert.Equal(1.5 + ((53 - fit.Predictions[0].Estimate) / fit.Coefficients[1].Estimate), fit.Calibrations[0].Estimate, 1e-7);
+        Assert.Equal(
+            1.5 + ((53 - fit.Predictions[0].Estimate) / fit.Coefficients[1].Estimate),
+            fit.Calibrations[0].Estimate,
+            1e-7
+        );
         Assert.True(fit.Calibrations[1].StandardError > 2 * fit.Calibrations[0].StandardError);
-        Assert.Contains("sample '2'", Assert.Single(fit.Warnings, warning => warning.Code == "unseen-group").Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "sample '2'",
+            Assert.Single(fit.Warnings, warning => warning.Code == "unseen-group").Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
     [InlineData(Nested, BootstrapScheme.WildGroup)]
     [InlineData(Crossed, BootstrapScheme.Parametric)]
-    public void The_default_bootstrap_suits_the_design_and_ignores_the_order_of_rows(string formula, BootstrapScheme scheme)
+    public void The_default_bootstrap_suits_the_design_and_ignores_the_order_of_rows(
+        string formula,
+        BootstrapScheme scheme
+    )
     {
         var fit = Requests.Of(Rows, formula, Bootstrap).Fit();
         var reversed = Requests.Of(Rows.Reverse(), formula, Bootstrap).Fit();
@@ -125,9 +152,14 @@ public sealed class GroupingsTests
         var misread = Requests.Of(new Trial().Rows(), Formula, Requests.Auto).Fit();
 
         Assert.Equal(["site"], misread.Groupings?[1].CrossedWith);
-        Assert.Contains(misread.Chosen?.Reasons ?? [], reason => reason.Contains("(1 | site/day)", StringComparison.Ordinal));
+        Assert.Contains(misread.Chosen?.Reasons ?? [], reason =>
+            reason.Contains("(1 | site/day)", StringComparison.Ordinal)
+        );
         Assert.Contains("crossed-labels", misread.Codes());
-        Assert.DoesNotContain("crossed-labels", Requests.Of(new Trial { OfDays = 1, OfCells = 0 }.Rows(), Formula).Fit().Codes());
+        Assert.DoesNotContain(
+            "crossed-labels",
+            Requests.Of(new Trial { OfDays = 1, OfCells = 0 }.Rows(), Formula).Fit().Codes()
+        );
     }
 
     [Theory]
@@ -142,7 +174,12 @@ public sealed class GroupingsTests
     [InlineData(Crossed, """ "covariance": "jackknife" """, "invalid-option", "'corrected'")]
     [InlineData(Crossed, """ "bootstrap": {"scheme": "wild-group"} """, "invalid-option", "'parametric'")]
     [InlineData("y ~ x", """ "bootstrap": {"scheme": "parametric"} """, "invalid-option", "(1 | day)")]
-    public void What_the_design_cannot_support_is_refused_by_name(string formula, string fields, string code, string mention)
+    public void What_the_design_cannot_support_is_refused_by_name(
+        string formula,
+        string fields,
+        string code,
+        string mention
+    )
     {
         var refusal = Assert.Throws<RefusalException>(() => Requests.Of(Rows, formula, fields).Fit());
 
@@ -154,7 +191,11 @@ public sealed class GroupingsTests
     public void A_crossed_design_past_the_limit_is_refused_before_its_matrix_is_made()
     {
         var rows = Enumerable.Range(0, 30_000).Select(row => $"{row % 5003},{row % 4001},{Math.Sin(row)}");
-        var request = new FitRequest { Formula = "y ~ (1 | a) + (1 | b)", Data = DataSource.FromBytes(Encoding.ASCII.GetBytes(string.Join('\n', rows.Prepend("a,b,y")))) };
+        var request = new FitRequest
+        {
+            Formula = "y ~ (1 | a) + (1 | b)",
+            Data = DataSource.FromBytes(Encoding.ASCII.GetBytes(string.Join('\n', rows.Prepend("a,b,y")))),
+        };
         long before = GC.GetAllocatedBytesForCurrentThread();
 
         var refusal = Assert.Throws<RefusalException>(() => Analysis.Fit(request));
@@ -171,7 +212,10 @@ public sealed class GroupingsTests
             "coefficients": [1], "variances": {"model": "fixed", "values": [4, 4, 4, 4, 4, 4]}, "effects": {"groupings": {"site": [1], "Day:Site": [3]}},
             "estimators": [{"method": "ols"}], "replicates": 2000, "seed": 1
             """;
-        var found = Analysis.Simulate(Requests.Of(Rows, "y ~ (1 | site/day)", Study).As<SimulationRequest>()).Estimators[0].Coefficients[0];
+        var found = Analysis
+            .Simulate(Requests.Of(Rows, "y ~ (1 | site/day)", Study).As<SimulationRequest>())
+            .Estimators[0]
+            .Coefficients[0];
 
         Assert.Equal(Math.Sqrt((1.0 / 6) + (9.0 / 24) + (4.0 / 72)), found.Rmse, 4 * found.RmseMonteCarloError);
         Assert.Equal(1, found.VarianceRatio, 4 * found.VarianceRatioMonteCarloError);
@@ -182,7 +226,9 @@ public sealed class GroupingsTests
     {
         var fit = Requests.Of(Rows, Crossed, """ "include": ["effects"] """).Fit();
 
-        Assert.All((string[])["site", "day", "site:day"], name => Assert.Contains($"Effects of {name}<", fit.ToHtml(), StringComparison.Ordinal));
+        Assert.All((string[])["site", "day", "site:day"], name =>
+            Assert.Contains($"Effects of {name}<", fit.ToHtml(), StringComparison.Ordinal)
+        );
         Assert.Contains("site:day (Intercept)", fit.ToText(), StringComparison.Ordinal);
         Assert.Contains("effects,s5:d3,", Encoding.UTF8.GetString(fit.ToCsv()), StringComparison.Ordinal);
     }

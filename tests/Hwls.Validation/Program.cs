@@ -1,10 +1,10 @@
-using Hwls.Validation.Studies;
 using Hwls.Validation;
 using Hwls.Validation.Assays;
 using Hwls.Validation.Auto;
 using Hwls.Validation.Grouped;
 using Hwls.Validation.Laboratory;
 using Hwls.Validation.Papers;
+using Hwls.Validation.Studies;
 using Hwls.Validation.Widths;
 
 var studies = new OrderedDictionary<string, Action[]>
@@ -19,7 +19,8 @@ var studies = new OrderedDictionary<string, Action[]>
     ["effects"] = [EffectsStudy.Print],
     ["effects-uses"] = [EffectsUsesStudy.Print],
     ["groupings"] = [GroupingsStudy.Print, LikelihoodStudy.Print],
-["real"] = [RealStudy.Print],
+    ["precision"] = [PrecisionCoverage.Print, LaboratoryTrials.Print],
+    ["real"] = [RealStudy.Print],
     ["auto"] = [AutoStudy.Print],
     ["assays"] = [StartStudy.Print, DetectionStudy.Print, CurveStudy.Print],
     ["shapes"] = [ShapeStudy.Print],

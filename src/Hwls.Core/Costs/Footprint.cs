@@ -23,6 +23,8 @@ internal sealed class Footprint(DataSet data, int threads)
 
     public long OlsFit => (long)(Design - (LeastPerCell * rows * p));
 
+    public long Precision => OlsFit + (long)(Fitter(new OrdinaryLeastSquares()) + (32 * rows));
+
     // The basis, the groups' directions and summaries, and one OLS fit.
     private double Design =>
         (rows * (60 + (8 * p)))
@@ -62,6 +64,7 @@ internal sealed class Footprint(DataSet data, int threads)
                 threads
                 * (
                     (8 * rows * Refitters.LaneMultiple)
+                    + (plan.Precision is { } precision ? new Footprint(precision.Data, threads).Precision : 0)
                     + ((plan.Effects is GroupingEffects ? 2 : 1) * Fitter(new OrdinaryLeastSquares()))
                     + plan.Fits.Sum(fit => new Footprint(fit.Data, threads).Simulated(fit.Estimator, fit.Covariance))
                 )

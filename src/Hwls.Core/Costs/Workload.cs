@@ -1,6 +1,7 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
+using Hwls.Core.Prediction;
 using Hwls.Core.Resampling;
 using Hwls.Core.Resampling.Lanes;
 using Hwls.Core.Simulation;
@@ -42,11 +43,15 @@ internal sealed class Workload(DataSet data)
             + (sparse is null ? 0 : sparse.Rows + sparse.Information)
         ) * Nanosecond;
 
+    /// <summary>The variance components with their intervals.</summary>
+    public double Precision => Design + EffectsFit(new OrdinaryLeastSquares()) + ((effects + 1) * 30_000 * Nanosecond);
+
     /// <summary>A whole fit as it is reported, with diagnostics.</summary>
     public double Fit(Estimator estimator, CovarianceType covariance) =>
         ((estimator.WeighsRows ? 6 : 3) * Design)
         + (20 * Pass(byRow: false))
         + (groups * 400 * Nanosecond)
+        + (TauProfile.Suits(data) ? 500 * (Pass(byRow: true) + (10 * rows * Nanosecond)) : 0)
         + Refit(estimator, new(covariance));
 
     public double Bootstrap(Estimator estimator, BootstrapOptions options, int targets)
@@ -70,6 +75,7 @@ internal sealed class Workload(DataSet data)
             (((rows * 12) + (groups * 25)) * Nanosecond)
             + (2 * Pass(byRow: false))
             + Variances(plan.VarianceEstimates, plan.VarianceOptions)
+            + (plan.Precision is { } precision ? new Workload(precision.Data).Precision : 0)
             + plan.Fits.Sum(fit =>
                 new Workload(fit.Data).Replicate(fit.Estimator, new(fit.Covariance)) + (p * 600 * Nanosecond)
             )
@@ -78,7 +84,9 @@ internal sealed class Workload(DataSet data)
     /// <summary>A mean with its variance and degrees of freedom at so many new points.</summary>
     public double Predictions(Estimator estimator, CovarianceType covariance, double points)
     {
-        double each = (3000 + (p * p) + (sparse?.Prediction ?? 0)) * Nanosecond;
+        double each =
+            (3000 + (p * p) + (sparse?.Prediction ?? 0) + (TauProfile.Suits(data) ? 200 * (1000 + (p * p)) : 0))
+            * Nanosecond;
         double pass = (estimator.WeighsRows ? rows : summaries) * (10 + p) * Nanosecond;
         if (effects == 0 && covariance != CovarianceType.Cluster)
         {

@@ -40,7 +40,7 @@ internal static class CrossedLabelsTest
 
         var rows = RowValues.Of(fit);
         RescaleByGroup(data.Groups, rows);
-double[] sums = new double[cells.Count];
+        double[] sums = new double[cells.Count];
         double[] weights = new double[cells.Count];
         double total = 0;
         foreach (var (row, cell) in cellOfRow.Index())
@@ -58,17 +58,17 @@ double[] sums = new double[cells.Count];
     }
 
     // Weights that were fitted to the scatter within cells alone would flatter it. These rest on all of a group's residuals.
-private static void RescaleByGroup(Partition groups, RowValues rows)
-{
-    for (int i = 0; i < groups.Count; i++)
+    private static void RescaleByGroup(Partition groups, RowValues rows)
     {
-        double squares = groups.RowsOf(i).Sum(row => rows.Weights[row] * rows.Residuals[row] * rows.Residuals[row]);
-        double df = groups.Size(i) - Kernels.Sum(rows.Leverages.AsSpan(groups.Range(i)));
-        Kernels.Scale(rows.Weights.AsSpan(groups.Range(i)), squares > 0 && df > 0 ? df / squares : 1);
+        for (int i = 0; i < groups.Count; i++)
+        {
+            double squares = groups.RowsOf(i).Sum(row => rows.Weights[row] * rows.Residuals[row] * rows.Residuals[row]);
+            double df = groups.Size(i) - Kernels.Sum(rows.Leverages.AsSpan(groups.Range(i)));
+            Kernels.Scale(rows.Weights.AsSpan(groups.Range(i)), squares > 0 && df > 0 ? df / squares : 1);
+        }
     }
-}
 
-private static FitWarning Warning(string first, string second, double pValue) =>
+    private static FitWarning Warning(string first, string second, double pValue) =>
         new(
             "crossed-labels",
             $"The formula crosses {Phrases.Quote(first)} and {Phrases.Quote(second)}, so a label of one means the same thing in "

@@ -32,10 +32,12 @@ internal sealed class SparseFitter : EffectsFitter
             Within.GroupDf(),
             [.. influences.Select(each => (each.Direction, each.Variance))]
         );
-        
-// The groups' own regressions are independent of the estimate, so a sandwich holds at the weights that they give.
-bool countsGroups = Data.Clusters.AreCrossed || Within.NeedsResiduals;
-var core = ClusterCovariance.SumOfOuterProducts(countsGroups ? ofResiduals.Shifts(model.StandardisedResiduals()) : new(Data.CoefficientCount, 0));
+
+        // The groups' own regressions are independent of the estimate, so a sandwich holds at the weights that they give.
+        bool countsGroups = Data.Clusters.AreCrossed || Within.NeedsResiduals;
+        var core = ClusterCovariance.SumOfOuterProducts(
+            countsGroups ? ofResiduals.Shifts(model.StandardisedResiduals()) : new(Data.CoefficientCount, 0)
+        );
         foreach (var direction in noise.Value.Directions)
         {
             core.AddOuter(direction.Shift, 1);

@@ -2,6 +2,7 @@ using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
+using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Fitting;
 
@@ -90,22 +91,8 @@ internal sealed class FittedModel
     /// <summary>The groupings that have effects.</summary>
     public IReadOnlyList<GroupEffects> Groupings => field ??= GroupEffects.Of(this);
 
-    /// <summary>The mean over the rows of the variance within groups, with their known weights.</summary>
-    public double MeanWithin
-    {
-        get
-        {
-            double[] weights = new double[Data.RowCount];
-            Fitter.SpreadWeights(weights);
-            double sum = 0;
-            for (int row = 0; row < weights.Length; row++)
-            {
-                sum += 1 / (weights[row] * Data.RootWeight(row) * Data.RootWeight(row));
-            }
-
-            return Fitter.VarianceScale * sum / weights.Length;
-        }
-    }
+    /// <summary>The mean of <see cref="RowVariances"/>.</summary>
+    public double MeanWithin => Kernels.Mean(RowVariances());
 
     public double[] GroupSquares { get; }
 
@@ -123,6 +110,23 @@ internal sealed class FittedModel
 
     /// <summary>The variance of a new observation of unit weight; null where the method knows none.</summary>
     public Reference? VarianceOf(NewObservation observation) => Fitter.VarianceOf(observation, Design, errors);
+
+    /// <summary>Each row's variance about its own effects, in the response's units.</summary>
+    public double[] RowVariances()
+    {
+        double[] variances = new double[Data.RowCount];
+        Fitter.SpreadWeights(variances);
+        double scale = Fitter.VarianceScale;
+        for (int row = 0; row < variances.Length; row++)
+        {
+            variances[row] = scale / (variances[row] * Data.RootWeight(row) * Data.RootWeight(row));
+        }
+
+        return variances;
+    }
+
+    /// <summary>A covariance other than the reported one, of a type that needs no refits.</summary>
+    public Covariance CovarianceOf(CovarianceType type) => new Covariances(Fitter, type).WithoutRefits(out _);
 
     public Estimate Infer(Target target) => Covariance.Infer(target, Problem.Coefficients, Level);
 

@@ -3,6 +3,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Fitting;
 
 /// <summary>How the levels of one grouping differ. A term that does not vary has a correlation of 0 with the others.</summary>
+/// <param name="MeanVariance">What they add to a row's variance, over all rows.</param>
 /// <param name="Share">The part of a row's variance that lies between these levels, over all rows.</param>
 /// <param name="EffectsOf">Gives a level's effects.</param>
 internal sealed record GroupEffects(
@@ -11,6 +12,7 @@ internal sealed record GroupEffects(
     string[] Terms,
     double[] Deviations,
     double[][] Correlations,
+    double MeanVariance,
     double Share,
     Func<int, double[]> EffectsOf
 )
@@ -26,7 +28,7 @@ internal sealed record GroupEffects(
         var effects = fit.Fitter.Effects;
         var covariance = effects?.Covariance() ?? new Matrix(terms.Names.Count, terms.Names.Count);
         double[] between = [.. terms.Groupings.Select((_, grouping) => effects?.MeanVariance(grouping) ?? 0)];
-        double total = between.Sum() + (effects is null ? 0 : fit.MeanWithin);
+        double total = between.Sum() + fit.MeanWithin;
         return
         [
             .. terms.Groupings.Select(
@@ -41,6 +43,7 @@ internal sealed record GroupEffects(
                                 grouping.EachTerm.Select(b => Correlation(covariance, a, b)).ToArray()
                             ),
                         ],
+                        between[index],
                         between[index] > 0 ? between[index] / total : 0,
                         level => effects?.Of(index, level) ?? new double[grouping.TermCount]
                     )

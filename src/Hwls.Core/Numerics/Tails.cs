@@ -1,5 +1,6 @@
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.RootFinding;
 
 namespace Hwls.Core.Numerics;
 
@@ -109,5 +110,35 @@ internal static class Tails
         }
 
         return t;
+    }
+
+    /// <summary>The value that χ² exceeds with this chance.</summary>
+    public static double CriticalChiSquare(double tail, double df) =>
+        Critical(value => UpperChiSquare(value, df), tail, df);
+
+    public static double CriticalF(double tail, double df1, double df2) =>
+        Critical(value => UpperF(value, df1, df2), tail, 1);
+
+    // On the log scale, where few df put the quantiles hundreds of decades apart.
+    private static double Critical(Func<double, double> upper, double tail, double typical)
+    {
+        const double Widest = 600;
+        double Excess(double log) => upper(typical * Math.Exp(log)) - tail;
+
+        double side = Excess(0) > 0 ? 1 : -1;
+        double near = 0;
+        for (double far = 0.5; near < Widest; far = Math.Min(2 * far, Widest))
+        {
+            if (side * Excess(side * far) <= 0)
+            {
+                double lower = Math.Min(side * near, side * far);
+                Brent.TryFindRoot(Excess, lower, lower + far - near, 1e-12, 200, out double root);
+                return typical * Math.Exp(root);
+            }
+
+            near = far;
+        }
+
+        return side > 0 ? double.PositiveInfinity : 0;
     }
 }

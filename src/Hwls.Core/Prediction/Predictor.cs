@@ -41,6 +41,8 @@ internal sealed class Predictor(FittedModel fit)
 
     private double MostDf => fit.Data.Source.HasKnownErrors ? double.PositiveInfinity : fit.Data.ResidualDf;
 
+    private TauProfile Profile => field ??= new(fit.Data);
+
     /// <summary>Where the fitted mean's standard error is larger, the fit is an accident of its search.</summary>
     public double MostSettledError { get; init; } = double.PositiveInfinity;
 
@@ -80,6 +82,10 @@ internal sealed class Predictor(FittedModel fit)
 
     public bool IsUnsettled(PredictedMean predicted) => Math.Sqrt(predicted.OfMean.Variance) > MostSettledError;
 
+    /// <summary>Whether a point is of a new group and has no known error, so that only the group's true value can be predicted.</summary>
+    public bool IsWithoutError(NewPoint point) =>
+        point is { Weight: null, Levels: [null] } && TauProfile.Suits(fit.Data);
+
     public Prediction Predict(NewPoint point)
     {
         var predicted = At(point);
@@ -89,7 +95,9 @@ internal sealed class Predictor(FittedModel fit)
         }
         double mean = predicted.Mean;
         double narrow = Margin(predicted.OfMean);
-        double wide = Margin(predicted.OfDifference(1));
+        double wide = IsWithoutError(point)
+            ? Math.Max(narrow, Margin(Profile.OfNewGroup(gradient, mean)))
+            : Margin(predicted.OfDifference(1));
         return new(mean, Math.Sqrt(predicted.OfMean.Variance), mean - narrow, mean + narrow, mean - wide, mean + wide);
     }
 

@@ -10,7 +10,7 @@ namespace Hwls.Core.Resampling;
 /// <summary>Turns replicates into errors and intervals. Several threads may describe at once.</summary>
 internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options, Matrix? jackknife, int failed)
 {
-    private readonly Covariance model = new Covariances(fit.Fitter, CovarianceType.Model).WithoutRefits(out _);
+    private readonly Covariance model = fit.CovarianceOf(CovarianceType.Model);
     private readonly Covariance? pivotCovariance = options.Needs.Studentizes
         ? PivotCovariance(fit, options.Needs.ByGroup)
         : null;

@@ -24,6 +24,8 @@ internal sealed class CoefficientEffects : EffectLaw
         this.deviations = Array.ConvertAll(deviations, value => Option.Between(value, 0, 1e50, Field));
     }
 
+    public IReadOnlyList<double> Deviations => deviations;
+
     public override void AddTo(ref RandomStream random, Span<double> errors)
     {
         Span<double> effects = stackalloc double[truth.Length];

@@ -4,10 +4,11 @@ using Hwls.Core.Resampling;
 namespace Hwls.Core.Simulation;
 
 /// <summary>The sums of one run of replicates.</summary>
+/// <param name="Precision">One if it is studied, and else none.</param>
 /// <param name="Best">Each coefficient's variance under the true weights.</param>
-internal sealed record RunSums(Tally[] Estimators, Tally[] Variances, RunningMean[] Best)
+internal sealed record RunSums(Tally[] Estimators, Tally[] Variances, Tally[] Precision, RunningMean[] Best)
 {
-    public IEnumerable<Tally> Tallies => Estimators.Concat(Variances);
+    public IEnumerable<Tally> Tallies => Estimators.Concat(Variances).Concat(Precision);
 }
 
 /// <summary>Adds so many replicates, from the first, to the sums. They are at most a batch.</summary>
@@ -76,7 +77,7 @@ internal sealed class SimulatedRuns(SimulationPlan plan, double seconds, Func<Ba
         int p = plan.Design.CoefficientCount;
         return (plan.Estimators.Count * (PerTally + (PerQuantity * p)))
             + (plan.VarianceEstimates.Count * (PerTally + (PerQuantity * (plan.Design.Groups.Count + p))))
-            + (PerQuantity * p);
+            + (PerQuantity * (p + (plan.Precision?.Reported.Count() ?? 0)));
     }
 
     private static int CountRuns(SimulationPlan plan, double seconds)
@@ -92,6 +93,7 @@ internal sealed class SimulatedRuns(SimulationPlan plan, double seconds, Func<Ba
         return runs[piece] = new(
             [.. plan.Estimators.Select(_ => new Tally(p))],
             [.. plan.VarianceEstimates.Select(_ => new Tally(plan.Design.Groups.Count + p))],
+            plan.Precision is { } precision ? [new(precision.Reported.Count())] : [],
             new RunningMean[p]
         );
     }

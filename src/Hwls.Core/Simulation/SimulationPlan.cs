@@ -1,6 +1,7 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
+using Hwls.Core.Precision;
 using Hwls.Core.Variances;
 
 namespace Hwls.Core.Simulation;
@@ -44,6 +45,9 @@ internal sealed record SimulationPlan(DataSet Design, double[] Coefficients, Var
     public IReadOnlyList<VarianceEstimate> VarianceEstimates { get; init; } = [];
 
     public VarianceOptions VarianceOptions { get; init; } = new();
+
+    /// <summary>Of the same rows in the same order, if its intervals are studied too.</summary>
+    public PrecisionPlan? Precision { get; init; }
 
     /// <summary>One replicate's variances by group, and its errors by scaled row.</summary>
     public void Draw(long replicate, Span<double> variances, Span<double> errors)

@@ -40,5 +40,6 @@ internal sealed record VariancePerformance(
 
 internal sealed record SimulationResult(
     IReadOnlyList<EstimatorPerformance> Estimators,
-    IReadOnlyList<VariancePerformance> VarianceEstimates
+    IReadOnlyList<VariancePerformance> VarianceEstimates,
+    PrecisionPerformance? Precision
 );

@@ -16,6 +16,7 @@ internal sealed class Simulator
 
     // Each coefficient's standard error under the true weights, in which its errors are summed.
     private readonly double[] units;
+    private readonly PrecisionStudy? precision;
 
     public Simulator(SimulationPlan plan)
     {
@@ -32,6 +33,8 @@ internal sealed class Simulator
         }
 
         arranged = [.. plan.Fits.Select(fit => Arrange(fit, position))];
+
+        precision = StudyPrecision();
 
         // A method that cannot fit this design refuses here, before any replicate.
         foreach (var ((estimator, data, covariance), _) in arranged)
@@ -73,7 +76,8 @@ internal sealed class Simulator
                     (estimate, v) =>
                         VarianceStudy.Describe(plan, units, estimate, Total(runs.Select(run => run.Variances[v])))
                 ),
-            ]
+            ],
+            precision?.Describe(Total(runs.Select(run => run.Precision[0])))
         );
     }
 
@@ -92,8 +96,11 @@ internal sealed class Simulator
 
     private static Tally Total(IEnumerable<Tally> runs) => runs.Aggregate((total, later) => total.Add(later));
 
+    private PrecisionStudy? StudyPrecision() => plan.Precision is null ? null : new(plan, plan.Precision);
+
     private BatchStudy CreateStudy(IErrorRefitter[] refitters)
     {
+        var precisionStudy = StudyPrecision();
         var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
         var best = Best();
         var errors = new Matrix(plan.Design.RowCount, SimulatedRuns.Batch);
@@ -108,6 +115,7 @@ internal sealed class Simulator
             {
                 plan.Draw(first + slot, variances, errors.Column(slot));
                 varianceStudy?.Add(variances, errors.Column(slot), sums.Variances);
+                precisionStudy?.Add(errors.Column(slot), sums.Precision[0]);
                 if (!plan.Variances.IsFixed)
                 {
                     best(variances, bestVariances);

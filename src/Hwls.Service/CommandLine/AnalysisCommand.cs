@@ -58,6 +58,7 @@ internal sealed class AnalysisCommand : Command
                         ? help.Replace("Default empirical-bayes", "Default auto", StringComparison.Ordinal)
                         : help,
             };
+            flags[option].Arity = option.WhenBare is null ? ArgumentArity.ExactlyOne : ArgumentArity.ZeroOrOne;
             Add(flags[option]);
         }
 
@@ -160,7 +161,9 @@ internal sealed class AnalysisCommand : Command
         var (json, file) = inputs.Read(given.GetValue(request), given.GetValue(data), cancellation);
         string? fileName = Inputs.NameOfContent(given.GetValue(data));
         var values = flags
-            .Select(flag => (Option: flag.Key, Value: given.GetValue(flag.Value)))
+            .Select(flag =>
+                (Option: flag.Key, Value: given.GetResult(flag.Value) is null ? null : given.GetValue(flag.Value) ?? "")
+            )
             .Append((new("formula"), given.GetValue(formula)));
         var chosen = values.Where(each => each.Value is not null).ToArray();
 

@@ -4,10 +4,17 @@ namespace Hwls.Service.Computing;
 
 internal static class ComputeRoutes
 {
+    private static readonly QueryOption Precision = new("precision", "precision")
+    {
+        FieldName = "interval",
+        WhenBare = "corrected",
+    };
+
     private static readonly QueryOption[] AnalysisOptions =
     [
         .. QueryOption.OfData,
         new("covariance"),
+        Precision,
         new("replicates", "bootstrap", IsNumber: true),
         new("seed", "bootstrap", IsNumber: true),
     ];
@@ -58,6 +65,7 @@ internal static class ComputeRoutes
             [
                 .. QueryOption.OfData,
                 new("covariance"),
+                Precision,
                 new("replicates", IsNumber: true),
                 new("seed", IsNumber: true),
             ],

@@ -47,6 +47,7 @@ internal static class WarningCodes
             ["origin-moved"] = "The doses lie far from 0, so a decay's `initial` is its value at the first.",
             ["outlier"] = "One value lies far from the rest of its column or from their fit, and was fitted.",
             ["parameter-undetermined"] = "The data hardly settle a parameter of the curve.",
+            ["outlying-group"] = "A group's level lies far from the others'. It is still in the fit.",
             ["perfect-fit"] = "The model fits every row exactly, so no variance can be estimated.",
             ["plateau-not-reached"] = "The doses stop well short of a plateau of the curve.",
             ["ragged-columns"] = "In a preview, what a fit would refuse: rows differ in length.",

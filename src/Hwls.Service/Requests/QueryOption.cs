@@ -44,8 +44,18 @@ internal sealed record QueryOption(string Name, string? Parent = null, bool IsNu
     /// <summary>Whether its value is items with commas between them.</summary>
     public bool IsList { get; init; }
 
+    /// <summary>The field's own name, where the option's differs.</summary>
+    public string FieldName
+    {
+        get => field ?? Name;
+        init;
+    }
+
+    /// <summary>What it means when it is given without a value, if it may be.</summary>
+    public string? WhenBare { get; init; }
+
     /// <summary>The field's JSON Pointer.</summary>
-    public string Pointer => Parent is null ? $"/{Name}" : $"/{Parent}/{Name}";
+    public string Pointer => Parent is null ? $"/{FieldName}" : $"/{Parent}/{FieldName}";
 
     /// <summary>A request that options can be added to; null unless it is a well-formed object.</summary>
     public static JsonObject? ParseRequest(ReadOnlySpan<byte> json)
@@ -69,12 +79,13 @@ internal sealed record QueryOption(string Name, string? Parent = null, bool IsNu
     public bool TryAddTo(JsonObject request, string value)
     {
         var holder = Parent is null ? request : request[Parent] ??= new JsonObject();
-        return holder is JsonObject fields && fields.TryAdd(Name, ToJson(value));
+        return holder is JsonObject fields
+            && fields.TryAdd(FieldName, ToJson(value is "" or "true" ? WhenBare ?? value : value));
     }
 
     /// <summary>The field of a request's type that it sets.</summary>
     public JsonPropertyInfo FieldOf(Type request) =>
-        Field(Parent is null ? request : Field(request, Parent).PropertyType, Name);
+        Field(Parent is null ? request : Field(request, Parent).PropertyType, FieldName);
 
     /// <summary>What it means, with any choices.</summary>
     public string Help(Type request)
@@ -84,7 +95,9 @@ internal sealed record QueryOption(string Name, string? Parent = null, bool IsNu
         string choices = type.IsEnum
             ? $" One of {string.Join(", ", Enum.GetValues(type).Cast<Enum>().Select(Phrases.Kebab))}."
             : "";
-        return Descriptions.Of(field) + choices + (IsList ? " Here, put commas between them." : "");
+        string purpose =
+            WhenBare is null || Parent is null ? "" : $"{Descriptions.Of(Field(request, Parent))?.Split(';')[0]}. ";
+        return purpose + Descriptions.Of(field) + choices + (IsList ? " Here, put commas between them." : "");
     }
 
     private static JsonPropertyInfo Field(Type type, string name) =>

@@ -63,7 +63,8 @@ internal sealed class DataPlot(
             .ToArray();
         bool hasLimits = Array.Exists(curve, point => double.IsFinite(point.At.PredictionLower));
         string whose = fit.Estimator.HasPrior || model.Effects is not null ? " in a new group" : "";
-        string limits = hasLimits ? $", and dashed, the limits for one new observation{whose}" : "";
+        string what = fit.Data.Source.HasKnownErrors ? "the true value" : "one new observation";
+        string limits = hasLimits ? $", and dashed, the limits for {what}{whose}" : "";
         string caption =
             $"The fitted mean with its {Phrases.Number(100 * fit.Level, 6)}% confidence band{limits}.{rows.Note}";
         var plot = new Plot("fit", "Data and fit", doses.Axis, new(ResponseName), caption, IsWide: true);

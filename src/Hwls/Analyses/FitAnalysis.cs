@@ -12,6 +12,7 @@ using Hwls.Core.Prediction;
 using Hwls.Core.Resampling;
 using Hwls.Curves;
 using Hwls.Models;
+using Hwls.Studies;
 
 namespace Hwls.Analyses;
 
@@ -30,6 +31,7 @@ internal sealed class FitAnalysis
     private readonly BootstrapOptions? bootstrap;
     private readonly Predictions predictions;
     private readonly AssayRun? assay;
+    private readonly PrecisionAnalysis? precision;
     private readonly Workload workload;
     private readonly double textBytes;
 
@@ -68,6 +70,7 @@ internal sealed class FitAnalysis
             request is { Calibrate: null, Detection: not null } ? "detection" : "calibrate",
             () => AssayRun.Of(request, model, source.SampleRows, estimator, context)
         );
+        precision = request.Precision is null ? null : new(request.Precision, source);
         workload = new(Data);
         if (choice.IsAutomatic)
         {
@@ -91,7 +94,9 @@ internal sealed class FitAnalysis
         }
 
         textBytes = context.TextBytes(Texts());
-        WorkingBytes = new Footprint(Data, context.Threads).Fit(estimator, covariance, bootstrap, TargetCount);
+        WorkingBytes =
+            new Footprint(Data, context.Threads).Fit(estimator, covariance, bootstrap, TargetCount)
+            + (precision?.WorkingBytes ?? 0);
     }
 
     public Fixes? Fixes { get; init; }
@@ -104,6 +109,7 @@ internal sealed class FitAnalysis
             predictions.Count + (assay?.Variances ?? 0) + TargetCount + expressions.ConstraintCount
         )
         + workload.Means((assay?.Means ?? 0) + (predictions.Transforms / 10))
+        + (precision?.Seconds ?? 0)
         + (bootstrap is null ? 0 : workload.Bootstrap(estimator, bootstrap, TargetCount));
 
     /// <summary>The memory that it holds while it runs.</summary>
@@ -120,7 +126,8 @@ internal sealed class FitAnalysis
                 (2 * p * p)
                 + (20 * (p + TargetCount + predictions.Count))
                 + (assay?.Numbers ?? 0)
-                + (ListsGroups ? (8.0 + (model.Effects?.Names.Count ?? 0)) * Data.Groups.Count : 0)
+                + (10 * (precision?.Plan.Reported.Count() ?? 0))
+                + (ListsGroups ? ((p == 1 ? 12.0 : 8.0) + (model.Effects?.Names.Count ?? 0)) * Data.Groups.Count : 0)
                 + (ListedLevels.Count() * (2.0 + (model.Effects?.Names.Count ?? 0)))
                 + (extras.Contains(Extra.Rows) ? 7.0 * Data.RowCount : 0)
                 + (extras.Contains(Extra.Replicates) ? draws : 0);
@@ -144,6 +151,7 @@ internal sealed class FitAnalysis
     {
         predictions.Check();
         assay?.Check();
+        precision?.Check(seconds);
         Covariances.RequireSuitable(estimator, Data, covariance);
         var cheapCovariance =
             covariance == CovarianceType.Jackknife || estimator.FallsBackOnJackknife
@@ -191,13 +199,16 @@ internal sealed class FitAnalysis
         var resampled = bootstrap is null ? null : new Bootstrap(fit, bootstrap, targets).Run(workers);
         var variances = fit.VarianceModel;
         var quality = FitQuality.Describe(model, fit, diagnostics);
-        FitWarning[] warnings =
+        var laboratories = new Laboratories(model, fit);
+        List<FitWarning> warnings =
         [
             .. new FitWarnings(source, model, fit).Find(diagnostics, quality.LackOfFit?.PValue, predictor.HasPooled),
             .. UndefinedValues.Warnings(fit, variances, [.. coefficients, .. derived]),
+            .. laboratories.Warnings,
             .. ofUses,
             .. resampled?.Warnings ?? [],
         ];
+        var components = precision?.Compute(warnings);
         return new FitResponse(choice.Formula)
         {
             Method = estimator.Method,
@@ -226,8 +237,8 @@ internal sealed class FitAnalysis
                 Sigma = variances.Sigma,
                 Parameters = variances.Parameters,
             },
-            Groups = ListsGroups ? [.. FitListings.Groups(fit, model)] : [],
-            GroupEffects = GroupEffectsResponse.Of(fit.Groupings is [var first, ..] ? first : null),
+            Groups = ListsGroups ? [.. FitListings.Groups(fit, model, laboratories)] : [],
+            GroupEffects = GroupEffectsResponse.Of(fit),
             Groupings = GroupingResponse.Of(fit, extras.Contains(Extra.Effects)),
             Crossings = [.. GroupingResponse.Readings(Data)],
             MergedGroups =
@@ -241,6 +252,9 @@ internal sealed class FitAnalysis
             Detection = run?.Detection,
             Standards = run?.Standards,
             Acceptance = run?.Acceptance,
+            Precision = components,
+            Heterogeneity = laboratories.Spread(),
+            Mandel = laboratories.Lines(),
             Bootstrap =
                 resampled is null || bootstrap is null
                     ? null
@@ -280,6 +294,7 @@ internal sealed class FitAnalysis
             .CoefficientNames.Concat(expressions.Names)
             .Concat(assay?.SampleIds ?? [])
             .Concat(ListedLevels)
+            .Concat(precision?.Plan.Reported.Select(sum => sum.Name) ?? [])
             .Append(choice.Formula);
         bool listsRows = extras.Contains(Extra.Rows);
         if (!ListsGroups && !listsRows)

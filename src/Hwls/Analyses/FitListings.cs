@@ -1,15 +1,16 @@
 using Hwls.Core.Fitting;
 using Hwls.Models;
+using Hwls.Studies;
 
 namespace Hwls.Analyses;
 
 /// <summary>A fit's groups and rows, as the result lists them.</summary>
 internal static class FitListings
 {
-    public static GroupResponse[] Groups(FittedModel fit, BoundModel model)
+    public static GroupResponse[] Groups(FittedModel fit, BoundModel model, Laboratories laboratories)
     {
         var first = model.Effects?.OfGroups == 0 ? fit.Groupings[0] : null;
-        return [.. fit.Groups.Select((group, i) => GroupResponse.Of(group, first?.EffectsOf(i)))];
+        return [.. fit.Groups.Select((group, i) => GroupResponse.Of(group, first?.EffectsOf(i), laboratories.Of(i)))];
     }
 
     public static RowResponse[] Rows(FittedModel fit, Frame frame)

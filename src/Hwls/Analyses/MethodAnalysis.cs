@@ -1,5 +1,6 @@
 using Hwls.Choosing;
 using Hwls.Core.Execution;
+using Hwls.Studies;
 
 namespace Hwls.Analyses;
 
@@ -20,11 +21,14 @@ internal sealed class MethodAnalysis
     )
     {
         bool isAuto = method.Method == Method.Auto;
+        bool mayGainTerm =
+            request.Precision is not null && method.Method is null or Method.EmpiricalBayes or Method.Ols or Method.Gls;
+        string? withTerm = mayGainTerm ? PrecisionAnalysis.FormulaFor(model) : null;
         var choices = isAuto
             ? new AutoRules(model, request.Covariance).Choices()
-            : [new(request.Formula, method, request.Covariance ?? default)];
+            : [new(withTerm ?? request.Formula, method, request.Covariance ?? default)];
         analyses = new(choices, choice =>
-            new(request, choice, source, isAuto ? source.Bind(model, choice) : model, context)
+            new(request, choice, source, isAuto || withTerm is not null ? source.Bind(model, choice) : model, context)
             {
                 Fixes = new(request, method, choice, place),
             }

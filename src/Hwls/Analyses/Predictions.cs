@@ -84,16 +84,23 @@ internal sealed class Predictions
                 $"In 'predict', a figure in the response's own units is null at {table.NameRows(open)}, since it lies "
                 + "beyond what the transform can give. Quote the transformed figures there."
         );
-        return [.. found.Zip(originals, (each, original) => new PredictionResponse
-                {
-                    Estimate = each.Estimate,
-                    StandardError = each.StandardError,
-                    Lower = each.Lower,
-                    Upper = each.Upper,
-                    PredictionLower = each.PredictionLower,
-                    PredictionUpper = each.PredictionUpper,
-                    Original = original,
-                })];
+        return
+        [
+            .. found.Select(
+                (each, row) =>
+                    new PredictionResponse
+                    {
+                        Estimate = each.Estimate,
+                        StandardError = each.StandardError,
+                        Lower = each.Lower,
+                        Upper = each.Upper,
+                        PredictionLower = each.PredictionLower,
+                        PredictionUpper = each.PredictionUpper,
+                        WithoutError = predictor.IsWithoutError(points[row]) ? true : null,
+                        Original = originals[row],
+                    }
+            ),
+        ];
     }
 
     private static bool IsOpen(OriginalResponse original) =>

@@ -5,6 +5,7 @@ using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Resampling;
 using Hwls.Core.Simulation;
+using Hwls.Studies;
 
 namespace Hwls.Analyses;
 
@@ -22,9 +23,9 @@ internal sealed class SimulationComputation : Computation
         Core.Variances.VarianceEstimate[] variances = [.. request.VarianceEstimators?.Distinct() ?? []];
         var estimators = Estimators(request);
         RefusalException.RequireOption(
-            estimators.Length + variances.Length > 0,
+            estimators.Length + variances.Length > 0 || request.Precision is not null,
             "estimators",
-            "a list of at least one, unless 'varianceEstimators' has some"
+            "a list of at least one, unless 'varianceEstimators' has some or 'precision' is given"
         );
         source = RequestData.Read(request, context, model =>
             EstimatorChoice.AddColumns(model, estimators) with
@@ -48,6 +49,7 @@ internal sealed class SimulationComputation : Computation
             Covariance = request.Covariance ?? default,
             Level = source.Level,
             VarianceEstimates = variances,
+            Precision = request.Precision is { } precision ? new PrecisionAnalysis(precision, source).Plan : null,
             VarianceOptions = request.Choices().For(variances, seed),
         };
         plan = plan with { Replicates = request.Replicates ?? plan.Replicates };
@@ -99,6 +101,9 @@ internal sealed class SimulationComputation : Computation
                     KeyValuePair.Create(Phrases.Kebab(found.Estimate), SimulatedVarianceResponse.Of(found))
                 )
             ),
+            Precision = result.Precision is { } precision
+                ? SimulatedPrecisionResponse.Of(precision, plan.Precision?.Components.Count ?? 0)
+                : null,
             File = source.File,
             RowsLeftOut = source.RowsLeftOut,
             Warnings = WarningResponse.Of([.. source.Model.Warnings, .. Warnings(result)], warning =>
@@ -110,7 +115,7 @@ internal sealed class SimulationComputation : Computation
 
     private static EstimatorRequest[] Estimators(SimulationRequest request)
     {
-        if (request.Estimators is null && request.VarianceEstimators is not { Length: > 0 })
+        if (request is { Estimators: null, Precision: null, VarianceEstimators: null or [] })
         {
             return
             [
@@ -152,6 +157,7 @@ internal sealed class SimulationComputation : Computation
                     (Name: Phrases.Kebab(found.Estimate), found.Failed, found.FirstFailure)
                 )
             )
+            .Append((Name: "precision", Failed: result.Precision?.Failed ?? 0, result.Precision?.FirstFailure))
             .Where(found => found.Failed > 0)
             .Select(found => new FitWarning(
                 "replicates-failed",

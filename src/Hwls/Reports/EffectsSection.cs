@@ -8,7 +8,11 @@ internal static class EffectsSection
 {
     public static Section Of(FitResponse fit)
     {
-        var groupings = fit.Groupings ?? [];
+        // The precision has the components, with intervals.
+        if (fit is not { Groupings: { } groupings, GroupEffects: { } first, Precision: null })
+        {
+            return new("", [], []);
+        }
         bool isOne = groupings.Count == 1;
         string[] earlier = [.. groupings.SelectMany(grouping => grouping.Terms.SkipLast(1)).Distinct()];
         string[][] rows =
@@ -21,15 +25,21 @@ internal static class EffectsSection
                     Number(grouping.StandardDeviations[term], 4),
                     .. earlier.Select(other => Correlation(grouping, term, other)),
                 ],
+            [
+                fit.ErrorsColumn is null ? "Within groups" : "Known errors",
+                Number(first.StandardDeviationWithin, 4),
+                .. earlier.Select(_ => ""),
+            ],
         ];
+        var notes = fit
+            .Crossings.Select(sentence => Printable.Text(sentence, 500))
+            .Concat(fit.ErrorsColumn is null ? [Shares(groupings)] : []);
         string[] header = ["", "Std. deviation", .. earlier.Select(term => $"Correlation with {Printable.Text(term)}")];
         return Table("Group effects", header, rows, (row, _) => row) with
         {
-            Note = string.Join(
-                ' ',
-                fit.Crossings.Select(sentence => Printable.Text(sentence, 500)).Prepend(Shares(groupings))
-            ),
-            Guide = "How much the groups differ in each coefficient. The intercept's is their difference in level.",
+            Note = notes.Any() ? string.Join(' ', notes) : null,
+            Guide =
+                "How much the groups differ in each coefficient. The intercept's is their difference in level. The last row is the root of the mean variance of a reading about its own group.",
         };
     }
 
@@ -43,11 +53,9 @@ internal static class EffectsSection
     {
         static string Percent(GroupingResponse grouping) => $"{Number(Math.Round(100 * grouping.Share))}%";
 
-        var parts = groupings.Select(grouping =>
-            $"{Percent(grouping)} between the {Phrases.Count(grouping.Count)} of {Printable.Text(grouping.Group)}"
-        );
+        var parts = groupings.Select(grouping => $"{Printable.Text(grouping.Group)} {Percent(grouping)}");
         return groupings is [var only]
-            ? $"{Percent(only)} of the variance lies between groups."
-            : $"Of a reading's variance, {string.Join(", ", parts)}.";
+            ? $"Differences between groups make up {Percent(only)} of a single reading's variance."
+            : $"The shares of a single reading's variance are {string.Join(", ", parts)}.";
     }
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Hwls.Core.Prediction;
+using Hwls.Studies;
 
 namespace Hwls.Reports;
 
@@ -17,6 +18,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
     public string Heading =>
         fit.Subject switch
         {
+            _ when fit.Precision is not null => $"The precision of {Response}",
             { Unknown: not null } => $"Calibration of {Response} against {Predictors}",
             { Shape: ModelShape.Mean } => $"The common value of {Response}",
             { Shape: ModelShape.Levels } => $"{Response} compared by {Predictors}",
@@ -29,7 +31,13 @@ internal sealed class FitAnswer(FitResponse fit, string level)
     {
         get
         {
-            string?[] asked = [Acceptance(), Samples(), Targets()];
+            string?[] asked =
+            [
+                fit.Precision is { } precision ? PrecisionSections.Answer(precision, level) : null,
+                Acceptance(),
+                Samples(),
+                Targets(),
+            ];
             return asked.OfType<string>().Any() ? string.Join(' ', asked.OfType<string>()) : OfModel();
         }
     }

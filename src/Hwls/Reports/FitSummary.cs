@@ -1,4 +1,5 @@
 using System.Globalization;
+using Hwls.Studies;
 
 namespace Hwls.Reports;
 
@@ -10,7 +11,8 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
 
     private string[] InputNames => fit.NewRows?.Header ?? [];
 
-    public override IReadOnlyList<Plot?> Plots => fit.Plots;
+    public override IReadOnlyList<Plot?> Plots =>
+        fit.Plots is [] ? [] : [fit.Plots[0], .. StudyPlots.OfMandel(fit), .. fit.Plots.Skip(1)];
 
     public override string Heading => new FitAnswer(fit, Level).Heading;
 
@@ -38,6 +40,11 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             yield return fact;
         }
 
+        if (fit.Precision is not null)
+        {
+            yield return ("Precision", "by REML with one residual variance, whatever the method of the mean");
+        }
+
         yield return ("Intervals", words.Intervals);
         foreach (string variances in words.Variances())
         {
@@ -60,42 +67,52 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     }
 
     public override IEnumerable<Section> Results() =>
-        new[]
-        {
-            Estimates("Coefficients", fit.Coefficients) with
-            {
-                Guide =
-                    "Quote the estimate with its interval. df says how well the error is known, t is the estimate "
-                    + "over its error, and a small p says that the true value is not 0.",
-            },
-            EffectsSection.Of(fit),
-            Estimates("Targets", fit.Targets),
-            Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) =>
-                [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]
-            ),
-            Table(
-                fit.Bootstrap is { } run ? TitleOf(run) : "",
-                ["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
-                [.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? []],
-                (BootstrapEstimateResponse e, int _) =>
-                    [
-                        e.Name,
-                        Number(e.StandardError, 4),
-                        Number(e.MonteCarloError, 2),
-                        Number(e.Bias, 2),
-                        Number(e.RatioToModel, 3),
-                        Number(e.Lower),
-                        Number(e.Upper),
-                    ]
-            ) with
-            {
-                Guide =
-                    "A second opinion, from refitting resampled data. Another seed would move its error by about "
-                    + "the give or take. The naive error takes the weights as known, as most programs do.",
-            },
-            Predictions(),
-            OriginalPredictions(),
-        }
+        (
+            (Section[])
+                [
+                    .. PrecisionSections.Of(fit, Ends()),
+                    Estimates("Coefficients", fit.Coefficients) with
+                    {
+                        Guide =
+                            "Quote the estimate with its interval. df says how well the error is known, t is the estimate "
+                            + "over its error, and a small p says that the true value is not 0.",
+                    },
+                    EffectsSection.Of(fit),
+                    .. LaboratorySections.Of(fit, Ends()),
+                    Estimates("Targets", fit.Targets),
+                    Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) =>
+                        [
+                            test.Name,
+                            Number(test.Statistic, 4),
+                            $"{test.Df1}",
+                            Number(test.Df2, 3),
+                            Number(test.PValue, 2),
+                        ]
+                    ),
+                    Table(
+                        fit.Bootstrap is { } run ? TitleOf(run) : "",
+                        ["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
+                        [.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? []],
+                        (BootstrapEstimateResponse e, int _) =>
+                            [
+                                e.Name,
+                                Number(e.StandardError, 4),
+                                Number(e.MonteCarloError, 2),
+                                Number(e.Bias, 2),
+                                Number(e.RatioToModel, 3),
+                                Number(e.Lower),
+                                Number(e.Upper),
+                            ]
+                    ) with
+                    {
+                        Guide =
+                            "A second opinion, from refitting resampled data. Another seed would move its error by about "
+                            + "the give or take. The naive error takes the weights as known, as most programs do.",
+                    },
+                    Predictions(),
+                    OriginalPredictions(),
+                ]
+        )
             .Concat(new AssaySections(fit, Ends()).All())
             .Where(section => section.Rows.Count > 0)
             .OrderBy(section => section.Title != AssaySections.SamplesTitle);
@@ -149,6 +166,9 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             ]
         ) with
         {
+            Note = fit.Predictions.Any(each => each.WithoutError is true)
+                ? "Where a new group gives no error, the last interval is for its true value."
+                : null,
             Guide = "The first interval is for the mean there. The wider one is for a single new reading.",
         };
 

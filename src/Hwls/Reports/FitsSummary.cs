@@ -1,3 +1,5 @@
+using Hwls.Studies;
+
 namespace Hwls.Reports;
 
 /// <summary>The fits' tables joined, one fit below another.</summary>
@@ -15,6 +17,15 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
             fit.Result is { } result ? [(Name(fit), result)] : Array.Empty<(string, FitResponse)>()
         );
 
+    private (string Name, PrecisionResponse Precision)[] Precisions =>
+        [
+            .. Succeeded.SelectMany(fit =>
+                fit.Result.Precision is { } precision
+                    ? [(fit.Name, precision)]
+                    : Array.Empty<(string, PrecisionResponse)>()
+            ),
+        ];
+
     public override string Heading =>
         $"{Succeeded.Select(fit => new FitSummary(fit.Result).Heading).FirstOrDefault(Title)}, for each {By}";
 
@@ -30,6 +41,7 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
 
     public override IReadOnlyList<Plot?> Plots =>
         [
+            .. StudyPlots.OfLevels([.. Precisions.Select(level => level.Precision)]),
             .. Succeeded.SelectMany(
                 (fit, index) => fit.Result.Plots.Take(1).Select(plot => Small(plot, $"{By} {fit.Name}", index))
             ),
@@ -53,6 +65,10 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
 
     public override IEnumerable<Section> Results()
     {
+        if (Precisions is [_, ..] levels)
+        {
+            yield return PrecisionSections.ByLevel(By, levels, MostLines);
+        }
         yield return Table(
             "Fits",
             [By, "Rows", "Groups", "Method", "Intervals", "Warnings"],

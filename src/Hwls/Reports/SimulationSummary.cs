@@ -1,10 +1,19 @@
+using Hwls.Studies;
+
 namespace Hwls.Reports;
 
 internal sealed class SimulationSummary(SimulationResponse study) : Summary(study.Formula, study.Warnings)
 {
     public override string Heading => $"A simulation of {Title}";
 
-    public override IEnumerable<string> Answers =>
+    public override IEnumerable<string> Answers => OfMethods.Concat(OfPrecision);
+
+    private IEnumerable<string> OfPrecision =>
+        from sum in study.Precision?.Sums.Take(8) ?? []
+        select $"The interval of the {Printable.Text(sum.Name)} SD, {Number(sum.StandardDeviation, 3)}, was {Number(sum.MeanWidth, 2)} wide on average, "
+            + $"and held it in {Number(Math.Round(100 * sum.Coverage, 1))}% of the data sets.";
+
+    private IEnumerable<string> OfMethods =>
         from method in study.Estimators
         let lowest = method.Coefficients.Min(coefficient => coefficient.Coverage)
         where double.IsFinite(lowest)
@@ -20,7 +29,8 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
     public override IEnumerable<Section> Results() =>
         study
             .Estimators.Select(OfMethod)
-            .Concat(study.VarianceEstimators.SelectMany(each => OfVariances(each.Key, each.Value)));
+            .Concat(study.VarianceEstimators.SelectMany(each => OfVariances(each.Key, each.Value)))
+            .Concat(study.Precision is { } precision ? [PrecisionSections.OfSimulation(precision)] : []);
 
     private static Section OfMethod(SimulatedEstimatorResponse method) =>
         Table(

@@ -54,6 +54,9 @@ public abstract record AnalysisRequest : DataRequest
     /// <summary>Asks whether the standards come back within tolerance, by ICH M10; {} takes the defaults.</summary>
     public AcceptanceRequest? Acceptance { get; init; }
 
+    /// <summary>Asks for repeatability, reproducibility and each variance component, with intervals; {} takes the defaults.</summary>
+    public PrecisionRequest? Precision { get; init; }
+
     /// <summary>Asks for a bootstrap; {} takes the defaults.</summary>
     public BootstrapRequest? Bootstrap { get; init; }
 

@@ -47,7 +47,7 @@ public sealed record SimulationRequest : VarianceOptionsRequest
     public ErrorLawRequest? Errors { get; init; }
 
     /// <summary>
-    /// The methods to study. The default is empirical-bayes and ols, unless only variance estimates are asked for.
+    /// The methods to study. The default is empirical-bayes and ols, unless only variance estimates or the precision are asked for.
     /// </summary>
     public EstimatorRequest[]? Estimators { get; init; }
 
@@ -58,6 +58,9 @@ public sealed record SimulationRequest : VarianceOptionsRequest
 
     /// <summary>The variance estimates to study.</summary>
     public VarianceEstimate[]? VarianceEstimators { get; init; }
+
+    /// <summary>Asks how the intervals of a precision study would do; {} takes the defaults.</summary>
+    public PrecisionRequest? Precision { get; init; }
 
     /// <summary>The number of simulated data sets. Default 2,000.</summary>
     public int? Replicates { get; init; }

@@ -91,6 +91,18 @@ public sealed class FitResponse : Response
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public AcceptanceResponse? Acceptance { get; internal init; }
 
+    /// <summary>The variance components and their sums, if they were asked for.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public PrecisionResponse? Precision { get; internal init; }
+
+    /// <summary>With `standardErrors` and effects, how far the results differ beyond those errors.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public HeterogeneityResponse? Heterogeneity { get; internal init; }
+
+    /// <summary>The lines for the groups' h and k, if three or more groups have them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public MandelResponse? Mandel { get; internal init; }
+
     /// <summary>The bootstrap, if one was asked for.</summary>
     public required BootstrapResponse? Bootstrap { get; init; }
 
@@ -259,7 +271,27 @@ public sealed class GroupResponse
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public required IReadOnlyList<double>? Effects { get; init; }
 
-    internal static GroupResponse Of(GroupEstimate group, double[]? effects) =>
+    /// <summary>With a level alone, its own mean less the consensus.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Deviation { get; internal init; }
+
+    /// <summary>The standard error of that, with any variance between groups in it.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? DeviationError { get; internal init; }
+
+    /// <summary>From readings or summaries, Mandel's h: its mean less the mean of means, over their standard deviation.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? H { get; internal init; }
+
+    /// <summary>Mandel's k: its standard deviation over the root of the mean variance, if it has replicates.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? K { get; internal init; }
+
+    internal static GroupResponse Of(
+        GroupEstimate group,
+        double[]? effects,
+        (double? Deviation, double? Error, double? H, double? K) own
+    ) =>
         new()
         {
             Id = group.Id,
@@ -268,6 +300,10 @@ public sealed class GroupResponse
             Weight = group.Weight,
             Variance = group.Variance,
             Effects = effects?.AsReadOnly(),
+            Deviation = own.Deviation,
+            DeviationError = own.Error,
+            H = own.H,
+            K = own.K,
         };
 }
 

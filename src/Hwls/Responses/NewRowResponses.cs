@@ -26,6 +26,13 @@ public sealed class PredictionResponse
     /// <summary>The upper end of a new observation's interval.</summary>
     public required double PredictionUpper { get; init; }
 
+    /// <summary>
+    /// Present if the row is of a new group and gives no standard error, in a fit that has them. That interval is then
+    /// for the group's true value.
+    /// </summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? WithoutError { get; internal init; }
+
     /// <summary>Under a transformed response, the same in the units of the data's column.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public OriginalResponse? Original { get; internal init; }

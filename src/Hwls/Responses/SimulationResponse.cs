@@ -20,6 +20,10 @@ public sealed class SimulationResponse : Response
     /// <summary>Each variance estimate's performance, by name.</summary>
     public required IReadOnlyDictionary<string, SimulatedVarianceResponse> VarianceEstimators { get; init; }
 
+    /// <summary>How the precision's intervals did, if that was asked.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public SimulatedPrecisionResponse? Precision { get; internal init; }
+
     /// <summary>How the file was read, if the design was one.</summary>
     public required FileResponse? File { get; init; }
 

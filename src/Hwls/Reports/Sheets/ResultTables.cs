@@ -1,5 +1,6 @@
 using System.Text;
 using System.Text.Json;
+using Hwls.Core.Precision;
 
 namespace Hwls.Reports.Sheets;
 
@@ -11,11 +12,14 @@ internal static class ResultTables
 {
     private const string Name = "name";
 
-    private static readonly string[] OwnTables = ["acceptance", "detection"];
+    private static readonly string[] OwnTables = ["acceptance", "detection", "precision", "heterogeneity"];
 
     // The answers come first, and then the evidence.
     private static readonly (string Name, Func<JsonElement, IEnumerable<IEnumerable<ResultCell>>> RowsOf)[] Parts =
     [
+        ("precision", Headline),
+        ("sums", fit => Items(Field(fit, "precision"), "sums")),
+        ("components", fit => Items(Field(fit, "precision"), "components")),
         ("calibrations", fit => Items(fit, "calibrations", skipped: "roots")),
         ("acceptance", fit => Facts(Field(fit, "acceptance"))),
         ("detection", fit => Facts(Field(fit, "detection"))),
@@ -24,6 +28,7 @@ internal static class ResultTables
         ("coefficients", fit => Items(fit, "coefficients")),
         ("targets", fit => Items(fit, "targets")),
         ("tests", fit => Items(fit, "tests")),
+        ("heterogeneity", fit => Facts(Field(fit, "heterogeneity"))),
         ("groupings", fit => List(fit, "groupings").SelectMany(TermsOf)),
         ("bootstrap", fit =>
             Items(Field(fit, "bootstrap"), "coefficients").Concat(Items(Field(fit, "bootstrap"), "targets"))
@@ -85,6 +90,21 @@ internal static class ResultTables
             .. ResultCell.Of(Name, Field(Field(fit, "error"), "code")),
             .. ResultCell.Of("message", Field(Field(fit, "error"), "detail")),
         ];
+
+    // One row for each fit, so that the levels of a study stand in one table.
+    private static IEnumerable<IEnumerable<ResultCell>> Headline(JsonElement fit)
+    {
+        var precision = Field(fit, "precision");
+        var figures =
+            from sum in List(precision, "sums")
+            let name = Field(sum, Name).GetString()
+            where name is PrecisionPlan.Repeatability or PrecisionPlan.Total
+            from field in (string[])["standardDeviation", "lower", "upper", "cv", "limit"]
+            select ($"{name}.{field}", Field(sum, field));
+        return figures.Any()
+            ? [Cells([("mean", Field(precision, "mean")), .. figures, ("interval", Field(precision, "interval"))])]
+            : [];
+    }
 
     private static IEnumerable<IEnumerable<ResultCell>> TermsOf(JsonElement grouping) =>
         List(grouping, "terms")
