@@ -179,9 +179,12 @@ public sealed class DataSet
     internal Levels GroupLevels()
     {
         int[] ofRow = new int[Source.Response.Length];
-        foreach (var (row, group) in Groups.OfRows().Index())
+        for (int group = 0; group < Groups.Count; group++)
         {
-            ofRow[SourceRows[row]] = group;
+            foreach (int row in SourceRows.AsSpan(Groups.Range(group)))
+            {
+                ofRow[row] = group;
+            }
         }
 
         return new(ofRow, GroupIds);

@@ -35,23 +35,23 @@ public sealed class SparseSolverTests
         var rows = cells
             .Zip(values, (columns, z) => Vector<double>.Build.DenseOfIndexed(dense.RowCount, columns.Zip(z)))
             .ToArray();
-        foreach (var (cell, row) in rows.Index())
-        {
-            blocked.Add(cell, values[cell]);
-            dense += row.OuterProduct(row);
-        }
+        dense = rows.Aggregate(dense, (sum, row) => sum + row.OuterProduct(row));
+        var z = new Numerics.Matrix(Cells, 3);
+        Enumerable.Range(0, 3).SelectMany(j => values.Select(row => row[j])).ToArray().CopyTo(z.Values);
+        int[] each = [.. Enumerable.Range(0, Cells)];
+        double[] forms = new double[Cells];
 
+        blocked.Assemble(each, z);
         blocked.Factorise();
         blocked.Invert();
+        blocked.AddInverseForms(each, z, forms);
         double[] solved = [.. rows[0]];
         blocked.Solve(solved);
 
         var inverse = dense.Inverse();
         Assert.Equal(dense.Cholesky().DeterminantLn, blocked.LogDeterminant, 1e-9);
         Assert.All(solved.Zip(inverse * rows[0]), pair => Assert.Equal(pair.Second, pair.First, 1e-12));
-        Assert.All(rows.Index(), each =>
-            Assert.Equal(each.Item * inverse * each.Item, blocked.InverseForm(each.Index, values[each.Index]), 1e-12)
-        );
+        Assert.All(rows.Zip(forms), pair => Assert.Equal(pair.First * inverse * pair.First, pair.Second, 1e-12));
         Assert.All(Enumerable.Range(0, dense.RowCount), j =>
             Assert.Equal(1 - inverse[j, j], blocked.Complement(j, j), 1e-12)
         );

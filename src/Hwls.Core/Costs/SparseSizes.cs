@@ -38,7 +38,7 @@ internal sealed class SparseSizes
     }
 
     public double Bytes =>
-        (8 * rows * (14 + (3 * q) + (5 * p) + (2 * (p + q))))
+        (8 * rows * (16 + (3.5 * q) + (5 * p) + (2 * (p + q))))
         + (cells * (60 + (2 * q * q) + (4 * q)))
         + (8 * Summaries * (4 + (2 * q) + (2 * p) + entries))
         + (8 * effects * (16 + (4 * p) + entries))

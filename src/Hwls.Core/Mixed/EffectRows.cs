@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
@@ -7,13 +8,33 @@ namespace Hwls.Core.Mixed;
 /// Z̃ = R^(−½)ZΛ with ΛΛ' = D, for rows or for summaries of them. With A = I + Z̃'Z̃ and s = A⁻¹Z̃'v, the longer column
 /// (v − Z̃s, s) is v whitened: two such have the product v'V⁻¹w (Bates and others 2015).
 /// </summary>
-/// <param name="cellOfRow">Each row's.</param>
-internal sealed class EffectRows(Cells cells, BlockedCholesky cholesky, int[] cellOfRow)
+internal sealed class EffectRows
 {
-    private readonly int q = cells.Axes.Length;
+    private readonly Cells cells;
+    private readonly BlockedCholesky cholesky;
+    private readonly int[] cellOfRow;
 
-    // Row by row, in the order of elimination.
-    private readonly double[] values = new double[checked(cellOfRow.Length * cells.Axes.Length)];
+    // For each axis in the order of elimination: every row's entry, and the effect that it multiplies.
+    private readonly Matrix values;
+    private readonly int[][] effectOfRow;
+
+    public EffectRows(Cells cells, BlockedCholesky cholesky, int[] cellOfRow)
+    {
+        this.cells = cells;
+        this.cholesky = cholesky;
+        this.cellOfRow = cellOfRow;
+        int q = cells.Axes.Length;
+        values = new(Count, q, zeroed: false);
+        effectOfRow = new int[q][];
+        for (int slot = 0; slot < q; slot++)
+        {
+            effectOfRow[slot] = LargeArrays.Uncleared<int>(Count);
+            for (int row = 0; row < cellOfRow.Length; row++)
+            {
+                effectOfRow[slot][row] = cells.Effects[(cellOfRow[row] * q) + slot];
+            }
+        }
+    }
 
     public int Count => cellOfRow.Length;
 
@@ -25,49 +46,42 @@ internal sealed class EffectRows(Cells cells, BlockedCholesky cholesky, int[] ce
     /// <param name="roots">The lengths of Λ's columns along the axes.</param>
     public void Set(Matrix effects, ReadOnlySpan<double> scales, Matrix axes, double[] roots)
     {
-        Span<double> buffer = stackalloc double[Math.Min(Count, Matrix.BlockRows)];
-        for (int start = 0; start < Count; start += buffer.Length)
+        values.Values.Clear();
+        foreach (var (slot, axis) in cells.Axes.Index())
         {
-            var block = buffer[..Math.Min(buffer.Length, Count - start)];
-            for (int slot = 0; slot < q; slot++)
-            {
-                block.Clear();
-                effects.AddApplied(axes.Column(cells.Axes[slot]), roots[cells.Axes[slot]], start, block);
-                for (int row = 0; row < block.Length; row++)
-                {
-                    values[((start + row) * q) + slot] = scales.IsEmpty ? block[row] : block[row] * scales[start + row];
-                }
-            }
+            effects.AddApplied(axes.Column(axis), roots[axis], values.Column(slot));
+        }
+
+        if (!scales.IsEmpty)
+        {
+            values.ScaleRows(scales);
         }
     }
 
     /// <summary>Makes the factor that of these rows.</summary>
     public void Factorise()
     {
-        cholesky.Clear();
-        for (int row = 0; row < Count; row++)
-        {
-            cholesky.Add(cellOfRow[row], values.AsSpan(row * q, q));
-        }
-
+        cholesky.Assemble(cellOfRow, values);
         cholesky.Factorise();
     }
 
-    /// <summary>z̃'A⁻¹z̃, once the factor is inverted.</summary>
-    public double Leverage(int row) => cholesky.InverseForm(cellOfRow[row], values.AsSpan(row * q, q));
+    /// <summary>Adds each row's z̃'A⁻¹z̃, once the factor is inverted.</summary>
+    public void AddLeverages(Span<double> byRow) => cholesky.AddInverseForms(cellOfRow, values, byRow);
 
     /// <summary>Whitens a column whose rows fill its beginning.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Whiten(Span<double> column)
     {
         Cancellation.Check();
         var effects = column[Count..Length];
-        int[] columns = cells.Effects;
         effects.Clear();
-        for (int row = 0; row < Count; row++)
+        for (int slot = 0; slot < effectOfRow.Length; slot++)
         {
-            for (int slot = 0; slot < q; slot++)
+            int[] owners = effectOfRow[slot];
+            var entries = values.Column(slot);
+            for (int row = 0; row < owners.Length; row++)
             {
-                effects[columns[(cellOfRow[row] * q) + slot]] += values[(row * q) + slot] * column[row];
+                effects[owners[row]] += entries[row] * column[row];
             }
         }
 
@@ -76,18 +90,17 @@ internal sealed class EffectRows(Cells cells, BlockedCholesky cholesky, int[] ce
     }
 
     /// <summary>byRow −= Z̃ effects.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Subtract(ReadOnlySpan<double> effects, Span<double> byRow)
     {
-        int[] columns = cells.Effects;
-        for (int row = 0; row < Count; row++)
+        for (int slot = 0; slot < effectOfRow.Length; slot++)
         {
-            double sum = 0;
-            for (int slot = 0; slot < q; slot++)
+            int[] owners = effectOfRow[slot];
+            var entries = values.Column(slot);
+            for (int row = 0; row < owners.Length; row++)
             {
-                sum += values[(row * q) + slot] * effects[columns[(cellOfRow[row] * q) + slot]];
+                byRow[row] -= entries[row] * effects[owners[row]];
             }
-
-            byRow[row] -= sum;
         }
     }
 }

@@ -82,7 +82,8 @@ internal abstract class MixedProblem(LinearProblem problem, EffectTerms terms)
         WhitenedGroups.ScaleRows(byRow, problem.Data.Groups, Solver.RootWeights, RowScales, inverse);
 
     /// <summary>The residuals about each row's own effects, over its standard deviation.</summary>
-    public double[] StandardisedResiduals() => Whitened.RemoveEffects(Whitened.Whiten([.. problem.Residuals()]));
+    public virtual double[] StandardisedResiduals() =>
+        Whitened.RemoveEffects(Whitened.Whiten([.. problem.Residuals()]));
 
     /// <summary>
     /// The variance a row has, beyond the fitted one, from the groups' own slopes where no effect allows for them.

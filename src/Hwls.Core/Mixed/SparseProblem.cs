@@ -1,3 +1,4 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Models;
 
 namespace Hwls.Core.Mixed;
@@ -62,6 +63,8 @@ internal sealed class SparseProblem : MixedProblem
         base.Follow();
         isWhitened = false;
     }
+
+    public override double[] StandardisedResiduals() => LargeArrays.CopyOf<double>(Whitened.OwnResiduals);
 
     protected override void Summarise(double[] residuals) => blocks.Summarise(residuals);
 }

@@ -1,3 +1,4 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Mixed;
@@ -11,6 +12,9 @@ internal sealed class SparseWhitening : WhitenedGroups
     private readonly SparseProblem model;
     private readonly EffectRows rows;
     private readonly double[] scales;
+
+    // The column last whitened, with the rows' entries first.
+    private readonly double[] column;
 
     // The entries cluster by cluster, and the whitened design in that order.
     private readonly int[] order;
@@ -27,11 +31,16 @@ internal sealed class SparseWhitening : WhitenedGroups
         sorted = entries.Design;
         rows = new(model.Sparse.Cells, model.Sparse.Cholesky, model.Sparse.Cells.OfRow);
         scales = new double[rows.Count];
-        DesignRows = new(rows.Count, Order);
+        column = LargeArrays.Uncleared<double>(rows.Length);
+        OwnResiduals = LargeArrays.Uncleared<double>(rows.Count);
+        DesignRows = new(rows.Count, Order, zeroed: false);
     }
 
     /// <summary>R^½V⁻¹XT⁻¹: the whitened design's entries for the data set's rows.</summary>
     public Matrix DesignRows { get; }
+
+    /// <summary>R^½V⁻¹r: the same of the residuals.</summary>
+    public double[] OwnResiduals { get; }
 
     /// <summary>Follows the solver's latest solve.</summary>
     public void Update()
@@ -41,16 +50,16 @@ internal sealed class SparseWhitening : WhitenedGroups
         Array.Fill(scales, 1);
         model.Standardise(scales);
         rows.Set(model.Design.Rows, scales, solver.Axes, solver.Roots);
-        double[] column = new double[rows.Length];
         for (int j = 0; j < Order; j++)
         {
             model.Problem.Data.Design.Rows.Apply(ToBasis.Column(j), column);
-            WhitenInto(column, sorted.Column(j));
+            WhitenInto(sorted.Column(j));
             column.AsSpan(0, rows.Count).CopyTo(DesignRows.Column(j));
         }
 
         Blocks.Factorise([]);
         Blocks.Summarise(Whiten(model.Problem.Residuals()));
+        column.AsSpan(0, rows.Count).CopyTo(OwnResiduals);
         Rows.CopyFrom(Blocks.Summaries);
         Blocks.Projections.CopyTo(Residuals, 0);
     }
@@ -75,10 +84,7 @@ internal sealed class SparseWhitening : WhitenedGroups
     {
         model.Likelihood.UpdateScores();
         DesignRows.SquaredRowNorms(byRow);
-        for (int row = 0; row < rows.Count; row++)
-        {
-            byRow[row] += rows.Leverage(row);
-        }
+        rows.AddLeverages(byRow);
     }
 
     private static (Partition, int[], Matrix) SortEntries(SparseProblem model)
@@ -94,19 +100,18 @@ internal sealed class SparseWhitening : WhitenedGroups
         }
 
         var (sizes, order) = Partition.Sort(clusters, data.Clusters.Count);
-        return (sizes, order, new(order.Length, data.CoefficientCount));
+        return (sizes, order, new(order.Length, data.CoefficientCount, zeroed: false));
     }
 
     private double[] Whiten(ReadOnlySpan<double> byRow)
     {
-        double[] column = new double[rows.Length];
-        double[] whitened = new double[rows.Length];
+        double[] whitened = LargeArrays.Uncleared<double>(rows.Length);
         byRow.CopyTo(column);
-        WhitenInto(column, whitened);
+        WhitenInto(whitened);
         return whitened;
     }
 
-    private void WhitenInto(double[] column, Span<double> byCluster)
+    private void WhitenInto(Span<double> byCluster)
     {
         Kernels.Multiply(column.AsSpan(0, rows.Count), column.AsSpan(0, rows.Count), scales);
         rows.Whiten(column);

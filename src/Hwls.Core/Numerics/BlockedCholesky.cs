@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hwls.Core.Execution;
 
 namespace Hwls.Core.Numerics;
@@ -10,7 +11,7 @@ namespace Hwls.Core.Numerics;
 internal sealed class BlockedCholesky
 {
     private readonly int sparseCount;
-    private readonly int width;
+
     private readonly DenseCholesky dense;
 
     // The sparse columns' rows, rising from the diagonal. There the factor holds D − 1.
@@ -21,32 +22,28 @@ internal sealed class BlockedCholesky
     private readonly double[] complements;
     private readonly double[] diagonal;
 
-    // By cell, where each pair of its columns stands. The complement of a place is one in the dense block.
-    private readonly int[] places;
+    // For each pair of a cell's columns, where it stands in each cell. The complement of a place is one in the dense block.
+    private readonly (int First, int Second, int[] Places)[] pairs;
 
     /// <param name="columns">Each cell's, rising. The first is a sparse one.</param>
     /// <param name="width">How many each cell has.</param>
     public BlockedCholesky(int[] columns, int width, int sparseCount, int denseCount)
     {
         this.sparseCount = sparseCount;
-        this.width = width;
+
         dense = new(denseCount);
         (starts, rows) = FindPattern(columns, width, sparseCount);
         factor = new double[rows.Length];
         inverse = new double[rows.Length];
         complements = new double[sparseCount];
         diagonal = new double[sparseCount + denseCount];
-        places = new int[checked(columns.Length / width * Pairs)];
-        for (int first = 0, filled = 0; first < columns.Length; first += width)
-        {
-            for (int a = first; a < first + width; a++)
-            {
-                for (int b = a; b < first + width; b++)
-                {
-                    places[filled++] = Place(columns[a], columns[b]);
-                }
-            }
-        }
+        var firsts = Enumerable.Range(0, columns.Length / width).Select(cell => cell * width);
+        pairs =
+        [
+            .. from a in Enumerable.Range(0, width)
+            from b in Enumerable.Range(a, width - a)
+            select (a, b, firsts.Select(first => Place(columns[first + a], columns[first + b])).ToArray()),
+        ];
     }
 
     public double LogDeterminant { get; private set; }
@@ -54,23 +51,22 @@ internal sealed class BlockedCholesky
     /// <summary>The most that a diagonal entry shrank on its way to a pivot. So many digits' worth are lost.</summary>
     public double Shrinkage { get; private set; }
 
-    private int Pairs => width * (width + 1) / 2;
-
-    public void Clear()
-    {
-        Array.Clear(factor);
-        dense.Upper.Values.Clear();
-    }
-
-    public void Add(int cell, ReadOnlySpan<double> z)
+    /// <summary>Sums zz' over some rows z, each of which has a cell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Assemble(int[] cellOfRow, Matrix z)
     {
         var upper = dense.Upper.Values;
-        for (int a = 0, pair = cell * Pairs; a < width; a++)
+        upper.Clear();
+        Array.Clear(factor);
+        foreach (var (a, b, places) in pairs)
         {
-            for (int b = a; b < width; b++)
+            var first = z.Column(a);
+            var second = z.Column(b);
+            for (int row = 0; row < cellOfRow.Length; row++)
             {
-                int place = places[pair++];
-                (place >= 0 ? ref factor[place] : ref upper[~place]) += z[a] * z[b];
+                int place = places[cellOfRow[row]];
+                ref double entry = ref place >= 0 ? ref factor[place] : ref upper[~place];
+                entry += first[row] * second[row];
             }
         }
     }
@@ -99,6 +95,7 @@ internal sealed class BlockedCholesky
     }
 
     /// <summary>vector = A⁻¹ vector.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(Span<double> vector)
     {
         for (int j = 0; j < sparseCount; j++)
@@ -122,7 +119,7 @@ internal sealed class BlockedCholesky
         }
     }
 
-    /// <summary>Prepares <see cref="Complement"/> and <see cref="InverseForm"/>.</summary>
+    /// <summary>Prepares <see cref="Complement"/> and <see cref="AddInverseForms"/>.</summary>
     public void Invert()
     {
         dense.Invert();
@@ -143,19 +140,19 @@ internal sealed class BlockedCholesky
         return -InverseAt(Place(first, second));
     }
 
-    /// <summary>z'A⁻¹z.</summary>
-    public double InverseForm(int cell, ReadOnlySpan<double> z)
+    /// <summary>Adds z'A⁻¹z for each of some rows z.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void AddInverseForms(int[] cellOfRow, Matrix z, Span<double> byRow)
     {
-        double sum = 0;
-        for (int a = 0, pair = cell * Pairs; a < width; a++)
+        foreach (var (a, b, places) in pairs)
         {
-            for (int b = a; b < width; b++)
+            var first = z.Column(a);
+            var second = z.Column(b);
+            for (int row = 0; row < cellOfRow.Length; row++)
             {
-                sum += (a == b ? 1 : 2) * z[a] * z[b] * InverseAt(places[pair++]);
+                byRow[row] += (a == b ? 1 : 2) * first[row] * second[row] * InverseAt(places[cellOfRow[row]]);
             }
         }
-
-        return sum;
     }
 
     // A column has the rows of the cells that begin at it, and those of the columns whose next row it is.
@@ -221,6 +218,7 @@ internal sealed class BlockedCholesky
     // A later sparse column has all of this one's rows below it, so they are met in order.
     private int Advance(int place, int row) => rows[place] == row ? place : place + rows.AsSpan(place).IndexOf(row);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Eliminate(int column)
     {
         Cancellation.Check();
@@ -251,6 +249,7 @@ internal sealed class BlockedCholesky
     }
 
     // Below the diagonal it is −A⁻¹l, for the column l of the factor.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void InvertColumn(int column)
     {
         Cancellation.Check();
