@@ -57,6 +57,12 @@ public sealed partial class LayerTests
         Assert.DoesNotContain(Folders.SelectMany(SourcesOf), file => EntryPoint().IsMatch(CodeOf(file)));
 
     [Fact]
+    public void The_library_reads_the_fitted_model_and_never_its_fitter() =>
+        Assert.DoesNotContain(SourcesOf("../Hwls").Select(CodeOf), code =>
+            code.Contains(".Fitter", StringComparison.Ordinal)
+        );
+
+    [Fact]
     public void No_code_asks_for_an_estimators_type()
     {
         var types = typeof(Estimator)

@@ -2,7 +2,7 @@ using Hwls.Validation.Studies;
 
 namespace Hwls.Core.Tests;
 
-/// <summary>A slice of docs/validation/groupings.md.</summary>
+/// <summary>A slice of groupings.md and precision.md in docs/validation.</summary>
 [Trait("Speed", "Slow")]
 public sealed class StudySliceTests
 {
@@ -21,5 +21,31 @@ public sealed class StudySliceTests
         Assert.All(ours.Coefficients.Zip(pooled.Coefficients), pair =>
             Assert.InRange(pair.First.Rmse / pair.Second.Rmse, 0, 1.05)
         );
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(7)]
+    [InlineData(8)]
+    public void Precision_intervals_cover_where_the_textbooks_do_not_and_cost_little_where_they_do(int layout)
+    {
+        var equal = PrecisionCoverage.Run(PrecisionCoverage.Layouts[layout], null, 2000);
+        var unequal = PrecisionCoverage.Run(PrecisionCoverage.Layouts[layout], 8, 2000);
+
+        Assert.All(equal.Values, each => Assert.InRange(each.Corrected, 0.925, 0.99));
+        Assert.InRange(equal["repeatability"].MeanWidth, 1, 1.15);
+        Assert.InRange(unequal["repeatability"].Corrected, Math.Max(0.85, unequal["repeatability"].Textbook + 0.02), 1);
+        Assert.InRange(unequal["total"].Corrected, 0.9, 1);
+        Assert.All((string[])["repeatability", "total"], name => Assert.InRange(unequal[name].Width, 1, 1.8));
+    }
+
+    [Theory]
+    [InlineData(3)]
+    [InlineData(8)]
+    [InlineData(12)]
+    public void An_outlying_laboratory_is_named_and_a_noisy_one_is_not(int layout)
+    {
+        Assert.InRange(LaboratoryTrials.Warned(LaboratoryTrials.Layouts[layout], 3, 600), 0, 0.05);
+        Assert.InRange(LaboratoryTrials.Warned(LaboratoryTrials.Layouts[layout], 10, 100, shift: 20), 0.95, 1);
     }
 }

@@ -49,6 +49,18 @@ public sealed class ValidationSliceTests
             coefficient => Assert.InRange(coefficient.Coverage.Value, 0.92, 0.99)
         );
 
+    // The lowest mean is one standard deviation from 0, where a power of it gives the most weight.
+    [Theory]
+    [InlineData(0, 20, 1)]
+    [InlineData(1, 12, 0)]
+    public void A_power_of_the_mean_covers_where_a_fitted_mean_strays_near_0(int bend, int groups, int size) =>
+        Assert.All(
+            new Scenario(new(bend == 0 ? Shape.Line : Shape.Quadratic, groups, size), Spread.Trend)
+                .Study(new GeneralisedLeastSquares(), 2000)
+                .Coefficients,
+            coefficient => Assert.InRange(coefficient.Coverage.Value, 0.92, 1)
+        );
+
     [Fact]
     public void Predictions_and_calibrations_cover_93_to_97_percent() =>
         Assert.All(

@@ -4,7 +4,9 @@ using Hwls.Core.Resampling;
 
 namespace Hwls.Tests;
 
-/// <summary>Nested and crossed groupings against closed forms and their own invariances. R's answers are in tests/reference.</summary>
+/// <summary>
+/// Nested and crossed groupings against closed forms and their own invariances. R's answers are in tests/reference.
+/// </summary>
 public sealed class GroupingsTests
 {
     private const string Nested = "signal ~ x + (1 | site/day)";
@@ -104,7 +106,7 @@ public sealed class GroupingsTests
         double[] widths = [.. fit.Predictions.Select(each => each.PredictionUpper - each.PredictionLower)];
         Assert.True(widths[0] < widths[1] && widths[1] < widths[2]);
         Assert.Equal(fit.Predictions[0].PredictionUpper, fit.Predictions[3].PredictionUpper, 1e-9);
-        Assert.Empty(fit.Warnings.Where(warning => warning.Code == "unseen-group"));
+        Assert.DoesNotContain("unseen-group", fit.Codes());
     }
 
     [Fact]

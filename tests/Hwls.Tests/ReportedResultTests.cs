@@ -82,8 +82,9 @@ public sealed class ReportedResultTests
 
         string page = Requests.Of(rows, "y ~ 1 + (1 | day)", Summary).Fit().ToHtml();
 
-        Assert.All(["Results and consensus", "&lt;d7&gt;</text>", "consensus</text>", "lies between groups"], text =>
-            Assert.Contains(text, page)
+        Assert.All(
+            ["Results and consensus", "&lt;d7&gt;</text>", "consensus</text>", "Differences between groups make up"],
+            text => Assert.Contains(text, page)
         );
         Assert.DoesNotContain("<d7>", page);
     }

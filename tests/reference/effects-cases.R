@@ -93,3 +93,8 @@ for (each in list(list("even_days", 1:7), list("uneven_days", c(0, 10, 25, 30, 6
   add(paste("auto,", each[[1]]), each[[1]], list(formula = "y ~ x", group = "day", estimator = list(method = "auto")),
       fitted_as(found$beta, found$V, `coefficients.*.df` = found$df, varianceModel.parameters.trend = found$theta), 1e-4)
 }
+
+model <- rma(y, sei = u, mods = ~ x, data = tables$results, control = list(threshold = 1e-12))
+limits <- confint(model, level = 90, control = list(tol = 1e-12, tau2.max = 1e5))$random["tau", ]
+add("heterogeneity", "results", list(formula = "y ~ x + (1 | lab)", standardErrors = "u", level = 0.9),
+    list(heterogeneity.q = model$QE, heterogeneity.iSquared = model$I2 / 100, heterogeneity.tauLower = limits[["ci.lb"]], heterogeneity.tauUpper = limits[["ci.ub"]]), 1e-5)

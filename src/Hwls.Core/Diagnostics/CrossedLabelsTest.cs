@@ -22,13 +22,26 @@ internal static class CrossedLabelsTest
 
         var pairs = nesting.CrossedPairs().ToArray();
         return from pair in pairs
-            let pValue = PValue(fit, pair.First, pair.Second) * pairs.Length
+            let pValue = PValue(fit, pair.First, pair.Second, EffectsWithin(terms, nesting, pair.First, pair.Second))
+                * pairs.Length
             where pValue < FitDiagnostics.Alarm
             select Warning(terms.Groupings[pair.First].Name, terms.Groupings[pair.Second].Name, pValue);
     }
 
-    // The F test of the residuals' cell means. The coefficients' df are taken where that makes it the more cautious.
-    private static double PValue(FittedModel fit, int first, int second)
+    // Those that may vary within a cell: slopes, and the levels of other groupings.
+    private static int EffectsWithin(EffectTerms terms, Nesting nesting, int first, int second) =>
+        terms
+            .Groupings.Index()
+            .Sum(each =>
+            {
+                bool isConstant = nesting.Holds(each.Index, first) || nesting.Holds(each.Index, second);
+                return nesting.Levels[each.Index].Count
+                    * terms.Names.Take(each.Item.Terms).Count(name => !isConstant || name != EffectTerms.Level);
+            });
+
+    // The F test of the residuals' cell means. What may vary within cells takes its df there, which is the cautious
+    // side.
+    private static double PValue(FittedModel fit, int first, int second, int effectsWithin)
     {
         var data = fit.Data;
         var (cellOfRow, cells) = Levels.Combine(data.LevelsOfRows(first), data.LevelsOfRows(second));
@@ -51,13 +64,15 @@ internal static class CrossedLabelsTest
         }
 
         double between = sums.Zip(weights, (sum, weight) => sum * sum / weight).Sum();
-        double betweenDf = cells.Count - Kernels.Sum(rows.Leverages) + Math.Min(withinDf, data.CoefficientCount - 1);
+        double betweenDf =
+            cells.Count - Kernels.Sum(rows.Leverages) + Math.Min(withinDf, data.CoefficientCount - 1 + effectsWithin);
         return betweenDf < 1
             ? 1
             : Tails.UpperF(between / betweenDf / (Math.Max(0, total - between) / withinDf), betweenDf, withinDf);
     }
 
-    // Weights that were fitted to the scatter within cells alone would flatter it. These rest on all of a group's residuals.
+    // Weights that were fitted to the scatter within cells alone would flatter it. These rest on all of a group's
+    // residuals.
     private static void RescaleByGroup(Partition groups, RowValues rows)
     {
         for (int i = 0; i < groups.Count; i++)
@@ -71,9 +86,11 @@ internal static class CrossedLabelsTest
     private static FitWarning Warning(string first, string second, double pValue) =>
         new(
             "crossed-labels",
-            $"The formula crosses {Phrases.Quote(first)} and {Phrases.Quote(second)}, so a label of one means the same thing in "
+            $"The formula crosses {Phrases.Quote(first)} and {Phrases.Quote(second)}, so a label of one "
+            + "means the same thing in "
                 + "every level of the other. But rows that share both are more alike than that explains "
-                + $"{DiagnosticWarnings.Evidence(pValue)}, so the errors may be too small. If each {first} has a {second} of its own "
+                + $"{DiagnosticWarnings.Evidence(pValue)}, so the errors may be too small. If each {first} "
+                + $"has a {second} of its own "
                 + $"under a repeated label, write (1 | {first}/{second}); if they do cross, add (1 | {first}:{second})."
         );
 }

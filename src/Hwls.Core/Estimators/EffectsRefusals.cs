@@ -41,7 +41,8 @@ internal static class EffectsRefusals
                 if (!VariesWithin(data, index, terms.Columns[term]))
                 {
                     throw Inseparable(
-                        $"{Phrases.Quote(terms.Names[term])} is constant within every group of {group}, so no group has a slope of "
+                        $"{Phrases.Quote(terms.Names[term])} is constant within every group of {group}, so "
+                        + "no group has a slope of "
                             + $"its own for it. Keep it among the other terms, and write (1 | {grouping.Name})."
                     );
                 }
@@ -65,7 +66,8 @@ internal static class EffectsRefusals
         if (!data.Source.HasKnownErrors && !blocks.HasRowToSpare())
         {
             throw Inseparable(
-                $"The effects of {Phrases.Quote(terms.Groupings[0].Name)} and the formula's other terms between them use every row "
+                $"The effects of {Phrases.Quote(terms.Groupings[0].Name)} and the formula's other terms "
+                + "between them use every row "
                     + "within the groups, so the data cannot separate the effects from the errors. "
                     + "Add replicates, or remove the term with '|'."
             );
@@ -95,7 +97,8 @@ internal static class EffectsRefusals
 
     public static RefusalException OfExactFit(EffectTerms terms) =>
         Inseparable(
-            $"The effects of {Phrases.List("grouping", terms.Groupings.Select(grouping => grouping.Name))} fit every row all but "
+            $"The effects of {Phrases.List("grouping", terms.Groupings.Select(grouping => grouping.Name))} "
+            + "fit every row all but "
                 + "exactly, so the variances cannot be estimated. If the replicates are copies, keep one of each and "
                 + "leave out the innermost grouping; otherwise check that the response was measured and not computed."
         );
@@ -111,7 +114,8 @@ internal static class EffectsRefusals
         return Inseparable(
             entries.Contains(all.Length)
                 ? $"{effects} and the formula's other terms between them use every row, so the data cannot separate "
-                    + "the effects from the errors. Add replicates, or remove the innermost term with '|' or its slopes."
+                    + "the effects from the errors. Add replicates, or remove the innermost term with '|' "
+                    + "or its slopes."
                 : $"{effects} cannot be told apart, as when each level of one has a single level of the other. "
                     + "Keep one of those terms with '|', which then stands for both, or add levels that separate them."
         );
@@ -182,7 +186,8 @@ internal static class EffectsRefusals
                 : $"Add rows, or write (1 | {grouping.Name}).";
         return Inseparable(
             $"No group of {Phrases.Quote(grouping.Name)} has more rows than effects "
-                + $"({string.Join(", ", terms.Names.Take(grouping.Terms))}), so the data cannot separate the effects from the errors. "
+                + $"({string.Join(", ", terms.Names.Take(grouping.Terms))}), so the data cannot separate the "
+                + "effects from the errors. "
                 + remedy
         );
     }

@@ -177,6 +177,11 @@ public sealed class GeneralisedLeastSquares : Estimator
             }
         }
 
+        // A function of the mean gives a row whose fit strays near 0 a variance that no residual can contradict. The
+        // working variances have a trend in the mean of their own, and do without it.
+        public override bool TryModelVariances(Span<double> variances) =>
+            !shape.FollowsMean && base.TryModelVariances(variances);
+
         public override Reference? VarianceOf(
             NewObservation observation,
             WhitenedDesign design,

@@ -33,7 +33,8 @@ internal sealed class SparseFitter : EffectsFitter
             [.. influences.Select(each => (each.Direction, each.Variance))]
         );
 
-        // The groups' own regressions are independent of the estimate, so a sandwich holds at the weights that they give.
+        // The groups' own regressions are independent of the estimate, so a sandwich holds at the weights that they
+        // give.
         bool countsGroups = Data.Clusters.AreCrossed || Within.NeedsResiduals;
         var core = ClusterCovariance.SumOfOuterProducts(
             countsGroups ? ofResiduals.Shifts(model.StandardisedResiduals()) : new(Data.CoefficientCount, 0)

@@ -2,7 +2,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Fitting;
 
-/// <summary>How the levels of one grouping differ. A term that does not vary has a correlation of 0 with the others.</summary>
+/// <summary>
+/// How the levels of one grouping differ. A term that does not vary has a correlation of 0 with the others.
+/// </summary>
 /// <param name="MeanVariance">What they add to a row's variance, over all rows.</param>
 /// <param name="Share">The part of a row's variance that lies between these levels, over all rows.</param>
 /// <param name="EffectsOf">Gives a level's effects.</param>

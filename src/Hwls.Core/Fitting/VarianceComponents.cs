@@ -5,7 +5,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Fitting;
 
-/// <summary>The variance components of a fit with a level for each grouping and one residual variance. It never changes.</summary>
+/// <summary>
+/// The variance components of a fit with a level for each grouping and one residual variance. It never changes.
+/// </summary>
 /// <param name="Mean">Of the rows' common fitted values.</param>
 /// <param name="Variances">Each grouping's, and last the residual's.</param>
 /// <param name="Noise">Uncorrelated changes in them, of one standard error each, with one to a row.</param>

@@ -17,7 +17,9 @@ internal sealed class ResidualNoise(
     (double[] Direction, double Variance)[] trends
 )
 {
-    /// <summary>The summed variances of the entries of some orthonormal contrasts' covariance, one to a column.</summary>
+    /// <summary>
+    /// The summed variances of the entries of some orthonormal contrasts' covariance, one to a column.
+    /// </summary>
     public double Of(Matrix contrasts)
     {
         var reached = new Matrix(rows.Rows, contrasts.Columns);

@@ -11,8 +11,8 @@ namespace Hwls.Core.Inference;
 internal sealed record NoiseDirection(Matrix Change, double LogScale, Matrix Spread, double[] Shift);
 
 /// <summary>
-/// The covariance of the variance parameters, as uncorrelated directions. The parameters are D's entries and, unless the
-/// errors are known, log σ²; the rows' relative variances count as known.
+/// The covariance of the variance parameters, as uncorrelated directions. The parameters are D's entries and, unless
+/// the errors are known, log σ²; the rows' relative variances count as known.
 /// </summary>
 internal sealed class VarianceNoise
 {
@@ -56,7 +56,9 @@ internal sealed class VarianceNoise
 
     public IReadOnlyList<NoiseDirection> Directions { get; }
 
-    /// <summary>The entries that the data cannot tell from each other. One past the last stands for the scale.</summary>
+    /// <summary>
+    /// The entries that the data cannot tell from each other. One past the last stands for the scale.
+    /// </summary>
     public IReadOnlyList<int> Confounded { get; }
 
     /// <summary>
@@ -65,7 +67,9 @@ internal sealed class VarianceNoise
     /// </summary>
     public static VarianceNoise Observed(MixedProblem model) => new(model, Curvature.Observed);
 
-    /// <summary>From the expected information in D itself. A variance of 0 counts like any other, so nothing jumps there.</summary>
+    /// <summary>
+    /// From the expected information in D itself. A variance of 0 counts like any other, so nothing jumps there.
+    /// </summary>
     public static VarianceNoise Expected(MixedProblem model) => new(model, Curvature.Expected);
 
     private double Unit((int Row, int Column) entry)

@@ -3,8 +3,9 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Mixed;
 
 /// <summary>
-/// The gradient is exact, from Z'V⁻¹Z = Λ⁻¹(I − A⁻¹)Λ⁻¹. The information tr(PV_ePV_f) needs all of A⁻¹, so it is taken as a
-/// difference quotient of tr(PV_e); for a rough step, as its estimate y'PV_ePV_fPy (Gilmour, Thompson and Cullis 1995).
+/// The gradient is exact, from Z'V⁻¹Z = Λ⁻¹(I − A⁻¹)Λ⁻¹. The information tr(PV_ePV_f) needs all of A⁻¹, so it is taken
+/// as a difference quotient of tr(PV_e); for a rough step, as its estimate y'PV_ePV_fPy (Gilmour, Thompson and Cullis
+/// 1995).
 /// </summary>
 internal sealed class SparseLikelihood : RestrictedLikelihood
 {
@@ -131,7 +132,8 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
         solver.WhitenEffects(effects, moved.Column(entry));
     }
 
-    // D may be singular, so it only ever grows, by vv'. An entry off the diagonal is what v = e_a + e_b adds to the two on it.
+    // D may be singular, so it only ever grows, by vv'. An entry off the diagonal is what v = e_a + e_b adds to the two
+    // on it.
     private void FindInformation()
     {
         var axes = solver.Axes.Copy();

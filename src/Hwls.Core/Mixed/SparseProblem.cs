@@ -3,7 +3,9 @@ using Hwls.Core.Models;
 
 namespace Hwls.Core.Mixed;
 
-/// <summary>Any nested and crossed groupings, beside groups that share a variance and may cut across them all.</summary>
+/// <summary>
+/// Any nested and crossed groupings, beside groups that share a variance and may cut across them all.
+/// </summary>
 internal sealed class SparseProblem : MixedProblem
 {
     private readonly CellBlocks blocks;

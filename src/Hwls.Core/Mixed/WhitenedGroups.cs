@@ -89,8 +89,8 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
     }
 
     /// <summary>
-    /// The unit vector that a further column of the design adds to the whitened model, beyond some earlier ones; null if
-    /// it adds nothing. It may overwrite the column.
+    /// The unit vector that a further column of the design adds to the whitened model, beyond some earlier ones; null
+    /// if it adds nothing. It may overwrite the column.
     /// </summary>
     public double[]? Orthonormalise(double[] column, IEnumerable<double[]> earlier)
     {

@@ -40,7 +40,9 @@ internal sealed class Clusters(DataSet data)
         }
     }
 
-    /// <summary>The chosen clusters only. One chosen twice counts as two, and so does all that lies within it.</summary>
+    /// <summary>
+    /// The chosen clusters only. One chosen twice counts as two, and so does all that lies within it.
+    /// </summary>
     public DataSet Choose(int[] chosen)
     {
         if (data.Source.Effects is not { Nesting: { } levels } effects || Outermost is not { } outermost)

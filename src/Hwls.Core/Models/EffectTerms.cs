@@ -23,7 +23,9 @@ internal sealed record EffectGrouping(string Name, Range Terms)
     public IEnumerable<int> EachTerm => Enumerable.Range(Terms.Start.Value, TermCount);
 }
 
-/// <summary>The random terms: the columns Z in which each level of a grouping departs from the common coefficients.</summary>
+/// <summary>
+/// The random terms: the columns Z in which each level of a grouping departs from the common coefficients.
+/// </summary>
 /// <param name="Names">The terms of all groupings, named as coefficients are.</param>
 /// <param name="Columns">Their values, in the caller's order of rows.</param>
 /// <param name="Blocks">Runs of terms, each within one grouping. Effects in different runs are uncorrelated.</param>
@@ -41,7 +43,9 @@ internal sealed record EffectTerms(
 
     public EffectsMethod Method { get; init; }
 
-    /// <summary>The groupings' levels. Null if there is one grouping, and its levels are the data set's groups.</summary>
+    /// <summary>
+    /// The groupings' levels. Null if there is one grouping, and its levels are the data set's groups.
+    /// </summary>
     public Nesting? Nesting { get; init; }
 
     /// <summary>A level for each group, and no slopes.</summary>

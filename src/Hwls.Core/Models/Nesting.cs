@@ -29,7 +29,9 @@ internal sealed record Levels(int[] OfRow, IReadOnlyList<string> Ids)
         return (ofRow, firstRows);
     }
 
-    /// <summary>For each level of another grouping, the level of this one that it lies in; null if some lies in two.</summary>
+    /// <summary>
+    /// For each level of another grouping, the level of this one that it lies in; null if some lies in two.
+    /// </summary>
     public int[]? Holding(Levels inner)
     {
         int[] holders = new int[inner.Count];
@@ -132,9 +134,11 @@ internal sealed class Nesting
             throw RefusalException.TooLarge(
                 "limit-exceeded",
                 $"A crossed design may have {Phrases.Count(MostCrossedEffects)} effects beside those of its largest "
-                    + $"grouping, {Phrases.Quote(groupings[Chain[0]].Name)}, and this one has {Phrases.Count(CrossedEffects)} "
+                    + $"grouping, {Phrases.Quote(groupings[Chain[0]].Name)}, and this one has "
+                    + $"{Phrases.Count(CrossedEffects)} "
                     + $"for {Phrases.List("grouping", Crossed.Select(grouping => groupings[grouping].Name))}. "
-                    + "Leave out a grouping or its slopes, or fit parts of the data with 'by'. If one lies within another, write (1 | a/b)."
+                    + "Leave out a grouping or its slopes, or fit parts of the data with 'by'. If one lies "
+                    + "within another, write (1 | a/b)."
             );
         }
     }

@@ -22,7 +22,8 @@ internal sealed class BlockedCholesky
     private readonly double[] complements;
     private readonly double[] diagonal;
 
-    // For each pair of a cell's columns, where it stands in each cell. The complement of a place is one in the dense block.
+    // For each pair of a cell's columns, where it stands in each cell. The complement of a place is one in the dense
+    // block.
     private readonly (int First, int Second, int[] Places)[] pairs;
 
     /// <param name="columns">Each cell's, rising. The first is a sparse one.</param>

@@ -45,7 +45,9 @@ internal sealed class GroupMeans
     /// <summary>About each group's mean.</summary>
     public double[] Squares { get; }
 
-    /// <summary>Null unless the fit is of one common value, with levels for its only effects, and has several groups.</summary>
+    /// <summary>
+    /// Null unless the fit is of one common value, with levels for its only effects, and has several groups.
+    /// </summary>
     public static GroupMeans? Of(FittedModel fit) =>
         fit.Data is { CoefficientNames: [EffectTerms.Level], Groups.Count: > 1, Source.Nonlinear: null }
         && fit.Groupings.All(grouping => grouping.Terms is [EffectTerms.Level])
@@ -56,7 +58,8 @@ internal sealed class GroupMeans
     public int Df(int group) => Data.Groups.Size(group) - 1;
 
     /// <summary>
-    /// The standard errors of the deviations. A group helps to make the consensus, so its own mean's variance is reduced by that of the consensus.
+    /// The standard errors of the deviations. A group helps to make the consensus, so its own mean's variance is
+    /// reduced by that of the consensus.
     /// </summary>
     public double[] Errors()
     {

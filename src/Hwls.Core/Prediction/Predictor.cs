@@ -82,7 +82,9 @@ internal sealed class Predictor(FittedModel fit)
 
     public bool IsUnsettled(PredictedMean predicted) => Math.Sqrt(predicted.OfMean.Variance) > MostSettledError;
 
-    /// <summary>Whether a point is of a new group and has no known error, so that only the group's true value can be predicted.</summary>
+    /// <summary>
+    /// Whether a point is of a new group and has no known error, so that only the group's true value can be predicted.
+    /// </summary>
     public bool IsWithoutError(NewPoint point) =>
         point is { Weight: null, Levels: [null] } && TauProfile.Suits(fit.Data);
 

@@ -6,8 +6,8 @@ using MathNet.Numerics.RootFinding;
 namespace Hwls.Core.Prediction;
 
 /// <summary>
-/// Results with known errors u, fitted at the variances u² + τ² for any τ. At the true τ their weighted squares Q are χ²,
-/// which gives τ an interval (Viechtbauer 2007) and a confidence distribution.
+/// Results with known errors u, fitted at the variances u² + τ² for any τ. At the true τ their weighted squares Q are
+/// χ², which gives τ an interval (Viechtbauer 2007) and a confidence distribution.
 /// </summary>
 internal sealed class TauProfile
 {
@@ -60,7 +60,8 @@ internal sealed class TauProfile
 
     /// <summary>
     /// How far a new group's true value lies from a fitted mean: a mixture of normals over τ's distribution, after
-    /// Nagashima, Noma and Furukawa (2019). With τ taken as known, it would be far too narrow wherever the estimate is 0.
+    /// Nagashima, Noma and Furukawa (2019). With τ taken as known, it would be far too narrow wherever the estimate is
+    /// 0.
     /// </summary>
     /// <param name="gradient">The mean's, in the coefficients.</param>
     public Reference OfNewGroup(double[] gradient, double mean)

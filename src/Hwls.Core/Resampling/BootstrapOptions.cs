@@ -59,7 +59,8 @@ public sealed class BootstrapOptions
     public long? Seed { get; init; }
 
     /// <summary>
-    /// If null, <see cref="BootstrapScheme.Parametric"/> for crossed effects, <see cref="BootstrapScheme.WildGroup"/> where the errors are by group,
+    /// If null, <see cref="BootstrapScheme.Parametric"/> for crossed effects, <see cref="BootstrapScheme.WildGroup"/>
+    /// where the errors are by group,
     /// <see cref="BootstrapScheme.Residual"/> for a variance function, and <see cref="BootstrapScheme.Wild"/>
     /// otherwise.
     /// </summary>

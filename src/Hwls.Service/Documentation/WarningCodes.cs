@@ -12,7 +12,8 @@ internal static class WarningCodes
             ["columns-ignored"] = "Unnamed columns of numbers beside the response were not read.",
             ["comments-skipped"] = "Rows that begin with # were skipped.",
             ["crossed-labels"] =
-                "Rows that share a level of two crossed groupings are more alike than those effects explain. The labels may be nested.",
+                "Rows that share a level of two crossed groupings are more alike than those effects "
+                + "explain. The labels may be nested.",
             ["covariance-replaced"] = "The covariance that was asked for does not exist here, and another stands in.",
             ["decimal-assumed"] = "The numbers could be read with either decimal mark, and one was chosen.",
             ["dilution-assumed"] = "An empty dilution was taken as 1.",

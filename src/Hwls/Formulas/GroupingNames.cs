@@ -17,7 +17,8 @@ internal static class GroupingNames
             ? found
             : throw RefusalException.InvalidOption(
                 field,
-                $"'{field}' names {Phrases.Quote(name)}, which the formula does not have. Use {Phrases.List("name", known)}."
+                $"'{field}' names {Phrases.Quote(name)}, which the formula does not have. Use "
+                + $"{Phrases.List("name", known)}."
             );
     }
 

@@ -6,7 +6,9 @@ using Hwls.Hosting;
 
 namespace Hwls.Models;
 
-/// <summary>The effects' terms of a formula, bound to the fitted data so that they can be applied to new rows.</summary>
+/// <summary>
+/// The effects' terms of a formula, bound to the fitted data so that they can be applied to new rows.
+/// </summary>
 internal sealed class EffectsModel
 {
     private readonly List<LinearMean> parts = [];
@@ -63,7 +65,9 @@ internal sealed class EffectsModel
     public EffectTerms Observe(Frame frame, EffectsMethod method) =>
         new(groupings, names, Encode(frame), Partition.OfSizes(blockSizes)) { Method = method, Nesting = Nesting };
 
-    /// <summary>A new row's level of each grouping, or null for a new one. A level names those that it lies in, too.</summary>
+    /// <summary>
+    /// A new row's level of each grouping, or null for a new one. A level names those that it lies in, too.
+    /// </summary>
     /// <param name="group">Its group.</param>
     /// <param name="unknown">A column whose value in the row must not be used.</param>
     public int?[] LevelsAt(Frame frame, int row, int? group, string? unknown = null)
@@ -132,7 +136,8 @@ internal sealed class EffectsModel
             throw RefusalException.Invalid(
                 "invalid-formula",
                 $"In 'formula', {Phrases.Quote(repeated)} has a group effect twice for {Phrases.Quote(grouping.Name)}. "
-                    + "(x | day) has a level already, and (1 | day/run) one for day; for a slope alone, write (0 + x | day)."
+                    + "(x | day) has a level already, and (1 | day/run) one for day; for a slope alone, "
+                    + "write (0 + x | day)."
             );
         }
     }

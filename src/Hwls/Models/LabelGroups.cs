@@ -2,7 +2,9 @@ using Hwls.Core.Models;
 
 namespace Hwls.Models;
 
-/// <summary>The fitted rows' groups by the labels of one column, or of several together, in order of first appearance.</summary>
+/// <summary>
+/// The fitted rows' groups by the labels of one column, or of several together, in order of first appearance.
+/// </summary>
 internal sealed class LabelGroups
 {
     private readonly LabelIndex[] labels;

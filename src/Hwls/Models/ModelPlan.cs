@@ -173,7 +173,8 @@ internal sealed class ModelPlan
             Options.EffectsMethod is null or Core.Models.EffectsMethod.Reml
                 || (Options.StandardErrors is not null && (awaitsEffect || isOneLevel)),
             "effectsMethod",
-            "'reml', unless 'standardErrors' is given and the only effect is a level for each group, as in y ~ 1 + (1 | lab)"
+            "'reml', unless 'standardErrors' is given and the only effect is a level for each group, as "
+            + "in y ~ 1 + (1 | lab)"
         );
     }
 

@@ -39,7 +39,8 @@ internal static class EffectsSection
         {
             Note = notes.Any() ? string.Join(' ', notes) : null,
             Guide =
-                "How much the groups differ in each coefficient. The intercept's is their difference in level. The last row is the root of the mean variance of a reading about its own group.",
+                "How much the groups differ in each coefficient. The intercept's is their difference in "
+                + "level. The last row is the root of the mean variance of a reading about its own group.",
         };
     }
 

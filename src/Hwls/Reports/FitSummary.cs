@@ -74,7 +74,8 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                     Estimates("Coefficients", fit.Coefficients) with
                     {
                         Guide =
-                            "Quote the estimate with its interval. df says how well the error is known, t is the estimate "
+                            "Quote the estimate with its interval. df says how well the error is known, t "
+                            + "is the estimate "
                             + "over its error, and a small p says that the true value is not 0.",
                     },
                     EffectsSection.Of(fit),
@@ -106,7 +107,8 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                     ) with
                     {
                         Guide =
-                            "A second opinion, from refitting resampled data. Another seed would move its error by about "
+                            "A second opinion, from refitting resampled data. Another seed would move its "
+                            + "error by about "
                             + "the give or take. The naive error takes the weights as known, as most programs do.",
                     },
                     Predictions(),

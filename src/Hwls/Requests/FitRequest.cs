@@ -54,14 +54,17 @@ public abstract record AnalysisRequest : DataRequest
     /// <summary>Asks whether the standards come back within tolerance, by ICH M10; {} takes the defaults.</summary>
     public AcceptanceRequest? Acceptance { get; init; }
 
-    /// <summary>Asks for repeatability, reproducibility and each variance component, with intervals; {} takes the defaults.</summary>
+    /// <summary>
+    /// Asks for repeatability, reproducibility and each variance component, with intervals; {} takes the defaults.
+    /// </summary>
     public PrecisionRequest? Precision { get; init; }
 
     /// <summary>Asks for a bootstrap; {} takes the defaults.</summary>
     public BootstrapRequest? Bootstrap { get; init; }
 
     /// <summary>
-    /// Long parts of the result: each row's figures, the bootstrap's draws, the groups even above 10,000, the standards read back, and each level's effects.
+    /// Long parts of the result: each row's figures, the bootstrap's draws, the groups even above 10,000, the standards
+    /// read back, and each level's effects.
     /// </summary>
     public Extra[]? Include { get; init; }
 
@@ -106,8 +109,8 @@ public sealed record BootstrapRequest
     public long? Seed { get; init; }
 
     /// <summary>
-    /// What is resampled. Default parametric with crossed effects, wild-group with other effects or cluster errors, residual for gls, and wild
-    /// otherwise.
+    /// What is resampled. Default parametric with crossed effects, wild-group with other effects or cluster errors,
+    /// residual for gls, and wild otherwise.
     /// </summary>
     public BootstrapScheme? Scheme { get; init; }
 

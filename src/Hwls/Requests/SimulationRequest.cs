@@ -47,7 +47,8 @@ public sealed record SimulationRequest : VarianceOptionsRequest
     public ErrorLawRequest? Errors { get; init; }
 
     /// <summary>
-    /// The methods to study. The default is empirical-bayes and ols, unless only variance estimates or the precision are asked for.
+    /// The methods to study. The default is empirical-bayes and ols, unless only variance estimates or the precision
+    /// are asked for.
     /// </summary>
     public EstimatorRequest[]? Estimators { get; init; }
 
@@ -108,7 +109,9 @@ public sealed record VarianceLawRequest
 /// <summary>Independent normal group effects, drawn anew in each replicate.</summary>
 public sealed record EffectLawRequest
 {
-    /// <summary>For the groups: one for each coefficient, in the formula's order; 0 for one that does not vary.</summary>
+    /// <summary>
+    /// For the groups: one for each coefficient, in the formula's order; 0 for one that does not vary.
+    /// </summary>
     public double[] StandardDeviations { get; init; } = [];
 
     /// <summary>
@@ -140,7 +143,8 @@ public sealed record EffectLawRequest
             RefusalException.RequireOption(
                 values.Length == grouping.TermCount,
                 Field,
-                $"for {Phrases.Quote(name)} one value for each of {Phrases.List("term", terms.Names.Take(grouping.Terms))}"
+                $"for {Phrases.Quote(name)} one value for each of "
+                + $"{Phrases.List("term", terms.Names.Take(grouping.Terms))}"
             );
             Array
                 .ConvertAll(values, value => Option.Between(value, 0, 1e50, Field))

@@ -267,7 +267,9 @@ public sealed class GroupResponse
     /// </summary>
     public required double Variance { get; init; }
 
-    /// <summary>If these groups are the formula's first grouping, how far it lies from the common fit in each term.</summary>
+    /// <summary>
+    /// If these groups are the formula's first grouping, how far it lies from the common fit in each term.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public required IReadOnlyList<double>? Effects { get; init; }
 
@@ -279,7 +281,9 @@ public sealed class GroupResponse
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? DeviationError { get; internal init; }
 
-    /// <summary>From readings or summaries, Mandel's h: its mean less the mean of means, over their standard deviation.</summary>
+    /// <summary>
+    /// From readings or summaries, Mandel's h: its mean less the mean of means, over their standard deviation.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? H { get; internal init; }
 

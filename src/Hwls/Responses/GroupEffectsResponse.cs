@@ -16,10 +16,14 @@ public sealed class GroupEffectsResponse
     /// <summary>Their correlations, by rows. A term that does not vary has 0 with the others.</summary>
     public required IReadOnlyList<IReadOnlyList<double>> Correlations { get; init; }
 
-    /// <summary>The share of a row's variance that lies between groups, from 0 to 1, over all rows. It is not I².</summary>
+    /// <summary>
+    /// The share of a row's variance that lies between groups, from 0 to 1, over all rows. It is not I².
+    /// </summary>
     public required double ShareBetween { get; init; }
 
-    /// <summary>The standard deviation within groups: the root of the rows' mean variance about their own effects.</summary>
+    /// <summary>
+    /// The standard deviation within groups: the root of the rows' mean variance about their own effects.
+    /// </summary>
     public double StandardDeviationWithin { get; internal init; }
 
     internal static GroupEffectsResponse? Of(FittedModel fit) =>

@@ -31,7 +31,9 @@ public sealed class GroupingResponse
     /// <summary>The groupings that it is nested in: each of its levels lies in one of theirs.</summary>
     public required IReadOnlyList<string> Within { get; init; }
 
-    /// <summary>The groupings that it is crossed with: a label of it means the same thing in all their levels.</summary>
+    /// <summary>
+    /// The groupings that it is crossed with: a label of it means the same thing in all their levels.
+    /// </summary>
     public required IReadOnlyList<string> CrossedWith { get; init; }
 
     /// <summary>Its levels in order of first appearance, if `include` has effects.</summary>

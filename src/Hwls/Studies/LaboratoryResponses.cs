@@ -30,7 +30,10 @@ public sealed class HeterogeneityResponse
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? TauUpper { get; internal init; }
 
-    /// <summary>There, with a level alone, the lower end of the interval for a new group's true value, without any error of its own.</summary>
+    /// <summary>
+    /// There, with a level alone, the lower end of the interval for a new group's true value, without any error of its
+    /// own.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? PredictionLower { get; internal init; }
 
@@ -39,7 +42,9 @@ public sealed class HeterogeneityResponse
     public double? PredictionUpper { get; internal init; }
 }
 
-/// <summary>The lines against which ISO 5725-2 reads Mandel's statistics. Those of k take the commonest size of group.</summary>
+/// <summary>
+/// The lines against which ISO 5725-2 reads Mandel's statistics. Those of k take the commonest size of group.
+/// </summary>
 public sealed class MandelResponse
 {
     internal MandelResponse() { }

@@ -46,9 +46,11 @@ internal static class LaboratorySections
         return new("Heterogeneity", ["", "Estimate", .. ends], rows)
         {
             Note =
-                $"Cochran's Q is {Number(spread.Q, 4)} on {spread.Df} df (p = {Number(spread.PValue, 2)}), and I² is {Number(Math.Round(100 * spread.ISquared))}%.",
+                $"Cochran's Q is {Number(spread.Q, 4)} on {spread.Df} df (p = {Number(spread.PValue, 2)}), "
+                + $"and I² is {Number(Math.Round(100 * spread.ISquared))}%.",
             Guide =
-                "A small p says that the results differ by more than their errors. I² compares tau² with a typical result's known variance.",
+                "A small p says that the results differ by more than their errors. I² compares tau² with "
+                + "a typical result's known variance.",
         };
     }
 

@@ -29,7 +29,8 @@ internal sealed class PrecisionAnalysis
         if (model.Effects is null)
         {
             throw Refusal(
-                "has no groups to tell apart. Name them in 'group', or in 'formula' as in y ~ 1 + (1 | day/run), and not as an ordinary term"
+                "has no groups to tell apart. Name them in 'group', or in 'formula' as in y ~ 1 + (1 | "
+                + "day/run), and not as an ordinary term"
             );
         }
 
@@ -47,7 +48,9 @@ internal sealed class PrecisionAnalysis
 
     public long WorkingBytes => new Footprint(model.Data, 1).Precision;
 
-    /// <summary>A group that the formula names nowhere counts as (1 | group). This is the formula with it, or null.</summary>
+    /// <summary>
+    /// A group that the formula names nowhere counts as (1 | group). This is the formula with it, or null.
+    /// </summary>
     public static string? FormulaFor(BoundModel model)
     {
         var named = model
@@ -87,8 +90,10 @@ internal sealed class PrecisionAnalysis
             warnings.Add(
                 new(
                     "undefined-value",
-                    "Some figures of 'precision' are null: a CV has no meaning at a mean of 0, and an interval none where the "
-                        + "design all but confounds two components. Quote the standard deviations, or leave out a grouping."
+                    "Some figures of 'precision' are null: a CV has no meaning at a mean of 0, and an "
+                    + "interval none where the "
+                        + "design all but confounds two components. Quote the standard deviations, or leave "
+                        + "out a grouping."
                 )
             );
         }
@@ -110,28 +115,32 @@ internal sealed class PrecisionAnalysis
         if (model.Curve is not null)
         {
             throw Refusal(
-                "cannot serve a curve. Read the samples off it with 'calibrate', and send their values as y ~ 1 + (1 | day)"
+                "cannot serve a curve. Read the samples off it with 'calibrate', and send their values as "
+                + "y ~ 1 + (1 | day)"
             );
         }
 
         if (options.StandardErrors is not null)
         {
             throw Refusal(
-                "needs readings or their 'summary', and 'standardErrors' gives neither. Leave it out: the result's 'heterogeneity' has the spread between groups"
+                "needs readings or their 'summary', and 'standardErrors' gives neither. Leave it out: the "
+                + "result's 'heterogeneity' has the spread between groups"
             );
         }
 
         if (options.Weights is not null)
         {
             throw Refusal(
-                "cannot serve 'weights', under which no one standard deviation describes a reading. Remove them, and fit each level apart with 'by'"
+                "cannot serve 'weights', under which no one standard deviation describes a reading. "
+                + "Remove them, and fit each level apart with 'by'"
             );
         }
 
         if (model.Effects?.Names.Where(name => name != EffectTerms.Level).ToArray() is [_, ..] slopes)
         {
             throw Refusal(
-                $"cannot serve random slopes, as for {Phrases.List("term", slopes)}, under which the variance differs from row to row. Give each grouping a level alone, as in (1 | day), or fit each level apart with 'by'"
+                $"cannot serve random slopes, as for {Phrases.List("term", slopes)}, under which the "
+                + "variance differs from row to row. Give each grouping a level alone, as in (1 | day), or fit each level apart with 'by'"
             );
         }
     }

@@ -19,8 +19,8 @@ public sealed class PrecisionResponse
     public required IReadOnlyList<PrecisionItemResponse> Components { get; init; }
 
     /// <summary>
-    /// Repeatability; the precision within each nested grouping, from the inside out; the total, which over laboratories
-    /// is the reproducibility; and then the request's own.
+    /// Repeatability; the precision within each nested grouping, from the inside out; the total, which over
+    /// laboratories is the reproducibility; and then the request's own.
     /// </summary>
     public required IReadOnlyList<PrecisionItemResponse> Sums { get; init; }
 
@@ -46,7 +46,9 @@ public sealed class PrecisionItemResponse
     /// <summary>The root of that.</summary>
     public required double StandardDeviation { get; init; }
 
-    /// <summary>The standard deviation over the mean, as a fraction. Under a logarithm, that of the readings themselves.</summary>
+    /// <summary>
+    /// The standard deviation over the mean, as a fraction. Under a logarithm, that of the readings themselves.
+    /// </summary>
     public required double Cv { get; init; }
 
     /// <summary>Its fraction of the total variance.</summary>

@@ -41,13 +41,15 @@ internal static class PrecisionSections
         {
             Note = $"{method} {Limits}",
             Guide =
-                "Repeatability is the scatter of replicates. The total adds every grouping, and over laboratories is the reproducibility.",
+                "Repeatability is the scatter of replicates. The total adds every grouping, and over "
+                + "laboratories is the reproducibility.",
         };
         yield return Table("Variance components", header, precision.Components, (component, _) => Cells(component)) with
         {
             Note = fit.Crossings is [] ? null : Printable.Text(string.Join(' ', fit.Crossings), 2000),
             Guide =
-                "What each grouping adds. An estimate of 0 says only that the study could not see it: read its upper limit.",
+                "What each grouping adds. An estimate of 0 says only that the study could not see it: "
+                + "read its upper limit.",
         };
     }
 

@@ -101,8 +101,10 @@ internal static class GroupingsStudy
     {
         Page.Text("# Nested and crossed groupings");
         Page.Text(
-            $"Nothing was tuned on these designs. The first factor's levels share a variance, which is 1 or inverse-gamma with γ = {Gamma}. Each has {Replicates:N0} replicates "
-                + "(error 0.4 points at 95%), and a range runs over the coefficients. The textbook is `ols` with `model`, which is lmerTest's fit. Width and RMSE are over the textbook's."
+            "No constant was fitted to these designs, but they were in view when two derivations were "
+            + $"corrected: which terms a nested design counts, and the df of `crossed-labels`. The first factor's levels share a variance, which is 1 or inverse-gamma with γ = {Gamma}. Each has {Replicates:N0} replicates "
+                + "(error 0.4 points at 95%), and a range runs over the coefficients. The textbook is `ols` "
+                + "with `model`, which is lmerTest's fit. Width and RMSE are over the textbook's."
         );
         foreach (double? gamma in new double?[] { Gamma, null })
         {
@@ -128,8 +130,10 @@ internal static class GroupingsStudy
 
         Page.Text("## New observations and the bootstrap");
         Page.Text(
-            $"The default under unequal variances. Each of {DataSets:N0} data sets (error 0.7 points) predicts its first row, which was left out; and the same row as if no level were named. "
-                + $"The default bootstrap has 199 replicates, on {Bootstraps} data sets (error 1.1 points). The last column is how often `crossed-labels` warned."
+            $"The default under unequal variances. Each of {DataSets:N0} data sets (error 0.7 points) "
+            + "predicts its first row, which was left out; and the same row as if no level were named. "
+                + $"The default bootstrap has 199 replicates, on {Bootstraps} data sets (error 1.1 points). "
+                + "The last column is how often `crossed-labels` warned."
         );
         Page.Table(
             ["design", "formula", "named levels", "new levels", "bootstrap", "its width over the fit's", "warned"],

@@ -3,7 +3,9 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Validation.Studies;
 
-/// <summary>A study's rows, as the labels of its factors, with the formula that fits them and its true effects.</summary>
+/// <summary>
+/// A study's rows, as the labels of its factors, with the formula that fits them and its true effects.
+/// </summary>
 /// <param name="Effects">By grouping, the standard deviation of each of its terms.</param>
 internal sealed record StudyLayout(
     string Name,
@@ -88,7 +90,9 @@ internal sealed record StudyLayout(
             Seed = Scenario.Seed,
         };
 
-    /// <summary>Each row's effects and its error, drawn apart from the code that is studied. The true coefficients are 0.</summary>
+    /// <summary>
+    /// Each row's effects and its error, drawn apart from the code that is studied. The true coefficients are 0.
+    /// </summary>
     public (double[] Effects, double[] Errors) Draw(double? gamma, long seed, long stream)
     {
         var random = new RandomStream(seed, stream);
