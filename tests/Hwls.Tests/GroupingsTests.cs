@@ -175,6 +175,12 @@ public sealed class GroupingsTests
     [InlineData(Crossed, """ "covariance": "cluster" """, "invalid-option", "'corrected'")]
     [InlineData(Crossed, """ "covariance": "jackknife" """, "invalid-option", "'corrected'")]
     [InlineData(Crossed, """ "bootstrap": {"scheme": "wild-group"} """, "invalid-option", "'parametric'")]
+    [InlineData(
+        "y ~ (1 | site)",
+        """ "group": "day", "standardErrors": "x", "effectsMethod": "paule-mandel" """,
+        "invalid-option",
+        "'reml'"
+    )]
     [InlineData("y ~ x", """ "bootstrap": {"scheme": "parametric"} """, "invalid-option", "(1 | day)")]
     public void What_the_design_cannot_support_is_refused_by_name(
         string formula,

@@ -11,12 +11,13 @@ public sealed class LaboratoryFiguresTests
     private static readonly TrialRow[] Rows = new Trial(12, 1, 4).Rows();
 
     [Fact]
-    public void Mandels_lines_are_those_that_ISO_5725_tabulates_for_twelve_laboratories_of_four()
+    public void Mandels_lines_for_twelve_laboratories_of_four_are_those_from_Rs_t_and_beta_quantiles()
     {
         var fit = Requests.Of(Rows, Levels).Fit();
 
         double?[] lines = [fit.Mandel?.H5, fit.Mandel?.H1, fit.Mandel?.K5, fit.Mandel?.K1];
-        Assert.Equal([1.83, 2.25, 1.58, 1.85], lines.Select(line => Math.Round(line ?? 0, 2)));
+        Assert.Equal([1.8290, 2.2478, 1.5805, 1.8571], lines.Select(line => Math.Round(line ?? 0, 4)));
+        Assert.Null(Requests.Of(new Trial().Rows(), "y ~ 1 + (1 | site/day)").Fit().Mandel?.K5);
         Assert.All((string[])["Mandel's h<", "Mandel's k<"], title =>
             Assert.Contains(title, fit.ToHtml(), StringComparison.Ordinal)
         );

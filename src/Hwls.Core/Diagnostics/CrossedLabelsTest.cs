@@ -87,7 +87,7 @@ internal static class CrossedLabelsTest
         new(
             "crossed-labels",
             $"The formula crosses {Phrases.Quote(first)} and {Phrases.Quote(second)}, so a label of one "
-            + "means the same thing in "
+                + "means the same thing in "
                 + "every level of the other. But rows that share both are more alike than that explains "
                 + $"{DiagnosticWarnings.Evidence(pValue)}, so the errors may be too small. If each {first} "
                 + $"has a {second} of its own "

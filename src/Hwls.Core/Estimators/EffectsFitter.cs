@@ -172,7 +172,7 @@ internal abstract class EffectsFitter : Fitter
             yield return new(
                 "few-groups",
                 $"{string.Join(" and ", few.Select(Count))} say little of how groups differ, so the "
-                + "effects' standard deviations are "
+                    + "effects' standard deviations are "
                     + $"rough and the intervals wide. Use {FewestSoundGroups} or more if you can."
             );
         }

@@ -42,7 +42,7 @@ internal static class EffectsRefusals
                 {
                     throw Inseparable(
                         $"{Phrases.Quote(terms.Names[term])} is constant within every group of {group}, so "
-                        + "no group has a slope of "
+                            + "no group has a slope of "
                             + $"its own for it. Keep it among the other terms, and write (1 | {grouping.Name})."
                     );
                 }
@@ -67,7 +67,7 @@ internal static class EffectsRefusals
         {
             throw Inseparable(
                 $"The effects of {Phrases.Quote(terms.Groupings[0].Name)} and the formula's other terms "
-                + "between them use every row "
+                    + "between them use every row "
                     + "within the groups, so the data cannot separate the effects from the errors. "
                     + "Add replicates, or remove the term with '|'."
             );
@@ -98,7 +98,7 @@ internal static class EffectsRefusals
     public static RefusalException OfExactFit(EffectTerms terms) =>
         Inseparable(
             $"The effects of {Phrases.List("grouping", terms.Groupings.Select(grouping => grouping.Name))} "
-            + "fit every row all but "
+                + "fit every row all but "
                 + "exactly, so the variances cannot be estimated. If the replicates are copies, keep one of each and "
                 + "leave out the innermost grouping; otherwise check that the response was measured and not computed."
         );
@@ -110,15 +110,16 @@ internal static class EffectsRefusals
         var names = model
             .Design.Terms.Groupings.Where(grouping => grouping.EachTerm.Intersect(axes).Any())
             .Select(grouping => grouping.Name);
-        string effects = $"The effects of {Phrases.List("grouping", names)}";
-        return Inseparable(
-            entries.Contains(all.Length)
-                ? $"{effects} and the formula's other terms between them use every row, so the data cannot separate "
-                    + "the effects from the errors. Add replicates, or remove the innermost term with '|' "
-                    + "or its slopes."
-                : $"{effects} cannot be told apart, as when each level of one has a single level of the other. "
-                    + "Keep one of those terms with '|', which then stands for both, or add levels that separate them."
-        );
+        string why = (entries.Contains(all.Length), names.Count()) switch
+        {
+            (true, _) => "and the formula's other terms between them use every row, so the data cannot separate "
+                + "the effects from the errors. Add replicates, or remove the innermost term with '|' or its slopes.",
+            (_, 1) =>
+                "have variances and correlations that the data cannot tell apart. Let fewer terms vary, or add levels.",
+            _ => "cannot be told apart, as when each level of one has a single level of the other. "
+                + "Keep one of those terms with '|', which then stands for both, or add levels that separate them.",
+        };
+        return Inseparable($"The effects of {Phrases.List("grouping", names)} {why}");
     }
 
     private static RefusalException Inseparable(string message) =>

@@ -7,6 +7,7 @@ internal sealed class Mandel
 {
     private readonly int groups;
     private readonly int replicated;
+    private readonly bool areIndependent;
 
     // The commonest among the groups that have replicates.
     private readonly int df;
@@ -22,6 +23,7 @@ internal sealed class Mandel
         ];
         double[] known = Array.FindAll(variances, double.IsFinite);
         replicated = known.Length;
+        areIndependent = means.Data.Source.Effects?.Nesting is null;
         double pooled = Kernels.Mean(known);
         K = Array.ConvertAll(variances, variance => Math.Sqrt(variance / pooled));
         var sizes = Enumerable.Range(0, groups).Select(means.Df).Where(own => own > 0).CountBy(own => own);
@@ -41,9 +43,11 @@ internal sealed class Mandel
         return (groups - 1) * t / Math.Sqrt(groups * ((t * t) + groups - 2));
     }
 
-    /// <summary>The same for k, if all groups are equally noisy.</summary>
+    /// <summary>
+    /// The same for k, if all groups are equally noisy. Readings that share a day or a part have none.
+    /// </summary>
     public double CriticalK(double chance) =>
-        replicated > 1
+        replicated > 1 && areIndependent
             ? Math.Sqrt(replicated / (1 + ((replicated - 1) / Tails.CriticalF(chance, df, (replicated - 1.0) * df))))
             : double.NaN;
 }

@@ -27,7 +27,7 @@ internal static class OutlyingGroups
             yield return new(
                 "outlying-group",
                 $"The level of {means.Data.NameGroups(found)} lies {string.Join(", ", distances)} from "
-                + "that of the others, whose means have a "
+                    + "that of the others, whose means have a "
                     + $"standard deviation of {Phrases.Number(others.Deviation)}. Nothing was removed, so "
                     + "the consensus and the variance "
                     + "between groups include it. Check its results, and if you find a cause, leave it out "

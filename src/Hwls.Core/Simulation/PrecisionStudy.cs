@@ -88,7 +88,7 @@ internal sealed class PrecisionStudy
                         .All(each => each.First == 0 || each.Second == Models.EffectTerms.Level),
                 "effects.standardDeviations",
                 "for the level alone of one of the formula's groupings, since 'precision' has no slopes. "
-                + "Or give 'effects.groupings'"
+                    + "Or give 'effects.groupings'"
             );
             deviations[own] = ofGroups.Deviations.Sum();
         }

@@ -46,7 +46,8 @@ internal sealed class DataPlot(
             return ObservedAgainstFitted();
         }
 
-        return fit.Data.Source is { Effects: null, IsSummarised: false, HasKnownErrors: false }
+        // With other groupings, a group's rows are no independent readings from which to make its own interval.
+        return fit.Data.Source is { Effects: null or { Nesting: not null }, IsSummarised: false, HasKnownErrors: false }
             ? CommonMean(mean)
             : new ConsensusPlot(model, fit).Make(mean);
     }

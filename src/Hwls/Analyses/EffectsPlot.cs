@@ -40,7 +40,7 @@ internal static class EffectsPlot
             new($"effect on {Printable.Name(grouping.Terms[term])}"),
             levels,
             "Each level's predicted effect, which is drawn towards 0. The shade is one standard deviation "
-            + $"to either side.{thinned}"
+                + $"to either side.{thinned}"
         );
         return plot.Strip(-deviation, deviation, -0.5, shown.Length - 0.5)
             .Line([(0, -0.5), (0, shown.Length - 0.5)], Colour.Blue, dashed: true)

@@ -96,7 +96,7 @@ internal sealed record EffectsFormula(Expression Common, IReadOnlyList<GroupingT
             _ => throw RefusalException.Invalid(
                 "invalid-formula",
                 $"In 'formula', {Phrases.Quote($"({bar})")} must name columns after the bar: (1 | day), (1 "
-                + "| site/day) for "
+                    + "| site/day) for "
                     + "days within sites, or (1 | site:day) for those days alone. For crossed groupings, "
                     + "write (1 | a) + (1 | b)."
             ),

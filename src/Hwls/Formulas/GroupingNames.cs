@@ -18,7 +18,7 @@ internal static class GroupingNames
             : throw RefusalException.InvalidOption(
                 field,
                 $"'{field}' names {Phrases.Quote(name)}, which the formula does not have. Use "
-                + $"{Phrases.List("name", known)}."
+                    + $"{Phrases.List("name", known)}."
             );
     }
 

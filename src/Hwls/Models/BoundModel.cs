@@ -62,6 +62,11 @@ internal sealed class BoundModel
         }
 
         Effects = plan.Groupings is [] ? null : new(plan, Frame, references, limits);
+        RefusalException.RequireOption(
+            options.EffectsMethod is null or Core.Models.EffectsMethod.Reml || Effects?.Nesting is null,
+            "effectsMethod",
+            "'reml' where 'group' is not the grouping that has the effects"
+        );
         if (!options.SharesReferences)
         {
             references.RequireAllUsed();

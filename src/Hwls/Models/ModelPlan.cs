@@ -159,9 +159,7 @@ internal sealed class ModelPlan
 
     private void RequireSuitableEffectsMethod()
     {
-        bool isOneLevel =
-            Groupings is [{ Parts: [{ Terms: { HasIntercept: true, Terms: [] } }] } only]
-            && only.Columns.Select(Spelling.Key).SequenceEqual(GroupColumns.Select(Spelling.Key));
+        bool isOneLevel = Groupings is [{ Parts: [{ Terms: { HasIntercept: true, Terms: [] } }] }];
         bool awaitsEffect = Groupings is [] && Options.MayGainEffects && Group is not null;
         RefusalException.RequireOption(
             Options.EffectsMethod is null || Groupings is not [] || awaitsEffect,
@@ -174,7 +172,7 @@ internal sealed class ModelPlan
                 || (Options.StandardErrors is not null && (awaitsEffect || isOneLevel)),
             "effectsMethod",
             "'reml', unless 'standardErrors' is given and the only effect is a level for each group, as "
-            + "in y ~ 1 + (1 | lab)"
+                + "in y ~ 1 + (1 | lab)"
         );
     }
 

@@ -10,7 +10,8 @@ internal sealed class SimulationSummary(SimulationResponse study) : Summary(stud
 
     private IEnumerable<string> OfPrecision =>
         from sum in study.Precision?.Sums.Take(8) ?? []
-        select $"The interval of the {Printable.Text(sum.Name)} SD, {Number(sum.StandardDeviation, 3)}, was {Number(sum.MeanWidth, 2)} wide on average, "
+        select $"The interval of the {Printable.Text(sum.Name)} SD, {Number(sum.StandardDeviation, 3)}, "
+            + $"was {Number(sum.MeanWidth, 2)} wide on average, "
             + $"and held it in {Number(Math.Round(100 * sum.Coverage, 1))}% of the data sets.";
 
     private IEnumerable<string> OfMethods =>

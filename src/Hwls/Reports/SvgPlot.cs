@@ -153,7 +153,7 @@ internal static class SvgPlot
         {
             Color = Shade(layer.Colour),
             StrokeThickness = layer.IsDashed ? 1 : 1.5,
-            LineStyle = layer.IsDashed ? LineStyle.Dash : LineStyle.Solid,
+            Dashes = layer.IsDashed ? [5, 4] : null,
         };
         series.Points.AddRange(Finite(layer.Points));
         return series;

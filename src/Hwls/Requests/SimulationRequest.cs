@@ -144,7 +144,7 @@ public sealed record EffectLawRequest
                 values.Length == grouping.TermCount,
                 Field,
                 $"for {Phrases.Quote(name)} one value for each of "
-                + $"{Phrases.List("term", terms.Names.Take(grouping.Terms))}"
+                    + $"{Phrases.List("term", terms.Names.Take(grouping.Terms))}"
             );
             Array
                 .ConvertAll(values, value => Option.Between(value, 0, 1e50, Field))

@@ -49,7 +49,8 @@ public sealed class GroupingResponse
         from pair in data.Source.Effects?.Nesting?.CrossedPairs() ?? []
         let outer = data.Source.Effects?.Groupings[pair.First].Name
         let inner = data.Source.Effects?.Groupings[pair.Second].Name
-        select $"{outer} and {inner} are read as crossed: {inner} {Phrases.Quote(data.LevelIds(pair.Second)[0])} is the same "
+        let label = Phrases.Quote(data.LevelIds(pair.Second)[0])
+        select $"{outer} and {inner} are read as crossed: {inner} {label} is the same "
             + $"one in every {outer}. If each {outer} has its own, write (1 | {outer}/{inner}).";
 
     private static GroupingResponse Of(FittedModel fit, int index, bool listsLevels)

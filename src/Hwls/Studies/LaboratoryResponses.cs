@@ -55,7 +55,9 @@ public sealed class MandelResponse
     /// <summary>The same for 1%.</summary>
     public required double H1 { get; init; }
 
-    /// <summary>A sound group's k exceeds this 5% of the time. It is absent without replicates.</summary>
+    /// <summary>
+    /// A sound group's k exceeds this 5% of the time. It is absent without replicates, and with other groupings.
+    /// </summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? K5 { get; internal init; }
 

@@ -7,6 +7,8 @@ namespace Hwls.Studies;
 internal static class LaboratorySections
 {
     private const int MostGroups = 60;
+    private const string Key =
+        "h is for a group's level, and k for its scatter: * is beyond the 5% line, and ** beyond the 1%.";
 
     /// <summary>Whether the groups are taken to differ in level, so that each one's place matters.</summary>
     public static bool AreCompared(FitResponse fit) =>
@@ -74,9 +76,7 @@ internal static class LaboratorySections
         );
         return table with
         {
-            Note = lines is null
-                ? table.Note
-                : $"{table.Note} h is for a group's level, and k for its scatter: * is beyond the 5% line, and ** beyond the 1%.".Trim(),
+            Note = lines is null ? table.Note : $"{table.Note} {Key}".Trim(),
             Guide =
                 "A deviation is a group's own mean less the consensus. Its error allows for how much groups differ.",
         };

@@ -30,7 +30,7 @@ internal sealed class PrecisionAnalysis
         {
             throw Refusal(
                 "has no groups to tell apart. Name them in 'group', or in 'formula' as in y ~ 1 + (1 | "
-                + "day/run), and not as an ordinary term"
+                    + "day/run), and not as an ordinary term"
             );
         }
 
@@ -91,7 +91,7 @@ internal sealed class PrecisionAnalysis
                 new(
                     "undefined-value",
                     "Some figures of 'precision' are null: a CV has no meaning at a mean of 0, and an "
-                    + "interval none where the "
+                        + "interval none where the "
                         + "design all but confounds two components. Quote the standard deviations, or leave "
                         + "out a grouping."
                 )
@@ -116,7 +116,7 @@ internal sealed class PrecisionAnalysis
         {
             throw Refusal(
                 "cannot serve a curve. Read the samples off it with 'calibrate', and send their values as "
-                + "y ~ 1 + (1 | day)"
+                    + "y ~ 1 + (1 | day)"
             );
         }
 
@@ -124,7 +124,7 @@ internal sealed class PrecisionAnalysis
         {
             throw Refusal(
                 "needs readings or their 'summary', and 'standardErrors' gives neither. Leave it out: the "
-                + "result's 'heterogeneity' has the spread between groups"
+                    + "result's 'heterogeneity' has the spread between groups"
             );
         }
 
@@ -132,7 +132,7 @@ internal sealed class PrecisionAnalysis
         {
             throw Refusal(
                 "cannot serve 'weights', under which no one standard deviation describes a reading. "
-                + "Remove them, and fit each level apart with 'by'"
+                    + "Remove them, and fit each level apart with 'by'"
             );
         }
 
@@ -140,7 +140,8 @@ internal sealed class PrecisionAnalysis
         {
             throw Refusal(
                 $"cannot serve random slopes, as for {Phrases.List("term", slopes)}, under which the "
-                + "variance differs from row to row. Give each grouping a level alone, as in (1 | day), or fit each level apart with 'by'"
+                    + "variance differs from row to row. Give each grouping a level alone, as in (1 | day), or "
+                    + "fit each level apart with 'by'"
             );
         }
     }

@@ -17,7 +17,8 @@ internal static class PrecisionSections
         {
             string name = Printable.Text(sum.Name);
             string cv = sum.Cv < 1 ? $", CV {Percent(sum.Cv)}" : "";
-            return $"{string.Concat(name.Take(1)).ToUpperInvariant()}{string.Concat(name.Skip(1))} SD {WithInterval(sum)}{cv}.";
+            string capitalised = name is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : name;
+            return $"{capitalised} SD {WithInterval(sum)}{cv}.";
         }
 
         return $"{string.Join(' ', precision.Sums.Take(8).Select(Sentence))} In brackets are {level} intervals.";

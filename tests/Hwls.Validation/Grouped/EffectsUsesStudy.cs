@@ -22,7 +22,7 @@ internal static class EffectsUsesStudy
         Page.Text("# Consensus values, new observations and the bootstrap, with group effects");
         Page.Text(
             "Coverage of 95% intervals in %. A range runs over effects of "
-            + $"{string.Join(", ", EffectSizes)} times a typical error."
+                + $"{string.Join(", ", EffectSizes)} times a typical error."
         );
         Page.Text("## Consensus values");
         Page.Text(

@@ -102,7 +102,9 @@ internal static class GroupingsStudy
         Page.Text("# Nested and crossed groupings");
         Page.Text(
             "No constant was fitted to these designs, but they were in view when two derivations were "
-            + $"corrected: which terms a nested design counts, and the df of `crossed-labels`. The first factor's levels share a variance, which is 1 or inverse-gamma with γ = {Gamma}. Each has {Replicates:N0} replicates "
+                + "corrected: which terms a nested design counts, and the df of `crossed-labels`. The first "
+                + $"factor's levels share a variance, which is 1 or inverse-gamma with γ = {Gamma}. Each has "
+                + $"{Replicates:N0} replicates "
                 + "(error 0.4 points at 95%), and a range runs over the coefficients. The textbook is `ols` "
                 + "with `model`, which is lmerTest's fit. Width and RMSE are over the textbook's."
         );
@@ -131,7 +133,7 @@ internal static class GroupingsStudy
         Page.Text("## New observations and the bootstrap");
         Page.Text(
             $"The default under unequal variances. Each of {DataSets:N0} data sets (error 0.7 points) "
-            + "predicts its first row, which was left out; and the same row as if no level were named. "
+                + "predicts its first row, which was left out; and the same row as if no level were named. "
                 + $"The default bootstrap has 199 replicates, on {Bootstraps} data sets (error 1.1 points). "
                 + "The last column is how often `crossed-labels` warned."
         );

@@ -39,7 +39,7 @@ internal static class LaboratoryTrials
         Page.Text("## `outlying-group`");
         Page.Text(
             $"How often it warns, in % of {DataSets:N0} data sets. In the last two columns one laboratory "
-            + "is off by 5 or by 20 standard deviations of a single reading, at γ = 10."
+                + "is off by 5 or by 20 standard deviations of a single reading, at γ = 10."
         );
         Page.Table(
             ["design", "true effects", "sound: equal variances", "γ = 6", "γ = 3", "off by 5", "by 20"],
@@ -56,7 +56,7 @@ internal static class LaboratoryTrials
         Page.Text("## Results with known errors");
         Page.Text(
             $"The errors run from 0.4 to 2.5. Coverage of 95% intervals in % of {DataSets:N0} data sets. "
-            + "The usual interval of a new laboratory's true value is ± t√(τ² + se²) on k − 2 df "
+                + "The usual interval of a new laboratory's true value is ± t√(τ² + se²) on k − 2 df "
                 + "(Higgins, Thompson and Spiegelhalter 2009), with the model's error."
         );
         Page.Table(

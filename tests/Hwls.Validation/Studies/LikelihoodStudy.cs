@@ -32,7 +32,7 @@ internal static class LikelihoodStudy
         Page.Text("## The REML optimum, beside lmer");
         Page.Text(
             $"{Designs} designs of 2 to 6 levels a factor, with up to 70% of the rows lost and a quarter "
-            + "of the components 0. "
+                + "of the components 0. "
                 + $"{Designs - fits.Length} were refused as inseparable. R works out the criterion at both "
                 + $"estimates from dense matrices, and a difference under {Tolerance:0e0} "
                 + "is none. The last column compares the degrees of freedom of `model` with lmerTest's, "

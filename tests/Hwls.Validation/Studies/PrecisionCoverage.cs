@@ -86,9 +86,10 @@ internal static class PrecisionCoverage
         Page.Text("# Precision studies and laboratories");
         Page.Text(
             $"Each design has {DataSets:N0} data sets (error 0.4 points at 95%). The first factor's levels "
-            + "share a variance, which is 1 or inverse-gamma, and the true repeatability is the root of its "
+                + "share a variance, which is 1 or inverse-gamma, and the true repeatability is the root of its "
                 + "mean over all sites that might be drawn. A cell has the coverage in % of the textbook's "
-                + "interval, then that of `corrected`, and in brackets the median and the mean of its width over the textbook's. "
+                + "interval, then that of `corrected`, and in brackets the median and the mean of its width "
+                + "over the textbook's. "
                 + "The last two columns are the range of `corrected` over the other sums and over the "
                 + "groupings' components. "
                 + "The form of repeatability's interval was chosen from three on balanced designs of these "
