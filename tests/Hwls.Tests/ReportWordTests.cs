@@ -58,6 +58,16 @@ public sealed class ReportWordTests
         );
     }
 
+    [Theory]
+    [InlineData(@"a \u002B \u00B5g \u003C \u0027b\u0027", "a + µg < 'b'")]
+    [InlineData(@"\\u002B \u0022 \u005C \u000A \uD83D\uDE00", @"\\u002B \u0022 \u005C \u000A \uD83D\uDE00")]
+    public void The_request_in_a_report_shows_symbols_that_need_no_escape(string sent, string shown)
+    {
+        byte[] json = Encoding.UTF8.GetBytes($$"""{"title": "{{sent}}"}""");
+        var provenance = Provenance.Of(new(json, Encoding.UTF8.GetBytes(Four)), Analysis.Fit(Request("y ~ x")));
+        Assert.Contains($"\"title\": \"{shown}\"", provenance.Request, StringComparison.Ordinal);
+    }
+
     [Fact]
     public void Long_data_are_listed_up_to_a_stated_size_and_left_out_of_the_request()
     {

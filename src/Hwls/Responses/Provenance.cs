@@ -28,7 +28,8 @@ internal sealed partial record Provenance(
         var fields = new OrderedDictionary<string, string>();
         foreach (var (name, json) in all[true].Where(field => !field.Json.Span.SequenceEqual("null"u8)))
         {
-            fields[name] = LineBreak().Replace(Encoding.UTF8.GetString(json.Span), " ");
+            string line = LineBreak().Replace(Encoding.UTF8.GetString(json.Span), " ");
+            fields[name] = Escape().Replace(line, Readable);
         }
 
         PinDefaults(fields, submission.Seed, result);
@@ -70,9 +71,27 @@ internal sealed partial record Provenance(
         }
     }
 
+    // Many writers of JSON escape '+' and 'µ'. Ours must go on doing so, since stored jobs hold a request's hash.
+    private static string Readable(Match escape)
+    {
+        if (!escape.Groups["code"].Success)
+        {
+            return escape.Value;
+        }
+
+        char symbol = (char)Convert.ToInt32(escape.Groups["code"].Value, 16);
+        bool isVisible =
+            char.IsLetter(symbol) || char.IsNumber(symbol) || char.IsPunctuation(symbol) || char.IsSymbol(symbol);
+        return isVisible && symbol is not ('"' or '\\') ? $"{symbol}" : escape.Value;
+    }
+
     private static JsonNode? Parse(string json) => JsonSerializer.Deserialize<JsonNode>(json, ContractJson.Options);
 
     // JSON has none inside a string.
     [GeneratedRegex(@"[\r\n][ \t\r\n]*")]
     private static partial Regex LineBreak();
+
+    // Every escape is matched, so that an escaped backslash starts none.
+    [GeneratedRegex(@"\\(?:u(?<code>[0-9a-fA-F]{4})|.)")]
+    private static partial Regex Escape();
 }
