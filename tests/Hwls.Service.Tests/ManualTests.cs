@@ -9,10 +9,14 @@ public sealed partial class ManualTests(RealProcess service) : IClassFixture<Rea
     [ShellTheory]
     [InlineData("README.md")]
     [InlineData("docs/api.md")]
+    [InlineData("docs/assays.md")]
+    [InlineData("docs/effects.md")]
+    [InlineData("docs/precision.md")]
     [InlineData("docs/results.md")]
     [InlineData("docs/walkthroughs/assay.md")]
     [InlineData("docs/walkthroughs/elisa.md")]
     [InlineData("docs/walkthroughs/consensus.md")]
+    [InlineData("docs/walkthroughs/precision.md")]
     public async Task A_pages_commands_print_what_it_shows(string page)
     {
         using var folder = new Scratch();
