@@ -21,7 +21,8 @@ public sealed class ReportLayoutTests(Chromium browser, RealProcess service)
         new()
         {
             { Repository.Read("examples/fit-logistic.json"), 8 },
-            { Repository.Read("examples/fit-consensus.json"), 2 },
+            { Repository.Read("examples/fit-consensus.json"), 5 },
+            { Repository.Read("examples/fit-precision.json"), 7 },
             { Repository.Assay(""" "formula": "I(1e7 + y / 1e3) ~ I(x * 1e9)" """).ToJsonString(), 4 },
             { Repository.Assay(""" "formula": "I(y / 1e9) ~ factor(x)" """).ToJsonString(), 4 },
         };
