@@ -30,17 +30,27 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOn
         var estimates = new BootstrapEstimate[quantities.Length];
         double[][] covariance = [];
         var summarisers = draws.Values.Length < FewDraws ? new Workers(1) : workers;
-        summarisers.Run(quantities.Length + 1, () => q =>
+        summarisers.Run(quantities.Length + 1, () =>
+        {
+            // Not from the shared pool, which would round it up to as much as twice the size, and keep it.
+            double[] scratch = LargeArrays.Uncleared<double>(draws.Rows);
+            return q =>
             {
                 if (q < quantities.Length)
                 {
-                    estimates[q] = summary.Describe(quantities[q], draws.Column(q), replicates.Pivots.Column(q));
+                    estimates[q] = summary.Describe(
+                        quantities[q],
+                        draws.Column(q),
+                        replicates.Pivots.Column(q),
+                        scratch
+                    );
                 }
                 else
                 {
                     covariance = BootstrapSummary.Covariance(draws, p).ToRows();
                 }
-            });
+            };
+        });
 
         return new(draws)
         {

@@ -1,4 +1,3 @@
-using System.Buffers;
 using Hwls.Core.Estimators;
 using Hwls.Core.Execution;
 using Hwls.Core.Fitting;
@@ -67,12 +66,16 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
         return total;
     }
 
-    public BootstrapEstimate Describe(Target quantity, ReadOnlySpan<double> draws, Span<double> pivots)
+    /// <param name="scratch">As long as the draws.</param>
+    public BootstrapEstimate Describe(
+        Target quantity,
+        ReadOnlySpan<double> draws,
+        Span<double> pivots,
+        Span<double> scratch
+    )
     {
         Cancellation.Check();
         double[] gradient = new double[fit.Data.CoefficientCount];
-        using var rented = MemoryPool<double>.Shared.Rent(draws.Length);
-        var scratch = rented.Memory.Span;
         double estimate = quantity.Evaluate(fit.Problem.Coefficients, gradient);
         int count = 0;
         int fitted = 0;
