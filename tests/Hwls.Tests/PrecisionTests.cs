@@ -1,4 +1,5 @@
 using System.Text;
+using System.Text.Json;
 using Hwls.Core;
 using MathNet.Numerics.Distributions;
 
@@ -99,6 +100,22 @@ public sealed class PrecisionTests
             Assert.Equal(pair.First.Lower, 1e6 * pair.Second.Lower, 1e-5);
             Assert.Equal(pair.First.Upper, 1e6 * pair.Second.Upper, 1e-4);
         });
+    }
+
+    [Theory]
+    [InlineData("y ~ 1", "y ~ 1 + (1 | site)")]
+    [InlineData("y ~ x", "y ~ x + (1 | site)")]
+    [InlineData("y ~ 1 + (1 | day)", "y ~ 1 + (1 | day) + (1 | site)")]
+    public void Auto_gives_the_group_its_term_so_that_its_choice_can_be_sent_back(string formula, string chosen)
+    {
+        var request = Requests.Of(Rows, formula, $""" {Asked}, "group": "site", {Requests.Auto} """);
+        var fit = request.Fit();
+        Assert.Equal(chosen, fit.Chosen?.Formula);
+
+        request["formula"] = chosen;
+        request["estimator"] = JsonSerializer.SerializeToNode(fit.Chosen?.Estimator);
+        request["covariance"] = "cautious";
+        Requests.AssertSame(fit.Coefficients[0], request.Fit().Coefficients[0]);
     }
 
     [Fact]

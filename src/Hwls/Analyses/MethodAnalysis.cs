@@ -22,10 +22,11 @@ internal sealed class MethodAnalysis
     {
         bool isAuto = method.Method == Method.Auto;
         bool mayGainTerm =
-            request.Precision is not null && method.Method is null or Method.EmpiricalBayes or Method.Ols or Method.Gls;
+            request.Precision is not null
+            && method.Method is null or Method.Auto or Method.EmpiricalBayes or Method.Ols or Method.Gls;
         string? withTerm = mayGainTerm ? PrecisionAnalysis.FormulaFor(model) : null;
         var choices = isAuto
-            ? new AutoRules(model, request.Covariance).Choices()
+            ? RulesOfAuto().Choices()
             : [new(withTerm ?? request.Formula, method, request.Covariance ?? default)];
         analyses = new(choices, choice =>
             new(request, choice, source, isAuto || withTerm is not null ? source.Bind(model, choice) : model, context)
@@ -34,6 +35,14 @@ internal sealed class MethodAnalysis
             }
         );
         First = analyses.With(analysis => analysis);
+
+        AutoRules RulesOfAuto() =>
+            withTerm is null
+                ? new(model, request.Covariance)
+                : new(source.Bind(model.Plan.Options with { Formula = withTerm }), request.Covariance)
+                {
+                    HasGainedTerm = true,
+                };
     }
 
     /// <summary>Its costs stand for those of any step down, which is simpler.</summary>

@@ -16,6 +16,9 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
     private readonly string formula = model.Plan.Options.Formula;
     private readonly GroupStructure? groups = model.Plan.GroupColumns is [] ? null : new(model);
 
+    /// <summary>Whether the term for the group comes from a precision study, and not from the request's formula.</summary>
+    public bool HasGainedTerm { get; init; }
+
     private bool HasKnownErrors => model.Data.Source.HasKnownErrors;
 
     private bool IsCurve => model.Data.Source.Nonlinear is not null;
@@ -31,7 +34,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         var ols = Analysis(formula, new() { Method = Method.Ols });
         if (groups is not null && model.Effects is not null)
         {
-            string[] kept = ["The formula's group effects are kept.", .. GroupingResponse.Readings(model.Data)];
+            string origin = HasGainedTerm ? WhyLevels(groups) : "The formula's group effects are kept.";
+            string[] kept = [origin, .. GroupingResponse.Readings(model.Data)];
             yield return WithEffects(groups, formula, withTrend: true).After(kept);
             yield return ols.Because("One variance is estimated for all groups.");
             yield break;
@@ -53,6 +57,9 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         yield return IndependentRows().After(withoutEffects);
         yield return ols.Because("The rows are taken as independent, and get equal weights.");
     }
+
+    private static string WhyLevels(GroupStructure groups) =>
+        $"Each {groups.Name} gets its own level, since its rows may all sit high or low together.";
 
     private Choice Analysis(string text, EstimatorRequest estimator) => new(text, estimator, covariance ?? default);
 
@@ -82,7 +89,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
     private IEnumerable<Choice> LinesByGroup(GroupStructure groups)
     {
         var (varying, supported) = groups.Slopes();
-        string level = $"Each {groups.Name} gets its own level, since its rows may all sit high or low together.";
+        string level = WhyLevels(groups);
         List<string> reasons = [level];
         if (supported.Length > 0)
         {
