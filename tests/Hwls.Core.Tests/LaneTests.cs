@@ -43,11 +43,7 @@ public sealed class LaneTests
                 Convergence = new() { MaxIterations = 3 },
             },
         ];
-        Assert.All(estimators, estimator =>
-        {
-            Compare(data, estimator, new(Studentizes: true));
-            Compare(data, estimator, new(CovarianceType.Corrected));
-        });
+        Assert.All(estimators, estimator => Compare(data, estimator, new(Studentizes: true)));
     }
 
     [Fact]
@@ -227,16 +223,6 @@ public sealed class LaneTests
                     1e-7 * fit.Coefficients[j].StandardError
                 );
                 Near.Relative(expected.Variance(contrast), actual.Variance(contrast), 1e-6);
-
-                // A pivot has a scale, and no degrees of freedom.
-                if (needs.Intervals is not null)
-                {
-                    Near.Relative(
-                        expected.ReferenceOf(contrast)?.Df ?? double.NaN,
-                        actual.ReferenceOf(contrast)?.Df ?? double.NaN,
-                        1e-6
-                    );
-                }
             }
         }
 

@@ -56,11 +56,15 @@ public sealed partial class LayerTests
     public void No_folder_uses_the_entry_points() =>
         Assert.DoesNotContain(Folders.SelectMany(SourcesOf), file => EntryPoint().IsMatch(CodeOf(file)));
 
-    [Fact]
-    public void The_library_reads_the_fitted_model_and_never_its_fitter() =>
-        Assert.DoesNotContain(SourcesOf("../Hwls").Select(CodeOf), code =>
-            code.Contains(".Fitter", StringComparison.Ordinal)
-        );
+    [Theory]
+    [InlineData("../Hwls")]
+    [InlineData("Prediction")]
+    [InlineData("Precision")]
+    public void Analyses_read_the_fitted_model_and_never_its_working_state(string folder)
+    {
+        Assert.Contains(SourcesOf("Resampling").Select(CodeOf), WorkingState().IsMatch);
+        Assert.DoesNotContain(SourcesOf(folder), file => WorkingState().IsMatch(CodeOf(file)));
+    }
 
     [Fact]
     public void No_code_asks_for_an_estimators_type()
@@ -97,6 +101,9 @@ public sealed partial class LayerTests
 
     [GeneratedRegex(@"\b(FitResult|Regression)\b")]
     private static partial Regex EntryPoint();
+
+    [GeneratedRegex(@"\.Fitter\b|\bfit\.Problem\b")]
+    private static partial Regex WorkingState();
 
     [GeneratedRegex("//.*")]
     private static partial Regex Comment();

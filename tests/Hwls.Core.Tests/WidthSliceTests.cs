@@ -31,12 +31,12 @@ public sealed class WidthSliceTests
     }
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    [InlineData(3)]
-    [InlineData(5)]
-    public void No_width_jumps_as_even_doses_become_a_series(int index) =>
-        Assert.InRange(JumpStudy.Largest(JumpStudy.Designs[index], seed: 0, movesDose: true), 1, 1.1);
+    [InlineData(true)]
+    [InlineData(false)]
+    public void No_width_jumps_as_a_dose_or_a_reading_moves(bool movesDose) =>
+        Assert.All(JumpStudy.Designs, design =>
+            Assert.InRange(Replication.Run(4, seed => JumpStudy.Largest(design, seed, movesDose)).Max(), 1, 1.1)
+        );
 
     [Fact]
     public void The_bootstrap_is_seldom_said_to_disagree_on_sound_small_designs() =>

@@ -11,13 +11,15 @@ group_means <- function(m, values) rowsum(values, m$g) / sizes(m)
 log_mean <- function(a) digamma(a / 2) - log(a / 2)
 log_variance <- function(a) trigamma(a / 2)
 
-empirical_bayes <- function(m, U = function(beta) NULL, updates = 3, bounds = c(1, 10), passes = 500) {
+empirical_bayes <- function(m, U = function(beta) NULL, updates = 3, bounds = c(1, 10), passes = 500, steadied = FALSE) {
   n <- sizes(m)
+  w <- 1
   beta <- wls(m)
   for (pass in seq_len(passes)) {
     S <- squares(m, beta)
     if (pass <= updates) {
-      z <- log(S / n + 1e-4 * median(S / n)) - log_mean(n)
+      steadying <- n * (ncol(m$X) / sum(n))^2 * sum(w * S) / (sum(n) - ncol(m$X)) / w
+      z <- log(S / n + pmax(1e-4 * median(S / n), steadied * steadying)) - log_mean(n)
       prior <- lm(z ~ 0 + cbind(rep(1, length(n)), U(beta)))
       excess <- (sum(resid(prior)^2) - sum((1 - hatvalues(prior)) * log_variance(n))) / prior$df.residual
       gamma <- if (excess <= log_variance(bounds[2])) bounds[2] else if (excess >= log_variance(bounds[1])) bounds[1] else

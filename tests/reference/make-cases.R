@@ -106,7 +106,7 @@ for (each in list(list("mixed", m, "y ~ x + z", "lab"), list("assay", assay, "y 
                   list("three", by_dose(tables$three), "y ~ x", "x"), list("runs", with(tables$runs, list(X = cbind(1, x), y = y, g = run)), "y ~ x", "run"),
                   list("kinds", with(tables$kinds, list(X = model.matrix(~ kind + z), y = y, g = code)), "y ~ kind + z", "kind"))) {
   fit <- empirical_bayes(each[[2]])
-  errors <- corrected(each[[2]], fit)
+  errors <- corrected(each[[2]], empirical_bayes(each[[2]], steadied = TRUE))
   add(paste("corrected", each[[1]]), each[[1]], list(formula = each[[3]], group = each[[4]]), fitted_as(fit$beta, errors$V, `coefficients.*.df` = errors$df), 1e-4)
 }
 scaled <- with(tables$singles, list(X = cbind(1, x) / x, y = y / x, g = seq_along(x)))
@@ -119,7 +119,7 @@ for (each in list(list("assay", assay, "day", 20), list("standards", by_dose(sta
   fit <- empirical_bayes(each[[2]])
   at <- c(1, each[[4]])
   of_mean <- drop(at %*% asymptotic(each[[2]], fit, fixed_point_influence(each[[2]], fit)) %*% at)
-  own <- new_observation(each[[2]], fit, at)
+  own <- new_observation(each[[2]], empirical_bayes(each[[2]], steadied = TRUE), at)
   total <- of_mean + own$variance
   df <- (total / (of_mean / sqrt(length(each[[2]]$y) - 2) + own$variance / sqrt(own$df)))^2
   add(paste("predict a new group", each[[1]]), each[[1]], list(formula = "y ~ x", group = each[[3]], covariance = "asymptotic", predict = list(data = list(x = I(each[[4]])))),

@@ -63,7 +63,7 @@ internal sealed class Footprint(DataSet data, int threads)
             + (
                 threads
                 * (
-                    (8 * rows * Refitters.LaneMultiple)
+                    (16 * rows)
                     + (plan.Precision is { } precision ? new Footprint(precision.Data, threads).Precision : 0)
                     + ((plan.Effects is GroupingEffects ? 2 : 1) * Fitter(new OrdinaryLeastSquares()))
                     + plan.Fits.Sum(fit => new Footprint(fit.Data, threads).Simulated(fit.Estimator, fit.Covariance))
@@ -72,7 +72,7 @@ internal sealed class Footprint(DataSet data, int threads)
         );
 
     private double Simulated(Estimator estimator, CovarianceType covariance) =>
-        Refitter(estimator, new(covariance))
+        Fitter(estimator)
         + (Covariances.MayJackknife(estimator, data, covariance) ? Design : 0)
         + (covariance == CovarianceType.Cluster ? Blocks(0) : 0);
 

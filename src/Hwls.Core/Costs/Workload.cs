@@ -77,7 +77,7 @@ internal sealed class Workload(DataSet data)
             + Variances(plan.VarianceEstimates, plan.VarianceOptions)
             + (plan.Precision is { } precision ? new Workload(precision.Data).Precision : 0)
             + plan.Fits.Sum(fit =>
-                new Workload(fit.Data).Replicate(fit.Estimator, new(fit.Covariance)) + (p * 600 * Nanosecond)
+                new Workload(fit.Data).Refit(fit.Estimator, new(fit.Covariance)) + (p * 600 * Nanosecond)
             )
         );
 
@@ -124,9 +124,7 @@ internal sealed class Workload(DataSet data)
             fit += (2 + Math.Min(passes, 12)) * 3 * points * ((3 * curve.Operations) + (0.3 * p * p));
         }
 
-        return (fit * Nanosecond)
-            + (needs.Intervals is null ? 0 : 30 * Pass(byRow: false))
-            + (needs.Intervals == CovarianceType.Corrected ? WorkingVariances : 0);
+        return fit * Nanosecond;
     }
 
     private double Refit(Estimator estimator, RefitNeeds needs)
@@ -170,7 +168,7 @@ internal sealed class Workload(DataSet data)
             + estimator.TypicalPasses
             + needs switch
             {
-                { Intervals: not null } => 28,
+                { Intervals: not null } => 28 + (estimator.HasPrior ? estimator.TypicalPasses : 0),
                 { Studentizes: true } => 5,
                 _ => 0,
             };

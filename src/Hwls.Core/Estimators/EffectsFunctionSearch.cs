@@ -15,8 +15,8 @@ internal sealed record ThetaInfluence(double[] Direction, double[] Slope, double
 /// <summary>Estimates a variance function together with D, and finds how the coefficients depend on it.</summary>
 internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances within, VarianceFunctionFit function)
 {
-    // In standard errors of θ, for a difference quotient.
-    private const double Nudge = 1e-3;
+    // In about standard errors of θ. The fit has a kink where D meets its boundary, at which a derivative would jump.
+    private const double Nudge = 0.25;
 
     // A likelihood flatter than this share of the usual is not followed to its pole.
     private const double LeastCurvature = 0.25;
@@ -131,20 +131,26 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     private void MeasureInfluences()
     {
         influences.Clear();
-        double[] position = [.. model.Solver.Position];
         var directions = function.FreeDirections().Select(direction => (direction, Scores(direction))).ToArray();
         foreach (var (direction, scores) in directions)
         {
-            double[] nudged =
-            [
-                .. function.RowScales.Zip(direction, (scale, step) => scale * Math.Exp(-Nudge * step / 2)),
-            ];
-            FitUnder(nudged, model.Search.Refine);
-            double ofData = (Kernels.Sum(Scores(direction)) - Kernels.Sum(scores)) / Nudge;
+            var below = FitNudged(direction, -Nudge);
+            var above = FitNudged(direction, Nudge);
+            double ofData = (above.Score - below.Score) / (2 * Nudge);
             double ofPrior = Math.Max(0, 1 - Kernels.SumOfSquares(direction));
-            double[] slope = [.. model.Solver.Position.Zip(position, (moved, held) => (moved - held) / Nudge)];
+            double[] slope = [.. above.Position.Zip(below.Position, (high, low) => (high - low) / (2 * Nudge))];
             influences.Add(Influence(direction, slope, scores, ofData, ofPrior));
         }
+    }
+
+    private (double[] Position, double Score) FitNudged(double[] direction, double distance)
+    {
+        double[] scales =
+        [
+            .. function.RowScales.Zip(direction, (scale, step) => scale * Math.Exp(-distance * step / 2)),
+        ];
+        FitUnder(scales, model.Search.Refine);
+        return ([.. model.Solver.Position], Kernels.Sum(Scores(direction)));
     }
 
     // The last move is the prior's: its own spread, and how far it has drawn θ from where the data alone would put it.

@@ -94,9 +94,16 @@ public sealed class EmpiricalBayes : Estimator
             "given when, and only when, 'varianceModel' or 'varianceFunction' is 'log-linear'"
         );
 
-    internal sealed class BayesFitter(WeightedProblem problem, EmpiricalBayes options) : Fitter(problem)
+    internal sealed class BayesFitter(WeightedProblem problem, EmpiricalBayes options, bool isSteadied = false)
+        : Fitter(problem)
     {
-        public VariancePrior Prior { get; } = new(problem, options);
+        private BayesFitter? twin;
+        private BayesFitter? steadied;
+
+        public VariancePrior Prior { get; } = new(problem, options, isSteadied);
+
+        // With single rows, γ and τ leap as one residual passes 0, and the fit may leap with them.
+        public override BayesFitter Steadied => steadied ??= NeedsSteadying ? FitTwin() : this;
 
         public override FittedVarianceModel VarianceModel => Problem.IsPerfectFit ? new() : Prior.Describe();
 
@@ -104,13 +111,10 @@ public sealed class EmpiricalBayes : Estimator
 
         private bool HasTrend => options.VarianceModel != PriorModel.Constant;
 
-        /// <summary>Completes a fit whose weights were found elsewhere, so that its covariance can be taken.</summary>
-        public void Inherit(double gamma, double scale)
-        {
-            Problem.Solve();
-            Prior.Inherit(gamma, scale);
-            RecordFeedback();
-        }
+        private bool NeedsSteadying =>
+            !isSteadied
+            && !Problem.IsPerfectFit
+            && VariancePrior.SteadyingShare(Data, Data.Groups.Sizes().Max()) > VariancePrior.OffsetShare;
 
         public override bool TryModelVariances(Span<double> variances) =>
             HasTrend && Prior.Scales.AsSpan().TryCopyTo(variances);
@@ -122,11 +126,12 @@ public sealed class EmpiricalBayes : Estimator
         ) =>
             errors.Value.VarianceOf(
                 observation,
-                HasTrend && observation.Group is null ? Prior.ScaleAt(observation) : 1
+                HasTrend && observation.Group is null ? Steadied.Prior.ScaleAt(observation) : 1
             );
 
         protected override void Reweight()
         {
+            steadied = null;
             Prior.Restart();
             var weights = Problem.Weights;
             var squares = Problem.Squares;
@@ -148,20 +153,35 @@ public sealed class EmpiricalBayes : Estimator
                 Converged = SolveAndTest(options.Convergence);
             }
 
-            RecordFeedback();
+            for (int i = 0; i < squares.Length; i++)
+            {
+                double moderated = squares[i] + (Prior.Gamma * scales[i]);
+                History.FixedPointFeedback[i] = 2 * squares[i] / Data.Groups.Size(i) / moderated;
+            }
         }
 
         protected override IEnumerable<FitWarning> MethodWarnings() => Prior.Warnings();
 
-        private void RecordFeedback()
+        private BayesFitter FitTwin()
         {
-            for (int i = 0; i < Problem.Squares.Length; i++)
+            twin ??= new(WeightedProblem.For(Data), options, isSteadied: true);
+            try
             {
-                History.FixedPointFeedback[i] =
-                    2
-                    * Problem.Squares[i]
-                    / Data.Groups.Size(i)
-                    / (Problem.Squares[i] + (Prior.Gamma * Prior.Scales[i]));
+                if (Problem.IsSimulated)
+                {
+                    twin.Fit(Problem.Coefficients, Problem.Residuals());
+                }
+                else
+                {
+                    twin.Fit(Problem.Coefficients);
+                }
+
+                return twin;
+            }
+            catch (RefusalException)
+            {
+                // A curve can be lost under other weights.
+                return this;
             }
         }
     }

@@ -27,6 +27,12 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     /// <summary>The fit as Hooper's, if it ends as that.</summary>
     public virtual EmpiricalBayes.BayesFitter? AsBayes => null;
 
+    /// <summary>
+    /// The fit at whose weights covariance <c>corrected</c> is taken: this one, or a like one that follows the data
+    /// without a jump.
+    /// </summary>
+    public virtual Fitter Steadied => this;
+
     /// <summary>Weighted solves after the OLS start.</summary>
     public int Iterations { get; protected set; }
 

@@ -30,6 +30,8 @@ internal sealed class ScaledBayesFitter : Fitter
 
     public override EmpiricalBayes.BayesFitter? AsBayes => Finished;
 
+    public override Fitter Steadied => Finished?.Steadied ?? (Fitter)this;
+
     public override FittedVarianceModel VarianceModel => Finished?.Prior.Describe(function) ?? new();
 
     private EmpiricalBayes.BayesFitter? Finished => byRow.IsPerfectFit ? null : scaled;

@@ -18,6 +18,7 @@ internal sealed class VariancePrior
 
     private readonly WeightedProblem problem;
     private readonly EmpiricalBayes options;
+    private readonly bool isSteadied;
     private readonly IReadOnlyList<string> names;
     private readonly LogChiSquare.Inverse gammas;
     private readonly Matrix predictors;
@@ -34,8 +35,10 @@ internal sealed class VariancePrior
     private double centre;
     private double meanFloor;
 
-    public VariancePrior(WeightedProblem problem, EmpiricalBayes options)
+    /// <param name="isSteadied">Whether ε is raised to <see cref="SteadyingShare"/> of each group's variance.</param>
+    public VariancePrior(WeightedProblem problem, EmpiricalBayes options, bool isSteadied = false)
     {
+        this.isSteadied = isSteadied;
         this.problem = problem;
         this.options = options;
         int k = problem.Groups.Count;
@@ -84,12 +87,12 @@ internal sealed class VariancePrior
     /// <summary>1 for a group whose residuals say something of its variance, else 0.</summary>
     public double[] Informative { get; }
 
-    /// <summary>Takes a constant prior that was estimated elsewhere.</summary>
-    public void Inherit(double gamma, double scale)
-    {
-        Gamma = gamma;
-        Array.Fill(Scales, scale);
-    }
+    /// <summary>
+    /// A residual that passes 0 moves the prior by about 1/(k√(nε)) for each standard deviation. This ε, n(p/N)² of the
+    /// variance, holds that to 1/p in any design, and vanishes in large data.
+    /// </summary>
+    public static double SteadyingShare(DataSet data, int size) =>
+        size * Math.Pow((double)data.CoefficientCount / data.RowCount, 2);
 
     /// <summary>Call at the OLS fit, before the first <see cref="Estimate()"/>.</summary>
     public void Restart()
@@ -211,10 +214,12 @@ internal sealed class VariancePrior
         }
 
         double offset = Offset(squares);
+        double scale = isSteadied ? Kernels.Dot(problem.Weights, squares) / problem.Data.ResidualDf : 0;
         for (int i = 0; i < logs.Length; i++)
         {
-            logs[i] =
-                Informative[i] * (Math.Log((squares[i] / sizes[i]) + offset) - LogChiSquare.OfSize(sizes[i]).Mean);
+            double steadying = isSteadied ? SteadyingShare(problem.Data, sizes[i]) * scale / problem.Weights[i] : 0;
+            double meanSquare = (squares[i] / sizes[i]) + Math.Max(offset, steadying);
+            logs[i] = Informative[i] * (Math.Log(meanSquare) - LogChiSquare.OfSize(sizes[i]).Mean);
         }
 
         regression.Factorise(predictors, Informative);

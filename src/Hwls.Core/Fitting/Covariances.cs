@@ -118,9 +118,11 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
             return KnownWeightsCovariance.RowSandwich(fitter.Problem, type);
         }
 
-        if (sandwich?.Design.Grouped != fitter.Problem.Design)
+        var applied = type == CovarianceType.Corrected ? correction : Correction.None;
+        var fit = applied == Correction.Full ? fitter.Steadied : fitter;
+        if (sandwich?.Design.Grouped != fit.Problem.Design)
         {
-            sandwich = new Sandwich(fitter, type == CovarianceType.Corrected ? correction : Correction.None);
+            sandwich = new Sandwich(fit, applied);
         }
 
         sound = sandwich.TryUpdate();

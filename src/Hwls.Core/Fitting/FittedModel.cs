@@ -7,7 +7,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Fitting;
 
 /// <summary>
-/// A fit with its working state, from which tests, predictions and the bootstrap go on. It serves one thread.
+/// A finished fit, which is never refitted. Analyses read it without <see cref="Fitter"/> and <see cref="Problem"/>,
+/// which are for the bootstrap and the diagnostics. It fills buffers as it is asked, and so serves one thread.
 /// </summary>
 internal sealed class FittedModel
 {
@@ -24,8 +25,8 @@ internal sealed class FittedModel
         Covariances.RequireSuitable(estimator, arranged, covariance);
         Fitter.Fit();
         Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
-        Design = OwnSandwich?.Design ?? WhitenedDesign.Of(Problem);
-        errors = new(() => OwnSandwich?.Errors ?? WorkingVariances.Of(Fitter, Design));
+        Design = SandwichOf(Fitter)?.Design ?? WhitenedDesign.Of(Problem);
+        errors = new(() => KnownErrors ?? WorkingVariances.Of(Fitter.Steadied, SteadiedDesign()));
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
         (GroupSquares, GroupVariances) = GroupFigures.Of(Fitter);
@@ -73,6 +74,20 @@ internal sealed class FittedModel
 
     public Estimator Estimator { get; }
 
+    /// <summary>The coefficients' values.</summary>
+    public ReadOnlySpan<double> Estimates => Problem.Coefficients;
+
+    /// <summary>Each row's fitted value without effects, in the response's units.</summary>
+    public ReadOnlySpan<double> Means => Problem.Means();
+
+    /// <summary>Those of the scaled rows, about <see cref="Means"/>.</summary>
+    public ReadOnlySpan<double> Residuals => Problem.Residuals();
+
+    public bool IsPerfect => Problem.IsPerfectFit;
+
+    /// <summary>Null without group effects, and for a perfect fit.</summary>
+    public FittedEffects? Effects => Fitter.Effects;
+
     public Fitter Fitter { get; }
 
     public WeightedProblem Problem => Fitter.Problem;
@@ -98,7 +113,8 @@ internal sealed class FittedModel
 
     public double[] GroupVariances { get; }
 
-    private Sandwich? OwnSandwich => Covariance is Sandwich sandwich && sandwich.Follows(Fitter) ? sandwich : null;
+    private WorkingVariances? KnownErrors =>
+        CovarianceType == CovarianceType.Corrected ? SandwichOf(Fitter.Steadied)?.Errors : null;
 
     /// <summary>Fits on all cores, by the default method unless another is given.</summary>
     public static FittedModel Fit(
@@ -138,7 +154,7 @@ internal sealed class FittedModel
             return null;
         }
 
-        var known = OwnSandwich?.Errors;
+        var known = KnownErrors;
         var ties = known is null ? TiedReadings.Find(Fitter, Design) : known.Ties;
 
         // Only tied groups need the whole error model, which other covariances would otherwise never build.
@@ -175,4 +191,10 @@ internal sealed class FittedModel
         double[] leverages = Design.RowLeverages();
         return [.. Enumerable.Range(0, leverages.Length).Where(row => leverages[row] > NearlyOne)];
     }
+
+    private Sandwich? SandwichOf(Fitter fitter) =>
+        Covariance is Sandwich sandwich && sandwich.Follows(fitter) ? sandwich : null;
+
+    private WhitenedDesign SteadiedDesign() =>
+        Fitter.Steadied.Problem == Problem ? Design : WhitenedDesign.Of(Fitter.Steadied.Problem);
 }

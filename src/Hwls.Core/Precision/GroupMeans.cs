@@ -14,7 +14,7 @@ internal sealed class GroupMeans
     {
         this.fit = fit;
         var data = fit.Data;
-        var residuals = fit.Problem.Residuals();
+        var residuals = fit.Residuals;
         Weights = new double[data.Groups.Count];
         Deviations = new double[Weights.Length];
         Squares = new double[Weights.Length];
@@ -51,7 +51,7 @@ internal sealed class GroupMeans
     public static GroupMeans? Of(FittedModel fit) =>
         fit.Data is { CoefficientNames: [EffectTerms.Level], Groups.Count: > 1, Source.Nonlinear: null }
         && fit.Groupings.All(grouping => grouping.Terms is [EffectTerms.Level])
-        && !fit.Problem.IsPerfectFit
+        && !fit.IsPerfect
             ? new(fit)
             : null;
 

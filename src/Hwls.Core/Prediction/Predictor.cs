@@ -63,13 +63,13 @@ internal sealed class Predictor(FittedModel fit)
     public Remedy? RemedyForUnknown(NewPoint point) =>
         LacksWeight(point) ? null : new(fit.Estimator.Function is null ? Change.UseBayes : Change.UseSafeFunction);
 
-    public double MeanAt(NewPoint point) => point.Mean(fit.Problem.Coefficients, []) + OwnEffect(point);
+    public double MeanAt(NewPoint point) => point.Mean(fit.Estimates, []) + OwnEffect(point);
 
     public PredictedMean At(NewPoint point)
     {
-        double common = point.Mean(fit.Problem.Coefficients, gradient);
+        double common = point.Mean(fit.Estimates, gradient);
         var own = OwnVariance(point, common);
-        if (fit.Fitter.Effects is { } effects)
+        if (fit.Effects is { } effects)
         {
             return WithEffects(effects, point, common, own);
         }
@@ -107,7 +107,7 @@ internal sealed class Predictor(FittedModel fit)
 
     private Reference OfCoefficients() => fit.Covariance.ReferenceOf(gradient);
 
-    private double OwnEffect(NewPoint point) => fit.Fitter.Effects?.MeanAt(point.Levels, point.Effects) ?? 0;
+    private double OwnEffect(NewPoint point) => fit.Effects?.MeanAt(point.Levels, point.Effects) ?? 0;
 
     private PredictedMean WithEffects(FittedEffects effects, NewPoint point, double common, Reference? own)
     {
@@ -139,7 +139,7 @@ internal sealed class Predictor(FittedModel fit)
 
     private Reference? OwnVariance(NewPoint point, double mean)
     {
-        if (fit.Problem.IsPerfectFit)
+        if (fit.IsPerfect)
         {
             return new(0, fit.Data.ResidualDf);
         }
@@ -151,7 +151,7 @@ internal sealed class Predictor(FittedModel fit)
                 !point.GroupIsNamed
                 || point.Group is null
                 || fit.CovarianceType == CovarianceType.Model
-                || fit.Fitter.Effects is not null
+                || fit.Effects is not null
             );
         HasPooled |= pooled;
         var observation = new NewObservation(mean, gradient, pooled ? null : point.Group, point.Covariate);

@@ -14,8 +14,6 @@ internal interface IRefit
     ReadOnlySpan<double> Coefficients { get; }
 
     double Variance(ReadOnlySpan<double> contrast);
-
-    Reference? ReferenceOf(ReadOnlySpan<double> contrast);
 }
 
 /// <summary>

@@ -1,5 +1,4 @@
 using Hwls.Core.Execution;
-using Hwls.Core.Resampling;
 
 namespace Hwls.Core.Simulation;
 
@@ -11,15 +10,16 @@ internal sealed record RunSums(Tally[] Estimators, Tally[] Variances, Tally[] Pr
     public IEnumerable<Tally> Tallies => Estimators.Concat(Variances).Concat(Precision);
 }
 
-/// <summary>Adds so many replicates, from the first, to the sums. They are at most a batch.</summary>
-internal delegate void BatchStudy(long first, int count, RunSums sums);
+/// <summary>Adds one replicate to the sums.</summary>
+internal delegate void ReplicateStudy(long replicate, RunSums sums);
 
 /// <summary>A study's replicates, in runs that are fixed by its plan and summed in order.</summary>
 /// <param name="seconds">What the study is estimated to take. A long one has more runs.</param>
 /// <param name="createStudy">For one thread.</param>
-internal sealed class SimulatedRuns(SimulationPlan plan, double seconds, Func<BatchStudy> createStudy) : ChunkedWork
+internal sealed class SimulatedRuns(SimulationPlan plan, double seconds, Func<ReplicateStudy> createStudy) : ChunkedWork
 {
-    public const int Batch = Refitters.LaneMultiple;
+    // A run is a multiple of this many replicates, also in stored jobs.
+    private const int Batch = 16;
 
     private const double RunSeconds = 0.1;
     private const double MostBytes = 50e6;
@@ -41,9 +41,9 @@ internal sealed class SimulatedRuns(SimulationPlan plan, double seconds, Func<Ba
         return piece =>
         {
             var sums = Begin(piece);
-            for (long first = UnitsBefore(piece); first < UnitsBefore(piece + 1); first += Batch)
+            for (long replicate = UnitsBefore(piece); replicate < UnitsBefore(piece + 1); replicate++)
             {
-                study(first, (int)Math.Min(Batch, plan.Replicates - first), sums);
+                study(replicate, sums);
             }
         };
     }

@@ -47,16 +47,7 @@ internal sealed class Simulator
     /// <param name="seconds">What it is estimated to take, which sets the length of its runs.</param>
     public SimulationResult Run(Workers workers, double seconds = 0)
     {
-        var makers = Array.ConvertAll(arranged, each =>
-            Refitters.Prepare(
-                each.Fit.Estimator,
-                each.Fit.Data,
-                plan.Coefficients,
-                plan.Variances.Scales,
-                new(each.Fit.Covariance)
-            )
-        );
-        var work = new SimulatedRuns(plan, seconds, () => CreateStudy(Array.ConvertAll(makers, make => make())));
+        var work = new SimulatedRuns(plan, seconds, CreateStudy);
         workers.Run(work);
         var runs = work.Sums;
         var bestMeans = new RunningMean[units.Length];
@@ -98,38 +89,49 @@ internal sealed class Simulator
 
     private PrecisionStudy? StudyPrecision() => plan.Precision is null ? null : new(plan, plan.Precision);
 
-    private BatchStudy CreateStudy(IErrorRefitter[] refitters)
+    private ReplicateStudy CreateStudy()
     {
+        var refitters = Array.ConvertAll(arranged, each => new PlainRefitter(
+            each.Fit.Estimator,
+            each.Fit.Data,
+            plan.Coefficients,
+            new(each.Fit.Covariance)
+        ));
         var precisionStudy = StudyPrecision();
         var varianceStudy = plan.VarianceEstimates.Count > 0 ? new VarianceStudy(plan, units) : null;
         var best = Best();
-        var errors = new Matrix(plan.Design.RowCount, SimulatedRuns.Batch);
+        double[] errors = new double[plan.Design.RowCount];
         double[] variances = new double[plan.Design.Groups.Count];
 
         double[] bestVariances = new double[units.Length];
-        double[] reordered = new double[errors.Rows];
+        double[] reordered = new double[errors.Length];
         best(plan.Variances.Scales, bestVariances);
-        return (first, count, sums) =>
+        return (replicate, sums) =>
         {
-            for (int slot = 0; slot < count; slot++)
+            plan.Draw(replicate, variances, errors);
+            varianceStudy?.Add(variances, errors, sums.Variances);
+            precisionStudy?.Add(errors, sums.Precision[0]);
+            if (!plan.Variances.IsFixed)
             {
-                plan.Draw(first + slot, variances, errors.Column(slot));
-                varianceStudy?.Add(variances, errors.Column(slot), sums.Variances);
-                precisionStudy?.Add(errors.Column(slot), sums.Precision[0]);
-                if (!plan.Variances.IsFixed)
-                {
-                    best(variances, bestVariances);
-                }
+                best(variances, bestVariances);
+            }
 
-                for (int j = 0; j < units.Length; j++)
-                {
-                    sums.Best[j].Add(bestVariances[j] / units[j] / units[j]);
-                }
+            for (int j = 0; j < units.Length; j++)
+            {
+                sums.Best[j].Add(bestVariances[j] / units[j] / units[j]);
             }
 
             for (int e = 0; e < refitters.Length; e++)
             {
-                FitBatch(refitters[e], errors, count, arranged[e].Order, reordered, sums.Estimators[e]);
+                int[]? order = arranged[e].Order;
+                for (int row = 0; order is not null && row < order.Length; row++)
+                {
+                    reordered[row] = errors[order[row]];
+                }
+
+                refitters[e].Load(0, order is null ? errors : reordered);
+                refitters[e].Run();
+                Record(refitters[e], sums.Estimators[e]);
             }
         };
     }
@@ -154,37 +156,7 @@ internal sealed class Simulator
         };
     }
 
-    private void FitBatch(
-        IErrorRefitter refitter,
-        Matrix errors,
-        int count,
-        int[]? order,
-        double[] reordered,
-        Tally tally
-    )
-    {
-        for (int first = 0; first < count; first += refitter.Lanes)
-        {
-            for (int lane = 0; lane < refitter.Lanes; lane++)
-            {
-                var drawn = errors.Column(Math.Min(first + lane, count - 1));
-                for (int row = 0; order is not null && row < order.Length; row++)
-                {
-                    reordered[row] = drawn[order[row]];
-                }
-
-                refitter.Load(lane, order is null ? drawn : reordered);
-            }
-
-            refitter.Run();
-            for (int lane = 0; lane < Math.Min(refitter.Lanes, count - first); lane++)
-            {
-                Record(refitter.Select(lane), tally);
-            }
-        }
-    }
-
-    private void Record(IRefit refit, Tally tally)
+    private void Record(PlainRefitter refit, Tally tally)
     {
         if (refit.Failure is { } refusal)
         {

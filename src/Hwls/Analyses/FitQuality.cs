@@ -29,7 +29,7 @@ internal static class FitQuality
     // Rows that err together in their groups are no pure error.
     private static Grouping? Replicates(BoundModel model, FittedModel fit)
     {
-        if (model.Effects is not null || fit.CovarianceType == CovarianceType.Cluster || fit.Problem.IsPerfectFit)
+        if (model.Effects is not null || fit.CovarianceType == CovarianceType.Cluster || fit.IsPerfect)
         {
             return null;
         }

@@ -18,7 +18,7 @@ internal sealed class FitWarnings(RequestData source, BoundModel model, FittedMo
         List<FitWarning> warnings =
         [
             .. model.Warnings,
-            .. fit.Problem.IsPerfectFit ? [] : RowsOnFit.Find(model, fit.Problem.Coefficients),
+            .. fit.IsPerfect ? [] : RowsOnFit.Find(model, [.. fit.Estimates]),
             .. PooledLines.Find(model, fit, () => source.UnusedLabels(model.Frame)),
             .. fit.Warnings,
             .. shape?.Inactive() ?? [],

@@ -19,7 +19,7 @@ internal sealed class PlottedRows
             ? KeepMeans(fit.Data, frame)
             : [.. Enumerable.Range(0, fit.Data.RowCount)];
         Standardised = new double[values.Residuals.Length];
-        for (int row = 0; !fit.Problem.IsPerfectFit && row < Standardised.Length; row++)
+        for (int row = 0; !fit.IsPerfect && row < Standardised.Length; row++)
         {
             Standardised[row] = values.Residuals[row] * Math.Sqrt(values.Weights[row]);
         }

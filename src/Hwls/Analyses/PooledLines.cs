@@ -24,7 +24,7 @@ internal static class PooledLines
     {
         if (
             model.Effects is not null
-            || fit.Problem.IsPerfectFit
+            || fit.IsPerfect
             || fit.Data.CoefficientCount > MostCoefficients
             || model.Mean.Inputs.Where(input => !input.IsFactor).ToArray() is not [var predictor, ..]
         )
@@ -72,7 +72,7 @@ internal static class PooledLines
     // For a constant error, and relative ones over each floor. Under a wrong one, a few rows would decide the test.
     private static IEnumerable<double[]> Scalings(FittedModel fit)
     {
-        double[] levels = [.. fit.Problem.Means()];
+        double[] levels = [.. fit.Means];
         var functions = new CandidateFunctions(levels, CandidateFunctions.Rises(levels));
         var tried = functions.All.Where(each => each is { Power: 0 or 1, Reversed: false, AddsSquares: false });
         return tried.Select(function =>
@@ -83,8 +83,8 @@ internal static class PooledLines
     // 1 if chance could explain the gain. A curve is taken as linear about the common fit.
     private static double ShareLeft(FittedModel fit, int[][] parts, double[] scales)
     {
-        var design = fit.Problem.Design.Factored.Rows;
-        double[] residuals = [.. fit.Problem.Residuals()];
+        var design = fit.Design.Grouped.Factored.Rows;
+        double[] residuals = [.. fit.Residuals];
         var common = Regress([.. Enumerable.Range(0, residuals.Length)]);
         var own = Array.ConvertAll(parts, Regress);
         double left = own.Sum(part => part.Squares);

@@ -14,7 +14,7 @@ internal static class UndefinedValues
     {
         bool IsUndefined(EstimateResponse each) =>
             each.Held is null
-            && !double.IsFinite(each.Estimate + each.StandardError + (fit.Problem.IsPerfectFit ? 0 : each.Statistic));
+            && !double.IsFinite(each.Estimate + each.StandardError + (fit.IsPerfect ? 0 : each.Statistic));
 
         if (Array.FindAll(estimates, IsUndefined) is { Length: > 0 } undefined)
         {

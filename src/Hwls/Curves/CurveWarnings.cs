@@ -18,7 +18,7 @@ internal sealed class CurveWarnings(CurveMean curve, Frame frame, FittedModel fi
     // A row this near a plateau says next to nothing about the shape.
     private const double OnPlateau = 0.03;
 
-    private readonly double[] estimates = fit.Problem.Coefficients;
+    private readonly double[] estimates = [.. fit.Estimates];
 
     public IEnumerable<FitWarning> Find() => [.. Plateaus(), .. Steps(), .. OnBounds(), .. Origin()];
 

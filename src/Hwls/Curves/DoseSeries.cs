@@ -29,13 +29,13 @@ internal sealed record DoseSeries(string Name, Replicates[] Levels)
     public static DoseSeries[] Of(CurveMean curve, Frame frame, FittedModel fit)
     {
         var data = fit.Data;
-        if (curve.Form is null || data.RowCount > MostRows || fit.Problem.IsPerfectFit)
+        if (curve.Form is null || data.RowCount > MostRows || fit.IsPerfect)
         {
             return [];
         }
 
         double[] doses = curve.Doses(frame);
-        double[] means = [.. fit.Problem.Means()];
+        double[] means = [.. fit.Means];
 
         var factors = curve
             .Layout.Factors.OfType<Factor>()

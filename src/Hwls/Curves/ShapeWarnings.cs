@@ -84,7 +84,7 @@ internal sealed class ShapeWarnings(CurveMean curve, Frame frame, FittedModel fi
         );
         double[] contrast = new double[fit.Data.CoefficientCount];
         double[] atLowest = new double[contrast.Length];
-        double change = mean(1, fit.Problem.Coefficients, contrast) - mean(0, fit.Problem.Coefficients, atLowest);
+        double change = mean(1, fit.Estimates, contrast) - mean(0, fit.Estimates, atLowest);
         Kernels.AddScaled(contrast, -1, atLowest);
         return Math.Abs(change) < LeastResponse * Math.Sqrt(fit.Covariance.Variance(contrast));
     }

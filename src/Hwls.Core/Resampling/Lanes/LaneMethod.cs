@@ -1,5 +1,4 @@
 using Hwls.Core.Estimators;
-using Hwls.Core.Inference;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 using Hwls.Core.Resampling.Lanes.Pivots;
@@ -111,17 +110,10 @@ internal sealed class LaneMethod(Estimator estimator, LaneDesign design, RefitNe
         if (data.Source.Effects is { } effects)
         {
             return effects is { Nesting: null, Names.Count: 1, Method: EffectsMethod.Reml }
-                && needs is { Intervals: null, DrawsGroups: false }
+                && !needs.DrawsGroups
                 && (estimator.Rule is WeightRule.Equal || estimator.AsConstantPrior is not null);
         }
 
-        bool isLinear = data.Source.Nonlinear is null;
-        return needs.Intervals switch
-        {
-            null => isLinear || !(needs.DrawsGroups || (needs.ByGroup && needs.Studentizes)),
-            CovarianceType.Corrected or CovarianceType.Asymptotic or CovarianceType.Model => isLinear
-                && estimator.AsConstantPrior is not null,
-            _ => false,
-        };
+        return data.Source.Nonlinear is null || !(needs.DrawsGroups || (needs.ByGroup && needs.Studentizes));
     }
 }

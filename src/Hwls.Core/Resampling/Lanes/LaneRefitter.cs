@@ -1,12 +1,7 @@
 using System.Runtime.InteropServices;
-using Hwls.Core.Estimators;
-using Hwls.Core.Fitting;
-using Hwls.Core.Inference;
-using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 using Hwls.Core.Resampling.Lanes.Pivots;
 using Hwls.Core.Resampling.Lanes.Problems;
-using Hwls.Core.Resampling.Lanes.Rules;
 
 namespace Hwls.Core.Resampling.Lanes;
 
@@ -23,15 +18,11 @@ internal sealed class LaneRefitter<T> : ILaneRefitter, IRefit
     private readonly LaneCovariance<T>? pivots;
     private readonly LaneArray<T> errors;
     private readonly RandomStream[] streams = new RandomStream[T.Count];
-
-    // A simulation wants just the covariance that a fit reports, so a plain fitter takes over each lane's end state.
-    private readonly (LanePrior<T> Prior, EmpiricalBayes.BayesFitter Fitter, Covariances Covariances)? heir;
     private PlainRefitter? plain;
     private double[]? laneErrors;
     private ulong sound;
     private ulong unconverged;
     private int selected;
-    private Covariance? covariance;
 
     public LaneRefitter(LaneMethod method)
     {
@@ -41,14 +32,6 @@ internal sealed class LaneRefitter<T> : ILaneRefitter, IRefit
         pivots = method.CreatePivots(fit);
         errors = new(design.Data.RowCount);
         coefficients = new double[design.Order];
-        if (
-            (method.Needs.Intervals, method.Estimator.AsConstantPrior, fit.Rule) is
-            ({ } type, { } bayes, ModeratedRule<T> rule)
-        )
-        {
-            var fitter = new EmpiricalBayes.BayesFitter(WeightedProblem.For(design.Data), bayes);
-            heir = (rule.Prior, fitter, new(fitter, type));
-        }
     }
 
     public bool DrawsGroups => Drawn is not null;
@@ -117,7 +100,7 @@ internal sealed class LaneRefitter<T> : ILaneRefitter, IRefit
     public IRefit Select(int lane)
     {
         selected = lane;
-        if ((sound >> lane & 1) == 0 || !TryInherit(lane))
+        if ((sound >> lane & 1) == 0)
         {
             return RefitPlainly(lane);
         }
@@ -126,28 +109,7 @@ internal sealed class LaneRefitter<T> : ILaneRefitter, IRefit
         return this;
     }
 
-    public double Variance(ReadOnlySpan<double> contrast) =>
-        pivots?.Variance(selected, contrast) ?? covariance?.Variance(contrast) ?? double.NaN;
-
-    public Reference? ReferenceOf(ReadOnlySpan<double> contrast) => covariance?.ReferenceOf(contrast);
-
-    private bool TryInherit(int lane)
-    {
-        if (heir is not var (prior, fitter, covariances))
-        {
-            return true;
-        }
-
-        fitter.Problem.Start(design.Truth, ErrorsOf(lane));
-        for (int i = 0; i < design.Groups.Count; i++)
-        {
-            fitter.Problem.Weights[i] = fit.Problem.Weights.Values[(i * T.Count) + lane];
-        }
-
-        fitter.Inherit(prior.Gamma[lane], prior.Scale[lane]);
-        covariance = covariances.WithoutRefits(out bool definite);
-        return definite;
-    }
+    public double Variance(ReadOnlySpan<double> contrast) => pivots?.Variance(selected, contrast) ?? double.NaN;
 
     private PlainRefitter RefitPlainly(int lane)
     {

@@ -9,7 +9,7 @@ internal sealed class ModeratedRule<T>(LaneProblem<T> problem, EmpiricalBayes op
     : LaneRule<T>(options.Convergence.MaxIterations, options.Convergence.Tolerance)
     where T : unmanaged, ILanes<T>
 {
-    public LanePrior<T> Prior { get; } = new(problem, options, problem.Design.InformativeSizes);
+    private readonly LanePrior<T> prior = new(problem, options, problem.Design.InformativeSizes);
 
     // Two groups to a division. The denominators are in units of γτ, so that their product cannot overflow.
     public override void Reweight(int pass, T moving)
@@ -18,12 +18,12 @@ internal sealed class ModeratedRule<T>(LaneProblem<T> problem, EmpiricalBayes op
         ReadOnlySpan<T> squares = problem.Squares.Span[..sizes.Length];
         if (pass < options.PriorUpdates)
         {
-            Prior.Estimate(squares);
+            prior.Estimate(squares);
         }
 
-        T gamma = Prior.Gamma;
-        T unit = Prior.Unit;
-        ReadOnlySpan<T> trend = Prior.Trend.Span[..sizes.Length];
+        T gamma = prior.Gamma;
+        T unit = prior.Unit;
+        ReadOnlySpan<T> trend = prior.Trend.Span[..sizes.Length];
         Span<T> weights = problem.Weights.Span[..sizes.Length];
         for (int i = 0; i < sizes.Length; i += 2)
         {
@@ -39,10 +39,10 @@ internal sealed class ModeratedRule<T>(LaneProblem<T> problem, EmpiricalBayes op
     public override void Feedback(Span<T> feedback)
     {
         ReadOnlySpan<T> squares = problem.Squares.Span;
-        ReadOnlySpan<T> trend = Prior.Trend.Span;
+        ReadOnlySpan<T> trend = prior.Trend.Span;
         for (int i = 0; i < feedback.Length; i++)
         {
-            T own = squares[i] * Prior.Unit;
+            T own = squares[i] * prior.Unit;
             feedback[i] = (own + own) / ((own + trend[i]) * problem.Sizes[i]);
         }
     }
