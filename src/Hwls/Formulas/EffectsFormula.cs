@@ -40,10 +40,12 @@ internal sealed record EffectsFormula(Expression Common, IReadOnlyList<GroupingT
         var inside = curve.SelfAndDescendants().Select(AsBar).OfType<ChainExpression>().Where(VariesAParameter);
         if (Summands(curve).Select(AsEffects).Concat(inside).FirstOrDefault(bar => bar is not null) is { } found)
         {
+            var grouping = found.Rest[0].Operand;
+            string outermost = grouping.Names().FirstOrDefault() ?? grouping.ToString();
             throw RefusalException.Invalid(
                 "unsupported-formula",
                 $"In 'formula', {Phrases.Quote($"({found})")} is a group effect, and a curve cannot have one. "
-                    + $"Remove it, set 'group' to {Phrases.Quote(found.Rest[0].Operand.ToString())}, and use method "
+                    + $"Remove it, set 'group' to {Phrases.Quote(outermost)}, and use method "
                     + "'gls' with covariance 'cluster'. For 'or', write I(a | b)."
             );
         }
