@@ -197,6 +197,20 @@ public sealed class GroupingsTests
     }
 
     [Fact]
+    public void Effects_that_pass_through_every_row_leave_no_variances_to_moderate()
+    {
+        const string Sparse = """
+            {"formula": "y ~ x + (1 | a) + (1 | b)",
+             "data": {"a": [0, 0, 1, 1, 1], "b": [1, 2, 1, 2, 3], "x": [2.081, 2.315, 3.621, 2.706, 1.183],
+                      "y": [103.153, 102.671, 101.942, 101.247, 101.103]}}
+            """;
+
+        var refusal = Assert.Throws<RefusalException>(() => Analysis.Fit(Analysis.ParseRequest<FitRequest>(Sparse)));
+
+        Assert.Contains("fit every row all but exactly", refusal.Message, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void A_crossed_design_past_the_limit_is_refused_before_its_matrix_is_made()
     {
         var rows = Enumerable.Range(0, 30_000).Select(row => $"{row % 5003},{row % 4001},{Math.Sin(row)}");

@@ -96,6 +96,11 @@ internal sealed class WithinVariances
             scaled[i] = sizes[i] > 0 ? sizes[i] * squares[i] / ownDf[i] : 0;
         }
 
+        if (!(Kernels.Sum(scaled) > 0))
+        {
+            throw EffectsRefusals.OfExactFit(model.Design.Terms);
+        }
+
         tied.Clear();
         prior.Estimate(scaled, sizes);
         Moderate(prior, squares, rootWeights);

@@ -14,14 +14,17 @@ internal static class UndefinedValues
     {
         bool IsUndefined(EstimateResponse each) =>
             each.Held is null
-            && !double.IsFinite(each.Estimate + each.StandardError + (fit.IsPerfect ? 0 : each.Statistic));
+            && (
+                !double.IsFinite(each.Estimate + each.StandardError + (fit.IsPerfect ? 0 : each.Statistic))
+                || double.IsNaN(each.Upper)
+            );
 
         if (Array.FindAll(estimates, IsUndefined) is { Length: > 0 } undefined)
         {
             yield return new(
                 "undefined-value",
                 $"Some figures of {Phrases.List("estimate", undefined.Select(each => each.Name))} are null: "
-                    + "the value is not finite at the fitted coefficients, or its error is 0. "
+                    + "the value is not finite at the fitted coefficients, or its error is 0 or has next to no df. "
                     + "Check for a division by 0, a logarithm or root of a negative, "
                     + "or rows that are fitted exactly."
             );
