@@ -15,11 +15,13 @@ public sealed class SparseSolverTests
     [InlineData(1)]
     [InlineData(7)]
     [InlineData(70)]
+    [InlineData(403)]
     public void The_blocked_factor_solves_and_inverts_as_a_dense_one_does(int crossed)
     {
         const int Days = 40,
             Sites = 8,
-            Cells = 300;
+            Cells = 900;
+        using var cores = Execution.Cores.Allow(2);
         var random = new RandomStream(crossed, 0);
         int[][] cells =
         [

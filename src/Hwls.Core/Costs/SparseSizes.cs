@@ -67,7 +67,7 @@ internal sealed class SparseSizes
         + (Summaries * 3 * q * q)
         + (effects * 50)
         + (2 * fillWork)
-        + (0.04 * crossed * crossed * crossed)
+        + (0.02 * crossed * crossed * crossed)
         + ((p + 1) * (Whitening + ((Summaries + effects) * 0.4 * p)));
 
     /// <summary>Null unless the data need the solver for several groupings.</summary>

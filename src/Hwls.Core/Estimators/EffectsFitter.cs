@@ -127,7 +127,7 @@ internal abstract class EffectsFitter : Fitter
     protected abstract Covariance Corrected(EffectsGuards guards);
 
     /// <summary>Finds D, once the variances within groups are set.</summary>
-    protected virtual void Search() => model.Search.Search();
+    protected abstract void Search();
 
     protected ClusterScores Scores()
     {

@@ -37,11 +37,11 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         model.Likelihood.ScaleIsKnown = false;
         function.Restart();
         bends = null;
-        FitUnder(function.RowScales, model.Search.Search);
+        FitUnder(function.RowScales, isFirst: true);
         do
         {
             function.Advance(model.Problem, squares, leverages, leastTolerance);
-            FitUnder(function.RowScales, model.Search.Refine);
+            FitUnder(function.RowScales);
         } while (!function.IsFinished);
 
         MeasureInfluences();
@@ -68,13 +68,21 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         return pulls;
     }
 
-    private void FitUnder(double[] rowScales, Action search)
+    private void FitUnder(double[] rowScales, bool isFirst = false)
     {
         model.Factorise(rowScales);
         model.Summarise();
         within.EstimateRoughly(model.Solver.RootWeights);
         model.Solver.PoolWithin();
-        search();
+        if (isFirst)
+        {
+            model.Search.Search();
+        }
+        else
+        {
+            model.Search.Refine();
+        }
+
         model.Follow();
         model.Whitened.Leverages(leverages);
         model.Problem.Residuals(squares);
@@ -149,7 +157,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         [
             .. function.RowScales.Zip(direction, (scale, step) => scale * Math.Exp(-distance * step / 2)),
         ];
-        FitUnder(scales, model.Search.Refine);
+        FitUnder(scales);
         return ([.. model.Solver.Position], Kernels.Sum(Scores(direction)));
     }
 

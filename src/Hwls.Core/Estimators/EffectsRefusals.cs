@@ -91,17 +91,47 @@ internal static class EffectsRefusals
 
         // Where each effect is about as large as an error, every level has its say, however few its rows.
         Array.Fill(model.Solver.Deviations, Math.Sqrt(data.RowCount));
+        model.SummariseNoise();
         RequireUnfitted(model);
-        return VarianceNoise.Expected(model).Confounded is [_, ..] entries ? throw Confounded(model, entries) : model;
+        if (!AreClearlyApart(model) && VarianceNoise.Expected(model).Confounded is [_, ..] entries)
+        {
+            throw Confounded(model, entries);
+        }
+
+        return model;
     }
 
     public static RefusalException OfExactFit(EffectTerms terms) =>
         Inseparable(
             $"The effects of {Phrases.List("grouping", terms.Groupings.Select(grouping => grouping.Name))} "
-                + "fit every row all but "
-                + "exactly, so the variances cannot be estimated. If the replicates are copies, keep one of each and "
-                + "leave out the innermost grouping; otherwise check that the response was measured and not computed."
+                + "fit every row all but exactly, so the variances cannot be estimated. If there are no replicates, or "
+                + "they are copies, keep one of each and leave out the innermost grouping or its slopes. Otherwise "
+                + "check that the response was measured and not computed."
         );
+
+    // If the vectors V_ePy are independent for some y, so are the V_e. Their cross-products are the rough curvature,
+    // which needs no factor beyond the one at hand.
+    private static bool AreClearlyApart(SparseProblem model)
+    {
+        const double ClearPivot = 1e-4;
+        var likelihood = model.Likelihood;
+        likelihood.ScaleIsKnown = model.Problem.Data.Source.HasKnownErrors;
+        likelihood.Differentiate(Curvature.Rough);
+        double Unit(int a, int b) =>
+            Math.Sqrt(likelihood.U(a).Length / likelihood.Reach(a, a) / likelihood.Reach(b, b));
+
+        var products = new Matrix(likelihood.Entries.Length, likelihood.Entries.Length);
+        foreach (var (e, (a, b)) in likelihood.Entries.Index())
+        {
+            foreach (var (f, (c, d)) in likelihood.Entries.Index())
+            {
+                products[e, f] = (likelihood.Hessian(a, b, c, d) * Unit(a, b) * Unit(c, d)) - (e == f ? ClearPivot : 0);
+            }
+        }
+
+        likelihood.ScaleIsKnown = true;
+        return Triangular.TryCholesky(products);
+    }
 
     private static RefusalException Confounded(MixedProblem model, IReadOnlyList<int> entries)
     {

@@ -21,7 +21,7 @@ internal sealed class OneFactorFitter : EffectsFitter
     {
         if (model.Design.Terms.Method == EffectsMethod.Reml)
         {
-            base.Search();
+            model.Search.Search();
         }
         else
         {

@@ -58,7 +58,7 @@ internal sealed class SparseFitter : EffectsFitter
     protected override void Search()
     {
         noise = NewNoise();
-        base.Search();
+        model.Search.Search(isProvisional: Within.NeedsResiduals);
         for (int pass = 0; Within.NeedsResiduals && pass < ResidualPasses; pass++)
         {
             // From here on the variances within are held, and D is in the response's own units.
@@ -67,7 +67,7 @@ internal sealed class SparseFitter : EffectsFitter
             Within.EstimateFromResiduals(model.Solver.RootWeights);
             model.Likelihood.ScaleIsKnown = true;
             model.Solver.PoolWithin();
-            model.Search.Refine();
+            model.Search.Refine(isProvisional: pass + 1 < ResidualPasses);
         }
 
         if (model.Likelihood.IsAtItsLimit)

@@ -65,7 +65,8 @@ internal sealed class RemlSearch
     /// <summary>
     /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it.
     /// </summary>
-    public void Search()
+    /// <param name="isProvisional">Whether D only serves to find weights, and so needs fewer digits.</param>
+    public void Search(bool isProvisional = false)
     {
         solver.Axes.SetIdentity();
         Array.Clear(solver.Deviations);
@@ -85,15 +86,15 @@ internal sealed class RemlSearch
         }
 
         EvaluateAtSize(best.Size);
-        if (Descend(best.Objective) > atZero)
+        if (Descend(best.Objective, isProvisional) > atZero)
         {
             Array.Clear(solver.Deviations);
-            Refine();
+            Refine(isProvisional);
         }
     }
 
     /// <summary>Goes on from the solver's own D.</summary>
-    public void Refine() => Descend(likelihood.Evaluate());
+    public void Refine(bool isProvisional = false) => Descend(likelihood.Evaluate(), isProvisional);
 
     private double EvaluateAtSize(double size)
     {
@@ -102,10 +103,11 @@ internal sealed class RemlSearch
         return likelihood.Evaluate();
     }
 
-    private double Descend(double objective)
+    private double Descend(double objective, bool isProvisional)
     {
         double gain = double.PositiveInfinity;
-        for (int steps = 0; steps < MostSteps && gain > NegligibleGain; steps++)
+        double lastGain = isProvisional ? TrustedGain : NegligibleGain;
+        for (int steps = 0; steps < MostSteps && gain > lastGain; steps++)
         {
             Steps++;
             gain = FindStep(steps < RoughSteps ? Curvature.Rough : Curvature.Observed);
@@ -115,7 +117,7 @@ internal sealed class RemlSearch
             }
         }
 
-        Converged = gain <= NegligibleGain;
+        Converged = gain <= lastGain;
         likelihood.UpdateScores();
         if (ClearNegligibleAxes())
         {

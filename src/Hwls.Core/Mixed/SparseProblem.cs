@@ -1,5 +1,6 @@
 using Hwls.Core.Execution;
 using Hwls.Core.Models;
+using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Mixed;
 
@@ -67,6 +68,19 @@ internal sealed class SparseProblem : MixedProblem
     }
 
     public override double[] StandardisedResiduals() => LargeArrays.CopyOf<double>(Whitened.OwnResiduals);
+
+    /// <summary>Takes a fixed random column for the response, so that the design can be tested before any fit.</summary>
+    public void SummariseNoise()
+    {
+        var random = new RandomStream(0, 0);
+        double[] noise = LargeArrays.Uncleared<double>(Problem.Data.RowCount);
+        for (int row = 0; row < noise.Length; row++)
+        {
+            noise[row] = random.NextUniform() - 0.5;
+        }
+
+        blocks.Summarise(noise);
+    }
 
     protected override void Summarise(double[] residuals) => blocks.Summarise(residuals);
 }

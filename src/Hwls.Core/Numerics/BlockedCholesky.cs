@@ -212,7 +212,7 @@ internal sealed class BlockedCholesky
     private int Place(int first, int second) =>
         first < sparseCount
             ? Array.BinarySearch(rows, starts[first], starts[first + 1] - starts[first], second)
-            : ~(((second - sparseCount) * dense.Upper.Rows) + first - sparseCount);
+            : ~dense.Upper.Place(first - sparseCount, second - sparseCount);
 
     private double InverseAt(int place) => place >= 0 ? inverse[place] : dense.Inverse.Values[~place];
 
@@ -242,7 +242,7 @@ internal sealed class BlockedCholesky
             double multiple = scale * factor[below];
             for (int above = at; above <= below; above++)
             {
-                target[rows[above] - sparseCount] -= multiple * factor[above];
+                target[(rows[above] - sparseCount) * StripMatrix.Width] -= multiple * factor[above];
             }
         }
 
@@ -272,10 +272,10 @@ internal sealed class BlockedCholesky
         for (int below = at; below < end; below++)
         {
             var source = dense.Inverse.Column(rows[below] - sparseCount);
-            double sum = source[rows[below] - sparseCount] * factor[below];
+            double sum = source[(rows[below] - sparseCount) * StripMatrix.Width] * factor[below];
             for (int above = at; above < below; above++)
             {
-                double entry = source[rows[above] - sparseCount];
+                double entry = source[(rows[above] - sparseCount) * StripMatrix.Width];
                 sum += entry * factor[above];
                 inverse[above] -= entry * factor[below];
             }

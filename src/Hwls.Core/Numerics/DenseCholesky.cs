@@ -2,42 +2,49 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Hwls.Core.Execution;
+using static Hwls.Core.Numerics.StripMatrix;
+using StripRow = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Hwls.Core.Numerics;
 
 /// <summary>
-/// The factor U'U = I + S of a large symmetric S ≥ 0, and its inverse. All work is products of columns, taken in tiles
+/// The factor U'U = I + S of a large symmetric S ≥ 0, and its inverse. All work is products of strips, taken in tiles
 /// that stay in registers and panels that stay in the cache. The identity is kept apart, so a tiny S keeps its digits.
 /// </summary>
 internal sealed class DenseCholesky
 {
-    private const int Tile = 4;
-    private const int Panel = 32;
+    private const int PanelStrips = 4;
 
     private readonly int order;
+    private readonly int strips;
 
     // Each squared pivot less 1, and then 1 less each diagonal entry of the inverse.
     private readonly double[] excesses;
     private readonly double[] complements;
-    private readonly Matrix inverseFactor;
-    private readonly double[] products = new double[Tile * Tile];
+
+    // Y = U'⁻¹, which is lower triangular.
+    private readonly StripMatrix inverseFactor;
+    private readonly double[] padded;
 
     public DenseCholesky(int order)
     {
         this.order = order;
-        int padded = (order + Tile - 1) / Tile * Tile;
-        Upper = new(padded, padded);
-        Inverse = new(padded, padded);
-        inverseFactor = new(padded, padded);
-        excesses = new double[padded];
-        complements = new double[padded];
+        strips = (order + Width - 1) / Width;
+        Upper = new(strips);
+        Inverse = new(strips);
+        inverseFactor = new(strips);
+        excesses = new double[Upper.Size];
+        complements = new double[Upper.Size];
+        padded = new double[Upper.Size];
     }
 
     /// <summary>S in its upper triangle, and then U.</summary>
-    public Matrix Upper { get; }
+    public StripMatrix Upper { get; }
 
     /// <summary>(I + S)⁻¹ in its upper triangle, after <see cref="Invert"/>.</summary>
-    public Matrix Inverse { get; }
+    public StripMatrix Inverse { get; }
+
+    private int Panels => (strips + PanelStrips - 1) / PanelStrips;
 
     /// <summary>A squared pivot, less 1.</summary>
     public double Excess(int column) => excesses[column];
@@ -45,139 +52,186 @@ internal sealed class DenseCholesky
     /// <summary>1 less a diagonal entry of the inverse.</summary>
     public double Complement(int column) => complements[column];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Factorise()
     {
-        foreach (var (row, column) in Tiles(upper: true))
+        for (int panel = 0; panel < Panels; panel++)
         {
-            Multiply(Upper, row, Upper, column, 0, row);
-            for (int j = column; j < column + Tile; j++)
+            var (first, end) = StripsOf(panel);
+            for (int down = 0; down < end; down++)
             {
-                Substitute(Upper.Column(j), row, Math.Min(row + Tile, j), j - column);
-                if (row == column)
+                for (int strip = Math.Max(first, down); strip < end; strip++)
                 {
-                    double taken =
-                        products[(j - column) * (Tile + 1)] + Kernels.SumOfSquares(Upper.Column(j, row, j - row));
-                    excesses[j] = Math.Max(0, Upper[j, j] - taken);
-                    Upper[j, j] = Math.Sqrt(1 + excesses[j]);
+                    var tile = Upper.Tile(down, strip);
+                    AddProduct(tile, -1, Upper.Rows(down, 0, down), Upper.Rows(strip, 0, down));
+                    Substitute(tile, down, findsPivots: strip == down);
                 }
             }
         }
     }
 
-    public void Solve(Span<double> vector) => Triangular.SolveSymmetric(Upper, vector[..order]);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Solve(Span<double> vector)
+    {
+        Array.Clear(padded);
+        vector[..order].CopyTo(padded);
+        for (int strip = 0; strip < strips; strip++)
+        {
+            SolveForwards(strip);
+        }
 
-    // With Y = U'⁻¹, which is lower triangular, the inverse is Y'Y.
+        for (int strip = strips - 1; strip >= 0; strip--)
+        {
+            SolveBackwards(strip);
+        }
+
+        padded.AsSpan(0, order).CopyTo(vector);
+    }
+
+    // The inverse is Y'Y.
     public void Invert()
     {
-        int size = Upper.Rows;
-        inverseFactor.SetIdentity();
-        foreach (var (row, column) in Tiles(upper: false))
-        {
-            Multiply(Upper, row, inverseFactor, column, column, row);
-            for (int j = column; j < column + Tile; j++)
-            {
-                Substitute(inverseFactor.Column(j), row, row + Tile, j - column);
-            }
-        }
-
-        foreach (var (row, column) in Tiles(upper: true))
-        {
-            Multiply(inverseFactor, row, inverseFactor, column, column, size);
-            for (int j = 0; j < Tile; j++)
-            {
-                products.AsSpan(j * Tile, Tile).CopyTo(Inverse.Column(column + j, row, Tile));
-            }
-        }
-
-        for (int j = 0; j < order; j++)
-        {
-            complements[j] =
-                (excesses[j] / (1 + excesses[j])) - Kernels.SumOfSquares(inverseFactor.Column(j)[(j + 1)..]);
-        }
+        OnEachPanel(InvertFactor);
+        OnEachPanel(MultiplyInverseFactors);
     }
 
-    private static ReadOnlySpan<Vector256<double>> Stretch(Matrix matrix, int column, int from, int to) =>
-        MemoryMarshal.Cast<double, Vector256<double>>(matrix.Column(column, from, to - from));
+    // A panel's share of the triangle is about as much work as so many rows of a pass.
+    private void OnEachPanel(Action<int> work) => Cores.Spread(Panels, order * order / 4, (_, first, end) =>
+        {
+            for (int panel = first; panel < end; panel++)
+            {
+                work(panel);
+            }
+        });
 
-    // The tiles of one triangle, panel by panel and within each from the top.
-    private IEnumerable<(int Row, int Column)> Tiles(bool upper)
+    private (int First, int End) StripsOf(int panel)
     {
-        int size = Upper.Rows;
-        for (int first = 0; first < size; first += Panel)
-        {
-            Cancellation.Check();
-            int end = Math.Min(first + Panel, size);
-            for (int row = upper ? 0 : first; row < (upper ? end : size); row += Tile)
-            {
-                for (
-                    int column = upper ? Math.Max(first, row) : first;
-                    column < (upper ? end : Math.Min(end, row + 1));
-                    column += Tile
-                )
-                {
-                    yield return (row, column);
-                }
-            }
-        }
+        Cancellation.Check();
+        return (panel * PanelStrips, Math.Min((panel + 1) * PanelStrips, strips));
     }
 
-    // Goes on solving U'x = b for a few rows, given the tile of products with all rows above them.
-    private void Substitute(Span<double> column, int from, int to, int tileColumn)
-    {
-        for (int i = from; i < to; i++)
-        {
-            double value = column[i] - products[(tileColumn * Tile) + i - from];
-            for (int k = from; k < i; k++)
-            {
-                value -= Upper[k, i] * column[k];
-            }
-
-            column[i] = value / Upper[i, i];
-        }
-    }
-
-    // The products of four columns with four, over some rows. Eight sums at a time fit any processor's registers.
+    // Solves U'X = B for a tile's rows, from which the products with all rows above have been taken.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Multiply(Matrix left, int leftColumn, Matrix right, int rightColumn, int from, int to)
+    private void Substitute(Span<StripRow> tile, int down, bool findsPivots = false)
     {
-        var a = Stretch(left, leftColumn, from, to);
-        var b = Stretch(left, leftColumn + 1, from, to)[..a.Length];
-        var c = Stretch(left, leftColumn + 2, from, to)[..a.Length];
-        var d = Stretch(left, leftColumn + 3, from, to)[..a.Length];
-        for (int j = 0; j < Tile; j += 2)
+        var diagonal = MemoryMarshal.Cast<StripRow, double>(Upper.Tile(down, down));
+        for (int i = 0; i < Width; i++)
         {
-            var x = Stretch(right, rightColumn + j, from, to)[..a.Length];
-            var y = Stretch(right, rightColumn + j + 1, from, to)[..a.Length];
-            Vector256<double> ax = default,
-                bx = default,
-                cx = default,
-                dx = default,
-                ay = default,
-                by = default,
-                cy = default,
-                dy = default;
-            for (int k = 0; k < a.Length; k++)
+            var row = tile[i];
+            for (int k = 0; k < i; k++)
             {
-                ax = Vector256.MultiplyAddEstimate(a[k], x[k], ax);
-                bx = Vector256.MultiplyAddEstimate(b[k], x[k], bx);
-                cx = Vector256.MultiplyAddEstimate(c[k], x[k], cx);
-                dx = Vector256.MultiplyAddEstimate(d[k], x[k], dx);
-                ay = Vector256.MultiplyAddEstimate(a[k], y[k], ay);
-                by = Vector256.MultiplyAddEstimate(b[k], y[k], by);
-                cy = Vector256.MultiplyAddEstimate(c[k], y[k], cy);
-                dy = Vector256.MultiplyAddEstimate(d[k], y[k], dy);
+                row -= diagonal[(k * Width) + i] * tile[k];
             }
 
-            Sums(ax, bx, cx, dx).CopyTo(products, j * Tile);
-            Sums(ay, by, cy, dy).CopyTo(products, (j + 1) * Tile);
+            double pivot = diagonal[(i * Width) + i];
+            if (findsPivots)
+            {
+                excesses[(down * Width) + i] = Math.Max(0, row[i]);
+                pivot = Math.Sqrt(1 + excesses[(down * Width) + i]);
+            }
+
+            row /= pivot;
+            tile[i] = findsPivots ? row.WithElement(i, pivot) : row;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void InvertFactor(int panel)
+    {
+        var (first, end) = StripsOf(panel);
+        for (int down = first; down < strips; down++)
+        {
+            for (int strip = first; strip < Math.Min(end, down + 1); strip++)
+            {
+                var tile = inverseFactor.Tile(down, strip);
+                for (int i = 0; i < Width; i++)
+                {
+                    tile[i] = strip == down ? StripRow.Zero.WithElement(i, 1) : StripRow.Zero;
+                }
+
+                AddProduct(tile, -1, Upper.Rows(down, strip, down), inverseFactor.Rows(strip, strip, down));
+                Substitute(tile, down);
+            }
         }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        static Vector256<double> Sums(
-            Vector256<double> a,
-            Vector256<double> b,
-            Vector256<double> c,
-            Vector256<double> d
-        ) => Vector256.Create(Vector256.Sum(a), Vector256.Sum(b), Vector256.Sum(c), Vector256.Sum(d));
+        for (int strip = first; strip < end; strip++)
+        {
+            FindComplements(strip);
+        }
+    }
+
+    // Y's diagonal is left out of the squares, since 1 less its square is known without cancellation.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindComplements(int strip)
+    {
+        var squares = StripRow.Zero;
+        var rows = inverseFactor.Rows(strip, strip, strips);
+        for (int i = 0; i < rows.Length; i++)
+        {
+            var below = i < Width ? rows[i].WithElement(i, 0) : rows[i];
+            squares += below * below;
+        }
+
+        var excess = Vector512.Create(excesses, strip * Width);
+        ((excess / (StripRow.One + excess)) - squares).CopyTo(complements, strip * Width);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MultiplyInverseFactors(int panel)
+    {
+        var (first, end) = StripsOf(panel);
+        for (int down = 0; down < end; down++)
+        {
+            for (int strip = Math.Max(first, down); strip < end; strip++)
+            {
+                var tile = Inverse.Tile(down, strip);
+                tile.Clear();
+                AddProduct(tile, 1, inverseFactor.Rows(down, strip, strips), inverseFactor.Rows(strip, strip, strips));
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveForwards(int strip)
+    {
+        int top = strip * Width;
+        var above = Upper.Rows(strip, 0, strip);
+        var taken = StripRow.Zero;
+        for (int k = 0; k < above.Length; k++)
+        {
+            taken += padded[k] * above[k];
+        }
+
+        for (int i = top; i < top + Width; i++)
+        {
+            padded[i] -= taken[i - top];
+            for (int k = top; k < i; k++)
+            {
+                padded[i] -= Upper[k, i] * padded[k];
+            }
+
+            padded[i] /= Upper[i, i];
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveBackwards(int strip)
+    {
+        int top = strip * Width;
+        for (int i = top + Width - 1; i >= top; i--)
+        {
+            padded[i] /= Upper[i, i];
+            for (int k = top; k < i; k++)
+            {
+                padded[k] -= Upper[k, i] * padded[i];
+            }
+        }
+
+        var solved = Vector512.Create(padded, top);
+        var above = Upper.Rows(strip, 0, strip);
+        for (int k = 0; k < above.Length; k++)
+        {
+            padded[k] -= Vector512.Dot(above[k], solved);
+        }
     }
 }
