@@ -164,13 +164,14 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
     }
 
     // Also the mean and the variance of the positions, weighted by those squares.
-    private void Detrend()
-    {
-        for (int i = 0; i < Squares.Length; i++)
+    private void Detrend() =>
+        Cores.Spread(groups.Count, groups.Rows, (_, first, end) =>
         {
-            (Squares[i], leanings[i], spreads[i]) = MomentsOf(i, squares, Trend);
-        }
-    }
+            for (int i = first; i < end; i++)
+            {
+                (Squares[i], leanings[i], spreads[i]) = MomentsOf(i, squares, Trend);
+            }
+        });
 
     // That of a multivariate t: Lange, Little and Taylor (1989).
     private void ExpectInformation()
