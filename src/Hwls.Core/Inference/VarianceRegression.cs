@@ -164,7 +164,8 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
     }
 
     // Also the mean and the variance of the positions, weighted by those squares.
-    private void Detrend() =>
+    private void Detrend()
+    {
         Cores.Spread(groups.Count, groups.Rows, (_, first, end) =>
         {
             for (int i = first; i < end; i++)
@@ -172,6 +173,7 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
                 (Squares[i], leanings[i], spreads[i]) = MomentsOf(i, squares, Trend);
             }
         });
+    }
 
     // That of a multivariate t: Lange, Little and Taylor (1989).
     private void ExpectInformation()
