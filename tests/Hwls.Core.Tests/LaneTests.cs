@@ -106,7 +106,7 @@ public sealed class LaneTests
     public void A_lane_that_fits_perfectly_is_left_to_the_plain_estimator()
     {
         var fit = FittedModel.Fit(AssayData.ByDay);
-        var lanes = Lanes(fit, new(), default);
+        var lanes = Lanes(fit, default);
         lanes.Load(0, new double[60]);
         lanes.Run();
         Assert.Equal(fit.Problem.Coefficients, Assert.IsType<PlainRefitter>(lanes.Select(0)).Coefficients);
@@ -116,7 +116,7 @@ public sealed class LaneTests
     public void A_replicate_does_not_depend_on_its_lane_or_its_neighbours()
     {
         var fit = FittedModel.Fit(AssayData.ByDay);
-        var lanes = Lanes(fit, new(), default);
+        var lanes = Lanes(fit, default);
         double[] FitIn(int chosen)
         {
             for (int lane = 0; lane < lanes.Lanes; lane++)
@@ -136,7 +136,7 @@ public sealed class LaneTests
     {
         var fit = FittedModel.Fit(AssayData.ByDay);
         var (loose, exact) = (
-            Lanes(fit, new(), default),
+            Lanes(fit, default),
             new PlainRefitter(fit.Estimator, fit.Data, fit.Problem.Coefficients, new(CovarianceType.Model))
         );
         double Spread(IErrorRefitter refitter) =>
@@ -176,10 +176,8 @@ public sealed class LaneTests
         Assert.Equal(0, Allocated());
     }
 
-    private static LaneRefitter<EightLanes> Lanes(FittedModel fit, EmpiricalBayes estimator, RefitNeeds needs) =>
-        Assert.IsType<LaneRefitter<EightLanes>>(
-            Refitters.Prepare(estimator, fit.Data, fit.Problem.Coefficients, fit.GroupVariances, needs)()
-        );
+    private static LaneRefitter<EightLanes> Lanes(FittedModel fit, RefitNeeds needs) =>
+        Assert.IsType<LaneRefitter<EightLanes>>(Refitters.Prepare(fit, needs)());
 
     private static double[] Errors(FittedModel fit, int replicate)
     {
@@ -203,10 +201,7 @@ public sealed class LaneTests
     {
         const int Replicates = 24;
         var fit = FittedModel.Fit(data, estimator);
-        var (lanes, plain) = (
-            Lanes(fit, estimator, needs),
-            new PlainRefitter(estimator, data, fit.Problem.Coefficients, needs)
-        );
+        var (lanes, plain) = (Lanes(fit, needs), new PlainRefitter(estimator, data, fit.Problem.Coefficients, needs));
         int vectorised = 0;
         for (int replicate = 0; replicate < Replicates; replicate++)
         {

@@ -117,16 +117,16 @@ internal static class EffectsRefusals
         var likelihood = model.Likelihood;
         likelihood.ScaleIsKnown = model.Problem.Data.Source.HasKnownErrors;
         likelihood.Differentiate(Curvature.Rough);
-        double Unit(int a, int b) =>
-            Math.Sqrt(likelihood.U(a).Length / likelihood.Reach(a, a) / likelihood.Reach(b, b));
-
         var products = new Matrix(likelihood.Entries.Length, likelihood.Entries.Length);
         foreach (var (e, (a, b)) in likelihood.Entries.Index())
         {
             foreach (var (f, (c, d)) in likelihood.Entries.Index())
             {
-                products[e, f] = (likelihood.Hessian(a, b, c, d) * Unit(a, b) * Unit(c, d)) - (e == f ? ClearPivot : 0);
+                products[e, f] =
+                    likelihood.Hessian(a, b, c, d) * likelihood.EntryUnit(a, b) * likelihood.EntryUnit(c, d);
             }
+
+            products[e, e] -= ClearPivot;
         }
 
         likelihood.ScaleIsKnown = true;

@@ -26,7 +26,7 @@ internal sealed class FittedModel
         Fitter.Fit();
         Covariance = new Covariances(Fitter, covariance).Compute(estimator, workers);
         Design = SandwichOf(Fitter)?.Design ?? WhitenedDesign.Of(Problem);
-        errors = new(() => KnownErrors ?? WorkingVariances.Of(Fitter.Steadied, SteadiedDesign()));
+        errors = new(() => ErrorsOfSandwich ?? WorkingVariances.Of(Fitter.Steadied, SteadiedDesign()));
         Coefficients = Array.ConvertAll(Target.Coefficients(Data), Infer);
         CovarianceMatrix = Covariance.ToMatrix().ToRows();
         (GroupSquares, GroupVariances) = GroupFigures.Of(Fitter);
@@ -113,7 +113,7 @@ internal sealed class FittedModel
 
     public double[] GroupVariances { get; }
 
-    private WorkingVariances? KnownErrors =>
+    private WorkingVariances? ErrorsOfSandwich =>
         CovarianceType == CovarianceType.Corrected ? SandwichOf(Fitter.Steadied)?.Errors : null;
 
     /// <summary>Fits on all cores, by the default method unless another is given.</summary>
@@ -154,7 +154,7 @@ internal sealed class FittedModel
             return null;
         }
 
-        var known = KnownErrors;
+        var known = ErrorsOfSandwich;
         var ties = known is null ? TiedReadings.Find(Fitter, Design) : known.Ties;
 
         // Only tied groups need the whole error model, which other covariances would otherwise never build.

@@ -72,12 +72,10 @@ internal sealed class VarianceNoise
     /// </summary>
     public static VarianceNoise Expected(MixedProblem model) => new(model, Curvature.Expected);
 
-    private double Unit((int Row, int Column) entry)
-    {
-        double ofRow = 1 / Math.Sqrt(likelihood.Reach(entry.Row, entry.Row));
-        int levels = likelihood.U(entry.Row).Length;
-        return isObserved ? ofRow : ofRow * Math.Sqrt(levels / likelihood.Reach(entry.Column, entry.Column));
-    }
+    private double Unit((int Row, int Column) entry) =>
+        isObserved
+            ? 1 / Math.Sqrt(likelihood.Reach(entry.Row, entry.Row))
+            : likelihood.EntryUnit(entry.Row, entry.Column);
 
     // How far a parameter moves its entry of D.
     private double Rate(int entry) => isObserved ? likelihood.Solver.Deviations[entries[entry].Column] : 1;

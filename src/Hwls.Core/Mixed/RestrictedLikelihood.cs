@@ -78,6 +78,9 @@ internal abstract class RestrictedLikelihood
     /// <summary>Z'V⁻¹Z, summed over the levels.</summary>
     public abstract double Reach(int axis, int other);
 
+    /// <summary>About one standard error of an entry of D.</summary>
+    public double EntryUnit(int a, int b) => 1 / Math.Sqrt(Reach(a, a)) * Math.Sqrt(U(a).Length / Reach(b, b));
+
     /// <summary>Z'PZ, summed over the levels: what they say of the effects once the coefficients are fitted.</summary>
     public double Unfitted(int axis, int other)
     {

@@ -1,4 +1,4 @@
-using Hwls.Core.Estimators;
+using Hwls.Core.Fitting;
 using Hwls.Core.Numerics;
 using Hwls.Core.Resampling.Lanes;
 
@@ -11,25 +11,16 @@ internal static class Refitters
     public const int LaneMultiple = 16;
 
     /// <summary>Does what all threads can share, and returns the maker of each one's refitter.</summary>
-    /// <param name="estimator">The method.</param>
-    /// <param name="data">The design.</param>
-    /// <param name="truth">The coefficients to whose mean the errors are added.</param>
-    /// <param name="variances">
-    /// About what the errors will have, by group, or by row for a method that weighs rows. They only condition the
-    /// arithmetic.
-    /// </param>
-    /// <param name="needs">What each refit must give.</param>
-    public static Func<IErrorRefitter> Prepare(
-        Estimator estimator,
-        DataSet data,
-        double[] truth,
-        double[] variances,
-        RefitNeeds needs
-    )
+    public static Func<IErrorRefitter> Prepare(FittedModel fit, RefitNeeds needs)
     {
+        var estimator = fit.Estimator;
+        var data = fit.Data;
+        double[] truth = fit.Problem.Coefficients;
         int width = LaneMethod.Width(estimator, data, needs);
         if (width > 0)
         {
+            // They only condition the arithmetic.
+            double[] variances = Array.ConvertAll(fit.Problem.Weights, weight => 1 / weight);
             var design = new LaneDesign(data, truth, estimator.WeighsRows, variances);
             if (LaneMethod.Suits(design, needs))
             {
@@ -40,12 +31,5 @@ internal static class Refitters
         }
 
         return () => new PlainRefitter(estimator, data, truth, needs);
-    }
-
-    /// <summary>The same about a fit.</summary>
-    public static Func<IErrorRefitter> Prepare(Fitting.FittedModel fit, RefitNeeds needs)
-    {
-        double[] variances = Array.ConvertAll(fit.Problem.Weights, weight => 1 / weight);
-        return Prepare(fit.Estimator, fit.Data, fit.Problem.Coefficients, variances, needs);
     }
 }

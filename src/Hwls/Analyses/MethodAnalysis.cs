@@ -25,24 +25,18 @@ internal sealed class MethodAnalysis
             request.Precision is not null
             && method.Method is null or Method.Auto or Method.EmpiricalBayes or Method.Ols or Method.Gls;
         string? withTerm = mayGainTerm ? PrecisionAnalysis.FormulaFor(model) : null;
+        var named = new Choice(withTerm ?? request.Formula, method, request.Covariance ?? default);
+        var bound = withTerm is null ? model : source.Bind(model, named);
         var choices = isAuto
-            ? RulesOfAuto().Choices()
-            : [new(withTerm ?? request.Formula, method, request.Covariance ?? default)];
+            ? new AutoRules(bound, request.Covariance) { HasGainedTerm = withTerm is not null }.Choices()
+            : [named];
         analyses = new(choices, choice =>
-            new(request, choice, source, isAuto || withTerm is not null ? source.Bind(model, choice) : model, context)
+            new(request, choice, source, isAuto ? source.Bind(bound, choice) : bound, context)
             {
                 Fixes = new(request, method, choice, place),
             }
         );
         First = analyses.With(analysis => analysis);
-
-        AutoRules RulesOfAuto() =>
-            withTerm is null
-                ? new(model, request.Covariance)
-                : new(source.Bind(model.Plan.Options with { Formula = withTerm }), request.Covariance)
-                {
-                    HasGainedTerm = true,
-                };
     }
 
     /// <summary>Its costs stand for those of any step down, which is simpler.</summary>
