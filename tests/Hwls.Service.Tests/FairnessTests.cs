@@ -73,7 +73,11 @@ public sealed class FairnessTests
             "Hwls:Inline:BudgetSeconds=3600"
         );
         string blocker = await node.Client.BlockShortJobsAsync();
-        string waiter = await node.Client.SubmitAsync(Repository.Assay("""  "bootstrap": {"replicates": 1200000}  """));
+
+        // The quickest method, so that its own run takes little of the time limit. Its draws need as much memory.
+        string waiter = await node.Client.SubmitAsync(
+            Repository.Assay("""  "estimator": {"method": "ols"}, "bootstrap": {"replicates": 1200000}  """)
+        );
         await node.UntilComputingAsync(1);
         using var hangUp = new CancellationTokenSource();
         using var body = new StringContent(
