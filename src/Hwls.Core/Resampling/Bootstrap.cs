@@ -33,11 +33,12 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOn
         summarisers.Run(quantities.Length + 1, () =>
         {
             // Not from the shared pool, which would round it up to as much as twice the size, and keep it.
-            double[] scratch = LargeArrays.Uncleared<double>(draws.Rows);
+            double[]? scratch = null;
             return q =>
             {
                 if (q < quantities.Length)
                 {
+                    scratch ??= LargeArrays.Uncleared<double>(draws.Rows);
                     estimates[q] = summary.Describe(
                         quantities[q],
                         draws.Column(q),

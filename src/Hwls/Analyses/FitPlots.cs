@@ -15,8 +15,6 @@ internal sealed class FitPlots(
 )
 {
     private const int MostGroups = 150;
-    private const int MostHistograms = 6;
-    private const int Bins = 30;
 
     private readonly PlottedRows rows = new(fit, model.Frame);
 
@@ -68,11 +66,10 @@ internal sealed class FitPlots(
 
         if (bootstrap is not null)
         {
-            foreach (
-                var (column, estimate) in bootstrap.Coefficients.Concat(bootstrap.Targets).Index().Take(MostHistograms)
-            )
+            var histograms = new BootstrapPlots(bootstrap);
+            foreach (int column in Enumerable.Range(0, histograms.Count))
             {
-                yield return () => Histogram(bootstrap, column, estimate);
+                yield return () => histograms.Make(column);
             }
         }
     }
@@ -142,34 +139,5 @@ internal sealed class FitPlots(
                 hollow: true
             )
             .Points(chosen.Select((group, rank) => ((double)rank, Math.Log10(fit.GroupVariances[group]))), Colour.Blue);
-    }
-
-    private static Plot? Histogram(BootstrapResult bootstrap, int column, BootstrapEstimate estimate)
-    {
-        double[] draws = Array.FindAll(bootstrap.Draws.Column(column).ToArray(), double.IsFinite);
-        double from = OrderStatistics.Quantile(draws, 0.001);
-        double binWidth = (OrderStatistics.Quantile(draws, 0.999) - from) / Bins;
-        // Draws that differ only in their last bits have no shape to show.
-        if (!(binWidth > 1e-13 * Math.Abs(from)))
-        {
-            return null;
-        }
-
-        int[] counts = new int[Bins];
-        foreach (double draw in draws)
-        {
-            counts[(int)Math.Clamp((draw - from) / binWidth, 0, Bins - 1)]++;
-        }
-
-        return new Plot(
-            $"bootstrap{column}",
-            "Bootstrap distribution",
-            new(estimate.Name),
-            new("replicates"),
-            $"The replicates of {Printable.Text(estimate.Name)}, with the ends of its bootstrap interval."
-        )
-            .Histogram(from, binWidth, counts)
-            .Line([(estimate.Lower, 0), (estimate.Lower, counts.Max())], Colour.Orange, dashed: true)
-            .Line([(estimate.Upper, 0), (estimate.Upper, counts.Max())], Colour.Orange, dashed: true);
     }
 }
