@@ -69,15 +69,13 @@ public sealed class FairnessTests
         var node = await site.StartAsync(
             "Hwls:Jobs:Concurrency=1",
             "Hwls:Jobs:TimeLimit=00:00:04",
-            "Hwls:Limits:MemoryBytes=100000000",
+            "Hwls:Limits:MemoryBytes=75000000",
             "Hwls:Inline:BudgetSeconds=3600"
         );
         string blocker = await node.Client.BlockShortJobsAsync();
 
-        // The quickest method, so that its own run takes little of the time limit. Its draws need as much memory.
-        string waiter = await node.Client.SubmitAsync(
-            Repository.Assay("""  "estimator": {"method": "ols"}, "bootstrap": {"replicates": 1200000}  """)
-        );
+        // The holder claims 72 MB. The waiter needs only 5, so that its own run is far from the time limit.
+        string waiter = await node.Client.SubmitAsync(Repository.Assay("""  "bootstrap": {"replicates": 100000}  """));
         await node.UntilComputingAsync(1);
         using var hangUp = new CancellationTokenSource();
         using var body = new StringContent(
