@@ -19,10 +19,11 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
 
     private static readonly double[] Gammas = [1, 2, 4, 8, 16];
 
-    private readonly double[] squares = new double[groups.Rows];
-    private readonly double[] kept = new double[groups.Rows];
+    private readonly double[] detrended = LargeArrays.Uncleared<double>(groups.Rows);
     private readonly double[] leanings = new double[groups.Count];
     private readonly double[] spreads = new double[groups.Count];
+    private double[] squares = [];
+    private double[] kept = [];
     private double keptPositions;
     private (double Scale, double Cross, double Trend) information;
 
@@ -40,13 +41,13 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
     /// <summary>d_i, their degrees of freedom.</summary>
     public double[] Df { get; } = new double[groups.Count];
 
-    /// <summary>Finds the mode at the current γ.</summary>
+    /// <summary>Finds the mode at the current γ. It goes on reading both arrays until the next call.</summary>
     /// <param name="rowSquares">The squared residuals.</param>
     /// <param name="rowDf">One less each row's leverage; 0 leaves a row out.</param>
-    public void Fit(ReadOnlySpan<double> rowSquares, ReadOnlySpan<double> rowDf)
+    public void Fit(double[] rowSquares, double[] rowDf)
     {
-        rowSquares.CopyTo(squares);
-        rowDf.CopyTo(kept);
+        squares = rowSquares;
+        kept = rowDf;
         groups.Sum(kept, Df);
         keptPositions = Kernels.Dot(kept, positions);
         Detrend();
@@ -168,9 +169,13 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
     {
         Cores.Spread(groups.Count, groups.Rows, (_, first, end) =>
         {
+            Range rows = groups.Start(first)..groups.Start(end);
+            var own = detrended.AsSpan(rows);
+            Kernels.Exp(own, -Trend, positions.AsSpan(rows));
+            Kernels.Multiply(own, own, squares.AsSpan(rows));
             for (int i = first; i < end; i++)
             {
-                (Squares[i], leanings[i], spreads[i]) = MomentsOf(i, squares, Trend);
+                (Squares[i], leanings[i], spreads[i]) = MomentsOf(i, detrended);
             }
         });
     }
@@ -181,7 +186,7 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
         information = (0, 0, 1 / prior.Variance);
         for (int i = 0; i < Df.Length; i++)
         {
-            var (df, centre, spread) = MomentsOf(i, kept, 0);
+            var (df, centre, spread) = MomentsOf(i, kept);
             double ofLevel = OfGroup(i).Information;
             information.Scale += ofLevel;
             information.Cross += ofLevel * centre;
@@ -189,14 +194,14 @@ internal sealed class VarianceRegression(Partition groups, double[] positions, (
         }
     }
 
-    private (double Total, double Mean, double Variance) MomentsOf(int group, double[] weights, double trend)
+    private (double Total, double Mean, double Variance) MomentsOf(int group, double[] weights)
     {
         double total = 0;
         double first = 0;
         double second = 0;
         for (int row = groups.Start(group), end = row + groups.Size(group); row < end; row++)
         {
-            double weight = trend == 0 ? weights[row] : weights[row] * Math.Exp(-trend * positions[row]);
+            double weight = weights[row];
             total += weight;
             first += weight * positions[row];
             second += weight * positions[row] * positions[row];

@@ -47,7 +47,7 @@ internal sealed class WorkingVariances
         groups = problem.Groups;
         Ties = ties;
         scale = LevelScale.Smooth(problem.Means());
-        positions = new double[groups.Rows];
+        positions = new double[groups.Rows].OnHugePages();
         scale?.Positions(problem.Means(), positions);
         Kernels.Scale(positions, 1 / (scale?.Span ?? 1));
         centres = new double[groups.Count];
@@ -58,7 +58,7 @@ internal sealed class WorkingVariances
         bool isWeighted = fit.TryModelVariances(modelled) || problem.Data.RootWeights.Length > 0;
         regression = new(groups, positions, LevelScale.TrendPrior(scale, isWeighted, EvenDeviation));
 
-        rowDf = new double[groups.Rows];
+        rowDf = LargeArrays.Uncleared<double>(groups.Rows);
         leverages = new double[groups.Count];
         trendMeans = new double[groups.Count];
         Estimate(design);
@@ -227,7 +227,8 @@ internal sealed class WorkingVariances
 
     private RowShares? ShareRows()
     {
-        double[] shares = Array.ConvertAll(positions, position => Math.Exp(regression.Trend * position));
+        double[] shares = LargeArrays.Uncleared<double>(groups.Rows);
+        Kernels.Exp(shares, regression.Trend, positions);
         groups.Average(shares, trendMeans);
         bool isNegligible = groups.Rows > MostRowsToRefit && Math.Abs(regression.Trend) < NegligibleTrend;
         if (scale is null || isNegligible || problem.Design.SummaryRows.Rows <= groups.Count)

@@ -274,6 +274,23 @@ internal static class Kernels
         }
     }
 
+    /// <summary>target = exp(factor * source), element by element.</summary>
+    public static void Exp(Span<double> target, double factor, ReadOnlySpan<double> source)
+    {
+        var wideTarget = Wide(target);
+        var wideSource = Wide(source[..target.Length]);
+        for (int v = 0; v < wideTarget.Length; v++)
+        {
+            wideTarget[v] = Vector.Exp(wideSource[v] * factor);
+        }
+
+        // The same routine, so that a value's place changes no bit.
+        for (int i = wideTarget.Length * Vector<double>.Count; i < target.Length; i++)
+        {
+            target[i] = Vector.Exp(new Vector<double>(source[i] * factor))[0];
+        }
+    }
+
     /// <summary>(a, b) = (cosine * a − sine * b, sine * a + cosine * b).</summary>
     public static void Rotate(Span<double> a, Span<double> b, double cosine, double sine)
     {
