@@ -42,6 +42,8 @@ internal static class BootstrapPaths
             Formula = Logistic,
             Group = "x",
         },
+        new("`(x \\| day)`", 2000, new(), null) { Formula = "y ~ x + (x | day)" },
+        new("`auto`", 500, new() { Method = Method.Auto }, null),
     ];
 
     public static async Task RunAsync()

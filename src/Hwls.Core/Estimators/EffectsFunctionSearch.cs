@@ -26,25 +26,30 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     private readonly Partition groups = model.Problem.Data.Groups;
     private readonly double[] squares = new double[model.Problem.Data.RowCount];
     private readonly double[] leverages = new double[model.Problem.Data.RowCount];
-    private readonly List<ThetaInfluence> influences = [];
+    private List<ThetaInfluence>? influences;
     private double[][]? bends;
 
-    public IReadOnlyList<ThetaInfluence> Influences => influences;
+    public IReadOnlyList<ThetaInfluence> Influences =>
+        influences ?? throw new InvalidOperationException("The last search did not measure them.");
 
     /// <summary>Leaves the blocks factorised under the final g.</summary>
-    public void Run(double leastTolerance)
+    /// <param name="measuresInfluences">They cost two more fits for each direction of θ.</param>
+    public void Run(double leastTolerance, bool measuresInfluences)
     {
         model.Likelihood.ScaleIsKnown = false;
         function.Restart();
         bends = null;
-        FitUnder(function.RowScales, isFirst: true);
+        FitUnder(function.RowScales, search => search.Search());
         do
         {
             function.Advance(model.Problem, squares, leverages, leastTolerance);
-            FitUnder(function.RowScales);
+
+            // Every cycle refines D further, so only the last needs all its digits.
+            bool isProvisional = !function.IsFinished;
+            FitUnder(function.RowScales, search => search.Refine(isProvisional));
         } while (!function.IsFinished);
 
-        MeasureInfluences();
+        influences = measuresInfluences ? MeasureInfluences() : null;
         model.Factorise(function.RowScales);
     }
 
@@ -56,7 +61,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         var solver = model.Solver;
         var pulls = new Matrix(solver.Position.Length, groups.Count + 1);
         double[] whitened = new double[pulls.Rows + 1];
-        foreach (var (_, slope, moves, _) in influences)
+        foreach (var (_, slope, moves, _) in Influences)
         {
             solver.Factor.Apply([.. slope, 0], whitened);
             for (int i = 0; i < moves.Length; i++)
@@ -68,21 +73,13 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         return pulls;
     }
 
-    private void FitUnder(double[] rowScales, bool isFirst = false)
+    private void FitUnder(double[] rowScales, Action<RemlSearch> findEffects)
     {
         model.Factorise(rowScales);
         model.Summarise();
         within.EstimateRoughly(model.Solver.RootWeights);
         model.Solver.PoolWithin();
-        if (isFirst)
-        {
-            model.Search.Search();
-        }
-        else
-        {
-            model.Search.Refine();
-        }
-
+        findEffects(model.Search);
         model.Follow();
         model.Whitened.Leverages(leverages);
         model.Problem.Residuals(squares);
@@ -136,9 +133,9 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     }
 
     // Where the mean has the wrong shape, the coefficients follow θ closely, and θ's noise is much of theirs.
-    private void MeasureInfluences()
+    private List<ThetaInfluence> MeasureInfluences()
     {
-        influences.Clear();
+        List<ThetaInfluence> measured = [];
         var directions = function.FreeDirections().Select(direction => (direction, Scores(direction))).ToArray();
         foreach (var (direction, scores) in directions)
         {
@@ -147,8 +144,10 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
             double ofData = (above.Score - below.Score) / (2 * Nudge);
             double ofPrior = Math.Max(0, 1 - Kernels.SumOfSquares(direction));
             double[] slope = [.. above.Position.Zip(below.Position, (high, low) => (high - low) / (2 * Nudge))];
-            influences.Add(Influence(direction, slope, scores, ofData, ofPrior));
+            measured.Add(Influence(direction, slope, scores, ofData, ofPrior));
         }
+
+        return measured;
     }
 
     private (double[] Position, double Score) FitNudged(double[] direction, double distance)
@@ -157,7 +156,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         [
             .. function.RowScales.Zip(direction, (scale, step) => scale * Math.Exp(-distance * step / 2)),
         ];
-        FitUnder(scales);
+        FitUnder(scales, search => search.Refine());
         return ([.. model.Solver.Position], Kernels.Sum(Scores(direction)));
     }
 

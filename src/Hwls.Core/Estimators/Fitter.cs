@@ -50,6 +50,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     /// <summary>Loosens the method's own tolerance, as a bootstrap's replicates may.</summary>
     public double LeastTolerance { get; set; }
 
+    /// <summary>Whether its fits are replicates, which are never asked for <c>corrected</c> in full.</summary>
+    public bool IsReplicate { get; set; }
+
     /// <summary>What to do when the weights have run so far apart that a curve is lost.</summary>
     protected virtual string RemedyForRunaway =>
         "The data are too few for these variances: add replicates, or use method 'ols'.";

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
@@ -17,6 +18,7 @@ internal sealed class OneFactorSolver : IMixedSolver
 
     // By group, the lower triangular L with LL' = I + wZDZ' in its first summaries, stored by rows.
     private readonly Matrix factors;
+    private readonly double[] added;
     private double remainder;
 
     public OneFactorSolver(GroupBlocks blocks)
@@ -28,6 +30,7 @@ internal sealed class OneFactorSolver : IMixedSolver
         qr = new(p + 1, Math.Max(blocks.Slots.Rows, Math.Max(k * q, p + 1)));
         pooled = new(p + 1, p + 1);
         factors = new(q * q, k);
+        added = new double[q];
         RootWeights = [.. Enumerable.Repeat(1.0, k)];
         Axes = new(q, q);
         Axes.SetIdentity();
@@ -88,6 +91,7 @@ internal sealed class OneFactorSolver : IMixedSolver
     }
 
     /// <summary>values = L⁻¹ values, for a group's first summaries.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Whiten(int group, Span<double> values)
     {
         ReadOnlySpan<double> lower = factors.Column(group);
@@ -158,7 +162,6 @@ internal sealed class OneFactorSolver : IMixedSolver
     // Each axis is rotated into the identity, since forming I + ZDZ' would lose the I beside large effects.
     private void FindFactor(ReadOnlySpan<double> effects, int rank, Span<double> lower)
     {
-        Span<double> added = stackalloc double[rank];
         lower.Clear();
         for (int t = 0; t < rank; t++)
         {

@@ -13,6 +13,9 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
     // In a shorter block, adding four columns at once saves nothing.
     private const int FewestForFours = 32;
 
+    // So few fill no vector, and blocks would cost more than their arithmetic.
+    private const int FewRows = 3;
+
     private readonly double[] values = zeroed
         ? new double[checked(rows * columns)].OnHugePages()
         : LargeArrays.Uncleared<double>(checked(rows * columns));
@@ -101,6 +104,12 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
     /// <summary>result = this' * vector.</summary>
     public void ApplyTransposed(ReadOnlySpan<double> vector, Span<double> result)
     {
+        if (rows <= FewRows)
+        {
+            ApplyShortTransposed(vector[..rows], result[..columns]);
+            return;
+        }
+
         result[..columns].Clear();
         for (int start = 0; start < rows; start += BlockRows)
         {
@@ -246,6 +255,20 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
 
     public double[][] ToRows() =>
         [.. Enumerable.Range(0, rows).Select(i => Enumerable.Range(0, columns).Select(j => this[i, j]).ToArray())];
+
+    private void ApplyShortTransposed(ReadOnlySpan<double> vector, Span<double> result)
+    {
+        for (int j = 0; j < result.Length; j++)
+        {
+            double sum = 0;
+            for (int i = 0; i < vector.Length; i++)
+            {
+                sum += this[i, j] * vector[i];
+            }
+
+            result[j] = sum;
+        }
+    }
 
     // Apart, since its closure would be allocated for the smallest product too.
     private void SetProductOnCores(Matrix left, Matrix right) =>
