@@ -33,10 +33,12 @@ public sealed class WidthSliceTests
     [Theory]
     [InlineData(true)]
     [InlineData(false)]
-    public void No_width_jumps_as_a_dose_or_a_reading_moves(bool movesDose) =>
-        Assert.All(JumpStudy.Designs, design =>
-            Assert.InRange(Replication.Run(4, seed => JumpStudy.Largest(design, seed, movesDose)).Max(), 1, 1.1)
-        );
+    public void No_width_jumps_as_a_dose_or_a_reading_moves(bool movesDose) => Assert.All(JumpStudy.Designs, design =>
+        {
+            var jumps = Replication.Run(4, seed => JumpStudy.Largest(design, seed, movesDose));
+            Assert.InRange(jumps.Max(jump => jump.Ratio), 1, 1.1);
+            Assert.InRange(jumps.Max(jump => jump.Remaining), 1, 1.001);
+        });
 
     [Fact]
     public void The_bootstrap_is_seldom_said_to_disagree_on_sound_small_designs() =>

@@ -1,8 +1,15 @@
+using Hwls.Core.Inference;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Validation.Widths;
 
-internal sealed record JumpDesign(string Name, int Replicates, int Days, Method? Method);
+internal sealed record JumpDesign(string Name, int Replicates, int Days, Method? Method)
+{
+    public CovarianceType? Covariance { get; init; }
+}
+
+/// <summary>The largest ratio of widths over one step, and what is left of it when that step is cut very short.</summary>
+internal readonly record struct Jump(double Ratio, double Remaining);
 
 /// <summary>
 /// How far an interval's width changes when one dose or one reading moves by a thousandth of its range.
@@ -12,6 +19,7 @@ internal static class JumpStudy
     private const int DataSets = 100;
     private const int Steps = 300;
     private const double Step = 1e-3;
+    private const int Halvings = 10;
 
     private static readonly double[] Doses = [0, 10, 20, 60, 100];
 
@@ -35,21 +43,18 @@ internal static class JumpStudy
                 + $"that at 0. In each of {DataSets} data "
                 + $"sets the middle dose, or one reading, takes {Steps} steps of a thousandth of its range. "
                 + "A figure is the largest ratio of a coefficient's widths at two neighbouring steps, and in brackets "
-                + "the number of data sets in which it passes 1.1."
+                + "the number of data sets in which it passes 1.1. The last column takes each data set's largest step, "
+                + $"halves it {Halvings} times towards the greater change, and gives the largest ratio that remains: "
+                + "a switch would keep its own. The textbook's interval is that of `ols` with `model`."
         );
+        JumpDesign textbook = new("the textbook, single", 1, 1, Method.Ols) { Covariance = CovarianceType.Model };
         Page.Table(
-            ["design", "a dose moves", "a reading moves"],
-            Designs.Select(design => new[] { design.Name, Figure(design, true), Figure(design, false) })
+            ["design", "a dose moves", "a reading moves", "over a thousandth of the step"],
+            Designs.Append(textbook).Select(Row)
         );
-
-        static string Figure(JumpDesign design, bool movesDose)
-        {
-            double[] ratios = Replication.Run(DataSets, seed => Largest(design, seed, movesDose));
-            return $"{ratios.Max():0.00} ({ratios.Count(ratio => ratio > 1.1)})";
-        }
     }
 
-    public static double Largest(JumpDesign design, int seed, bool movesDose)
+    public static Jump Largest(JumpDesign design, int seed, bool movesDose)
     {
         var random = new RandomStream(Scenario.Seed, seed);
         List<(int Day, double X, double Y)> rows = [];
@@ -64,9 +69,11 @@ internal static class JumpStudy
 
         int moved = random.NextIndex(rows.Count);
         double[][] widths = [.. Enumerable.Range(0, Steps).Select(step => Widths(100 * Step * step))];
-        return widths
-            .Zip(widths.Skip(1), (before, after) => before.Zip(after, (a, b) => Math.Max(a / b, b / a)).Max())
-            .Max();
+        int steepest = Enumerable.Range(0, Steps - 1).MaxBy(step => Ratio(widths[step], widths[step + 1]));
+        return new(
+            Ratio(widths[steepest], widths[steepest + 1]),
+            Remaining(Widths, 100 * Step * steepest, 100 * Step * (steepest + 1))
+        );
 
         double[] Widths(double distance)
         {
@@ -78,8 +85,42 @@ internal static class JumpStudy
                 Data = DataSource.FromColumns(("day", rows.Select(row => row.Day)), ("x", x), ("y", y)),
                 Group = design.Days > 1 ? "day" : null,
                 Estimator = new() { Method = design.Method },
+                Covariance = design.Covariance,
             };
             return [.. Analysis.Fit(request, Library.Plain).Coefficients.Select(each => each.Upper - each.Lower)];
         }
     }
+
+    private static string[] Row(JumpDesign design)
+    {
+        var ofDose = Replication.Run(DataSets, seed => Largest(design, seed, movesDose: true));
+        var ofReading = Replication.Run(DataSets, seed => Largest(design, seed, movesDose: false));
+        double remaining = ofDose.Concat(ofReading).Max(jump => jump.Remaining);
+        return [design.Name, Figure(ofDose), Figure(ofReading), $"{remaining:0.0000}"];
+
+        static string Figure(Jump[] jumps) =>
+            $"{jumps.Max(jump => jump.Ratio):0.00} ({jumps.Count(jump => jump.Ratio > 1.1)})";
+    }
+
+    private static double Remaining(Func<double, double[]> widthsAt, double from, double to)
+    {
+        for (int halving = 0; halving < Halvings; halving++)
+        {
+            double middle = (from + to) / 2;
+            double[] between = widthsAt(middle);
+            if (Ratio(widthsAt(from), between) > Ratio(between, widthsAt(to)))
+            {
+                to = middle;
+            }
+            else
+            {
+                from = middle;
+            }
+        }
+
+        return Ratio(widthsAt(from), widthsAt(to));
+    }
+
+    private static double Ratio(double[] before, double[] after) =>
+        before.Zip(after, (first, second) => Math.Max(first / second, second / first)).Max();
 }
