@@ -1,4 +1,4 @@
-"""Bootstraps of a line in equal groups, batched across replicates. Prints microseconds a replicate, and the slope's error.
+"""Bootstraps of a line in equal groups, batched across replicates. Prints microseconds a replicate, the slope's error, and the slope.
 
 It has every advantage that the service has: per-group summaries, the same tolerance, converged replicates dropped, and the
 best of several batch sizes.
@@ -112,4 +112,4 @@ def bootstrap(batch):
     return 1e6 * (time.perf_counter() - started) / draws.shape[1], draws[1].std(ddof=1)
 
 
-print(*min(bootstrap(max(1, cells // k)) for cells in (15_000, 30_000, 60_000, 120_000, 240_000)))
+print(*min(bootstrap(max(1, cells // k)) for cells in (15_000, 30_000, 60_000, 120_000, 240_000)), beta[1, 0])
