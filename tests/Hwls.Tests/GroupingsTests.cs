@@ -196,19 +196,39 @@ public sealed class GroupingsTests
         Assert.Contains(mention, refusal.Message, StringComparison.Ordinal);
     }
 
-    [Fact]
-    public void Effects_that_pass_through_every_row_leave_no_variances_to_moderate()
-    {
-        const string Sparse = """
-            {"formula": "y ~ x + (1 | a) + (1 | b)",
-             "data": {"a": [0, 0, 1, 1, 1], "b": [1, 2, 1, 2, 3], "x": [2.081, 2.315, 3.621, 2.706, 1.183],
-                      "y": [103.153, 102.671, 101.942, 101.247, 101.103]}}
-            """;
+    // In the first three [Z X] has as high a rank as there are rows. In the last one row is spare, and fits exactly.
+    [Theory]
+    [InlineData(
+        "(1 | a) + (1 | b)",
+        "0,1,2.1,3.15 0,2,2.3,2.67 1,1,3.6,1.94 1,2,2.7,1.24 1,3,1.2,1.1",
+        "use every row"
+    )]
+    [InlineData("(1 | a/b)", "0,0,10,9.33 0,1,5,9.92 1,0,5,13.71 1,0,10,11.87 1,1,10,8.27", "use every row")]
+    [InlineData(
+        "(x | a) + (1 | b)",
+        "0,1,1,14.8 1,1,10,38 2,0,2,1.4 2,1,5,44.4 3,0,2,-11.6 3,0,5,-12.3 3,1,5,21.3",
+        "use every row"
+    )]
+    [InlineData(
+        "(x | a) + (1 | b)",
+        "0,0,2,60 0,1,10,63 0,2,5,65 0,3,10,60 1,0,10,94 1,1,5,99 1,2,10,99 1,3,10,94",
+        "fit every row all but exactly"
+    )]
+    public void Effects_that_pass_through_every_row_are_refused(string effects, string rows, string mention) =>
+        Assert.All([Method.Ols, Method.EmpiricalBayes], method =>
+        {
+            var request = new FitRequest
+            {
+                Formula = $"y ~ x + {effects}",
+                Data = DataSource.FromBytes(Encoding.ASCII.GetBytes($"a,b,x,y {rows}".Replace(' ', '\n'))),
+                Estimator = new() { Method = method },
+            };
 
-        var refusal = Assert.Throws<RefusalException>(() => Analysis.Fit(Analysis.ParseRequest<FitRequest>(Sparse)));
+            var refusal = Assert.Throws<RefusalException>(() => Analysis.Fit(request));
 
-        Assert.Contains("fit every row all but exactly", refusal.Message, StringComparison.Ordinal);
-    }
+            Assert.Equal("inseparable-effects", refusal.Code);
+            Assert.Contains(mention, refusal.Message, StringComparison.Ordinal);
+        });
 
     [Fact]
     public void A_crossed_design_past_the_limit_is_refused_before_its_matrix_is_made()

@@ -8,6 +8,10 @@ namespace Hwls.Core.Estimators;
 /// <summary>The effects that a design cannot support, whatever its response.</summary>
 internal static class EffectsRefusals
 {
+    private const string UseEveryRow =
+        "and the formula's other terms between them use every row, so the data cannot separate "
+        + "the effects from the errors. Add replicates, or remove the innermost term with '|' or its slopes.";
+
     public static RefusalException OfMethod(string method) =>
         RefusalException.InvalidOption(
             "method",
@@ -98,6 +102,12 @@ internal static class EffectsRefusals
             throw Confounded(model, entries);
         }
 
+        if (!data.Source.HasKnownErrors && !model.HasRowToSpare())
+        {
+            var names = terms.Groupings.Select(grouping => grouping.Name);
+            throw Inseparable($"The effects of {Phrases.List("grouping", names)} {UseEveryRow}");
+        }
+
         return model;
     }
 
@@ -142,8 +152,7 @@ internal static class EffectsRefusals
             .Select(grouping => grouping.Name);
         string why = (entries.Contains(all.Length), names.Count()) switch
         {
-            (true, _) => "and the formula's other terms between them use every row, so the data cannot separate "
-                + "the effects from the errors. Add replicates, or remove the innermost term with '|' or its slopes.",
+            (true, _) => UseEveryRow,
             (_, 1) =>
                 "have variances and correlations that the data cannot tell apart. Let fewer terms vary, or add levels.",
             _ => "cannot be told apart, as when each level of one has a single level of the other. "

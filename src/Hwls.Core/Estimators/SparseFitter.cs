@@ -59,6 +59,11 @@ internal sealed class SparseFitter : EffectsFitter
     {
         noise = NewNoise();
         model.Search.Search(isProvisional: Within.NeedsResiduals);
+        if (!model.Likelihood.ScaleIsKnown && model.Solver.Squares < Within.NegligibleSquares)
+        {
+            throw EffectsRefusals.OfExactFit(model.Design.Terms);
+        }
+
         for (int pass = 0; Within.NeedsResiduals && pass < ResidualPasses; pass++)
         {
             // From here on the variances within are held, and D is in the response's own units.

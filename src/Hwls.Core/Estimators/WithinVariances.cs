@@ -50,6 +50,9 @@ internal sealed class WithinVariances
     /// <summary>The variance of a rounding error that all rows share, as when nearly all read the same; or 0.</summary>
     public double SharedRounding { get; private set; }
 
+    /// <summary>Squares this small are none. Replicates that all tie are given at least so much.</summary>
+    public double NegligibleSquares => NegligibleShare * Kernels.Sum(problem.Squares);
+
     private DataSet Data => problem.Data;
 
     private double Rounding => Data.Rounding.Variance;
@@ -190,7 +193,7 @@ internal sealed class WithinVariances
     private void RaiseVanishedSquares()
     {
         tied.Clear();
-        double negligible = NegligibleShare * Kernels.Sum(problem.Squares);
+        double negligible = NegligibleSquares;
         if (Data.Source.HasKnownErrors || Kernels.Sum(model.Remainders) > negligible)
         {
             return;

@@ -82,5 +82,28 @@ internal sealed class SparseProblem : MixedProblem
         blocks.Summarise(noise);
     }
 
+    /// <summary>
+    /// Whether some row is left once the effects and the common terms have each taken theirs. It changes D, and so is
+    /// for before any fit.
+    /// </summary>
+    public bool HasRowToSpare()
+    {
+        if (Likelihood.ResidualDf > Sparse.Cells.EffectCount)
+        {
+            return true;
+        }
+
+        // Once D dwarfs the errors, |V||X'V⁻¹X| grows as D to the power of the rank that Z adds to X.
+        double rank = (LogDeterminantsAt(1e8) - LogDeterminantsAt(1e6)) / Math.Log(1e8 / 1e6);
+        return Math.Round(rank) < Likelihood.ResidualDf;
+    }
+
     protected override void Summarise(double[] residuals) => blocks.Summarise(residuals);
+
+    private double LogDeterminantsAt(double varianceRatio)
+    {
+        Array.Fill(Sparse.Deviations, Math.Sqrt(varianceRatio * Problem.Data.RowCount));
+        Likelihood.Evaluate();
+        return Sparse.LogDeterminants;
+    }
 }
