@@ -6,7 +6,8 @@ namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>
 /// The θ half of a fit that alternates between a variance function and the rest of a model. Each cycle solves REML's
-/// equation with the leverages held, and Aitken's relaxation stretches or damps the step.
+/// equation with the leverages held, and Aitken's relaxation stretches or damps the step. Without effects,
+/// <c>gls</c> shares its search but takes plain steps, since each of its iterates is an estimate that must not change.
 /// </summary>
 internal sealed class VarianceFunctionFit
 {
