@@ -43,10 +43,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         do
         {
             function.Advance(model.Problem, squares, leverages, leastTolerance);
-
-            // Every cycle refines D further, so only the last needs all its digits.
-            bool isProvisional = !function.IsFinished;
-            FitUnder(function.RowScales, search => search.Refine(isProvisional));
+            FitUnder(function.RowScales, search => search.Refine(function.IsProvisional));
         } while (!function.IsFinished);
 
         influences = measuresInfluences ? MeasureInfluences() : null;

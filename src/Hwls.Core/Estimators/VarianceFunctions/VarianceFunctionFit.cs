@@ -57,6 +57,9 @@ internal sealed class VarianceFunctionFit
     public bool IsFinished =>
         Converged || cycles >= (options.Steps ?? options.Convergence.MaxIterations) || search.Budget <= 0;
 
+    /// <summary>Whether later cycles will make good a rough solve in this one. A fixed number of steps would not.</summary>
+    public bool IsProvisional => options.Steps is null && !IsFinished;
+
     public void Restart()
     {
         Array.Clear(logs);
