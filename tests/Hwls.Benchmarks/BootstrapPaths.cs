@@ -14,11 +14,8 @@ internal static class BootstrapPaths
     [
         new("the default", 200_000, new(), "bootstrap.py default"),
         new("`ols`", 200_000, new() { Method = Method.Ols }, "bootstrap.py ols"),
-        // Its weights give some rows a high leverage. We draw normal errors there, and the peer signs, which cost less.
-        new("`iterated`", 200_000, new() { Method = Method.Iterated }, "bootstrap.py iterated")
-        {
-            PeerDrawsOtherwise = true,
-        },
+        // By day its weights give rows a high leverage, whose normal draws the peer does not have.
+        new("`iterated`", 200_000, new() { Method = Method.Iterated }, "bootstrap.py iterated") { Group = "x" },
         new(
             "`log-linear` prior",
             100_000,
@@ -76,7 +73,7 @@ internal static class BootstrapPaths
         List<string[]> rows = [];
         foreach (var (path, work) in Paths.Index())
         {
-            double peer = await AskPeerAsync(work, FileOf(work), rounds[0][path].Percentile);
+            double peer = await AskPeerAsync(work, FileOf(work), rounds[0][path].Percentile.Error);
             rows.Add([
                 work.Name,
                 $"{Studentized(path):g3}",
@@ -115,7 +112,7 @@ internal static class BootstrapPaths
         }
     }
 
-    private static Outcome Run(Work work, string file, BootstrapInterval interval)
+    private static (double Time, double Error) Run(Work work, string file, BootstrapInterval interval)
     {
         var request = new FitRequest
         {
@@ -134,15 +131,11 @@ internal static class BootstrapPaths
         long started = Stopwatch.GetTimestamp();
         var result = Analysis.Fit(request, Library.Plain);
         double time = Stopwatch.GetElapsedTime(started).TotalMicroseconds / work.Replicates;
-        return new(
-            time,
-            result.Bootstrap?.Coefficients[1].StandardError ?? double.NaN,
-            result.Coefficients[1].Estimate
-        );
+        return (time, result.Bootstrap?.Coefficients[1].StandardError ?? double.NaN);
     }
 
     // A peer prints its time and its error of the second coefficient, which agrees with ours if it did the same work.
-    private static async Task<double> AskPeerAsync(Work work, string file, Outcome ours)
+    private static async Task<double> AskPeerAsync(Work work, string file, double ourError)
     {
         if (work.Peer?.Split(' ') is not [var script, var mode])
         {
@@ -153,19 +146,10 @@ internal static class BootstrapPaths
         double[] answer = await Tools.AskPeerAsync(script, oneCore: true, file, $"{replicates}", mode);
 
         // bootMer draws normal effects and errors, where we draw signs.
-        bool agrees =
-            mode == "bootMer"
-            || (
-                work.PeerDrawsOtherwise
-                    ? Math.Abs((answer[2] / ours.Estimate) - 1) < 1e-9
-                    : Math.Abs((answer[1] / ours.Error) - 1) < 4 / Math.Sqrt(replicates)
-            );
-        return agrees
+        return mode == "bootMer" || Math.Abs((answer[1] / ourError) - 1) < 4 / Math.Sqrt(replicates)
             ? answer[0]
-            : throw new InvalidOperationException($"{work.Peer} found {string.Join(", ", answer)}, and we {ours}.");
+            : throw new InvalidOperationException($"{work.Peer} found an error of {answer[1]}, and we {ourError}.");
     }
-
-    private sealed record Outcome(double Time, double Error, double Estimate);
 
     private sealed record Work(string Name, int Replicates, EstimatorRequest Estimator, string? Peer)
     {
@@ -174,8 +158,5 @@ internal static class BootstrapPaths
         public string Group { get; init; } = "day";
 
         public BootstrapScheme? Scheme { get; init; }
-
-        /// <summary>The peer's estimate is then checked in place of its error.</summary>
-        public bool PeerDrawsOtherwise { get; init; }
     }
 }

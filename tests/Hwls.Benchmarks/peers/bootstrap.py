@@ -1,4 +1,4 @@
-"""Bootstraps of a line in equal groups, batched across replicates. Prints microseconds a replicate, the slope's error, and the slope.
+"""Bootstraps of a line in equal groups, batched across replicates. Prints microseconds a replicate, and the slope's error.
 
 It has every advantage that the service has: per-group summaries, the same tolerance, converged replicates dropped, and the
 best of several batch sizes.
@@ -12,7 +12,7 @@ from scipy.special import digamma, polygamma
 TOLERANCE = 1e-4
 replicates, mode = int(sys.argv[2]), sys.argv[3]
 table = np.loadtxt(sys.argv[1], delimiter=",", skiprows=1)
-column = 1 if mode == "power-of-mean" else 0
+column = 1 if mode in ("power-of-mean", "iterated") else 0
 table = table[np.argsort(table[:, column], kind="stable")]
 labels, x, y = np.unique(table[:, column]), table[:, 1], table[:, 2]
 k = len(labels)
@@ -112,4 +112,4 @@ def bootstrap(batch):
     return 1e6 * (time.perf_counter() - started) / draws.shape[1], draws[1].std(ddof=1)
 
 
-print(*min(bootstrap(max(1, cells // k)) for cells in (15_000, 30_000, 60_000, 120_000, 240_000)), beta[1, 0])
+print(*min(bootstrap(max(1, cells // k)) for cells in (15_000, 30_000, 60_000, 120_000, 240_000)))
