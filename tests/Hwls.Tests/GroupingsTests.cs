@@ -200,7 +200,7 @@ public sealed class GroupingsTests
     [Theory]
     [InlineData(
         "(1 | a) + (1 | b)",
-        "0,1,2.1,3.15 0,2,2.3,2.67 1,1,3.6,1.94 1,2,2.7,1.24 1,3,1.2,1.1",
+        "0,1,2.081,103.153 0,2,2.315,102.671 1,1,3.621,101.942 1,2,2.706,101.247 1,3,1.183,101.103",
         "use every row"
     )]
     [InlineData("(1 | a/b)", "0,0,10,9.33 0,1,5,9.92 1,0,5,13.71 1,0,10,11.87 1,1,10,8.27", "use every row")]
@@ -215,19 +215,12 @@ public sealed class GroupingsTests
         "fit every row all but exactly"
     )]
     public void Effects_that_pass_through_every_row_are_refused(string effects, string rows, string mention) =>
-        Assert.All([Method.Ols, Method.EmpiricalBayes], method =>
+        Assert.All(["ols", "empirical-bayes"], method =>
         {
-            var request = new FitRequest
-            {
-                Formula = $"y ~ x + {effects}",
-                Data = DataSource.FromBytes(Encoding.ASCII.GetBytes($"a,b,x,y {rows}".Replace(' ', '\n'))),
-                Estimator = new() { Method = method },
-            };
+            string csv = $"a,b,x,y {rows}".Replace(' ', '\n');
+            string fields = $$""" "estimator": {"method": "{{method}}"} """;
 
-            var refusal = Assert.Throws<RefusalException>(() => Analysis.Fit(request));
-
-            Assert.Equal("inseparable-effects", refusal.Code);
-            Assert.Contains(mention, refusal.Message, StringComparison.Ordinal);
+            Reading.Refuses(() => Reading.Fit(csv, $"y ~ x + {effects}", fields), "inseparable-effects", mention);
         });
 
     [Fact]

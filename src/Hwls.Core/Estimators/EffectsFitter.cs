@@ -142,7 +142,7 @@ internal abstract class EffectsFitter : Fitter
         unexplained = null;
         model.Search.Steps = 0;
         model.TakeResponse();
-        FunctionSearch?.Run(LeastTolerance, measuresInfluences: !IsReplicate);
+        FunctionSearch?.Run(LeastTolerance, measuresInfluences: NeedsCorrected);
         model.Summarise();
         Within.Estimate(model.Solver.RootWeights);
         model.Likelihood.ScaleIsKnown = Within.AreKnown;

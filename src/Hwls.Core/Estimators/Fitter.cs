@@ -50,8 +50,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     /// <summary>Loosens the method's own tolerance, as a bootstrap's replicates may.</summary>
     public double LeastTolerance { get; set; }
 
-    /// <summary>Whether its fits are replicates, which are never asked for <c>corrected</c> in full.</summary>
-    public bool IsReplicate { get; set; }
+    /// <summary>Whether <c>corrected</c> or <c>cautious</c> may be asked of its fits in full.</summary>
+    public bool NeedsCorrected { get; set; } = true;
 
     /// <summary>What to do when the weights have run so far apart that a curve is lost.</summary>
     protected virtual string RemedyForRunaway =>

@@ -105,7 +105,7 @@ internal static class Jackknife
                 var fitter = estimator.CreateFitter(
                     data.Clusters.Choose([.. Enumerable.Range(0, Length).Where(group => group != left)])
                 );
-                fitter.IsReplicate = true;
+                fitter.NeedsCorrected = false;
                 fitter.Fit(guess);
                 for (int j = 0; j < Refits.Columns; j++)
                 {

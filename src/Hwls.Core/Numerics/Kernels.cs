@@ -274,6 +274,19 @@ internal static class Kernels
         }
     }
 
+    /// <summary>Fills the start of the target with those of source − origin that are finite, and counts them.</summary>
+    public static int CopyFinite(Span<double> target, ReadOnlySpan<double> source, double origin = 0)
+    {
+        int count = 0;
+        foreach (double value in source)
+        {
+            target[count] = value - origin;
+            count += double.IsFinite(value - origin) ? 1 : 0;
+        }
+
+        return count;
+    }
+
     /// <summary>target = exp(factor * source), element by element.</summary>
     public static void Exp(Span<double> target, double factor, ReadOnlySpan<double> source)
     {

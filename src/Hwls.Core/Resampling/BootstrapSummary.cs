@@ -77,14 +77,8 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
         Cancellation.Check();
         double[] gradient = new double[fit.Data.CoefficientCount];
         double estimate = quantity.Evaluate(fit.Problem.Coefficients, gradient);
-        int count = 0;
+        int count = Kernels.CopyFinite(scratch, draws, estimate);
         int fitted = 0;
-        foreach (double draw in draws)
-        {
-            scratch[count] = draw - estimate;
-            count += double.IsFinite(draw - estimate) ? 1 : 0;
-        }
-
         foreach (double pivot in pivots)
         {
             pivots[fitted] = pivot;

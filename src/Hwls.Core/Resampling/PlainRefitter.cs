@@ -73,7 +73,7 @@ internal sealed class PlainRefitter(Estimator estimator, double[] truth, RefitNe
     {
         var fitter = estimator.CreateFitter(data);
         fitter.LeastTolerance = needs.LeastTolerance;
-        fitter.IsReplicate = needs.Intervals is null;
+        fitter.NeedsCorrected = needs.Intervals is not null;
         bound = (
             fitter,
             needs.Intervals is { } type ? new(fitter, type) : Covariances.ForPivots(fitter, needs.ByGroup)

@@ -19,7 +19,9 @@ internal sealed class BootstrapPlots(BootstrapResult bootstrap)
 
     public Plot? Make(int column)
     {
-        var draws = FiniteDraws(column);
+        scratch ??= LargeArrays.Uncleared<double>(bootstrap.Draws.Rows);
+        int finite = Kernels.CopyFinite(scratch, bootstrap.Draws.Column(column));
+        var draws = scratch.AsSpan(0, finite);
         double from = OrderStatistics.Quantile(draws, 0.001);
         double binWidth = (OrderStatistics.Quantile(draws, 0.999) - from) / Bins;
 
@@ -46,18 +48,5 @@ internal sealed class BootstrapPlots(BootstrapResult bootstrap)
             .Histogram(from, binWidth, counts)
             .Line([(estimate.Lower, 0), (estimate.Lower, counts.Max())], Colour.Orange, dashed: true)
             .Line([(estimate.Upper, 0), (estimate.Upper, counts.Max())], Colour.Orange, dashed: true);
-    }
-
-    private Span<double> FiniteDraws(int column)
-    {
-        scratch ??= LargeArrays.Uncleared<double>(bootstrap.Draws.Rows);
-        int count = 0;
-        foreach (double draw in bootstrap.Draws.Column(column))
-        {
-            scratch[count] = draw;
-            count += double.IsFinite(draw) ? 1 : 0;
-        }
-
-        return scratch.AsSpan(0, count);
     }
 }
