@@ -241,7 +241,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         await tab.ClickAsync("#run");
         await tab.ShownAsync("#progress[value]");
         await tab.ClickAsync("#cancel");
-        await node.UntilComputingAsync(0, seconds: 10);
+        await node.UntilStoppedAsync();
         Assert.Equal("Cancelled.", await tab.TextAsync("#status"));
         Assert.All(tab.Requests, url =>
             Assert.StartsWith($"{node.Client.BaseAddress}lab/hwls/", url, StringComparison.Ordinal)

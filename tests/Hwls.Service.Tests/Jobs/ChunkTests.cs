@@ -52,11 +52,11 @@ public sealed class ChunkTests
 
         await api.DeleteJobAsync(endless);
 
-        await Task.WhenAll(leader.UntilComputingAsync(0, seconds: 3), helper.UntilComputingAsync(0, seconds: 3));
+        await Task.WhenAll(leader.UntilStoppedAsync(), helper.UntilStoppedAsync());
         await site.UntilAsync("SELECT COUNT(*) FROM hwls_job_chunks", 0);
         await site.UntilAsync("SELECT COUNT(*) FROM qrtz_triggers", 0);
         string id = await api.SubmitAsync(Work.Long);
-        await Task.WhenAll(leader.UntilComputingAsync(1, seconds: 30), helper.UntilComputingAsync(1, seconds: 30));
+        await Task.WhenAll(leader.UntilComputingAsync(1), helper.UntilComputingAsync(1));
         Assert.Equal(await Inline.Value, (await api.ResultAsync(id)).ToJsonString());
     }
 

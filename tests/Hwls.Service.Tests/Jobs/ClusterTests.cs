@@ -28,7 +28,7 @@ public sealed class ClusterTests
         string endless = await second.Client.SubmitAsync(Work.Endless);
         await second.Client.UntilUnderWayAsync(endless);
         await second.Client.DeleteJobAsync(endless);
-        await heir.UntilComputingAsync(0, seconds: 3);
+        await heir.UntilStoppedAsync();
     }
 
     [PostgresFact]

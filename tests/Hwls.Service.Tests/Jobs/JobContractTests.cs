@@ -46,6 +46,11 @@ public sealed class JobContractTests
             );
         }
 
+        var hopeless = Repository.Assay("""  "formula": "y ~ x + factor(day)", "bootstrap": {"scheme": "group"}  """);
+        (await client.PostAsync("/v1/fit", hopeless, [])).ExpectProblem(422, "bootstrap-failed");
+        var failed = await client.EndAsync(await client.SubmitAsync(hopeless));
+        Assert.Equal(("failed", "bootstrap-failed"), (failed.Text("status"), failed.Text("error.code")));
+
         Assert.Equal(204, (await client.DeleteJobAsync(id)).Status);
         (await client.ReadAsync($"/v1/jobs/{id}")).ExpectProblem(404, "unknown-job");
         (await client.DeleteJobAsync("';--")).ExpectProblem(404, "unknown-job");
@@ -76,7 +81,7 @@ public sealed class JobContractTests
         );
         await client.UntilUnderWayAsync(next);
         await client.DeleteJobAsync(next);
-        await node.UntilComputingAsync(0, seconds: 3);
+        await node.UntilStoppedAsync();
         Assert.Equal(
             ("cancelled", "cancelled"),
             ((await client.JobAsync(running)).Text("status"), (await client.JobAsync(waiting)).Text("status"))
@@ -100,15 +105,11 @@ public sealed class JobContractTests
     }
 
     [Theory, OnSqlite, OnPostgres]
-    public async Task A_job_that_overruns_or_is_refused_fails_with_the_cause_and_then_expires(bool postgres)
+    public async Task A_job_that_overruns_fails_with_the_cause_and_then_expires(bool postgres)
     {
         using var site = new Site(postgres);
         var client = (await site.StartAsync("Hwls:Jobs:TimeLimit=00:00:03", "Hwls:Jobs:Retention=00:00:03")).Client;
 
-        string hopeless = await client.SubmitAsync(
-            Repository.Assay("""  "formula": "y ~ x + factor(day)", "bootstrap": {"scheme": "group"}  """)
-        );
-        Assert.Equal("bootstrap-failed", (await client.EndAsync(hopeless)).Text("error.code"));
         string slow = await client.SubmitAsync(Work.Endless);
         var job = await client.EndAsync(slow);
         Assert.Equal(("failed", "time-limit"), (job.Text("status"), job.Text("error.code")));
@@ -132,6 +133,6 @@ public sealed class JobContractTests
         await hangUp.CancelAsync();
 
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => call);
-        await node.UntilComputingAsync(0, seconds: 3);
+        await node.UntilStoppedAsync();
     }
 }

@@ -91,7 +91,8 @@ public sealed class StoreFaultTests
     public async Task What_is_deleted_is_gone_from_every_file(int replicates)
     {
         using var site = new Site(postgres: false);
-        var client = (await site.StartAsync()).Client;
+        var node = await site.StartAsync();
+        var client = node.Client;
         string upload =
             "lab,y\n"
             + string.Concat(Enumerable.Range(0, 100_000).Select(row => $"confidential{row % 50},{row % 13}\n"));
@@ -108,6 +109,7 @@ public sealed class StoreFaultTests
 
         await client.DeleteJobAsync(id);
 
+        await node.UntilStoppedAsync();
         await Calls.UntilAsync(HoldsAsync, holds => !holds, seconds: 20);
 
         async Task<bool> HoldsAsync()

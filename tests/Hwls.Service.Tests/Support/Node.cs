@@ -42,6 +42,15 @@ internal sealed partial class Node : IDisposable
 
     public string Log => string.Join('\n', lines);
 
+    private TimeSpan ProcessorTime
+    {
+        get
+        {
+            process.Refresh();
+            return process.TotalProcessorTime;
+        }
+    }
+
     public static async Task<Node> StartAsync(IEnumerable<string> settings, params string[] environment)
     {
         var node = new Node(settings, environment);
@@ -102,8 +111,20 @@ internal sealed partial class Node : IDisposable
             reply => reply.Body.Contains(text, StringComparison.Ordinal)
         );
 
-    public Task UntilComputingAsync(int count, double seconds = 120) =>
-        Calls.UntilAsync(() => Client.MetricAsync("hwls_computations_active"), active => active == count, seconds);
+    public Task UntilComputingAsync(int count) => Calls.UntilAsync(ComputingAsync, active => active == count);
+
+    /// <summary>
+    /// Fails unless cancelled work ends within three seconds of processor time. The clock would not do: computations
+    /// yield to every other process, and beside other tests may hardly run.
+    /// </summary>
+    public async Task UntilStoppedAsync()
+    {
+        var before = ProcessorTime;
+        double left = await Calls.UntilAsync(ComputingAsync, active => active == 0 || Spent() > 3);
+        Assert.True(left == 0, $"Still computing after {Spent():F1} s of processor time");
+
+        double Spent() => (ProcessorTime - before).TotalSeconds;
+    }
 
     public void Dispose()
     {
@@ -114,6 +135,8 @@ internal sealed partial class Node : IDisposable
 
     [GeneratedRegex(@"Now listening on: http://\S+:(\d+)")]
     private static partial Regex Listening();
+
+    private Task<double> ComputingAsync() => Client.MetricAsync("hwls_computations_active");
 
     private void Note(object sender, DataReceivedEventArgs line)
     {
