@@ -267,7 +267,7 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
         }
     }
 
-    private static string Program => Path.Combine(AppContext.BaseDirectory, "Hwls.Service.dll");
+    private static string Program => Node.Program;
 
     private string PathOf(string name) => Path.Combine(folder.Path, name);
 
