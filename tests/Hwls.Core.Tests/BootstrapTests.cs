@@ -223,7 +223,10 @@ public sealed class BootstrapTests
         var few = With("g0", "g1", "g2");
         Assert.InRange(few.Failed, 40, 100);
         Assert.Contains(few.Warnings, warning => warning.Code == "replicates-failed");
-        Assert.Matches("More than 10%.*'x0' is zero", Assert.Throws<RefusalException>(() => With("g0")).Message);
+        Assert.Matches(
+            "More than 10%.*The 'wild' scheme.*'x0' is zero",
+            Assert.Throws<RefusalException>(() => With("g0")).Message
+        );
     }
 
     [Fact]

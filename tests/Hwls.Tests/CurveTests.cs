@@ -249,4 +249,22 @@ public sealed class CurveTests
         string code,
         string mention
     ) => Reading.Refuses(() => Request(formula, fields).Fit(), code, mention);
+
+    // The readings hardly bend, so many replicates have no plateau.
+    [Fact]
+    public void A_failed_bootstrap_does_not_advise_the_scheme_that_failed()
+    {
+        double[] readings = [0, 0.1, 0.1, 0.3, 0.4, 0.3, 0.6, 0.7, 1.4, 1.3, 2.7, 2.6];
+        var rows = readings.Select((y, row) => new { x = 1 << (row / 2), y });
+        const string Fields = """
+            "start": {"a": 10, "b": 100}, "estimator": {"method": "ols"}, "bootstrap": {"seed": 1, "replicates": 200}
+            """;
+
+        Reading.Refuses(
+            () => Requests.Of(rows, "y ~ a * x / (b + x)", Fields).Fit(),
+            "bootstrap-failed",
+            "'wild' replicates",
+            "simpler formula"
+        );
+    }
 }

@@ -167,12 +167,15 @@ internal sealed class Replicates : ChunkedWork
         : fit.Data.Clusters.AreCrossed ? "parametric"
         : "wild-group";
 
+    private string Advice =>
+        Phrases.Kebab(options.Scheme ?? default) == SafestScheme
+            ? "The data barely determine this model: choose a simpler formula or method, or add data."
+            : $"The '{SafestScheme}' scheme with method 'empirical-bayes' keeps the design and rarely fails.";
+
     private RefusalException FailedTooOften() =>
         RefusalException.NotEstimable(
             "bootstrap-failed",
             $"More than 10% of the '{Phrases.Kebab(options.Scheme ?? default)}' replicates could not be fitted. "
-                + $"The '{SafestScheme}' scheme with method "
-                + "'empirical-bayes' keeps the design and rarely fails. "
-                + $"A failed replicate said: {Tally.FirstFailure}"
+                + $"{Advice} A failed replicate said: {Tally.FirstFailure}"
         );
 }
