@@ -217,6 +217,76 @@ public sealed class EffectsTests
         Assert.InRange(fit.Coefficients[0].StandardError, 0.1 / Math.Sqrt(12), 0.1);
     }
 
+    // The laboratories' readings are the same whole numbers, which no mean of 12 knows better than to 1/12.
+    [Theory]
+    [InlineData("(1 | lab)", "")]
+    [InlineData("(1 | lab)", Ols)]
+    [InlineData("(1 | lab/run)", "")]
+    [InlineData("(1 | lab/run)", Ols)]
+    public void Laboratories_that_agree_exactly_keep_the_error_of_rounding(string effects, string fields)
+    {
+        int[] readings = [50, 52, 51, 55];
+        var rows = Enumerable
+            .Range(0, 12)
+            .Select(row => new
+            {
+                lab = row / 4,
+                run = row / 2 % 2,
+                y = readings[row % 4],
+            });
+
+        var mean = Requests.Of(rows, $"y ~ 1 + {effects}", fields).Fit().Coefficients[0];
+
+        Assert.Equal(52, mean.Estimate, 1e-9);
+        Assert.Equal(1.0 / 12, mean.StandardError, 1e-9);
+    }
+
+    [Fact]
+    public void Slopes_that_agree_exactly_keep_the_error_of_rounding()
+    {
+        int[] readings = [10, 11, 14, 13, 15, 17];
+        var rows = Enumerable
+            .Range(0, 18)
+            .Select(row => new
+            {
+                lab = row / 6,
+                x = row / 2 % 3,
+                y = readings[row % 6],
+            });
+
+        var fit = Requests.Of(rows, "y ~ x + (1 | lab)", Ols).Fit();
+
+        // Σ(x − 1)² = 12.
+        Assert.Equal(Math.Sqrt(((1.0 / 18) + (1.0 / 12)) / 12), fit.Coefficients[0].StandardError, 1e-9);
+        Assert.Equal(1.0 / 12, fit.Coefficients[1].StandardError, 1e-9);
+    }
+
+    [Theory]
+    [InlineData("corrected")]
+    [InlineData("cautious")]
+    public void A_joint_test_of_as_many_constraints_as_groups_is_refused(string covariance)
+    {
+        var random = new Random(1);
+        foreach (int labs in (int[])[2, 3, 4, 5, 6])
+        {
+            var rows =
+                from lab in Enumerable.Range(0, labs)
+                from lot in Enumerable.Range(0, labs + 1)
+                from replicate in Enumerable.Range(0, 3)
+                select new
+                {
+                    lab,
+                    lot = $"L{lot}",
+                    y = random.Next(10),
+                };
+            var constraints = Enumerable.Range(1, labs).Select(lot => $"\"lotL{lot} = 0\"");
+            string fields =
+                $$""" "covariance": "{{covariance}}", "tests": {"lots": [{{string.Join(',', constraints)}}]}, {{Ols}} """;
+
+            Reading.Refuses(() => Requests.Of(rows, "y ~ lot + (1 | lab)", fields).Fit(), "few-groups", "'lots'");
+        }
+    }
+
     [Fact]
     public void A_term_that_one_group_alone_decides_borrows_the_others_variance_and_says_so()
     {

@@ -8,6 +8,9 @@ namespace Hwls.Core.Fitting;
 /// </summary>
 internal sealed record WaldTest(string Name, double Statistic, int Df1, double Df2, double PValue)
 {
+    // As many constraints as groups leave 0 degrees of freedom, but for rounding.
+    private const double NegligibleDf = 1e-9;
+
     public static WaldTest Compute(FittedModel fit, string name, IReadOnlyList<Target> constraints)
     {
         int count = constraints.Count;
@@ -54,7 +57,7 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
 
         Triangular.SolveTransposed(correlation, values);
         var (divisor, df2) = fit.Covariance.JointTest(contrasts);
-        if (df2 <= 0)
+        if (df2 <= NegligibleDf)
         {
             throw RefusalException.NotEstimable(
                 "few-groups",

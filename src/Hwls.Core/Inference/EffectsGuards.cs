@@ -29,12 +29,35 @@ internal sealed record EffectsGuards(MixedProblem Model, CovarianceType Type, do
             core.AddOuter(Model.Whitened.Fit(level), SharedRounding);
         }
 
+        if (data.Rounding.Variance > 0)
+        {
+            SymmetricEigen.RaiseTo(core, LeastOfRounding());
+        }
+
         if (Type == CovarianceType.Cautious)
         {
             // Groups that happen to agree show nothing of the noise within them.
             SymmetricEigen.RaiseEigenvalues(core, Model.Likelihood.Scale);
             CountShiftFromOls(core);
         }
+    }
+
+    // Coarse readings can agree exactly. By Gauss and Markov, no weights leave less of their rounding than
+    // (X'X)⁻¹Δ²/12. With known weights, the least of them keeps this a bound.
+    private Matrix LeastOfRounding()
+    {
+        var data = Model.Problem.Data;
+        double leastRoot = data.RootWeights.Length == 0 ? 1 : data.RootWeights.Min();
+        var least = new Matrix(data.CoefficientCount, data.CoefficientCount);
+        for (int j = 0; j < least.Columns; j++)
+        {
+            least.AddOuter(
+                Model.Solver.Factor.Column(j, 0, least.Rows),
+                data.Rounding.Variance * leastRoot * leastRoot
+            );
+        }
+
+        return least;
     }
 
     // The further the weights move the fit, the more their own errors count. This at most doubles a variance.

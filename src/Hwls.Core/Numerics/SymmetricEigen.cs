@@ -23,6 +23,21 @@ internal static class SymmetricEigen
         }
     }
 
+    /// <summary>Makes a symmetric matrix no smaller than another, in any direction.</summary>
+    public static void RaiseTo(Matrix symmetric, Matrix least)
+    {
+        var excess = symmetric.Copy();
+        Kernels.AddScaled(excess.Values, -1, least.Values);
+        if (Triangular.TryCholesky(excess.Copy()))
+        {
+            return;
+        }
+
+        RaiseEigenvalues(excess, 0);
+        symmetric.CopyFrom(least);
+        Kernels.AddScaled(symmetric.Values, 1, excess.Values);
+    }
+
     /// <summary>
     /// Diagonalises the leading square of a symmetric matrix in place. The eigenvectors are the columns of the other.
     /// </summary>
