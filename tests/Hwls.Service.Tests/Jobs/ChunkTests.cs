@@ -69,11 +69,14 @@ public sealed class ChunkTests
         string id = await client.SubmitAsync(Work.Long);
         long most = 0;
 
+        // The result takes over the chunks' room before they are erased. Only its pieces name an attempt.
+        const string RequestAndChunks = "SELECT SUM(length(content)) FROM hwls_job_pieces WHERE attempt = ''";
+
         await Calls.UntilAsync(
             () => client.JobAsync(id),
             job =>
             {
-                most = Math.Max(most, Count(site, "SELECT SUM(length(content)) FROM hwls_job_pieces"));
+                most = Math.Max(most, Count(site, RequestAndChunks));
                 return job.Text("status") is not ("queued" or "running");
             }
         );
