@@ -236,7 +236,7 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
         using var terminal = Start(
             "script",
             "-qec",
-            $"exec dotnet '{Program}' fit assay.csv y~x --method gls --replicates 10000000 --output fit.txt",
+            $"exec dotnet '{Node.Program}' fit assay.csv y~x --method gls --replicates 10000000 --output fit.txt",
             "/dev/null"
         );
         try
@@ -267,8 +267,6 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
         }
     }
 
-    private static string Program => Node.Program;
-
     private string PathOf(string name) => Path.Combine(folder.Path, name);
 
     private Process Start(string program, params string[] arguments)
@@ -286,10 +284,15 @@ public sealed class CommandLineTests : IClassFixture<InProcess>, IDisposable
     }
 
     private Task<(int Code, string Output, string Error)> ShellAsync(string commands) =>
-        FinishAsync("", "sh", "-c", $"hwls() {{ {Work.SurvivesFileLimit} dotnet '{Program}' \"$@\"; }}; {commands}");
+        FinishAsync(
+            "",
+            "sh",
+            "-c",
+            $"hwls() {{ {Work.SurvivesFileLimit} dotnet '{Node.Program}' \"$@\"; }}; {commands}"
+        );
 
     private Task<(int Code, string Output, string Error)> RunAsync(string input, params string[] arguments) =>
-        FinishAsync(input, "dotnet", [Program, .. arguments]);
+        FinishAsync(input, "dotnet", [Node.Program, .. arguments]);
 
     private async Task<(int Code, string Output, string Error)> FinishAsync(
         string input,

@@ -223,6 +223,7 @@ public sealed class EffectsTests
     [InlineData("(1 | lab)", Ols)]
     [InlineData("(1 | lab/run)", "")]
     [InlineData("(1 | lab/run)", Ols)]
+    [InlineData("(1 | lab)", """ "weights": "w" """)]
     public void Laboratories_that_agree_exactly_keep_the_error_of_rounding(string effects, string fields)
     {
         int[] readings = [50, 52, 51, 55];
@@ -233,6 +234,7 @@ public sealed class EffectsTests
                 lab = row / 4,
                 run = row / 2 % 2,
                 y = readings[row % 4],
+                w = 40,
             });
 
         var mean = Requests.Of(rows, $"y ~ 1 + {effects}", fields).Fit().Coefficients[0];
