@@ -263,7 +263,7 @@ public sealed class CurveTests
         Reading.Refuses(
             () => Requests.Of(rows, "y ~ a * x / (b + x)", Fields).Fit(),
             "bootstrap-failed",
-            "'wild' replicates",
+            "'wild' replicates could not be fitted. The data barely determine",
             "simpler formula"
         );
     }

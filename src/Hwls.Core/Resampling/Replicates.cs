@@ -162,15 +162,16 @@ internal sealed class Replicates : ChunkedWork
         }
     }
 
-    private string SafestScheme =>
-        fit.Data.Source.Effects is null ? "wild"
-        : fit.Data.Clusters.AreCrossed ? "parametric"
-        : "wild-group";
+    private BootstrapScheme SafestScheme =>
+        fit.Data.Source.Effects is null ? BootstrapScheme.Wild
+        : fit.Data.Clusters.AreCrossed ? BootstrapScheme.Parametric
+        : BootstrapScheme.WildGroup;
 
     private string Advice =>
-        Phrases.Kebab(options.Scheme ?? default) == SafestScheme
+        options.Scheme == SafestScheme
             ? "The data barely determine this model: choose a simpler formula or method, or add data."
-            : $"The '{SafestScheme}' scheme with method 'empirical-bayes' keeps the design and rarely fails.";
+            : $"The '{Phrases.Kebab(SafestScheme)}' scheme with method 'empirical-bayes' "
+                + "keeps the design and rarely fails.";
 
     private RefusalException FailedTooOften() =>
         RefusalException.NotEstimable(
