@@ -56,7 +56,7 @@ public sealed class ChunkTests
         await site.UntilAsync("SELECT COUNT(*) FROM hwls_job_chunks", 0);
         await site.UntilAsync("SELECT COUNT(*) FROM qrtz_triggers", 0);
         string id = await api.SubmitAsync(Work.Long);
-        await Task.WhenAll(leader.UntilComputingAsync(1), helper.UntilComputingAsync(1));
+        await Task.WhenAll(leader.UntilComputingAsync(1, seconds: 30), helper.UntilComputingAsync(1, seconds: 30));
         Assert.Equal(await Inline.Value, (await api.ResultAsync(id)).ToJsonString());
     }
 

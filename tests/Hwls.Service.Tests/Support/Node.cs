@@ -111,7 +111,8 @@ internal sealed partial class Node : IDisposable
             reply => reply.Body.Contains(text, StringComparison.Ordinal)
         );
 
-    public Task UntilComputingAsync(int count) => Calls.UntilAsync(ComputingAsync, active => active == count);
+    public Task UntilComputingAsync(int count, double seconds = 120) =>
+        Calls.UntilAsync(ComputingAsync, active => active == count, seconds);
 
     /// <summary>
     /// Fails unless cancelled work ends within three seconds of processor time. The clock would not do: computations
