@@ -56,6 +56,13 @@ internal static class DocumentationRoutes
                 .swagger-ui .parameter__name { font-size: 14px; white-space: nowrap; }
                 </style>
                 """;
+
+            // Swagger UI offers Execute while it is still loading an operation, when a press would send nothing.
+            ui.HeadContent += """
+                <style>
+                .swagger-ui .opblock-loading-animation ~ .execute-wrapper { display: none; }
+                </style>
+                """;
         });
     }
 

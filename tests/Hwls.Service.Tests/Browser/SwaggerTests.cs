@@ -6,6 +6,17 @@ public sealed class SwaggerTests(Chromium browser)
 {
     private const string Answer = ".live-responses-table";
 
+    // From inside the page, so that the press comes at the same moment on a machine of any speed.
+    private const string ExecuteAsSoonAsOffered = """
+        new MutationObserver((_, observer) => {
+          const execute = document.querySelector('button.execute');
+          if (execute?.checkVisibility()) {
+            observer.disconnect();
+            execute.click();
+          }
+        }).observe(document.body, { childList: true, subtree: true })
+        """;
+
     [BrowserFact]
     public async Task It_authorizes_runs_the_example_and_uploads_with_and_without_the_boxes()
     {
@@ -17,8 +28,9 @@ public sealed class SwaggerTests(Chromium browser)
         await tab.TypeAsync(".modal-ux input", "a-key");
         await tab.ClickAsync(".modal-ux button.authorize");
         await tab.ClickAsync(".modal-ux .close-modal");
+        await tab.Page.EvaluateExpressionAsync(ExecuteAsSoonAsOffered);
         await tab.ClickAsync("#operations-Analyses-fit .opblock-summary-control");
-        Assert.Contains("0.10199", await ExecuteAsync(tab, "\"file\": null"), StringComparison.Ordinal);
+        Assert.Contains("0.10199", await tab.UntilTextAsync(Answer, "\"file\": null"), StringComparison.Ordinal);
 
         await tab.Page.SelectAsync(".body-param-content-type select", "multipart/form-data");
         await tab.UploadAsync(Repository.PathOf("examples/assay.csv"));
