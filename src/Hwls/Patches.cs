@@ -11,6 +11,7 @@ internal static class Patches
         Of(new() { ["table"] = new JsonObject { [field] = value } });
 
     /// <summary>A value for 'table.stack'.</summary>
-    public static JsonObject Stack(string name, IEnumerable<string> sources) =>
-        new() { [name] = new JsonArray([.. sources.Select(source => JsonValue.Create(source))]) };
+    public static JsonObject Stack(string name, IEnumerable<string> sources) => new() { [name] = List(sources) };
+
+    public static JsonArray List(IEnumerable<string> items) => new([.. items.Select(item => JsonValue.Create(item))]);
 }

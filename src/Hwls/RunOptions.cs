@@ -18,6 +18,28 @@ public sealed record RunOptions
     /// where no HTML is wanted.
     /// </summary>
     public bool WithPlots { get; init; } = true;
+
+    /// <summary>
+    /// Whether a formula with factors gets the term tests and differences that lead its reports, though the request
+    /// asks for none. False, with <see cref="WithPlots"/> false, saves time where only the figures are wanted.
+    /// </summary>
+    public bool ForReports { get; init; } = true;
+
+    internal Detail Detail =>
+        (WithPlots, ForReports) switch
+        {
+            (true, _) => Detail.Page,
+            (_, true) => Detail.Text,
+            _ => Detail.Figures,
+        };
+}
+
+/// <summary>The richest form that a result must be able to take.</summary>
+internal enum Detail
+{
+    Figures,
+    Text,
+    Page,
 }
 
 /// <summary>Units of work, such as replicates.</summary>

@@ -13,6 +13,7 @@ internal static class Entry
         ["effects"] = Effects.RunAsync,
         ["groupings"] = Groupings.RunAsync,
         ["auto"] = AutoOnAssay.RunAsync,
+        ["pairs"] = AllPairs.RunAsync,
         ["fits"] = ManyFits.RunAsync,
         ["cluster"] = Cluster.RunAsync,
         ["chunks"] = ChunkCost.RunAsync,

@@ -18,6 +18,7 @@ public sealed partial class LayerTests
         "Fitting",
         "Prediction",
         "Precision",
+        "Comparisons",
         "Resampling",
         "Simulation",
         "Theory",
@@ -60,6 +61,7 @@ public sealed partial class LayerTests
     [InlineData("../Hwls")]
     [InlineData("Prediction")]
     [InlineData("Precision")]
+    [InlineData("Comparisons")]
     public void Analyses_read_the_fitted_model_and_never_its_working_state(string folder)
     {
         Assert.Contains(SourcesOf("Resampling").Select(CodeOf), WorkingState().IsMatch);

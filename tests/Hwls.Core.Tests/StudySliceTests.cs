@@ -2,7 +2,7 @@ using Hwls.Validation.Studies;
 
 namespace Hwls.Core.Tests;
 
-/// <summary>A slice of groupings.md and precision.md in docs/validation.</summary>
+/// <summary>A slice of groupings.md, precision.md and comparisons.md in docs/validation.</summary>
 [Trait("Speed", "Slow")]
 public sealed class StudySliceTests
 {
@@ -47,5 +47,23 @@ public sealed class StudySliceTests
     {
         Assert.InRange(LaboratoryTrials.Warned(LaboratoryTrials.Layouts[layout], 3, 600), 0, 0.05);
         Assert.InRange(LaboratoryTrials.Warned(LaboratoryTrials.Layouts[layout], 10, 100, shift: 20), 0.95, 1);
+    }
+
+    [Theory]
+    [InlineData(new[] { 2, 2, 2, 2, 2, 2 }, new[] { 1.0, 1, 1, 1, 1, 1 })]
+    [InlineData(new[] { 2, 3, 4, 6, 8 }, new[] { 5.0, 4, 2, 1, 1 })]
+    [InlineData(new[] { 3, 3, 3, 3, 3, 3 }, new[] { 1.0, 1, 2, 3, 5, 9 })]
+    public void All_pairs_hold_more_often_than_those_of_Games_and_Howell_and_are_narrower(
+        int[] sizes,
+        double[] deviations
+    )
+    {
+        var layout = new OneWay("", sizes, deviations);
+
+        var ours = ComparisonStudy.Run(layout, ComparisonStudy.Auto, 1000);
+        var theirs = ComparisonStudy.Run(layout, ComparisonStudy.GamesHowell, 1000);
+
+        Assert.InRange(ours.AllHold, Math.Max(0.89, theirs.AllHold), 0.995);
+        Assert.InRange(ours.Width / theirs.Width, 0, 0.95);
     }
 }

@@ -10,6 +10,8 @@ public sealed partial class ManualTests(RealProcess service) : IClassFixture<Rea
     [InlineData("README.md")]
     [InlineData("docs/api.md")]
     [InlineData("docs/assays.md")]
+    [InlineData("docs/comparisons.md")]
+    [InlineData("docs/walkthroughs/groups.md")]
     [InlineData("docs/effects.md")]
     [InlineData("docs/precision.md")]
     [InlineData("docs/results.md")]

@@ -34,7 +34,7 @@ public sealed class AutoTests
     [InlineData("days", "y ~ x", """ "weights": "x" """, "", "gls averaged x", "corrected")]
     [InlineData("days", "y ~ x + day", ByDay, "", "gls averaged", "corrected")]
     [InlineData("two days", "y ~ site", ByDay + """, "standardErrors": "u" """, "", "ols", "corrected")]
-    [InlineData("days", "y ~ day", ByDay, "", "empirical-bayes", "corrected")]
+    [InlineData("days", "y ~ day", ByDay, "", "empirical-bayes", "moderated")]
     [InlineData("days", "y ~ a * x^b", Curve, "", "gls averaged", "corrected")]
     [InlineData("days", "y ~ a * x^b", Curve + "," + ByDay, "", "gls averaged", "cluster")]
     [InlineData("days", "y ~ x", ByDay + """, "covariance": "hc3" """, "", "gls averaged x", "hc3")]

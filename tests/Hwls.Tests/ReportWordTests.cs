@@ -18,7 +18,7 @@ public sealed class ReportWordTests
     [InlineData(2.5, 0, "2.5")]
     [InlineData(2.5, double.NaN, "2.5")]
     public void An_answer_has_the_digits_that_its_interval_supports(double value, double halfWidth, string expected) =>
-        Assert.Equal(expected, FitAnswer.Rounded(value, halfWidth));
+        Assert.Equal(expected, Wording.Rounded(value, halfWidth));
 
     [Theory]
     [InlineData(
@@ -29,7 +29,7 @@ public sealed class ReportWordTests
     [InlineData("y ~ x", 0.5, "y rises by 1.40 for each unit of x (50% interval 0.87 to 1.93).")]
     [InlineData("-y ~ x", 0.5, "-y falls by 1.40 for each unit of x (50% interval 0.87 to 1.93).")]
     [InlineData("y ~ 1", 0.95, "The common value of y is 3.0 (95% interval -0.4 to 6.4).")]
-    [InlineData("y ~ kind", 0.95, "Compared with kind 'a', y differs by 2.0 in 'b' (95% interval -7.6 to 11.6).")]
+    [InlineData("y ~ kind", 0.95, "By kind, 'b' is 2.0 above 'a' (95% interval -7.6 to 11.6).")]
     public void A_report_opens_with_the_answer(string formula, double level, string expected)
     {
         var page = PageOf(Request(formula) with { Level = level, Covariance = Core.Inference.CovarianceType.Model });

@@ -3,7 +3,12 @@ namespace Hwls.Validation;
 /// <summary>Requests, as a user of the library makes them.</summary>
 internal static class Library
 {
-    public static readonly RunOptions Plain = new() { Threads = 1, WithPlots = false };
+    public static readonly RunOptions Plain = new()
+    {
+        Threads = 1,
+        WithPlots = false,
+        ForReports = false,
+    };
 
     public static bool Holds(double lower, double upper, double truth) => lower <= truth && truth <= upper;
 

@@ -20,6 +20,7 @@ var studies = new OrderedDictionary<string, Action[]>
     ["effects-uses"] = [EffectsUsesStudy.Print],
     ["groupings"] = [GroupingsStudy.Print, LikelihoodStudy.Print],
     ["precision"] = [PrecisionCoverage.Print, LaboratoryTrials.Print],
+    ["comparisons"] = [ComparisonStudy.Print],
     ["real"] = [RealStudy.Print],
     ["auto"] = [AutoStudy.Print],
     ["assays"] = [StartStudy.Print, DetectionStudy.Print, CurveStudy.Print],

@@ -99,6 +99,14 @@ internal sealed class Workload(DataSet data)
             : points * (each + pass + ClusterDf);
     }
 
+    /// <summary>Joint tests that have so many constraints in all.</summary>
+    public double JointTests(double constraints) =>
+        constraints * (p + constraints) * (p + summaries + (effects > 0 ? groups * constraints : 0)) * Nanosecond;
+
+    /// <summary>The family adjustment of so many contrasts. Against a control it may have to be sampled.</summary>
+    public static double Adjustments(double contrasts, bool againstControl) =>
+        contrasts * (200_000 + (againstControl ? 100.0 * Comparisons.MultivariateT.Draws : 0)) * Nanosecond;
+
     /// <summary>The mean alone at so many new points, each of which is bound to the model anew.</summary>
     public double Means(double points) => points * (300 + (60 * p)) * Nanosecond;
 
@@ -191,7 +199,8 @@ internal sealed class Workload(DataSet data)
             seconds += 4 * Pass(byRow: true);
         }
 
-        return seconds + (needs.Intervals == CovarianceType.Corrected ? WorkingVariances : 0);
+        return seconds
+            + (needs.Intervals is CovarianceType.Corrected or CovarianceType.Moderated ? WorkingVariances : 0);
     }
 
     // One contrast's degrees of freedom, under an average of variance functions.

@@ -88,6 +88,7 @@ internal static class CovarianceWarnings
     private static IEnumerable<FitWarning> OfRows(FittedModel fit, CovarianceType requested)
     {
         var type = fit.CovarianceType;
+        bool borrows = type is CovarianceType.Corrected or CovarianceType.Moderated;
         if (type != requested)
         {
             yield return new(
@@ -103,14 +104,14 @@ internal static class CovarianceWarnings
 
         if (fit.UnresolvedReadings() is { } ties)
         {
-            yield return ties.Warning(type == CovarianceType.Corrected);
+            yield return ties.Warning(borrows);
         }
 
         bool usesResiduals =
             type is not (CovarianceType.Model or CovarianceType.Cluster) && !double.IsInfinity(fit.Coefficients[0].Df);
         if (usesResiduals && !fit.Fitter.Collapsed && fit.RowsOfLeverageOne() is { Length: > 0 } exact)
         {
-            string effect = type == CovarianceType.Corrected ? "borrow the other rows' variance" : "are too small";
+            string effect = borrows ? "borrow the other rows' variance" : "are too small";
             yield return new(
                 "high-leverage",
                 $"The leverage of {fit.Data.NameRows(exact)} is 1, so the residual there says nothing, "

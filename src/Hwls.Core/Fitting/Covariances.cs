@@ -19,6 +19,15 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
     /// <summary>Refuses a covariance that the method or the groups cannot have.</summary>
     public static void RequireSuitable(Estimator estimator, DataSet data, CovarianceType type)
     {
+        if (type == CovarianceType.Moderated && (estimator.Function is not null || !ModeratedCovariance.Suits(data)))
+        {
+            throw RefusalException.InvalidOption(
+                "covariance",
+                "Covariance 'moderated' is for a formula that gives each group its own mean, such as y ~ a or y ~ a * b, "
+                    + "with no effects, variance function or known errors. Use covariance 'corrected'."
+            );
+        }
+
         if (data.Source.Effects is not null)
         {
             if (TakesRowsAsIndependent(type))
@@ -106,6 +115,11 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
         if (fitter.Problem.IsPerfectFit || type == CovarianceType.Model)
         {
             return KnownWeightsCovariance.Model(fitter.Problem, type);
+        }
+
+        if (type == CovarianceType.Moderated)
+        {
+            return new ModeratedCovariance(fitter);
         }
 
         if (type == CovarianceType.Cluster)

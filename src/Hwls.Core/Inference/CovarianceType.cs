@@ -39,4 +39,9 @@ public enum CovarianceType
     /// weights move the fit.
     /// </summary>
     Cautious,
+
+    /// <summary>
+    /// For groups that each have their own mean: each group's variance, with one more degree of freedom from the others.
+    /// </summary>
+    Moderated,
 }

@@ -40,4 +40,6 @@ public sealed record Estimate
 
     /// <summary>The interval's upper end.</summary>
     public double Upper { get; }
+
+    internal static Estimate Undefined { get; } = new("", double.NaN, new(double.NaN, double.NaN), 0.5);
 }

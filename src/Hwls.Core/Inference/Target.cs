@@ -24,6 +24,22 @@ internal sealed record Target(string Name, CoefficientFunction Evaluate)
             return coefficients[index];
         });
 
+    public static Target Linear(string name, double[] weights) => new(name, (coefficients, gradient) =>
+        {
+            weights.AsSpan(0, gradient.Length).CopyTo(gradient);
+            return Numerics.Kernels.Dot(weights, coefficients);
+        });
+
+    /// <summary>One linear function less another. Their weights cancel before any large coefficient comes in.</summary>
+    public static Target Difference(string name, double[] weights, double[] less) =>
+        new(name, (coefficients, gradient) =>
+        {
+            var difference = gradient.IsEmpty ? stackalloc double[weights.Length] : gradient;
+            weights.CopyTo(difference);
+            Numerics.Kernels.AddScaled(difference, -1, less);
+            return Numerics.Kernels.Dot(difference, coefficients);
+        });
+
     public static Target Constant(string name, double value) => new(name, (_, gradient) =>
         {
             gradient.Clear();

@@ -1,3 +1,4 @@
+using Hwls.Core.Comparisons;
 using Hwls.Core.Execution;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
@@ -6,11 +7,22 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Resampling;
 
 /// <summary>Runs a bootstrap, and sums in the order of its replicates, so that threads change nothing.</summary>
-internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOnlyList<Target> targets)
+/// <param name="families">Their contrasts follow the targets.</param>
+internal sealed class Bootstrap(
+    FittedModel fit,
+    BootstrapOptions asked,
+    IReadOnlyList<Target> targets,
+    params IReadOnlyList<Family> families
+)
 {
     private const int FewDraws = 20_000;
 
-    private readonly Target[] quantities = [.. Target.Coefficients(fit.Data), .. targets];
+    private readonly Target[] quantities =
+    [
+        .. Target.Coefficients(fit.Data),
+        .. targets,
+        .. families.SelectMany(family => family.Contrasts),
+    ];
     private readonly BootstrapOptions options = asked.For(fit.Estimator, fit.Data, fit.CovarianceType);
     private readonly long seed = asked.Seed ?? RandomStream.DrawSeed();
 
@@ -27,6 +39,7 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOn
 
         var summary = new BootstrapSummary(fit, options, jackknife, tally.Failed);
         int p = fit.Data.CoefficientCount;
+        double[] levels = AdjustFamilies(replicates.Pivots);
         var estimates = new BootstrapEstimate[quantities.Length];
         double[][] covariance = [];
         var summarisers = draws.Values.Length < FewDraws ? new Workers(1) : workers;
@@ -41,6 +54,7 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOn
                     scratch ??= LargeArrays.Uncleared<double>(draws.Rows);
                     estimates[q] = summary.Describe(
                         quantities[q],
+                        levels[q],
                         draws.Column(q),
                         replicates.Pivots.Column(q),
                         scratch
@@ -63,12 +77,46 @@ internal sealed class Bootstrap(FittedModel fit, BootstrapOptions asked, IReadOn
             CovarianceMatrix = covariance,
             Warnings =
             [
-                .. new BootstrapWarnings(fit, options, tally).Find(
+                .. new BootstrapWarnings(fit, options, tally, levels.Max()).Find(
                     fit.Coefficients.Concat(targets.Select(fit.Infer)),
                     estimates,
                     draws
                 ),
             ],
         };
+    }
+
+    // Gives each quantity's level. A family that takes the largest of its pivots keeps the fit's.
+    private double[] AdjustFamilies(Matrix pivots)
+    {
+        List<double> levels = [.. Enumerable.Repeat(fit.Level, fit.Data.CoefficientCount + targets.Count)];
+        foreach (var family in families)
+        {
+            bool takesLargest = family.TakesLargest && options.Needs.Studentizes;
+            if (takesLargest)
+            {
+                RaiseToLargest(pivots, levels.Count, family.Contrasts.Count);
+            }
+
+            levels.AddRange(family.Contrasts.Select(_ => takesLargest ? fit.Level : family.LevelOfEach(fit.Level)));
+        }
+
+        return [.. levels];
+    }
+
+    private static void RaiseToLargest(Matrix pivots, int first, int count)
+    {
+        for (int q = first + 1; q < first + count; q++)
+        {
+            for (int replicate = 0; replicate < pivots.Rows; replicate++)
+            {
+                pivots[replicate, first] = Math.Max(pivots[replicate, first], pivots[replicate, q]);
+            }
+        }
+
+        for (int q = first + 1; q < first + count; q++)
+        {
+            pivots.Column(first).CopyTo(pivots.Column(q));
+        }
     }
 }

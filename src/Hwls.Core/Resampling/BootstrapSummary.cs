@@ -69,6 +69,7 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
     /// <param name="scratch">As long as the draws.</param>
     public BootstrapEstimate Describe(
         Target quantity,
+        double askedLevel,
         ReadOnlySpan<double> draws,
         Span<double> pivots,
         Span<double> scratch
@@ -90,7 +91,7 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
 
         // A draw in which the quantity is undefined may lie beyond either end, so it is counted beyond both.
         double undefined = 1 - (count / (double)(draws.Length - failed));
-        double level = (fit.Level + undefined) / (1 - undefined);
+        double level = (askedLevel + undefined) / (1 - undefined);
         var (lower, upper) = options.Interval switch
         {
             _ when shifts.IsEmpty || level >= 1 => (double.NaN, double.NaN),

@@ -5,11 +5,12 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Resampling;
 
 /// <summary>What the reader of a finished bootstrap should know.</summary>
-internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions options, ReplicateTally tally)
+/// <param name="level">The highest of any interval.</param>
+internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions options, ReplicateTally tally, double level)
 {
     private const int MostReplicatesAdvised = 1_000_000;
 
-    private double EnoughReplicates => Math.Ceiling(Math.Round(10 / (1 - fit.Level), 6));
+    private double EnoughReplicates => Math.Ceiling(Math.Round(10 / (1 - level), 6));
 
     /// <param name="fitted">The fit's own view of the same coefficients and targets.</param>
     public FitWarning[] Find(IEnumerable<Estimate> fitted, BootstrapEstimate[] estimates, Matrix draws)
@@ -113,6 +114,7 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
 
     private IEnumerable<FitWarning> OfUndefined(BootstrapEstimate[] estimates, Matrix draws)
     {
+        List<string> open = [];
         for (int q = 0; q < estimates.Length; q++)
         {
             string name = Phrases.Quote(estimates[q].Name);
@@ -130,12 +132,17 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
             }
             else if (!hasInterval)
             {
-                yield return new(
-                    "undefined-value",
-                    $"The bootstrap interval of {name} is null: in too many replicates its error is 0 or undefined. "
-                        + "Quote the fit's own interval, or add rows."
-                );
+                open.Add(estimates[q].Name);
             }
+        }
+
+        if (open.Count > 0)
+        {
+            yield return new(
+                "undefined-value",
+                $"The bootstrap interval of {Phrases.List("estimate", open)} is null: in too many replicates an error is 0 "
+                    + "or undefined. Quote the fit's own interval, or add rows."
+            );
         }
     }
 }

@@ -153,7 +153,15 @@ internal sealed class AnalysisCommand : Command
     private static Response Compute(Computation computation, Format format, CancellationToken cancellation)
     {
         using var bar = Console.IsErrorRedirected ? null : new ProgressBar(Console.Error);
-        return computation.Run(new() { Progress = bar?.Progress, WithPlots = format == Format.Html }, cancellation);
+        return computation.Run(
+            new()
+            {
+                Progress = bar?.Progress,
+                WithPlots = format == Format.Html,
+                ForReports = format == Format.Text,
+            },
+            cancellation
+        );
     }
 
     private Submission Read(ParseResult given, Inputs inputs, CancellationToken cancellation)

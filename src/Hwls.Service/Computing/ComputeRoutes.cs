@@ -15,6 +15,11 @@ internal static class ComputeRoutes
         .. QueryOption.OfData,
         new("covariance"),
         Precision,
+        new("means", "means") { FieldName = "of", IsList = true },
+        new("within", "means") { FieldName = "by", IsList = true },
+        new("compare", "means"),
+        new("adjust", "means"),
+        new("include") { IsList = true },
         new("replicates", "bootstrap", IsNumber: true),
         new("seed", "bootstrap", IsNumber: true),
     ];

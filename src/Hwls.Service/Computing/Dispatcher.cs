@@ -77,7 +77,17 @@ internal sealed class Dispatcher(Settings settings, MemoryBudget memory, InlineS
         Format format,
         CancellationToken cancellation
     ) =>
-        Telemetry.Record(computation.Run(new() { Threads = threads, WithPlots = format == Format.Html }, cancellation));
+        Telemetry.Record(
+            computation.Run(
+                new()
+                {
+                    Threads = threads,
+                    WithPlots = format == Format.Html,
+                    ForReports = format == Format.Text,
+                },
+                cancellation
+            )
+        );
 
     private object? AnswerIfTiny(Computation computation, bool mustQueue, CancellationToken cancellation)
     {

@@ -46,18 +46,17 @@ internal sealed class CompareComputation : Computation
 
     private protected override void CheckWithin(double seconds) => common.RequireSoundDesign(seconds);
 
-    private protected override Response Compute(Workers workers, bool withPlots)
+    private protected override Response Compute(Workers workers, Detail detail)
     {
         common.RequireSoundDesign(double.PositiveInfinity);
         return new CompareResponse
         {
-            Fits = [.. candidates.Select((_, part) => Fit(part, workers, withPlots))],
+            Fits = [.. candidates.Select((_, part) => Fit(part, workers, detail))],
             Formula = formula,
         };
     }
 
-    private protected override void ComputePart(int part, Workers workers, bool withPlots) =>
-        Fit(part, workers, withPlots);
+    private protected override void ComputePart(int part, Workers workers, Detail detail) => Fit(part, workers, detail);
 
     private static Candidate Prepare(
         CompareRequest request,
@@ -84,7 +83,7 @@ internal sealed class CompareComputation : Computation
         }
     }
 
-    private ComparedFitResponse Fit(int part, Workers workers, bool withPlots)
+    private ComparedFitResponse Fit(int part, Workers workers, Detail detail)
     {
         var candidate = candidates[part];
         workers.Part = part;
@@ -93,7 +92,7 @@ internal sealed class CompareComputation : Computation
             return new ComparedFitResponse
             {
                 Estimator = EstimatorChoice.Echo(candidate.Method),
-                Result = candidate.Analysis?.Run(workers, withPlots),
+                Result = candidate.Analysis?.Run(workers, detail),
                 Error = candidate.Problem,
             };
         }

@@ -16,7 +16,6 @@ internal sealed class DataPlot(
     private const int CurvePoints = 80;
     private const int MostSamples = 100;
     private const int MostCurves = 5;
-    private const int MostLevels = 40;
 
     private string ResponseName => Printable.Name($"{model.Response}");
 
@@ -34,11 +33,6 @@ internal sealed class DataPlot(
         )
         {
             return CurvesByLevel(dose, factor);
-        }
-
-        if (model.Mean is LinearMean { OnlyFactor: { Levels.Count: <= MostLevels } only })
-        {
-            return ByLevel(only);
         }
 
         if (model.Mean.Inputs.Count > 0 || fit.Coefficients is not [var mean] || fit.Data.Source.Nonlinear is not null)
@@ -119,29 +113,6 @@ internal sealed class DataPlot(
                     $"{plot.Caption} Crosses are the unknowns within the standards' range, with their "
                     + $"intervals, before any dilution is undone.{rest}",
             };
-    }
-
-    private Plot ByLevel(Factor factor)
-    {
-        int[] levelOf = factor.LevelsOf(model.Frame);
-        var meanAt = model.Mean.Bind(model.Frame);
-        var names = new Axis("") { Categories = [.. factor.Levels.Reverse()], LeastRange = factor.Levels.Count };
-        string caption =
-            $"The readings of each level, and below them in blue its fitted mean with the "
-            + $"{Phrases.Number(100 * fit.Level, 6)}% interval.{rows.Note}";
-        var plot = new Plot("fit", "Data and fit", new(ResponseName), names, caption, IsWide: true);
-        double Height(int level) => factor.Levels.Count - 1 - level;
-        for (int level = 0; level < factor.Levels.Count; level++)
-        {
-            int first = Array.IndexOf(levelOf, level);
-            var mean = fit.Infer(new("", (coefficients, gradient) => meanAt(first, coefficients, gradient)));
-            double below = Height(level) - 0.15;
-            plot = plot.Line([(mean.Lower, below), (mean.Upper, below)], Colour.Blue)
-                .Points([(mean.Value, below)], Colour.Blue);
-        }
-
-        var readings = rows.Shown.Select(row => (rows.Observed(row), Height(levelOf[fit.Data.SourceRows[row]]) + 0.15));
-        return plot.Points(readings, Colour.Ink, hollow: true);
     }
 
     private Plot CurvesByLevel(string predictor, Factor factor)

@@ -9,7 +9,7 @@ internal sealed class EfficiencyComputation(Efficiency theory) : Computation
 
     public override double Seconds => 1e-4;
 
-    private protected override Response Compute(Workers workers, bool withPlots)
+    private protected override Response Compute(Workers workers, Detail detail)
     {
         var ratios = new OrderedDictionary<string, double>
         {

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Hwls.Assays;
 using Hwls.Choosing;
+using Hwls.Comparisons;
 using Hwls.Core.Costs;
 using Hwls.Core.Curves;
 using Hwls.Core.Diagnostics;
@@ -32,6 +33,7 @@ internal sealed class FitAnalysis
     private readonly Predictions predictions;
     private readonly AssayRun? assay;
     private readonly PrecisionAnalysis? precision;
+    private readonly ComparisonAnalysis? comparisons;
     private readonly Workload workload;
     private readonly double textBytes;
 
@@ -71,6 +73,7 @@ internal sealed class FitAnalysis
             () => AssayRun.Of(request, model, source.SampleRows, estimator, context)
         );
         precision = request.Precision is null ? null : new(request.Precision, source);
+        comparisons = ComparisonAnalysis.Of(request, model, context.Resources);
         workload = new(Data);
         if (choice.IsAutomatic)
         {
@@ -110,6 +113,7 @@ internal sealed class FitAnalysis
         )
         + workload.Means((assay?.Means ?? 0) + (predictions.Transforms / 10))
         + (precision?.Seconds ?? 0)
+        + (comparisons?.Seconds(workload) ?? 0)
         + (bootstrap is null ? 0 : workload.Bootstrap(estimator, bootstrap, TargetCount));
 
     /// <summary>The memory that it holds while it runs.</summary>
@@ -137,7 +141,7 @@ internal sealed class FitAnalysis
 
     private DataSet Data => model.Data;
 
-    private int TargetCount => expressions.Targets.Count;
+    private int TargetCount => expressions.Targets.Count + (comparisons?.Count ?? 0);
 
     private IEnumerable<string> ListedLevels =>
         Enumerable
@@ -176,7 +180,7 @@ internal sealed class FitAnalysis
         }
     }
 
-    public FitResponse Run(Workers workers, bool withPlots)
+    public FitResponse Run(Workers workers, Detail detail)
     {
         long started = Stopwatch.GetTimestamp();
         var fit = new FittedModel(Data, estimator, covariance, source.Level, workers);
@@ -196,7 +200,12 @@ internal sealed class FitAnalysis
                 : new Predictor(fit);
         var predicted = predictions.Compute(predictor, ofUses);
         var run = assay?.Compute(predictor, ofUses);
-        var resampled = bootstrap is null ? null : new Bootstrap(fit, bootstrap, targets).Run(workers);
+        var findings = comparisons?.Compute(fit, detail, ofUses);
+        var asked = comparisons?.Asked is null ? null : findings?.Sets[0];
+        Target[] means = [.. comparisons?.Asked?.Means ?? []];
+        var resampled = bootstrap is null
+            ? null
+            : new Bootstrap(fit, bootstrap, [.. targets, .. means], comparisons?.Asked?.Families ?? []).Run(workers);
         var variances = fit.VarianceModel;
         var quality = FitQuality.Describe(model, fit, diagnostics);
         var laboratories = new Laboratories(model, fit);
@@ -247,6 +256,11 @@ internal sealed class FitAnalysis
             ],
             Targets = [.. derived],
             Tests = [.. tested],
+            Terms = extras.Contains(Extra.Terms) ? findings?.Terms.Select(term => term.Test).ToArray() : null,
+            Means = asked?.Means,
+            MeansAt = asked is { At.Count: > 0 } ? asked.At : null,
+            Contrasts = asked is { Contrasts.Count: > 0 } ? asked.Contrasts : null,
+            Findings = findings,
             Predictions = predicted,
             Calibrations = run?.Calibrations ?? [],
             Detection = run?.Detection,
@@ -258,7 +272,14 @@ internal sealed class FitAnalysis
             Bootstrap =
                 resampled is null || bootstrap is null
                     ? null
-                    : BootstrapResponse.Of(resampled, bootstrap, held, extras.Contains(Extra.Replicates)),
+                    : BootstrapResponse.Of(
+                        resampled,
+                        bootstrap,
+                        held,
+                        extras.Contains(Extra.Replicates),
+                        targets.Length,
+                        means.Length
+                    ),
             Diagnostics = quality,
             Rows = extras.Contains(Extra.Rows) ? FitListings.Rows(fit, model.Frame).AsReadOnly() : null,
             File = source.File,
@@ -274,12 +295,13 @@ internal sealed class FitAnalysis
             Elapsed = Stopwatch.GetElapsedTime(started),
             Subject = FitSubject.Of(model, assay?.SolveFor),
             NewRows = predictions.Listing,
-            Data = withPlots ? FitSubject.List(model.Frame) : null,
-            Plots = withPlots
-                ? new FitPlots(model, fit, resampled, run?.Calibrations ?? [], () =>
-                    assay?.PrecisionProfile(predictor, run)
-                ).All()
-                : [],
+            Data = detail == Detail.Page ? FitSubject.List(model.Frame) : null,
+            Plots =
+                detail == Detail.Page
+                    ? new FitPlots(model, fit, resampled, run?.Calibrations ?? [], () =>
+                        assay?.PrecisionProfile(predictor, run)
+                    ).All(rows => findings is null ? [] : comparisons?.Plots(findings, fit, rows) ?? [])
+                    : [],
         };
     }
 
@@ -295,15 +317,17 @@ internal sealed class FitAnalysis
             .Concat(assay?.SampleIds ?? [])
             .Concat(ListedLevels)
             .Concat(precision?.Plan.Reported.Select(sum => sum.Name) ?? [])
-            .Append(choice.Formula);
+            .Append(choice.Formula)
+            .Select(name => (name, 2.0))
+            .Concat(comparisons?.Texts ?? []);
         bool listsRows = extras.Contains(Extra.Rows);
         if (!ListsGroups && !listsRows)
         {
-            return names.Select(name => (name, 2.0));
+            return names;
         }
 
         var arranged = estimator.Arrange(Data).Data;
         var groups = arranged.GroupIds.Select((id, group) => (id, 3.0 + (listsRows ? arranged.Groups.Size(group) : 0)));
-        return names.Select(name => (name, 2.0)).Concat(groups);
+        return names.Concat(groups);
     }
 }

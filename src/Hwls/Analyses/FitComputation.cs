@@ -21,5 +21,5 @@ internal sealed class FitComputation : Computation
 
     private protected override void CheckWithin(double seconds) => analysis.Check(seconds);
 
-    private protected override Response Compute(Workers workers, bool withPlots) => analysis.Run(workers, withPlots);
+    private protected override Response Compute(Workers workers, Detail detail) => analysis.Run(workers, detail);
 }

@@ -21,10 +21,11 @@ internal sealed class FitPlots(
     /// <summary>
     /// A figure that cannot be made is null. They only illustrate the tables, so none may cost the user the result.
     /// </summary>
-    public IReadOnlyList<Plot?> All()
+    /// <param name="ofMeans">Gives those of the means and their differences.</param>
+    public IReadOnlyList<Plot?> All(Func<PlottedRows, IEnumerable<Func<Plot?>>> ofMeans)
     {
         List<Plot?> plots = [];
-        foreach (var make in Makers())
+        foreach (var make in Makers([.. ofMeans(rows)]))
         {
             try
             {
@@ -42,9 +43,19 @@ internal sealed class FitPlots(
         return plots;
     }
 
-    private IEnumerable<Func<Plot?>> Makers()
+    private IEnumerable<Func<Plot?>> Makers(Func<Plot?>[] ofMeans)
     {
-        yield return new DataPlot(model, fit, rows, samples).Make;
+        foreach (var make in ofMeans)
+        {
+            yield return make;
+        }
+
+        // The means' own figure has the readings already.
+        if (ofMeans is [] || model.Mean.Inputs.Any(input => !input.IsFactor))
+        {
+            yield return new DataPlot(model, fit, rows, samples).Make;
+        }
+
         yield return precisionProfile;
 
         // With one result to a group, its own effect takes up a residual, and what is left only follows that effect.

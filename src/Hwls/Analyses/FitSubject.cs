@@ -10,22 +10,16 @@ internal static class FitSubject
 
     public static Subject Of(BoundModel model, string? unknown)
     {
-        var factor = (model.Mean as LinearMean)?.OnlyFactor;
         var shape = (model.Mean.CoefficientNames, model.Mean.Inputs.Count) switch
         {
             _ when model.Curve is not null => ModelShape.Curve,
             ([_], 0) => ModelShape.Mean,
-            (["(Intercept)", ..], 1) when factor is not null => ModelShape.Levels,
+            _ when model.Mean is LinearMean linear && linear.Variables.All(variable => variable is Factor) =>
+                ModelShape.Levels,
             (["(Intercept)", _] or [_], _) when !model.Mean.HasFactors => ModelShape.Line,
             _ => ModelShape.Other,
         };
-        return new(
-            shape,
-            $"{model.Response}",
-            [.. model.Mean.Inputs.Select(input => input.Name).Distinct()],
-            [.. factor?.Levels ?? []],
-            unknown
-        );
+        return new(shape, $"{model.Response}", [.. model.Mean.Inputs.Select(input => input.Name).Distinct()], unknown);
     }
 
     /// <summary>The columns in use, after each row's number.</summary>

@@ -60,14 +60,14 @@ internal sealed class FitsComputation : Computation
 
     public override double Seconds { get; }
 
-    private protected override Response Compute(Workers workers, bool withPlots)
+    private protected override Response Compute(Workers workers, Detail detail)
     {
         var fits = new KeyedFitResponse[split.Rows.Count];
         workers.Expect(byIsLong[true].Count());
-        FitShortOnes(fits, workers, withPlots);
+        FitShortOnes(fits, workers, detail);
         foreach (int index in byIsLong[true])
         {
-            fits[index] = FitLongOne(index, workers, withPlots);
+            fits[index] = FitLongOne(index, workers, detail);
             workers.Advance(1);
         }
 
@@ -84,15 +84,15 @@ internal sealed class FitsComputation : Computation
     }
 
     // Part 0 is all the short fits, and each long one is a part.
-    private protected override void ComputePart(int part, Workers workers, bool withPlots)
+    private protected override void ComputePart(int part, Workers workers, Detail detail)
     {
         if (part == 0)
         {
-            FitShortOnes(new KeyedFitResponse[split.Rows.Count], workers, withPlots);
+            FitShortOnes(new KeyedFitResponse[split.Rows.Count], workers, detail);
         }
         else
         {
-            FitLongOne(part - 1, workers, withPlots);
+            FitLongOne(part - 1, workers, detail);
         }
     }
 
@@ -119,19 +119,19 @@ internal sealed class FitsComputation : Computation
                 + "Try method 'ols' on its rows, and report the fault with them."
         );
 
-    private void FitShortOnes(KeyedFitResponse[] fits, Workers workers, bool withPlots)
+    private void FitShortOnes(KeyedFitResponse[] fits, Workers workers, Detail detail)
     {
         int[] chosen = [.. byIsLong[false]];
 
         // With few fits, each has several threads for its bootstrap.
         int threads = (int)Math.Ceiling((double)workers.Threads / Math.Max(1, chosen.Length));
-        workers.Run(new ShortFits(fits, chosen, index => Fit(index, new(threads), withPlots)));
+        workers.Run(new ShortFits(fits, chosen, index => Fit(index, new(threads), detail)));
     }
 
-    private KeyedFitResponse FitLongOne(int index, Workers workers, bool withPlots)
+    private KeyedFitResponse FitLongOne(int index, Workers workers, Detail detail)
     {
         workers.Part = index + 1;
-        return Fit(index, workers, withPlots);
+        return Fit(index, workers, detail);
     }
 
     // The analyses are made again to be run. Holding a thousand costs the collector more than that.
@@ -168,7 +168,7 @@ internal sealed class FitsComputation : Computation
         return new(request, method, data, data.Model, context);
     }
 
-    private KeyedFitResponse Fit(int index, Workers workers, bool withPlots)
+    private KeyedFitResponse Fit(int index, Workers workers, Detail detail)
     {
         using var scope = new ComputeScope(Cancellation.Current);
         try
@@ -176,7 +176,8 @@ internal sealed class FitsComputation : Computation
             return new()
             {
                 Key = split.Keys[index],
-                Result = Prepare(index, claimed).Run(workers, withPlots && index < FitsSummary.MostPlots),
+                Result = Prepare(index, claimed)
+                    .Run(workers, detail == Detail.Page && index >= FitsSummary.MostPlots ? Detail.Text : detail),
                 Error = null,
             };
         }

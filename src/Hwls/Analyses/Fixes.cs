@@ -132,11 +132,13 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
             ran.Covariance == CovarianceType.Cluster
             && model.Effects is null
             && estimator?.Method == Method.EmpiricalBayes;
+        bool losesModerated = ran.Covariance == CovarianceType.Moderated && estimator?.VarianceFunction is not null;
         return estimator is null || estimator == ran.Estimator || losesCluster
             ? null
             : Ran with
             {
                 Estimator = estimator,
+                Covariance = losesModerated ? null : Ran.Covariance,
             };
     }
 

@@ -49,6 +49,5 @@ internal sealed class MethodAnalysis
             return analysis;
         });
 
-    public FitResponse Run(Workers workers, bool withPlots) =>
-        analyses.With(analysis => analysis.Run(workers, withPlots));
+    public FitResponse Run(Workers workers, Detail detail) => analyses.With(analysis => analysis.Run(workers, detail));
 }

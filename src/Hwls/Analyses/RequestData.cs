@@ -72,6 +72,7 @@ internal sealed class RequestData
             Weights = request.Weights,
             References = request.References ?? [],
             RefuseMissing = request.Missing == MissingValues.Refuse,
+            AllowsEmptyCells = Comparisons.ComparisonAnalysis.IsAsked(request),
             Start = request.Start is null ? null : [.. request.Start],
             Bounds = request.Bounds ?? [],
             Vary = request.Vary ?? [],

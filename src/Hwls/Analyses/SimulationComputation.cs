@@ -85,7 +85,7 @@ internal sealed class SimulationComputation : Computation
         }
     }
 
-    private protected override Response Compute(Workers workers, bool withPlots)
+    private protected override Response Compute(Workers workers, Detail detail)
     {
         var result = new Simulator(plan).Run(workers, Seconds);
         return new SimulationResponse

@@ -30,7 +30,7 @@ internal sealed class SkewBiasComputation : Computation
 
     private protected override void CheckWithin(double seconds) => Direction();
 
-    private protected override Response Compute(Workers workers, bool withPlots)
+    private protected override Response Compute(Workers workers, Detail detail)
     {
         double[]? direction = Direction();
         var xi = theory.Xi0(seed);

@@ -47,7 +47,7 @@ internal sealed class TablesComputation : Computation
 
     public override double Seconds => 0;
 
-    private protected override Response Compute(Workers workers, bool withPlots) => response;
+    private protected override Response Compute(Workers workers, Detail detail) => response;
 
     private static SheetResponse[] List((Sheet Sheet, IReadOnlyList<FoundTable> Tables)[] found) =>
         Array.ConvertAll(found, each => new SheetResponse

@@ -82,14 +82,7 @@ internal sealed class TargetsAndTests
             .. tests
                 .Select(test => WaldTest.Compute(fit, test.Name, test.Constraints))
                 .Concat(equalities.Select(test => TestUnasked(fit, test.Name, test.Constraints, warnings)))
-                .Select(test => new TestResponse
-                {
-                    Name = test.Name,
-                    Statistic = test.Statistic,
-                    Df1 = test.Df1,
-                    Df2 = test.Df2,
-                    PValue = test.PValue,
-                }),
+                .Select(TestResponse.Of),
         ];
 
     // A test that the user did not ask for must not cost them the fit.

@@ -60,7 +60,7 @@ internal sealed class VariancesComputation : Computation
         }
     }
 
-    private protected override Response Compute(Workers workers, bool withPlots)
+    private protected override Response Compute(Workers workers, Detail detail)
     {
         var data = source.Data;
         var comparison = new VarianceComparison(data);

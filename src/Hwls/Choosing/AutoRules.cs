@@ -13,6 +13,9 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
 {
     private const int FewestRowsForTrend = 4;
 
+    // Two groups get Welch's test.
+    private const int FewestGroupsToBorrow = 3;
+
     private readonly string formula = model.Plan.Options.Formula;
     private readonly GroupStructure? groups = model.Plan.GroupColumns is [] ? null : new(model);
 
@@ -202,6 +205,18 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
                         + "The fit averages over constant, counting and relative errors and those between, and its "
                         + "intervals allow for that doubt."
                 );
+        }
+
+        if (
+            covariance is null
+            && model.Data.Groups.Count >= FewestGroupsToBorrow
+            && ModeratedCovariance.Suits(model.Data)
+        )
+        {
+            return new Choice(formula, new() { Method = Method.EmpiricalBayes }, CovarianceType.Moderated).Because(
+                "Each group has its own mean and its own variance. A few readings say little of a variance, so "
+                    + "each group borrows one degree of freedom from all."
+            );
         }
 
         return model.Data.Groups.Count > 1

@@ -50,7 +50,7 @@ public abstract class Computation
         try
         {
             int part = int.Parse(stageName.Split('.')[0], CultureInfo.InvariantCulture);
-            ComputePart(part, WorkersFor(options, HostAndStop), options.WithPlots);
+            ComputePart(part, WorkersFor(options, HostAndStop), options.Detail);
         }
         catch (OperationCanceledException) when (reached.IsCancellationRequested)
         {
@@ -69,18 +69,17 @@ public abstract class Computation
     }
 
     /// <summary>One <see cref="Workers.Part"/> of what <see cref="Compute"/> does.</summary>
-    private protected virtual void ComputePart(int part, Workers workers, bool withPlots) =>
-        Compute(workers, withPlots);
+    private protected virtual void ComputePart(int part, Workers workers, Detail detail) => Compute(workers, detail);
 
     private protected virtual void CheckWithin(double seconds) { }
 
-    private protected abstract Response Compute(Workers workers, bool withPlots);
+    private protected abstract Response Compute(Workers workers, Detail detail);
 
     private Response Run(RunOptions options, Workers workers, CancellationToken cancellation)
     {
         using var scope = new ComputeScope(cancellation);
         using var cores = Cores.Allow(options.Threads);
-        var result = Origin.Pointers.Around(() => Compute(workers, options.WithPlots));
+        var result = Origin.Pointers.Around(() => Compute(workers, options.Detail));
         result.Provenance = options.WithPlots ? Provenance.Of(Origin.Submission, result) : null;
         return result;
     }

@@ -47,7 +47,14 @@ internal sealed class BoundModel
 
         Mean = (plan, curveExpression) switch
         {
-            ({ Terms: { } terms }, _) => new LinearMean(terms, ModelPlan.FormulaField, Frame, references, limits),
+            ({ Terms: { } terms }, _) => new LinearMean(
+                terms,
+                ModelPlan.FormulaField,
+                Frame,
+                references,
+                limits,
+                options.AllowsEmptyCells
+            ),
             ({ Curve: { } curve }, { } expression) => new CurveMean(
                 curve,
                 expression,

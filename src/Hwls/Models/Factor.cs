@@ -69,6 +69,8 @@ internal sealed class Factor : Variable
 
     public override IReadOnlyList<Input> Inputs { get; }
 
+    public override string Source => source;
+
     /// <summary>The reference comes first.</summary>
     public IReadOnlyList<string> Levels => levels.Names;
 
@@ -142,6 +144,9 @@ internal sealed class Factor : Variable
                 .Select(level => Array.ConvertAll(levelOfRow, own => own == level ? 1.0 : 0)),
         ];
     }
+
+    public override double[] Typical(Frame frame, IReadOnlyDictionary<string, double> values) =>
+        [.. Levels.Select(_ => 1.0 / Levels.Count)];
 
     /// <summary>Each row's place in <see cref="Levels"/>.</summary>
     public int[] LevelsOf(Frame frame)

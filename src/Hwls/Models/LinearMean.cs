@@ -7,21 +7,28 @@ namespace Hwls.Models;
 /// <summary>A linear formula's design, with R's coding, names and order of columns.</summary>
 internal sealed class LinearMean : MeanModel
 {
-    private readonly List<(Variable Variable, bool Contrasts)[]> terms = [];
+    private readonly List<ModelTerm> terms = [];
     private readonly List<(Expression Variable, Range Columns)> mainEffects = [];
-    private readonly bool hasIntercept;
 
-    public LinearMean(TermList list, string field, Frame frame, FactorReferences references, Limits limits)
+    /// <param name="allowsEmptyCells">Whether the columns that they leave dependent go, and are not refused.</param>
+    public LinearMean(
+        TermList list,
+        string field,
+        Frame frame,
+        FactorReferences references,
+        Limits limits,
+        bool allowsEmptyCells = false
+    )
     {
-        hasIntercept = list.HasIntercept;
+        HasIntercept = list.HasIntercept;
         var variables = list.UsedVariables.ToDictionary(
             index => index,
             index => Variable.Create(list.Variable(index), field, frame, references, limits)
         );
-        List<string> names = hasIntercept ? ["(Intercept)"] : [];
+        List<string> names = HasIntercept ? ["(Intercept)"] : [];
 
         // Without an intercept, the first factor keeps all its levels.
-        bool constantSpanned = hasIntercept;
+        bool constantSpanned = HasIntercept;
         foreach (var (position, term) in list.Terms.Index())
         {
             var parts = list.Members(term)
@@ -29,7 +36,7 @@ internal sealed class LinearMean : MeanModel
                 {
                     bool contrasts = list.UsesContrasts(position, index) && constantSpanned;
                     constantSpanned |= variables[index] is Factor;
-                    return (Variable: variables[index], Contrasts: contrasts);
+                    return new TermPart(variables[index], contrasts);
                 })
                 .ToArray();
             var partNames = Array.ConvertAll(parts, part => part.Variable.ColumnNames(part.Contrasts));
@@ -41,16 +48,22 @@ internal sealed class LinearMean : MeanModel
                 $"Term {Phrases.Quote(string.Join(':', parts.Select(part => part.Variable.Name)))} alone has "
                     + $"{Phrases.Count(width)}; remove terms or merge levels."
             );
+            terms.Add(new(parts, names.Count..(names.Count + (int)width)));
             if (list.Members(term).ToArray() is [var only])
             {
-                mainEffects.Add((list.Variable(only), names.Count..(names.Count + (int)width)));
+                mainEffects.Add((list.Variable(only), terms[^1].Columns));
             }
 
             names.AddRange(partNames.Aggregate((left, right) => Cross(left, right, (a, b) => $"{a}:{b}")));
-            terms.Add(parts);
         }
 
-        CoefficientNames = names;
+        Variables = [.. variables.Values];
+        EmptyCells = allowsEmptyCells
+            ? EmptyCells.Find(terms, frame, names.Count, rows =>
+                [.. EncodeAll(rows).Select((column, j) => RequireFinite(column, names[j], rows))]
+            )
+            : null;
+        CoefficientNames = Fitted(names.ToArray());
         Inputs = [.. variables.Values.SelectMany(variable => variable.Inputs).Distinct()];
     }
 
@@ -58,23 +71,38 @@ internal sealed class LinearMean : MeanModel
 
     public override IReadOnlyList<Input> Inputs { get; }
 
-    public override bool HasFactors => terms.Exists(parts => Array.Exists(parts, part => part.Variable is Factor));
+    public override bool HasFactors => Variables.Any(variable => variable is Factor);
 
-    /// <summary>The factor, if that is its one term.</summary>
-    public Factor? OnlyFactor => terms is [[{ Variable: Factor factor }]] ? factor : null;
+    public bool HasIntercept { get; }
+
+    public IReadOnlyList<Variable> Variables { get; }
+
+    public IReadOnlyList<ModelTerm> Terms => terms;
+
+    /// <summary>Null unless they are allowed, and there are some.</summary>
+    public EmptyCells? EmptyCells { get; }
 
     /// <summary>The terms of one variable, with their places among the coefficients.</summary>
     public IReadOnlyList<(Expression Variable, Range Columns)> MainEffects => mainEffects;
 
+    /// <summary>Of one item for each column of the terms, those whose columns are fitted.</summary>
+    public T[] Fitted<T>(T[] all) => EmptyCells is null ? all : [.. EmptyCells.Kept.Select(column => all[column])];
+
     public double[][] Encode(Frame frame)
     {
-        List<double[]> columns = hasIntercept
+        EmptyCells?.RequireFilled(frame);
+        return Fitted(EncodeAll(frame));
+    }
+
+    private double[][] EncodeAll(Frame frame)
+    {
+        List<double[]> columns = HasIntercept
             ?
             [
                 [.. Enumerable.Repeat(1.0, frame.RowCount)],
             ]
             : [];
-        foreach (var parts in terms)
+        foreach (var (parts, _) in terms)
         {
             columns.AddRange(
                 parts
@@ -114,8 +142,8 @@ internal sealed class LinearMean : MeanModel
         };
     }
 
-    // The earlier variable's columns vary fastest.
-    private static T[] Cross<T>(IReadOnlyList<T> left, IReadOnlyList<T> right, Func<T, T, T> join) =>
+    /// <summary>The earlier variable's columns vary fastest.</summary>
+    public static T[] Cross<T>(IReadOnlyList<T> left, IReadOnlyList<T> right, Func<T, T, T> join) =>
         [.. right.SelectMany(b => left.Select(a => join(a, b)))];
 
     private static double[] Product(double[] a, double[] b)

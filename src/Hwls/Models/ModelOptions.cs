@@ -30,6 +30,9 @@ internal sealed record ModelOptions(string Formula)
 
     public bool RefuseMissing { get; init; }
 
+    /// <summary>Whether an interaction is fitted though some combination of its levels has no row.</summary>
+    public bool AllowsEmptyCells { get; init; }
+
     /// <summary>A nonlinear model's parameters, in order. A named curve needs none.</summary>
     public IReadOnlyList<KeyValuePair<string, double>>? Start { get; init; }
 

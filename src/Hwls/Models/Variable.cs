@@ -8,6 +8,9 @@ internal abstract class Variable(string name)
 {
     public string Name => name;
 
+    /// <summary>What a request calls it: for a factor, its column.</summary>
+    public virtual string Source => name;
+
     /// <summary>The data's columns that it reads.</summary>
     public abstract IReadOnlyList<Input> Inputs { get; }
 
@@ -102,12 +105,24 @@ internal abstract class Variable(string name)
 
     public abstract double[][] Encode(Frame frame, bool contrasts);
 
+    /// <summary>Its columns without contrasts: over a factor's levels alike, or at these values of the data's.</summary>
+    public abstract double[] Typical(Frame frame, IReadOnlyDictionary<string, double> values);
+
     private sealed class Powers(string name, ColumnExpression expression, int degree) : Variable(name)
     {
         public override IReadOnlyList<Input> Inputs => expression.Inputs;
 
         public override IReadOnlyList<string> ColumnNames(bool contrasts) =>
             degree == 1 ? [Name] : [.. Enumerable.Range(1, degree).Select(power => $"{Name}{power}")];
+
+        // A test of labels has no value between its cases, and is averaged over the rows.
+        public override double[] Typical(Frame frame, IReadOnlyDictionary<string, double> values)
+        {
+            double value = Inputs.Any(input => input.IsFactor)
+                ? expression.Evaluate(frame).Average()
+                : expression.Tape.Evaluate([], [.. Inputs.Select(input => new[] { values[input.Name] })], 0, []);
+            return [.. Enumerable.Range(1, degree).Select(power => Math.Pow(value, power))];
+        }
 
         public override double[][] Encode(Frame frame, bool contrasts)
         {

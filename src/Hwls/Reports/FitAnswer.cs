@@ -7,13 +7,13 @@ namespace Hwls.Reports;
 /// <summary>A fit's title, and its answer in a sentence.</summary>
 internal sealed class FitAnswer(FitResponse fit, string level)
 {
-    private const int MostNamed = 3;
-
     private static readonly string[] ParametersOfDose = ["ec50", "half", "rate"];
+
+    private readonly Wording words = new(level);
 
     private string Response => Printable.Name(fit.Subject.Response);
 
-    private string Predictors => Join(fit.Subject.Predictors.Select(Printable.Name));
+    private string Predictors => Wording.Join(fit.Subject.Predictors.Select(Printable.Name));
 
     public string Heading =>
         fit.Subject switch
@@ -37,56 +37,21 @@ internal sealed class FitAnswer(FitResponse fit, string level)
                 Acceptance(),
                 Samples(),
                 Targets(),
+                fit.Findings is { } findings
+                    ? new Comparisons.ComparisonAnswer(fit, findings, words).Text(OfLine)
+                    : null,
             ];
             return asked.OfType<string>().Any() ? string.Join(' ', asked.OfType<string>()) : OfModel();
         }
     }
 
-    /// <summary>To two digits of the interval's half width, which is all that the data support.</summary>
-    internal static string Rounded(double value, double halfWidth)
-    {
-        double decimals = 1 - Math.Floor(Math.Log10(halfWidth));
-        if (!double.IsFinite(value) || !double.IsFinite(decimals))
-        {
-            return Summary.Number(value, 4);
-        }
-
-        if (decimals > (Math.Abs(value) < 1e-4 ? 7 : 12) || Math.Abs(value) >= 1e12)
-        {
-            return Summary.Number(value, (int)Math.Clamp(decimals + Math.Log10(Math.Abs(value)) + 1, 2, 15));
-        }
-
-        double unit = Math.Pow(10, -decimals);
-        double rounded = (Math.Round(value / unit) * unit) + 0.0;
-        return rounded.ToString($"F{Math.Max(0, decimals)}", CultureInfo.InvariantCulture);
-    }
-
-    private static string Join(IEnumerable<string> items) =>
-        items.ToArray() switch
-        {
-            { Length: > MostNamed + 1 } many =>
-                $"{string.Join(", ", many[..MostNamed])} and {many.Length - MostNamed} more",
-            [_, .., var last] all => $"{string.Join(", ", all[..^1])} and {last}",
-            var one => string.Concat(one),
-        };
-
     private static bool IsClear(EstimateResponse estimate) => estimate.Lower > 0 || estimate.Upper < 0;
 
-    // A lopsided interval is rounded by its shorter side.
-    private string Quote(double value, double lower, double upper, string after = "")
-    {
-        double halfWidth = Math.Min(value - lower, upper - value);
-        string interval = double.IsFinite(upper - lower)
-            ? $"{level} interval {Rounded(lower, halfWidth)} to {Rounded(upper, halfWidth)}"
-            : "with no bounded interval";
-        return $"{Rounded(value, halfWidth)}{after} ({interval})";
-    }
-
     private string Quote(EstimateResponse estimate, string after = "") =>
-        Quote(estimate.Estimate, estimate.Lower, estimate.Upper, after);
+        words.Quote(estimate.Estimate, estimate.Lower, estimate.Upper, after);
 
     private string Named(IEnumerable<EstimateResponse> estimates) =>
-        Join(estimates.Select(each => $"{Printable.Name(each.Name)} is {Quote(each)}"));
+        Wording.Join(estimates.Select(each => $"{Printable.Name(each.Name)} is {Quote(each)}"));
 
     private string? Acceptance() =>
         fit.Acceptance is { } run
@@ -105,7 +70,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
         {
             [] => null,
             [var only] when sound == 1 =>
-                $"In sample {Printable.Text(only.Id)}, {unknown} is {Quote(only.Estimate, only.Lower, only.Upper)}.",
+                $"In sample {Printable.Text(only.Id)}, {unknown} is {words.Quote(only.Estimate, only.Lower, only.Upper)}.",
             [var only] => $"Sample {Printable.Text(only.Id)} has no value of {unknown} to quote: see its status.",
             _ when sound == count =>
                 $"Each of the {Phrases.Count(count)} samples gave a value of {unknown} within the standards.",
@@ -119,7 +84,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
         {
             ModelShape.Mean => $"The common value of {Response} is {Quote(fit.Coefficients[0])}.",
             ModelShape.Line => OfLine(fit.Coefficients[^1]),
-            ModelShape.Levels => OfLevels(),
+
             ModelShape.Curve => OfCurve(),
             _ => OfTerms(),
         };
@@ -132,24 +97,9 @@ internal sealed class FitAnswer(FitResponse fit, string level)
         return slope switch
         {
             { Lower: > 0 } => $"{Response} rises by {change}.",
-            { Upper: < 0 } => $"{Response} falls by {Quote(-slope.Estimate, -slope.Upper, -slope.Lower, unit)}.",
+            { Upper: < 0 } => $"{Response} falls by {words.Quote(-slope.Estimate, -slope.Upper, -slope.Lower, unit)}.",
             _ => $"The data do not settle whether {Response} rises or falls: it changes by {change}.",
         };
-    }
-
-    private string OfLevels()
-    {
-        string reference = $"{Predictors} '{Printable.Text(fit.Subject.Levels[0])}'";
-        var others = fit.Coefficients.Zip(fit.Subject.Levels).Skip(1).ToArray();
-        if (others.Length <= MostNamed)
-        {
-            var differences = others.Select(each => Quote(each.First, $" in '{Printable.Text(each.Second)}'"));
-            return $"Compared with {reference}, {Response} differs by {Join(differences)}.";
-        }
-
-        string[] clear = [.. others.Where(each => IsClear(each.First)).Select(each => Printable.Text(each.Second))];
-        return $"Taken one at a time, {Response} differs clearly from that of {reference} "
-            + $"in {clear.Length} of the {others.Length} other levels{(clear is [] ? "" : $": {Join(clear)}")}.";
     }
 
     private string OfCurve()
@@ -162,13 +112,13 @@ internal sealed class FitAnswer(FitResponse fit, string level)
     private string OfTerms()
     {
         var terms = fit.Coefficients.Where(each => each.Name != "(Intercept)").ToArray();
-        if (terms.Length <= MostNamed)
+        if (terms.Length <= Wording.MostNamed)
         {
             return $"The coefficient of {Named(terms)}.";
         }
 
         string[] clear = [.. terms.Where(IsClear).Select(each => Printable.Name(each.Name))];
         return $"Taken one at a time, the {level} interval leaves out 0 "
-            + $"for {clear.Length} of the {terms.Length} terms{(clear is [] ? "" : $": {Join(clear)}")}.";
+            + $"for {clear.Length} of the {terms.Length} terms{(clear is [] ? "" : $": {Wording.Join(clear)}")}.";
     }
 }

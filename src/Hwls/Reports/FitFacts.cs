@@ -49,6 +49,7 @@ internal sealed class FitFacts(FitResponse fit)
             {
                 CovarianceType.Corrected => "allow for estimated variances and for a small sample",
                 CovarianceType.Cautious => "allow for estimated variances, few groups and a model a little off",
+                CovarianceType.Moderated => "rest on each group's own scatter, steadied by the others'",
                 CovarianceType.Asymptotic => "allow for estimated weights, but take the sample as large",
                 CovarianceType.Model => "take the weights as exactly right",
                 CovarianceType.Jackknife => "come from refits without each group in turn",
@@ -72,7 +73,8 @@ internal sealed class FitFacts(FitResponse fit)
     public IEnumerable<string> Variances()
     {
         var model = fit.VarianceModel;
-        if (model.Gamma is { } gamma && double.IsFinite(gamma))
+        // Under moderated, the weights of a mean for each group decide nothing.
+        if (model.Gamma is { } gamma && double.IsFinite(gamma) && fit.Covariance.Type != CovarianceType.Moderated)
         {
             yield return $"drawn towards each other, as if by {Number(gamma, 3)} more readings (gamma)";
         }

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Hwls.Comparisons;
 using Hwls.Studies;
 
 namespace Hwls.Reports;
@@ -71,6 +72,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             (Section[])
                 [
                     .. PrecisionSections.Of(fit, Ends()),
+                    .. fit.Findings is { } findings ? new ComparisonSections(findings, Level, Ends()).All() : [],
                     Estimates("Coefficients", fit.Coefficients) with
                     {
                         Guide =
@@ -81,19 +83,16 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                     EffectsSection.Of(fit),
                     .. LaboratorySections.Of(fit, Ends()),
                     Estimates("Targets", fit.Targets),
-                    Table("Tests", ["", "F", "df1", "df2", "p"], fit.Tests, (test, _) =>
-                        [
-                            test.Name,
-                            Number(test.Statistic, 4),
-                            $"{test.Df1}",
-                            Number(test.Df2, 3),
-                            Number(test.PValue, 2),
-                        ]
-                    ),
+                    Tests("Tests", fit.Tests),
                     Table(
                         fit.Bootstrap is { } run ? TitleOf(run) : "",
                         ["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
-                        [.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? []],
+                        [
+                            .. fit.Bootstrap?.Coefficients ?? [],
+                            .. fit.Bootstrap?.Targets ?? [],
+                            .. fit.Bootstrap?.Means ?? [],
+                            .. fit.Bootstrap?.Contrasts ?? [],
+                        ],
                         (BootstrapEstimateResponse e, int _) =>
                             [
                                 e.Name,
@@ -154,6 +153,11 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             },
         }.Where(section => section.Rows.Count > 0);
     }
+
+    public static Section Tests(string title, IReadOnlyList<TestResponse> tests) =>
+        Table(title, ["", "F", "df1", "df2", "p"], tests, (test, _) =>
+            [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]
+        );
 
     private Section Predictions() =>
         Table("Predictions", [.. InputNames, "Mean", "Std. error", .. Ends(), .. NewEnds], fit.Predictions, (p, row) =>

@@ -21,6 +21,9 @@ public enum Extra
 
     /// <summary>The effects of each grouping's levels.</summary>
     Effects,
+
+    /// <summary>A test of each term of the formula.</summary>
+    Terms,
 }
 
 /// <summary>What may be asked of a fit, whichever method makes it.</summary>
@@ -59,12 +62,15 @@ public abstract record AnalysisRequest : DataRequest
     /// </summary>
     public PrecisionRequest? Precision { get; init; }
 
+    /// <summary>Asks for the means of a factor's levels, and for which of them differ.</summary>
+    public MeansRequest? Means { get; init; }
+
     /// <summary>Asks for a bootstrap; {} takes the defaults.</summary>
     public BootstrapRequest? Bootstrap { get; init; }
 
     /// <summary>
     /// Long parts of the result: each row's figures, the bootstrap's draws, the groups even above 10,000, the standards
-    /// read back, and each level's effects.
+    /// read back, each level's effects, and a test of each term.
     /// </summary>
     public Extra[]? Include { get; init; }
 

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using Hwls.Core.Resampling;
 using Hwls.Curves;
 
@@ -32,8 +33,17 @@ public sealed class BootstrapResponse
     /// <summary>The targets' errors and intervals.</summary>
     public required IReadOnlyList<BootstrapEstimateResponse> Targets { get; init; }
 
+    /// <summary>Those of the marginal means that are defined, if any were asked for.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<BootstrapEstimateResponse>? Means { get; internal init; }
+
+    /// <summary>Those of their contrasts, with intervals that are adjusted as `means.adjust` says.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<BootstrapEstimateResponse>? Contrasts { get; internal init; }
+
     /// <summary>
-    /// If `include` has replicates: a row for each, with the coefficients and then the targets. A failed one is nulls.
+    /// If `include` has replicates: a row for each, with the coefficients, the targets, the means and the contrasts. A
+    /// failed one is nulls.
     /// </summary>
     public required IReadOnlyList<IReadOnlyList<double>>? Draws { get; init; }
 
@@ -41,9 +51,13 @@ public sealed class BootstrapResponse
         BootstrapResult result,
         BootstrapOptions options,
         HeldCoefficients held,
-        bool withDraws
-    ) =>
-        new()
+        bool withDraws,
+        int targets,
+        int means
+    )
+    {
+        BootstrapEstimateResponse[] derived = [.. result.Targets.Select(BootstrapEstimateResponse.Of)];
+        return new()
         {
             Scheme = result.Scheme,
             Interval = options.Interval,
@@ -55,13 +69,16 @@ public sealed class BootstrapResponse
                 [.. result.Coefficients.Select(BootstrapEstimateResponse.Of)],
                 BootstrapEstimateResponse.OfHeld
             ),
-            Targets = [.. result.Targets.Select(BootstrapEstimateResponse.Of)],
+            Targets = derived[..targets],
+            Means = means > 0 ? derived[targets..(targets + means)] : null,
+            Contrasts = derived.Length > targets + means ? derived[(targets + means)..] : null,
             Draws = withDraws
                 ? Array.ConvertAll(result.Draws.ToRows(), draw =>
                     held.Among(draw, (_, value) => double.IsNaN(draw[0]) ? double.NaN : value)
                 )
                 : null,
         };
+    }
 }
 
 /// <summary>The bootstrap's view of one coefficient or target.</summary>

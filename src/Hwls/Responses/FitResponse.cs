@@ -73,6 +73,22 @@ public sealed class FitResponse : Response
     /// <summary>The requested joint tests, and then one for each parameter in `vary`.</summary>
     public required IReadOnlyList<TestResponse> Tests { get; init; }
 
+    /// <summary>A test of type III for each term but the intercept, if `include` has terms.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<TestResponse>? Terms { get; internal init; }
+
+    /// <summary>The marginal means, if they were asked for. The factors of `of` change fastest.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<MeanResponse>? Means { get; internal init; }
+
+    /// <summary>The value of each numeric column in those means, if the formula has any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, double>? MeansAt { get; internal init; }
+
+    /// <summary>Their differences, if `means` has `compare`: b - a, c - a, c - b and so on, in each family.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ContrastResponse>? Contrasts { get; internal init; }
+
     /// <summary>One prediction for each new row.</summary>
     public required IReadOnlyList<PredictionResponse> Predictions { get; init; }
 
@@ -132,6 +148,8 @@ public sealed class FitResponse : Response
     /// <summary>How the labels of crossed groupings were read, in sentences.</summary>
     internal IReadOnlyList<string> Crossings { get; init; } = [];
 
+    internal FactorFindings? Findings { get; init; }
+
     internal string? WeightsColumn { get; init; }
 
     internal string? ErrorsColumn { get; init; }
@@ -139,7 +157,7 @@ public sealed class FitResponse : Response
     /// <summary>The number of rows, if each summarised some readings.</summary>
     internal int? SummaryCount { get; init; }
 
-    internal Subject Subject { get; init; } = new(ModelShape.Other, "", [], [], null);
+    internal Subject Subject { get; init; } = new(ModelShape.Other, "", [], null);
 
     /// <summary>The rows of `predict`, if it has any.</summary>
     internal Listing? NewRows { get; init; }
@@ -342,6 +360,16 @@ public sealed class TestResponse
 
     /// <summary>The p-value.</summary>
     public required double PValue { get; init; }
+
+    internal static TestResponse Of(Core.Fitting.WaldTest test) =>
+        new()
+        {
+            Name = test.Name,
+            Statistic = test.Statistic,
+            Df1 = test.Df1,
+            Df2 = test.Df2,
+            PValue = test.PValue,
+        };
 }
 
 /// <summary>One row of the data.</summary>

@@ -8,22 +8,15 @@ internal enum ModelShape
     /// <summary>One numeric term, which is the last coefficient.</summary>
     Line,
 
-    /// <summary>An intercept and one factor.</summary>
+    /// <summary>Factors alone.</summary>
     Levels,
     Curve,
     Other,
 }
 
 /// <summary>What a fit is about, so that a report can say it in words.</summary>
-/// <param name="Levels">Of the one factor, with the reference first.</param>
 /// <param name="Unknown">The predictor that samples are solved for.</param>
-internal sealed record Subject(
-    ModelShape Shape,
-    string Response,
-    IReadOnlyList<string> Predictors,
-    IReadOnlyList<string> Levels,
-    string? Unknown
-);
+internal sealed record Subject(ModelShape Shape, string Response, IReadOnlyList<string> Predictors, string? Unknown);
 
 /// <summary>The first rows of a table, as they were read.</summary>
 /// <param name="Count">Of all its rows.</param>

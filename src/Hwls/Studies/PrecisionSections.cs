@@ -107,7 +107,7 @@ internal static class PrecisionSections
         ];
 
     private static string Percent(double share) =>
-        double.IsFinite(share) ? $"{FitAnswer.Rounded(100 * share, 100 * share)}%" : "n/a";
+        double.IsFinite(share) ? $"{Wording.Rounded(100 * share, 100 * share)}%" : "n/a";
 
     // To two digits, or to the first in which the ends differ from it.
     private static string WithInterval(PrecisionItemResponse item)
@@ -116,7 +116,7 @@ internal static class PrecisionSections
             item.StandardDeviation > 0
                 ? Math.Min(item.StandardDeviation, 10 * (item.StandardDeviation - item.Lower))
                 : item.Upper;
-        string Rounded(double value) => FitAnswer.Rounded(value, size);
+        string Rounded(double value) => Wording.Rounded(value, size);
 
         return $"{Rounded(item.StandardDeviation)} ({Rounded(item.Lower)} to {Rounded(item.Upper)})";
     }

@@ -111,7 +111,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
 
         // The means are 2 and 6.
         Assert.Contains(
-            "Compared with lot 'A', yield differs by 4.0 in 'B'",
+            "'B' is 4.0 above 'A'",
             await tab.ReportAsync(),
             StringComparison.Ordinal
         );

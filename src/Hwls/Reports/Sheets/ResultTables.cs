@@ -14,6 +14,8 @@ internal static class ResultTables
 
     private static readonly string[] OwnTables = ["acceptance", "detection", "precision", "heterogeneity"];
 
+    private static readonly string[] Resampled = ["coefficients", "targets", "means", "contrasts"];
+
     // The answers come first, and then the evidence.
     private static readonly (string Name, Func<JsonElement, IEnumerable<IEnumerable<ResultCell>>> RowsOf)[] Parts =
     [
@@ -25,14 +27,15 @@ internal static class ResultTables
         ("detection", fit => Facts(Field(fit, "detection"))),
         ("standards", fit => Items(fit, "standards")),
         ("predictions", fit => Items(fit, "predictions").Select((row, index) => row.Prepend(new(Name, index + 1)))),
+        ("terms", fit => Items(fit, "terms")),
+        ("contrasts", fit => Items(fit, "contrasts")),
+        ("means", fit => Items(fit, "means")),
         ("coefficients", fit => Items(fit, "coefficients")),
         ("targets", fit => Items(fit, "targets")),
         ("tests", fit => Items(fit, "tests")),
         ("heterogeneity", fit => Facts(Field(fit, "heterogeneity"))),
         ("groupings", fit => List(fit, "groupings").SelectMany(TermsOf)),
-        ("bootstrap", fit =>
-            Items(Field(fit, "bootstrap"), "coefficients").Concat(Items(Field(fit, "bootstrap"), "targets"))
-        ),
+        ("bootstrap", fit => Resampled.SelectMany(list => Items(Field(fit, "bootstrap"), list))),
         ("warnings", fit => Items(fit, "warnings", skipped: "fix")),
         ("summary", fit => Facts(fit, OwnTables)),
         ("groups", fit => Items(fit, "groups")),
