@@ -64,7 +64,7 @@ public sealed class DataSet
         });
 
         Rounding = new(this);
-        design = new(() => new Design((j, target) => Predictor(j, 0, target), Response, Groups, CoefficientNames));
+        design = new(() => new Design((j, target) => Predictor(j, 0, target), LessOffsets(), Groups, CoefficientNames));
     }
 
     /// <summary>The number of rows.</summary>
@@ -349,6 +349,18 @@ public sealed class DataSet
 
         GatherUnscaled(values, start, buffer);
         return buffer;
+    }
+
+    private double[] LessOffsets()
+    {
+        if (Source.Tangent is not { } tangent)
+        {
+            return Response;
+        }
+
+        double[] less = new double[RowCount];
+        Gather([.. Source.Response.Zip(tangent.Offsets, (value, offset) => value - offset)], 0, less);
+        return less;
     }
 
     private void GatherUnscaled(double[] values, int start, Span<double> target)

@@ -87,10 +87,10 @@ public sealed class ReportTests(InProcess service) : IClassFixture<InProcess>
 
     [Theory]
     [InlineData("y~x", 4)]
-[InlineData("y~1", 4)]
-[InlineData("y~x*kind", 6)]
-public async Task The_page_stays_small_for_large_data(string formula, int plots)
-{
+    [InlineData("y~1", 4)]
+    [InlineData("y~x*kind", 6)]
+    public async Task The_page_stays_small_for_large_data(string formula, int plots)
+    {
         var random = new Random(1);
         string rows = string.Concat(
             Enumerable
@@ -98,7 +98,8 @@ public async Task The_page_stays_small_for_large_data(string formula, int plots)
                 .Select(row => $"{row / 3},{row % 97},{(row % 2 == 0 ? "a" : "b")},{(row % 97) + random.Next(50)}\n")
         );
         var page = await PageAsync($"?formula={formula}&group=g", "g,x,kind,y\n" + rows);
-        Assert.Equal(plots, Plots(page).Count()); Assert.InRange(page.ToString(SaveOptions.DisableFormatting).Length, 0, 400_000);
+        Assert.Equal(plots, Plots(page).Count());
+        Assert.InRange(page.ToString(SaveOptions.DisableFormatting).Length, 0, 400_000);
     }
 
     [Theory]

@@ -20,6 +20,9 @@ internal sealed class Workload(DataSet data)
     // A replicate alone, over one of eight side by side.
     private const double OneLaneCost = 4;
 
+    // Of a curve with effects.
+    private const double Linearisations = 8;
+
     private readonly double rows = data.RowCount;
     private readonly double groups = data.Groups.Count;
     private readonly double p = data.CoefficientCount;
@@ -138,6 +141,11 @@ internal sealed class Workload(DataSet data)
     private double Refit(Estimator estimator, RefitNeeds needs)
     {
         double seconds = effects > 0 ? EffectsFit(estimator) : WeightedFit(estimator, needs);
+        if (effects > 0 && data.Source.Nonlinear is { } curve)
+        {
+            seconds = Linearisations * (seconds + (3 * Design) + (rows * curve.Operations * 40 * Nanosecond));
+        }
+
         if (effects > 0 || needs.ByGroup || needs.Intervals == CovarianceType.Cluster)
         {
             double rank = summaries / groups;

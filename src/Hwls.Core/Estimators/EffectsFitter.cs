@@ -51,13 +51,29 @@ internal abstract class EffectsFitter : Fitter
         }
     }
 
+    public bool HasFunction => function is not null;
+
     protected WithinVariances Within { get; }
 
     protected EffectsFunctionSearch? FunctionSearch { get; }
 
     /// <param name="bayes">The options of the groups' prior; null for one variance.</param>
     /// <param name="function">Those of the variance function, if there is one.</param>
-    public static EffectsFitter For(
+    public static Fitter For(DataSet data, EffectTerms terms, EmpiricalBayes? bayes, GeneralisedLeastSquares? function)
+    {
+        if (terms.OnCurve is not null)
+        {
+            return new CurveEffectsFitter(data, terms, bayes, function);
+        }
+
+        // Collinear terms are the first thing to mend.
+        _ = data.Design;
+        EffectsRefusals.RequireVariation(data, terms);
+        return OfLinear(data, terms, bayes, function);
+    }
+
+    /// <summary>For a linear mean, or a curve's tangent.</summary>
+    public static EffectsFitter OfLinear(
         DataSet data,
         EffectTerms terms,
         EmpiricalBayes? bayes,
@@ -65,7 +81,6 @@ internal abstract class EffectsFitter : Fitter
     )
     {
         var problem = new LinearProblem(data, byRow: false);
-        EffectsRefusals.RequireVariation(data, terms);
         return terms.Nesting is { } nesting
             ? new SparseFitter(new(problem, terms, nesting), bayes, function)
             : new OneFactorFitter(new(problem, terms), bayes, function);

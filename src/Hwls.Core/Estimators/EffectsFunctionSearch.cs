@@ -117,7 +117,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     {
         var data = model.Problem.Data;
         double[] means = new double[groups.Rows];
-        model.Problem.Means(means);
+        model.Problem.Levels(means);
         if (model.WithinDf < FewestDfForBends || function.ScaleOf(means) is not { } scale)
         {
             return [];

@@ -16,7 +16,7 @@ internal static class EffectsRefusals
         RefusalException.InvalidOption(
             "method",
             $"Method '{method}' has no group effects. Use 'empirical-bayes', 'ols' or 'gls', "
-                + "or remove the term with '|' from the formula."
+                + "or remove 'curveEffects' or the formula's term with '|'."
         );
 
     public static RefusalException OfCovariance(CovarianceType type) =>
@@ -26,20 +26,28 @@ internal static class EffectsRefusals
                 + "Use 'corrected', 'cautious', 'cluster', 'model' or 'jackknife'."
         );
 
-    public static void RequireVariation(DataSet data, EffectTerms terms)
+    /// <param name="remedy">How to do without a grouping.</param>
+    public static void RequireLevels(DataSet data, EffectTerms terms, string remedy)
     {
         foreach (var (index, grouping) in terms.Groupings.Index())
         {
-            string group = Phrases.Quote(grouping.Name);
             if (data.LevelIds(index) is [var only])
             {
                 throw RefusalException.NotEstimable(
                     "few-groups",
-                    $"Column {group} has only one group, {Phrases.Quote(only)}, so nothing shows how groups "
-                        + "differ. Add groups, or remove its term with '|' from the formula."
+                    $"Column {Phrases.Quote(grouping.Name)} has only one group, {Phrases.Quote(only)}, so nothing shows how groups "
+                        + $"differ. Add groups, or {remedy}."
                 );
             }
+        }
+    }
 
+    public static void RequireVariation(DataSet data, EffectTerms terms)
+    {
+        RequireLevels(data, terms, "remove its term with '|' from the formula");
+        foreach (var (index, grouping) in terms.Groupings.Index())
+        {
+            string group = Phrases.Quote(grouping.Name);
             foreach (int term in grouping.EachTerm.Where(term => terms.Names[term] != EffectTerms.Level))
             {
                 if (!VariesWithin(data, index, terms.Columns[term]))

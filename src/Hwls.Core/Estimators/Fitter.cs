@@ -24,6 +24,9 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
     /// <summary>The parts of a fit with effects.</summary>
     public virtual MixedProblem? Mixed => null;
 
+    /// <summary>Those of a curve with effects.</summary>
+    public virtual OwnCurves? Curves => null;
+
     /// <summary>The fit as Hooper's, if it ends as that.</summary>
     public virtual EmpiricalBayes.BayesFitter? AsBayes => null;
 
@@ -73,7 +76,7 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         Continue();
     }
 
-    public IEnumerable<FitWarning> Warnings()
+    public virtual IEnumerable<FitWarning> Warnings()
     {
         if (problem.IsPerfectFit)
         {

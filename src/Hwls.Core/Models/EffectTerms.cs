@@ -43,6 +43,9 @@ internal sealed record EffectTerms(
 
     public EffectsMethod Method { get; init; }
 
+    /// <summary>For a curve, whose <see cref="Columns"/> are empty until it has a tangent.</summary>
+    public CurveEffects? OnCurve { get; init; }
+
     /// <summary>
     /// The groupings' levels. Null if there is one grouping, and its levels are the data set's groups.
     /// </summary>

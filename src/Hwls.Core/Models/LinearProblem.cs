@@ -111,6 +111,11 @@ internal sealed class LinearProblem : WeightedProblem
     {
         Span<double> buffer = stackalloc double[block.Length];
         block.Clear();
+        if (Data.Source.Tangent is { } tangent)
+        {
+            Data.Unscaled(tangent.Offsets, start, buffer).CopyTo(block);
+        }
+
         for (int j = 0; j < Coefficients.Length; j++)
         {
             Kernels.AddScaled(block, Coefficients[j], Data.Unscaled(Data.Source.Columns[j], start, buffer));

@@ -70,13 +70,16 @@ internal sealed record Observations(
 
     public EffectTerms? Effects { get; init; }
 
+    /// <summary>If a curve with effects has been linearised. <see cref="Columns"/> are then its gradient.</summary>
+    public Tangent? Tangent { get; init; }
+
     /// <summary>Columns that estimators refer to by name.</summary>
     public IReadOnlyDictionary<string, double[]> Covariates { get; init; } = new Dictionary<string, double[]>();
 
     /// <summary>What the user calls a row.</summary>
     public Func<int, string> RowLabel { get; init; } = row => (row + 1).ToString(CultureInfo.InvariantCulture);
 
-    /// <summary>Some rows of a linear model, without its effects.</summary>
+    /// <summary>Some rows, without its effects.</summary>
     public Observations Take(int[] rows)
     {
         double[] Of(double[] values) => Array.ConvertAll(rows, row => values[row]);
@@ -88,6 +91,14 @@ internal sealed record Observations(
             Weights = Weights is null ? null : Of(Weights),
             FunctionWeights = FunctionWeights is null ? null : Of(FunctionWeights),
             Effects = null,
+            Tangent = null,
+            Nonlinear = Nonlinear is { } curve
+                ? curve with
+                {
+                    Evaluate = (row, coefficients, gradient) => curve.Evaluate(rows[row], coefficients, gradient),
+                    FirstAlike = [],
+                }
+                : null,
             Covariates = Covariates.ToDictionary(pair => pair.Key, pair => Of(pair.Value)),
             RowLabel = row => RowLabel(rows[row]),
         };

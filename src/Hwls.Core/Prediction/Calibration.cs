@@ -41,6 +41,11 @@ internal sealed record Calibration(CalibrationStatus Status, double[] Roots)
 
     public double StandardError { get; init; } = double.NaN;
 
+    public double Df { get; init; } = double.NaN;
+
+    /// <summary>The part of its variance that is its own readings', and not the curve's.</summary>
+    public double OwnShare { get; init; }
+
     public double Lower { get; init; } = double.NaN;
 
     public double Upper { get; init; } = double.NaN;

@@ -38,6 +38,7 @@ internal sealed class Calibrator(Predictor predictor, StandardRange standards, C
     }
 
     /// <param name="response">The mean of the readings.</param>
+    /// <param name="readings">0 to find where the true mean is that value.</param>
     public Calibration Solve(Func<double, NewPoint> pointAt, double response, int readings)
     {
         var found = Locate(pointAt, response);
@@ -58,7 +59,7 @@ internal sealed class Calibrator(Predictor predictor, StandardRange standards, C
             };
         }
 
-        if (predicted.OfObservation is null)
+        if (predicted.OfObservation is null && readings > 0)
         {
             return found with { Status = CalibrationStatus.VarianceUnknown };
         }
@@ -73,6 +74,8 @@ internal sealed class Calibrator(Predictor predictor, StandardRange standards, C
         return found with
         {
             StandardError = Math.Sqrt(spread.Variance) / slope,
+            Df = spread.Df,
+            OwnShare = Math.Min(1, (predicted.OfObservation?.Variance ?? 0) / readings / spread.Variance),
             Lower = standards.EndsAtZero ? Math.Max(0, lower) : lower,
             Upper = upper,
             Status = double.IsFinite(lower + upper) ? found.Status : CalibrationStatus.UnboundedInterval,

@@ -11,8 +11,14 @@ internal readonly record struct PredictedMean(double Mean, Reference OfMean, Ref
     public NewGroupEffect? OfNewGroup { get; init; }
 
     /// <summary>The variance of the mean of some new observations less the fitted mean, with its df.</summary>
+    /// <param name="observations">0 for the true mean itself.</param>
     public Reference OfDifference(int observations)
     {
+        if (observations == 0)
+        {
+            return OfMean;
+        }
+
         var own = (OfObservation ?? new(double.NaN, double.NaN)).Times(1.0 / observations);
         if (OfNewGroup is not { } effect)
         {

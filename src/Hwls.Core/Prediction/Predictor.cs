@@ -1,6 +1,7 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
+using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Prediction;
@@ -38,6 +39,7 @@ internal sealed class Predictor(FittedModel fit)
 {
     private readonly double[] gradient = new double[fit.Data.CoefficientCount];
     private double? sharedShare;
+    private (int?[]? Levels, LevelCurve? Curve) lastCurve;
 
     private double MostDf => fit.Data.Source.HasKnownErrors ? double.PositiveInfinity : fit.Data.ResidualDf;
 
@@ -63,15 +65,26 @@ internal sealed class Predictor(FittedModel fit)
     public Remedy? RemedyForUnknown(NewPoint point) =>
         LacksWeight(point) ? null : new(fit.Estimator.Function is null ? Change.UseBayes : Change.UseSafeFunction);
 
-    public double MeanAt(NewPoint point) => point.Mean(fit.Estimates, []) + OwnEffect(point);
+    public double MeanAt(NewPoint point) =>
+        OwnCurve(point) is { } own
+            ? point.Mean(own.Coefficients, [])
+            : point.Mean(fit.Estimates, []) + OwnEffect(point);
 
     public PredictedMean At(NewPoint point)
     {
+        if (fit.Effects is { } ofCurve && OwnCurve(point) is var (moves, shifts, coefficients))
+        {
+            double mean = point.Mean(coefficients, gradient);
+            double[] slopes = new double[shifts.Length];
+            moves.Split(shifts, coefficients, gradient, slopes);
+            return WithEffects(ofCurve, point with { Effects = slopes }, mean, OwnVariance(point, mean));
+        }
+
         double common = point.Mean(fit.Estimates, gradient);
         var own = OwnVariance(point, common);
         if (fit.Effects is { } effects)
         {
-            return WithEffects(effects, point, common, own);
+            return WithEffects(effects, point, common + OwnEffect(point), own);
         }
 
         var predicted = new PredictedMean(common, OfCoefficients(), own, MostDf);
@@ -109,21 +122,43 @@ internal sealed class Predictor(FittedModel fit)
 
     private double OwnEffect(NewPoint point) => fit.Effects?.MeanAt(point.Levels, point.Effects) ?? 0;
 
-    private PredictedMean WithEffects(FittedEffects effects, NewPoint point, double common, Reference? own)
+    // The points of one search share their levels, so the last curve is kept.
+    private LevelCurve? OwnCurve(NewPoint point)
+    {
+        if (fit is not { Effects: { } effects, Data.Source.Effects.OnCurve: { } moves })
+        {
+            return null;
+        }
+
+        if (lastCurve.Levels != point.Levels)
+        {
+            double[] shifts =
+            [
+                .. effects.Groupings.SelectMany(
+                    (grouping, index) =>
+                        point.Levels[index] is { } level ? effects.Of(index, level) : new double[grouping.TermCount]
+                ),
+            ];
+            double[] coefficients = [.. fit.Estimates];
+            moves.Apply(shifts, coefficients);
+            lastCurve = (point.Levels, new(moves, shifts, coefficients));
+        }
+
+        return lastCurve.Curve;
+    }
+
+    private PredictedMean WithEffects(FittedEffects effects, NewPoint point, double mean, Reference? own)
     {
         int?[] levels = point.Levels;
         var ofNew = levels.Contains(null) ? effects.OfNewLevels(levels, point.Effects) : (NewGroupEffect?)null;
         if (Array.TrueForAll(levels, level => level is null))
         {
-            return new(common, OfCoefficients(), own, MostDf) { OfNewGroup = ofNew };
+            return new(mean, OfCoefficients(), own, MostDf) { OfNewGroup = ofNew };
         }
 
         double variance = effects.PredictionVariance(levels, point.Effects, gradient);
         var ofNamed = new Reference(variance, Math.Min(own?.Df ?? effects.Df, MostDf));
-        return new(common + OwnEffect(point), Reference.Sum(OfCoefficients(), ofNamed), own, MostDf)
-        {
-            OfNewGroup = ofNew,
-        };
+        return new(mean, Reference.Sum(OfCoefficients(), ofNamed), own, MostDf) { OfNewGroup = ofNew };
     }
 
     private PredictedMean SplitError(PredictedMean predicted, Reference whole)
@@ -162,4 +197,6 @@ internal sealed class Predictor(FittedModel fit)
 
         return unit.Times(1 / (point.Weight ?? 1));
     }
+
+    private sealed record LevelCurve(CurveEffects Moves, double[] Effects, double[] Coefficients);
 }

@@ -15,6 +15,11 @@ internal static class BootstrapRefusals
                 "bootstrap.scheme",
                 "other than 'parametric', which draws group effects, unless the formula has a term such as (1 | day)"
             );
+            RefusalException.RequireOption(
+                data.Source.Nonlinear is null,
+                "bootstrap.scheme",
+                "'wild-group' or 'group' for a curve with effects, and one of its groupings must hold the others"
+            );
             return;
         }
 

@@ -206,7 +206,7 @@ internal sealed class Resampler
                 double sign = GroupSigns.Draw(ref random, groupsInOrder.Length);
                 foreach (int row in rows)
                 {
-                    errors[row] = sign * pool[row];
+                    errors[row] = (sign * pool[row]) + Bend(row, sign);
                 }
             }
 
@@ -224,6 +224,13 @@ internal sealed class Resampler
 
         DrawNormals(ref random, drawnRows, errors);
     }
+
+    // A curve's effects are multiplied on its coefficients, and the residuals hold them along its tangent.
+    private double Bend(int row, double sign) =>
+        fit.Fitter.Curves is { } curves
+            ? fit.Data.RootWeight(row)
+                * (curves.Mean(row, sign) - curves.Mean(row, 0) - (sign * curves.AlongEffects(row, fit.Data.Source)))
+            : 0;
 
     private static void DrawNormals(ref RandomStream random, DrawnRow[] rows, Span<double> errors)
     {

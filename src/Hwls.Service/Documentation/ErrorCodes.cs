@@ -19,6 +19,7 @@ internal static class ErrorCodes
             ["excess-scatter"] = "The results scatter too far beyond their standard errors for what was asked.",
             ["extreme-scale"] = "A column's values are too large or too small to compute with.",
             ["few-groups"] = "There are too few groups for what was asked.",
+            ["curve-effects-failed"] = "The groups' own curves could not be fitted within the bounds.",
             ["fit-failed"] = "One of several fits failed by a fault in HWLS. The others stand.",
             ["flat-data"] = "The response neither rises nor falls as a whole, so a curve has no shape to fit.",
             ["formulas-not-calculated"] = "A workbook's formulas have no stored values. Open it and save it again.",

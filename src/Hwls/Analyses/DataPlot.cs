@@ -67,8 +67,43 @@ internal sealed class DataPlot(
             .Line(curve.Select(point => (point.X, point.At.PredictionLower)), Colour.Blue, dashed: true)
             .Line(curve.Select(point => (point.X, point.At.PredictionUpper)), Colour.Blue, dashed: true)
             .Line(curve.Select(point => (point.X, point.At.Estimate)), Colour.Blue);
-        plot = WithRows(plot, row => doses.Place(values[fit.Data.SourceRows[row]]));
-        return WithSamples(plot, doses, (_, dose) => applied.MeanAt(pointAt(dose)));
+        plot = WithRows(WithOwnCurves(plot, doses, predictor, applied), row =>
+            doses.Place(values[fit.Data.SourceRows[row]])
+        );
+        plot = rows.Omitted.AddTo(plot, (row, response) => (doses.Place(row.Numbers(predictor)[0]), response));
+
+        // On its own plate's curve, a sample stands at its reading.
+        bool isAsRead = model is { Curve: not null, Effects: not null, Plan.Response: Formulas.NameExpression };
+        return WithSamples(plot, doses, (sample, dose) => isAsRead ? HeightOf(sample) : applied.MeanAt(pointAt(dose)));
+    }
+
+    private static double HeightOf(CalibrationResponse sample) => sample.Mean ?? sample.Responses.Average();
+
+    private Plot WithOwnCurves(Plot plot, DoseAxis doses, string predictor, Predictor applied)
+    {
+        if (
+            model is not { Curve: not null, Effects.OfGroups: not null }
+            || fit.Data.Groups.Count > PointStyle.MostKinds
+        )
+        {
+            return plot;
+        }
+
+        var newRows = new NewRows(model, fit.Estimator);
+        foreach (var (group, id) in fit.Data.GroupIds.Index())
+        {
+            int first = model.Frame.TableRow(fit.Data.SourceRows[fit.Data.Groups.Start(group)]);
+            var pointAt = newRows.Along(predictor, model.Frame.Table, first, id, weight: null);
+            plot = plot.Line(
+                doses.Steps(CurvePoints).Select(step => (step.Place, applied.MeanAt(pointAt(step.Dose)))),
+                PointStyle.OfKind(group).Colour
+            );
+        }
+
+        return plot with
+        {
+            Caption = $"{plot.Caption} Each group's own curve has its colour.",
+        };
     }
 
     // Groups that are only the replicates of one dose need no key.
@@ -127,7 +162,14 @@ internal sealed class DataPlot(
         for (int level = 0; level < factor.Levels.Count; level++)
         {
             int first = model.Frame.TableRow(Array.IndexOf(levelOf, level));
-            var pointAt = newRows.Along(predictor, model.Frame.Table, first, group: null, weight: null);
+            var pointAt = newRows.Along(
+                predictor,
+                model.Frame.Table,
+                first,
+                group: null,
+                weight: null,
+                new int?[model.Effects?.GroupingCount ?? 0]
+            );
             var own = rows.Shown.Where(row => levelOf[fit.Data.SourceRows[row]] == level);
             var style = PointStyle.OfKind(level);
             plot = plot.Line(
@@ -141,9 +183,11 @@ internal sealed class DataPlot(
                 );
         }
 
+        plot = rows.Omitted.AddTo(plot, (row, response) => (doses.Place(row.Numbers(predictor)[0]), response));
+
         // A sample's own level is not known here, so it stands at its mean reading.
         bool isAsRead = model.Plan.Response is Formulas.NameExpression;
-        return isAsRead ? WithSamples(plot, doses, (sample, _) => sample.Responses.Average()) : plot;
+        return isAsRead ? WithSamples(plot, doses, (sample, _) => HeightOf(sample)) : plot;
     }
 
     private Plot ObservedAgainstFitted()
@@ -171,7 +215,9 @@ internal sealed class DataPlot(
         )
             .Band(intervals.Select(interval => (interval.Value, interval.Lower, interval.Upper)))
             .Line(new[] { byFit[0], byFit[^1] }.Select(row => (rows.Fitted[row], rows.Fitted[row])), Colour.Blue);
-        return WithRows(plot, row => rows.Fitted[row]);
+        return rows.Omitted.AddTo(WithRows(plot, row => rows.Fitted[row]), (row, response) =>
+            (model.Mean.Bind(row)(0, fit.Estimates, []), response)
+        );
     }
 
     private Plot CommonMean(Estimate mean)
@@ -190,9 +236,12 @@ internal sealed class DataPlot(
             $"The fitted mean with its confidence band.{rows.Note}",
             IsWide: true
         );
-        return byGroup
+        byGroup = byGroup
             .Band(ends.Select(x => (x, mean.Lower, mean.Upper)))
             .Line(ends.Select(x => (x, mean.Value)), Colour.Blue)
             .Points(rows.Shown.Select(row => (groupOfRow[row], rows.Observed(row))), Colour.Ink);
+        return rows.Omitted.AddTo(byGroup, (row, response) =>
+            (1 + fit.Data.GroupIds.ToList().IndexOf(model.Grouping.Find(row, 0) ?? ""), response)
+        );
     }
 }

@@ -13,6 +13,7 @@ using Hwls.Core.Prediction;
 using Hwls.Core.Resampling;
 using Hwls.Curves;
 using Hwls.Models;
+using Hwls.Potency;
 using Hwls.Studies;
 
 namespace Hwls.Analyses;
@@ -34,7 +35,9 @@ internal sealed class FitAnalysis
     private readonly AssayRun? assay;
     private readonly PrecisionAnalysis? precision;
     private readonly ComparisonAnalysis? comparisons;
+    private readonly PotencyAnalysis? potency;
     private readonly Workload workload;
+    private readonly string? title;
     private readonly double textBytes;
 
     // The model is the source's table, bound with this estimator's own columns.
@@ -70,10 +73,12 @@ internal sealed class FitAnalysis
         predictions = new(request.Predict, model, estimator, context);
         assay = RefusalException.Blaming(
             request is { Calibrate: null, Detection: not null } ? "detection" : "calibrate",
-            () => AssayRun.Of(request, model, source.SampleRows, estimator, context)
+            () => AssayRun.Of(request, model, source, estimator, context)
         );
         precision = request.Precision is null ? null : new(request.Precision, source);
         comparisons = ComparisonAnalysis.Of(request, model, context.Resources);
+        potency = request.Potency is null ? null : new(request.Potency, source, model);
+        title = request is FitsRequest ? null : request.Title;
         workload = new(Data);
         if (choice.IsAutomatic)
         {
@@ -96,7 +101,7 @@ internal sealed class FitAnalysis
             BootstrapRefusals.RequireFeasible(Data, bootstrap);
         }
 
-        textBytes = context.TextBytes(Texts());
+        textBytes = context.TextBytes(Texts()) + source.Record.Bytes;
         WorkingBytes =
             new Footprint(Data, context.Threads).Fit(estimator, covariance, bootstrap, TargetCount)
             + (precision?.WorkingBytes ?? 0);
@@ -105,13 +110,13 @@ internal sealed class FitAnalysis
     public Fixes? Fixes { get; init; }
 
     public double Seconds =>
-        workload.Fit(estimator, covariance)
+        ((1 + (potency?.Fits ?? 0) + Refits) * workload.Fit(estimator, covariance))
         + workload.Predictions(
             estimator,
             covariance,
             predictions.Count + (assay?.Variances ?? 0) + TargetCount + expressions.ConstraintCount
         )
-        + workload.Means((assay?.Means ?? 0) + (predictions.Transforms / 10))
+        + workload.Means(((1 + Refits) * (assay?.Means ?? 0)) + (predictions.Transforms / 10))
         + (precision?.Seconds ?? 0)
         + (comparisons?.Seconds(workload) ?? 0)
         + (bootstrap is null ? 0 : workload.Bootstrap(estimator, bootstrap, TargetCount));
@@ -130,6 +135,7 @@ internal sealed class FitAnalysis
                 (2 * p * p)
                 + (20 * (p + TargetCount + predictions.Count))
                 + (assay?.Numbers ?? 0)
+                + (potency?.Numbers ?? 0)
                 + (10 * (precision?.Plan.Reported.Count() ?? 0))
                 + (ListsGroups ? ((p == 1 ? 12.0 : 8.0) + (model.Effects?.Names.Count ?? 0)) * Data.Groups.Count : 0)
                 + (ListedLevels.Count() * (2.0 + (model.Effects?.Names.Count ?? 0)))
@@ -140,6 +146,9 @@ internal sealed class FitAnalysis
     }
 
     private DataSet Data => model.Data;
+
+    // Few runs reject more than a tenth of their standards.
+    private double Refits => assay is { Rejects: true } ? 1 + (Data.RowCount / 10.0) : 0;
 
     private int TargetCount => expressions.Targets.Count + (comparisons?.Count ?? 0);
 
@@ -180,6 +189,12 @@ internal sealed class FitAnalysis
         }
     }
 
+    /// <summary>The standard that the run's rules reject from this fit, if they reject any.</summary>
+    public Tables.Omission? NextRejected() =>
+        assay is { Rejects: true }
+            ? assay.NextRejected(new(new(Data, estimator, CovarianceType.Model, source.Level, new Workers(1))))
+            : null;
+
     public FitResponse Run(Workers workers, Detail detail)
     {
         long started = Stopwatch.GetTimestamp();
@@ -200,6 +215,7 @@ internal sealed class FitAnalysis
                 : new Predictor(fit);
         var predicted = predictions.Compute(predictor, ofUses);
         var run = assay?.Compute(predictor, ofUses);
+        var potencies = potency?.Compute(fit, ofUses);
         var findings = comparisons?.Compute(fit, detail, ofUses);
         var asked = comparisons?.Asked is null ? null : findings?.Sets[0];
         Target[] means = [.. comparisons?.Asked?.Means ?? []];
@@ -220,6 +236,7 @@ internal sealed class FitAnalysis
         var components = precision?.Compute(warnings);
         return new FitResponse(choice.Formula)
         {
+            Title = title,
             Method = estimator.Method,
             Chosen = ChosenResponse.Of(choice),
             Orientation = model.Curve?.Form switch
@@ -264,8 +281,14 @@ internal sealed class FitAnalysis
             Predictions = predicted,
             Calibrations = run?.Calibrations ?? [],
             Detection = run?.Detection,
-            Standards = run?.Standards,
-            Acceptance = run?.Acceptance,
+            Combined = run?.Combined,
+            Potencies = potencies,
+            Standards = run?.Verdict.Standards,
+            Controls = run?.Verdict.Controls?.Levels,
+            ControlsTally = run?.Verdict.Controls is { } controls
+                ? new(controls.Within, controls.Count, controls.Reasons.FirstOrDefault())
+                : null,
+            Acceptance = run?.Verdict.Acceptance,
             Precision = components,
             Heterogeneity = laboratories.Spread(),
             Mandel = laboratories.Lines(),
@@ -284,6 +307,8 @@ internal sealed class FitAnalysis
             Rows = extras.Contains(Extra.Rows) ? FitListings.Rows(fit, model.Frame).AsReadOnly() : null,
             File = source.File,
             RowsLeftOut = source.RowsLeftOut,
+            Excluded = source.Record.Describe(),
+            ExcludedCount = source.Record.Count,
             Warnings = WarningResponse.Of(
                 warnings.Select(Worded).OrderBy(warning => warning.Code is not ("lack-of-fit" or "lines-pooled")),
                 warning => Fixes?.For(warning, model)
@@ -298,7 +323,7 @@ internal sealed class FitAnalysis
             Data = detail == Detail.Page ? FitSubject.List(model.Frame) : null,
             Plots =
                 detail == Detail.Page
-                    ? new FitPlots(model, fit, resampled, run?.Calibrations ?? [], () =>
+                    ? new FitPlots(model, fit, source.Record.Listed, resampled, run?.Calibrations ?? [], () =>
                         assay?.PrecisionProfile(predictor, run)
                     ).All(rows => findings is null ? [] : comparisons?.Plots(findings, fit, rows) ?? [])
                     : [],

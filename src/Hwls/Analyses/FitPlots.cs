@@ -9,6 +9,7 @@ namespace Hwls.Analyses;
 internal sealed class FitPlots(
     BoundModel model,
     FittedModel fit,
+    IReadOnlyList<Tables.Omission> omitted,
     BootstrapResult? bootstrap,
     IReadOnlyList<CalibrationResponse> samples,
     Func<Plot?> precisionProfile
@@ -16,7 +17,7 @@ internal sealed class FitPlots(
 {
     private const int MostGroups = 150;
 
-    private readonly PlottedRows rows = new(fit, model.Frame);
+    private readonly PlottedRows rows = new(fit, model.Frame) { Omitted = new(model, omitted) };
 
     /// <summary>
     /// A figure that cannot be made is null. They only illustrate the tables, so none may cost the user the result.

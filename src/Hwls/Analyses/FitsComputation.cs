@@ -31,7 +31,10 @@ internal sealed class FitsComputation : Computation
             $"from 1 to {TableParts.MostColumns} columns"
         );
         method = EstimatorChoice.WithDefault(request.Estimator, request);
-        plan = new(EstimatorChoice.AddColumns(RequestData.OptionsOf(request), [method]), context.Limits);
+        plan = new(
+            EstimatorChoice.AddColumns(RequestData.OptionsOf(request, context.Limits), [method]),
+            context.Limits
+        );
         var use = ColumnUse.Labels | ColumnUse.Required | (request.Where is null ? ColumnUse.Key : ColumnUse.None);
         var keys = request.By.Select(name => (name, use));
         source = new(request, plan.Columns.Concat(keys), context);
@@ -71,11 +74,15 @@ internal sealed class FitsComputation : Computation
             workers.Advance(1);
         }
 
+        var record = new RowRecord(split.Rest, request.Where);
         return new FitsResponse
         {
+            Title = request.Title,
             Fits = fits,
             File = source.File,
             RowsLeftOut = source.RowsLeftOut,
+            Excluded = record.Describe(),
+            ExcludedCount = record.Count,
             Warnings = WarningResponse.Of([.. source.Table.Warnings, .. split.Warnings], warning =>
                 Fixes.OfReading(warning.Remedy, request)
             ),
@@ -162,9 +169,7 @@ internal sealed class FitsComputation : Computation
 
     private MethodAnalysis Prepare(int index, RequestContext context)
     {
-        var part = source.Table.Part(split.Rows[index]);
-        part.LeftOut = split.LeftOut[index];
-        var data = new RequestData(request, source, part, plan, context.Resources);
+        var data = new RequestData(request, source, split.Part(index), plan, context.Resources);
         return new(request, method, data, data.Model, context);
     }
 

@@ -24,11 +24,13 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
     private static readonly EstimatorRequest Bayes = new() { Method = Method.EmpiricalBayes };
     private static readonly EstimatorRequest Ols = new() { Method = Method.Ols };
 
-    private Settings Asked => new(request.Formula, asked, request.Covariance, request.Bootstrap);
+    private Settings Asked => new(request.Formula, asked, request.Covariance, request.Bootstrap, request.CurveEffects);
 
     // Auto's choice is spelled out, since a change to its estimator would otherwise lose the rest.
     private Settings Ran =>
-        asked.Method == Method.Auto ? new(ran.Formula, ran.Estimator, ran.Covariance, request.Bootstrap) : Asked;
+        asked.Method == Method.Auto
+            ? new(ran.Formula, ran.Estimator, ran.Covariance, request.Bootstrap, ran.CurveEffects)
+            : Asked;
 
     /// <summary>For the routes that list variance estimates, in a field of this name.</summary>
     public static JsonObject? OfVariances(FitWarning warning, string field, SourceRequest request) =>
@@ -163,7 +165,13 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
 
     private Settings? WithEffects(BoundModel model)
     {
-        if (GroupEffectsAdvice.For(model) is not { } advice)
+        string? formula = model.Curve is null ? GroupEffectsAdvice.For(model)?.Best : request.Formula;
+        var ofCurve = model.Curve is { } curve
+            ? new CurveEffectsAdvice(model, curve).Candidates().FirstOrDefault()
+            : null;
+
+        // Auto has tried a curve's effects already.
+        if (formula is null || (model.Curve is not null && (ofCurve is null || asked.Method == Method.Auto)))
         {
             return null;
         }
@@ -183,7 +191,13 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
             _ => Bayes,
         };
         bool keepsCovariance = request.Covariance is CovarianceType.Corrected or CovarianceType.Cluster;
-        return new(advice.Best, estimator, keepsCovariance ? request.Covariance : null, ByGroup(request.Bootstrap));
+        return new(
+            formula,
+            estimator,
+            keepsCovariance ? request.Covariance : null,
+            ByGroup(request.Bootstrap),
+            ofCurve
+        );
     }
 
     private Settings WithCluster()
@@ -191,7 +205,7 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
         var estimator = ran.Estimator.Method is Method.Ols or Method.Gls
             ? ran.Estimator
             : new() { Method = Method.Gls, VarianceFunction = VarianceFunction.Averaged };
-        return new(ran.Formula, estimator, CovarianceType.Cluster, ByGroup(request.Bootstrap));
+        return new(ran.Formula, estimator, CovarianceType.Cluster, ByGroup(request.Bootstrap), ran.CurveEffects);
     }
 
     private static BootstrapRequest? ByGroup(BootstrapRequest? bootstrap) =>
@@ -254,6 +268,7 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
         string Formula,
         EstimatorRequest Estimator,
         CovarianceType? Covariance,
-        BootstrapRequest? Bootstrap
+        BootstrapRequest? Bootstrap,
+        OrderedDictionary<string, string[]>? CurveEffects
     );
 }

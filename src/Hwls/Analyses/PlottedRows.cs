@@ -28,6 +28,8 @@ internal sealed class PlottedRows
         Shown = Thin();
     }
 
+    public required OmittedPoints Omitted { get; init; }
+
     public double[] Fitted => values.Fitted;
 
     /// <summary>Each residual times the root of its weight.</summary>

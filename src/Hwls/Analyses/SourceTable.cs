@@ -27,8 +27,9 @@ internal sealed class SourceTable
         var (submission, resources) = context;
         var options = new TableOptions(request, submission);
         var filter = request.Where is { } condition ? new RowFilter(condition, resources.Limits) : null;
-        Samples = SampleRows.Of(request, resources.Limits);
-        (string Name, ColumnUse Use)[] used = [.. columns, .. filter?.Columns ?? [], .. Samples?.Columns ?? []];
+        Filter = filter;
+        Roles = RowRoles.Of(request, resources.Limits);
+        (string Name, ColumnUse Use)[] used = [.. columns, .. filter?.Columns ?? [], .. Roles?.Columns ?? []];
         var wanted = options.Wanted(used, everyOther);
         unusedText = new(() => ReadUnusedText(request, used, context));
         if (request.Data is { } data)
@@ -52,7 +53,14 @@ internal sealed class SourceTable
             using var own = opened is null ? file : null;
             var reading = file.Read(wanted, options.Choices, Arrange);
             Table = reading.Table;
-            File = Describe(file, reading, Table.Rows.Length + (RowsLeftOut ?? 0));
+            File = Describe(
+                file,
+                submission.FileName,
+                reading,
+                Table.Rows.Length
+                    + Table.LeftOut.Length
+                    + Table.Omitted.Count(each => each.Cause == ExclusionCause.Exclude)
+            );
         }
 
         if (filter is not null && Table.Rows.Length == 0 && RowsLeftOut > 0)
@@ -60,13 +68,18 @@ internal sealed class SourceTable
             throw filter.NoneLeft(Table).At("where");
         }
 
-        RefusalException.Blaming("calibrate.where", () => Samples?.Find(Table, isFiltered: RowsLeftOut > 0));
+        Roles?.Find(Table, isFiltered: RowsLeftOut > 0);
 
         Table Arrange(Table read)
         {
             var table = options.Reshape(read, resources);
+            if (request.Exclude is [_, ..] excluded)
+            {
+                Exclusions.Apply(table, excluded);
+            }
+
             RowsLeftOut = RefusalException.Blaming("where", () =>
-                filter?.Apply(table, Samples is null ? null : Samples.Among)
+                filter?.Apply(table, Roles is null ? null : Roles.SamplesAmong)
             );
             return table;
         }
@@ -74,8 +87,11 @@ internal sealed class SourceTable
 
     public Table Table { get; }
 
-    /// <summary>Null unless some of the rows are unknown samples.</summary>
-    public SampleRows? Samples { get; }
+    /// <summary>Null unless some of the rows are samples, controls or anchors.</summary>
+    public RowRoles? Roles { get; }
+
+    /// <summary>The request's 'where', if it has one.</summary>
+    public RowFilter? Filter { get; }
 
     public FileResponse? File { get; }
 
@@ -116,9 +132,10 @@ internal sealed class SourceTable
         }
     }
 
-    private static FileResponse Describe(DataFile file, FileReading reading, int rows) =>
+    private static FileResponse Describe(DataFile file, string? name, FileReading reading, int rows) =>
         new()
         {
+            Name = name,
             Encoding = file.EncodingName,
             Delimiter = reading.Sheet.Delimiter is { } delimiter ? Delimiters.NameOf(delimiter) : null,
             Decimal = Phrases.Kebab(reading.Table.Mark),

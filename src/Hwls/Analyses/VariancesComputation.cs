@@ -28,7 +28,7 @@ internal sealed class VariancesComputation : Computation
         source = RequestData.Read(request, context);
         RefusalException.RequireOption(
             source.Model.Effects is null,
-            "formula",
+            source.Model.Curve is null ? "formula" : "curveEffects",
             "without group effects here, since these estimates start from OLS. A fit's "
                 + "'groups' has the variances within"
         );
@@ -116,6 +116,8 @@ internal sealed class VariancesComputation : Computation
             Seed = estimates.Contains(VarianceEstimate.Bayes) ? options.Seed : null,
             File = source.File,
             RowsLeftOut = source.RowsLeftOut,
+            Excluded = source.Record.Describe(),
+            ExcludedCount = source.Record.Count,
             Warnings = WarningResponse.Of(warnings, warning => Fixes.OfVariances(warning, "estimators", request)),
             Formula = source.Formula,
         };

@@ -1,4 +1,5 @@
 using Hwls.Analyses;
+using Hwls.Choosing;
 using Hwls.Core.Estimators;
 using Hwls.Core.Prediction;
 using Hwls.Models;
@@ -7,15 +8,15 @@ namespace Hwls.Assays;
 
 internal sealed record AssayResults(
     IReadOnlyList<CalibrationResponse> Calibrations,
+    IReadOnlyList<CombinedResponse>? Combined,
     DetectionResponse? Detection,
-    IReadOnlyList<StandardResponse>? Standards,
-    AcceptanceResponse? Acceptance
+    RunVerdict Verdict
 );
 
-/// <summary>All that a request reads backwards off a fit: samples, standards, and the limits of detection.</summary>
+/// <summary>All that a request reads backwards off a fit: samples, standards, controls, and the limits of detection.</summary>
 internal sealed class AssayRun
 {
-    private const int MostReadings = 100_000;
+    public const int MostReadings = 100_000;
 
     // How often each needs the fit's variance at a new point, and how often a root needs its mean.
     private const int VariancesPerSample = 61;
@@ -29,13 +30,12 @@ internal sealed class AssayRun
     private readonly Sample[] samples;
     private readonly List<FitWarning> readingWarnings;
     private readonly Detection? detection;
-    private readonly Standards? standards;
-    private readonly Acceptance? acceptance;
+    private readonly RunJudge judge;
 
     private AssayRun(
         AnalysisRequest request,
         BoundModel model,
-        int[] sampleRows,
+        RequestData source,
         Estimator estimator,
         RequestContext context
     )
@@ -43,8 +43,9 @@ internal sealed class AssayRun
         this.model = model;
         var calibrate = request.Calibrate ?? new();
         var listed = calibrate.Samples ?? [];
-        Limits.Require(listed.Length + sampleRows.Length, MostReadings, "samples", "Split the request.");
-        context.Resources.Claim((listed.Length + sampleRows.Length) * 4096L * (1 + model.Mean.Inputs.Count));
+        int count = listed.Length + source.Rows.Samples.Length + source.Rows.Controls.Length;
+        Limits.Require(count, MostReadings, "samples", "Split the request.");
+        context.Resources.Claim(count * 4096L * (1 + model.Mean.Inputs.Count));
         solveFor = NewRows.RequirePredictor(model, calibrate.SolveFor, "calibrate.solveFor");
         interval = calibrate.Interval ?? default;
         var rows = new NewRows(model, estimator);
@@ -53,17 +54,15 @@ internal sealed class AssayRun
         samples =
         [
             .. listed.Select(new ListedSamples(model, rows, solveFor, context).Read),
-            .. fromTable.Read(sampleRows),
+            .. fromTable.Read(source.Rows.Samples),
         ];
         readingWarnings = fromTable.Warnings;
         detection = request.Detection is { } limits ? new(limits, model, estimator, rows, solveFor, context) : null;
-        acceptance = request.Acceptance is { } rule ? new(rule) : null;
-        if (WantsStandards(request))
-        {
-            RequireReadableStandards();
-            standards = new(model, rows, solveFor);
-        }
+        judge = new(request, source, model, rows, solveFor);
     }
+
+    /// <summary>Whether standards that miss are rejected, and the rest refitted.</summary>
+    public bool Rejects => judge.Rejects;
 
     public string SolveFor => solveFor;
 
@@ -76,25 +75,22 @@ internal sealed class AssayRun
     public double Means => MeansPerRoot * Readings;
 
     /// <summary>About how many numbers its results hold.</summary>
-    public double Numbers =>
-        (30.0 * samples.Length) + (2 * Readings) + (standards is null ? 0 : 10.0 * model.Frame.RowCount);
+    public double Numbers => (30.0 * samples.Length) + (2 * Readings) + (10.0 * judge.Readings);
 
     public IEnumerable<string> SampleIds => samples.Select(sample => sample.Id);
 
-    private double Readings =>
-        samples.Sum(sample => (double)sample.Responses.Length) + (standards is null ? 0 : model.Frame.RowCount);
+    private double Readings => samples.Sum(sample => (double)sample.Responses.Length) + judge.Readings;
 
     /// <summary>Null if the request asks for none of it.</summary>
-    /// <param name="sampleRows">Those of the model's table that are samples.</param>
     public static AssayRun? Of(
         AnalysisRequest request,
         BoundModel model,
-        int[] sampleRows,
+        RequestData source,
         Estimator estimator,
         RequestContext context
     )
     {
-        bool needsNoSamples = request.Detection is not null || WantsStandards(request);
+        bool needsNoSamples = request is not { Detection: null, Controls: null } || RunJudge.WantsStandards(request);
         if (request.Calibrate is { Samples: null, Where: null } && !needsNoSamples)
         {
             throw RefusalException.Invalid(
@@ -104,9 +100,7 @@ internal sealed class AssayRun
             );
         }
 
-        return request.Calibrate is not null || needsNoSamples
-            ? new(request, model, sampleRows, estimator, context)
-            : null;
+        return request.Calibrate is not null || needsNoSamples ? new(request, model, source, estimator, context) : null;
     }
 
     /// <summary>Refuses samples that lack a column or hold an unseen level, which takes no fit.</summary>
@@ -121,40 +115,45 @@ internal sealed class AssayRun
         warnings.AddRange(readingWarnings);
         var calibrator = new Calibrator(predictor, range, interval);
         var common = detection?.Compute(predictor, warnings);
-        var calibrated = new Calibrations(solveFor, range, samples).Compute(
+        var verdict = judge.Judge(calibrator, warnings);
+        var solved = new Calibrations(solveFor, range, samples, verdict).Compute(
             predictor,
             calibrator,
             sample => detection is { DependsOnSample: true } ? detection.At(predictor, sample) : common?.Limits,
             warnings
         );
-        var readBack = standards?.Compute(calibrator, warnings);
-        return new(calibrated, common?.Response, readBack, acceptance?.Judge(readBack ?? []));
+        WarnOfCommonCurve(warnings);
+        return new(
+            [.. solved.Select(each => each.Response)],
+            Dilutions.Combine(solved, warnings),
+            common?.Response,
+            verdict
+        );
     }
+
+    public Tables.Omission? NextRejected(Predictor predictor) => judge.NextRejected(new(predictor, range, interval));
 
     public Plot? PrecisionProfile(Predictor predictor, AssayResults? results) =>
         results?.Detection is { Profile: [_, ..] profile } limits && profile.Any(level => level.Cv > 0)
             ? detection?.Profile(predictor, limits)
             : null;
 
-    private static bool WantsStandards(AnalysisRequest request) =>
-        request.Acceptance is not null || request.Include?.Contains(Extra.Standards) == true;
-
-    private void RequireReadableStandards()
+    private void WarnOfCommonCurve(List<FitWarning> warnings)
     {
-        Limits.Require(
-            model.Frame.RowCount,
-            MostReadings,
-            "standards to read back",
-            "Leave out 'standards' and 'acceptance', or use 'by'."
-        );
-        RefusalException.RequireOption(
-            model.Plan.Options.Summary is null,
-            "summary",
-            "left out for 'standards' and 'acceptance', which read back each single reading"
-        );
-        if (model.Response is { } response)
+        if (
+            model is { Curve: not null, Effects: null, Plan.GroupName: { } group, Data.Groups.Count: > 1 }
+            && new GroupStructure(model) is { IsPredictor: false, HasReplicates: true } groups
+            && !groups.AreSetsOfEqualPredictors()
+        )
         {
-            SampleResponses.Columns(response, model.Frame.Table, solveFor);
+            warnings.AddFor(
+                "common-curve",
+                samples.Where(sample => sample.NamesGroup),
+                named =>
+                    $"For {Phrases.List("sample", named.Select(sample => sample.Id))}, the {group} is named, but all share one curve here, "
+                    + $"and the result is read off that. To read it off its own {group}'s, use method 'auto' or give 'curveEffects'.",
+                _ => new(Change.AddEffects)
+            );
         }
     }
 }

@@ -5,11 +5,14 @@ using Hwls.Models;
 
 namespace Hwls.Assays;
 
+/// <param name="Found">As it was measured, before any dilution is undone.</param>
+internal sealed record SolvedSample(Sample Sample, Calibration Found, CalibrationResponse Response);
+
 /// <summary>A request's calibrations: a predictor's value, found from each sample's responses.</summary>
-internal sealed class Calibrations(string solveFor, StandardRange range, Sample[] samples)
+internal sealed class Calibrations(string solveFor, StandardRange range, Sample[] samples, RunVerdict run)
 {
     /// <param name="limitsOf">Gives the limits that hold for a sample, if there are any.</param>
-    public IReadOnlyList<CalibrationResponse> Compute(
+    public SolvedSample[] Compute(
         Predictor predictor,
         Calibrator calibrator,
         Func<Func<double, NewPoint>, DetectionLimits?> limitsOf,
@@ -20,37 +23,52 @@ internal sealed class Calibrations(string solveFor, StandardRange range, Sample[
         {
             Cancellation.Check();
             var along = sample.Along();
-            var found = calibrator.Solve(along, sample.Mean, sample.Readings);
+            var found = Placed(calibrator.Solve(along, sample.Mean, sample.Readings), sample);
             double[] singly =
                 sample.Responses.Length > 1 && !found.IsUnsettled
                     ? Array.ConvertAll(sample.Responses, response => calibrator.Locate(along, response).Estimate)
                     : [];
-            return (
-                Sample: sample,
-                Found: found,
-                Response: Describe(sample, found, Standards.Cv(singly), limitsOf(along))
-            );
+            var limits = sample.Readings > 0 ? limitsOf(along) : null;
+            return new SolvedSample(sample, found, Describe(sample, found, Standards.Cv(singly), limits));
         });
-        Warn(predictor, Array.ConvertAll(solved, each => (each.Sample, each.Found)), warnings);
-        return Array.ConvertAll(solved, each => each.Response);
+        Warn(predictor, solved, warnings);
+        return solved;
     }
 
-    private static CalibrationResponse Describe(Sample sample, Calibration found, double cv, DetectionLimits? limits)
+    // Anchors and rejected levels leave fitted amounts that may not be quoted. No standard limits where a mean lies.
+    private Calibration Placed(Calibration found, Sample sample) =>
+        (sample.Readings, run.Range) switch
+        {
+            (0, _) => found with { IsBelow = false, IsAbove = false },
+            (_, { } quoted) => found with
+            {
+                IsBelow = found.IsBelow || found.Estimate < quoted.Lowest,
+                IsAbove = found.IsAbove || found.Estimate > quoted.Highest,
+            },
+            _ => found,
+        };
+
+    private CalibrationResponse Describe(Sample sample, Calibration found, double cv, DetectionLimits? limits)
     {
         double factor = sample.Dilution ?? 1;
+        string[] flags = [.. Flags(found, limits)];
         return new()
         {
             Id = sample.Id,
             Estimate = factor * found.Estimate,
+            Verdict = run.HasFailed
+                ? CalibrationResponse.RunFailed
+                : flags.FirstOrDefault() ?? Phrases.Kebab(found.Status),
             StandardError = factor * found.StandardError,
             Lower = factor * found.Lower,
             Upper = factor * found.Upper,
             Status = found.Status,
             Roots = Array.ConvertAll(found.Roots, root => factor * root),
-            Responses = sample.Measured,
+            Responses = sample.Readings > 0 ? sample.Measured : [],
+            Mean = sample.Readings > 0 ? null : sample.Measured[0],
             Cv = cv,
             Dilution = sample.Dilution,
-            Flags = [.. Flags(found, limits)],
+            Flags = flags,
             Rows = sample.Rows,
         };
     }
@@ -73,14 +91,31 @@ internal sealed class Calibrations(string solveFor, StandardRange range, Sample[
         return flags.Where(each => each.Holds).Select(each => each.Flag);
     }
 
-    private void Warn(Predictor predictor, (Sample Sample, Calibration Found)[] solved, List<FitWarning> warnings)
+    private void Warn(Predictor predictor, SolvedSample[] solved, List<FitWarning> warnings)
     {
         string name = Phrases.Quote(solveFor);
+        var quoted = run.Range ?? range;
         var outside = solved
-            .Where(each => each.Found.IsExtrapolation)
+            .Where(each =>
+                each.Sample.Readings > 0
+                && (
+                    each.Found.IsExtrapolation
+                    || (
+                        run.Range is not null
+                        && each.Found is { Roots: [_] } and ({ IsBelow: true } or { IsAbove: true })
+                    )
+                )
+            )
             .ToLookup(each => each.Found.IsBelow, each => each.Sample.Id);
         warnings.AddFor("extrapolation", outside.OrderBy(side => side.Key), sides =>
             string.Join(' ', sides.Select(Outside))
+        );
+        warnings.AddFor(
+            "extrapolation",
+            solved.Where(each => each.Sample.Readings == 0 && each.Found.IsExtrapolation),
+            beyond =>
+                $"For {Phrases.List("sample", beyond.Select(each => each.Sample.Id))}, the mean reaches its value outside the data, whose {name} runs from "
+                + $"{Phrases.Number(range.Lowest, 6)} to {Phrases.Number(range.Highest, 6)}. The interval trusts the model's shape there."
         );
         WarnOf(
             "no-root",
@@ -123,7 +158,7 @@ internal sealed class Calibrations(string solveFor, StandardRange range, Sample[
 
         string Outside(IGrouping<bool, string> side) =>
             $"For {Phrases.List("sample", side)}, {name} lies {(side.Key ? "below" : "above")} the standards' range, "
-            + $"{Phrases.Number(range.Lowest, 6)} to {Phrases.Number(range.Highest, 6)}. "
+            + $"{Phrases.Number(quoted.Lowest, 6)} to {Phrases.Number(quoted.Highest, 6)}. "
             + $"{(side.Key ? "Dilute it less, or concentrate it" : "Dilute the sample")}, or add standards there.";
 
         void WarnOf(

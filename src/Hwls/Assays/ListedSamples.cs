@@ -9,11 +9,7 @@ internal sealed class ListedSamples(BoundModel model, NewRows rows, string solve
     public Sample Read(SampleRequest sample, int index)
     {
         string place = $"calibrate.samples[{index}]";
-        RefusalException.RequireOption(
-            sample.Responses.Length > 0,
-            $"{place}.responses",
-            "at least one measured value"
-        );
+        double[] measured = Measured(sample, place);
         var others = NewRows.ReadOne(model, sample.Data, $"{place}.data", context);
         if (sample.Group is { } group)
         {
@@ -23,15 +19,61 @@ internal sealed class ListedSamples(BoundModel model, NewRows rows, string solve
         double? weight = sample.Weight is { } given ? Option.Positive(given, $"{place}.weight") : null;
         return new(
             sample.Id ?? $"{index + 1}",
-            sample.Responses,
-            SampleResponses.Transform(model, sample.Responses, others, solveFor, $"'{place}.responses'"),
+            measured,
+            SampleResponses.Transform(
+                model,
+                measured,
+                others,
+                solveFor,
+                $"'{place}.{(sample.Mean is null ? "responses" : "mean")}'"
+            ),
             () => rows.Along(solveFor, others, sample.Group, weight)
         )
         {
+            Readings = sample.Responses.Length,
+            NamesGroup =
+                model.Plan.GroupColumns is not []
+                && (
+                    sample.Group is null
+                        ? model.Grouping.Find(Frame.Whole(others), 0)
+                        : model.Grouping.Find(sample.Group)
+                )
+                    is not null,
+            Identity = sample is { Id: { } id, Mean: null } ? Sample.IdentityOf(id, model, others, 0, solveFor) : null,
             IsInUnseenGroup =
                 rows.IsUnseen(Frame.Whole(others), 0)
                 || (sample.Group is { } named && model.Grouping.Find(named) is null),
             Dilution = sample.Dilution is { } factor ? Option.Positive(factor, $"{place}.dilution") : null,
         };
+    }
+
+    private static double[] Measured(SampleRequest sample, string place)
+    {
+        if (sample.Mean is { } mean)
+        {
+            RefusalException.RequireOption(
+                sample is { Responses: [], Weight: null },
+                $"{place}.mean",
+                "given without 'responses' and 'weight', since it is a value of the curve and no reading"
+            );
+            return [mean];
+        }
+
+        if (!sample.GivesResponses)
+        {
+            throw RefusalException
+                .Invalid(
+                    "missing-field",
+                    $"'{place}.responses' is required, such as [1.9, 2.0], unless 'mean' asks where the fit reaches a value."
+                )
+                .At($"{place}.responses");
+        }
+
+        RefusalException.RequireOption(
+            sample.Responses.Length > 0,
+            $"{place}.responses",
+            "at least one measured value"
+        );
+        return sample.Responses;
     }
 }

@@ -1,4 +1,6 @@
 using Hwls.Core.Prediction;
+using Hwls.Models;
+using Hwls.Tables;
 
 namespace Hwls.Assays;
 
@@ -11,14 +13,35 @@ internal sealed record Sample(string Id, double[] Measured, double[] Responses, 
     /// <summary>The mean of the responses, by their weights if they have any.</summary>
     public double Mean { get; init; } = Responses.Average();
 
-    /// <summary>More than the responses if those are summaries.</summary>
+    /// <summary>More than the responses if those are summaries, and 0 for a value that the mean itself reaches.</summary>
     public int Readings { get; init; } = Responses.Length;
 
     /// <summary>Whether it names a group or a level that the fitted data do not have.</summary>
     public bool IsInUnseenGroup { get; init; }
 
+    /// <summary>Whether it names a group that they have.</summary>
+    public bool NamesGroup { get; init; }
+
     public double? Dilution { get; init; }
+
+    /// <summary>Equal for the dilutions of one sample; null if it has no name.</summary>
+    public string? Identity { get; init; }
+
+    /// <summary>In the table, if it is from there.</summary>
+    public int FirstRow { get; init; }
 
     /// <summary>What the user calls its rows, if it is from the data.</summary>
     public int[]? Rows { get; init; }
+
+    /// <summary>Its name, with its other predictors. Dilutions may lie on different plates.</summary>
+    public static string IdentityOf(string id, BoundModel model, Table table, int row, string solveFor) =>
+        string.Join(
+            '\0',
+            model
+                .Mean.Inputs.Where(input =>
+                    !table.Schema.IsSameColumn(input.Name, solveFor) && !model.Plan.LabelColumns.Contains(input.Name)
+                )
+                .Select(input => table.Schema.Find(input.Name)?.Spelling(row))
+                .Prepend(id)
+        );
 }

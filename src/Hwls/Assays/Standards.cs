@@ -6,8 +6,8 @@ using Hwls.Models;
 
 namespace Hwls.Assays;
 
-/// <summary>Reads each fitted row back off the fit, as if it were a sample.</summary>
-internal sealed class Standards(BoundModel model, NewRows rows, string solveFor)
+/// <summary>Reads each fitted row but the anchors back off the fit, as if it were a sample.</summary>
+internal sealed class Standards(BoundModel model, NewRows rows, string solveFor, RowRoles? roles)
 {
     /// <summary>NaN for fewer than two values.</summary>
     public static double Cv(double[] values) =>
@@ -15,39 +15,26 @@ internal sealed class Standards(BoundModel model, NewRows rows, string solveFor)
             ? moments.Deviation / Math.Abs(moments.Mean)
             : double.NaN;
 
-    public StandardResponse[] Compute(Calibrator calibrator, List<FitWarning> warnings)
+    public ReadBack[] Compute(Calibrator calibrator, List<FitWarning> warnings)
     {
         var frame = model.Frame;
         double[] amounts = frame.Numbers(solveFor);
         int?[][] levels = SharedLevels(amounts);
-        var all = Enumerable.Range(0, amounts.Length);
-        double[] values =
+        ReadBack[] found =
         [
-            .. all.Select(row => BackCalculate(calibrator, row, Array.ConvertAll(levels, byRow => byRow[row]))),
+            .. from row in Enumerable.Range(0, amounts.Length)
+            let own = frame.TableRow(row)
+            where roles?[own] != Role.Anchor
+            let value = BackCalculate(calibrator, row, Array.ConvertAll(levels, byRow => byRow[row]))
+            select new ReadBack(own, frame.Table.RowNumber(own), amounts[row], value),
         ];
 
         // About half of all blanks lie beyond a logistic's plateau, and nothing is amiss with them.
-        warnings.AddFor("no-root", all.Where(row => double.IsNaN(values[row]) && amounts[row] != 0), lost =>
-            $"The curve does not meet the response of the standard at {frame.NameRows(lost)} just once, so its "
+        warnings.AddFor("no-root", found.Where(each => double.IsNaN(each.Value) && each.Level != 0), lost =>
+            $"The curve does not meet the response of the standard at {frame.Table.NameRows(lost.Select(each => each.Row))} just once, so its "
             + "level has no recovery. It lies on a plateau or past a bend, where samples cannot be read either."
         );
-        return
-        [
-            .. from row in all
-            group row by amounts[row] into level
-            orderby level.Key
-            let own = level.Select(row => values[row]).ToArray()
-            select new StandardResponse
-            {
-                Level = level.Key,
-                Size = own.Length,
-                BackCalculated = own.Average(),
-                Recovery = level.Key == 0 ? double.NaN : own.Average() / level.Key,
-                Cv = level.Key == 0 ? double.NaN : Cv(own),
-                Values = own,
-                Rows = [.. level.Select(row => frame.Table.RowNumber(frame.TableRow(row)))],
-            },
-        ];
+        return found;
     }
 
     // An unknown can share a day's effect, but not that of a group with one amount, which absorbs the standard's error.

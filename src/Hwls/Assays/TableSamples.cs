@@ -55,9 +55,12 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
         ];
         Warnings.AddFor(
             "sample-split",
-            samples.CountBy(sample => sample.Id).Where(id => id.Value > 1 && ids is not null),
+            samples
+                .Where(_ => ids is not null)
+                .GroupBy(sample => sample.Id)
+                .Where(same => !Dilutions.AreSeries([.. same])),
             split =>
-                $"The rows of {Phrases.List("sample", split.Select(id => id.Key))} differ in dilution, group or "
+                $"The rows of {Phrases.List("sample", split.Select(id => id.Key))} differ in group or "
                 + "another predictor, so each set of like rows has its own result. Compare them, or correct the rows."
         );
         return samples;
@@ -80,6 +83,9 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
             {
                 Mean = own.Zip(weights, (row, weight) => weight * responses[row]).Sum() / weights.Sum(),
                 Readings = readings,
+                NamesGroup = group is not null,
+                Identity = ids?.At(own[0]) is { } id ? Sample.IdentityOf(id, model, table, first, solveFor) : null,
+                FirstRow = first,
                 IsInUnseenGroup = !model.Plan.LabelColumns.Any(IsUnknown) && newRows.IsUnseen(frame, own[0]),
                 Dilution = request.Dilution is null ? null : dilutions[own[0]],
                 Rows = [.. own.Select(row => table.RowNumber(frame.TableRow(row))).Distinct()],

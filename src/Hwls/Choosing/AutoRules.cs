@@ -1,5 +1,6 @@
 using Hwls.Core.Estimators;
 using Hwls.Core.Inference;
+using Hwls.Curves;
 using Hwls.Models;
 
 namespace Hwls.Choosing;
@@ -37,7 +38,9 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         var ols = Analysis(formula, new() { Method = Method.Ols });
         if (groups is not null && model.Effects is not null)
         {
-            string origin = HasGainedTerm ? WhyLevels(groups) : "The formula's group effects are kept.";
+            string origin = HasGainedTerm
+                ? WhyLevels(groups)
+                : $"The {(IsCurve ? "curve" : "formula")}'s group effects are kept.";
             string[] kept = [origin, .. GroupingResponse.Readings(model.Data)];
             yield return WithEffects(groups, formula, withTrend: true).After(kept);
             yield return ols.Because("One variance is estimated for all groups.");
@@ -51,7 +54,9 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         }
         else if (groups is not null)
         {
-            foreach (var choice in IsCurve ? CurvesByGroup(groups) : LinesByGroup(groups))
+            foreach (
+                var choice in model.Curve is { } curve ? CurvesByGroup(groups, new(model, curve)) : LinesByGroup(groups)
+            )
             {
                 yield return choice;
             }
@@ -64,7 +69,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
     private static string WhyLevels(GroupStructure groups) =>
         $"Each {groups.Name} gets its own level, since its rows may all sit high or low together.";
 
-    private Choice Analysis(string text, EstimatorRequest estimator) => new(text, estimator, covariance ?? default);
+    private Choice Analysis(string text, EstimatorRequest estimator) =>
+        new(text, estimator, covariance ?? default) { CurveEffects = model.Plan.Options.CurveEffects };
 
     private string? WhyNoEffects(GroupStructure groups)
     {
@@ -84,7 +90,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             return $"Each {groups.Name} is a set of replicates with equal predictors, and needs no effect of its own.";
         }
 
-        return (IsCurve ? groups.IsPredictor : groups.HaveOwnLevels())
+        return (model.Curve is { } curve ? HaveOwnCurves(curve, groups) : groups.HaveOwnLevels())
             ? $"The formula gives each {groups.Name} its own level already."
             : null;
     }
@@ -147,7 +153,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             Smooth = trend ? true : null,
             Of = trend ? LevelColumn : null,
         };
-        var choice = new Choice(text, estimator, covariance ?? CovarianceType.Cautious).Because(
+        var choice = (Analysis(text, estimator) with { Covariance = covariance ?? CovarianceType.Cautious }).Because(
             (moderated, lacksSlopes) switch
             {
                 (true, _) => $"Each {groups.Name} gets its own variance, drawn towards that of the others.",
@@ -168,13 +174,31 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             : choice;
     }
 
-    private IEnumerable<Choice> CurvesByGroup(GroupStructure groups)
+    private bool HaveOwnCurves(CurveMean curve, GroupStructure groups) =>
+        curve.Layout.Factors.Any(factor => factor is not null && groups.IsGroup(factor.Source))
+            ? new CurveEffectsAdvice(model, curve).Shared is []
+            : groups.IsPredictor;
+
+    private IEnumerable<Choice> CurvesByGroup(GroupStructure groups, CurveEffectsAdvice advice)
     {
+        foreach (var effects in advice.Candidates())
+        {
+            var own = effects.Select(each =>
+                $"Each {each.Key} gets its own {Reports.Wording.Join(each.Value)}, drawn round the common curve's."
+            );
+            yield return (WithEffects(groups, formula, withTrend: true) with { CurveEffects = effects }).After(own);
+        }
+
         var byGroup = covariance ?? CovarianceType.Cluster;
         string[] reasons =
-            byGroup == CovarianceType.Cluster
-                ? [$"A curve has no group effects, so its errors come from how whole groups of {groups.Name} differ."]
-                : [];
+        [
+            .. advice.Candidates().Any()
+                ? []
+                : new[] { $"Each {groups.Name} has too few rows to support a curve of its own." },
+            .. byGroup == CovarianceType.Cluster
+                ? [$"All get the common curve, whose errors come from how whole groups of {groups.Name} differ."]
+                : Array.Empty<string>(),
+        ];
         yield return (IndependentRows() with { Covariance = byGroup }).Because(reasons);
         yield return new Choice(formula, new() { Method = Method.Ols }, byGroup).Because([
             "The rows get equal weights.",

@@ -8,6 +8,14 @@ internal sealed record Choice(string Formula, EstimatorRequest Estimator, Covari
 {
     public ImmutableList<string> Reasons { get; init; } = [];
 
+    /// <summary>The request's, or those that auto adds to a curve.</summary>
+    public OrderedDictionary<string, string[]>? CurveEffects { get; init; }
+
+    /// <summary>The formula, and any effects of its curve.</summary>
+    public string Model =>
+        Formula
+        + string.Concat(CurveEffects?.Select(each => $", {string.Join(" and ", each.Value)} by {each.Key}") ?? []);
+
     /// <summary>A method that the request named needs no reasons.</summary>
     public bool IsAutomatic => !Reasons.IsEmpty;
 

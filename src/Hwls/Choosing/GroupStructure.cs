@@ -94,10 +94,23 @@ internal sealed class GroupStructure(BoundModel model)
     /// </summary>
     public int[] SpareRows()
     {
-        int Needed(int group) => 1 + data.Source.Columns.Count(column => data.Varies(column, group));
+        int Needed(int group) =>
+            model.Curve is null
+                ? 1 + data.Source.Columns.Count(column => data.Varies(column, group))
+                : data.CoefficientCount;
 
         return [.. data.Groups.Sizes().Select((size, group) => Math.Max(0, size - Needed(group)))];
     }
+
+    public bool HaveRowsFor(int effects) =>
+        2 * data.Groups.Sizes().Where(size => size >= effects + RowsToSpare).Sum() > data.RowCount;
+
+    /// <summary>Whether most groups have more than one label of a column.</summary>
+    public bool MostlyHaveSeveral(string column) =>
+        2 * data.CountGroupsVarying(ValuesOf(new(column, IsFactor: true))) > Count;
+
+    public bool IsGroup(string name) =>
+        model.Plan.GroupColumns.Any(column => model.Frame.Table.Schema.IsSameColumn(name, column));
 
     private static bool SumToOne(double[][] columns) =>
         columns.Length > 1
@@ -108,10 +121,7 @@ internal sealed class GroupStructure(BoundModel model)
     private bool Supports(int effects) =>
         effects <= MostEffects
         && Count >= (effects == 2 ? 3 : (effects * (effects + 1) / 2) + 2)
-        && 2 * data.Groups.Sizes().Where(size => size >= effects + RowsToSpare).Sum() > data.RowCount;
-
-    private bool IsGroup(string name) =>
-        model.Plan.GroupColumns.Any(column => model.Frame.Table.Schema.IsSameColumn(name, column));
+        && HaveRowsFor(effects);
 
     private double[] ValuesOf(Input input) =>
         input.IsFactor

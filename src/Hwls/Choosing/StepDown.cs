@@ -8,7 +8,7 @@ internal sealed class StepDown<T>(IEnumerable<Choice> choices, Func<Choice, T> p
     where T : class
 {
     private readonly Queue<Choice> left = new(
-        choices.DistinctBy(choice => (choice.Formula, choice.Estimator, choice.Covariance))
+        choices.DistinctBy(choice => (choice.Model, choice.Estimator, choice.Covariance))
     );
     private string[] notes = [];
     private T? current;
@@ -28,7 +28,7 @@ internal sealed class StepDown<T>(IEnumerable<Choice> choices, Func<Choice, T> p
                 var refused = left.Dequeue();
                 string note =
                     $"This is a step down from method '{Phrases.Kebab(refused.Estimator.Method ?? default)}' with "
-                    + $"{refused.Formula}, which was refused: {refusal.Message}";
+                    + $"{refused.Model}, which was refused: {refusal.Message}";
                 notes = notes.Length == 0 ? [note] : notes;
                 current = null;
             }

@@ -32,7 +32,16 @@ internal sealed class ComparisonAnalysis
         this.mean = mean;
         asksTerms = request.Include?.Contains(Extra.Terms) == true;
         reportsUnasked =
-            request is { Means: null, Calibrate: null, Detection: null, Acceptance: null, Precision: null }
+            request
+                is {
+                    Means: null,
+                    Calibrate: null,
+                    Detection: null,
+                    Acceptance: null,
+                    Controls: null,
+                    Potency: null,
+                    Precision: null
+                }
             && mean.HasFactors
             && mean.CoefficientNames.Count <= MostCoefficientsReported;
         if (plan is not null)

@@ -59,12 +59,18 @@ internal sealed class ComparisonPlots(MeansFinding set, string name, BoundModel 
             let cell = cellOf[fit.Data.SourceRows[row]]
             where cell < shown.Length
             select (rows.Observed(row), Height(cell) + 0.15);
-        return WithIntervals(
+        plot = WithIntervals(
                 plot,
                 shown.Select((each, cell) => (Height(cell) - 0.15, each.Estimate, each.Lower, each.Upper)),
                 Colour.Blue
             )
             .Points(readings, Colour.Ink, hollow: true);
+        return rows.Omitted.AddTo(plot, (row, response) =>
+            (
+                response,
+                Cell.OfRows(factors, row)[0] is var cell && cell < shown.Length ? Height(cell) + 0.15 : double.NaN
+            )
+        );
     }
 
     // Where not all fit, the clearest matter.

@@ -75,6 +75,11 @@ internal sealed class ReferenceGrid
         return needed is [] ? [.. functions.Skip(1).Select(function => Less(function, functions[0]))] : functions;
     }
 
+    /// <summary>How that mean changes with a numeric variable.</summary>
+    public double[] SlopeOf(Variable number, Cell cell) => Function([number], variable => variable == number ? [1]
+            : cell.LevelOf(variable) is { } level ? Unit(variable, level)
+            : typical[variable]);
+
     public static double[] Less(double[] weights, double[] other)
     {
         double[] difference = [.. weights];

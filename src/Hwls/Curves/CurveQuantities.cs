@@ -62,7 +62,7 @@ internal sealed class CurveQuantities(CurveMean curve, Frame frame)
             levels.Skip(1).Select(level => Difference(level, levels[0])).ToArray()
         );
 
-    private static Target TargetOf(CurveCoefficient coefficient) =>
+    public static Target TargetOf(CurveCoefficient coefficient) =>
         coefficient.Index is { } index
             ? Target.Coefficient(coefficient.Name, index)
             : Target.Constant(coefficient.Name, coefficient.Bounds.Lower);

@@ -10,6 +10,13 @@ internal static class HiddenRowRule
     {
         if (skip)
         {
+            table.Omitted =
+            [
+                .. hidden
+                    .Except(leftOut)
+                    .Order()
+                    .Select(row => new Omission(row, ExclusionCause.Hidden, "hidden in the sheet")),
+            ];
             leftOut.UnionWith(hidden);
         }
         else if (hidden.Count > 0)

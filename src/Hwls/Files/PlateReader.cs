@@ -28,6 +28,7 @@ internal sealed class PlateReader(PlateGrid[] grids, bool skipsHidden, Resources
             Schema = { Title = $"'table.grids' of {main.Sheet.Title}" },
             RowNumber = well => main.RowNumber(well / shape.Columns),
             RowContext = well => $" (well {Well(well)})",
+            RowPart = Well,
         };
         var columns = Array.ConvertAll(grids, grid => table.Declare(grid.Name, position: null));
         bool hasOwnWells = Array.Exists(grids, grid => Spelling.Key(grid.Name) == Spelling.Key(WellColumn));

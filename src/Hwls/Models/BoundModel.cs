@@ -68,7 +68,7 @@ internal sealed class BoundModel
             varianceModels[text] = new LinearMean(varianceTerms, ModelPlan.VarianceField, Frame, references, limits);
         }
 
-        Effects = plan.Groupings is [] ? null : new(plan, Frame, references, limits);
+        Effects = plan.Groupings is [] ? null : new(plan, Curve, Frame, references, limits);
         RefusalException.RequireOption(
             options.EffectsMethod is null or Core.Models.EffectsMethod.Reml || Effects?.Nesting is null,
             "effectsMethod",

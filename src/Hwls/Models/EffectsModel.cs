@@ -1,6 +1,7 @@
 using Hwls.Core;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
+using Hwls.Curves;
 using Hwls.Formulas;
 using Hwls.Hosting;
 
@@ -15,11 +16,12 @@ internal sealed class EffectsModel
     private readonly List<EffectGrouping> groupings = [];
     private readonly List<string> names = [];
     private readonly List<int> blockSizes = [];
+    private readonly CurveEffects? onCurve;
 
     // Empty where the only grouping is the groups that share a variance.
     private readonly LabelGroups[] labels = [];
 
-    public EffectsModel(ModelPlan plan, Frame frame, FactorReferences references, Limits limits)
+    public EffectsModel(ModelPlan plan, CurveMean? curve, Frame frame, FactorReferences references, Limits limits)
     {
         foreach (var grouping in plan.Groupings)
         {
@@ -29,10 +31,13 @@ internal sealed class EffectsModel
                 Add(new(terms, ModelPlan.FormulaField, frame, references, limits), isCorrelated);
             }
 
+            names.AddRange(grouping.Parameters);
+            blockSizes.AddRange(grouping.Parameters.Select(_ => 1));
             groupings.Add(new(GroupingNames.Of(grouping.Columns), first..names.Count));
             RequireDistinct(groupings[^1]);
         }
 
+        onCurve = curve is null ? null : new([.. names.Select(name => CurveGroupings.TermOf(name, curve))]);
         var schema = frame.Table.Schema;
         int own = plan
             .Groupings.ToList()
@@ -63,7 +68,12 @@ internal sealed class EffectsModel
         [.. parts.SelectMany(part => requireFinite ? part.EncodeFinite(frame) : part.Encode(frame))];
 
     public EffectTerms Observe(Frame frame, EffectsMethod method) =>
-        new(groupings, names, Encode(frame), Partition.OfSizes(blockSizes)) { Method = method, Nesting = Nesting };
+        new(groupings, names, Encode(frame), Partition.OfSizes(blockSizes))
+        {
+            Method = method,
+            Nesting = Nesting,
+            OnCurve = onCurve,
+        };
 
     /// <summary>
     /// A new row's level of each grouping, or null for a new one. A level names those that it lies in, too.

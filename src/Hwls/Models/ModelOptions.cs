@@ -42,6 +42,9 @@ internal sealed record ModelOptions(string Formula)
     /// <summary>By parameter, the column that has one of it for each level.</summary>
     public IReadOnlyDictionary<string, string> Vary { get; init; } = ReadOnlyDictionary<string, string>.Empty;
 
+    /// <summary>By grouping, a curve's parameters that have effects.</summary>
+    public OrderedDictionary<string, string[]>? CurveEffects { get; init; }
+
     /// <summary>Whether the table is only a design, whose response a simulation will make.</summary>
     public bool IsDesignOnly { get; init; }
 

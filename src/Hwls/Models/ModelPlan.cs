@@ -5,7 +5,11 @@ using Hwls.Tables;
 namespace Hwls.Models;
 
 /// <summary>A grouping that has effects: the columns that tell its levels, and what varies between them.</summary>
-internal sealed record PlannedGrouping(string[] Columns, (TermList Terms, bool IsCorrelated)[] Parts);
+internal sealed record PlannedGrouping(string[] Columns, (TermList Terms, bool IsCorrelated)[] Parts)
+{
+    /// <summary>What varies, if the mean is a curve.</summary>
+    public string[] Parameters { get; init; } = [];
+}
 
 /// <summary>A model whose formulas are parsed, before any data is read. It knows which columns it needs.</summary>
 internal sealed class ModelPlan
@@ -23,6 +27,7 @@ internal sealed class ModelPlan
         RightSide = effects.Common;
         Groupings =
         [
+            .. CurveGroupings.Plan(options.CurveEffects, Curve),
             .. effects.Groupings.Select(grouping => new PlannedGrouping(
                 grouping.Columns,
                 [
@@ -98,7 +103,8 @@ internal sealed class ModelPlan
     /// <summary>Null for a linear model.</summary>
     public CurvePlan? Curve { get; }
 
-    private IEnumerable<Expression> MeanParts => Terms is null ? [Curve?.Expression ?? RightSide] : Variables(Terms);
+    /// <summary>The variables of the mean.</summary>
+    public IEnumerable<Expression> MeanParts => Terms is null ? [Curve?.Expression ?? RightSide] : Variables(Terms);
 
     /// <summary>Every column that may be in use.</summary>
     public IReadOnlyList<(string Name, ColumnUse Use)> Columns =>

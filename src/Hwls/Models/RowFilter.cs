@@ -3,6 +3,10 @@ using Hwls.Tables;
 
 namespace Hwls.Models;
 
+/// <summary>One of the conditions that &amp; joins, with the rows that do not meet it.</summary>
+/// <param name="IsDenial">Whether it says what to leave out, and not what to keep.</param>
+internal sealed record Clause(Column[] Columns, bool IsDenial, int[] Failing);
+
 /// <summary>
 /// A condition on a table's rows, such as a request's 'where'. It runs before the model's columns are checked.
 /// </summary>
@@ -57,6 +61,8 @@ internal sealed class RowFilter
         return [.. table.Rows.Where((_, row) => holds[row] == 1)];
     }
 
+    public IEnumerable<Clause> Clauses(Table table) => Clauses(Evaluate(table).Frame);
+
     /// <summary>For a table that had rows, and has none that meet it.</summary>
     public RefusalException NoneLeft(Table table, string advice = "Text is compared with its case, and needs quotes.")
     {
@@ -86,11 +92,11 @@ internal sealed class RowFilter
         )
         || expression is NameExpression { Name: "TRUE" or "FALSE" };
 
-    private static IEnumerable<Expression> Clauses(Expression expression) =>
+    private static IEnumerable<Expression> ClausesOf(Expression expression) =>
         expression switch
         {
-            ParenthesisedExpression parenthesised => Clauses(parenthesised.Inner),
-            ChainExpression { Rest: [("&", _), ..] } chain => chain.Children.SelectMany(Clauses),
+            ParenthesisedExpression parenthesised => ClausesOf(parenthesised.Inner),
+            ChainExpression { Rest: [("&", _), ..] } chain => chain.Children.SelectMany(ClausesOf),
             _ => [expression],
         };
 
@@ -108,6 +114,17 @@ internal sealed class RowFilter
         var frame = Frame.Whole(whole);
         return (frame, expression, expression.Evaluate(frame));
     }
+
+    private IEnumerable<Clause> Clauses(Frame frame) =>
+        from clause in ClausesOf(condition)
+        let holds = new ColumnExpression(clause, Field, frame.Table, isLenient: true).Evaluate(frame)
+        select new Clause(
+            [.. clause.Names().Select(frame.Table.Schema.Find).OfType<Column>()],
+            clause
+                .SelfAndDescendants()
+                .Any(part => part is ChainExpression { Rest: [("!=", _)] } or SignedExpression { Sign: "!" }),
+            [.. frame.Table.Rows.Where((_, row) => holds[row] != 1)]
+        );
 
     private int[] Chosen(Frame frame, double[] holds)
     {
@@ -137,14 +154,11 @@ internal sealed class RowFilter
                 || Array.Exists(flags, column => IsFlag(column, row))
             )
             .ToHashSet();
-        foreach (var clause in Clauses(condition).TakeWhile(_ => limits.Count > 0))
+        foreach (var clause in limits.Count > 0 ? Clauses(frame) : [])
         {
-            double[] holds = new ColumnExpression(clause, Field, table, isLenient: true).Evaluate(frame);
-            int[] failed = [.. table.Rows.Where((_, row) => holds[row] != 1)];
-            bool namesResponse = clause.Names().Any(name => responses.Contains(table.Schema.Find(name)));
-            if (!namesResponse && !failed.All(limits.Contains))
+            if (!clause.Columns.Intersect(responses).Any() && !clause.Failing.All(limits.Contains))
             {
-                limits.ExceptWith(failed);
+                limits.ExceptWith(clause.Failing);
             }
         }
 

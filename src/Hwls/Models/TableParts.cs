@@ -7,6 +7,12 @@ internal sealed class TableParts
 {
     public const int MostColumns = 16;
 
+    private const int NoPart = -1;
+
+    private readonly Table whole;
+    private readonly ILookup<int, int> leftOut;
+    private readonly ILookup<int, Omission> omitted;
+
     public TableParts(Table table, string[] by, bool refuseMissing, Limits limits)
     {
         var columns = Array.ConvertAll(by, name =>
@@ -44,23 +50,37 @@ internal sealed class TableParts
         Keys = Array.ConvertAll(parts, part => new OrderedDictionary<string, string>(
             by.Select(name => KeyValuePair.Create(name, frame.Labels(name).At(part.First()) ?? ""))
         ));
-        var others = Array.ConvertAll(columns, column => new LabelReader(column).Read(table.LeftOut, []));
-        var leftOut = table
-            .LeftOut.Index()
-            .ToLookup(row => KeyOf(others.Select(labels => labels.At(row.Index))), row => row.Item);
-        LeftOut = [.. Keys.Select(key => leftOut[KeyOf(key.Values)].ToArray())];
+        int[] absent = [.. table.LeftOut, .. table.Omitted.Select(each => each.Row)];
+        var others = Array.ConvertAll(columns, column => new LabelReader(column).Read(absent, []));
+        var places = Keys.Index()
+            .DistinctBy(key => KeyOf(key.Item.Values))
+            .ToDictionary(key => KeyOf(key.Item.Values), key => key.Index);
+        int PlaceOf(int index) => places.GetValueOrDefault(KeyOf(others.Select(labels => labels.At(index))), NoPart);
+
+        whole = table;
+        leftOut = table.LeftOut.Index().ToLookup(row => PlaceOf(row.Index), row => row.Item);
+        omitted = table.Omitted.Index().ToLookup(row => PlaceOf(table.LeftOut.Length + row.Index), row => row.Item);
     }
 
     /// <summary>Each part's rows of the table.</summary>
     public IReadOnlyList<int[]> Rows { get; }
 
-    /// <summary>The rows with its labels that 'where' left out.</summary>
-    public IReadOnlyList<int[]> LeftOut { get; }
+    /// <summary>No rows, but those that were left out and have the labels of no part.</summary>
+    public Table Rest => Part(NoPart);
 
     /// <summary>Each part's label in each column.</summary>
     public IReadOnlyList<IReadOnlyDictionary<string, string>> Keys { get; }
 
     public List<FitWarning> Warnings { get; } = [];
+
+    /// <summary>One part, which knows the rows with its labels that were left out.</summary>
+    public Table Part(int index)
+    {
+        var part = whole.Part(index == NoPart ? [] : Rows[index]);
+        part.LeftOut = [.. leftOut[index]];
+        part.Omitted = [.. omitted[index]];
+        return part;
+    }
 
     private static string KeyOf(IEnumerable<string?> labels) =>
         string.Join('\0', labels.Select(label => Spelling.Unspaced(label ?? "")));

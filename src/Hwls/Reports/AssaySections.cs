@@ -6,30 +6,43 @@ namespace Hwls.Reports;
 /// <param name="ends">The headings of an interval's ends.</param>
 internal sealed class AssaySections(FitResponse fit, string[] ends)
 {
-    public const string SamplesTitle = "Calibrations";
+    private const string SamplesTitle = "Calibrations";
+    private const string CombinedTitle = "Samples at several dilutions";
 
     // A plate of 384 wells is shown whole.
     private const int MostSamples = 400;
 
-    public static string Verdict(AcceptanceResponse run) => run.Passed ? "passed" : "FAILED";
+    /// <summary>Whether it answers what a run is for, and so stands before the fit's own tables.</summary>
+    public static bool Leads(Section section) => section.Title is SamplesTitle or CombinedTitle;
 
-    public Section[] All() => [Samples(), Acceptance(), Standards(), Limits(), Profile()];
+    public Section[] All() => [Combined(), Samples(), Acceptance(), Controls(), Standards(), Limits(), Profile()];
 
     private static string Percent(double share) => double.IsFinite(share) ? $"{100 * share:0.0}%" : "";
 
-    // The gravest flag says the most, and an extrapolation is already in it.
-    private static string Remark(CalibrationResponse sample)
-    {
-        bool isPlain =
-            sample.Status == Core.Prediction.CalibrationStatus.Ok
-            || (sample.Status == Core.Prediction.CalibrationStatus.Extrapolation && sample.Flags.Count > 0);
-        string[] remarks =
-        [
-            .. sample.Flags.Take(1),
-            .. isPlain ? Array.Empty<string>() : [Phrases.Kebab(sample.Status)],
-        ];
-        return remarks is [] ? "ok" : string.Join(", ", remarks);
-    }
+    private static string Listed(IEnumerable<double> values, int digits) =>
+        string.Join(", ", values.Take(10).Select(value => Number(value, digits)));
+
+    private Section Combined() =>
+        Table(
+            CombinedTitle,
+            ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", "From dilutions"],
+            fit.Combined ?? [],
+            (sample, _) =>
+                [
+                    sample.Id,
+                    Number(sample.Estimate),
+                    sample.Verdict,
+                    Number(sample.Lower),
+                    Number(sample.Upper),
+                    Number(sample.StandardError, 4),
+                    Percent(sample.Cv),
+                    Listed(sample.Dilutions, 6),
+                ],
+            MostSamples
+        ) with
+        {
+            Guide = "Each sample's one result, from its dilutions that are in range. CV is the scatter between those.",
+        };
 
     private Section Samples()
     {
@@ -37,44 +50,67 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
         string[] IfDiluted(string cell) => isDiluted ? [cell] : [];
         return Table(
             SamplesTitle,
-            ["Sample", "Readings", .. IfDiluted("Dilution"), "Estimate", "Std. error", .. ends, "CV", "Status"],
+            ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", .. IfDiluted("Dilution"), "Readings"],
             fit.Calibrations,
             (sample, _) =>
                 [
                     sample.Id,
-                    string.Join(", ", sample.Responses.Take(10).Select(response => Number(response, 8))),
-                    .. IfDiluted(Number(sample.Dilution ?? 1)),
                     Number(sample.Estimate),
-                    Number(sample.StandardError, 4),
+                    sample.Verdict,
                     Number(sample.Lower),
                     Number(sample.Upper),
+                    Number(sample.StandardError, 4),
                     Percent(sample.Cv),
-                    Remark(sample),
+                    .. IfDiluted(Number(sample.Dilution ?? 1)),
+                    sample.Mean is { } mean ? $"mean of {Number(mean, 8)}" : Listed(sample.Responses, 8),
                 ],
             MostSamples
         ) with
         {
             Guide =
                 "Each sample's amount, with any dilution undone. CV is the scatter of its own readings' results. "
-                + "Quote a value only where the status is ok.",
+                + "Quote a value only where the verdict is ok.",
         };
     }
 
     private Section Acceptance() =>
         Table(
             "Acceptance",
-            ["Run", "Standards within tolerance", "Levels", "Rows outside"],
+            [
+                fit.Acceptance?.Rules is null ? "Calibration" : "Run",
+                "Standards within tolerance",
+                "Levels",
+                "Rows outside",
+                .. fit.Acceptance?.Rules is null ? [] : (string[])["Range"],
+            ],
             fit.Acceptance is { } one ? [one] : Array.Empty<AcceptanceResponse>(),
             (run, _) =>
                 [
-                    Verdict(run),
+                    run.Passed ? "passed" : $"FAILED: {string.Join(", ", run.Failures)}",
                     $"{run.Within} of {run.Standards}",
                     $"{run.Levels}",
                     string.Join(", ", run.RowsOutside.Take(30)),
+                    .. run.Rules is null
+                        ? []
+                        : (string[])[string.Join(" to ", run.Range?.Select(end => Number(end)) ?? [])],
                 ]
         ) with
         {
             Note = fit.Acceptance is { Passed: false } failed ? string.Join(' ', failed.Reasons) : null,
+        };
+
+    private Section Controls() =>
+        Table("Controls", ["Level", "Read as", "Recovery", "CV", "Verdict"], fit.Controls ?? [], (level, _) =>
+            [
+                Number(level.Level),
+                Listed(level.Values, 4),
+                Percent(level.Recovery),
+                Percent(level.Cv),
+                level.Passed == true ? "passed" : "FAILED",
+            ]
+        ) with
+        {
+            Guide = "Each control is read as a sample is. Two thirds must be within tolerance, and half at each level.",
         };
 
     private Section Standards() =>

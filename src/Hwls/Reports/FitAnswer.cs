@@ -1,5 +1,5 @@
 using System.Globalization;
-using Hwls.Core.Prediction;
+using Hwls.Potency;
 using Hwls.Studies;
 
 namespace Hwls.Reports;
@@ -19,6 +19,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
         fit.Subject switch
         {
             _ when fit.Precision is not null => $"The precision of {Response}",
+            _ when fit.Potencies is not null => $"Relative potency, from {Response}",
             { Unknown: not null } => $"Calibration of {Response} against {Predictors}",
             { Shape: ModelShape.Mean } => $"The common value of {Response}",
             { Shape: ModelShape.Levels } => $"{Response} compared by {Predictors}",
@@ -34,8 +35,8 @@ internal sealed class FitAnswer(FitResponse fit, string level)
             string?[] asked =
             [
                 fit.Precision is { } precision ? PrecisionSections.Answer(precision, level) : null,
-                Acceptance(),
-                Samples(),
+                .. new RunAnswer(fit, words).Sentences(),
+                .. PotencySections.Answers(fit, words),
                 Targets(),
                 fit.Findings is { } findings
                     ? new Comparisons.ComparisonAnswer(fit, findings, words).Text(OfLine)
@@ -53,31 +54,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
     private string Named(IEnumerable<EstimateResponse> estimates) =>
         Wording.Join(estimates.Select(each => $"{Printable.Name(each.Name)} is {Quote(each)}"));
 
-    private string? Acceptance() =>
-        fit.Acceptance is { } run
-            ? $"The run {AssaySections.Verdict(run)}: {run.Within} of its {run.Standards} standards "
-                + "came back within tolerance."
-            : null;
-
     private string? Targets() => fit.Targets is [] ? null : $"The estimate of {Named(fit.Targets)}.";
-
-    private string? Samples()
-    {
-        string unknown = Printable.Name(fit.Subject.Unknown ?? "");
-        int sound = fit.Calibrations.Count(sample => sample is { Status: CalibrationStatus.Ok, Flags: [] });
-        int count = fit.Calibrations.Count;
-        return fit.Calibrations switch
-        {
-            [] => null,
-            [var only] when sound == 1 =>
-                $"In sample {Printable.Text(only.Id)}, {unknown} is {words.Quote(only.Estimate, only.Lower, only.Upper)}.",
-            [var only] => $"Sample {Printable.Text(only.Id)} has no value of {unknown} to quote: see its status.",
-            _ when sound == count =>
-                $"Each of the {Phrases.Count(count)} samples gave a value of {unknown} within the standards.",
-            _ => $"Of {Phrases.Count(count)} samples, {Phrases.Count(sound)} gave a value of {unknown} to quote; "
-                + $"check the status of the other {Phrases.Count(count - sound)}.",
-        };
-    }
 
     private string OfModel() =>
         fit.Subject.Shape switch

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Hwls.Comparisons;
+using Hwls.Potency;
 using Hwls.Studies;
 
 namespace Hwls.Reports;
@@ -13,7 +14,9 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     private string[] InputNames => fit.NewRows?.Header ?? [];
 
     public override IReadOnlyList<Plot?> Plots =>
-        fit.Plots is [] ? [] : [fit.Plots[0], .. StudyPlots.OfMandel(fit), .. fit.Plots.Skip(1)];
+        fit.Plots is []
+            ? []
+            : [fit.Plots[0], .. PotencySections.Plots(fit), .. StudyPlots.OfMandel(fit), .. fit.Plots.Skip(1)];
 
     public override string Heading => new FitAnswer(fit, Level).Heading;
 
@@ -72,6 +75,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             (Section[])
                 [
                     .. PrecisionSections.Of(fit, Ends()),
+                    .. PotencySections.Of(fit, Ends()),
                     .. fit.Findings is { } findings ? new ComparisonSections(findings, Level, Ends()).All() : [],
                     Estimates("Coefficients", fit.Coefficients) with
                     {
@@ -115,8 +119,9 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                 ]
         )
             .Concat(new AssaySections(fit, Ends()).All())
+            .Append(ExcludedSection.Of(fit.Excluded, fit.ExcludedCount))
             .Where(section => section.Rows.Count > 0)
-            .OrderBy(section => section.Title != AssaySections.SamplesTitle);
+            .OrderBy(section => !AssaySections.Leads(section));
 
     public override IEnumerable<Section> Details()
     {

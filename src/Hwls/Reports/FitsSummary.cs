@@ -84,6 +84,14 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
         {
             yield return section;
         }
+
+        if (fits.Excluded is not null)
+        {
+            yield return ExcludedSection.Of(fits.Excluded, fits.ExcludedCount) with
+            {
+                Title = "Rows left out that belong to no fit",
+            };
+        }
     }
 
     public override IEnumerable<Section> Details() =>
@@ -116,6 +124,7 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
             var joined = Table(first.Title, [By, .. first.Header], rows, (row, _) => row, MostLines);
             yield return joined with
             {
+                Rows = [.. rows.Take(MostLines)],
                 IsText = first.IsText,
                 Guide = first.Guide,
                 Note = joined.Note ?? (alike.All(each => each.Section.Note == first.Note) ? first.Note : null),

@@ -24,6 +24,9 @@ internal sealed class VariancesSummary(VariancesResponse result) : Summary(resul
         }
     }
 
+    public override IEnumerable<Section> Details() =>
+        result.Excluded is null ? [] : [ExcludedSection.Of(result.Excluded, result.ExcludedCount)];
+
     public override IEnumerable<Section> Results()
     {
         yield return Table("Variances", ["Group", "Rows", .. result.Estimates.Keys], result.Groups, (group, index) =>

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hwls;
 
 /// <summary>The limits of detection and quantification for one reading, with the variance of each amount.</summary>
@@ -24,4 +26,30 @@ public sealed record AcceptanceRequest
 
     /// <summary>The same at the lowest standard. Default 0.2, or the tolerance if that is more.</summary>
     public double? LowestTolerance { get; init; }
+
+    /// <summary>The rules of ICH M10, which reject standards, refit, and judge the controls too. They have their own tolerances.</summary>
+    public ReleaseRules? Rules { get; init; }
+
+    /// <summary>A condition such as role == 'anchor'. The rows that meet it are fitted, but neither judged nor part of the range.</summary>
+    public string? Anchors { get; init; }
+}
+
+/// <summary>The rules of ICH M10 for the release of a run.</summary>
+public enum ReleaseRules
+{
+    /// <summary>Standards and controls within 15%, and the lowest standard within 20%.</summary>
+    Chromatography,
+
+    /// <summary>Within 20%, and the lowest and the highest standard within 25%.</summary>
+    LigandBinding,
+}
+
+/// <summary>Quality controls.</summary>
+public sealed record ControlsRequest
+{
+    /// <summary>A condition such as role == 'qc'. The rows that meet it have a nominal amount, and are read but not fitted.</summary>
+    [Description(
+        "A condition such as role == 'qc'. The rows that meet it have a nominal amount, and are read but not fitted."
+    )]
+    public required string Where { get; init; }
 }

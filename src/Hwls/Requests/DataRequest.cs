@@ -62,6 +62,12 @@ public abstract record DataRequest : SourceRequest
     /// </summary>
     public Dictionary<string, string>? Vary { get; init; }
 
+    /// <summary>
+    /// A curve's parameters that each level of a column has its own of, drawn round the common one, such as
+    /// {"plate": ["top", "ec50"]}.
+    /// </summary>
+    public OrderedDictionary<string, string[]>? CurveEffects { get; init; }
+
     /// <summary>The confidence level of every interval. Default 0.95.</summary>
     public double? Level { get; init; }
 }

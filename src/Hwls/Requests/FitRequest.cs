@@ -1,6 +1,7 @@
 using Hwls.Core.Inference;
 using Hwls.Core.Prediction;
 using Hwls.Core.Resampling;
+using Hwls.Potency;
 
 namespace Hwls;
 
@@ -54,8 +55,14 @@ public abstract record AnalysisRequest : DataRequest
     /// <summary>Asks for the limits of detection and quantification; {} takes the defaults.</summary>
     public DetectionRequest? Detection { get; init; }
 
-    /// <summary>Asks whether the standards come back within tolerance, by ICH M10; {} takes the defaults.</summary>
+    /// <summary>Asks whether the standards come back within tolerance, or with rules whether the run may be released; {} takes the defaults.</summary>
     public AcceptanceRequest? Acceptance { get; init; }
+
+    /// <summary>Chooses the rows that are quality controls.</summary>
+    public ControlsRequest? Controls { get; init; }
+
+    /// <summary>Asks for each preparation's potency against a reference, and whether their curves are parallel.</summary>
+    public PotencyRequest? Potency { get; init; }
 
     /// <summary>
     /// Asks for repeatability, reproducibility and each variance component, with intervals; {} takes the defaults.
@@ -74,7 +81,7 @@ public abstract record AnalysisRequest : DataRequest
     /// </summary>
     public Extra[]? Include { get; init; }
 
-    /// <summary>The HTML report's title. By default it says what was fitted.</summary>
+    /// <summary>The title of the report and the spreadsheets. By default the report says what was fitted.</summary>
     public string? Title { get; init; }
 }
 

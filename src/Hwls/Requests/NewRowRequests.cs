@@ -37,12 +37,20 @@ public sealed record CalibrateRequest
 /// <summary>One unknown sample.</summary>
 public sealed record SampleRequest
 {
+    private readonly double[]? responses;
+
     /// <summary>Its name in the result. The default is its position, from 1.</summary>
     public string? Id { get; init; }
 
     /// <summary>Its measured responses, in the units of the data's own column.</summary>
-    [Description("Its measured responses, in the units of the data's own column.")]
-    public required double[] Responses { get; init; }
+    public double[] Responses
+    {
+        get => responses ?? [];
+        init => responses = value;
+    }
+
+    /// <summary>In place of responses: finds where the fitted mean itself has this value, as for a shelf life or an EC10.</summary>
+    public double? Mean { get; init; }
 
     /// <summary>The group that it was measured in, whose variance then applies.</summary>
     public string? Group { get; init; }
@@ -55,4 +63,6 @@ public sealed record SampleRequest
 
     /// <summary>Its other predictors, and any second column of the response, such as {"kind": "b"}.</summary>
     public DataSource? Data { get; init; }
+
+    internal bool GivesResponses => responses is not null;
 }

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+
 namespace Hwls;
 
 /// <summary>The data, and which of its cells and rows to read.</summary>
@@ -15,6 +17,9 @@ public abstract record SourceRequest
 
     /// <summary>A condition that chooses the rows, such as Task == 'STANDARD' &amp; conc &gt; 0.</summary>
     public string? Where { get; init; }
+
+    /// <summary>Rows to leave out, such as [{"row": 12, "reason": "bubble"}]. The result records them.</summary>
+    public ExclusionRequest[]? Exclude { get; init; }
 
     /// <summary>Where the table stands, and how it is laid out.</summary>
     public TableRequest? Table { get; init; }
@@ -41,4 +46,19 @@ public sealed record TablesRequest : SourceRequest
 {
     /// <summary>If given, the table that is shown is the one that a fit of this model would read.</summary>
     public string? Formula { get; init; }
+}
+
+/// <summary>A row to leave out.</summary>
+public sealed record ExclusionRequest
+{
+    /// <summary>Its number, as results give it: its line in a file, or its position in JSON; from 1.</summary>
+    [Description("Its number, as results give it: its line in a file, or its position in JSON; from 1.")]
+    public required int Row { get; init; }
+
+    /// <summary>Why, for the record.</summary>
+    [Description("Why, for the record.")]
+    public required string Reason { get; init; }
+
+    /// <summary>One reading of that row: under `stack` its column, and under `grids` its well. By default, all.</summary>
+    public string? Part { get; init; }
 }

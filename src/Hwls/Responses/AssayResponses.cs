@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Hwls;
 
 /// <summary>Limits for one reading, in the predictor's units and before any dilution.</summary>
@@ -18,7 +20,7 @@ public sealed class DetectionResponse
     internal IReadOnlyList<(double Amount, double Cv)> Profile { get; init; } = [];
 }
 
-/// <summary>The standards of one level, read back off the fit.</summary>
+/// <summary>The standards or the controls of one level, read back off the fit.</summary>
 public sealed class StandardResponse
 {
     internal StandardResponse() { }
@@ -43,20 +45,24 @@ public sealed class StandardResponse
 
     /// <summary>Those rows' lines in the file, or positions in the JSON; from 1.</summary>
     public required IReadOnlyList<int> Rows { get; init; }
+
+    /// <summary>Of controls: whether at least half at this level are within tolerance.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public bool? Passed { get; internal init; }
 }
 
-/// <summary>ICH M10's rule for a calibration. No standard is removed from the fit.</summary>
+/// <summary>Whether a calibration passed, or under `rules` a whole run.</summary>
 public sealed class AcceptanceResponse
 {
     internal AcceptanceResponse() { }
 
-    /// <summary>Whether at least 75% of the non-zero standards, at 6 or more levels, are within tolerance.</summary>
+    /// <summary>Whether at least 75% of the non-zero standards, at 6 or more levels, are within tolerance; under `rules`, and the controls pass too.</summary>
     public required bool Passed { get; init; }
 
     /// <summary>Why it failed, in sentences; empty if it passed.</summary>
     public required IReadOnlyList<string> Reasons { get; init; }
 
-    /// <summary>The number of non-zero standards.</summary>
+    /// <summary>The number of non-zero standards; under `rules`, with those rejected or left out.</summary>
     public required int Standards { get; init; }
 
     /// <summary>How many of them are within tolerance.</summary>
@@ -67,4 +73,52 @@ public sealed class AcceptanceResponse
 
     /// <summary>The rows of those that are not.</summary>
     public required IReadOnlyList<int> RowsOutside { get; init; }
+
+    /// <summary>The rules that judged it, if any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public ReleaseRules? Rules { get; internal init; }
+
+    /// <summary>Under `rules`, the rows that they rejected. The fit is the last refit without them.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<int>? Rejected { get; internal init; }
+
+    /// <summary>Under `rules`, the lowest and the highest level that remain, if any does.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<double>? Range { get; internal init; }
+
+    /// <summary>What failed, in a word or two each.</summary>
+    internal IReadOnlyList<string> Failures { get; init; } = [];
 }
+
+/// <summary>A sample that was run at several dilutions, from those that are in range.</summary>
+public sealed class CombinedResponse
+{
+    internal CombinedResponse() { }
+
+    /// <summary>The sample.</summary>
+    public required string Id { get; init; }
+
+    /// <summary>Their weighted geometric mean; null if none is in range.</summary>
+    public required double Estimate { get; init; }
+
+    /// <summary>ok only if it may be quoted. Otherwise dilutions-disagree, the verdict that they share, or out-of-range.</summary>
+    public required string Verdict { get; init; }
+
+    /// <summary>Its standard error.</summary>
+    public required double StandardError { get; init; }
+
+    /// <summary>The interval's lower end.</summary>
+    public required double Lower { get; init; }
+
+    /// <summary>The interval's upper end.</summary>
+    public required double Upper { get; init; }
+
+    /// <summary>The standard deviation of their results over the mean; null for one.</summary>
+    public required double Cv { get; init; }
+
+    /// <summary>The dilutions that it rests on.</summary>
+    public required IReadOnlyList<double> Dilutions { get; init; }
+}
+
+/// <param name="Failure">The first reason why they failed, if they did.</param>
+internal sealed record ControlsTally(int Within, int Count, string? Failure);

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Serialization;
 using Hwls.Analyses;
 using Hwls.Choosing;
 using Hwls.Core.Inference;
@@ -6,7 +7,7 @@ using Hwls.Core.Inference;
 namespace Hwls;
 
 /// <summary>
-/// What method auto chose. A request with this formula, estimator and covariance gives the same result.
+/// What method auto chose. A request with this formula, estimator, covariance and any curve effects gives the same result.
 /// </summary>
 public sealed class ChosenResponse
 {
@@ -21,6 +22,10 @@ public sealed class ChosenResponse
     /// <summary>How the standard errors were estimated.</summary>
     public required CovarianceType Covariance { get; init; }
 
+    /// <summary>The effects of a curve, if it has any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyDictionary<string, IReadOnlyList<string>>? CurveEffects { get; internal init; }
+
     /// <summary>Why, in plain sentences.</summary>
     public required IReadOnlyList<string> Reasons { get; init; }
 
@@ -33,6 +38,13 @@ public sealed class ChosenResponse
                 Formula = choice.Formula,
                 Estimator = EstimatorChoice.Echo(choice.Estimator),
                 Covariance = choice.Covariance,
+                CurveEffects = choice.CurveEffects is { } effects
+                    ? new OrderedDictionary<string, IReadOnlyList<string>>(
+                        effects.Select(each =>
+                            KeyValuePair.Create<string, IReadOnlyList<string>>(each.Key, [.. each.Value])
+                        )
+                    )
+                    : null,
                 Reasons = choice.Reasons,
             };
 }

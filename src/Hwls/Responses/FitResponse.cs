@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 using Hwls.Core.Inference;
 using Hwls.Core.Prediction;
+using Hwls.Potency;
 
 namespace Hwls;
 
@@ -12,6 +13,10 @@ public sealed class FitResponse : Response
 
     /// <summary>The model that was fitted.</summary>
     public new string Formula => base.Formula;
+
+    /// <summary>The request's title, if it has one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Title { get; internal init; }
 
     /// <summary>The method that made it.</summary>
     public required string Method { get; init; }
@@ -95,6 +100,18 @@ public sealed class FitResponse : Response
     /// <summary>One calibration for each sample.</summary>
     public required IReadOnlyList<CalibrationResponse> Calibrations { get; init; }
 
+    /// <summary>One result for each sample that was run at several dilutions, if any was.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<CombinedResponse>? Combined { get; internal init; }
+
+    /// <summary>Each preparation against the reference, if `potency` was asked for.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<PotencyResponse>? Potencies { get; internal init; }
+
+    /// <summary>The controls by rising level, if the request chose any.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<StandardResponse>? Controls { get; internal init; }
+
     /// <summary>The limits of detection and quantification, if they were asked for.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public DetectionResponse? Detection { get; internal init; }
@@ -135,6 +152,14 @@ public sealed class FitResponse : Response
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? RowsLeftOut { get; internal init; }
 
+    /// <summary>The rows that took no part, if any. At most 200 are listed of the blanks, of those hidden, and of those by `where`.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ExcludedResponse>? Excluded { get; internal init; }
+
+    /// <summary>Their number, with any that are not listed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? ExcludedCount { get; internal init; }
+
     /// <summary>What the reader should know.</summary>
     public required IReadOnlyList<WarningResponse> Warnings { get; init; }
 
@@ -149,6 +174,8 @@ public sealed class FitResponse : Response
     internal IReadOnlyList<string> Crossings { get; init; } = [];
 
     internal FactorFindings? Findings { get; init; }
+
+    internal ControlsTally? ControlsTally { get; init; }
 
     internal string? WeightsColumn { get; init; }
 

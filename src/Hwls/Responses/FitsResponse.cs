@@ -7,6 +7,10 @@ public sealed class FitsResponse : Response
 {
     internal FitsResponse() { }
 
+    /// <summary>The request's title, if it has one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Title { get; internal init; }
+
     /// <summary>In order of first appearance.</summary>
     public required IReadOnlyList<KeyedFitResponse> Fits { get; init; }
 
@@ -16,6 +20,14 @@ public sealed class FitsResponse : Response
     /// <summary>How many rows `where` left out, if there is one.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? RowsLeftOut { get; internal init; }
+
+    /// <summary>The rows that took no part and belong to no fit, if any. At most 200 are listed of the blanks, of those hidden, and of those by `where`.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ExcludedResponse>? Excluded { get; internal init; }
+
+    /// <summary>Their number, with any that are not listed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? ExcludedCount { get; internal init; }
 
     /// <summary>What concerns the table as a whole. Each fit has its own too.</summary>
     public required IReadOnlyList<WarningResponse> Warnings { get; init; }

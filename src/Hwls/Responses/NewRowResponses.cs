@@ -62,6 +62,9 @@ public sealed class OriginalResponse
 /// <summary>A predictor's value, found from a sample's responses.</summary>
 public sealed class CalibrationResponse
 {
+    internal const string Ok = "ok";
+    internal const string RunFailed = "run-failed";
+
     internal CalibrationResponse() { }
 
     /// <summary>The sample.</summary>
@@ -69,6 +72,10 @@ public sealed class CalibrationResponse
 
     /// <summary>The value, times any dilution; null unless there is exactly one root.</summary>
     public required double Estimate { get; init; }
+
+    /// <summary>ok only if the estimate may be quoted. Otherwise run-failed, or its first flag, or its status.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string Verdict { get; internal init; } = "";
 
     /// <summary>Its delta-method standard error.</summary>
     public required double StandardError { get; init; }
@@ -88,6 +95,10 @@ public sealed class CalibrationResponse
     /// <summary>Its readings, as they were measured.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public IReadOnlyList<double> Responses { get; internal init; } = [];
+
+    /// <summary>The value that the fitted mean was to reach, if it has that and no readings.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public double? Mean { get; internal init; }
 
     /// <summary>The standard deviation of the values that its readings give singly, over their mean.</summary>
     public double Cv { get; internal init; }

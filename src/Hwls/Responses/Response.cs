@@ -25,6 +25,10 @@ public sealed class FileResponse
 
     internal FileResponse() { }
 
+    /// <summary>Its name, if it was sent with one.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Name { get; internal init; }
+
     /// <summary>The text's encoding; null for a workbook.</summary>
     public required string? Encoding { get; init; }
 

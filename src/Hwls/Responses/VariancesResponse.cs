@@ -24,6 +24,14 @@ public sealed class VariancesResponse : Response
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public int? RowsLeftOut { get; internal init; }
 
+    /// <summary>The rows that took no part, if any. At most 200 are listed of the blanks, of those hidden, and of those by `where`.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public IReadOnlyList<ExcludedResponse>? Excluded { get; internal init; }
+
+    /// <summary>Their number, with any that are not listed.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public int? ExcludedCount { get; internal init; }
+
     /// <summary>What the reader should know.</summary>
     public required IReadOnlyList<WarningResponse> Warnings { get; init; }
 }

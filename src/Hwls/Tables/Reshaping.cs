@@ -43,6 +43,13 @@ internal static class Reshaping
             Schema = { Title = wide.Schema.Title, Advice = wide.Schema.Advice },
             RowNumber = row => wide.RowNumber(row / width),
             RowContext = row => $"{wide.RowContext(row / width)} ({replicates[row % width]})",
+            RowPart = row => replicates[row % width],
+            Omitted =
+            [
+                .. wide.Omitted.SelectMany(each =>
+                    Enumerable.Range(each.Row * width, width).Select(row => each with { Row = row })
+                ),
+            ],
             Warnings = wide.Warnings,
             Notices =
             [

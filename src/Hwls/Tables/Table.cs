@@ -26,7 +26,10 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
     /// <summary>The rows that 'where' left out, of those that would otherwise belong here.</summary>
     public int[] LeftOut { get; set; } = [];
 
-    /// <summary>Those that it left out for being beyond a limit.</summary>
+    /// <summary>The same of the rows that were left out in any other way.</summary>
+    public IReadOnlyList<Omission> Omitted { get; set; } = [];
+
+    /// <summary>Those that 'where' left out for being beyond a limit.</summary>
     public HashSet<int> Censored { get; init; } = [];
 
     /// <summary>What the user calls a row: its line in a file, or its position in JSON.</summary>
@@ -34,6 +37,9 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
 
     /// <summary>What else locates a row, such as its group.</summary>
     public Func<int, string> RowContext { get; set; } = _ => "";
+
+    /// <summary>Where one row of the sheet became several: the replicate's column, or the well.</summary>
+    public Func<int, string?> RowPart { get; set; } = _ => null;
 
     public List<FitWarning> Warnings { get; init; } = [];
 
@@ -127,6 +133,8 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
             RowCount = RowCount,
             rows = chosen,
             LeftOut = LeftOut,
+            Omitted = Omitted,
+            RowPart = RowPart,
             Censored = Censored,
             RowNumber = RowNumber,
             RowContext = RowContext,
@@ -134,4 +142,12 @@ internal sealed class Table(WantedColumns wanted, DecimalMark mark, Resources re
             Notices = Notices,
             DateOrder = DateOrder,
         };
+
+    /// <summary>A part without some more of its rows.</summary>
+    public Table Without(params IReadOnlyList<Omission> omissions)
+    {
+        var part = Part([.. Rows.Except(omissions.Select(each => each.Row))]);
+        part.Omitted = [.. Omitted, .. omissions];
+        return part;
+    }
 }

@@ -110,11 +110,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         await keyboard.PressAsync("Enter");
 
         // The means are 2 and 6.
-        Assert.Contains(
-            "'B' is 4.0 above 'A'",
-            await tab.ReportAsync(),
-            StringComparison.Ordinal
-        );
+        Assert.Contains("'B' is 4.0 above 'A'", await tab.ReportAsync(), StringComparison.Ordinal);
         Assert.Equal("result-title", await tab.FocusedAsync());
         await TabToAsync("download-html");
 

@@ -79,7 +79,7 @@ internal sealed class VarianceFunctionFit
     {
         if (shape.FollowsMean)
         {
-            problem.Means(means);
+            problem.Levels(means);
         }
 
         shape.Prepare(means, first: cycles == 0);

@@ -109,7 +109,7 @@ internal sealed class LaneMethod(Estimator estimator, LaneDesign design, RefitNe
 
         if (data.Source.Effects is { } effects)
         {
-            return effects is { Nesting: null, Names.Count: 1, Method: EffectsMethod.Reml }
+            return effects is { OnCurve: null, Nesting: null, Names.Count: 1, Method: EffectsMethod.Reml }
                 && !needs.DrawsGroups
                 && (estimator.Rule is WeightRule.Equal || estimator.AsConstantPrior is not null);
         }

@@ -22,10 +22,15 @@ internal static class ResultTables
         ("precision", Headline),
         ("sums", fit => Items(Field(fit, "precision"), "sums")),
         ("components", fit => Items(Field(fit, "precision"), "components")),
+        ("potencies", fit => Items(fit, "potencies", skipped: "byGroup")),
+        ("potencies by group", fit => List(fit, "potencies").SelectMany(GroupsOf)),
         ("calibrations", fit => Items(fit, "calibrations", skipped: "roots")),
+        ("combined", fit => Items(fit, "combined")),
         ("acceptance", fit => Facts(Field(fit, "acceptance"))),
         ("detection", fit => Facts(Field(fit, "detection"))),
+        ("controls", fit => Items(fit, "controls")),
         ("standards", fit => Items(fit, "standards")),
+        ("excluded", fit => Items(fit, "excluded")),
         ("predictions", fit => Items(fit, "predictions").Select((row, index) => row.Prepend(new(Name, index + 1)))),
         ("terms", fit => Items(fit, "terms")),
         ("contrasts", fit => Items(fit, "contrasts")),
@@ -108,6 +113,9 @@ internal static class ResultTables
             ? [Cells([("mean", Field(precision, "mean")), .. figures, ("interval", Field(precision, "interval"))])]
             : [];
     }
+
+    private static IEnumerable<IEnumerable<ResultCell>> GroupsOf(JsonElement potency) =>
+        Items(potency, "byGroup").Select(Cells(("level", Field(potency, "level"))).Concat);
 
     private static IEnumerable<IEnumerable<ResultCell>> TermsOf(JsonElement grouping) =>
         List(grouping, "terms")
