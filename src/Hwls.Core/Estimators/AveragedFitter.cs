@@ -92,15 +92,22 @@ internal sealed class AveragedFitter : Fitter
             return null;
         }
 
-        double[] logs = Array.ConvertAll(trials, trial =>
-            trial.LogScale + (2 * trial.Function.Power * functions.LogBase(trial.Function, level))
-        );
         double least = Data.Source.Weights is null ? Data.Rounding.Variance : 0;
-        double variance = Math.Max(least, Math.Exp(trials.Zip(logs, (trial, log) => trial.Share * log).Sum()));
-        TPart[] parts =
-        [
-            .. IntervalShares.Zip(logs, (share, log) => new TPart(share, 0, Math.Max(least, Math.Exp(log)))),
-        ];
+        double[] logs = new double[trials.Length];
+        var parts = new TPart[trials.Length];
+        double logBase = 0;
+        double meanLog = 0;
+        for (int c = 0; c < trials.Length; c++)
+        {
+            var function = trials[c].Function;
+            logBase =
+                c > 0 && function.HasBaseOf(trials[c - 1].Function) ? logBase : functions.LogBase(function, level);
+            logs[c] = trials[c].LogScale + (2 * function.Power * logBase);
+            parts[c] = new(IntervalShares[c], 0, Math.Max(least, Math.Exp(logs[c])));
+            meanLog += trials[c].Share * logs[c];
+        }
+
+        double variance = Math.Max(least, Math.Exp(meanLog));
         return variance > 0 && double.IsFinite(variance)
             ? new(variance, Data.ResidualDf) { Parts = parts, Guard = GuardOf(logs) }
             : null;
@@ -110,7 +117,12 @@ internal sealed class AveragedFitter : Fitter
     private (double Variance, double Df) GuardOf(double[] logs)
     {
         double mean = Kernels.Dot(IntervalShares, logs);
-        double doubt = IntervalShares.Zip(logs, (share, log) => share * (log - mean) * (log - mean)).Sum();
+        double doubt = 0;
+        for (int c = 0; c < logs.Length; c++)
+        {
+            doubt += IntervalShares[c] * (logs[c] - mean) * (logs[c] - mean);
+        }
+
         return (Math.Exp(mean), Reference.DfWithDoubt(Data.ResidualDf, doubt));
     }
 

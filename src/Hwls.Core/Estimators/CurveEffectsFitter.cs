@@ -15,6 +15,10 @@ internal sealed class CurveEffectsFitter : Fitter
     private const double Tolerance = 1e-5;
 
     private const int MostRounds = 100;
+
+    // A variance function follows the own means for so many rounds. Its scale can jump where plates come to agree.
+    private const int LevelUpdates = 12;
+
     private const int MostHalvings = 20;
     private const int MostRoundsAtLimit = 5;
     private const double LeastRelaxation = 0.1;
@@ -119,7 +123,8 @@ internal sealed class CurveEffectsFitter : Fitter
             }
 
             relaxation = Relax(relaxation, earlier);
-            (curves, tangent) = Advance(curves, target, tangent, scales, relaxation);
+            double[]? held = Iterations >= LevelUpdates ? tangent.Source.Tangent?.Levels : null;
+            (curves, tangent) = Advance(curves, target, tangent, scales, relaxation, held);
         }
 
         // Only a variance function has anything to measure for it.
@@ -178,7 +183,8 @@ internal sealed class CurveEffectsFitter : Fitter
         OwnCurves target,
         DataSet tangent,
         double[] scales,
-        double share
+        double share,
+        double[]? levels
     )
     {
         for (int halvings = 0; halvings < MostHalvings; halvings++, share /= 2)
@@ -188,7 +194,10 @@ internal sealed class CurveEffectsFitter : Fitter
             double missed = scales
                 .Select((scale, row) => Math.Pow((scale * (next.Mean(row) - from.Mean(row))) - along[row], 2))
                 .Sum();
-            if (missed <= (Kernels.SumOfSquares(along) / 4) + (Tolerance * Tolerance) && next.Linearise() is { } there)
+            if (
+                missed <= (Kernels.SumOfSquares(along) / 4) + (Tolerance * Tolerance)
+                && next.Linearise(levels) is { } there
+            )
             {
                 return (next, there);
             }

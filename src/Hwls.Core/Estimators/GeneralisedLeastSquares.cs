@@ -32,6 +32,9 @@ public enum VarianceFunction
     /// An average over many functions of the level, whose intervals allow for not knowing which is right.
     /// </summary>
     Averaged,
+
+    /// <summary>The standard deviation runs straight from the lowest level to the highest, where it is ratio times as large.</summary>
+    LinearDeviation,
 }
 
 /// <summary>How a variance function's parameters are estimated.</summary>

@@ -40,10 +40,7 @@ internal readonly record struct Reference(double Variance, double Df)
     public static TPart[]? PartsOfSum(Reference first, Reference second) =>
         (first.Parts, second.Parts) switch
         {
-            ({ } some, { } others) =>
-            [
-                .. some.Zip(others, (one, other) => one with { Variance = one.Variance + other.Variance }),
-            ],
+            ({ } some, { } others) => Added(some, others),
             ({ } some, null) => Array.ConvertAll(some, part =>
                 part with
                 {
@@ -55,11 +52,13 @@ internal readonly record struct Reference(double Variance, double Df)
         };
 
     public Reference Times(double factor) =>
-        new(factor * Variance, Df)
-        {
-            Parts = Parts?.Select(part => part with { Variance = factor * part.Variance }).ToArray(),
-            Guard = Guard is var (variance, df) ? (factor * variance, df) : null,
-        };
+        factor == 1
+            ? this
+            : new(factor * Variance, Df)
+            {
+                Parts = Parts?.Select(part => part with { Variance = factor * part.Variance }).ToArray(),
+                Guard = Guard is var (variance, df) ? (factor * variance, df) : null,
+            };
 
     /// <summary>The half width of an interval.</summary>
     public double Margin(double level)
@@ -77,6 +76,21 @@ internal readonly record struct Reference(double Variance, double Df)
         return Guard is var (variance, df) ? Math.Max(own, new Reference(variance, df).Tail(error)) : own;
     }
 
+    /// <summary>Has the sign of an error's size less <see cref="Margin"/>, and needs no quantile.</summary>
+    public double Excess(double error, double level)
+    {
+        var upper = UpperAt(level);
+        double own = Parts is null
+            ? 2 * upper(Math.Abs(error) / Math.Sqrt(Variance), Df)
+            : TailOf(Parts, Math.Abs(error), upper);
+        double tail = Guard is var (variance, df)
+            ? Math.Max(own, Tails.TwoSidedT(error / Math.Sqrt(variance), df))
+            : own;
+
+        // As a normal quantile it is nearly straight in the error.
+        return Tails.NormalQuantile((1 - level) / 2) - Tails.NormalQuantile(Math.Max(tail, 1e-300) / 2);
+    }
+
     /// <summary>Those of the t whose interval has this margin, up to <see cref="Df"/>.</summary>
     public double DfWith(double margin, double level)
     {
@@ -89,6 +103,20 @@ internal readonly record struct Reference(double Variance, double Df)
 
         return Brent.TryFindRoot(Excess, 1 / Df, 1 / LeastDf, 1e-10, 100, out double root) ? 1 / root : LeastDf;
     }
+
+    private static TPart[] Added(TPart[] some, TPart[] others)
+    {
+        TPart[] sum = [.. some];
+        for (int c = 0; c < sum.Length; c++)
+        {
+            sum[c] = sum[c] with { Variance = sum[c].Variance + others[c].Variance };
+        }
+
+        return sum;
+    }
+
+    private static Func<double, double, double> UpperAt(double level) =>
+        level < 1 - 1e-6 ? Tails.RoughUpperT : Tails.UpperT;
 
     private static (double Variance, double Df)? GuardOfSum(Reference first, Reference second)
     {
@@ -124,7 +152,7 @@ internal readonly record struct Reference(double Variance, double Df)
         }
 
         var mixture = this;
-        Func<double, double, double> upper = level < 1 - 1e-6 ? Tails.RoughUpperT : Tails.UpperT;
+        var upper = UpperAt(level);
         double Excess(double log) => mixture.TailOf(parts, Math.Exp(log), upper) - (1 - level);
         Brent.TryFindRoot(Excess, Math.Log(least) - 0.01, Math.Log(most) + 0.01, 1e-10, 100, out double root);
         return Math.Exp(root);

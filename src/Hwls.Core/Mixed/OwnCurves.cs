@@ -76,12 +76,14 @@ internal sealed class OwnCurves
     }
 
     /// <summary>The linear mixed model that touches these curves; null if it is not finite.</summary>
-    public DataSet? Linearise()
+    /// <param name="levels">Those that a variance function is to keep following.</param>
+    public DataSet? Linearise(double[]? levels = null)
     {
         int count = data.Source.Response.Length;
         double[][] predictors = Array.ConvertAll(Coefficients, _ => new double[count]);
         double[][] loadings = [.. terms.Names.Select(_ => new double[count])];
-        var tangent = new Tangent(new double[count], new double[count]);
+        double[] means = new double[count];
+        var tangent = new Tangent(new double[count], levels ?? means);
         double[] own = new double[Coefficients.Length];
         double[] gradient = new double[own.Length];
         double[] slopes = new double[loadings.Length];
@@ -90,12 +92,10 @@ internal sealed class OwnCurves
             Cancellation.Check();
             Coefficients.CopyTo(own, 0);
             onCurve.Apply(effects.Column(row), own);
-            tangent.OwnMeans[source] = mean.Evaluate(source, own, gradient);
+            means[source] = mean.Evaluate(source, own, gradient);
             onCurve.Split(effects.Column(row), own, gradient, slopes);
             tangent.Offsets[source] =
-                tangent.OwnMeans[source]
-                - Kernels.Dot(gradient, Coefficients)
-                - Kernels.Dot(slopes, effects.Column(row));
+                means[source] - Kernels.Dot(gradient, Coefficients) - Kernels.Dot(slopes, effects.Column(row));
             Spread(gradient, predictors, source);
             Spread(slopes, loadings, source);
         }

@@ -5,8 +5,8 @@ internal sealed record CurveTerm(int[] Coefficients, bool IsLogarithmic);
 
 /// <summary>A curve's tangent at each row's own coefficients, by the caller's rows.</summary>
 /// <param name="Offsets">What the mean has beside Xβ + Zb.</param>
-/// <param name="OwnMeans">The heights at which it touches.</param>
-internal sealed record Tangent(double[] Offsets, double[] OwnMeans);
+/// <param name="Levels">The own means that a variance function follows.</param>
+internal sealed record Tangent(double[] Offsets, double[] Levels);
 
 /// <summary>How effects, one for each term, move a curve's coefficients.</summary>
 internal sealed class CurveEffects(IReadOnlyList<CurveTerm> terms)

@@ -107,7 +107,7 @@ internal abstract class WeightedProblem
 
     /// <summary>What a variance function follows: the means, or for a curve with effects each row's own.</summary>
     public void Levels(Span<double> byRow) =>
-        (Data.Source.Tangent is { } tangent ? Data.Unscaled(tangent.OwnMeans, 0, byRow) : Means()).CopyTo(byRow);
+        (Data.Source.Tangent is { } tangent ? Data.Unscaled(tangent.Levels, 0, byRow) : Means()).CopyTo(byRow);
 
     /// <summary>The current residuals in the form of <see cref="GroupedDesign.Summarise"/>.</summary>
     public abstract void SummariseResiduals(Span<double> projections, Span<double> remainders);

@@ -4,6 +4,7 @@ namespace Hwls.Core.Prediction;
 internal sealed class Calibrator(Predictor predictor, StandardRange standards, CalibrationInterval interval)
 {
     private readonly double range = standards.Width;
+    private readonly double[] grid = RootSearch.Grid(standards.Lowest, standards.Highest);
 
     /// <summary>The estimate alone, which is all that a back-calculation needs.</summary>
     public Calibration Locate(Func<double, NewPoint> pointAt, double response)
@@ -11,7 +12,7 @@ internal sealed class Calibrator(Predictor predictor, StandardRange standards, C
         double Gap(double x) => predictor.MeanAt(pointAt(x)) - response;
 
         // Beyond the standards the curve is a guess, so a root there counts only if there is none among them.
-        double[] roots = RootSearch.Within(Gap, standards.Lowest, standards.Highest);
+        double[] roots = (standards.IsMonotone ? RootSearch.Bisect(Gap, grid) : null) ?? RootSearch.Within(Gap, grid);
         bool outside = roots.Length == 0;
         if (outside)
         {
@@ -66,7 +67,9 @@ internal sealed class Calibrator(Predictor predictor, StandardRange standards, C
 
         var spread = predicted.OfDifference(readings);
         double slope = Math.Abs(standards.Slope(x => predictor.MeanAt(pointAt(x)) - response, estimate));
-        double margin = predictor.Margin(spread) / slope;
+        // For an inversion it is only the length of the first step.
+        double margin =
+            predictor.Margin(interval == CalibrationInterval.Wald ? spread : new(spread.Variance, spread.Df)) / slope;
         var (lower, upper) =
             interval == CalibrationInterval.Wald || margin == 0
                 ? (estimate - margin, estimate + margin)
@@ -88,12 +91,10 @@ internal sealed class Calibrator(Predictor predictor, StandardRange standards, C
         double Excess(double x)
         {
             var there = predictor.At(pointAt(x));
-            return Math.Abs(there.Mean - response)
-                - predictor.Margin(
-                    (there.OfObservation is null ? there with { OfObservation = new(0, 1) } : there).OfDifference(
-                        readings
-                    )
-                );
+            var difference = (
+                there.OfObservation is null ? there with { OfObservation = new(0, 1) } : there
+            ).OfDifference(readings);
+            return difference.Excess(there.Mean - response, predictor.Level);
         }
     }
 

@@ -65,6 +65,8 @@ internal sealed class Predictor(FittedModel fit)
     public Remedy? RemedyForUnknown(NewPoint point) =>
         LacksWeight(point) ? null : new(fit.Estimator.Function is null ? Change.UseBayes : Change.UseSafeFunction);
 
+    public double Level => fit.Level;
+
     public double MeanAt(NewPoint point) =>
         OwnCurve(point) is { } own
             ? point.Mean(own.Coefficients, [])

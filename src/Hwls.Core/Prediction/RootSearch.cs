@@ -9,22 +9,39 @@ internal static class RootSearch
     private const int MostSteps = 80;
     private const int MostRetreats = 60;
 
-    /// <summary>
-    /// Every root in the range, in order. The grid is also geometric, for standards that span decades.
-    /// </summary>
-    public static double[] Within(Func<double, double> function, double lowest, double highest)
-    {
-        double span = highest - lowest;
-        double[] grid =
+    /// <summary>Even steps over a range, and geometric ones for standards that span decades.</summary>
+    public static double[] Grid(double lowest, double highest) =>
         [
             .. Enumerable
                 .Range(0, GridIntervals)
-                .Select(i => lowest + (span * i / GridIntervals))
-                .Concat(Enumerable.Range(7, 24).Select(i => lowest + Math.ScaleB(span, -i)))
+                .Select(i => lowest + ((highest - lowest) * i / GridIntervals))
+                .Concat(Enumerable.Range(7, 24).Select(i => lowest + Math.ScaleB(highest - lowest, -i)))
                 .Append(highest)
                 .Order()
                 .Distinct(),
         ];
+
+    /// <summary>The one root of a function that only rises or falls; null unless it plainly crosses on the grid.</summary>
+    public static double[]? Bisect(Func<double, double> function, double[] grid)
+    {
+        (int Index, double Y) low = (0, function(grid[0]));
+        (int Index, double Y) high = (grid.Length - 1, function(grid[^1]));
+        while (high.Index - low.Index > 1 && Crosses(low.Y, high.Y))
+        {
+            int middle = (low.Index + high.Index) / 2;
+            double value = function(grid[middle]);
+            (low, high) = Crosses(low.Y, value) ? (low, (middle, value)) : ((middle, value), high);
+        }
+
+        double root = Crosses(low.Y, high.Y)
+            ? Refine(function, (grid[low.Index], low.Y), (grid[high.Index], high.Y))
+            : double.NaN;
+        return double.IsFinite(root) ? [root] : null;
+    }
+
+    /// <summary>Every root in a grid's range, in order.</summary>
+    public static double[] Within(Func<double, double> function, double[] grid)
+    {
         List<(double X, double Y)> points = [.. grid.Select(x => (x, function(x)))];
 
         // Two roots can hide between neighbours, at a turning point; the parabola through three points finds it.
@@ -121,13 +138,18 @@ internal static class RootSearch
     {
         double size = Math.Abs(a.Y) + Math.Abs(b.Y);
         double At(double share) => a.X + (share * (b.X - a.X));
-        double Scaled(double share)
+        (double Share, double Y) last = (0, a.Y);
+
+        // The ends and the last point are known, and a point of an interval's search is dear.
+        double ValueAt(double share)
         {
-            double value = function(At(share)) / size;
-            return double.IsNaN(value) ? 0 : value;
+            last = share == last.Share ? last : (share, share == 1 ? b.Y : function(At(share)));
+            return last.Y;
         }
 
+        double Scaled(double share) => ValueAt(share) / size is var value && double.IsNaN(value) ? 0 : value;
+
         Brent.TryFindRoot(Scaled, 0, 1, 1e-13, 100, out double root);
-        return Math.Abs(function(At(root))) < 1e-2 * size ? At(root) : double.NaN;
+        return Math.Abs(ValueAt(root)) < 1e-2 * size ? At(root) : double.NaN;
     }
 }

@@ -7,6 +7,9 @@ internal sealed record StandardRange(double Lowest, double Highest, double Least
     /// <summary>Whether the curve stops at a dose of 0, which then closes an interval that reaches it.</summary>
     public bool EndsAtZero { get; init; }
 
+    /// <summary>Whether the curve is known only to rise or only to fall.</summary>
+    public bool IsMonotone { get; init; }
+
     public double Width => Highest > Lowest ? Highest - Lowest : Math.Max(Math.Abs(Highest), double.Epsilon);
 
     /// <summary>The lowest that is no blank.</summary>

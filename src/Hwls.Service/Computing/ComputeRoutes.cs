@@ -19,6 +19,8 @@ internal static class ComputeRoutes
         new("within", "means") { FieldName = "by", IsList = true },
         new("compare", "means"),
         new("adjust", "means"),
+        new("potency", "potency") { FieldName = "of" },
+        new("reference", "potency"),
         new("include") { IsList = true },
         new("replicates", "bootstrap", IsNumber: true),
         new("seed", "bootstrap", IsNumber: true),

@@ -93,7 +93,9 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
         return model.Effects is not null || suitsTrend
             ? bare with
             {
-                VarianceFunction = VarianceFunction.Trend,
+                VarianceFunction = model is { Curve: not null, Effects: not null }
+                    ? VarianceFunction.LinearDeviation
+                    : VarianceFunction.Trend,
             }
             : bare with
             {
@@ -181,7 +183,7 @@ internal sealed class Fixes(AnalysisRequest request, EstimatorRequest asked, Cho
             _ when asked.Method == Method.Auto => asked,
             { Method: Method.Gls, VarianceFunction: VarianceFunction.Averaged } gls => gls with
             {
-                VarianceFunction = VarianceFunction.Trend,
+                VarianceFunction = ofCurve is null ? VarianceFunction.Trend : VarianceFunction.LinearDeviation,
             },
             { Method: Method.EmpiricalBayes or Method.Gls or Method.Ols } kept => kept with
             {

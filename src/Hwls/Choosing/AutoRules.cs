@@ -145,15 +145,23 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         bool moderated = !lacksSlopes && 2 * spare.Count(rows => rows > 0) >= spare.Length;
         bool wantsTrend = withTrend && HasNumericPredictor;
         bool trend = wantsTrend && spare.Sum() >= FewestRowsForTrend;
+
+        // A curve's levels crowd at both plateaus, and so show no scale for a trend.
+        var function = IsCurve ? VarianceFunction.LinearDeviation : VarianceFunction.Trend;
         var pooled = trend ? Method.Gls : Method.Ols;
         var estimator = new EstimatorRequest
         {
             Method = moderated ? Method.EmpiricalBayes : pooled,
-            VarianceFunction = trend ? VarianceFunction.Trend : null,
-            Smooth = trend ? true : null,
+            VarianceFunction = trend ? function : null,
+            Smooth = trend && !IsCurve ? true : null,
             Of = trend ? LevelColumn : null,
         };
-        var choice = (Analysis(text, estimator) with { Covariance = covariance ?? CovarianceType.Cautious }).Because(
+        var choice = (
+            Analysis(text, estimator) with
+            {
+                Covariance = covariance ?? (IsCurve ? CovarianceType.Corrected : CovarianceType.Cautious),
+            }
+        ).Because(
             (moderated, lacksSlopes) switch
             {
                 (true, _) => $"Each {groups.Name} gets its own variance, drawn towards that of the others.",
@@ -169,7 +177,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             ? choice.Because(
                 model.Data.Clusters.AreCrossed
                     ? "The errors rest on the fitted variances, and allow for their having been estimated."
-                    : "The errors come from how whole groups differ, and allow for a model that is a little off."
+                : IsCurve ? "The errors come from how whole groups differ."
+                : "The errors come from how whole groups differ, and allow for a model that is a little off."
             )
             : choice;
     }

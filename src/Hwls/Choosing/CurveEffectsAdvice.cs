@@ -8,6 +8,9 @@ internal sealed class CurveEffectsAdvice(BoundModel model, CurveMean curve)
 {
     private const int MostEffects = 4;
 
+    // A few plates say little of how slopes differ, and lend each other the most by sharing one.
+    private const int FewestGroupsForAll = 8;
+
     // A plate's height and its place along the doses differ most.
     private static readonly string[] ByImportance =
     [
@@ -42,7 +45,9 @@ internal sealed class CurveEffectsAdvice(BoundModel model, CurveMean curve)
             curve.Plan.Named is null ? parameter : Array.IndexOf(ByImportance, NameOf(parameter));
 
         int[] ranked = [.. Shared.Where(parameter => Rank(parameter) >= 0).OrderBy(Rank)];
-        int most = Enumerable.Range(1, Math.Min(MostEffects, ranked.Length)).Count(groups.HaveRowsFor);
+        int most = Enumerable
+            .Range(1, Math.Min(MostEffects, ranked.Length))
+            .Count(count => groups.HaveRowsFor(count) && (count < MostEffects || groups.Count >= FewestGroupsForAll));
         return new[] { most, Math.Min(most, 2) }
             .Distinct()
             .Where(count => count > 0)

@@ -20,7 +20,11 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
         if (!ranges.TryGetValue(predictor, out var range))
         {
             bool isDose = model.Plan.Curve is { Named.EndsAtZero: true, Expression: Formulas.NameExpression };
-            range = StandardRange.Of(model.Frame.Numbers(predictor)) with { EndsAtZero = isDose };
+            range = StandardRange.Of(model.Frame.Numbers(predictor)) with
+            {
+                EndsAtZero = isDose,
+                IsMonotone = model.Plan.Curve is { Named: not null, Expression: Formulas.NameExpression },
+            };
             ranges[predictor] = range;
         }
 

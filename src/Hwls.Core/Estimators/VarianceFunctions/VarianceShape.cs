@@ -90,6 +90,7 @@ internal abstract class VarianceShape
             VarianceFunction.Trend => options.IsSmooth
                 ? new SmoothTrendShape(options, data)
                 : new TrendShape(options, data),
+            VarianceFunction.LinearDeviation => new LinearDeviationShape(options, data),
             _ => new LogLinearShape(options, data),
         };
     }
