@@ -29,7 +29,9 @@ public sealed partial class CodeTests
         "hwls-compute",
         "no-cache",
         "no-store",
-        "respond-async",
+        "out-of-range",
+"respond-async",
+"run-failed",
         "x-extensible-enum",
         "x-gzip",
     ];

@@ -46,7 +46,7 @@ public sealed class AssayRunTests
 
         Assert.Equal(["A", "A", "row 20", "row 21"], fit.Calibrations.Select(sample => sample.Id));
         AssertNear([10, 10, 1, 1], fit.Calibrations.Select(sample => sample.Estimate), 1e-9);
-        Assert.Contains("'A'", fit.Message("sample-split"), StringComparison.Ordinal);
+        Assert.Equal([2, 4], Assert.Single(fit.Combined ?? []).Dilutions);
         Assert.Contains("row 20", fit.Message("dilution-assumed"), StringComparison.Ordinal);
         Assert.Contains("row 22", fit.Message("rows-dropped"), StringComparison.Ordinal);
     }
@@ -308,7 +308,7 @@ public sealed class AssayRunTests
     [InlineData(",42,s,A,0\n", Samples, "invalid-dilution", "row 18")]
     [InlineData(",42,s,A,-2\n", Samples, "invalid-dilution", "'f'")]
     [InlineData(",high,s,A,1\n", Samples, "not-a-number", "row 18")]
-    [InlineData(",42,s,A,1\n", $$""" {{Samples}}, "where": "role == 'std'" """, "too-few-rows", "keep the samples too")]
+    [InlineData(",42,s,A,1\n", $$""" {{Samples}}, "where": "role == 'std'" """, "too-few-rows", "let that keep them too")]
     [InlineData("", """ "calibrate": {"where": "y > 0"} """, "too-few-rows", "no standards")]
     [InlineData("", """ "calibrate": {"where": "x > 60", "id": "name"} """, "unknown-column", "calibrate.id")]
     [InlineData("", """ "calibrate": {"id": "id"} """, "invalid-option", "calibrate.where")]

@@ -36,7 +36,7 @@ public sealed class AutoTests
     [InlineData("two days", "y ~ site", ByDay + """, "standardErrors": "u" """, "", "ols", "corrected")]
     [InlineData("days", "y ~ day", ByDay, "", "empirical-bayes", "moderated")]
     [InlineData("days", "y ~ a * x^b", Curve, "", "gls averaged", "corrected")]
-    [InlineData("days", "y ~ a * x^b", Curve + "," + ByDay, "", "gls averaged", "cluster")]
+    [InlineData("days", "y ~ a * x^b", Curve + "," + ByDay, "", "empirical-bayes linear-deviation", "corrected")]
     [InlineData("days", "y ~ x", ByDay + """, "covariance": "hc3" """, "", "gls averaged x", "hc3")]
     [InlineData(
         "two days",

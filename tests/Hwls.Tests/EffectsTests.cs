@@ -331,8 +331,8 @@ public sealed class EffectsTests
     [InlineData("y ~ x + (0 | day)", "", "invalid-formula", "lets nothing vary")]
     [InlineData("y ~ x + 1 | day", "", "invalid-formula", "parentheses")]
     [InlineData("y ~ x * (1 | day)", "", "invalid-formula", "parentheses")]
-    [InlineData("y ~ a * x + (1 | day)", """ "start": {"a": 1} """, "unsupported-formula", "covariance 'cluster'")]
-    [InlineData("y ~ (a | day) * x", """ "start": {"a": 1} """, "unsupported-formula", "a curve cannot have one")]
+    [InlineData("y ~ a * x + (1 | day)", """ "start": {"a": 1} """, "unsupported-formula", "'curveEffects'")]
+    [InlineData("y ~ (a | day) * x", """ "start": {"a": 1} """, "unsupported-formula", "a curve's formula cannot hold")]
     [InlineData(
         "y ~ x + (1 | day)",
         """ "estimator": {"method": "iterated"} """,

@@ -27,7 +27,7 @@ public sealed class FitsTests
                     Requests.Of(rows, "y ~ x", $""" {Options}, "where": "day == '{fit.Key["day"]}'" """).Fit().ToJson()
                 )
                 ?.AsObject();
-            alone?.Remove("rowsLeftOut");
+            Array.ForEach(["rowsLeftOut", "excluded", "excludedCount"], field => alone?.Remove(field));
             Assert.Equal(alone?.ToJsonString(), JsonNode.Parse(fit.Result?.ToJson() ?? "null")?.ToJsonString());
         });
     }

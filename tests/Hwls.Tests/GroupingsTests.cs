@@ -170,7 +170,7 @@ public sealed class GroupingsTests
     [InlineData("y ~ (kind | site) + (1 | site:kind)", "", "inseparable-effects", "cannot be told apart")]
     [InlineData("y ~ day + (1 | site) + (1 | day)", "", "inseparable-effects", "'day'")]
     [InlineData("y ~ (1 | site) + (1 | day)", """ "where": "day == 'd0'" """, "few-groups", "'day' has only one")]
-    [InlineData("y ~ a + (1 | site/day)", """ "start": {"a": 1} """, "unsupported-formula", "'group' to 'site',")]
+    [InlineData("y ~ a + (1 | site/day)", """ "start": {"a": 1} """, "unsupported-formula", "'group' to 'site' and")]
     [InlineData("y ~ (1 | site*day)", "", "invalid-formula", "(1 | a) + (1 | b)")]
     [InlineData("y ~ (1 | site) + (1 | site/day)", "", "invalid-formula", "twice for 'site'")]
     [InlineData(Crossed, """ "covariance": "cluster" """, "invalid-option", "'corrected'")]

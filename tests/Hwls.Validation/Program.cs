@@ -24,7 +24,7 @@ var studies = new OrderedDictionary<string, Action[]>
     ["real"] = [RealStudy.Print],
     ["auto"] = [AutoStudy.Print],
     ["assays"] = [StartStudy.Print, DetectionStudy.Print, CurveStudy.Print],
-    ["plates"] = [PlateStudy.Print, PotencyStudy.Print],
+    ["plates"] = [PlateStudy.Print, PotencyStudy.Print, UnseenPlates.Print],
     ["shapes"] = [ShapeStudy.Print],
 
     ["widths"] = [WidthStudy.Print, JumpStudy.Print],

@@ -227,6 +227,7 @@ add("a sample of one level", "mixed", classical("y ~ x * kind", references = lis
 source("effects-cases.R")
 source("groupings-cases.R")
 source("comparisons-cases.R")
+source("plates-cases.R")
 
 line <- function(value) toJSON(value, auto_unbox = TRUE, digits = I(13), dataframe = "columns", na = "null")
 writeLines(c('{"tables": {', paste0('"', names(tables), '": ', sapply(tables, line), collapse = ",\n"), '}, "cases": [', paste(sapply(cases, line), collapse = ",\n"), "]}"), "cases.json")

@@ -137,7 +137,7 @@ internal sealed class CurveEffectsFitter : Fitter
     }
 
     private static double[] Along(OwnCurves from, OwnCurves to, DataSet tangent, double[] scales) =>
-        [.. scales.Select((scale, row) => scale * to.Beyond(from, row, tangent.Source))];
+        [.. to.Beyond(from, tangent.Source).Select((change, row) => scales[row] * change)];
 
     // One over each row's standard deviation. A perfect fit has no step to take.
     private double[] RowScales(EffectsFitter fit)
@@ -190,17 +190,11 @@ internal sealed class CurveEffectsFitter : Fitter
         for (int halvings = 0; halvings < MostHalvings; halvings++, share /= 2)
         {
             var next = from.Towards(target, share);
-            double[] along = Along(from, next, tangent, scales);
-            double missed = scales
-                .Select((scale, row) => Math.Pow((scale * (next.Mean(row) - from.Mean(row))) - along[row], 2))
-                .Sum();
-            if (
-                missed <= (Kernels.SumOfSquares(along) / 4) + (Tolerance * Tolerance)
-                && next.Linearise(levels) is { } there
-            )
-            {
-                return (next, there);
-            }
+            if (next.Linearise(levels) is not { } there) { continue; }
+
+double[] along = Along(from, next, tangent, scales);
+double[] missed = [.. Data.SourceRows.Select((source, row) => (scales[row] * (next.Means[source] - from.Means[source])) - along[row])];
+if (Kernels.SumOfSquares(missed) <= (Kernels.SumOfSquares(along) / 4) + (Tolerance * Tolerance)) { return (next, there); }
         }
 
         throw Lost();

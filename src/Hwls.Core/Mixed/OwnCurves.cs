@@ -33,6 +33,9 @@ internal sealed class OwnCurves
 
     public double[] Coefficients { get; }
 
+/// <summary>By the caller's rows, once it is linearised.</summary>
+public double[] Means { get; private set; } = [];
+
     /// <param name="effectsOf">Gives the effects of a grouping's level.</param>
     public OwnCurves At(ReadOnlySpan<double> coefficients, Func<int, int, double[]> effectsOf)
     {
@@ -65,7 +68,7 @@ internal sealed class OwnCurves
     }
 
     /// <summary>A row's mean, with its effects times a factor.</summary>
-    public double Mean(int row, double factor = 1)
+    public double Mean(int row, double factor)
     {
         Span<double> own = stackalloc double[Coefficients.Length];
         Span<double> scaled = stackalloc double[effects.Rows];
@@ -82,20 +85,16 @@ internal sealed class OwnCurves
         int count = data.Source.Response.Length;
         double[][] predictors = Array.ConvertAll(Coefficients, _ => new double[count]);
         double[][] loadings = [.. terms.Names.Select(_ => new double[count])];
-        double[] means = new double[count];
-        var tangent = new Tangent(new double[count], levels ?? means);
+        Means = new double[count]; var tangent = new Tangent(new double[count], levels ?? Means);
         double[] own = new double[Coefficients.Length];
         double[] gradient = new double[own.Length];
         double[] slopes = new double[loadings.Length];
-        foreach (var (row, source) in data.SourceRows.Index())
-        {
-            Cancellation.Check();
-            Coefficients.CopyTo(own, 0);
+        for (int row = 0; row < data.RowCount; row++) { Cancellation.Check(); int source = data.SourceRows[row]; Coefficients.AsSpan().CopyTo(own);
             onCurve.Apply(effects.Column(row), own);
-            means[source] = mean.Evaluate(source, own, gradient);
+            Means[source] = mean.Evaluate(source, own, gradient);
             onCurve.Split(effects.Column(row), own, gradient, slopes);
             tangent.Offsets[source] =
-                means[source] - Kernels.Dot(gradient, Coefficients) - Kernels.Dot(slopes, effects.Column(row));
+                Means[source] - Kernels.Dot(gradient, Coefficients) - Kernels.Dot(slopes, effects.Column(row));
             Spread(gradient, predictors, source);
             Spread(slopes, loadings, source);
         }
@@ -109,19 +108,22 @@ internal sealed class OwnCurves
         return Array.TrueForAll(tangent.Offsets, double.IsFinite) ? data.With(linear) : null;
     }
 
-    /// <summary>How far a row's mean lies from that of other curves, along a tangent.</summary>
-    public double Beyond(OwnCurves other, int row, Observations linear)
-    {
-        double sum = AlongEffects(row, linear) - other.AlongEffects(row, linear);
-        for (int j = 0; j < Coefficients.Length; j++)
-        {
-            sum += linear.Columns[j][data.SourceRows[row]] * (Coefficients[j] - other.Coefficients[j]);
-        }
+    /// <summary>How far each row's mean lies from that of other curves, along a tangent.</summary>
+public double[] Beyond(OwnCurves other, Observations linear)
+{
+double[] common = new double[linear.Response.Length];
+for (int j = 0; j < Coefficients.Length; j++) { Kernels.AddScaled(common, Coefficients[j] - other.Coefficients[j], linear.Columns[j]); }
 
-        return sum;
-    }
+double[] sums = [.. data.SourceRows.Select(source => common[source])];
+foreach (var (term, loadings) in linear.Effects?.Columns.Index() ?? [])
+{
+for (int row = 0; row < sums.Length; row++) { sums[row] += loadings[data.SourceRows[row]] * (effects[term, row] - other.effects[term, row]); }
+}
 
-    /// <summary>A row's z'b.</summary>
+return sums;
+}
+
+/// <summary>A row's z'b.</summary>
     public double AlongEffects(int row, Observations linear)
     {
         double sum = 0;

@@ -9,12 +9,12 @@ internal sealed record CurveTerm(int[] Coefficients, bool IsLogarithmic);
 internal sealed record Tangent(double[] Offsets, double[] Levels);
 
 /// <summary>How effects, one for each term, move a curve's coefficients.</summary>
-internal sealed class CurveEffects(IReadOnlyList<CurveTerm> terms)
+internal sealed class CurveEffects(CurveTerm[] terms)
 {
     /// <summary>Turns the common coefficients into a level's own.</summary>
     public void Apply(ReadOnlySpan<double> effects, Span<double> coefficients)
     {
-        for (int t = 0; t < terms.Count; t++)
+        for (int t = 0; t < terms.Length; t++)
         {
             foreach (int j in terms[t].Coefficients)
             {
@@ -34,7 +34,7 @@ internal sealed class CurveEffects(IReadOnlyList<CurveTerm> terms)
     )
     {
         slopes.Clear();
-        for (int t = 0; t < terms.Count; t++)
+        for (int t = 0; t < terms.Length; t++)
         {
             foreach (int j in terms[t].Coefficients)
             {
@@ -42,12 +42,6 @@ internal sealed class CurveEffects(IReadOnlyList<CurveTerm> terms)
             }
         }
 
-        for (int t = 0; t < terms.Count; t++)
-        {
-            foreach (int j in terms[t].Coefficients)
-            {
-                gradient[j] *= terms[t].IsLogarithmic ? Math.Exp(effects[t]) : 1;
-            }
-        }
+        for (int t = 0; t < terms.Length; t++) { foreach (int j in terms[t].Coefficients) { gradient[j] *= terms[t].IsLogarithmic ? Math.Exp(effects[t]) : 1; } }
     }
 }

@@ -148,7 +148,7 @@ internal sealed class AssayRun
         {
             warnings.AddFor(
                 "common-curve",
-                samples.Where(sample => sample.NamesGroup),
+                samples.Where(sample => sample.Group is not null),
                 named =>
                     $"For {Phrases.List("sample", named.Select(sample => sample.Id))}, the {group} is named, but all share one curve here, "
                     + $"and the result is read off that. To read it off its own {group}'s, use method 'auto' or give 'curveEffects'.",

@@ -31,14 +31,7 @@ internal sealed class ListedSamples(BoundModel model, NewRows rows, string solve
         )
         {
             Readings = sample.Responses.Length,
-            NamesGroup =
-                model.Plan.GroupColumns is not []
-                && (
-                    sample.Group is null
-                        ? model.Grouping.Find(Frame.Whole(others), 0)
-                        : model.Grouping.Find(sample.Group)
-                )
-                    is not null,
+            Group = model.Plan.GroupColumns is [] ? null : sample.Group is null ? model.Grouping.Find(Frame.Whole(others), 0) : model.Grouping.Find(sample.Group),
             Identity = sample is { Id: { } id, Mean: null } ? Sample.IdentityOf(id, model, others, 0, solveFor) : null,
             IsInUnseenGroup =
                 rows.IsUnseen(Frame.Whole(others), 0)

@@ -19,8 +19,8 @@ internal sealed record Sample(string Id, double[] Measured, double[] Responses, 
     /// <summary>Whether it names a group or a level that the fitted data do not have.</summary>
     public bool IsInUnseenGroup { get; init; }
 
-    /// <summary>Whether it names a group that they have.</summary>
-    public bool NamesGroup { get; init; }
+    /// <summary>The group that it names, if they have it.</summary>
+ public string? Group { get; init; }
 
     public double? Dilution { get; init; }
 

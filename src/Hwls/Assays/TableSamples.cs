@@ -83,7 +83,7 @@ internal sealed class TableSamples(BoundModel model, NewRows newRows, string sol
             {
                 Mean = own.Zip(weights, (row, weight) => weight * responses[row]).Sum() / weights.Sum(),
                 Readings = readings,
-                NamesGroup = group is not null,
+                Group = group,
                 Identity = ids?.At(own[0]) is { } id ? Sample.IdentityOf(id, model, table, first, solveFor) : null,
                 FirstRow = first,
                 IsInUnseenGroup = !model.Plan.LabelColumns.Any(IsUnknown) && newRows.IsUnseen(frame, own[0]),

@@ -64,7 +64,7 @@ internal sealed class ComparisonPlots(MeansFinding set, string name, BoundModel 
                 shown.Select((each, cell) => (Height(cell) - 0.15, each.Estimate, each.Lower, each.Upper)),
                 Colour.Blue
             )
-            .Points(readings, Colour.Ink, hollow: true);
+            .Points(readings.Distinct(), Colour.Ink, hollow: true);
         return rows.Omitted.AddTo(plot, (row, response) =>
             (
                 response,

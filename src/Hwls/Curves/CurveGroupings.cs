@@ -60,7 +60,7 @@ internal static partial class CurveGroupings
             Field,
             """a list of different parameters for each column, such as {"plate": ["top", "ec50"]}"""
         );
-        Array.ForEach(parameters, name => curve?.RequireParameter(name, Field, []));
+        Array.ForEach(parameters, name => curve?.RequireParameter(name, Field, [], key));
         return new(columns, []) { Parameters = parameters };
     }
 

@@ -30,8 +30,8 @@ internal sealed record CurvePlan(NamedCurve? Named, Expression Expression, IRead
     }
 
     /// <param name="others">Further names that the field may use.</param>
-    public void RequireParameter(string name, string field, IEnumerable<string> others)
-    {
+/// <param name="key">What it stands under in the field, if not its own name.</param>
+    public void RequireParameter(string name, string field, IEnumerable<string> others, string? key = null) {
         string[] known = [.. Parameters.Select(parameter => parameter.Name).Union(others)];
         if (!known.Contains(name))
         {
@@ -41,7 +41,7 @@ internal sealed record CurvePlan(NamedCurve? Named, Expression Expression, IRead
                     $"'{field}' has {Phrases.Quote(name)}, which is not among the curve's "
                         + $"{Phrases.List("parameter", known)}.{Spelling.Suggest(name, known)}"
                 )
-                .At(field, name);
+                .At(field, key ?? name);
         }
     }
 

@@ -47,10 +47,12 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
     private Section Samples()
     {
         bool isDiluted = fit.Calibrations.Any(sample => sample.Dilution is not null);
-        string[] IfDiluted(string cell) => isDiluted ? [cell] : [];
+        bool isGrouped = fit.Calibrations.Any(sample => sample.Group is not null);
+string[] IfDiluted(string cell) => isDiluted ? [cell] : [];
+string[] IfGrouped(string cell) => isGrouped ? [cell] : [];
         return Table(
             SamplesTitle,
-            ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", .. IfDiluted("Dilution"), "Readings"],
+            ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", .. IfGrouped("Group"), .. IfDiluted("Dilution"), "Readings"],
             fit.Calibrations,
             (sample, _) =>
                 [
@@ -61,7 +63,7 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
                     Number(sample.Upper),
                     Number(sample.StandardError, 4),
                     Percent(sample.Cv),
-                    .. IfDiluted(Number(sample.Dilution ?? 1)),
+                    .. IfGrouped(sample.Group ?? ""), .. IfDiluted(Number(sample.Dilution ?? 1)),
                     sample.Mean is { } mean ? $"mean of {Number(mean, 8)}" : Listed(sample.Responses, 8),
                 ],
             MostSamples

@@ -14,7 +14,8 @@ internal static class EffectsSection
             return new("", [], []);
         }
         bool isOne = groupings.Count == 1;
-        string[] earlier = [.. groupings.SelectMany(grouping => grouping.Terms.SkipLast(1)).Distinct()];
+        var correlated = groupings.Where(grouping => !grouping.IsOnCurve);
+string[] earlier = [.. correlated.SelectMany(grouping => grouping.Terms.SkipLast(1)).Distinct()];
         string[][] rows =
         [
             .. from grouping in groupings
@@ -38,9 +39,7 @@ internal static class EffectsSection
         return Table("Group effects", header, rows, (row, _) => row) with
         {
             Note = notes.Any() ? string.Join(' ', notes) : null,
-            Guide =
-                "How much the groups differ in each coefficient. The intercept's is their difference in "
-                + "level. The last row is the root of the mean variance of a reading about its own group.",
+            Guide = "How much the groups differ in each coefficient. " + (groupings[0].IsOnCurve ? "That of ec50, location or half is of its logarithm, and so about a CV. " : "The intercept's is their difference in level. ") + "The last row is the root of the mean variance of a reading about its own group.",
         };
     }
 

@@ -20,8 +20,7 @@ internal sealed class FieldPointers(Submission submission, Type requestType)
         "by",
         "table",
         "vary",
-        "calibrate",
-        "estimator",
+        "calibrate", "potency", "estimator",
         "estimators",
     ];
 
@@ -86,7 +85,7 @@ internal sealed class FieldPointers(Submission submission, Type requestType)
     private static bool Names(Entry entry, string column) =>
         Expressions.Contains(entry.Path[^1])
             ? Tokenizer.Split(entry.Text ?? "").Exists(token => token.Kind == TokenKind.Name && token.Text == column)
-            : entry.Text == column && NamingColumns.Contains(entry.Path[0]);
+            : entry.Path is ["curveEffects", var key] ? key.Split(':').Contains(column) : entry.Text == column && NamingColumns.Contains(entry.Path[0]);
 
     private string[]? Find(RefusalException refusal)
     {

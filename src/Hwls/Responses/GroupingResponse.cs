@@ -41,6 +41,9 @@ public sealed class GroupingResponse
     public IReadOnlyList<LevelResponse>? Levels { get; internal init; }
 
     /// <summary>Null for a fit without effects.</summary>
+    /// <summary>A curve's effects are independent.</summary>
+    internal bool IsOnCurve { get; init; }
+
     internal static IReadOnlyList<GroupingResponse>? Of(FittedModel fit, bool listsLevels) =>
         fit.Groupings is [] ? null : [.. fit.Groupings.Select((_, index) => Of(fit, index, listsLevels))];
 
@@ -70,6 +73,7 @@ public sealed class GroupingResponse
             StandardDeviations = effects.Deviations.AsReadOnly(),
             Correlations = [.. effects.Correlations.Select(row => row.AsReadOnly())],
             Share = effects.Share,
+IsOnCurve = fit.Data.Source.Nonlinear is not null,
             Within = [.. Those((nesting, other) => nesting.Holds(other, index))],
             CrossedWith = [.. Those((nesting, other) => nesting.AreCrossed(index, other))],
             Levels = listsLevels

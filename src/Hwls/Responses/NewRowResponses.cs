@@ -103,6 +103,10 @@ public sealed class CalibrationResponse
     /// <summary>The standard deviation of the values that its readings give singly, over their mean.</summary>
     public double Cv { get; internal init; }
 
+    /// <summary>Its plate or day, if it names a group that the standards have.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Group { get; internal init; }
+
     /// <summary>The factor that its figures were multiplied by, if it has one.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Dilution { get; internal init; }

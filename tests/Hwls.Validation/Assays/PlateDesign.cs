@@ -32,6 +32,28 @@ internal sealed record PlateDesign(string Name, int Plates = 6)
     /// <summary>Its slope over the reference's.</summary>
     public double SlopeRatio { get; init; } = 1;
 
+    /// <summary>Everything about it is drawn, within what immunoassays show.</summary>
+    public static PlateDesign AtRandom(int index)
+    {
+        var random = new RandomStream(Scenario.Seed + 1, index);
+        double Uniform(double from, double to) => double.Lerp(from, to, random.NextUniform());
+
+        int levels = 7 + random.NextIndex(5);
+        double range = Math.Pow(10, Uniform(2.5, 4));
+        double floor = Uniform(0.003, 0.04);
+        double relative = Uniform(0, 0.07);
+        return new($"random {index}", 3 + random.NextIndex(10))
+        {
+            Truth = [Uniform(0.05, 0.4), Uniform(1.5, 3), 18, Uniform(0.7, 1.5) * (random.NextIndex(3) == 0 ? -1 : 1)],
+            Spread = [Uniform(0, 0.03), Uniform(0, 0.3), Uniform(0, 0.4), Uniform(0, 0.06)],
+            Doses = [.. Enumerable.Range(0, levels).Select(level => 18 * Math.Pow(range, (level / (levels - 1.0)) - 0.5))],
+            Replicates = 1 + random.NextIndex(2),
+            Deviation = mean => double.Hypot(floor, relative * mean),
+            NoiseSpread = Uniform(0, 0.5),
+            PotencySpread = Uniform(0, 0.2),
+        };
+    }
+
     public static DataSource Data(IEnumerable<Well> wells) =>
         DataSource.FromColumns(
             ("plate", wells.Select(well => well.Plate)),

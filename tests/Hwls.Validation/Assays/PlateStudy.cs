@@ -8,8 +8,7 @@ internal sealed record PlateFigures(
     double[] Samples,
     double[] Widths,
     double[] Coefficients,
-    double WithEffects,
-    double Warned
+    double WithEffects, double Unbounded, double Warned
 );
 
 /// <summary>Samples that are read off their own plate's curve under auto.</summary>
@@ -82,7 +81,8 @@ internal static class PlateStudy
                 ),
             ],
             Share(fit => fit is { Converged: true, Groupings: not null }),
-            Share(fit => fit.Warnings.Any(warning => warning.Code != "few-groups"))
+            Share(fit => fit.Calibrations.Any(sample => !double.IsFinite(sample.Upper - sample.Lower))),
+Share(fit => fit.Warnings.Any(warning => warning.Code is not ("few-groups" or "unbounded-interval" or "no-root")))
         );
     }
 
@@ -92,15 +92,15 @@ internal static class PlateStudy
         Page.Text(
             $"Each design has {DataSets:N0} data sets (error 0.7 points at 95%). Unless its name says otherwise, six plates run a logistic "
                 + "from 0.1 to 2.4 at 8 doses, three times apart. Between plates `top` varies by 8% and `ec50` by 20%. A reading's deviation is "
-                + "0.01 and 3% of its mean, times a factor for each plate that varies by 25%. Nothing was tuned on them."
+                + "0.01 and 3% of its mean, times a factor for each plate that varies by 25%. The variance function, the covariance and the number of effects of `auto` were chosen on these named designs."
         );
         Page.Text("## A sample on its own plate");
         Page.Text(
             "One reading each of the amounts 4, 18 and 70, under `auto`. Coverage is in %, and a width is the median over that from the plate alone, "
-                + "where an unbounded interval counts as infinite. The last columns are the % that converged with effects, and that had a warning but `few-groups`."
+                + "where an unbounded interval counts as infinite. The last columns are the % that converged with effects, that had an unbounded sample, and that had a warning of anything else but `few-groups`."
         );
         Page.Table(
-            ["design", "level", "samples", "their widths", "coefficients", "with effects", "warned"],
+            ["design", "level", "samples", "their widths", "coefficients", "with effects", "unbounded", "warned"],
             from level in (double[])[0.95, 0.8, 0.99]
             from design in level == 0.95 ? Designs : Designs[..3]
             let figures = Run(design, DataSets, level)
@@ -112,12 +112,12 @@ internal static class PlateStudy
                 Page.Ratios(figures.Widths),
                 Page.Range(figures.Coefficients),
                 Page.Percent(figures.WithEffects),
-                Page.Percent(figures.Warned),
+                Page.Percent(figures.Unbounded), Page.Percent(figures.Warned),
             }
         );
     }
 
-    private static double Width(FitResponse? fit, int sample) =>
+    public static double Width(FitResponse? fit, int sample) =>
         fit?.Calibrations[sample] is { } found && double.IsFinite(found.Upper - found.Lower)
             ? found.Upper - found.Lower
             : double.PositiveInfinity;

@@ -16,8 +16,9 @@ internal sealed record PotencyFigures(
 /// <summary>A potency of 0.8 over several plates.</summary>
 internal static class PotencyStudy
 {
-    private const int DataSets = 1000;
-    private const double Truth = 0.8;
+    public const double Truth = 0.8;
+
+private const int DataSets = 1000;
 
     public static FitRequest Auto { get; } =
         PlateStudy.Auto with
