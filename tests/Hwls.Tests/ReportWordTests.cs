@@ -11,14 +11,22 @@ public sealed class ReportWordTests
 
     [Theory]
     [InlineData(0.102066, 0.0044, "0.1021")]
-    [InlineData(191.659, 8.9, "191.7")]
+    [InlineData(191.659, 4.29, "191.7")]
+    [InlineData(191.659, 9.96, "192")]
     [InlineData(8985.66, 3377, "9000")]
     [InlineData(-0.001, 0.5, "0.00")]
     [InlineData(1.234567e-20, 2e-23, "1.2346e-20")]
     [InlineData(2.5, 0, "2.5")]
     [InlineData(2.5, double.NaN, "2.5")]
-    public void An_answer_has_the_digits_that_its_interval_supports(double value, double halfWidth, string expected) =>
-        Assert.Equal(expected, Wording.Rounded(value, halfWidth));
+    public void An_estimate_is_rounded_to_two_digits_of_its_error(double value, double error, string expected) =>
+        Assert.Equal(expected, Figures.Rounded(value, error));
+
+    [Fact]
+    public void A_limit_near_zero_keeps_its_sign()
+    {
+        var figures = new Figures(1.0, 0.51, -0.0004, 2.0004);
+        Assert.Equal(("1.00", "0.51", "-0.0004", "2.00"), (figures.Estimate, figures.Error, figures.Lower, figures.Upper));
+    }
 
     [Theory]
     [InlineData(

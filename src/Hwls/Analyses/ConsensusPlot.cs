@@ -23,7 +23,7 @@ internal sealed class ConsensusPlot(BoundModel model, FittedModel fit)
             $"Each result with its own {Phrases.Number(100 * fit.Level, 6)}% interval, and shaded, that of the "
             + $"consensus.{thinned}";
         var plot = new Plot(
-            "fit",
+            Plot.OfData,
             "Results and consensus",
             new(Printable.Name($"{model.Response}")),
             names,

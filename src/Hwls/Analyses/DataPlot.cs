@@ -62,7 +62,7 @@ internal sealed class DataPlot(
         string limits = hasLimits ? $", and dashed, the limits for {what}{whose}" : "";
         string caption =
             $"The fitted mean with its {Phrases.Number(100 * fit.Level, 6)}% confidence band{limits}.{rows.Note}";
-        var plot = new Plot("fit", "Data and fit", doses.Axis, new(ResponseName), caption, IsWide: true);
+        var plot = new Plot(Plot.OfData, "Data and fit", doses.Axis, new(ResponseName), caption, IsWide: true);
         plot = plot.Band(curve.Select(point => (point.X, point.At.Lower, point.At.Upper)))
             .Line(curve.Select(point => (point.X, point.At.PredictionLower)), Colour.Blue, dashed: true)
             .Line(curve.Select(point => (point.X, point.At.PredictionUpper)), Colour.Blue, dashed: true)
@@ -109,8 +109,8 @@ internal sealed class DataPlot(
     // Groups that are only the replicates of one dose need no key.
     private Plot WithRows(Plot plot, Func<int, double> placeOf)
     {
-        var groups = fit.Data.Groups;
-        if (model.Plan.GroupName is not { } column || groups.Count is 1 or > PointStyle.MostKinds)
+        plot = rows.Name(plot, placeOf);
+var groups = fit.Data.Groups; if (model.Plan.GroupName is not { } column || groups.Count is 1 or > PointStyle.MostKinds)
         {
             return plot.Points(rows.Shown.Select(row => (placeOf(row), rows.Observed(row))), Colour.Ink);
         }
@@ -158,7 +158,7 @@ internal sealed class DataPlot(
         var newRows = new NewRows(model, fit.Estimator);
         var applied = new Predictor(fit);
         string caption = $"The fitted curve of each {Printable.Text(factor.Name)}.{rows.Note}";
-        var plot = new Plot("fit", "Data and fit", doses.Axis, new(ResponseName), caption, IsWide: true);
+        var plot = new Plot(Plot.OfData, "Data and fit", doses.Axis, new(ResponseName), caption, IsWide: true);
         for (int level = 0; level < factor.Levels.Count; level++)
         {
             int first = model.Frame.TableRow(Array.IndexOf(levelOf, level));
@@ -179,11 +179,10 @@ internal sealed class DataPlot(
                 .Points(
                     own.Select(row => (doses.Place(values[fit.Data.SourceRows[row]]), rows.Observed(row))),
                     style,
-                    factor.Levels[level]
-                );
-        }
+                    factor.Levels[level] ); }
 
-        plot = rows.Omitted.AddTo(plot, (row, response) => (doses.Place(row.Numbers(predictor)[0]), response));
+plot = rows.Name(plot, row => doses.Place(values[fit.Data.SourceRows[row]]));
+plot = rows.Omitted.AddTo(plot, (row, response) => (doses.Place(row.Numbers(predictor)[0]), response));
 
         // A sample's own level is not known here, so it stands at its mean reading.
         bool isAsRead = model.Plan.Response is Formulas.NameExpression;
@@ -206,7 +205,7 @@ internal sealed class DataPlot(
             ? "with the confidence band of the fitted rows"
             : "which include each group's effects";
         var plot = new Plot(
-            "fit",
+            Plot.OfData,
             "Data and fit",
             new("fitted value"),
             new(ResponseName),
@@ -229,7 +228,7 @@ internal sealed class DataPlot(
             groupOfRow
         );
         var byGroup = new Plot(
-            "fit",
+            Plot.OfData,
             "Data and fit",
             new("group, in order of appearance") { HasWholeSteps = true },
             new(ResponseName),
@@ -240,7 +239,7 @@ internal sealed class DataPlot(
             .Band(ends.Select(x => (x, mean.Lower, mean.Upper)))
             .Line(ends.Select(x => (x, mean.Value)), Colour.Blue)
             .Points(rows.Shown.Select(row => (groupOfRow[row], rows.Observed(row))), Colour.Ink);
-        return rows.Omitted.AddTo(byGroup, (row, response) =>
+        return rows.Omitted.AddTo(rows.Name(byGroup, row => groupOfRow[row]), (row, response) =>
             (1 + fit.Data.GroupIds.ToList().IndexOf(model.Grouping.Find(row, 0) ?? ""), response)
         );
     }

@@ -19,15 +19,19 @@ internal static class FitSubject
             (["(Intercept)", _] or [_], _) when !model.Mean.HasFactors => ModelShape.Line,
             _ => ModelShape.Other,
         };
-        return new(shape, $"{model.Response}", [.. model.Mean.Inputs.Select(input => input.Name).Distinct()], unknown);
+        return new(shape, $"{model.Response}", [.. model.Mean.Inputs.Select(input => input.Name).Distinct()], unknown) { IsAsMeasured = model.Plan.Response is Formulas.NameExpression,
+DoseUnit = model.Plan is { Curve.Named: not (null or Core.Curves.Decay), RightSide: Formulas.CallExpression { Operand: Formulas.NameExpression dose } } ? Heading.Of(dose.Name).Unit : null };
     }
 
-    /// <summary>The columns in use, after each row's number.</summary>
+    /// <summary>A row's number and any part, as 'exclude' takes them.</summary>
+public static string Label(Table table, int row) => $"{table.RowNumber(row)} {Printable.Text(table.RowPart(row) ?? "", 200)}".TrimEnd();
+
+/// <summary>The columns in use, after each row's number.</summary>
     public static Listing List(Table table, IEnumerable<int> rows, int count)
     {
         Column[] columns = [.. table.Columns.Take(MostColumns)];
         string[] Cells(int row) =>
-            [$"{table.RowNumber(row)}", .. columns.Select(column => Printable.Text(column.Spelling(row) ?? ""))];
+            [Label(table, row), .. columns.Select(column => Printable.Text(column.Spelling(row) ?? ""))];
         string[] header = ["Row", .. columns.Select(column => Printable.Text(column.Name))];
         return new(header, [.. rows.Take(Listing.MostRows).Select(Cells)], count);
     }

@@ -39,7 +39,9 @@ internal sealed class FitsComputation : Computation
         var keys = request.By.Select(name => (name, use));
         source = new(request, plan.Columns.Concat(keys), context);
         split = new(source.Table, request.By, plan.Options.RefuseMissing, context.Limits);
-        var costs = Measure(context);
+        Assays.SampleKeys.RequireKnown(request.Calibrate, split.Keys);
+
+var costs = Measure(context);
         if (
             Array.TrueForAll(costs, cost => cost.Refusal is not null)
             && costs.Select(cost => cost.Refusal).FirstOrDefault(IsRequestsFault) is { } fault
@@ -169,7 +171,7 @@ internal sealed class FitsComputation : Computation
 
     private MethodAnalysis Prepare(int index, RequestContext context)
     {
-        var data = new RequestData(request, source, split.Part(index), plan, context.Resources);
+        var data = new RequestData(request, source, split.Part(index), plan, context.Resources) { Key = split.Keys[index] };
         return new(request, method, data, data.Model, context);
     }
 

@@ -42,7 +42,10 @@ internal sealed class RequestData
     /// <summary>Samples and controls are no part of the model.</summary>
     public RunRows Rows { get; }
 
-    public RowRoles? Roles => source.Roles;
+    /// <summary>The values of 'by' that chose these rows, if any did.</summary>
+public IReadOnlyDictionary<string, string>? Key { get; init; }
+
+public RowRoles? Roles => source.Roles;
 
     public RowFilter? Filter => source.Filter;
 
@@ -116,7 +119,7 @@ internal sealed class RequestData
 
     /// <summary>The same without one more of its fitted rows.</summary>
     public RequestData Without(Omission omission) =>
-        new(request, source, Rows with { Standards = table.Without(omission) }, Model.Plan, resources);
+        new(request, source, Rows with { Standards = table.Without(omission) }, Model.Plan, resources) { Key = Key };
 
     /// <summary>Some of the fitted rows, under another model.</summary>
     public BoundModel Bind(ModelOptions options, int[] rows) =>

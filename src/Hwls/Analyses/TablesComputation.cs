@@ -32,7 +32,7 @@ internal sealed class TablesComputation : Computation
 
         using var file = DataFile.Open(context.Submission.File, choices, context.Resources);
         List<FitWarning> warnings = [];
-        var found = file.Sheets.Select(sheet => (Sheet: sheet, Tables: TryFind(sheet, warnings))).ToArray();
+        FoundSheet[] found = [.. file.Sheets.Select(sheet => TryFind(sheet, warnings))];
         bool isPlaced =
             request
             is not {
@@ -49,7 +49,7 @@ internal sealed class TablesComputation : Computation
 
     private protected override Response Compute(Workers workers, Detail detail) => response;
 
-    private static SheetResponse[] List((Sheet Sheet, IReadOnlyList<FoundTable> Tables)[] found) =>
+    private static SheetResponse[] List(FoundSheet[] found) =>
         Array.ConvertAll(found, each => new SheetResponse
         {
             Name = each.Sheet.Name,
@@ -64,25 +64,24 @@ internal sealed class TablesComputation : Computation
                         HeaderRows = table.HeaderRows,
                         Title = table.Title is { } title ? ColumnPreview.Shorten(title) : null,
                         Names = [.. table.Names.Take(NamesShown).Select(ColumnPreview.Shorten)],
-                        RowCount = table.Rows,
-                    }),
-            ],
-        });
+                        RowCount = table.Rows, }), ],
+Grids = [.. each.Grids.Select(grid => new FoundGridResponse { Range = grid.Range.Step == 1 ? $"{grid.Range}" : $"{grid.Range} step {grid.Range.Step}", Title = grid.Title is { } title ? ColumnPreview.Shorten(title) : null })],
+});
 
     // The file's own faults do not cost the user the list of its tables, which is how to get round them.
     private static bool IsFaultOfFile(RefusalException refusal) =>
         refusal.Code is "ragged-columns" or "stray-quote" or "mixed-decimal-marks" or "ambiguous-number";
 
-    private IReadOnlyList<FoundTable> TryFind(Sheet sheet, List<FitWarning> warnings)
+    private FoundSheet TryFind(Sheet sheet, List<FitWarning> warnings)
     {
         try
         {
-            return TableFinder.Find(sheet, context.Resources);
+            var rows = RowShapes.Of(sheet, context.Resources);
+return new(sheet, TableFinder.Find(rows), GridFinder.Find(rows));
         }
         catch (RefusalException refusal) when (IsFaultOfFile(refusal))
         {
-            warnings.Add(new(refusal.Code, refusal.Message));
-            return [];
+            warnings.Add(new(refusal.Code, refusal.Message)); return new(sheet, [], []);
         }
     }
 
@@ -104,7 +103,7 @@ internal sealed class TablesComputation : Computation
         }
     }
 
-    private TablesRequest AtLargest(IEnumerable<(Sheet Sheet, IReadOnlyList<FoundTable> Tables)> found)
+    private TablesRequest AtLargest(IEnumerable<FoundSheet> found)
     {
         var tables = found.SelectMany(each => each.Tables.Select(table => (each.Sheet, Table: table))).ToArray();
         if (tables.Length == 0)
@@ -147,6 +146,7 @@ internal sealed class TablesComputation : Computation
                     .Select(row => new PreviewRowResponse
                     {
                         Row = source?.Table.RowNumber(row) ?? 0,
+Part = source?.Table.RowPart(row),
                         Cells = Array.ConvertAll(columns, column => ColumnPreview.Shorten(column.Spelling(row) ?? "")),
                     }),
             ],
@@ -155,4 +155,7 @@ internal sealed class TablesComputation : Computation
             ),
         };
     }
+
+
+private sealed record FoundSheet(Sheet Sheet, IReadOnlyList<FoundTable> Tables, FoundGrid[] Grids);
 }

@@ -42,7 +42,7 @@ internal sealed class AssayRun
     {
         this.model = model;
         var calibrate = request.Calibrate ?? new();
-        var listed = calibrate.Samples ?? [];
+        var listed = (calibrate.Samples ?? []).Index().Where(each => SampleKeys.Belongs(each.Item, each.Index, source.Key)).ToArray();
         int count = listed.Length + source.Rows.Samples.Length + source.Rows.Controls.Length;
         Limits.Require(count, MostReadings, "samples", "Split the request.");
         context.Resources.Claim(count * 4096L * (1 + model.Mean.Inputs.Count));
@@ -51,9 +51,8 @@ internal sealed class AssayRun
         var rows = new NewRows(model, estimator);
         range = rows.RangeOf(solveFor);
         var fromTable = new TableSamples(model, rows, solveFor, calibrate);
-        samples =
-        [
-            .. listed.Select(new ListedSamples(model, rows, solveFor, context).Read),
+        var fromList = new ListedSamples(model, rows, solveFor, context);
+samples = [ .. listed.Select(each => fromList.Read(each.Item, each.Index)),
             .. fromTable.Read(source.Rows.Samples),
         ];
         readingWarnings = fromTable.Warnings;

@@ -5,7 +5,9 @@ namespace Hwls.Comparisons;
 /// <summary>The terms and the differences, in words.</summary>
 internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings, Wording words)
 {
-    private string Response => Printable.Name(fit.Subject.Response);
+    private string Response => fit.Subject.Measured.Name;
+
+private string? Unit => fit.Subject.Measured.Unit;
 
     public static string OfInteraction(MeansFinding set, IReadOnlyList<string> others)
     {
@@ -88,7 +90,7 @@ internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings,
     private string Extremes(MeansFinding set)
     {
         string Quote(MeanResponse mean) =>
-            words.Quote(mean.Estimate, mean.Lower, mean.Upper, $" in {Label(mean.Name)}");
+            words.Quote(Figures.Of(mean), Unit, $" in {Label(mean.Name)}");
         return set.Means.Where(mean => double.IsFinite(mean.Estimate)).OrderBy(mean => mean.Estimate).ToArray() switch
         {
             [] => $"No mean by {Wording.Names(set.Of)} is defined.",
@@ -104,19 +106,13 @@ internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings,
         string within = contrast.Key.Count == 0 ? "" : $" for {Label(string.Join(' ', contrast.Key.Values))}";
         string size = contrast switch
         {
-            { Original: { } ratio } => words.Quote(
-                ratio.Estimate,
-                ratio.Lower,
-                ratio.Upper,
+            { Original: { } ratio } => words.Quote(Figures.Of(ratio), unit: null,
                 $" times {Label(less)}{within}"
             ),
-            { Estimate: >= 0 } => words.Quote(
-                contrast.Estimate,
-                contrast.Lower,
-                contrast.Upper,
+            { Estimate: >= 0 } => words.Quote(Figures.Of(contrast), Unit,
                 $" above {Label(less)}{within}"
             ),
-            _ => words.Quote(-contrast.Estimate, -contrast.Upper, -contrast.Lower, $" below {Label(less)}{within}"),
+            _ => words.Quote(Figures.Of(contrast).Negated, Unit, $" below {Label(less)}{within}"),
         };
         return $"{Label(level)} is {size}";
     }

@@ -5,7 +5,7 @@ using Hwls.Models;
 namespace Hwls.Comparisons;
 
 /// <summary>Each group's readings with its mean, and the differences against zero.</summary>
-internal sealed class ComparisonPlots(MeansFinding set, string name, BoundModel model, FittedModel fit)
+internal sealed class ComparisonPlots(MeansFinding set, int index, BoundModel model, FittedModel fit)
 {
     private const int MostLines = 66;
 
@@ -44,8 +44,7 @@ internal sealed class ComparisonPlots(MeansFinding set, string name, BoundModel 
             shown.Length < set.Means.Count
                 ? $" The first {shown.Length} of {Phrases.Count(set.Means.Count)} are shown."
                 : "";
-        var plot = new Plot(
-            name,
+        var plot = new Plot($"means{index}-plot",
             $"Means by {string.Join(" and ", set.Of)}",
             new(Response),
             Named(shown.Select(each => each.Name)),
@@ -58,13 +57,14 @@ internal sealed class ComparisonPlots(MeansFinding set, string name, BoundModel 
             from row in rows.Shown
             let cell = cellOf[fit.Data.SourceRows[row]]
             where cell < shown.Length
-            select (rows.Observed(row), Height(cell) + 0.15);
+            select (Row: row, X: rows.Observed(row), Y: Height(cell) + 0.15);
         plot = WithIntervals(
                 plot,
                 shown.Select((each, cell) => (Height(cell) - 0.15, each.Estimate, each.Lower, each.Upper)),
                 Colour.Blue
             )
-            .Points(readings.Distinct(), Colour.Ink, hollow: true);
+            .Points(readings.Select(each => (each.X, each.Y)).Distinct(), Colour.Ink, hollow: true);
+plot = rows.Name(plot, readings);
         return rows.Omitted.AddTo(plot, (row, response) =>
             (
                 response,
@@ -91,7 +91,7 @@ internal sealed class ComparisonPlots(MeansFinding set, string name, BoundModel 
                 ? $" The {shown.Length} clearest of {Phrases.Count(defined.Count())} are shown."
                 : "";
         var plot = new Plot(
-            $"{name}-differences",
+            $"differences{index}-plot",
             $"Differences by {string.Join(" and ", set.Of)}",
             new($"difference in {Response}"),
             Named(shown.Select(each => each.FullName)),

@@ -13,7 +13,7 @@ internal static class PotencySections
         let level = $"'{Printable.Text(each.Level)}'"
         let reference = $"'{Printable.Text(each.Reference)}'"
         select each.Parallel
-            ? $"{level} is {words.Quote(each.Estimate, each.Lower, each.Upper, $" times as potent as {reference}")}, and is parallel to it."
+            ? $"{level} is {words.Quote(new(each.Estimate, each.Lower, each.Upper), after: $" times as potent as {reference}")}, and is parallel to it."
             : $"{level} is NOT shown to be parallel to {reference}, so its potency may not be quoted.";
 
     public static Section[] Of(FitResponse fit, string[] ends) =>
@@ -50,17 +50,7 @@ internal static class PotencySections
     }
 
     private static Section Potencies(IReadOnlyList<PotencyResponse> all, string[] ends) =>
-        Table("Potency", ["", "Estimate", "Parallel", .. ends, "df"], all, (each, _) =>
-            [
-                each.Level,
-                Number(each.Estimate, 4),
-                each.Parallel ? "yes" : "NOT shown",
-                Number(each.Lower, 4),
-                Number(each.Upper, 4),
-                Number(each.Df, 3),
-            ]
-        ) with
-        {
+        Table("Potency", ["", "Estimate", "Parallel", .. ends, "df"], all, each => new(each.Estimate, each.Lower, each.Upper), (each, figures) => [ each.Level, figures.Estimate, each.Parallel ? "yes" : "NOT shown", figures.Lower, figures.Upper, Number(each.Df, 3), ] ) with { Topics = ["potency"],
             Note = all.Any(each => each.Basis == PotencyBasis.Groups)
                 ? "From the mean and the scatter of the groups' own log potencies."
                 : null,
@@ -94,9 +84,7 @@ internal static class PotencySections
                     )
                     .Where(line => !double.IsNaN(line.Ratio)),
             ],
-            (line, _) => [line.Level, line.What, Number(line.Ratio, 4), Number(line.Lower, 4), Number(line.Upper, 4)]
-        ) with
-        {
+            line => new(line.Ratio, line.Lower, line.Upper), (line, figures) => [line.Level, line.What, figures.Estimate, figures.Lower, figures.Upper] ) with { Topics = [Plot.OfData],
             Guide =
                 "From a separate curve for each preparation, over the reference's. They are parallel if the whole intervals lie inside the margins.",
         };
@@ -106,14 +94,7 @@ internal static class PotencySections
             $"Potency by {Printable.Name(group ?? "")}",
             ["", "Group", "Estimate", .. ends],
             [.. all.SelectMany(each => each.ByGroup, (each, own) => (each.Level, Own: own))],
-            (line, _) =>
-                [
-                    line.Level,
-                    line.Own.Id,
-                    Number(line.Own.Estimate, 4),
-                    Number(line.Own.Lower, 4),
-                    Number(line.Own.Upper, 4),
-                ]
+            line => new(line.Own.Estimate, line.Own.Lower, line.Own.Upper), (line, figures) => [ line.Level, line.Own.Id, figures.Estimate, figures.Lower, figures.Upper ]
         ) with
         {
             Guide = "From each group's rows alone. Such an interval leaves out how the groups differ.",

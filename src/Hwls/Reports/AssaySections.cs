@@ -6,7 +6,8 @@ namespace Hwls.Reports;
 /// <param name="ends">The headings of an interval's ends.</param>
 internal sealed class AssaySections(FitResponse fit, string[] ends)
 {
-    private const string SamplesTitle = "Calibrations";
+    private const string AcceptanceTitle = "Acceptance";
+private const string SamplesTitle = "Calibrations";
     private const string CombinedTitle = "Samples at several dilutions";
 
     // A plate of 384 wells is shown whole.
@@ -15,7 +16,9 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
     /// <summary>Whether it answers what a run is for, and so stands before the fit's own tables.</summary>
     public static bool Leads(Section section) => section.Title is SamplesTitle or CombinedTitle;
 
-    public Section[] All() => [Combined(), Samples(), Acceptance(), Controls(), Standards(), Limits(), Profile()];
+    public IEnumerable<Section> All() =>
+new[] { Combined(), Samples() with { Topics = [Plot.OfData] }, Acceptance(), Controls(), Standards(), Limits(), Profile() with { Topics = ["precision"] } }
+.Select(section => section.Title == AcceptanceTitle ? section : section with { Unit = fit.Subject.Amount.Unit });
 
     private static string Percent(double share) => double.IsFinite(share) ? $"{100 * share:0.0}%" : "";
 
@@ -26,15 +29,7 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
         Table(
             CombinedTitle,
             ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", "From dilutions"],
-            fit.Combined ?? [],
-            (sample, _) =>
-                [
-                    sample.Id,
-                    Number(sample.Estimate),
-                    sample.Verdict,
-                    Number(sample.Lower),
-                    Number(sample.Upper),
-                    Number(sample.StandardError, 4),
+            fit.Combined ?? [], sample => new(sample.Estimate, sample.StandardError, sample.Lower, sample.Upper), (sample, figures) => [ sample.Id, figures.Estimate, sample.Verdict, figures.Lower, figures.Upper, figures.Error,
                     Percent(sample.Cv),
                     Listed(sample.Dilutions, 6),
                 ],
@@ -53,15 +48,7 @@ string[] IfGrouped(string cell) => isGrouped ? [cell] : [];
         return Table(
             SamplesTitle,
             ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", .. IfGrouped("Group"), .. IfDiluted("Dilution"), "Readings"],
-            fit.Calibrations,
-            (sample, _) =>
-                [
-                    sample.Id,
-                    Number(sample.Estimate),
-                    sample.Verdict,
-                    Number(sample.Lower),
-                    Number(sample.Upper),
-                    Number(sample.StandardError, 4),
+            fit.Calibrations, Figures.Of, (sample, figures) => [ sample.Id, figures.Estimate, sample.Verdict, figures.Lower, figures.Upper, figures.Error,
                     Percent(sample.Cv),
                     .. IfGrouped(sample.Group ?? ""), .. IfDiluted(Number(sample.Dilution ?? 1)),
                     sample.Mean is { } mean ? $"mean of {Number(mean, 8)}" : Listed(sample.Responses, 8),
@@ -76,8 +63,7 @@ string[] IfGrouped(string cell) => isGrouped ? [cell] : [];
     }
 
     private Section Acceptance() =>
-        Table(
-            "Acceptance",
+        Table(AcceptanceTitle,
             [
                 fit.Acceptance?.Rules is null ? "Calibration" : "Run",
                 "Standards within tolerance",
@@ -139,7 +125,7 @@ string[] IfGrouped(string cell) => isGrouped ? [cell] : [];
                 ("Quantification limit", found.QuantificationLimit),
             ]
             : [];
-        return Table("Limits", ["", "Amount"], limits, (limit, _) => [limit.Name, Number(limit.Value, 4)]) with
+        return Table("Limits", ["", "Amount"], limits, (limit, _) => [limit.Name, Number(limit.Value, 3)]) with
         {
             Note = "For one reading, before any dilution.",
             Guide =

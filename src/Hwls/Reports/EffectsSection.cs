@@ -23,12 +23,12 @@ string[] earlier = [.. correlated.SelectMany(grouping => grouping.Terms.SkipLast
             select (string[])
                 [
                     isOne ? grouping.Terms[term] : $"{grouping.Group} {grouping.Terms[term]}",
-                    Number(grouping.StandardDeviations[term], 4),
+                    Number(grouping.StandardDeviations[term], 3),
                     .. earlier.Select(other => Correlation(grouping, term, other)),
                 ],
             [
                 fit.ErrorsColumn is null ? "Within groups" : "Known errors",
-                Number(first.StandardDeviationWithin, 4),
+                Number(first.StandardDeviationWithin, 3),
                 .. earlier.Select(_ => ""),
             ],
         ];
@@ -36,8 +36,7 @@ string[] earlier = [.. correlated.SelectMany(grouping => grouping.Terms.SkipLast
             .Crossings.Select(sentence => Printable.Text(sentence, 500))
             .Concat(fit.ErrorsColumn is null ? [Shares(groupings)] : []);
         string[] header = ["", "Std. deviation", .. earlier.Select(term => $"Correlation with {Printable.Text(term)}")];
-        return Table("Group effects", header, rows, (row, _) => row) with
-        {
+        return Table("Group effects", header, rows, (row, _) => row) with { Topics = ["effects"],
             Note = notes.Any() ? string.Join(' ', notes) : null,
             Guide = "How much the groups differ in each coefficient. " + (groupings[0].IsOnCurve ? "That of ec50, location or half is of its logarithm, and so about a CV. " : "The intercept's is their difference in level. ") + "The last row is the root of the mean variance of a reading about its own group.",
         };

@@ -11,9 +11,11 @@ internal sealed class FitAnswer(FitResponse fit, string level)
 
     private readonly Wording words = new(level);
 
-    private string Response => Printable.Name(fit.Subject.Response);
+    private string Response => fit.Subject.Measured.Name;
 
-    private string Predictors => Wording.Join(fit.Subject.Predictors.Select(Printable.Name));
+private string? Unit => fit.Subject.Measured.Unit;
+
+    private string Predictors => Wording.Join(fit.Subject.Predictors.Select(name => Hwls.Heading.Of(Printable.Name(name)).Name));
 
     public string Heading =>
         fit.Subject switch
@@ -34,7 +36,7 @@ internal sealed class FitAnswer(FitResponse fit, string level)
         {
             string?[] asked =
             [
-                fit.Precision is { } precision ? PrecisionSections.Answer(precision, level) : null,
+                fit.Precision is { } precision ? PrecisionSections.Answer(precision, level, Unit) : null,
                 .. new RunAnswer(fit, words).Sentences(),
                 .. PotencySections.Answers(fit, words),
                 Targets(),
@@ -48,18 +50,17 @@ internal sealed class FitAnswer(FitResponse fit, string level)
 
     private static bool IsClear(EstimateResponse estimate) => estimate.Lower > 0 || estimate.Upper < 0;
 
-    private string Quote(EstimateResponse estimate, string after = "") =>
-        words.Quote(estimate.Estimate, estimate.Lower, estimate.Upper, after);
+    private string Quote(EstimateResponse estimate, string? unit = null) => words.Quote(Figures.Of(estimate), unit);
 
-    private string Named(IEnumerable<EstimateResponse> estimates) =>
-        Wording.Join(estimates.Select(each => $"{Printable.Name(each.Name)} is {Quote(each)}"));
+    private string Named(IEnumerable<EstimateResponse> estimates, string? unit = null) =>
+        Wording.Join(estimates.Select(each => $"{Printable.Name(each.Name)} is {Quote(each, unit)}"));
 
     private string? Targets() => fit.Targets is [] ? null : $"The estimate of {Named(fit.Targets)}.";
 
     private string OfModel() =>
         fit.Subject.Shape switch
         {
-            ModelShape.Mean => $"The common value of {Response} is {Quote(fit.Coefficients[0])}.",
+            ModelShape.Mean => $"The common value of {Response} is {Quote(fit.Coefficients[0], Unit)}.",
             ModelShape.Line => OfLine(fit.Coefficients[^1]),
 
             ModelShape.Curve => OfCurve(),
@@ -68,13 +69,13 @@ internal sealed class FitAnswer(FitResponse fit, string level)
 
     private string OfLine(EstimateResponse slope)
     {
-        string term = Printable.Name(slope.Name);
-        string unit = $" for each unit of {term}";
-        string change = Quote(slope, unit);
+        var term = Hwls.Heading.Of(Printable.Name(slope.Name));
+string step = $" for each {term.Unit ?? "unit"} of {term.Name}";
+string change = words.Quote(Figures.Of(slope), Unit, step);
         return slope switch
         {
             { Lower: > 0 } => $"{Response} rises by {change}.",
-            { Upper: < 0 } => $"{Response} falls by {words.Quote(-slope.Estimate, -slope.Upper, -slope.Lower, unit)}.",
+            { Upper: < 0 } => $"{Response} falls by {words.Quote(Figures.Of(slope).Negated, Unit, step)}.",
             _ => $"The data do not settle whether {Response} rises or falls: it changes by {change}.",
         };
     }
@@ -83,7 +84,8 @@ internal sealed class FitAnswer(FitResponse fit, string level)
     {
         var free = fit.Coefficients.Where(each => each.Held is null).ToArray();
         var ofDose = Array.FindAll(free, each => ParametersOfDose.Contains(each.Name.Split('[')[0]));
-        return $"In the fitted curve, {Named(ofDose is [] ? free : ofDose)}.";
+        string? unit = ofDose is [] ? null : fit.Subject.DoseUnit;
+return $"In the fitted curve, {Named(ofDose is [] ? free : ofDose, unit)}.";
     }
 
     private string OfTerms()

@@ -46,7 +46,7 @@ internal sealed class FitChecks(FitResponse fit)
         return Summary.Table("Diagnostics", ["Question", "Verdict", "p"], made, Cells) with
         {
             IsText = true,
-            Note = Efficiency(),
+            Topics = ["residuals", "quantiles"],
             Guide = "A small p is strong evidence for yes. With few rows a check can miss what is there.",
         };
     }
@@ -91,14 +91,7 @@ internal sealed class FitChecks(FitResponse fit)
             ? "They look so, as they would about the wrong shape"
             : "Somewhat, but too little to move the estimates";
 
-    private string? Efficiency()
-    {
-        var ratios = fit.Diagnostics.Efficiency;
-        return ratios.Count is > 0 and <= 10 && fit.Method != "ols"
-            ? "What weighting gained for each coefficient, as its variance without weights over that with them: "
-                + $"{string.Join(", ", ratios.Select(ratio => Summary.Number(ratio, 3)))}."
-            : null;
-    }
+    
 
     /// <param name="IfUnwarned">The verdict where the evidence is there, and no warning was raised.</param>
     private sealed record Check(string Question, double? PValue, string? Warning, string IfUnwarned);

@@ -76,21 +76,24 @@ internal sealed class FitFacts(FitResponse fit)
         // Under moderated, the weights of a mean for each group decide nothing.
         if (model.Gamma is { } gamma && double.IsFinite(gamma) && fit.Covariance.Type != CovarianceType.Moderated)
         {
-            yield return $"drawn towards each other, as if by {Number(gamma, 3)} more readings (gamma)";
+            yield return $"each group's own is blended with that of all groups, which counts as {Number(gamma, 2)} readings";
         }
 
-        string[] named =
-        [
-            .. model.Trend.Take(MostParameters).Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"),
-        ];
-        if (named is not [])
-        {
-            yield return $"may change along the fit, by a function with {string.Join(", ", named)}";
-        }
+        if (model.Trend.Any()) { yield return OfFunction([.. model.Trend.Take(MostParameters)]); }
         else if (model.Sigma is { } sigma && double.IsFinite(sigma) && fit.ErrorsColumn is null)
         {
             string whose = fit.WeightsColumn is null ? "" : " at weight 1";
             yield return $"rows scatter with a standard deviation of {Number(sigma, 4)}{whose}";
         }
     }
+
+
+private static string OfFunction(KeyValuePair<string, double>[] parameters) =>
+parameters switch
+{
+[("trend", var trend)] => $"a reading's scatter {(trend < 0 ? "falls" : "rises")} {(Math.Abs(trend) < 0.5 ? "a little " : "")}along the fit, and the weights follow that",
+[("ratio", var ratio)] => $"a reading scatters {Number(ratio, 2)} times as much at the highest level as at the lowest",
+[("power", var power)] => $"a reading's scatter follows the level to the power {Number(power, 2)}; 0 is a constant error, and 1 a constant CV",
+_ => $"follow the variance function that was named, with {string.Join(", ", parameters.Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"))}",
+};
 }

@@ -27,7 +27,9 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     private IReadOnlyList<string> ListedEffects =>
         fit is { Groups: [{ Effects: not null }, ..], GroupEffects: { } effects } ? effects.Terms : [];
 
-    private string Level => (100 * fit.Level).ToString("0.####", CultureInfo.InvariantCulture) + "%";
+    private string? Unit => fit.Subject.Measured.Unit;
+
+private string Level => (100 * fit.Level).ToString("0.####", CultureInfo.InvariantCulture) + "%";
 
     public override IEnumerable<(string Label, string Value)> Facts()
     {
@@ -66,62 +68,32 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         if (fit.Data is { } data)
         {
             string cut = $"The first {data.Rows.Count} of the {Phrases.Count(data.Count)} rows that were fitted.";
-            yield return new("Data", data.Header, data.Rows, data.Rows.Count < data.Count ? cut : null);
+            yield return new("Data", data.Header, data.Rows, data.Rows.Count < data.Count ? cut : null) { ListsData = true };
         }
     }
 
-    public override IEnumerable<Section> Results() =>
-        (
-            (Section[])
-                [
-                    .. PrecisionSections.Of(fit, Ends()),
-                    .. PotencySections.Of(fit, Ends()),
-                    .. fit.Findings is { } findings ? new ComparisonSections(findings, Level, Ends()).All() : [],
-                    Estimates("Coefficients", fit.Coefficients) with
-                    {
-                        Guide =
-                            "Quote the estimate with its interval. df says how well the error is known, t "
-                            + "is the estimate "
-                            + "over its error, and a small p says that the true value is not 0.",
-                    },
-                    EffectsSection.Of(fit),
-                    .. LaboratorySections.Of(fit, Ends()),
-                    Estimates("Targets", fit.Targets),
-                    Tests("Tests", fit.Tests),
-                    Table(
-                        fit.Bootstrap is { } run ? TitleOf(run) : "",
-                        ["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
-                        [
-                            .. fit.Bootstrap?.Coefficients ?? [],
-                            .. fit.Bootstrap?.Targets ?? [],
-                            .. fit.Bootstrap?.Means ?? [],
-                            .. fit.Bootstrap?.Contrasts ?? [],
-                        ],
-                        (BootstrapEstimateResponse e, int _) =>
-                            [
-                                e.Name,
-                                Number(e.StandardError, 4),
-                                Number(e.MonteCarloError, 2),
-                                Number(e.Bias, 2),
-                                Number(e.RatioToModel, 3),
-                                Number(e.Lower),
-                                Number(e.Upper),
-                            ]
-                    ) with
-                    {
-                        Guide =
-                            "A second opinion, from refitting resampled data. Another seed would move its "
-                            + "error by about "
-                            + "the give or take. The naive error takes the weights as known, as most programs do.",
-                    },
-                    Predictions(),
-                    OriginalPredictions(),
-                ]
-        )
-            .Concat(new AssaySections(fit, Ends()).All())
-            .Append(ExcludedSection.Of(fit.Excluded, fit.ExcludedCount))
-            .Where(section => section.Rows.Count > 0)
-            .OrderBy(section => !AssaySections.Leads(section));
+    public override IEnumerable<Section> Results()
+{
+Section[] all = [
+.. PrecisionSections.Of(fit, Ends()),
+.. PotencySections.Of(fit, Ends()),
+.. fit.Findings is { } findings ? new ComparisonSections(findings, Level, Ends(), Unit).All() : [],
+Estimates("Coefficients", fit.Coefficients) with {
+Unit = fit.Subject.Shape == ModelShape.Mean ? Unit : null,
+Topics = [Plot.OfData],
+Guide = "Quote the estimate with its interval. df says how well the error is known, t is the estimate " + "over its error, and a small p says that the true value is not 0.", },
+EffectsSection.Of(fit),
+.. LaboratorySections.Of(fit, Ends()),
+Estimates("Targets", fit.Targets),
+Tests("Tests", fit.Tests),
+Resampled(),
+Predictions(),
+OriginalPredictions(),
+.. new AssaySections(fit, Ends()).All(),
+ExcludedSection.Of(fit.Excluded, fit.ExcludedCount),
+];
+return all.Where(section => section.Rows.Count > 0).OrderBy(section => !AssaySections.Leads(section));
+}
 
     public override IEnumerable<Section> Details()
     {
@@ -151,7 +123,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                 MostGroups
             ) with
             {
-                IsPageOnly = true,
+                IsPageOnly = true, Topics = ["variances"],
                 Guide =
                     "The raw variance is a group's own scatter, and the fitted one is what it was weighted by. "
                     + (ListedEffects is [] ? "" : "An effect is how far it lies from the common fit."),
@@ -164,20 +136,24 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
             [test.Name, Number(test.Statistic, 4), $"{test.Df1}", Number(test.Df2, 3), Number(test.PValue, 2)]
         );
 
-    private Section Predictions() =>
-        Table("Predictions", [.. InputNames, "Mean", "Std. error", .. Ends(), .. NewEnds], fit.Predictions, (p, row) =>
-            [
-                .. fit.NewRows?.Rows[row] ?? [],
-                Number(p.Estimate),
-                Number(p.StandardError, 4),
-                Number(p.Lower),
-                Number(p.Upper),
-                Number(p.PredictionLower),
-                Number(p.PredictionUpper),
-            ]
-        ) with
-        {
-            Note = fit.Predictions.Any(each => each.WithoutError is true)
+    private Section Resampled() =>
+Table<BootstrapEstimateResponse>(
+fit.Bootstrap is { } run ? TitleOf(run) : "",
+["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
+[.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? [], .. fit.Bootstrap?.Means ?? [], .. fit.Bootstrap?.Contrasts ?? []],
+each => new(double.NaN, each.StandardError, each.Lower, each.Upper),
+(each, figures) => [each.Name, figures.Error, Number(each.MonteCarloError, 2), Number(each.Bias, 2), Number(each.RatioToModel, 3), figures.Lower, figures.Upper]
+) with {
+Topics = ["bootstrap"],
+Guide = "A second opinion, from refitting resampled data. Another seed would move its error by about " + "the give or take. The naive error takes the weights as known, as most programs do.", };
+
+private Section Predictions() =>
+Table("Predictions", [.. InputNames, "Mean", "Std. error", .. Ends(), .. NewEnds], fit.Predictions, (each, row) =>
+{
+var mean = new Figures(each.Estimate, each.StandardError, each.Lower, each.Upper);
+var reading = new Figures(each.Estimate, each.PredictionLower, each.PredictionUpper);
+return [.. fit.NewRows?.Rows[row] ?? [], mean.Estimate, mean.Error, mean.Lower, mean.Upper, reading.Lower, reading.Upper];
+}) with { Unit = Unit, Note = fit.Predictions.Any(each => each.WithoutError is true)
                 ? "Where a new group gives no error, the last interval is for its true value."
                 : null,
             Guide = "The first interval is for the mean there. The wider one is for a single new reading.",
@@ -187,20 +163,15 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         Table(
             "Predictions in the response's own units",
             [.. InputNames, "Estimate", .. Ends(), .. NewEnds],
-            fit.Predictions.Any(p => p.Original is not null) ? fit.Predictions : [],
-            (p, row) =>
-                [
-                    .. fit.NewRows?.Rows[row] ?? [],
-                    .. new[]
-                    {
-                        p.Original?.Estimate,
-                        p.Original?.Lower,
-                        p.Original?.Upper,
-                        p.Original?.PredictionLower,
-                        p.Original?.PredictionUpper,
-                    }.Select(value => Number(value ?? double.NaN)),
-                ]
-        );
+            fit.Predictions.Any(each => each.Original is not null) ? fit.Predictions : [],
+(each, row) =>
+{
+var own = each.Original;
+double median = own?.Estimate ?? double.NaN;
+var mean = new Figures(median, own?.Lower ?? double.NaN, own?.Upper ?? double.NaN);
+var reading = new Figures(median, own?.PredictionLower ?? double.NaN, own?.PredictionUpper ?? double.NaN);
+return [.. fit.NewRows?.Rows[row] ?? [], mean.Estimate, mean.Lower, mean.Upper, reading.Lower, reading.Upper];
+});
 
     private static string TitleOf(BootstrapResponse run) =>
         $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, "
@@ -212,18 +183,6 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         Table(
             title,
             ["", "Estimate", "Std. error", "df", "t", "p", .. Ends()],
-            estimates,
-            (e, _) =>
-                [
-                    e.Name,
-                    Number(e.Estimate),
-                    e.Held is null ? Number(e.StandardError, 4) : "held",
-                    Number(e.Df, 3),
-                    Number(e.Statistic, 4),
-                    Number(e.PValue, 2),
-                    Number(e.Lower),
-                    Number(e.Upper),
-                ],
-            most: 500
+            estimates, Figures.Of, (each, figures) => [ each.Name, figures.Estimate, each.Held is null ? figures.Error : "held", Number(each.Df, 3), Number(each.Statistic, 3), Number(each.PValue, 2), figures.Lower, figures.Upper ], most: 500
         );
 }

@@ -32,7 +32,7 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
     public override IEnumerable<string> Answers =>
         fits
             .Fits.Take(MostPlots)
-            .Select(fit => $"{By} {Name(fit)}: {AnswerOf(fit)}")
+            .Select(fit => $"{By} {Name(fit)}: {AnswerOf(fit.Result)}")
             .Concat(
                 fits.Fits.Count > MostPlots
                     ? [$"The tables have the other {Phrases.Count(fits.Fits.Count - MostPlots)}."]
@@ -43,7 +43,7 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
         [
             .. StudyPlots.OfLevels([.. Precisions.Select(level => level.Precision)]),
             .. Succeeded.SelectMany(
-                (fit, index) => fit.Result.Plots.Take(1).Select(plot => Small(plot, $"{By} {fit.Name}", index))
+                (fit, index) => fit.Result.Plots.Take(1).Select(plot => Small(plot, $"{By} {fit.Name}", AnswerOf(fit.Result), index))
             ),
         ];
 
@@ -122,22 +122,16 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
                 .. alike.SelectMany(each => each.Section.Rows.Select(row => (string[])[each.Name, .. row])),
             ];
             var joined = Table(first.Title, [By, .. first.Header], rows, (row, _) => row, MostLines);
-            yield return joined with
-            {
-                Rows = [.. rows.Take(MostLines)],
-                IsText = first.IsText,
-                Guide = first.Guide,
+            yield return first with { Header = joined.Header, Rows = [.. rows.Take(MostLines)],
                 Note = joined.Note ?? (alike.All(each => each.Section.Note == first.Note) ? first.Note : null),
             };
         }
     }
 
     // A plot's name makes the ids in its drawing, which a page must not repeat.
-    private static Plot? Small(Plot? plot, string title, int index) =>
-        plot is null ? null : plot with { Name = $"fit{index}", Title = title, IsWide = false };
+    private static Plot? Small(Plot? plot, string title, string answer, int index) => plot is null ? null : plot with { Name = $"{Plot.OfData}{index}", Title = title, Caption = $"{answer} {plot.Caption}", IsWide = false };
 
-    private static string AnswerOf(KeyedFitResponse fit) =>
-        fit.Result is { } result ? new FitSummary(result).Answers.Single() : "It could not be fitted.";
+    private static string AnswerOf(FitResponse? fit) => fit is not null ? new FitSummary(fit).Answers.Single() : "It could not be fitted.";
 
     private static string Name(KeyedFitResponse fit) => Printable.Text(string.Join(", ", fit.Key.Values));
 

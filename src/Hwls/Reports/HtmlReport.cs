@@ -36,22 +36,21 @@ internal static class HtmlReport
             Element("title", title),
             Element("style", Styles)
         );
-        var isMain = summary.Plots.ToLookup(plot => plot is { IsWide: true });
+        var sections = new HtmlSections(summary.Plots);
         var body = Element(
             "body",
             Element("h1", title),
             Byline(provenance),
             summary.Answers.Select(answer => Element("p", Class("answer"), answer)),
             Warnings(summary),
-            HtmlFigures.Of(isMain[true]),
-            summary.Results().Select(Table),
+            sections.Of(summary.Results()),
             Element("h2", "How it was done"),
             Definitions(summary.Facts().Prepend((summary.TitleLabel, summary.Title))),
             Reasons([.. summary.Reasons]),
-            summary.Details().Select(Table),
-            HtmlFigures.Of(isMain[false]),
+            sections.Of(summary.Details()), sections.OtherPlots(),
             provenance is null ? null : Record(provenance),
-            summary.Listings().Select(Table)
+Element("p", Class("signed"), Element("span", "Checked by"), Element("span", "Date"), Element("span", "Signature")),
+            sections.Of(summary.Listings())
         );
         return "<!DOCTYPE html>\n"
             + Element("html", new XAttribute("lang", "en"), head, body).ToString(SaveOptions.DisableFormatting);
@@ -131,39 +130,5 @@ internal static class HtmlReport
         return reader.ReadToEnd() + string.Concat(colours);
     }
 
-    // What a reader quotes comes first, where a phone shows it without scrolling.
-    private static int[] AnswerFirst(string[] header)
-    {
-        int error = Array.IndexOf(header, "Std. error");
-        double Place(int column) =>
-            header[column].Split(' ')[0] switch
-            {
-                _ when error < 0 || column == 0 => column,
-                "Lower" or "Upper" or "Status" => error - 0.5,
-                "Readings" or "Dilution" => header.Length,
-                _ => column,
-            };
-        return [.. Enumerable.Range(0, header.Length).OrderBy(Place)];
-    }
-
-    private static XElement Table(Section section)
-    {
-        int[] order = AnswerFirst(section.Header);
-        var table = Element(
-            "table",
-            section.IsText ? Class("text") : null,
-            Element("thead", Element("tr", order.Select(column => Element("th", section.Header[column])))),
-            Element(
-                "tbody",
-                section.Rows.Select(row => Element("tr", order.Select(column => Element("td", row[column]))))
-            )
-        );
-        return Element(
-            "section",
-            Element("h2", section.Title),
-            Element("div", Class("scroll"), new XAttribute("tabindex", 0), table),
-            section.Note is null ? null : Element("p", section.Note),
-            section.Guide is null ? null : Element("p", Class("guide"), section.Guide)
-        );
-    }
+    
 }

@@ -5,7 +5,9 @@ namespace Hwls.Reports;
 /// <summary>Whether a run passed, and what its samples gave, in sentences.</summary>
 internal sealed class RunAnswer(FitResponse fit, Wording words)
 {
-    private string Unknown => Printable.Name(fit.Subject.Unknown ?? "");
+    private string Unknown => fit.Subject.Amount.Name;
+
+private string? Unit => fit.Subject.Amount.Unit;
 
     public IEnumerable<string> Sentences() => new[] { OfStandards(), OfControls(), OfSamples() }.OfType<string>();
 
@@ -24,7 +26,7 @@ internal sealed class RunAnswer(FitResponse fit, Wording words)
             ? $" It rejected {Phrases.List("row", rows, row => $"{row}")}."
             : "";
         string range = run.Range is [var lowest, var highest]
-            ? $", and its range is {Summary.Number(lowest)} to {Summary.Number(highest)}"
+            ? $", and its range is {Summary.Number(lowest)} to {Summary.Number(highest)} {Unit}".TrimEnd()
             : "";
         return run.Passed
             ? $"{what} passed{rules}: {run.Within} of its {run.Standards} standards came back within tolerance{range}.{rejected}"
@@ -53,17 +55,17 @@ internal sealed class RunAnswer(FitResponse fit, Wording words)
         ];
         int sound = verdicts.Count(verdict => verdict == CalibrationResponse.Ok);
         var only = fit.Combined is [var one]
-            ? (one.Id, one.Estimate, one.Lower, one.Upper)
+            ? (one.Id, Figures: new Figures(one.Estimate, one.StandardError, one.Lower, one.Upper))
             : fit
                 .Calibrations.Where(sample => sample.Mean is null)
-                .Select(sample => (sample.Id, sample.Estimate, sample.Lower, sample.Upper))
+                .Select(sample => (sample.Id, Figures: Figures.Of(sample)))
                 .FirstOrDefault();
         string? ofReadings = verdicts switch
         {
             [] => null,
             [CalibrationResponse.RunFailed, ..] => "No sample of it may be quoted.",
             [CalibrationResponse.Ok] =>
-                $"In sample {Printable.Text(only.Id)}, {Unknown} is {words.Quote(only.Estimate, only.Lower, only.Upper)}.",
+                $"In sample {Printable.Text(only.Id)}, {Unknown} is {words.Quote(only.Figures, Unit)}.",
             [var verdict] =>
                 $"Sample {Printable.Text(only.Id)} has no value of {Unknown} to quote: its verdict is {verdict}.",
             _ when sound == verdicts.Length =>
@@ -81,7 +83,7 @@ internal sealed class RunAnswer(FitResponse fit, Wording words)
         string value = Summary.Number(sample.Mean ?? double.NaN);
         string caution = sample.Verdict == CalibrationResponse.Ok ? "" : $", with the verdict {sample.Verdict}";
         return double.IsFinite(sample.Estimate)
-            ? $"For {Printable.Text(sample.Id)}, the fit reaches {value} where {Unknown} is {words.Quote(sample.Estimate, sample.Lower, sample.Upper)}{caution}."
+            ? $"For {Printable.Text(sample.Id)}, the fit reaches {value} where {Unknown} is {words.Quote(Figures.Of(sample), Unit)}{caution}."
             : $"For {Printable.Text(sample.Id)}, the fit does not reach {value} just once.";
     }
 }

@@ -14,6 +14,17 @@ internal sealed record Section(string Title, string[] Header, IReadOnlyList<stri
 
     /// <summary>How to read it. Only the page has room for that.</summary>
     public string? Guide { get; init; }
+
+    /// <summary>That of its estimates.</summary>
+    public string? Unit { get; init; }
+
+    /// <summary>The plots whose names begin so stand beside it.</summary>
+    public string[] Topics { get; init; } = [];
+
+    /// <summary>Whether each line is a row of the data, whose number stands under "Row".</summary>
+    public bool ListsData { get; init; }
+
+    public string FullTitle => Unit is null ? Title : $"{Title}, in {Unit}";
 }
 
 /// <summary>What the text and HTML reports both say of a result. Long lists are cut, so a report stays small.</summary>
@@ -116,8 +127,9 @@ internal abstract class Summary(string title, IEnumerable<WarningResponse> warni
             title,
             header,
             [.. items.Take(most).Select(cells).Select(row => Array.ConvertAll(row, cell => Printable.Text(cell)))],
-            items.Count > most
-                ? $"The first {most} of {Phrases.Count(items.Count)}; the JSON result has them all."
-                : null
-        );
+            items.Count > most ? $"The first {most} of {Phrases.Count(items.Count)}; the JSON result has them all." : null );
+
+/// <summary>A table of estimates.</summary>
+public static Section Table<T>(string title, string[] header, IReadOnlyList<T> items, Func<T, Figures> figuresOf, Func<T, Figures, string[]> cells, int most = MostRows) =>
+Table(title, header, items, (item, _) => cells(item, figuresOf(item)), most);
 }

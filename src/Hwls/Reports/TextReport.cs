@@ -50,7 +50,7 @@ internal static class TextReport
         string Align(string cell, int column) =>
             column == 0 || section.IsText ? cell.PadRight(widths[column]) : cell.PadLeft(widths[column]);
         var lines = rows.Select(row => ("  " + string.Join("  ", row.Select(Align))).TrimEnd());
-        return ["", section.Title, .. lines, .. section.Note is { } note ? Wrap(note) : []];
+        return ["", section.FullTitle, .. lines, .. section.Note is { } note ? Wrap(note) : []];
     }
 
     private static IEnumerable<string> Wrap(string text)

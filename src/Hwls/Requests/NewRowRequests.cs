@@ -64,5 +64,8 @@ public sealed record SampleRequest
     /// <summary>Its other predictors, and any second column of the response, such as {"kind": "b"}.</summary>
     public DataSource? Data { get; init; }
 
+    /// <summary>Under `by`, the fit that it belongs to, such as {"analyte": "zinc"}. By default every fit reads it.</summary>
+    public Dictionary<string, string>? Key { get; init; }
+
     internal bool GivesResponses => responses is not null;
 }

@@ -36,10 +36,16 @@ internal sealed record PointStyle(Colour Colour, Marker Marker = Marker.Circle, 
 /// <summary>What a figure shows, as plain numbers. Its name is unique within a report.</summary>
 internal sealed record Plot(string Name, string Title, Axis X, Axis Y, string Caption, bool IsWide = false)
 {
-    /// <summary>In the order in which they are drawn.</summary>
+    /// <summary>The name of the main figure.</summary>
+public const string OfData = "fit";
+
+/// <summary>In the order in which they are drawn.</summary>
     public ImmutableList<Layer> Layers { get; private init; } = [];
 
-    /// <summary>What the styles of points stand for.</summary>
+    /// <summary>Which row of the data each point is.</summary>
+public IReadOnlyList<RowPoint> Rows { get; init; } = [];
+
+/// <summary>What the styles of points stand for.</summary>
     public ImmutableList<(string Name, PointStyle Style)> Key { get; private init; } = [];
 
     public Plot Points(IEnumerable<(double X, double Y)> points, Colour colour, bool hollow = false) =>
@@ -81,6 +87,9 @@ internal sealed record Axis(string Title)
     /// <summary>If its values are ranks from 0: their names, or none where they would not fit.</summary>
     public IReadOnlyList<string>? Categories { get; init; }
 }
+
+/// <param name="Row">Its number, and any part.</param>
+internal sealed record RowPoint(double X, double Y, string Row);
 
 internal abstract record Layer;
 

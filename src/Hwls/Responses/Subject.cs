@@ -16,7 +16,18 @@ internal enum ModelShape
 
 /// <summary>What a fit is about, so that a report can say it in words.</summary>
 /// <param name="Unknown">The predictor that samples are solved for.</param>
-internal sealed record Subject(ModelShape Shape, string Response, IReadOnlyList<string> Predictors, string? Unknown);
+internal sealed record Subject(ModelShape Shape, string Response, IReadOnlyList<string> Predictors, string? Unknown)
+{
+/// <summary>Whether the response is a column as it stands, whose unit then holds.</summary>
+public bool IsAsMeasured { get; init; }
+
+/// <summary>That of a named curve's ec50 or half, if its dose is a column as it stands.</summary>
+public string? DoseUnit { get; init; }
+
+public Heading Measured => IsAsMeasured ? Heading.Of(Printable.Name(Response)) : new(Printable.Name(Response), null);
+
+public Heading Amount => Heading.Of(Printable.Name(Unknown ?? ""));
+}
 
 /// <summary>The first rows of a table, as they were read.</summary>
 /// <param name="Count">Of all its rows.</param>

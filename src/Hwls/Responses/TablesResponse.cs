@@ -59,6 +59,9 @@ public sealed class SheetResponse
 
     /// <summary>From the top, up to 1,000.</summary>
     public required IReadOnlyList<FoundTableResponse> Tables { get; init; }
+
+    /// <summary>The plates that are laid out under the numbers 1, 2, 3 and so on, from the top, up to 100.</summary>
+    public required IReadOnlyList<FoundGridResponse> Grids { get; init; }
 }
 
 /// <summary>A block of cells that looks like a table.</summary>
@@ -82,6 +85,18 @@ public sealed class FoundTableResponse
     public required int RowCount { get; init; }
 }
 
+/// <summary>A plate's wells, laid out as the plate is.</summary>
+public sealed class FoundGridResponse
+{
+    internal FoundGridResponse() { }
+
+    /// <summary>Without its headings, as `table.grids` takes it.</summary>
+    public required string Range { get; init; }
+
+    /// <summary>The words above it and in its corner, if there are any.</summary>
+    public required string? Title { get; init; }
+}
+
 /// <summary>One column of the chosen table.</summary>
 public sealed class ColumnResponse
 {
@@ -98,6 +113,9 @@ public sealed class ColumnResponse
 
     /// <summary>Its first few different values.</summary>
     public required IReadOnlyList<string> Values { get; init; }
+
+    /// <summary>Its first 200 different labels, if it is text.</summary>
+    public required IReadOnlyList<string> Labels { get; init; }
 
     /// <summary>How many cells are missing.</summary>
     public required int Missing { get; init; }
@@ -116,6 +134,10 @@ public sealed class PreviewRowResponse
 
     /// <summary>Its line in the file, or its position in JSON; from 1.</summary>
     public required int Row { get; init; }
+
+    /// <summary>Which reading of that row it is: under `stack` its column, and under `grids` its well.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
+    public string? Part { get; internal init; }
 
     /// <summary>One for each column: a number as it was read, text, or nothing if it is missing.</summary>
     public required IReadOnlyList<string> Cells { get; init; }

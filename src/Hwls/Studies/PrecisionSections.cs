@@ -11,14 +11,12 @@ internal static class PrecisionSections
     private const string Limits = "95% of differences between two readings lie within the limit, which is 2.8 SD.";
 
     /// <summary>The sentences that are filed.</summary>
-    public static string Answer(PrecisionResponse precision, string level)
-    {
-        static string Sentence(PrecisionItemResponse sum)
+    public static string Answer(PrecisionResponse precision, string level, string? unit) { string Sentence(PrecisionItemResponse sum)
         {
             string name = Printable.Text(sum.Name);
             string cv = sum.Cv < 1 ? $", CV {Percent(sum.Cv)}" : "";
             string capitalised = name is [var first, .. var rest] ? char.ToUpperInvariant(first) + rest : name;
-            return $"{capitalised} SD {WithInterval(sum)}{cv}.";
+            return $"{capitalised} SD {WithInterval(sum, unit)}{cv}.";
         }
 
         return $"{string.Join(' ', precision.Sums.Take(8).Select(Sentence))} In brackets are {level} intervals.";
@@ -40,7 +38,7 @@ internal static class PrecisionSections
             [.. Cells(sum), Number(sum.Limit ?? double.NaN, 3)]
         ) with
         {
-            Note = $"{method} {Limits}",
+            Unit = fit.Subject.Measured.Unit, Topics = [Plot.OfData], Note = $"{method} {Limits}",
             Guide =
                 "Repeatability is the scatter of replicates. The total adds every grouping, and over "
                 + "laboratories is the reproducibility.",
@@ -57,7 +55,7 @@ internal static class PrecisionSections
     /// <summary>One row for each level or material.</summary>
     public static Section ByLevel(string by, IReadOnlyList<(string Name, PrecisionResponse Precision)> levels, int most)
     {
-        static string[] Figures(PrecisionItemResponse sum) =>
+        static string[] Of(PrecisionItemResponse sum) =>
             [WithInterval(sum), Percent(sum.Cv), Number(sum.Limit ?? double.NaN, 3)];
 
         return Table(
@@ -68,13 +66,13 @@ internal static class PrecisionSections
                 [
                     level.Name,
                     Number(level.Precision.Mean, 4),
-                    .. Figures(level.Precision.Repeatability),
-                    .. Figures(level.Precision.Total),
+                    .. Of(level.Precision.Repeatability),
+                    .. Of(level.Precision.Total),
                 ],
             most
         ) with
         {
-            Guide = $"Over laboratories, the total is the reproducibility. {Limits}",
+            Topics = ["levels"], Guide = $"Over laboratories, the total is the reproducibility. {Limits}",
         };
     }
 
@@ -96,28 +94,23 @@ internal static class PrecisionSections
 
     private static string[] Cells(PrecisionItemResponse item) =>
         [
-            item.Name,
-            Number(item.StandardDeviation, 4),
-            Number(item.Lower, 3),
-            Number(item.Upper, 3),
+            item.Name, FiguresOf(item).Estimate, FiguresOf(item).Lower, FiguresOf(item).Upper,
             Percent(item.Cv),
             Number(item.Df, 3),
-            Number(item.Variance, 4),
+            Number(item.Variance, 3),
             double.IsFinite(item.Share) ? $"{Number(Math.Round(100 * item.Share))}%" : "n/a",
         ];
 
     private static string Percent(double share) =>
-        double.IsFinite(share) ? $"{Wording.Rounded(100 * share, 100 * share)}%" : "n/a";
+        double.IsFinite(share) ? $"{Figures.Rounded(100 * share, 100 * share)}%" : "n/a";
 
-    // To two digits, or to the first in which the ends differ from it.
-    private static string WithInterval(PrecisionItemResponse item)
-    {
-        double size =
-            item.StandardDeviation > 0
-                ? Math.Min(item.StandardDeviation, 10 * (item.StandardDeviation - item.Lower))
-                : item.Upper;
-        string Rounded(double value) => Wording.Rounded(value, size);
+    // A deviation of 0 has only its upper limit to go by.
+private static Figures FiguresOf(PrecisionItemResponse item) =>
+new(item.StandardDeviation, item.StandardDeviation > item.Lower ? double.NaN : item.Upper, item.Lower, item.Upper);
 
-        return $"{Rounded(item.StandardDeviation)} ({Rounded(item.Lower)} to {Rounded(item.Upper)})";
-    }
+private static string WithInterval(PrecisionItemResponse item, string? unit = null)
+{
+var figures = FiguresOf(item);
+return $"{figures.Estimate}{(unit is null ? "" : $" {unit}")} ({figures.Lower} to {figures.Upper})";
+}
 }

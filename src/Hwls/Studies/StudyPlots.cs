@@ -47,14 +47,14 @@ internal static class StudyPlots
         PrecisionResponse[] rising = [.. levels.OrderBy(level => level.Mean)];
         yield return Profile(
             rising,
-            "precisionSd",
+            "levelsSd",
             "standard deviation",
             sum => sum.StandardDeviation,
             "A level line means a constant error."
         );
         yield return Profile(
             rising,
-            "precisionCv",
+            "levelsCv",
             "CV, %",
             sum => 100 * sum.Cv,
             "A level line means a relative error."

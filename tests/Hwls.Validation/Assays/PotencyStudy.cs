@@ -95,7 +95,8 @@ private const int DataSets = 1000;
         Page.Text("## Potency");
         Page.Text(
             "A second preparation of potency 0.8, in duplicate, under `auto`. The width is the mean over that of a t interval on the plates' df with the estimates' "
-                + "true scatter, so about 0.95 is ideal. On the margin, parallelism should be shown in at most 5%. The last column leaves out `few-groups` and `not-parallel`."
+                + "true scatter, so about 0.95 is ideal. On the margin, parallelism should be shown in at most 5%, and coverage means nothing, since such curves have no one potency. "
+ + "The last column leaves out `few-groups` and `not-parallel`. A `top` in `vary` always raises `high-leverage`, as each rests on its own plate alone."
         );
         Page.Table(
             ["design", "level", "coverage", "width", "each plate's own", "shown parallel", "warned"],

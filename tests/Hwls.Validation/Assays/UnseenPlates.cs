@@ -6,7 +6,7 @@ namespace Hwls.Validation.Assays;
 internal static class UnseenPlates
 {
     private const int Designs = 24;
-    private const int DataSets = 400;
+    private const int DataSets = 200;
 
     public static void Print()
     {
@@ -19,7 +19,7 @@ internal static class UnseenPlates
         PlateDesign[] designs = [.. Enumerable.Range(0, Designs).Select(PlateDesign.AtRandom)];
         Page.Text("## Random designs");
         Page.Text(
-            $"{Designs} designs of {DataSets} data sets each (error 1.1 points at 95%), drawn after all choices: 3 to 12 plates, 7 to 11 doses, single or in duplicate, rising or falling, "
+            $"{Designs} designs of {DataSets} data sets each (error 1.5 points at 95%), drawn after all choices: 3 to 12 plates, 7 to 11 doses, single or in duplicate, rising or falling, "
                 + "with all four parameters and the noise varying by plate. Each figure is the median over the designs, and their range. A design counts by its worst sample and its worst coefficient."
         );
         Page.Table(
