@@ -4,10 +4,14 @@ import { find } from "./dom.js";
 import { Refusal } from "./refusals.js";
 
 /** @import { components } from "hwls-api" */
+/** @import { Fields } from "./fields.js" */
+/** @import { Warning } from "./fixes.js" */
 /** @typedef {components["schemas"]} Schemas */
 
 const SHORTEST_PAUSE = 100;
 const LONGEST_PAUSE = 1000;
+const MOST_TRIES = 15;
+const MOST_WARNINGS = 20;
 
 const FORMATS = {
   html: "text/html",
@@ -18,6 +22,9 @@ const FORMATS = {
 // Held in memory only, so it goes when the page does.
 let key = "";
 
+/** @type {Promise<boolean> | undefined} */
+let asking;
+
 export const hasKey = () => key !== "";
 
 /**
@@ -26,14 +33,17 @@ export const hasKey = () => key !== "";
  */
 export const addressOf = (path) => new URL(`../${path}`, import.meta.url).href;
 
+/** @param {Fields} request */
+export const routeOf = (request) => (request.by ? "fits" : "fit");
+
 /**
- * @param {File} file
- * @param {object} request
+ * @param {File | undefined} file
+ * @param {Fields} request
  * @param {AbortSignal} signal
  * @returns {Promise<Schemas["TablesResponse"]>}
  */
 export async function readTables(file, request, signal) {
-  const reply = await call("v1/tables", { method: "POST", body: formOf(file, request), signal });
+  const reply = await submit("tables", file, request, {}, signal);
   if (reply.status !== 202) {
     return reply.json();
   }
@@ -48,33 +58,68 @@ export async function readTables(file, request, signal) {
 
 /**
  * Always as a job, so that every format comes from one computation, and the work can be cancelled.
- * @param {string} route
- * @param {File} file
- * @param {object} request
+ * @param {File | undefined} file
+ * @param {Fields} request
  * @param {AbortSignal} signal
  * @param {(job: Schemas["JobResponse"]) => void} onProgress
  */
-export async function makeReport(route, file, request, signal, onProgress) {
-  const headers = { Prefer: "respond-async" };
-  const reply = await call(`v1/${route}`, { method: "POST", body: formOf(file, request), headers, signal });
+export async function makeReport(file, request, signal, onProgress) {
+  const reply = await submit(routeOf(request), file, request, { Prefer: "respond-async" }, signal);
   return withJob(await reply.json(), signal, onProgress, async (job) => {
+    const warnings = warningsOf(job);
     /** @param {string} type */
-    const fetchAs = async (type) => (await call(`v1/jobs/${job.id}`, { headers: { Accept: type }, signal })).blob();
+    const fetchAs = async (type) => (await call(`v1/jobs/${job.id}`, { headers: { Accept: type } }, signal)).blob();
     const files = {
       html: await fetchAs(FORMATS.html),
       csv: await fetchAs(FORMATS.csv),
       xlsx: await fetchAs(FORMATS.xlsx),
     };
-    return { warnings: warningsOf(job), files };
+    return { warnings, files };
   });
 }
 
-/** @param {Schemas["JobResponse"]} job */
+/**
+ * Those of several fits say which they concern. If all were refused, so is the request.
+ * @param {Schemas["JobResponse"]} job
+ * @returns {Warning[]}
+ */
 function warningsOf(job) {
-  if (job.kind === "fits" && job.result) {
-    return [...job.result.warnings, ...job.result.fits.flatMap((fit) => fit.result?.warnings ?? [])];
+  if (job.kind !== "fits" || !job.result) {
+    return job.kind === "fit" && job.result ? job.result.warnings : [];
   }
-  return job.kind === "fit" && job.result ? job.result.warnings : [];
+
+  const { fits } = job.result;
+  const names = fits.map(({ key }) => Object.values(key).join(" "));
+  if (fits[0]?.error && fits.every((fit) => fit.error)) {
+    throw Refusal.of({ ...fits[0].error, detail: `For ${names[0]}: ${fits[0].error.detail}` });
+  }
+
+  const own = fits.flatMap(({ error, result }, place) =>
+    (error ? [{ message: error.detail }] : (result?.warnings ?? [])).map((warning) => ({
+      ...warning,
+      message: `For ${names[place]}: ${warning.message}`,
+    })),
+  );
+  return [...job.result.warnings, ...own.slice(0, MOST_WARNINGS)];
+}
+
+/**
+ * It is never broken off, since only its answer names the job that must then be cancelled. The key makes a repeat safe.
+ * @param {string} route
+ * @param {File | undefined} file
+ * @param {Fields} request
+ * @param {Record<string, string>} headers
+ * @param {AbortSignal} signal
+ */
+async function submit(route, file, request, headers, signal) {
+  signal.throwIfAborted();
+  const once = { "Idempotency-Key": crypto.getRandomValues(new Uint32Array(4)).join("-") };
+  const json = JSON.stringify(request);
+  return call(`v1/${route}`, {
+    method: "POST",
+    body: file ? formOf(file, json) : json,
+    headers: { ...headers, ...once },
+  });
 }
 
 /**
@@ -91,14 +136,15 @@ async function withJob(job, signal, onProgress, use) {
   const remove = () => call(path, { method: "DELETE", keepalive: true }).catch(() => undefined);
   addEventListener("pagehide", remove);
   try {
+    signal.throwIfAborted();
     let state = job;
     for (let pause = SHORTEST_PAUSE; state.status === "queued" || state.status === "running"; pause *= 1.5) {
       onProgress?.(state);
       await sleep(Math.min(pause, LONGEST_PAUSE), signal);
-      state = await (await call(path, { signal })).json();
+      state = await (await call(path, {}, signal)).json();
     }
     if (state.status !== "succeeded") {
-      throw new Refusal(state.error?.detail ?? "The job was cancelled.", state.error?.pointer);
+      throw Refusal.of(state.error ?? { detail: "The job was cancelled." });
     }
     return await use(state);
   } finally {
@@ -110,35 +156,68 @@ async function withJob(job, signal, onProgress, use) {
 /**
  * @param {string} path
  * @param {RequestInit & { headers?: Record<string, string> }} options
+ * @param {AbortSignal} [signal] That of a job. A lost connection must not cost it, so it is tried until this ends.
  * @returns {Promise<Response>}
  */
-async function call(path, options) {
-  const headers = { ...options.headers, ...(hasKey() ? { "X-Api-Key": key } : {}) };
-  const reply = await fetch(addressOf(path), { ...options, headers }).catch((error) => {
-    throw options.signal?.aborted
-      ? error
-      : new Refusal("The service cannot be reached, or the file has changed since it was chosen. Choose it again.");
-  });
-  if (reply.ok) {
-    return reply;
-  }
-  if (reply.status === 401 && options.signal && (await askForKey())) {
-    return call(path, options);
-  }
+async function call(path, options, signal) {
+  for (let tries = 1; ; tries++) {
+    const reply = await send(path, { ...options, signal });
+    signal?.throwIfAborted();
+    if (reply?.ok) {
+      return reply;
+    }
+    if (reply?.status === 401 && options.method !== "DELETE" && (await askForKey())) {
+      continue;
+    }
 
-  // A poll that meets a busy service must not cost the user the job.
-  if (options.method === undefined && options.signal && [429, 502, 503].includes(reply.status)) {
-    await sleep(1000 * (Number(reply.headers.get("Retry-After")) || 5), options.signal);
-    return call(path, options);
+    const isPassing = !reply || (options.method !== "POST" && [429, 502, 503, 504].includes(reply.status));
+    if (!isPassing || (!signal && tries >= MOST_TRIES)) {
+      throw await refusalOf(reply);
+    }
+    if (signal && !reply) {
+      find("#status", HTMLElement).textContent =
+        "The connection is lost. The work goes on, and the page keeps trying...";
+    }
+    await sleep(1000 * (Number(reply?.headers.get("Retry-After")) || 1), signal);
+  }
+}
+
+/**
+ * The whole answer, or undefined if the connection failed before its end.
+ * @type {(path: string, options: RequestInit & { headers?: Record<string, string> }) => Promise<Response | undefined>}
+ */
+async function send(path, options) {
+  const headers = { ...options.headers, ...(hasKey() ? { "X-Api-Key": key } : {}) };
+  try {
+    const reply = await fetch(addressOf(path), { ...options, headers });
+    const body = await reply.blob();
+    return new Response(body.size > 0 ? body : null, reply);
+  } catch {
+    return undefined;
+  }
+}
+
+/** @param {Response | undefined} reply */
+async function refusalOf(reply) {
+  if (!reply) {
+    return new Refusal("The service cannot be reached. Check the connection, and try again: nothing is lost.");
   }
 
   /** @type {Schemas["Problem"] | undefined} */
   const problem = await reply.json().catch(() => undefined);
-  throw new Refusal(problem?.detail ?? `The service answered ${reply.status}. Tell its operator.`, problem?.pointer);
+  return Refusal.of(problem ?? { detail: `The service answered ${reply.status}. Tell its operator.` });
+}
+
+/** Calls that are refused together share one question. */
+function askForKey() {
+  asking ??= showKeyDialog().finally(() => {
+    asking = undefined;
+  });
+  return asking;
 }
 
 /** @returns {Promise<boolean>} */
-async function askForKey() {
+async function showKeyDialog() {
   const dialog = find("#key-dialog", HTMLDialogElement);
   const input = find("#key", HTMLInputElement);
   find("#key-note", HTMLElement).textContent = hasKey()
@@ -154,26 +233,20 @@ async function askForKey() {
   return hasKey();
 }
 
-/**
- * @param {File} file
- * @param {object} request
- */
+/** @type {(file: File, request: string) => FormData} */
 function formOf(file, request) {
   const form = new FormData();
-  form.set("request", JSON.stringify(request));
+  form.set("request", request);
   form.set("file", file);
   return form;
 }
 
-/**
- * @param {number} milliseconds
- * @param {AbortSignal} signal
- */
+/** @type {(milliseconds: number, signal: AbortSignal | undefined) => Promise<void>} */
 async function sleep(milliseconds, signal) {
-  signal.throwIfAborted();
+  signal?.throwIfAborted();
   await new Promise((wake) => {
     setTimeout(wake, milliseconds);
-    signal.addEventListener("abort", wake, { once: true });
+    signal?.addEventListener("abort", wake, { once: true });
   });
-  signal.throwIfAborted();
+  signal?.throwIfAborted();
 }

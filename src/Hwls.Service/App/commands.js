@@ -1,34 +1,31 @@
-// "Show the request": the same report from a shell.
+// The same report from a shell.
 
-import { addressOf, hasKey } from "./api.js";
+import { addressOf, hasKey, routeOf } from "./api.js";
 import { find, offer } from "./dom.js";
 
+/** @import { Fields } from "./fields.js" */
+
 /**
- * @param {string} route
- * @param {File} file
- * @param {object} request
+ * @param {File | undefined} file None if the request holds its data.
+ * @param {Fields | undefined} request None while choices are open.
  */
-export function showCommands(route, file, request) {
-  const json = JSON.stringify(request);
-  const path = `./${file.name}`;
+export function showCommands(file, request) {
+  find("#commands", HTMLElement).hidden = !request;
+  find("#data-note", HTMLElement).hidden = !file;
+  const [json, route] = [JSON.stringify(request ?? {}), routeOf(request ?? {})];
+  const path = `./${file?.name}`;
   const upload = `file=@"${path.replace(/["\\]/g, "\\$&")}"`;
   const curl = [
     `curl ${quoted(addressOf(`v1/${route}`))} -H 'Accept: text/html' -o report.html`,
     ...(hasKey() ? ['-H "X-Api-Key: $HWLS_KEY"'] : []),
-    `-F ${quoted(upload)}`,
-    `--form-string ${quoted(`request=${json}`)}`,
+    ...(file ? [`-F ${quoted(upload)}`, `--form-string ${quoted(`request=${json}`)}`] : [`--data-raw ${quoted(json)}`]),
   ];
   find("#curl-command", HTMLElement).textContent = curl.join(" \\\n  ");
   find("#hwls-command", HTMLElement).textContent =
-    `printf %s ${quoted(json)} |\n  hwls ${route} ${quoted(path)} --request - --output report.html`;
-  offer(find("#data-file", HTMLAnchorElement), file, file.name);
-  find("#commands", HTMLElement).hidden = false;
-  find("#no-commands", HTMLElement).textContent = "";
-}
-
-export function showNoCommands() {
-  find("#commands", HTMLElement).hidden = true;
-  find("#no-commands", HTMLElement).textContent = "Make the choices above first.";
+    `printf %s ${quoted(json)} |\n  hwls ${route} ${file ? `${quoted(path)} ` : ""}--request - --output report.html`;
+  if (file) {
+    offer(find("#data-file", HTMLAnchorElement), file, file.name);
+  }
 }
 
 /** @param {string} text */

@@ -48,45 +48,5 @@ export function offer(link, content, name) {
   link.download = name;
 }
 
-/** @typedef {HTMLInputElement | HTMLSelectElement} Control */
-
-/**
- * @param {ParentNode} parent
- * @returns {Control[]}
- */
-export function controlsIn(parent) {
-  return [...parent.querySelectorAll("input, select")].filter(
-    (each) => each instanceof HTMLInputElement || each instanceof HTMLSelectElement,
-  );
-}
-
-/** @param {string} name */
-export function control(name) {
-  const found = controlsIn(document).find((each) => each.name === name);
-  if (!found) {
-    throw new Error(`The page has no control ${name}.`);
-  }
-  return found;
-}
-
-/** @param {Element} element */
-export function isInUse(element) {
-  return element.closest("[hidden]") === null;
-}
-
-/**
- * Empty if the control is not in use.
- * @param {string} name
- */
-export function entry(name) {
-  const found = control(name);
-  return isInUse(found) ? found.value : "";
-}
-
-/** @param {string} name */
-export function entries(name) {
-  return entry(name)
-    .split(";")
-    .map((item) => item.trim())
-    .filter((item) => item !== "");
-}
+/** @type {(words: string, ...buttons: HTMLButtonElement[]) => HTMLLIElement} */
+export const item = (words, ...buttons) => make("li", make("div", words), ...buttons);

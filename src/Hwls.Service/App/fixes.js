@@ -1,93 +1,87 @@
-// Warnings' fixes: JSON merge patches (RFC 7396), laid over what the controls ask for.
+// What is in force beside the controls: fixes, and whatever else of the request no control shows.
 
-import { button, find, make } from "./dom.js";
+import { button, item } from "./dom.js";
+import { at, isSame, leavesOf, overlap, patched, setting, textAt } from "./fields.js";
+import { warningItem } from "./messages.js";
+import { applyFix, edit, state, undoFix } from "./state.js";
+import { givenBy } from "./tasks.js";
 
-/** @import { Schemas } from "./api.js" */
-/** @typedef {{ [field: string]: unknown }} Fields */
+/** @import { Choice } from "./choices.js" */
+/** @import { Fields } from "./fields.js" */
+/** @typedef {{ message: string, fix?: Fields | null }} Warning */
 
-const READING_FIELDS = ["sheet", "table", "where", "decimal", "delimiter", "encoding"];
-
-/** @type {Fields[]} */
-let applied = [];
-
-/** @param {Fields} fix */
-export const concernsReading = (fix) => Object.keys(fix).every((field) => READING_FIELDS.includes(field));
-
-/** @param {Fields} request */
-export const withFixes = (request) => applied.reduce(patched, request);
-
-/** @param {Fields} request */
-export const withReadingFixes = (request) => applied.filter(concernsReading).reduce(patched, request);
+const LONGEST_VALUE = 200;
 
 /**
- * @param {Fields} fix
- * @param {(undone: Fields) => void} onUndo
+ * @param {Warning} warning
+ * @param {(request: Fields) => Choice[]} choicesOf
+ * @param {() => void} [afterwards]
  */
-export function applyFix(fix, onUndo) {
-  const undo = button("Undo", () => {
-    keepFixes((each) => each !== fix);
-    onUndo(fix);
-  });
-  applied.push(fix);
-  find("#applied", HTMLElement).append(make("li", `In force: ${describe(fix)}.`, undo));
-}
-
-/** @param {(fix: Fields) => boolean} stays */
-export function keepFixes(stays) {
-  const items = [...find("#applied", HTMLElement).children];
-  for (const [index, fix] of applied.entries()) {
-    if (!stays(fix)) {
-      items[index]?.remove();
-    }
+export function warningWithFix({ message, fix }, choicesOf, afterwards) {
+  if (!fix) {
+    return warningItem(message, undefined);
   }
-  applied = applied.filter(stays);
+
+  const label = describe(fix, choicesOf);
+  const apply = () => {
+    applyFix(fix, label);
+    afterwards?.();
+  };
+  return warningItem(message, button(`Fix it: ${label}`, apply));
 }
 
-/**
- * @param {Schemas["WarningResponse"]} warning
- * @param {(fix: Fields) => void} onFix
- */
-export function warningItem({ message, fix }, onFix) {
-  return make("li", message, ...(fix ? [button(`Fix it: ${describe(fix)}`, () => onFix(fix))] : []));
-}
-
-/**
- * @param {unknown} value
- * @returns {value is Fields}
- */
-function isFields(value) {
-  return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-/**
- * @param {Fields} target
- * @param {Fields} patch
- * @returns {Fields}
- */
-function patched(target, patch) {
-  // In a Map, a column named __proto__ is a name like any other.
-  const fields = new Map(Object.entries(target));
-  for (const [name, value] of Object.entries(patch)) {
-    const old = fields.get(name);
-    if (value === null) {
-      fields.delete(name);
-    } else {
-      fields.set(name, isFields(value) ? patched(isFields(old) ? old : {}, value) : value);
-    }
-  }
-  return Object.fromEntries(fields);
-}
-
-/**
- * @param {Fields} fix
- * @returns {string}
- */
-function describe(fix) {
-  const changes = Object.entries(fix).map(([name, value]) => {
-    if (isFields(value)) {
-      return describe(value);
-    }
-    return value === null ? `drop ${name}` : `set ${name} to ${String(value)}`;
+/** @param {() => void} afterwards */
+export const fixItems = (afterwards) =>
+  state.fixes.map(({ label }, place) => {
+    const undo = () => {
+      undoFix(place);
+      afterwards();
+    };
+    return item(`In force: ${label}.`, button("Undo", undo));
   });
-  return changes.filter((change) => change !== "").join(", ");
+
+/** @param {Choice[]} choices */
+export function unshownItems(choices) {
+  const { request, task, fixes } = state;
+  const given = givenBy(task);
+  const ofFixes = fixes.flatMap((fix) => leavesOf(fix.reverse));
+  return leavesOf(request)
+    .filter((path) => !isShown(path, choices) && !isSame(at(request, path), at(given, path)))
+    .filter((path) => at(request, path) !== undefined && !ofFixes.some((other) => overlap(path, other)))
+    .map((path) => {
+      const remove = button("Remove", () => edit(setting(path, at(given, path))));
+      return item(
+        `Also in the request: ${path.join(".")} is ${textAt(request, path).slice(0, LONGEST_VALUE)}.`,
+        remove,
+      );
+    });
+}
+
+/** @type {(path: string[], choices: Choice[]) => boolean} */
+const isShown = (path, choices) =>
+  ["exclude", "data", "groups", ...choices.flatMap((choice) => [choice.field, ...(choice.covers ?? [])])].some(
+    (field) => overlap(field, path.join(".")),
+  );
+
+/**
+ * By the controls that it changes.
+ * @type {(fix: Fields, choicesOf: (request: Fields) => Choice[]) => string}
+ */
+function describe(fix, choicesOf) {
+  const before = choicesOf(state.request);
+  const after = choicesOf(patched(state.request, fix));
+  const changed = after.filter(
+    ({ name, value, field }) => field !== "" && value !== (before.find((old) => old.name === name)?.value ?? ""),
+  );
+  const shown = changed.map(({ label, value, options, kind }) =>
+    kind === "tick"
+      ? `${value ? "tick" : "untick"} “${label}”`
+      : `set “${label}” to ${options?.find(([each]) => each === value)?.[1] ?? (value || "nothing")}`,
+  );
+  const unshown = leavesOf(fix)
+    .filter((path) => !isShown(path, changed))
+    .map((path) =>
+      at(fix, path) === undefined ? `drop ${path.at(-1)}` : `set ${path.at(-1)} to ${textAt(fix, path)}`,
+    );
+  return [...shown, ...unshown].join(", ");
 }

@@ -1,136 +1,142 @@
-// The second step: which cells are read, and what was found in them.
+// Asks the service how the request reads the file.
 
-import { button, control, entries, entry, find, make } from "./dom.js";
-import { warningItem } from "./fixes.js";
+import { readTables } from "./api.js";
+import { at, joined, namesAt, only, patched, removing, setting, textAt } from "./fields.js";
+import { isComplete } from "./formula.js";
+import { Refusal } from "./refusals.js";
 
 /** @import { Schemas } from "./api.js" */
-/** @import { Fields } from "./fixes.js" */
+/** @import { Column } from "./choices.js" */
+/** @import { Fields } from "./fields.js" */
+/** @typedef {Schemas["TablesResponse"]} Preview */
+/** @typedef {{ sheet: string | null, table?: Schemas["FoundTableResponse"] }} Place */
 
-const MOST_COLUMNS_SHOWN = 100;
+const FILE_FIELDS = ["delimiter", "decimal", "encoding", "data", "groups"];
+const CELL_FIELDS = [
+  ...FILE_FIELDS,
+  "sheet",
+  ...["range", "headerRows", "missingValues", "hidden", "dateOrder"].map((name) => `table.${name}`),
+];
 
-const picker = find("#found", HTMLSelectElement);
+export const READING_FIELDS = [...FILE_FIELDS, "sheet", "table", "where"];
 
-/** @type {{ sheet: string | null, table: Schemas["FoundTableResponse"] | undefined }[]} */
-let places = [];
+/** Reads one file, and remembers the answers. */
+export class Reader {
+  /** @type {Map<string, Preview>} */
+  #known = new Map();
 
-/** @type {string | undefined} */
-let sheet;
+  /** @param {File | undefined} file None if the request holds its data. */
+  constructor(file) {
+    this.file = file;
+  }
 
-export function resetReading() {
-  find("#reading-form", HTMLFormElement).reset();
-  sheet = undefined;
-  places = [];
-  picker.replaceChildren();
-  find("#preview", HTMLElement).replaceChildren();
-  find("#preview-note", HTMLElement).replaceChildren();
-  find("#reading-warnings", HTMLElement).replaceChildren();
-}
+  /**
+   * All that the file holds, with its largest table.
+   * @type {(request: Fields, signal: AbortSignal) => Promise<Preview>}
+   */
+  survey = (request, signal) => this.#read(only(request, FILE_FIELDS), signal);
 
-export function usePickedTable() {
-  const place = places[picker.selectedIndex];
-  sheet = place?.sheet ?? undefined;
-  control("range").value = place?.table?.range ?? "";
-  control("headerRows").value = String(place?.table?.headerRows ?? "");
-}
+  /**
+   * The chosen cells, before their rows are rearranged or left out.
+   * @type {(request: Fields, signal: AbortSignal) => Promise<Preview>}
+   */
+  cells = async (request, signal) => legible(await this.#read(only(request, CELL_FIELDS), signal), request);
 
-/** @returns {Omit<Schemas["TablesRequest"], "formula">} */
-export function readingRequest() {
-  const missingValues = entries("missingValues");
-  const headerRows = entry("headerRows");
-  const replicates = entries("stack").map((letter) => `$${letter.replace("$", "").toUpperCase()}`);
-  const table = {
-    range: entry("range").trim() || undefined,
-    headerRows: headerRows === "" || headerRows === "1" ? undefined : Number(headerRows),
-    missingValues: missingValues.length > 0 ? missingValues : undefined,
-    stack: replicates.length > 0 ? { reading: replicates } : undefined,
+  /**
+   * The table that is fitted. It is looked for where the cells were found, whatever columns the request names.
+   * @type {(request: Fields, cells: Preview, signal: AbortSignal) => Promise<Preview>}
+   */
+  table = async (request, cells, signal) => {
+    const unfilled = namesAt(request, "table.lookup")
+      .map((name) => ["table", "lookup", name])
+      .filter((path) => namesAt(request, [...path, "values"]).length === 0);
+    const asked = patched(only(request, READING_FIELDS), removing(unfilled));
+    if (JSON.stringify(patched(asked, removing(CELL_FIELDS))) === "{}") {
+      return cells;
+    }
+
+    const isPlaced = at(asked, "table.grids") ?? at(asked, "table.range");
+    const place = joined(setting("sheet", cells.file?.sheet), setting("table.range", cells.file?.range));
+    return legible(await this.#read(isPlaced ? asked : patched(asked, place), signal), request);
   };
-  return {
-    sheet,
-    table: Object.values(table).some((value) => value !== undefined) ? table : undefined,
-    where: entry("where").trim() || undefined,
-    decimal: entry("decimal") || undefined,
+
+  /**
+   * Where a file has several tables, the request must say which is shown. One with a single table is left open, so
+   * that it also suits a longer file.
+   * @type {(request: Fields, signal: AbortSignal) => Promise<Fields | undefined>}
+   */
+  place = async (request, signal) => {
+    const tables = placesIn(await this.survey(request, signal)).flatMap((place) => place.table ?? []);
+    const isPlain = tables.length <= 1 && tables.every((table) => table.headerRows === 1);
+    if (isPlain || (at(request, "table.range") ?? at(request, "table.grids"))) {
+      return undefined;
+    }
+
+    const largest = await this.cells(request, signal);
+    const named = isComplete(textAt(request, "formula")) && at(request, "table") === undefined;
+    const byFormula = named
+      ? await this.#read(only(request, [...CELL_FIELDS, "formula"]), signal).catch(() => undefined)
+      : undefined;
+    signal.throwIfAborted();
+    const found = byFormula?.file ?? largest.file;
+    const table = placeAt(largest, found?.sheet ?? null, found?.range ?? "")?.table;
+    const headerRows = byFormula?.file ? 1 : (at(request, "table.headerRows") ?? table?.headerRows);
+    return found?.range ? placing(largest, found.sheet ?? null, found.range, headerRows) : undefined;
+  };
+
+  /** @type {(request: Fields, signal: AbortSignal) => Promise<Preview>} */
+  #read = async (request, signal) => {
+    const key = JSON.stringify(request);
+    const preview = this.#known.get(key) ?? (await readTables(this.file, request, signal));
+    signal.throwIfAborted();
+    this.#known.set(key, preview);
+    return preview;
   };
 }
 
-/**
- * @param {Schemas["TablesResponse"]} preview
- * @param {(fix: Fields) => void} onFix
- */
-export function showReading(preview, onFix) {
-  listTables(preview);
-  const warnings = preview.warnings.map((warning) => warningItem(warning, onFix));
-  find("#reading-warnings", HTMLElement).replaceChildren(...tablesLeftOut(), ...warnings);
-  showRows(preview);
-}
-
-/**
- * The table's place goes into the controls, so that a fit reads just the cells that are shown.
- * @param {Schemas["TablesResponse"]} preview
- */
-function listTables({ sheets, file }) {
-  places = sheets.flatMap(({ name, tables }) =>
+/** @type {(survey: Preview | undefined) => Place[]} */
+export const placesIn = (survey) =>
+  (survey?.sheets ?? []).flatMap(({ name, tables }) =>
     (tables.length > 0 ? tables : [undefined]).map((table) => ({ sheet: name, table })),
   );
-  const labels = places.map(({ sheet, table }) =>
-    [sheet, table?.title, table ? `${table.range}, ${table.rowCount} rows` : "no table found"].filter(Boolean),
+
+/** @type {(survey: Preview | undefined, sheet: string | null, range: string) => Place | undefined} */
+export const placeAt = (survey, sheet, range) =>
+  placesIn(survey).find((place) => place.sheet === sheet && place.table?.range.split(":")[0] === range.split(":")[0]);
+
+/** @type {(survey: Preview, sheet: string | null, range: string | undefined, headerRows: unknown) => Fields} */
+export const placing = (survey, sheet, range, headerRows) =>
+  joined(
+    setting("sheet", survey.sheets.length > 1 ? sheet : null),
+    setting("table.range", range),
+    setting("table.headerRows", headerRows === 1 ? null : headerRows),
   );
-  picker.replaceChildren(...labels.map((label) => new Option(label.join(": "))));
 
-  /** @param {string | null | undefined} range */
-  const corner = (range) => range?.split(":")[0];
-  picker.selectedIndex = places.findIndex(
-    (place) => place.sheet === file?.sheet && corner(place.table?.range) === corner(file.range),
-  );
-  sheet = file?.sheet ?? sheet;
-  if (entry("range") === "" && picker.selectedIndex >= 0) {
-    usePickedTable();
-  }
-}
-
-// Days that stand one below another look like separate tables, and must not be left out unnoticed.
-function tablesLeftOut() {
-  const picked = places[picker.selectedIndex];
-  const ranges = places.flatMap((place) => (place.sheet === picked?.sheet ? (place.table?.range ?? []) : []));
-  if (ranges.length < 2 || picked?.table?.range !== entry("range")) {
-    return [];
-  }
-
-  const item = make("li", `Only 1 of the ${ranges.length} tables here is read. Choose another above.`);
-  const corners = ranges.map((range) => range.split(":"));
-  if (new Set(ranges.map((range) => range.replace(/\d/g, ""))).size === 1) {
-    const join = () => {
-      control("range").value = `${corners[0]?.[0]}:${corners.at(-1)?.[1]}`;
-      control("headerRows").value = "";
-      control("range").dispatchEvent(new Event("change", { bubbles: true }));
-    };
-    item.append(button("Read them all as one table", join));
-  }
-  return [item];
-}
-
-/** @param {Schemas["TablesResponse"]} preview */
-function showRows({ columns, rows, rowCount, rowsLeftOut }) {
-  const headings = columns.slice(0, MOST_COLUMNS_SHOWN).map((column) => {
-    const facts = [
-      column.letter,
-      column.kind,
-      column.missing > 0 && `${column.missing} missing`,
-      column.stray > 0 && `${column.stray} not, such as ${column.strayValues[0]}`,
-    ];
-    return make("th", column.name, make("small", facts.filter(Boolean).join(", ")));
+/**
+ * A column goes by its letter where its name is repeated, was cut short, or could not be put in backticks.
+ * @type {(preview: Preview | undefined) => Column[]}
+ */
+export const columnsOf = (preview) =>
+  (preview?.columns ?? []).map((column, _, all) => {
+    const isUsable =
+      all.filter(({ name }) => name === column.name).length === 1 && !/\\|\.\.\.$|^\?$/.test(column.name);
+    return { ...column, reference: isUsable || column.letter === null ? column.name : `$${column.letter}` };
   });
-  const lines = rows.map(({ row, cells }) =>
-    make("tr", make("th", String(row)), ...cells.slice(0, MOST_COLUMNS_SHOWN).map((cell) => make("td", cell))),
-  );
-  find("#preview", HTMLElement).replaceChildren(
-    make("thead", make("tr", make("th", "Row"), ...headings)),
-    make("tbody", ...lines),
-  );
-  const notes = [
-    `${rowCount} rows of ${columns.length} columns.`,
-    rows.length < rowCount && `The first ${rows.length} rows are shown.`,
-    rowsLeftOut && `${rowsLeftOut} more are left out by your condition.`,
-    places.some((place) => place.sheet !== (sheet ?? null)) && "The file's other sheets are not read.",
-  ];
-  find("#preview-note", HTMLElement).textContent = notes.filter(Boolean).join(" ");
+
+/**
+ * The service still lists a file's tables when it cannot read one, and says why in a warning.
+ * @type {(preview: Preview, request: Fields) => Preview}
+ */
+function legible(preview, request) {
+  const fault = preview.columns.length === 0 ? preview.warnings.at(-1) : undefined;
+  const range = textAt(request, "table.range");
+  if (fault?.code === "ragged-columns" && range !== "") {
+    throw new Refusal(`'${range}' does not begin with a table's headings. Check it, or choose a table.`, {
+      field: "table.range",
+    });
+  }
+  if (fault) {
+    throw new Refusal(fault.message);
+  }
+  return preview;
 }

@@ -1,10 +1,9 @@
 // The fourth step: the report, its downloads, and its warnings' fixes.
 
 import { find, make, offer } from "./dom.js";
-import { warningItem } from "./fixes.js";
+import { inPageWords } from "./messages.js";
 
-/** @import { Schemas } from "./api.js" */
-/** @import { Fields } from "./fixes.js" */
+const ROWS = "g.rows circle, table.data tbody tr";
 
 const section = find("#result", HTMLElement);
 const frame = find("#report", HTMLIFrameElement);
@@ -17,21 +16,38 @@ export function hideReport() {
 }
 
 /**
- * @param {{ warnings: Schemas["WarningResponse"][], files: Record<"html" | "csv" | "xlsx", Blob> }} report
+ * @param {Record<"html" | "csv" | "xlsx", Blob>} files
  * @param {string} dataName
- * @param {(fix: Fields) => void} onFix
+ * @param {HTMLLIElement[]} notes What the user can act on.
+ * @param {(row: string) => void} onRow
  * @param {AbortSignal} signal
  */
-export async function showReport({ warnings, files }, dataName, onFix, signal) {
-  await showPage(await files.html.text());
+export async function showReport(files, dataName, notes, onRow, signal) {
+  const html = await files.html.text();
   signal.throwIfAborted();
+  await showPage(html);
+  signal.throwIfAborted();
+  for (const warning of frame.contentDocument?.querySelectorAll(".warnings li") ?? []) {
+    const text = warning.childNodes[1];
+    text?.replaceWith(inPageWords(text.textContent ?? ""));
+  }
+  listenForRows(onRow);
   offerFiles(files, dataName.replace(/\.[^.]*$/, ""));
-  const byFix = new Map(warnings.filter(({ fix }) => fix).map((warning) => [JSON.stringify(warning.fix), warning]));
-  find("#fixes", HTMLElement).replaceChildren(...[...byFix.values()].map((warning) => warningItem(warning, onFix)));
+  find("#fixes", HTMLElement).replaceChildren(...notes);
   section.hidden = false;
   fitFrame();
   find("#result-title", HTMLElement).focus();
   section.scrollIntoView();
+}
+
+/**
+ * A point's title and a data row's first cell name the row.
+ * @param {(row: string) => void} onRow
+ */
+function listenForRows(onRow) {
+  for (const each of frame.contentDocument?.querySelectorAll(ROWS) ?? []) {
+    each.addEventListener("click", () => onRow(each.firstElementChild?.textContent?.replace(/^Row /, "") ?? ""));
+  }
 }
 
 /**
@@ -45,7 +61,7 @@ function offerFiles(files, stem) {
       earlier instanceof HTMLAnchorElement ? earlier : make("a", ending === "xlsx" ? ending : ending.toUpperCase());
     link.id = `download-${ending}`;
     link.className = "download";
-    offer(link, content, `${stem} report.${ending}`);
+    offer(link, content, `${stem} report.${ending}`.trim());
     find("#downloads", HTMLElement).append(link);
   }
 }
@@ -62,7 +78,7 @@ async function showPage(html) {
   const inner = frame.contentDocument;
   if (inner?.defaultView) {
     const styles = new inner.defaultView.CSSStyleSheet();
-    styles.replaceSync(rules);
+    styles.replaceSync(`${rules} ${ROWS} { cursor: pointer; }`);
     inner.adoptedStyleSheets = [styles];
   }
 }

@@ -1,52 +1,160 @@
-// The first step: a file that is chosen, dropped, pasted or taken from the examples.
+// The first step: a file that is chosen, dropped, pasted or taken from the examples. It is kept as long as the tab.
 
 import { addressOf } from "./api.js";
 import { button, find } from "./dom.js";
 import { EXAMPLES } from "./examples.js";
-import { Refusal, showRefusal } from "./refusals.js";
+import { textAt } from "./fields.js";
+import { showRefusal } from "./messages.js";
+import { Refusal } from "./refusals.js";
+import { loadRequest } from "./saved.js";
+import { recall, remember } from "./storage.js";
+
+/** @import { Fields } from "./fields.js" */
+
+/**
+ * @typedef {object} Source
+ * @property {File} file In memory, so that it can be sent again whatever becomes of the one on the disk.
+ * @property {string} digest
+ * @property {"cells" | "rows"} [edit] What was changed, if these are the last pasted cells with a few edits.
+ * @property {Fields} [example] The request that goes with it.
+ */
 
 const TYPING_PAUSE = 500;
+const MOST_BYTES_KEPT = 3_000_000;
+const PASTED = "pasted.txt";
 
-/** @param {(file: File, choices?: Record<string, string>) => void} open */
-export function listenForData(open) {
-  const picker = find("#file", HTMLInputElement);
-  const pasted = find("#pasted", HTMLTextAreaElement);
+const pasted = find("#pasted", HTMLTextAreaElement);
+const status = find("#source-status", HTMLElement);
 
-  /** @type {typeof open} */
-  function openFile(file, choices) {
-    // Otherwise the same file, mended and chosen again, would raise no event.
-    picker.value = "";
-    pasted.value = "";
-    open(file, choices);
+/** @type {(source: Source) => void} */
+let open = () => undefined;
+let lastPasted = "";
+let typing = 0;
+
+// Of files that arrive out of order, the one that was asked for last counts.
+let turn = 0;
+
+/** @param {(source: Source) => void} onData */
+export function listenForData(onData) {
+  open = onData;
+  for (const picker of [find("#file", HTMLInputElement), find("#request-file", HTMLInputElement)]) {
+    picker.addEventListener("change", async () => {
+      await take(picker.files?.[0]);
+      // Otherwise the same file, mended and chosen again, would raise no event.
+      picker.value = "";
+    });
   }
-
-  picker.addEventListener("change", () => picker.files?.[0] && openFile(picker.files[0]));
-  listenForDrops(openFile);
-
-  let typing = 0;
   pasted.addEventListener("input", () => {
     clearTimeout(typing);
-    if (pasted.value.trim() !== "") {
-      typing = setTimeout(() => open(new File([pasted.value], "pasted.txt")), TYPING_PAUSE);
-    }
+    typing = setTimeout(takePasted, TYPING_PAUSE);
   });
+  listenForDrops();
+  offerExamples();
+  restore();
+}
 
-  const examples = find("#examples", HTMLElement);
-  for (const { label, file, choices } of EXAMPLES) {
-    const load = async () => {
-      const reply = await fetch(addressOf(`app/examples/${file}`)).catch(() => undefined);
-      if (reply?.ok) {
-        openFile(new File([await reply.blob()], file), choices);
-      } else {
-        showRefusal(new Refusal("The service cannot be reached. Try again."), examples);
-      }
-    };
-    examples.append(button(label, load));
+export function takePasted() {
+  const [text, before] = [pasted.value, lastPasted];
+  if (text === before || text.trim() === "") {
+    return;
+  }
+  if (isRequest(text)) {
+    pasted.value = load(text) ? before : text;
+    return;
+  }
+
+  const [lines, old] = [text.trimEnd().split("\n"), before.trimEnd().split("\n")];
+  const known = new Set(old);
+  const isEdit =
+    before !== "" && lines.filter((line) => known.has(line)).length > Math.max(lines.length, old.length) / 2;
+  const haveMoved = lines.length !== old.length || lines.some((line, place) => line !== old[place] && known.has(line));
+  turn++;
+  use(PASTED, new TextEncoder().encode(text), isEdit ? { edit: haveMoved ? "rows" : "cells" } : {});
+}
+
+/** @type {(name: string, bytes: Uint8Array<ArrayBuffer>, more?: Partial<Source>) => void} */
+function use(name, bytes, more) {
+  lastPasted = name === PASTED ? new TextDecoder().decode(bytes) : "";
+  if (pasted.value !== lastPasted) {
+    pasted.value = lastPasted;
+  }
+
+  const text = bytes.length <= MOST_BYTES_KEPT ? Array.from(bytes, (byte) => String.fromCharCode(byte)).join("") : "";
+  remember(() => sessionStorage, "file", { name, content: btoa(text) }) ||
+    remember(() => sessionStorage, "file", { name });
+  open({ file: new File([bytes], name), digest: digestOf(bytes), ...more });
+}
+
+function restore() {
+  const kept = recall(() => sessionStorage, "file");
+  const [name, content] = [textAt(kept, "name"), textAt(kept, "content")];
+  if (content !== "") {
+    use(
+      name,
+      Uint8Array.from(atob(content), (symbol) => symbol.charCodeAt(0)),
+    );
+  } else if (name !== "") {
+    status.textContent = `Your choices are kept, but ${name} was too large to keep. Choose it again.`;
   }
 }
 
-/** @param {(file: File) => void} open */
-function listenForDrops(open) {
+/**
+ * @param {File | undefined} file Data, or a request.
+ * @param {Partial<Source>} [more]
+ */
+async function take(file, more) {
+  if (!file) {
+    return;
+  }
+
+  const own = ++turn;
+  const content = await file.arrayBuffer().catch(() => undefined);
+  if (!content) {
+    showRefusal(new Refusal(`${file.name} cannot be opened. Check that it is a file, and choose it again.`), status);
+  } else if (file.name.endsWith(".json") || isRequest(await file.slice(0, 100).text())) {
+    load(new TextDecoder().decode(content));
+  } else if (own === turn) {
+    use(file.name, new Uint8Array(content), more);
+  }
+}
+
+/** @param {string} text */
+const isRequest = (text) => /^\s*\{\s*"/.test(text);
+
+/** @param {string} text */
+function load(text) {
+  const refusal = loadRequest(text);
+  if (refusal) {
+    showRefusal(refusal, status, false);
+  } else {
+    status.textContent = "The request is loaded.";
+  }
+  return !refusal;
+}
+
+/**
+ * FNV-1a. It only tells one file from the next, and browsers offer SHA-256 over HTTPS alone.
+ * @param {Uint8Array} bytes
+ */
+function digestOf(bytes) {
+  return `${bytes.length} ${bytes.reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193), 0x811c9dc5)}`;
+}
+
+function offerExamples() {
+  for (const { label, file, request, isFirst } of EXAMPLES) {
+    const fetchIt = async () => {
+      const reply = await fetch(addressOf(`app/examples/${file}`)).catch(() => undefined);
+      if (reply?.ok) {
+        await take(new File([await reply.blob()], file), { example: request });
+      } else {
+        showRefusal(new Refusal("The service cannot be reached. Try again."), status);
+      }
+    };
+    find(isFirst ? "#examples" : "#more-examples", HTMLElement).append(button(label, fetchIt));
+  }
+}
+
+function listenForDrops() {
   addEventListener("dragover", (event) => {
     if (event.dataTransfer?.types.includes("Files")) {
       event.preventDefault();
@@ -56,10 +164,9 @@ function listenForDrops(open) {
   addEventListener("dragleave", () => document.body.classList.remove("dragging"));
   addEventListener("drop", (event) => {
     document.body.classList.remove("dragging");
-    const file = event.dataTransfer?.files[0];
-    if (file) {
+    if (event.dataTransfer?.files[0]) {
       event.preventDefault();
-      open(file);
+      take(event.dataTransfer.files[0]);
     }
   });
 }

@@ -116,9 +116,9 @@ internal sealed class AnalysisCommand : Command
         {
             var destination = new Destination(given.GetValue(output), given.GetValue(format), hasSpreadsheets);
             var resources = new Resources();
-            var submission = Read(given, new(resources, destination.Spare), cancellation);
+            var (asked, submission) = Read(given, new(resources, destination.Spare), cancellation);
             var result = Compute(
-                operation.Prepare(submission, resources, cancellation),
+                asked.Prepare(submission, resources, cancellation),
                 destination.Format,
                 cancellation
             );
@@ -164,7 +164,7 @@ internal sealed class AnalysisCommand : Command
         );
     }
 
-    private Submission Read(ParseResult given, Inputs inputs, CancellationToken cancellation)
+    private (Operation, Submission) Read(ParseResult given, Inputs inputs, CancellationToken cancellation)
     {
         var (json, file) = inputs.Read(given.GetValue(request), given.GetValue(data), cancellation);
         string? fileName = Inputs.NameOfContent(given.GetValue(data));
@@ -178,7 +178,7 @@ internal sealed class AnalysisCommand : Command
         var parsed = chosen.Length > 0 || DefaultsToAuto ? QueryOption.ParseRequest(json) : null;
         if (chosen.Length == 0 && parsed is null)
         {
-            return new(json, file) { FileName = fileName };
+            return (operation, new(json, file) { FileName = fileName });
         }
 
         var fields = parsed
@@ -203,6 +203,8 @@ internal sealed class AnalysisCommand : Command
             fields["estimator"] = new JsonObject { ["method"] = "auto" };
         }
 
-        return new(JsonSerializer.SerializeToUtf8Bytes(fields), file) { FileName = fileName };
+        // Any request that the page saves runs under one command.
+var asked = operation == Operation.Fit && fields["by"] is not null ? Operation.Fits : operation;
+return (asked, new(JsonSerializer.SerializeToUtf8Bytes(fields), file) { FileName = fileName });
     }
 }

@@ -1,5 +1,6 @@
 using Hwls.Analyses;
 using Hwls.Models;
+using Hwls.Tables;
 
 namespace Hwls.Assays;
 
@@ -10,7 +11,10 @@ internal sealed class ListedSamples(BoundModel model, NewRows rows, string solve
     {
         string place = $"calibrate.samples[{index}]";
         double[] measured = Measured(sample, place);
-        var others = NewRows.ReadOne(model, sample.Data, $"{place}.data", context);
+        var others = NewRows.ReadOne(model, sample.Data, $"{place}.data", context, measured.Length);
+double[] responses = SampleResponses.Transform(model, measured, others, solveFor, $"'{place}.{(sample.Mean is null ? "responses" : "mean")}'");
+RequireOnePoint(others, $"{place}.data");
+others.Keep([0]);
         if (sample.Group is { } group)
         {
             NewRows.AddGroup(model, others, group, $"'{place}.group'");
@@ -19,15 +23,7 @@ internal sealed class ListedSamples(BoundModel model, NewRows rows, string solve
         double? weight = sample.Weight is { } given ? Option.Positive(given, $"{place}.weight") : null;
         return new(
             sample.Id ?? $"{index + 1}",
-            measured,
-            SampleResponses.Transform(
-                model,
-                measured,
-                others,
-                solveFor,
-                $"'{place}.{(sample.Mean is null ? "responses" : "mean")}'"
-            ),
-            () => rows.Along(solveFor, others, sample.Group, weight)
+            measured, responses, () => rows.Along(solveFor, others, sample.Group, weight)
         )
         {
             Readings = sample.Responses.Length,
@@ -69,4 +65,15 @@ internal sealed class ListedSamples(BoundModel model, NewRows rows, string solve
         );
         return sample.Responses;
     }
+
+// Each replicate has its own internal standard, but all are read at one point of the curve.
+private void RequireOnePoint(Table others, string field)
+{
+bool IsOfResponse(Column column) => model.Response?.Inputs.Any(input => others.Schema.IsSameColumn(input.Name, column.Name)) == true
+  && !model.Mean.Inputs.Any(input => others.Schema.IsSameColumn(input.Name, column.Name));
+RefusalException.RequireOption(
+others.Columns.All(column => IsOfResponse(column) || others.Rows.All(row => column.Spelling(row) == column.Spelling(0))),
+field,
+"one value for each other predictor. Only a column of the response, such as an internal standard, may differ between replicates");
+}
 }

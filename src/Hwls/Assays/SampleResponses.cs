@@ -24,12 +24,13 @@ internal static class SampleResponses
         }
 
         double[] value = [0];
-        var frame = new Frame(others, [0]) { Override = (MeasuredColumn(response, others, solveFor), value) };
+        string column = MeasuredColumn(response, others, solveFor);
         double[] values = new double[measured.Count];
         for (int i = 0; i < values.Length; i++)
         {
             value[0] = measured[i];
-            values[i] = response.Evaluate(frame)[0];
+            var frame = new Frame(others, [others.RowCount > 1 ? i : 0]) { Override = (column, value) };
+values[i] = response.Evaluate(frame)[0];
         }
 
         return Array.TrueForAll(values, double.IsFinite)

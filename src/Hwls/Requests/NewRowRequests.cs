@@ -61,7 +61,7 @@ public sealed record SampleRequest
     /// <summary>How many times it was diluted. Its result is multiplied by that.</summary>
     public double? Dilution { get; init; }
 
-    /// <summary>Its other predictors, and any second column of the response, such as {"kind": "b"}.</summary>
+    /// <summary>Its other predictors, and any second column of the response, such as {"kind": "b"}. That column may have a value for each response.</summary>
     public DataSource? Data { get; init; }
 
     /// <summary>Under `by`, the fit that it belongs to, such as {"analyte": "zinc"}. By default every fit reads it.</summary>
