@@ -36,7 +36,7 @@ let reader = new Reader(undefined);
 
 /**
  * What was last read. It stays while a mistake keeps the table from being read again, so no choice is lost.
- * @type {{ survey?: Preview, cells?: Preview, table?: Preview, refusal?: Refusal, isCurrent?: boolean }}
+ * @type {{ survey?: Preview, cells?: Preview, table?: Preview, columns?: View["columns"], refusal?: Refusal, isCurrent?: boolean }}
  */
 let found = {};
 let reading = { asked: "", control: new AbortController(), done: Promise.resolve() };
@@ -50,7 +50,7 @@ const currentFile = () => (hasOwnData() ? undefined : source?.file);
 /** @type {(request: Fields) => View} */
 const viewOf = (request) => ({
   request,
-  columns: columnsOf(found.table ?? found.cells ?? found.survey),
+  columns: found.columns ?? columnsOf(found.cells ?? found.survey),
   isRead: found.isCurrent === true,
 });
 
@@ -188,7 +188,9 @@ async function readTable(signal) {
 
     const cells = await reader.cells(request, signal);
     found = { ...found, cells };
-    found = { ...found, table: await reader.table(request, cells, signal), isCurrent: true };
+    const table = await reader.table(request, cells, signal);
+    const columns = await reader.columns(request, cells, signal);
+    found = { ...found, table, columns, isCurrent: true };
   } catch (error) {
     if (signal.aborted) {
       return;

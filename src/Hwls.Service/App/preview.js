@@ -72,17 +72,17 @@ export function rowsLeftOut(cells) {
   const read = tables.filter(
     (table) => rowsOf(table.range)[0] <= bottom && rowsOf(table.range)[1] >= top && !isBeside(table.range),
   );
-  const headerRows = at(state.request, "table.headerRows");
-  const readTo = (/** @type {string} */ first, /** @type {string} */ last) => () =>
-    edit(placing(cells, sheet, `${first.split(":")[0]}:${last.split(":")[1]}`, headerRows));
+  /** @type {(first: (typeof tables)[number] | undefined, last: string) => () => void} */
+  const readTo = (first, last) => () =>
+    edit(placing(cells, sheet, `${first?.range.split(":")[0]}:${last.split(":")[1]}`, first?.headerRows));
   const last = read.at(-1)?.range ?? range;
   if (rowsOf(last)[1] > Math.max(bottom, rowsOf(range)[1])) {
     const words = `The table goes on to row ${rowsOf(last)[1]}, but only ${range} is read.`;
-    return [item(words, button("Read it to its end", readTo(read[0]?.range ?? range, last)))];
+    return [item(words, button("Read it to its end", readTo(read[0], last)))];
   }
 
   const areStacked = new Set(tables.map((table) => table.range.replace(/\d/g, ""))).size === 1;
-  const join = button("Read them all as one table", readTo(tables[0]?.range ?? "", tables.at(-1)?.range ?? ""));
+  const join = button("Read them all as one table", readTo(tables[0], tables.at(-1)?.range ?? ""));
   const words = `Only ${read.length} of the ${tables.length} tables here is read. Choose another under “Table”.`;
   return read.length < tables.length ? [item(words, ...(areStacked ? [join] : []))] : [];
 }
@@ -122,7 +122,7 @@ function likelyReplicates(cells) {
   let stem = "";
   for (const { name, kind, reference } of columnsOf(cells)) {
     const own = name.startsWith("$") ? stem : name.replace(/(?<!\d)\d{1,2}\)?$|[ _.-][a-z]$/i, "#");
-    if (kind !== "number" || own !== stem || runs.length === 0) {
+    if (kind !== "number" || own !== stem || stem === "") {
       runs.push([]);
     }
     runs.at(-1)?.push(...(kind === "number" ? [reference] : []));

@@ -61,6 +61,18 @@ export class Reader {
   };
 
   /**
+   * A condition such as conc != 4 hides the rows that have no amount, but a fit keeps them as unknowns.
+   * @type {(request: Fields, cells: Preview, signal: AbortSignal) => Promise<Column[]>}
+   */
+  columns = async (request, cells, signal) => {
+    const chosen = columnsOf(await this.table(request, cells, signal));
+    const all = await this.table(patched(request, { where: null }), cells, signal).catch(() => undefined);
+    signal.throwIfAborted();
+    const whole = new Map(columnsOf(all).map((column) => [column.reference, column.missing]));
+    return chosen.map((column) => ({ ...column, missing: whole.get(column.reference) ?? column.missing }));
+  };
+
+  /**
    * Where a file has several tables, the request must say which is shown. One with a single table is left open, so
    * that it also suits a longer file.
    * @type {(request: Fields, signal: AbortSignal) => Promise<Fields | undefined>}

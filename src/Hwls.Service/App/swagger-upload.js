@@ -31,4 +31,30 @@ function parsed(json) {
   }
 }
 
-Object.assign(window, { letBoxesWin });
+/** @typedef {{ value: unknown, pathMethod: string[] }} Setting */
+/**
+ * @typedef {object} System
+ * @property {Record<"requestContentType" | "requestBodyValue", (...pathMethod: string[]) => unknown>} oas3Selectors
+ * @property {Record<"setRequestBodyValue" | "setRetainRequestBodyValueFlag", (setting: Setting) => void>} oas3Actions
+ */
+
+/** A plugin. Swagger UI would carry an upload's form over into the JSON editor; here each type keeps its own body. */
+function keepBodiesApart() {
+  const bodies = new Map();
+
+  /** @type {(original: (setting: Setting) => void, system: System) => (setting: Setting) => void} */
+  const setRequestContentType = (original, { oas3Selectors, oas3Actions }) => (setting) => {
+    const { value: type, pathMethod } = setting;
+    const before = oas3Selectors.requestContentType(...pathMethod);
+    const body = oas3Selectors.requestBodyValue(...pathMethod);
+    original(setting);
+    if (before && before !== type) {
+      bodies.set(`${pathMethod} ${before}`, typeof body === "string" ? body : undefined);
+      oas3Actions.setRetainRequestBodyValueFlag({ value: false, pathMethod });
+      oas3Actions.setRequestBodyValue({ value: bodies.get(`${pathMethod} ${type}`), pathMethod });
+    }
+  };
+  return { statePlugins: { oas3: { wrapActions: { setRequestContentType } } } };
+}
+
+Object.assign(window, { letBoxesWin, keepBodiesApart });

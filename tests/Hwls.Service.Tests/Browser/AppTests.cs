@@ -2,9 +2,9 @@ using System.Security.Cryptography;
 
 namespace Hwls.Service.Tests.Browser;
 
-[Collection(nameof(Chromium))]
+[Collection(nameof(Browsers))]
 [Trait("Speed", "Slow")]
-public sealed class AppTests(Chromium browser, RealProcess service)
+public sealed class AppTests(Browsers browser, RealProcess service)
 {
     private string Address => $"{service.Address}app";
 
@@ -15,9 +15,9 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         "y rises by 0.1020 for each unit of x (95% interval 0.0975 to 0.1065).",
         "coefficients"
     )]
-    [InlineData(2, "elisa.xlsx", "The run passed", "calibrations,Serum 1")]
+    [InlineData(2, "elisa.xlsx", "The calibration passed", "calibrations,Serum 1")]
     [InlineData(3, "laboratories.csv", "The common value of lead is 10.04", "coefficients")]
-    [InlineData(4, "chromatography.csv", "Compound Caffeine: The run passed", "calibrations,Caffeine")]
+    [InlineData(4, "chromatography.csv", "Compound Caffeine: The calibration passed", "calibrations,Caffeine")]
     public async Task An_example_leads_to_a_report_and_its_downloads(int place, string file, string answer, string row)
     {
         await using var tab = await browser.OpenAsync(Address, width: place % 2 == 0 ? 360 : 1200);
@@ -91,13 +91,13 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         Assert.False(File.Exists(Path.Combine(tab.Folder, "owned")));
     }
 
-    [BrowserFact]
-    public async Task Pasted_cells_reach_a_report_by_the_keyboard_alone()
-    {
-        await using var tab = await browser.OpenAsync(Address);
+    [BrowserTheory]
+[InlineData(false)]
+[InFirefox]
+public async Task Pasted_cells_reach_a_report_by_the_keyboard_alone(bool inFirefox) { await using var tab = await browser.OpenAsync(Address, inFirefox: inFirefox);
         var keyboard = tab.Page.Keyboard;
         await TabToAsync("pasted");
-        await keyboard.SendCharacterAsync("lot\tyield\nA\t1,5\nA\t2,5\nA\t2\nB\t5\nB\t6,5\nB\t6,5\n");
+        await tab.PasteAsync("lot\tyield\nA\t1,5\nA\t2,5\nA\t2\nB\t5\nB\t6,5\nB\t6,5\n");
         await tab.UntilTextAsync("#source-status", "Read pasted");
         await TabToAsync("task");
         await keyboard.PressAsync("ArrowLeft");
@@ -110,15 +110,28 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         await keyboard.PressAsync("Enter");
 
         // The means are 2 and 6.
-        Assert.Contains("'B' is 4.0 above 'A'", await tab.ReportAsync(), StringComparison.Ordinal);
+        Assert.Contains("'B' is 4.00 above 'A'", await tab.ReportAsync(), StringComparison.Ordinal);
         Assert.Equal("result-title", await tab.FocusedAsync());
         await TabToAsync("download-html");
+
+await keyboard.DownAsync("Shift");
+await TabToAsync("exclude");
+await keyboard.UpAsync("Shift");
+await keyboard.PressAsync("Enter");
+await keyboard.TypeAsync("5");
+await TabToAsync("exclude-reason");
+await keyboard.TypeAsync("spilt");
+await keyboard.PressAsync("Enter");
+await TabToAsync("run");
+await keyboard.PressAsync("Enter");
+string without = await tab.ReportAsync();
+Assert.All(["5 rows in", "spilt"], words => Assert.Contains(words, without, StringComparison.Ordinal));
 
         async Task TabToAsync(string control)
         {
             for (int presses = 0; await tab.FocusedAsync() != control; presses++)
             {
-                Assert.True(presses < 20, $"Tab does not reach {control}.");
+                Assert.True(presses < 30, $"Tab does not reach {control}.");
                 await keyboard.PressAsync("Tab");
             }
         }
@@ -132,13 +145,14 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         );
         await using var tab = await browser.OpenAsync(Address);
         await tab.OpenTextAsync("bent.csv", "x,y,note\n" + rows);
-        await ExpectRefusalAsync("response", "Choose a column");
+        await tab.ExpectRefusalAsync("response", "Choose a column");
         await tab.ChooseAsync("formula", "formula=y ~ dose");
-        await ExpectRefusalAsync("formula", "no column 'dose'");
-        await tab.ChooseAsync("line", "response=note", "dose=x");
-        await ExpectRefusalAsync("response", "'note'");
+        await tab.ExpectRefusalAsync("formula", "no column 'dose'");
+        await tab.SetAsync("formula=");
+await tab.ChooseAsync("line", "response=note", "dose=x");
+        await tab.ExpectRefusalAsync("response", "'note'");
         await tab.ChooseAsync("line", "response=y", "replicates=99999999");
-        await ExpectRefusalAsync("replicates", "limit");
+        await tab.ExpectRefusalAsync("replicates", "limit");
 
         await tab.ChooseAsync("line", "replicates=");
         Assert.Contains("lack-of-fit", await tab.RunAsync(), StringComparison.Ordinal);
@@ -150,13 +164,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
         await tab.ClickAsync("#applied button");
         Assert.Contains("lack-of-fit", await tab.ReportAsync(), StringComparison.Ordinal);
 
-        async Task ExpectRefusalAsync(string control, string words)
-        {
-            await tab.ClickAsync("#run");
-            await tab.UntilTextAsync("#refusal", words);
-            await tab.ShownAsync($"[name={control}][aria-invalid=true] + #refusal");
-            Assert.Equal(control, await tab.FocusedAsync());
-        }
+        
     }
 
     [BrowserFact]
@@ -168,7 +176,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
             $"{Repository.AssayCsv}\nSecond run\nday,x,y\n1,1,3\n1,2,5.5\n2,3,6.5\n2,4,9\n3,9,0\n"
         );
         await tab.UntilTextAsync("#preview-note", "60 rows");
-        await tab.Page.FocusAsync("#found");
+        await tab.Page.FocusAsync("[name=table]");
         await tab.Page.Keyboard.PressAsync("ArrowDown");
         await tab.UntilTextAsync("#preview-note", "5 rows");
         await tab.TypeAsync("[name=where]", "day < 3");
@@ -205,8 +213,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
             """;
         await tab.Page.EvaluateFunctionAsync(Drop, "dose,first,second\n1,1.9,2.1\n2,3.9,4.1\n3,5.9,6.1\n4,7.9,8.1\n");
         await tab.UntilTextAsync("#preview-note", "4 rows");
-        await tab.TypeAsync("[name=stack]", "b; C");
-        await tab.Page.Keyboard.PressAsync("Tab");
+        await tab.SetAsync("stack-first=yes", "stack-second=yes");
         await tab.UntilTextAsync("#preview-note", "8 rows");
         await tab.ChooseAsync("line", "response=reading", "dose=dose");
         Assert.Contains("reading rises by 2.0", await tab.RunAsync(), StringComparison.Ordinal);
@@ -235,7 +242,7 @@ public sealed class AppTests(Chromium browser, RealProcess service)
 
         await tab.ChooseAsync("line", "replicates=5000000");
         await tab.ClickAsync("#run");
-        await tab.ShownAsync("#progress[value]");
+        Assert.Matches(@"^\d+% done, about \d+ (s|min) left", await tab.UntilTextAsync("#status", "left"));
         await tab.ClickAsync("#cancel");
         await node.UntilStoppedAsync();
         Assert.Equal("Cancelled.", await tab.TextAsync("#status"));

@@ -32,7 +32,7 @@ internal sealed class Tab(IPage page) : IAsyncDisposable
             }
         };
         await page.SetViewportAsync(new() { Width = width, Height = 900 });
-        await page.Client.SendAsync("Page.setDownloadBehavior", new { behavior = "allow", downloadPath = Folder });
+        
         await page.GoToAsync(address);
     }
 
@@ -58,15 +58,18 @@ internal sealed class Tab(IPage page) : IAsyncDisposable
     public async Task TypeAsync(string selector, string text)
     {
         await (await ShownAsync(selector)).EvaluateFunctionAsync("element => { element.focus(); element.select(); }");
-        await page.Keyboard.SendCharacterAsync(text);
+        await PasteAsync(text);
     }
 
-    public async Task UploadAsync(string path) => await (await ShownAsync("input[type=file]")).UploadFileAsync(path);
+    public Task PasteAsync(string text) => page.EvaluateFunctionAsync("text => document.execCommand('insertText', false, text)", text);
+
+public async Task UploadAsync(string path) => await (await ShownAsync("input[type=file]")).UploadFileAsync(path);
 
     /// <summary>Follows the link, and returns where the browser saved it.</summary>
     public async Task<string> DownloadAsync(string selector, string ending)
     {
-        string[] before = Directory.GetFiles(Folder);
+        await page.Client.SendAsync("Page.setDownloadBehavior", new { behavior = "allow", downloadPath = Folder });
+string[] before = Directory.GetFiles(Folder);
         await ClickAsync(selector);
         string[] Saved() =>
             [.. Directory.GetFiles(Folder, $"*.{ending}").Except(before).Where(file => new FileInfo(file).Length > 0)];
