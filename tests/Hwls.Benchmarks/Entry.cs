@@ -15,7 +15,7 @@ internal static class Entry
         ["auto"] = AutoOnAssay.RunAsync,
         ["pairs"] = AllPairs.RunAsync,
         ["plates"] = Plates.RunAsync,
-["fits"] = ManyFits.RunAsync,
+        ["fits"] = ManyFits.RunAsync,
         ["cluster"] = Cluster.RunAsync,
         ["chunks"] = ChunkCost.RunAsync,
         ["throughput"] = Throughput.RunAsync,

@@ -42,22 +42,21 @@ public sealed class AssaySliceTests
         );
     }
 
+    [Fact]
+    public void A_sample_on_one_of_six_plates_is_covered_and_gains_from_the_others()
+    {
+        var figures = PlateStudy.Run(PlateStudy.Designs[0], 400);
 
-[Fact]
-public void A_sample_on_one_of_six_plates_is_covered_and_gains_from_the_others()
-{
-var figures = PlateStudy.Run(PlateStudy.Designs[0], 400);
+        Assert.All(figures.Samples, coverage => Assert.InRange(coverage, 0.92, 0.99));
+        Assert.All(figures.Widths, width => Assert.InRange(width, 0, 0.85));
+    }
 
-Assert.All(figures.Samples, coverage => Assert.InRange(coverage, 0.92, 0.99));
-Assert.All(figures.Widths, width => Assert.InRange(width, 0, 0.85));
-}
+    [Fact]
+    public void A_potency_that_varies_between_plates_is_covered_at_little_cost()
+    {
+        var figures = PotencyStudy.Run(PotencyStudy.Usual, PotencyStudy.Auto, 300);
 
-[Fact]
-public void A_potency_that_varies_between_plates_is_covered_at_little_cost()
-{
-var figures = PotencyStudy.Run(PotencyStudy.Usual, PotencyStudy.Auto, 300);
-
-Assert.InRange(figures.Coverage, 0.92, 0.99);
-Assert.InRange(figures.Width, 0.8, 1.2);
-}
+        Assert.InRange(figures.Coverage, 0.92, 0.99);
+        Assert.InRange(figures.Width, 0.8, 1.2);
+    }
 }

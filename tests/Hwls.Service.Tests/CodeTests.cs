@@ -30,8 +30,8 @@ public sealed partial class CodeTests
         "no-cache",
         "no-store",
         "out-of-range",
-"respond-async",
-"run-failed",
+        "respond-async",
+        "run-failed",
         "x-extensible-enum",
         "x-gzip",
     ];

@@ -2,7 +2,8 @@ namespace Hwls.Service.Tests;
 
 internal sealed class OfficeFactAttribute : FactAttribute
 {
-    public OfficeFactAttribute() => Skip = Shell.Find("soffice") is null ? "Put LibreOffice's soffice on the PATH." : Shell.WhyNot;
+    public OfficeFactAttribute() =>
+        Skip = Shell.Find("soffice") is null ? "Put LibreOffice's soffice on the PATH." : Shell.WhyNot;
 }
 
 [Trait("Speed", "Slow")]

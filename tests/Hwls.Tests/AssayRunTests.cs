@@ -308,7 +308,12 @@ public sealed class AssayRunTests
     [InlineData(",42,s,A,0\n", Samples, "invalid-dilution", "row 18")]
     [InlineData(",42,s,A,-2\n", Samples, "invalid-dilution", "'f'")]
     [InlineData(",high,s,A,1\n", Samples, "not-a-number", "row 18")]
-    [InlineData(",42,s,A,1\n", $$""" {{Samples}}, "where": "role == 'std'" """, "too-few-rows", "let that keep them too")]
+    [InlineData(
+        ",42,s,A,1\n",
+        $$""" {{Samples}}, "where": "role == 'std'" """,
+        "too-few-rows",
+        "let that keep them too"
+    )]
     [InlineData("", """ "calibrate": {"where": "y > 0"} """, "too-few-rows", "no standards")]
     [InlineData("", """ "calibrate": {"where": "x > 60", "id": "name"} """, "unknown-column", "calibrate.id")]
     [InlineData("", """ "calibrate": {"id": "id"} """, "invalid-option", "calibrate.where")]

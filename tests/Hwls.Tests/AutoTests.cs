@@ -69,6 +69,7 @@ public sealed class AutoTests
         request["formula"] = chosen.Formula;
         request["estimator"] = JsonNode.Parse(chosen.Estimator.GetRawText());
         request["covariance"] = covariance;
+        request["curveEffects"] = System.Text.Json.JsonSerializer.SerializeToNode(chosen.CurveEffects);
 
         Assert.Equal(
             (formula + added, estimator),

@@ -158,7 +158,7 @@ public sealed class LibraryTests
             )
             .ToText();
 
-        Assert.Matches(@"x +ols +1\.4 ", text);
+        Assert.Matches(@"x +ols +1\.40 ", text);
         Assert.Contains("For adaptive: It could not run", text, StringComparison.Ordinal);
     }
 

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text.Json.Nodes;
 using Hwls.Core.Numerics;
 using Hwls.Potency;
@@ -18,7 +19,15 @@ public sealed class PlateTests
     [InlineData(Doses.Plain + """, "curveEffects": {"plate": ["top", "ec50"]} """)]
     public void Units_offsets_row_order_and_names_change_nothing(string fields)
     {
-        Well[] changed = [.. Wells.Select(well => new Well($"z{9 - int.Parse(well.Plate)}", well.Lot, 1e-6 * well.X, (1e3 * well.Y) + 500))];
+        Well[] changed =
+        [
+            .. Wells.Select(well => new Well(
+                $"z{9 - int.Parse(well.Plate, CultureInfo.InvariantCulture)}",
+                well.Lot,
+                1e-6 * well.X,
+                (1e3 * well.Y) + 500
+            )),
+        ];
         new Random(1).Shuffle(changed);
 
         var expected = Request(Wells, $"{fields}, {Potency}, {Sample(1.2, "0")}").Fit();
@@ -30,7 +39,14 @@ public sealed class PlateTests
             $$""" "calibrate": {"samples": [{"responses": [{{reading}}], "data": {"lot": "ref", "plate": "{{plate}}"} }]} """;
 
         static double[] Figures(FitResponse fit, double unit) =>
-            [unit * fit.Calibrations[0].Lower, unit * fit.Calibrations[0].Upper, Only(fit).Lower, Only(fit).Upper, Only(fit).SlopeRatioUpper, Only(fit).RangeRatioLower];
+            [
+                unit * fit.Calibrations[0].Lower,
+                unit * fit.Calibrations[0].Upper,
+                Only(fit).Lower,
+                Only(fit).Upper,
+                Only(fit).SlopeRatioUpper,
+                Only(fit).RangeRatioLower,
+            ];
     }
 
     [Fact]
@@ -71,20 +87,34 @@ public sealed class PlateTests
     {
         var named = Request(Standards, $$""" {{Doses.Plain}}, "curveEffects": {"plate": ["top", "ec50"]} """).Fit();
         var written = Requests
-            .Of(Standards, "y ~ a + (b - a) / (1 + (exp(c) / x)^d)", $$""" {{Doses.Plain}}, "start": {"a": 0, "b": 2, "c": 3, "d": 1}, "curveEffects": {"plate": ["b", "c"]} """)
+            .Of(
+                Standards,
+                "y ~ a + (b - a) / (1 + (exp(c) / x)^d)",
+                $$""" {{Doses.Plain}}, "start": {"a": 0, "b": 2, "c": 3, "d": 1}, "curveEffects": {"plate": ["b", "c"]} """
+            )
             .Fit();
 
         Requests.AssertSame(named.Coefficients[1], written.Coefficients[1]);
-        Doses.AssertNear([.. named.Groupings?[0].StandardDeviations ?? []], written.Groupings?[0].StandardDeviations ?? [1], 1e-4);
+        Doses.AssertNear(
+            [.. named.Groupings?[0].StandardDeviations ?? []],
+            written.Groupings?[0].StandardDeviations ?? [1],
+            1e-4
+        );
     }
 
     [Fact]
     public void A_dead_plate_is_named_and_the_others_keep_their_samples()
     {
         var random = new RandomStream(2, 0);
-        var wells = Standards.Select(well => well.Plate == "3" ? well with { Y = 0.1 + (0.01 * random.NextNormal()) } : well);
+        var wells = Standards.Select(well =>
+            well.Plate == "3" ? well with { Y = 0.1 + (0.01 * random.NextNormal()) } : well
+        );
 
-        var fit = Request(wells, $$""" {{Auto}}, "calibrate": {"samples": [{"responses": [{{Mean(0, 30)}}], "group": "0"}, {"responses": [0.1], "group": "3"}]} """).Fit();
+        var fit = Request(
+                wells,
+                $$""" {{Auto}}, "calibrate": {"samples": [{"responses": [{{Mean(0, 30)}}], "group": "0"}, {"responses": [0.1], "group": "3"}]} """
+            )
+            .Fit();
 
         Assert.Contains("plate '3'", fit.Message("outlying-group"), StringComparison.Ordinal);
         Assert.InRange(fit.Calibrations[0].Estimate, 28, 32);
@@ -94,10 +124,16 @@ public sealed class PlateTests
     [Fact]
     public void A_fit_that_is_cut_short_names_the_plates_that_still_move()
     {
-        var fit = Request(Standards, """ "estimator": {"method": "gls", "maxIterations": 2}, "curveEffects": {"plate": ["top", "ec50"]} """).Fit();
+        var fit = Request(
+                Standards,
+                """ "estimator": {"method": "gls", "maxIterations": 2}, "curveEffects": {"plate": ["top", "ec50"]} """
+            )
+            .Fit();
 
         Assert.False(fit.Converged);
-        Assert.Contains(fit.Warnings, warning => warning.Message.StartsWith("The own curve of group", StringComparison.Ordinal));
+        Assert.Contains(fit.Warnings, warning =>
+            warning.Message.StartsWith("The own curve of group", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -134,10 +170,14 @@ public sealed class PlateTests
     [Fact]
     public void Margins_decide_parallelism_and_the_headline_then_quotes_no_potency()
     {
-        var fit = Request(Wells, $$""" {{Auto}}, "potency": {"of": "lot", "reference": "ref", "margins": {"slope": [0.999, 1.001]} } """).Fit();
+        var fit = Request(
+                Wells,
+                $$""" {{Auto}}, "potency": {"of": "lot", "reference": "ref", "margins": {"slope": [0.999, 1.001]} } """
+            )
+            .Fit();
 
         Assert.True(Only(Request(Wells, $"{Auto}, {Potency}").Fit()).Parallel);
-Assert.False(Only(fit).Parallel);
+        Assert.False(Only(fit).Parallel);
         Assert.Contains("0.999 to 1.001 is allowed", fit.Message("not-parallel"), StringComparison.Ordinal);
         Assert.StartsWith("'test' is NOT shown to be parallel", fit.ToText(), StringComparison.Ordinal);
     }
@@ -158,7 +198,8 @@ Assert.False(Only(fit).Parallel);
         Assert.Contains(words, refusal.Message, StringComparison.Ordinal);
     }
 
-    private static JsonObject Request(IEnumerable<Well> wells, string fields) => Requests.Of(wells, Doses.Curve, fields);
+    private static JsonObject Request(IEnumerable<Well> wells, string fields) =>
+        Requests.Of(wells, Doses.Curve, fields);
 
     private static PotencyResponse Only(FitResponse fit) => Assert.Single(fit.Potencies ?? []);
 

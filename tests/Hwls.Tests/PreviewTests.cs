@@ -88,4 +88,37 @@ public sealed class PreviewTests
         Assert.Equal("A1:B3", preview.Sheets[0].Tables[0].Range);
         Assert.Equal("mixed-decimal-marks", Assert.Single(preview.Warnings).Code);
     }
+
+    [Theory]
+    [InlineData("Layout\n,1,2,3\nA,x,y,z\nB,x,y,z\n\nOD,1,2,3\nA,4,5,6\nB,4,5,7\n", "B3:D4 Layout; B7:D8 OD")]
+    [InlineData(",1,2,3,4,5,6\nA,4,5,6,7,8,9\nB,,,,,,\nC,4,5,6,7,8,9\nTotal,8,10,12,14,16,18\n", "B2:G4 ")]
+    [InlineData(
+        ",1,2,3\nA,4,5,6\n,7,8,9\nB,4,5,6\n,7,8,9\n",
+        "B2:D4 step 2 line 1 of each well; B3:D5 step 2 line 2 of each well"
+    )]
+    [InlineData("name,a,b,c\nx,1,2,3\ny,4,5,6\n", "")]
+    public void Plates_are_found_without_their_headings(string text, string expected)
+    {
+        var grids = Analysis
+            .Tables(new() { Data = DataSource.FromBytes(Encoding.UTF8.GetBytes(text)) })
+            .Sheets[0]
+            .Grids;
+
+        Assert.Equal(expected, string.Join("; ", grids.Select(grid => $"{grid.Range} {grid.Title}")));
+    }
+
+    [Fact]
+    public void A_preview_lists_a_columns_labels_and_the_part_of_each_row()
+    {
+        var preview = Analysis.Tables(
+            new()
+            {
+                Data = DataSource.FromBytes("name,a,b\nS2,1,2\nS1,3,4\n"u8),
+                Table = new() { Stack = new() { ["y"] = ["a", "b"] } },
+            }
+        );
+
+        Assert.Equal(["S2", "S1"], preview.Columns[0].Labels);
+        Assert.Equal(["2 a", "2 b", "3 a", "3 b"], preview.Rows.Select(row => $"{row.Row} {row.Part}"));
+    }
 }

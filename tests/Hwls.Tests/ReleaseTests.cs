@@ -5,10 +5,12 @@ namespace Hwls.Tests;
 /// <summary>Controls, the rules of release, and the record. The standards lie on y = x but for the faults that a test gives them.</summary>
 public sealed class ReleaseTests
 {
-    private const string Run = """ "weights": "1/x^2", "covariance": "model", "calibrate": {"where": "role == 's'", "id": "id", "dilution": "f"} """;
+    private const string Run =
+        """ "weights": "1/x^2", "covariance": "model", "calibrate": {"where": "role == 's'", "id": "id", "dilution": "f"} """;
     private const string Controls = """ "controls": {"where": "role == 'qc'"} """;
     private const string Rules = Run + "," + Controls + """, "acceptance": {"rules": "chromatography"} """;
-    private const string Sound = "3,3,qc,,\n3,3.1,qc,,\n50,50,qc,,\n50,49,qc,,\n300,300,qc,,\n300,310,qc,,\n,40,s,A,1\n";
+    private const string Sound =
+        "3,3,qc,,\n3,3.1,qc,,\n50,50,qc,,\n50,49,qc,,\n300,300,qc,,\n300,310,qc,,\n,40,s,A,1\n";
 
     // On lines 2 to 11.
     private static readonly double[] Levels = [1, 2, 5, 10, 25, 50, 100, 250, 400, 500];
@@ -28,7 +30,8 @@ public sealed class ReleaseTests
     [Fact]
     public void The_next_level_does_not_inherit_the_tolerance_of_the_lowest()
     {
-        const string Exact = """ "start": {"b": 1}, "bounds": {"b": [0.999, 1.001]}, "acceptance": {"rules": "chromatography"} """;
+        const string Exact =
+            """ "start": {"b": 1}, "bounds": {"b": [0.999, 1.001]}, "acceptance": {"rules": "chromatography"} """;
 
         Assert.Equal([2, 500], Reading.Fit(Sheet("", (1, 1.3), (2, 1.13)), "y ~ b * x", Exact).Acceptance?.Range);
         Assert.Equal([5, 500], Reading.Fit(Sheet("", (1, 1.3), (2, 1.18)), "y ~ b * x", Exact).Acceptance?.Range);
@@ -95,18 +98,36 @@ public sealed class ReleaseTests
     public void Every_format_has_the_record_the_title_the_file_and_the_same_verdict()
     {
         string sheet = Sheet("0,0.01,c,blank,\n7,7,c,spilt,\n" + Sound + ",0.4,s,B,1\n", (25, 0.5), (500, 0.7));
-        var request = Reading.Request("y ~ x", Rules + """, "title": "Run twelve", "where": "id != 'spilt'", "exclude": [{"row": 6, "reason": "=air <b>"}] """);
+        var request = Reading.Request(
+            "y ~ x",
+            Rules
+                + """, "title": "Run twelve", "where": "id != 'spilt'", "exclude": [{"row": 6, "reason": "=air <b>"}] """
+        );
         using var file = new TemporaryFile(sheet);
 
         var fit = Analysis.Fit(request.As<FitRequest>() with { Data = DataSource.FromFile(file.Path) });
 
-        Assert.Equal([(6, ExclusionCause.Exclude), (11, ExclusionCause.Rejected), (12, ExclusionCause.Blank), (13, ExclusionCause.Where)], fit.Excluded?.Select(each => (each.Row, each.Cause)));
+        Assert.Equal(
+            [
+                (6, ExclusionCause.Exclude),
+                (11, ExclusionCause.Rejected),
+                (12, ExclusionCause.Blank),
+                (13, ExclusionCause.Where),
+            ],
+            fit.Excluded?.Select(each => (each.Row, each.Cause))
+        );
         Assert.Equal(12.625, fit.Excluded?[0].Values["y"].GetDouble());
-        Assert.All([fit.ToJson(), fit.ToText(), fit.ToHtml(), Encoding.UTF8.GetString(fit.ToCsv()), TextOf(fit.ToWorkbook())], written =>
-            Assert.All(["air", "12.625", "rejected: it read back", "spilt", "run-failed"], words => Assert.Contains(words, written, StringComparison.Ordinal))
+        Assert.All(
+            [fit.ToJson(), fit.ToText(), fit.ToHtml(), Encoding.UTF8.GetString(fit.ToCsv()), TextOf(fit.ToWorkbook())],
+            written =>
+                Assert.All(["air", "12.625", "rejected: it read back", "spilt", "run-failed"], words =>
+                    Assert.Contains(words, written, StringComparison.Ordinal)
+                )
         );
         Assert.All([Encoding.UTF8.GetString(fit.ToCsv()), TextOf(fit.ToWorkbook())], written =>
-            Assert.All(["Run twelve", Path.GetFileName(file.Path)], words => Assert.Contains(words, written, StringComparison.Ordinal))
+            Assert.All(["Run twelve", Path.GetFileName(file.Path)], words =>
+                Assert.Contains(words, written, StringComparison.Ordinal)
+            )
         );
         Assert.Contains("'=air", Encoding.UTF8.GetString(fit.ToCsv()), StringComparison.Ordinal);
         Assert.DoesNotContain("<b>", fit.ToHtml(), StringComparison.Ordinal);
@@ -116,7 +137,11 @@ public sealed class ReleaseTests
     [Fact]
     public void The_record_is_capped_and_still_counts_all()
     {
-        var fit = Reading.Fit(Sheet(string.Concat(Enumerable.Repeat("1,1,other,,\n", 300))), "y ~ x", """ "where": "role == 'c'" """);
+        var fit = Reading.Fit(
+            Sheet(string.Concat(Enumerable.Repeat("1,1,other,,\n", 300))),
+            "y ~ x",
+            """ "where": "role == 'c'" """
+        );
 
         Assert.Equal((200, 300), (fit.Excluded?.Count, fit.ExcludedCount));
     }
@@ -137,19 +162,34 @@ public sealed class ReleaseTests
     [Fact]
     public void An_EC10_is_where_the_curve_has_risen_by_a_tenth()
     {
-        const string Held = """ "bounds": {"bottom": [0.1, 0.1], "top": [2.5, 2.5]}, "calibrate": {"samples": [{"mean": 0.34}]} """;
+        const string Held =
+            """ "bounds": {"bottom": [0.1, 0.1], "top": [2.5, 2.5]}, "calibrate": {"samples": [{"mean": 0.34}]} """;
 
         var fit = Doses.Request(fields: Held).Fit();
 
-        Assert.Equal(fit.Coefficients[2].Estimate / Math.Pow(9, 1 / fit.Coefficients[3].Estimate), fit.Calibrations[0].Estimate, 1e-8);
+        Assert.Equal(
+            fit.Coefficients[2].Estimate / Math.Pow(9, 1 / fit.Coefficients[3].Estimate),
+            fit.Calibrations[0].Estimate,
+            1e-8
+        );
     }
 
     [Theory]
     [InlineData(",5,qc,,\n", Controls, "missing-value", "row 12 has no nominal amount")]
     [InlineData("", """ "exclude": [{"row": 99, "reason": "x"}] """, "invalid-option", "from 2 to 11")]
     [InlineData("", """ "exclude": [{"row": 3, "reason": " "}] """, "invalid-option", "must say why")]
-    [InlineData("", """ "acceptance": {"rules": "chromatography", "tolerance": 0.3} """, "invalid-option", "have their own")]
-    [InlineData("", """ "calibrate": {"samples": [{"mean": 3, "responses": [3]}]} """, "invalid-option", "without 'responses'")]
+    [InlineData(
+        "",
+        """ "acceptance": {"rules": "chromatography", "tolerance": 0.3} """,
+        "invalid-option",
+        "have their own"
+    )]
+    [InlineData(
+        "",
+        """ "calibrate": {"samples": [{"mean": 3, "responses": [3]}]} """,
+        "invalid-option",
+        "without 'responses'"
+    )]
     public void Bad_input_is_refused_by_name(string rows, string fields, string code, string words) =>
         Reading.Refuses(() => Reading.Fit(Sheet(rows), "y ~ x", fields), code, words);
 
@@ -157,7 +197,10 @@ public sealed class ReleaseTests
     private static string Sheet(string rows, params (double Level, double Factor)[] faults)
     {
         var factors = faults.ToDictionary();
-        var standards = Levels.Select((level, index) => $"{level},{Math.Round(level * factors.GetValueOrDefault(level, 1) * (index % 2 == 0 ? 1.01 : 0.99), 6)},c,c{level},\n");
+        var standards = Levels.Select(
+            (level, index) =>
+                $"{level},{Math.Round(level * factors.GetValueOrDefault(level, 1) * (index % 2 == 0 ? 1.01 : 0.99), 6)},c,c{level},\n"
+        );
         return $"x,y,role,id,f\n{string.Concat(standards)}{rows}";
     }
 

@@ -25,14 +25,17 @@ public sealed class ReportWordTests
     public void A_limit_near_zero_keeps_its_sign()
     {
         var figures = new Figures(1.0, 0.51, -0.0004, 2.0004);
-        Assert.Equal(("1.00", "0.51", "-0.0004", "2.00"), (figures.Estimate, figures.Error, figures.Lower, figures.Upper));
+        Assert.Equal(
+            ("1.00", "0.51", "-0.0004", "2.00"),
+            (figures.Estimate, figures.Error, figures.Lower, figures.Upper)
+        );
     }
 
     [Theory]
     [InlineData(
         "y ~ x",
         0.95,
-        "whether y rises or falls: it changes by 1.4 for each unit of x (95% interval -1.4 to 4.2)."
+        "whether y rises or falls: it changes by 1.40 for each unit of x (95% interval -1.39 to 4.19)."
     )]
     [InlineData("y ~ x", 0.5, "y rises by 1.40 for each unit of x (50% interval 0.87 to 1.93).")]
     [InlineData("-y ~ x", 0.5, "-y falls by 1.40 for each unit of x (50% interval 0.87 to 1.93).")]
@@ -100,7 +103,7 @@ public sealed class ReportWordTests
             }
         );
 
-        Assert.Equal(["1", "2.5", "3"], Rows(page, "Predictions").Single()[..3]);
+        Assert.Equal(["1", "2.5", "3.00"], Rows(page, "Predictions").Single()[..3]);
         Assert.Equal(
             ["● kind a", "■ kind b", "✕ unknown sample"],
             page.Descendants("figure").First().Descendants("li").Select(entry => entry.Value)
@@ -127,6 +130,24 @@ public sealed class ReportWordTests
             }
         );
         Assert.Contains(["Do the groups' variances differ?", verdict, "< 0.001"], Rows(page, "Diagnostics"));
+    }
+
+    [Theory]
+    [InlineData("Conc (ug/mL)", "Calibrations, in ug/mL")]
+    [InlineData("Dose [µM]", "Calibrations, in µM")]
+    [InlineData("Level (day 2)", "Calibrations")]
+    public void Results_have_the_unit_of_their_heading_and_their_plot_beside_them(string heading, string title)
+    {
+        var page = PageOf(
+            Request($"y ~ `{heading}`") with
+            {
+                Data = DataSource.FromBytes(Encoding.UTF8.GetBytes(heading + Four[1..])),
+                Calibrate = new() { Samples = [new() { Responses = [3] }] },
+            }
+        );
+        var section = Assert.Single(page.Descendants("section"), each => each.Element("h2")?.Value == title);
+
+        Assert.Contains("Data and fit", Assert.Single(section.Descendants("figure")).Value, StringComparison.Ordinal);
     }
 
     private static FitRequest Request(string formula) =>

@@ -190,11 +190,22 @@ internal sealed class CurveEffectsFitter : Fitter
         for (int halvings = 0; halvings < MostHalvings; halvings++, share /= 2)
         {
             var next = from.Towards(target, share);
-            if (next.Linearise(levels) is not { } there) { continue; }
+            if (next.Linearise(levels) is not { } there)
+            {
+                continue;
+            }
 
-double[] along = Along(from, next, tangent, scales);
-double[] missed = [.. Data.SourceRows.Select((source, row) => (scales[row] * (next.Means[source] - from.Means[source])) - along[row])];
-if (Kernels.SumOfSquares(missed) <= (Kernels.SumOfSquares(along) / 4) + (Tolerance * Tolerance)) { return (next, there); }
+            double[] along = Along(from, next, tangent, scales);
+            double[] missed =
+            [
+                .. Data.SourceRows.Select(
+                    (source, row) => (scales[row] * (next.Means[source] - from.Means[source])) - along[row]
+                ),
+            ];
+            if (Kernels.SumOfSquares(missed) <= (Kernels.SumOfSquares(along) / 4) + (Tolerance * Tolerance))
+            {
+                return (next, there);
+            }
         }
 
         throw Lost();

@@ -33,8 +33,8 @@ internal sealed class OwnCurves
 
     public double[] Coefficients { get; }
 
-/// <summary>By the caller's rows, once it is linearised.</summary>
-public double[] Means { get; private set; } = [];
+    /// <summary>By the caller's rows, once it is linearised.</summary>
+    public double[] Means { get; private set; } = [];
 
     /// <param name="effectsOf">Gives the effects of a grouping's level.</param>
     public OwnCurves At(ReadOnlySpan<double> coefficients, Func<int, int, double[]> effectsOf)
@@ -85,11 +85,16 @@ public double[] Means { get; private set; } = [];
         int count = data.Source.Response.Length;
         double[][] predictors = Array.ConvertAll(Coefficients, _ => new double[count]);
         double[][] loadings = [.. terms.Names.Select(_ => new double[count])];
-        Means = new double[count]; var tangent = new Tangent(new double[count], levels ?? Means);
+        Means = new double[count];
+        var tangent = new Tangent(new double[count], levels ?? Means);
         double[] own = new double[Coefficients.Length];
         double[] gradient = new double[own.Length];
         double[] slopes = new double[loadings.Length];
-        for (int row = 0; row < data.RowCount; row++) { Cancellation.Check(); int source = data.SourceRows[row]; Coefficients.AsSpan().CopyTo(own);
+        for (int row = 0; row < data.RowCount; row++)
+        {
+            Cancellation.Check();
+            int source = data.SourceRows[row];
+            Coefficients.AsSpan().CopyTo(own);
             onCurve.Apply(effects.Column(row), own);
             Means[source] = mean.Evaluate(source, own, gradient);
             onCurve.Split(effects.Column(row), own, gradient, slopes);
@@ -109,21 +114,27 @@ public double[] Means { get; private set; } = [];
     }
 
     /// <summary>How far each row's mean lies from that of other curves, along a tangent.</summary>
-public double[] Beyond(OwnCurves other, Observations linear)
-{
-double[] common = new double[linear.Response.Length];
-for (int j = 0; j < Coefficients.Length; j++) { Kernels.AddScaled(common, Coefficients[j] - other.Coefficients[j], linear.Columns[j]); }
+    public double[] Beyond(OwnCurves other, Observations linear)
+    {
+        double[] common = new double[linear.Response.Length];
+        for (int j = 0; j < Coefficients.Length; j++)
+        {
+            Kernels.AddScaled(common, Coefficients[j] - other.Coefficients[j], linear.Columns[j]);
+        }
 
-double[] sums = [.. data.SourceRows.Select(source => common[source])];
-foreach (var (term, loadings) in linear.Effects?.Columns.Index() ?? [])
-{
-for (int row = 0; row < sums.Length; row++) { sums[row] += loadings[data.SourceRows[row]] * (effects[term, row] - other.effects[term, row]); }
-}
+        double[] sums = [.. data.SourceRows.Select(source => common[source])];
+        foreach (var (term, loadings) in linear.Effects?.Columns.Index() ?? [])
+        {
+            for (int row = 0; row < sums.Length; row++)
+            {
+                sums[row] += loadings[data.SourceRows[row]] * (effects[term, row] - other.effects[term, row]);
+            }
+        }
 
-return sums;
-}
+        return sums;
+    }
 
-/// <summary>A row's z'b.</summary>
+    /// <summary>A row's z'b.</summary>
     public double AlongEffects(int row, Observations linear)
     {
         double sum = 0;

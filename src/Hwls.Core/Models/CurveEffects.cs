@@ -42,6 +42,12 @@ internal sealed class CurveEffects(CurveTerm[] terms)
             }
         }
 
-        for (int t = 0; t < terms.Length; t++) { foreach (int j in terms[t].Coefficients) { gradient[j] *= terms[t].IsLogarithmic ? Math.Exp(effects[t]) : 1; } }
+        for (int t = 0; t < terms.Length; t++)
+        {
+            foreach (int j in terms[t].Coefficients)
+            {
+                gradient[j] *= terms[t].IsLogarithmic ? Math.Exp(effects[t]) : 1;
+            }
+        }
     }
 }

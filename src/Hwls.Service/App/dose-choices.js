@@ -144,7 +144,8 @@ export function predictChoice(view, parts) {
 function typedAmounts(view, made, labels) {
   const values = ["table", "lookup", made, "values"];
   const typed = namesAt(view.request, values);
-  return [...new Set([...labels, ...typed])].map((each, place) =>
+  const inOrder = [...new Set([...labels, ...typed])].sort(new Intl.Collator("en", { numeric: true }).compare);
+  return inOrder.map((each, place) =>
     number(view, {
       name: `amount-${each}`,
       label: each,

@@ -3,6 +3,7 @@
 import { controlNamed, reveal, shownChoices } from "./controls.js";
 import { button, item, make } from "./dom.js";
 import { overlap } from "./fields.js";
+import { columnsIn } from "./formula.js";
 import { Refusal } from "./refusals.js";
 
 /** @import { Choice } from "./choices.js" */
@@ -49,11 +50,12 @@ function fieldsIn(message) {
 
 /** @param {string} message */
 export function inPageWords(message) {
-  return fieldsIn(message).reduceRight((text, { quoted, index, field }) => {
+  const reworded = fieldsIn(message).reduceRight((text, { quoted, index, field }) => {
     const label = choiceAt(field)?.label;
     const words = FIELDS.get(field) ?? (label ? `“${label}”` : `${quoted} in the request`);
     return text.slice(0, index) + words + text.slice(index + quoted.length);
   }, message);
+  return reworded.replace("POST /v1/tables, or hwls tables,", "“Table”");
 }
 
 /**
@@ -62,10 +64,11 @@ export function inPageWords(message) {
  * @param {Refusal} refusal
  */
 function controlAtFault({ place, message }) {
+  const quoted = [...message.matchAll(/(?<!\w)'(.*?)'(?!\w)/g)].map(([, words = ""]) => words);
+  const mentioned = [...quoted, ...columnsIn(quoted[0] ?? "")];
   const pointed = place.field && place.field !== "data" ? choicesAt(place.field) : [];
   const named = (pointed.length > 0 ? pointed : shownChoices()).find(
-    (choice) =>
-      choice.column && (pointed.length > 0 || choice.kind !== "tick") && message.includes(`'${choice.column}'`),
+    (choice) => choice.column && (pointed.length > 0 || choice.kind !== "tick") && mentioned.includes(choice.column),
   );
   const advised = fieldsIn(message).flatMap(({ field }) => (field === "formula" ? [] : (choiceAt(field) ?? [])));
   const exact = pointed.length > 0 ? (named ?? choiceAt(place.field ?? "")) : undefined;

@@ -120,13 +120,14 @@ function likelyReplicates(cells) {
   /** @type {string[][]} */
   const runs = [];
   let stem = "";
-  for (const { name, kind, reference } of columnsOf(cells)) {
+  for (const { name, kind, missing, reference } of columnsOf(cells)) {
+    const isReading = kind === "number" && missing < cells.rowCount / 2;
     const own = name.startsWith("$") ? stem : name.replace(/(?<!\d)\d{1,2}\)?$|[ _.-][a-z]$/i, "#");
-    if (kind !== "number" || own !== stem || stem === "") {
+    if (!isReading || own !== stem || stem === "") {
       runs.push([]);
     }
-    runs.at(-1)?.push(...(kind === "number" ? [reference] : []));
-    stem = kind === "number" ? own : "";
+    runs.at(-1)?.push(...(isReading ? [reference] : []));
+    stem = isReading ? own : "";
   }
   return runs.find((run) => run.length > 1) ?? [];
 }

@@ -11,7 +11,7 @@ import { taskOf } from "./tasks.js";
 /** @import { Fields } from "./fields.js" */
 
 /** What is true of one run only. */
-export const FIELDS_OF_DATA = ["title", "calibrate.samples", "exclude", "data", "groups"];
+const FIELDS_OF_DATA = ["title", "calibrate.samples", "exclude", "data", "groups"];
 
 const box = find("#request-text", HTMLTextAreaElement);
 const name = find("#analysis-name", HTMLInputElement);
@@ -19,7 +19,7 @@ const note = find("#saved-status", HTMLElement);
 
 let shown = "";
 
-export const requestText = () => `${JSON.stringify(state.request, undefined, 2)}\n`;
+const requestText = () => `${JSON.stringify(state.request, undefined, 2)}\n`;
 
 export function showRequest() {
   if (shown !== requestText()) {
@@ -45,6 +45,14 @@ export function dropRequest() {
 
 /**
  * As on the command line, a request that names no estimator gets auto.
+ * @param {Fields} fields
+ */
+export function analysisOf(fields) {
+  const request = isSame(at(fields, "estimator") ?? {}, {}) ? { ...fields, ...BLANK.request } : fields;
+  return { request, task: taskOf(request), fixes: [] };
+}
+
+/**
  * @param {string} text
  * @returns {Refusal | undefined}
  */
@@ -54,8 +62,7 @@ export function loadRequest(text) {
     if (!isFields(fields)) {
       return new Refusal('A request stands between braces, as in {"formula": "y ~ x"}.');
     }
-    const request = isSame(at(fields, "estimator") ?? {}, {}) ? { ...fields, ...BLANK.request } : fields;
-    change({ request, task: taskOf(request), fixes: [] });
+    change(analysisOf(fields));
     return undefined;
   } catch (error) {
     if (!(error instanceof SyntaxError)) {

@@ -6,17 +6,17 @@ import { EXAMPLES } from "./examples.js";
 import { textAt } from "./fields.js";
 import { showRefusal } from "./messages.js";
 import { Refusal } from "./refusals.js";
-import { loadRequest } from "./saved.js";
+import { analysisOf, loadRequest } from "./saved.js";
 import { recall, remember } from "./storage.js";
 
-/** @import { Fields } from "./fields.js" */
+/** @import { State } from "./state.js" */
 
 /**
  * @typedef {object} Source
  * @property {File} file In memory, so that it can be sent again whatever becomes of the one on the disk.
  * @property {string} digest
  * @property {"cells" | "rows"} [edit] What was changed, if these are the last pasted cells with a few edits.
- * @property {Fields} [example] The request that goes with it.
+ * @property {Omit<State, "data">} [example] The analysis that goes with it.
  */
 
 const TYPING_PAUSE = 500;
@@ -109,8 +109,8 @@ async function take(file, more) {
 
   const own = ++turn;
   const content = await file.arrayBuffer().catch(() => undefined);
-  if (!content) {
-    showRefusal(new Refusal(`${file.name} cannot be opened. Check that it is a file, and choose it again.`), status);
+  if (!content?.byteLength) {
+    showRefusal(new Refusal(`${file.name} is empty, or cannot be opened. Check it, and choose it again.`), status);
   } else if (file.name.endsWith(".json") || isRequest(await file.slice(0, 100).text())) {
     load(new TextDecoder().decode(content));
   } else if (own === turn) {
@@ -145,7 +145,7 @@ function offerExamples() {
     const fetchIt = async () => {
       const reply = await fetch(addressOf(`app/examples/${file}`)).catch(() => undefined);
       if (reply?.ok) {
-        await take(new File([await reply.blob()], file), { example: request });
+        await take(new File([await reply.blob()], file), { example: analysisOf(request) });
       } else {
         showRefusal(new Refusal("The service cannot be reached. Try again."), status);
       }

@@ -43,17 +43,19 @@ function keepBodiesApart() {
   const bodies = new Map();
 
   /** @type {(original: (setting: Setting) => void, system: System) => (setting: Setting) => void} */
-  const setRequestContentType = (original, { oas3Selectors, oas3Actions }) => (setting) => {
-    const { value: type, pathMethod } = setting;
-    const before = oas3Selectors.requestContentType(...pathMethod);
-    const body = oas3Selectors.requestBodyValue(...pathMethod);
-    original(setting);
-    if (before && before !== type) {
-      bodies.set(`${pathMethod} ${before}`, typeof body === "string" ? body : undefined);
-      oas3Actions.setRetainRequestBodyValueFlag({ value: false, pathMethod });
-      oas3Actions.setRequestBodyValue({ value: bodies.get(`${pathMethod} ${type}`), pathMethod });
-    }
-  };
+  const setRequestContentType =
+    (original, { oas3Selectors, oas3Actions }) =>
+    (setting) => {
+      const { value: type, pathMethod } = setting;
+      const before = oas3Selectors.requestContentType(...pathMethod);
+      const body = oas3Selectors.requestBodyValue(...pathMethod);
+      original(setting);
+      if (before && before !== type) {
+        bodies.set(`${pathMethod} ${before}`, typeof body === "string" ? body : undefined);
+        oas3Actions.setRetainRequestBodyValueFlag({ value: false, pathMethod });
+        oas3Actions.setRequestBodyValue({ value: bodies.get(`${pathMethod} ${type}`), pathMethod });
+      }
+    };
   return { statePlugins: { oas3: { wrapActions: { setRequestContentType } } } };
 }
 

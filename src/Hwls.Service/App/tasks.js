@@ -188,7 +188,7 @@ export function chooseTask(view, task) {
   const formula = textAt(view.request, "formula");
   const earlier = lastState((each) => each.task === task && isComplete(textAt(each.request, "formula")));
   if (!earlier && task === "formula") {
-    edit(setting("formula", isComplete(formula) ? formula : ""), { task });
+    edit(isComplete(formula) ? {} : joined(removing(OWN_FIELDS), BLANK.request), { task });
     return;
   }
 

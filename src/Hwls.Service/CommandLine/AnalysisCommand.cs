@@ -117,11 +117,7 @@ internal sealed class AnalysisCommand : Command
             var destination = new Destination(given.GetValue(output), given.GetValue(format), hasSpreadsheets);
             var resources = new Resources();
             var (asked, submission) = Read(given, new(resources, destination.Spare), cancellation);
-            var result = Compute(
-                asked.Prepare(submission, resources, cancellation),
-                destination.Format,
-                cancellation
-            );
+            var result = Compute(asked.Prepare(submission, resources, cancellation), destination.Format, cancellation);
             destination.Write(result, resources);
             return ExitCodeOf(result);
         }
@@ -204,7 +200,7 @@ internal sealed class AnalysisCommand : Command
         }
 
         // Any request that the page saves runs under one command.
-var asked = operation == Operation.Fit && fields["by"] is not null ? Operation.Fits : operation;
-return (asked, new(JsonSerializer.SerializeToUtf8Bytes(fields), file) { FileName = fileName });
+        var asked = operation == Operation.Fit && fields["by"] is not null ? Operation.Fits : operation;
+        return (asked, new(JsonSerializer.SerializeToUtf8Bytes(fields), file) { FileName = fileName });
     }
 }

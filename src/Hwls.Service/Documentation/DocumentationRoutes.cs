@@ -39,7 +39,7 @@ internal static class DocumentationRoutes
             ui.DisplayRequestDuration();
             ui.InjectJavascript("../app/swagger-upload.js");
             ui.ConfigObject.Plugins = ["keepBodiesApart"];
-ui.UseRequestInterceptor("function (request) { return window.letBoxesWin(request); }");
+            ui.UseRequestInterceptor("function (request) { return window.letBoxesWin(request); }");
 
             // One line to an option, or the many that serve file uploads push Execute two screens down.
             ui.HeadContent += """

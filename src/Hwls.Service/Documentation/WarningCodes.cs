@@ -66,7 +66,8 @@ internal static class WarningCodes
             ["row-names-skipped"] = "The first cell of each row was taken as its name.",
             ["rows-dropped"] = "Rows with a missing value or a weight of 0 were left out.",
             ["rows-on-the-fit"] = "Some rows lie exactly on one curve, and may have been computed from it.",
-            ["sample-split"] = "The rows of one sample differ in group or another predictor, and have separate results.",
+            ["sample-split"] =
+                "The rows of one sample differ in group or another predictor, and have separate results.",
             ["sections-joined"] = "Rows below a title were read as more of the same table.",
             ["sheet-assumed"] = "Several sheets would do, and the first was read.",
             ["skewed-errors"] = "The errors are skewed enough for estimated weights to bias the fit.",

@@ -7,7 +7,7 @@ namespace Hwls.Analyses;
 internal static class ColumnPreview
 {
     private const int ValuesShown = 8;
-private const int LabelsShown = 200;
+    private const int LabelsShown = 200;
     private const int LongestText = 200;
 
     public static string Shorten(string text) =>
@@ -39,14 +39,16 @@ private const int LabelsShown = 200;
             Letter = column.Position is { } position ? ColumnLetters.Of(position) : null,
             Kind = kind,
             Values = FirstValues(column, present, ValuesShown),
-Labels = kind == ColumnKind.Text ? FirstValues(column, present, LabelsShown) : [],
+            Labels = kind == ColumnKind.Text ? FirstValues(column, present, LabelsShown) : [],
             Missing = rows.Length - present.Length,
             Stray = stray.Length,
             StrayValues = FirstValues(column, stray, ValuesShown),
         };
     }
 
-    private static string[] FirstValues(Column column, int[] rows, int most) => [ .. rows.DistinctBy(row => (column.Text(row), column.Number(row)))
+    private static string[] FirstValues(Column column, int[] rows, int most) =>
+        [
+            .. rows.DistinctBy(row => (column.Text(row), column.Number(row)))
                 .Take(most)
                 .Select(row => Shorten(column.Spelling(row) ?? "")),
         ];

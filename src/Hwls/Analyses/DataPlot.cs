@@ -110,7 +110,8 @@ internal sealed class DataPlot(
     private Plot WithRows(Plot plot, Func<int, double> placeOf)
     {
         plot = rows.Name(plot, placeOf);
-var groups = fit.Data.Groups; if (model.Plan.GroupName is not { } column || groups.Count is 1 or > PointStyle.MostKinds)
+        var groups = fit.Data.Groups;
+        if (model.Plan.GroupName is not { } column || groups.Count is 1 or > PointStyle.MostKinds)
         {
             return plot.Points(rows.Shown.Select(row => (placeOf(row), rows.Observed(row))), Colour.Ink);
         }
@@ -179,10 +180,12 @@ var groups = fit.Data.Groups; if (model.Plan.GroupName is not { } column || grou
                 .Points(
                     own.Select(row => (doses.Place(values[fit.Data.SourceRows[row]]), rows.Observed(row))),
                     style,
-                    factor.Levels[level] ); }
+                    factor.Levels[level]
+                );
+        }
 
-plot = rows.Name(plot, row => doses.Place(values[fit.Data.SourceRows[row]]));
-plot = rows.Omitted.AddTo(plot, (row, response) => (doses.Place(row.Numbers(predictor)[0]), response));
+        plot = rows.Name(plot, row => doses.Place(values[fit.Data.SourceRows[row]]));
+        plot = rows.Omitted.AddTo(plot, (row, response) => (doses.Place(row.Numbers(predictor)[0]), response));
 
         // A sample's own level is not known here, so it stands at its mean reading.
         bool isAsRead = model.Plan.Response is Formulas.NameExpression;

@@ -19,14 +19,24 @@ internal static class FitSubject
             (["(Intercept)", _] or [_], _) when !model.Mean.HasFactors => ModelShape.Line,
             _ => ModelShape.Other,
         };
-        return new(shape, $"{model.Response}", [.. model.Mean.Inputs.Select(input => input.Name).Distinct()], unknown) { IsAsMeasured = model.Plan.Response is Formulas.NameExpression,
-DoseUnit = model.Plan is { Curve.Named: not (null or Core.Curves.Decay), RightSide: Formulas.CallExpression { Operand: Formulas.NameExpression dose } } ? Heading.Of(dose.Name).Unit : null };
+        return new(shape, $"{model.Response}", [.. model.Mean.Inputs.Select(input => input.Name).Distinct()], unknown)
+        {
+            IsAsMeasured = model.Plan.Response is Formulas.NameExpression,
+            DoseUnit = model.Plan
+                is {
+                    Curve.Named: not (null or Core.Curves.Decay),
+                    RightSide: Formulas.CallExpression { Operand: Formulas.NameExpression dose }
+                }
+                ? Heading.Of(dose.Name).Unit
+                : null,
+        };
     }
 
     /// <summary>A row's number and any part, as 'exclude' takes them.</summary>
-public static string Label(Table table, int row) => $"{table.RowNumber(row)} {Printable.Text(table.RowPart(row) ?? "", 200)}".TrimEnd();
+    public static string Label(Table table, int row) =>
+        $"{table.RowNumber(row)} {Printable.Text(table.RowPart(row) ?? "", 200)}".TrimEnd();
 
-/// <summary>The columns in use, after each row's number.</summary>
+    /// <summary>The columns in use, after each row's number.</summary>
     public static Listing List(Table table, IEnumerable<int> rows, int count)
     {
         Column[] columns = [.. table.Columns.Take(MostColumns)];

@@ -41,7 +41,7 @@ internal sealed class FitsComputation : Computation
         split = new(source.Table, request.By, plan.Options.RefuseMissing, context.Limits);
         Assays.SampleKeys.RequireKnown(request.Calibrate, split.Keys);
 
-var costs = Measure(context);
+        var costs = Measure(context);
         if (
             Array.TrueForAll(costs, cost => cost.Refusal is not null)
             && costs.Select(cost => cost.Refusal).FirstOrDefault(IsRequestsFault) is { } fault
@@ -171,7 +171,10 @@ var costs = Measure(context);
 
     private MethodAnalysis Prepare(int index, RequestContext context)
     {
-        var data = new RequestData(request, source, split.Part(index), plan, context.Resources) { Key = split.Keys[index] };
+        var data = new RequestData(request, source, split.Part(index), plan, context.Resources)
+        {
+            Key = split.Keys[index],
+        };
         return new(request, method, data, data.Model, context);
     }
 

@@ -11,15 +11,15 @@ internal sealed class PlottedRows
     private const int MostExtreme = 20;
 
     // A plate of 384 wells.
-private const int MostNamed = 400;
+    private const int MostNamed = 400;
 
-private readonly RowValues values;
-private readonly Func<int, string> labelOf;
+    private readonly RowValues values;
+    private readonly Func<int, string> labelOf;
 
     public PlottedRows(FittedModel fit, Frame frame)
     {
         values = RowValues.Of(fit);
-labelOf = row => FitSubject.Label(frame.Table, frame.TableRow(fit.Data.SourceRows[row]));
+        labelOf = row => FitSubject.Label(frame.Table, frame.TableRow(fit.Data.SourceRows[row]));
         int[] rows = fit.Data.Source.IsSummarised
             ? KeepMeans(fit.Data, frame)
             : [.. Enumerable.Range(0, fit.Data.RowCount)];
@@ -58,13 +58,19 @@ labelOf = row => FitSubject.Label(frame.Table, frame.TableRow(fit.Data.SourceRow
             : Enumerable.Range(0, most).Select(i => (int)((long)i * (count - 1) / (most - 1)));
 
     /// <summary>Tells a figure which row each of its points is, if they are few enough to tell apart.</summary>
-public Plot Name(Plot plot, IEnumerable<(int Row, double X, double Y)> points) =>
-Rows.Length > MostNamed ? plot : plot with { Rows = [.. points.Select(point => new RowPoint(point.X, point.Y, labelOf(point.Row)))] };
+    public Plot Name(Plot plot, IEnumerable<(int Row, double X, double Y)> points) =>
+        Rows.Length > MostNamed
+            ? plot
+            : plot with
+            {
+                Rows = [.. points.Select(point => new RowPoint(point.X, point.Y, labelOf(point.Row)))],
+            };
 
-/// <summary>The same where each row stands at its response.</summary>
-public Plot Name(Plot plot, Func<int, double> placeOf) => Name(plot, Shown.Select(row => (row, placeOf(row), Observed(row))));
+    /// <summary>The same where each row stands at its response.</summary>
+    public Plot Name(Plot plot, Func<int, double> placeOf) =>
+        Name(plot, Shown.Select(row => (row, placeOf(row), Observed(row))));
 
-public double Observed(int row) => values.Fitted[row] + values.Residuals[row];
+    public double Observed(int row) => values.Fitted[row] + values.Residuals[row];
 
     // Every so-manyth row could fall in step with the design, so the sample is random, with a fixed seed.
     private int[] Thin()

@@ -43,9 +43,9 @@ internal sealed class RequestData
     public RunRows Rows { get; }
 
     /// <summary>The values of 'by' that chose these rows, if any did.</summary>
-public IReadOnlyDictionary<string, string>? Key { get; init; }
+    public IReadOnlyDictionary<string, string>? Key { get; init; }
 
-public RowRoles? Roles => source.Roles;
+    public RowRoles? Roles => source.Roles;
 
     public RowFilter? Filter => source.Filter;
 

@@ -49,8 +49,7 @@ internal sealed class TablesComputation : Computation
 
     private protected override Response Compute(Workers workers, Detail detail) => response;
 
-    private static SheetResponse[] List(FoundSheet[] found) =>
-        Array.ConvertAll(found, each => new SheetResponse
+    private static SheetResponse[] List(FoundSheet[] found) => Array.ConvertAll(found, each => new SheetResponse
         {
             Name = each.Sheet.Name,
             Hidden = each.Sheet.IsHidden,
@@ -64,9 +63,18 @@ internal sealed class TablesComputation : Computation
                         HeaderRows = table.HeaderRows,
                         Title = table.Title is { } title ? ColumnPreview.Shorten(title) : null,
                         Names = [.. table.Names.Take(NamesShown).Select(ColumnPreview.Shorten)],
-                        RowCount = table.Rows, }), ],
-Grids = [.. each.Grids.Select(grid => new FoundGridResponse { Range = grid.Range.Step == 1 ? $"{grid.Range}" : $"{grid.Range} step {grid.Range.Step}", Title = grid.Title is { } title ? ColumnPreview.Shorten(title) : null })],
-});
+                        RowCount = table.Rows,
+                    }),
+            ],
+            Grids =
+            [
+                .. each.Grids.Select(grid => new FoundGridResponse
+                {
+                    Range = grid.Range.Step == 1 ? $"{grid.Range}" : $"{grid.Range} step {grid.Range.Step}",
+                    Title = grid.Title is { } title ? ColumnPreview.Shorten(title) : null,
+                }),
+            ],
+        });
 
     // The file's own faults do not cost the user the list of its tables, which is how to get round them.
     private static bool IsFaultOfFile(RefusalException refusal) =>
@@ -77,11 +85,12 @@ Grids = [.. each.Grids.Select(grid => new FoundGridResponse { Range = grid.Range
         try
         {
             var rows = RowShapes.Of(sheet, context.Resources);
-return new(sheet, TableFinder.Find(rows), GridFinder.Find(rows));
+            return new(sheet, TableFinder.Find(rows), GridFinder.Find(rows));
         }
         catch (RefusalException refusal) when (IsFaultOfFile(refusal))
         {
-            warnings.Add(new(refusal.Code, refusal.Message)); return new(sheet, [], []);
+            warnings.Add(new(refusal.Code, refusal.Message));
+            return new(sheet, [], []);
         }
     }
 
@@ -146,7 +155,7 @@ return new(sheet, TableFinder.Find(rows), GridFinder.Find(rows));
                     .Select(row => new PreviewRowResponse
                     {
                         Row = source?.Table.RowNumber(row) ?? 0,
-Part = source?.Table.RowPart(row),
+                        Part = source?.Table.RowPart(row),
                         Cells = Array.ConvertAll(columns, column => ColumnPreview.Shorten(column.Spelling(row) ?? "")),
                     }),
             ],
@@ -156,6 +165,5 @@ Part = source?.Table.RowPart(row),
         };
     }
 
-
-private sealed record FoundSheet(Sheet Sheet, IReadOnlyList<FoundTable> Tables, FoundGrid[] Grids);
+    private sealed record FoundSheet(Sheet Sheet, IReadOnlyList<FoundTable> Tables, FoundGrid[] Grids);
 }

@@ -42,7 +42,10 @@ internal sealed class AssayRun
     {
         this.model = model;
         var calibrate = request.Calibrate ?? new();
-        var listed = (calibrate.Samples ?? []).Index().Where(each => SampleKeys.Belongs(each.Item, each.Index, source.Key)).ToArray();
+        var listed = (calibrate.Samples ?? [])
+            .Index()
+            .Where(each => SampleKeys.Belongs(each.Item, each.Index, source.Key))
+            .ToArray();
         int count = listed.Length + source.Rows.Samples.Length + source.Rows.Controls.Length;
         Limits.Require(count, MostReadings, "samples", "Split the request.");
         context.Resources.Claim(count * 4096L * (1 + model.Mean.Inputs.Count));
@@ -52,7 +55,9 @@ internal sealed class AssayRun
         range = rows.RangeOf(solveFor);
         var fromTable = new TableSamples(model, rows, solveFor, calibrate);
         var fromList = new ListedSamples(model, rows, solveFor, context);
-samples = [ .. listed.Select(each => fromList.Read(each.Item, each.Index)),
+        samples =
+        [
+            .. listed.Select(each => fromList.Read(each.Item, each.Index)),
             .. fromTable.Read(source.Rows.Samples),
         ];
         readingWarnings = fromTable.Warnings;

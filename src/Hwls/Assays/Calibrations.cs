@@ -68,7 +68,7 @@ internal sealed class Calibrations(string solveFor, StandardRange range, Sample[
             Mean = sample.Readings > 0 ? null : sample.Measured[0],
             Cv = cv,
             Dilution = sample.Dilution,
-Group = sample.Group,
+            Group = sample.Group,
             Flags = flags,
             Rows = sample.Rows,
         };

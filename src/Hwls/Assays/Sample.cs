@@ -20,7 +20,7 @@ internal sealed record Sample(string Id, double[] Measured, double[] Responses, 
     public bool IsInUnseenGroup { get; init; }
 
     /// <summary>The group that it names, if they have it.</summary>
- public string? Group { get; init; }
+    public string? Group { get; init; }
 
     public double? Dilution { get; init; }
 

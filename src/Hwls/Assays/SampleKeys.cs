@@ -30,7 +30,8 @@ internal static class SampleKeys
 
     private static string Field(int index) => $"calibrate.samples[{index}].key";
 
-    private static string Words(IReadOnlyDictionary<string, string> key) => string.Join(", ", key.Select(pair => $"{pair.Key} {pair.Value}"));
+    private static string Words(IReadOnlyDictionary<string, string> key) =>
+        string.Join(", ", key.Select(pair => $"{pair.Key} {pair.Value}"));
 
     private static bool Matches(Dictionary<string, string> key, IReadOnlyDictionary<string, string> fit) =>
         key.All(asked => fit.Any(own => own.Value == asked.Value && Spelling.Key(own.Key) == Spelling.Key(asked.Key)));

@@ -30,7 +30,7 @@ internal static class SampleResponses
         {
             value[0] = measured[i];
             var frame = new Frame(others, [others.RowCount > 1 ? i : 0]) { Override = (column, value) };
-values[i] = response.Evaluate(frame)[0];
+            values[i] = response.Evaluate(frame)[0];
         }
 
         return Array.TrueForAll(values, double.IsFinite)

@@ -111,9 +111,7 @@ internal sealed class ComparisonAnalysis
 
     /// <summary>The figures of what was found, with the readings.</summary>
     public IEnumerable<Func<Plot?>> Plots(FactorFindings findings, FittedModel fit, PlottedRows rows) =>
-        findings.Sets.SelectMany(
-            (set, index) => new ComparisonPlots(set, index, model, fit).Makers(mean, rows)
-        );
+        findings.Sets.SelectMany((set, index) => new ComparisonPlots(set, index, model, fit).Makers(mean, rows));
 
     private static void RequireDefined(ReferenceGrid grid)
     {

@@ -7,7 +7,7 @@ internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings,
 {
     private string Response => fit.Subject.Measured.Name;
 
-private string? Unit => fit.Subject.Measured.Unit;
+    private string? Unit => fit.Subject.Measured.Unit;
 
     public static string OfInteraction(MeansFinding set, IReadOnlyList<string> others)
     {
@@ -89,8 +89,7 @@ private string? Unit => fit.Subject.Measured.Unit;
 
     private string Extremes(MeansFinding set)
     {
-        string Quote(MeanResponse mean) =>
-            words.Quote(Figures.Of(mean), Unit, $" in {Label(mean.Name)}");
+        string Quote(MeanResponse mean) => words.Quote(Figures.Of(mean), Unit, $" in {Label(mean.Name)}");
         return set.Means.Where(mean => double.IsFinite(mean.Estimate)).OrderBy(mean => mean.Estimate).ToArray() switch
         {
             [] => $"No mean by {Wording.Names(set.Of)} is defined.",
@@ -106,12 +105,8 @@ private string? Unit => fit.Subject.Measured.Unit;
         string within = contrast.Key.Count == 0 ? "" : $" for {Label(string.Join(' ', contrast.Key.Values))}";
         string size = contrast switch
         {
-            { Original: { } ratio } => words.Quote(Figures.Of(ratio), unit: null,
-                $" times {Label(less)}{within}"
-            ),
-            { Estimate: >= 0 } => words.Quote(Figures.Of(contrast), Unit,
-                $" above {Label(less)}{within}"
-            ),
+            { Original: { } ratio } => words.Quote(Figures.Of(ratio), unit: null, $" times {Label(less)}{within}"),
+            { Estimate: >= 0 } => words.Quote(Figures.Of(contrast), Unit, $" above {Label(less)}{within}"),
             _ => words.Quote(Figures.Of(contrast).Negated, Unit, $" below {Label(less)}{within}"),
         };
         return $"{Label(level)} is {size}";

@@ -44,7 +44,8 @@ internal sealed class ComparisonPlots(MeansFinding set, int index, BoundModel mo
             shown.Length < set.Means.Count
                 ? $" The first {shown.Length} of {Phrases.Count(set.Means.Count)} are shown."
                 : "";
-        var plot = new Plot($"means{index}-plot",
+        var plot = new Plot(
+            $"means{index}-plot",
             $"Means by {string.Join(" and ", set.Of)}",
             new(Response),
             Named(shown.Select(each => each.Name)),
@@ -64,7 +65,7 @@ internal sealed class ComparisonPlots(MeansFinding set, int index, BoundModel mo
                 Colour.Blue
             )
             .Points(readings.Select(each => (each.X, each.Y)).Distinct(), Colour.Ink, hollow: true);
-plot = rows.Name(plot, readings);
+        plot = rows.Name(plot, readings);
         return rows.Omitted.AddTo(plot, (row, response) =>
             (
                 response,

@@ -6,7 +6,8 @@ namespace Hwls.Comparisons;
 
 /// <summary>A report's tables of terms, differences and means.</summary>
 /// <param name="ends">The headings of an interval's ends.</param>
-internal sealed class ComparisonSections(FactorFindings findings, string level, string[] ends, string? unit) {
+internal sealed class ComparisonSections(FactorFindings findings, string level, string[] ends, string? unit)
+{
     private const int MostListed = 500;
 
     public static string Values(IEnumerable<KeyValuePair<string, double>> values) =>
@@ -39,10 +40,30 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
     }
 
     public IEnumerable<Section> All() =>
-        [Terms(), .. findings.Sets.SelectMany((set, index) => new[] { Differences(set) with { Unit = unit, Topics = [$"differences{index}-"] }, Means(set) with { Unit = unit, Topics = [$"means{index}-"] } })];
+        [
+            Terms(),
+            .. findings.Sets.SelectMany(
+                (set, index) =>
+                    new[]
+                    {
+                        Differences(set) with
+                        {
+                            Unit = unit,
+                            Topics = [$"differences{index}-"],
+                        },
+                        Means(set) with
+                        {
+                            Unit = unit,
+                            Topics = [$"means{index}-"],
+                        },
+                    }
+            ),
+        ];
 
     private static string[] Cells(IntervalResponse? original) =>
-        original is not null && Figures.Of(original) is var figures ? [figures.Estimate, figures.Lower, figures.Upper] : [];
+        original is not null && Figures.Of(original) is var figures
+            ? [figures.Estimate, figures.Lower, figures.Upper]
+            : [];
 
     private static Section WithNote(Section section, string note) =>
         section with
@@ -63,7 +84,17 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
         var table = Table(
             $"Differences by {Wording.Names(set.Of)}",
             ["", "Estimate", "Std. error", "df", "p", .. ends, .. ratio],
-            set.Contrasts, Figures.Of, (each, figures) => [ each.FullName, figures.Estimate, figures.Error, Number(each.Df, 3), Number(each.PValue, 2), figures.Lower, figures.Upper,
+            set.Contrasts,
+            Figures.Of,
+            (each, figures) =>
+                [
+                    each.FullName,
+                    figures.Estimate,
+                    figures.Error,
+                    Number(each.Df, 3),
+                    Number(each.PValue, 2),
+                    figures.Lower,
+                    figures.Upper,
                     .. Cells(each.Original),
                 ],
             MostListed
@@ -81,7 +112,16 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
         var table = Table(
             $"Means by {Wording.Names(set.Of)}",
             ["", "Estimate", "Std. error", "df", .. ends, .. original],
-            set.Means, Figures.Of, (each, figures) => [ each.Name, figures.Estimate, figures.Error, Number(each.Df, 3), figures.Lower, figures.Upper,
+            set.Means,
+            Figures.Of,
+            (each, figures) =>
+                [
+                    each.Name,
+                    figures.Estimate,
+                    figures.Error,
+                    Number(each.Df, 3),
+                    figures.Lower,
+                    figures.Upper,
                     .. Cells(each.Original),
                 ],
             MostListed

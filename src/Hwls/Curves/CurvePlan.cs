@@ -30,8 +30,9 @@ internal sealed record CurvePlan(NamedCurve? Named, Expression Expression, IRead
     }
 
     /// <param name="others">Further names that the field may use.</param>
-/// <param name="key">What it stands under in the field, if not its own name.</param>
-    public void RequireParameter(string name, string field, IEnumerable<string> others, string? key = null) {
+    /// <param name="key">What it stands under in the field, if not its own name.</param>
+    public void RequireParameter(string name, string field, IEnumerable<string> others, string? key = null)
+    {
         string[] known = [.. Parameters.Select(parameter => parameter.Name).Union(others)];
         if (!known.Contains(name))
         {

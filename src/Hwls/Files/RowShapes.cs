@@ -20,6 +20,9 @@ internal readonly record struct RowShape(
 {
     public const int MaskedColumns = 64;
 
+    /// <summary>Whether it lies under a plate's header, and begins with the letter of a row of wells.</summary>
+    public bool IsLettered { get; init; }
+
     public int Words => Filled - Numbers;
 }
 
@@ -125,7 +128,13 @@ internal sealed class RowShapes(Resources resources)
             rows[^1] = above with { Numbers = 0 };
         }
 
-        rows.Add(shape);
+        bool isUnderPlate = above.InPlate || above.IsLettered;
+        rows.Add(
+            shape with
+            {
+                IsLettered = isUnderPlate && row.Text(shape.First) is [>= 'A' and <= 'Z'] or ['A', >= 'A' and <= 'F'],
+            }
+        );
     }
 
     // A column may be called 450, for its wavelength. Such a header opens its block, with words above numbers.

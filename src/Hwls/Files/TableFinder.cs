@@ -18,9 +18,12 @@ internal sealed class TableFinder(List<RowShape> rows)
 {
     private const int MostTables = 1000;
 
-    public static IReadOnlyList<FoundTable> Find(Sheet sheet, Resources resources) => Find(RowShapes.Of(sheet, resources));
+    public static IReadOnlyList<FoundTable> Find(Sheet sheet, Resources resources) =>
+        Find(RowShapes.Of(sheet, resources));
 
-public static IReadOnlyList<FoundTable> Find(List<RowShape> rows) { FoundTable[] found = [.. new TableFinder(rows).Tables().Take(MostTables)];
+    public static IReadOnlyList<FoundTable> Find(List<RowShape> rows)
+    {
+        FoundTable[] found = [.. new TableFinder(rows).Tables().Take(MostTables)];
 
         // A lone line, such as an instrument's setting, is no table unless there is nothing else.
         return Array.FindAll(found, table => table.HeaderRows + table.Rows > 1) is [_, ..] tables ? tables : found;

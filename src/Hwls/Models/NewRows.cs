@@ -45,13 +45,22 @@ internal sealed class NewRows(BoundModel model, Estimator estimator)
 
     /// <summary>A request's values of the other predictors, which may be left out if there are none.</summary>
     /// <param name="replicates">So many rows will do too.</param>
-public static Table ReadOne(BoundModel model, DataSource? data, string field, Analyses.RequestContext context, int replicates = 1)
+    public static Table ReadOne(
+        BoundModel model,
+        DataSource? data,
+        string field,
+        Analyses.RequestContext context,
+        int replicates = 1
+    )
     {
         var row = data is null
             ? EmptyRow(model, field)
             : Read(model, data.In(context.Submission), field, context.Resources);
         RefusalException.RequireOption(
-            row.RowCount == 1 || row.RowCount == replicates, field, """one value for each other predictor, such as {"kind": "b"}""" + (replicates > 1 ? $", or one for each of the {replicates} readings" : "")
+            row.RowCount == 1 || row.RowCount == replicates,
+            field,
+            """one value for each other predictor, such as {"kind": "b"}"""
+                + (replicates > 1 ? $", or one for each of the {replicates} readings" : "")
         );
         return row;
     }

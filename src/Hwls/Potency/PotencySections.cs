@@ -50,7 +50,23 @@ internal static class PotencySections
     }
 
     private static Section Potencies(IReadOnlyList<PotencyResponse> all, string[] ends) =>
-        Table("Potency", ["", "Estimate", "Parallel", .. ends, "df"], all, each => new(each.Estimate, each.Lower, each.Upper), (each, figures) => [ each.Level, figures.Estimate, each.Parallel ? "yes" : "NOT shown", figures.Lower, figures.Upper, Number(each.Df, 3), ] ) with { Topics = ["potency"],
+        Table(
+            "Potency",
+            ["", "Estimate", "Parallel", .. ends, "df"],
+            all,
+            each => new(each.Estimate, each.Lower, each.Upper),
+            (each, figures) =>
+                [
+                    each.Level,
+                    figures.Estimate,
+                    each.Parallel ? "yes" : "NOT shown",
+                    figures.Lower,
+                    figures.Upper,
+                    Number(each.Df, 3),
+                ]
+        ) with
+        {
+            Topics = ["potency"],
             Note = all.Any(each => each.Basis == PotencyBasis.Groups)
                 ? "From the mean and the scatter of the groups' own log potencies."
                 : null,
@@ -84,7 +100,11 @@ internal static class PotencySections
                     )
                     .Where(line => !double.IsNaN(line.Ratio)),
             ],
-            line => new(line.Ratio, line.Lower, line.Upper), (line, figures) => [line.Level, line.What, figures.Estimate, figures.Lower, figures.Upper] ) with { Topics = [Plot.OfData],
+            line => new(line.Ratio, line.Lower, line.Upper),
+            (line, figures) => [line.Level, line.What, figures.Estimate, figures.Lower, figures.Upper]
+        ) with
+        {
+            Topics = [Plot.OfData],
             Guide =
                 "From a separate curve for each preparation, over the reference's. They are parallel if the whole intervals lie inside the margins.",
         };
@@ -94,7 +114,8 @@ internal static class PotencySections
             $"Potency by {Printable.Name(group ?? "")}",
             ["", "Group", "Estimate", .. ends],
             [.. all.SelectMany(each => each.ByGroup, (each, own) => (each.Level, Own: own))],
-            line => new(line.Own.Estimate, line.Own.Lower, line.Own.Upper), (line, figures) => [ line.Level, line.Own.Id, figures.Estimate, figures.Lower, figures.Upper ]
+            line => new(line.Own.Estimate, line.Own.Lower, line.Own.Upper),
+            (line, figures) => [line.Level, line.Own.Id, figures.Estimate, figures.Lower, figures.Upper]
         ) with
         {
             Guide = "From each group's rows alone. Such an interval leaves out how the groups differ.",

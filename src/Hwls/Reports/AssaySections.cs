@@ -7,7 +7,7 @@ namespace Hwls.Reports;
 internal sealed class AssaySections(FitResponse fit, string[] ends)
 {
     private const string AcceptanceTitle = "Acceptance";
-private const string SamplesTitle = "Calibrations";
+    private const string SamplesTitle = "Calibrations";
     private const string CombinedTitle = "Samples at several dilutions";
 
     // A plate of 384 wells is shown whole.
@@ -17,8 +17,24 @@ private const string SamplesTitle = "Calibrations";
     public static bool Leads(Section section) => section.Title is SamplesTitle or CombinedTitle;
 
     public IEnumerable<Section> All() =>
-new[] { Combined(), Samples() with { Topics = [Plot.OfData] }, Acceptance(), Controls(), Standards(), Limits(), Profile() with { Topics = ["precision"] } }
-.Select(section => section.Title == AcceptanceTitle ? section : section with { Unit = fit.Subject.Amount.Unit });
+        new[]
+        {
+            Combined(),
+            Samples() with
+            {
+                Topics = [Plot.OfData],
+            },
+            Acceptance(),
+            Controls(),
+            Standards(),
+            Limits(),
+            Profile() with
+            {
+                Topics = ["precision"],
+            },
+        }.Select(section =>
+            section.Title == AcceptanceTitle ? section : section with { Unit = fit.Subject.Amount.Unit }
+        );
 
     private static string Percent(double share) => double.IsFinite(share) ? $"{100 * share:0.0}%" : "";
 
@@ -29,7 +45,16 @@ new[] { Combined(), Samples() with { Topics = [Plot.OfData] }, Acceptance(), Con
         Table(
             CombinedTitle,
             ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", "From dilutions"],
-            fit.Combined ?? [], sample => new(sample.Estimate, sample.StandardError, sample.Lower, sample.Upper), (sample, figures) => [ sample.Id, figures.Estimate, sample.Verdict, figures.Lower, figures.Upper, figures.Error,
+            fit.Combined ?? [],
+            sample => new(sample.Estimate, sample.StandardError, sample.Lower, sample.Upper),
+            (sample, figures) =>
+                [
+                    sample.Id,
+                    figures.Estimate,
+                    sample.Verdict,
+                    figures.Lower,
+                    figures.Upper,
+                    figures.Error,
                     Percent(sample.Cv),
                     Listed(sample.Dilutions, 6),
                 ],
@@ -43,14 +68,34 @@ new[] { Combined(), Samples() with { Topics = [Plot.OfData] }, Acceptance(), Con
     {
         bool isDiluted = fit.Calibrations.Any(sample => sample.Dilution is not null);
         bool isGrouped = fit.Calibrations.Any(sample => sample.Group is not null);
-string[] IfDiluted(string cell) => isDiluted ? [cell] : [];
-string[] IfGrouped(string cell) => isGrouped ? [cell] : [];
+        string[] IfDiluted(string cell) => isDiluted ? [cell] : [];
+        string[] IfGrouped(string cell) => isGrouped ? [cell] : [];
         return Table(
             SamplesTitle,
-            ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", .. IfGrouped("Group"), .. IfDiluted("Dilution"), "Readings"],
-            fit.Calibrations, Figures.Of, (sample, figures) => [ sample.Id, figures.Estimate, sample.Verdict, figures.Lower, figures.Upper, figures.Error,
+            [
+                "Sample",
+                "Estimate",
+                "Verdict",
+                .. ends,
+                "Std. error",
+                "CV",
+                .. IfGrouped("Group"),
+                .. IfDiluted("Dilution"),
+                "Readings",
+            ],
+            fit.Calibrations,
+            Figures.Of,
+            (sample, figures) =>
+                [
+                    sample.Id,
+                    figures.Estimate,
+                    sample.Verdict,
+                    figures.Lower,
+                    figures.Upper,
+                    figures.Error,
                     Percent(sample.Cv),
-                    .. IfGrouped(sample.Group ?? ""), .. IfDiluted(Number(sample.Dilution ?? 1)),
+                    .. IfGrouped(sample.Group ?? ""),
+                    .. IfDiluted(Number(sample.Dilution ?? 1)),
                     sample.Mean is { } mean ? $"mean of {Number(mean, 8)}" : Listed(sample.Responses, 8),
                 ],
             MostSamples
@@ -63,7 +108,8 @@ string[] IfGrouped(string cell) => isGrouped ? [cell] : [];
     }
 
     private Section Acceptance() =>
-        Table(AcceptanceTitle,
+        Table(
+            AcceptanceTitle,
             [
                 fit.Acceptance?.Rules is null ? "Calibration" : "Run",
                 "Standards within tolerance",

@@ -15,7 +15,7 @@ internal static class EffectsSection
         }
         bool isOne = groupings.Count == 1;
         var correlated = groupings.Where(grouping => !grouping.IsOnCurve);
-string[] earlier = [.. correlated.SelectMany(grouping => grouping.Terms.SkipLast(1)).Distinct()];
+        string[] earlier = [.. correlated.SelectMany(grouping => grouping.Terms.SkipLast(1)).Distinct()];
         string[][] rows =
         [
             .. from grouping in groupings
@@ -36,9 +36,18 @@ string[] earlier = [.. correlated.SelectMany(grouping => grouping.Terms.SkipLast
             .Crossings.Select(sentence => Printable.Text(sentence, 500))
             .Concat(fit.ErrorsColumn is null ? [Shares(groupings)] : []);
         string[] header = ["", "Std. deviation", .. earlier.Select(term => $"Correlation with {Printable.Text(term)}")];
-        return Table("Group effects", header, rows, (row, _) => row) with { Topics = ["effects"],
+        return Table("Group effects", header, rows, (row, _) => row) with
+        {
+            Topics = ["effects"],
             Note = notes.Any() ? string.Join(' ', notes) : null,
-            Guide = "How much the groups differ in each coefficient. " + (groupings[0].IsOnCurve ? "That of ec50, location or half is of its logarithm, and so about a CV. " : "The intercept's is their difference in level. ") + "The last row is the root of the mean variance of a reading about its own group.",
+            Guide =
+                "How much the groups differ in each coefficient. "
+                + (
+                    groupings[0].IsOnCurve
+                        ? "That of ec50, location or half is of its logarithm, and so about a CV. "
+                        : "The intercept's is their difference in level. "
+                )
+                + "The last row is the root of the mean variance of a reading about its own group.",
         };
     }
 

@@ -26,15 +26,16 @@ internal sealed class Figures(double estimate, double error, double lower, doubl
 
     public static Figures Of(EstimateResponse each) => new(each.Estimate, each.StandardError, each.Lower, each.Upper);
 
-    public static Figures Of(CalibrationResponse each) => new(each.Estimate, each.StandardError, each.Lower, each.Upper);
+    public static Figures Of(CalibrationResponse each) =>
+        new(each.Estimate, each.StandardError, each.Lower, each.Upper);
 
-public static Figures Of(MeanResponse each) => new(each.Estimate, each.StandardError, each.Lower, each.Upper);
+    public static Figures Of(MeanResponse each) => new(each.Estimate, each.StandardError, each.Lower, each.Upper);
 
-public static Figures Of(ContrastResponse each) => new(each.Estimate, each.StandardError, each.Lower, each.Upper);
+    public static Figures Of(ContrastResponse each) => new(each.Estimate, each.StandardError, each.Lower, each.Upper);
 
-public static Figures Of(IntervalResponse each) => new(each.Estimate, each.Lower, each.Upper);
+    public static Figures Of(IntervalResponse each) => new(each.Estimate, each.Lower, each.Upper);
 
-public static string Rounded(double value, double uncertainty)
+    public static string Rounded(double value, double uncertainty)
     {
         // From 9.95 on, two digits are 10.
         double decimals = 1 - Math.Floor(Math.Log10(uncertainty / 0.995));
@@ -55,5 +56,7 @@ public static string Rounded(double value, double uncertainty)
 
     // Whether an interval holds 0 is often the question, so no other limit is shown as 0.
     private string Limit(double value) =>
-        Rounded(value, uncertainty) is var text && value != 0 && text.Trim('0', '.') is "" ? Summary.Number(value, 1) : text;
+        Rounded(value, uncertainty) is var text && value != 0 && text.Trim('0', '.') is ""
+            ? Summary.Number(value, 1)
+            : text;
 }

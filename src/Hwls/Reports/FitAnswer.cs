@@ -13,9 +13,10 @@ internal sealed class FitAnswer(FitResponse fit, string level)
 
     private string Response => fit.Subject.Measured.Name;
 
-private string? Unit => fit.Subject.Measured.Unit;
+    private string? Unit => fit.Subject.Measured.Unit;
 
-    private string Predictors => Wording.Join(fit.Subject.Predictors.Select(name => Hwls.Heading.Of(Printable.Name(name)).Name));
+    private string Predictors =>
+        Wording.Join(fit.Subject.Predictors.Select(name => Hwls.Heading.Of(Printable.Name(name)).Name));
 
     public string Heading =>
         fit.Subject switch
@@ -70,8 +71,8 @@ private string? Unit => fit.Subject.Measured.Unit;
     private string OfLine(EstimateResponse slope)
     {
         var term = Hwls.Heading.Of(Printable.Name(slope.Name));
-string step = $" for each {term.Unit ?? "unit"} of {term.Name}";
-string change = words.Quote(Figures.Of(slope), Unit, step);
+        string step = $" for each {term.Unit ?? "unit"} of {term.Name}";
+        string change = words.Quote(Figures.Of(slope), Unit, step);
         return slope switch
         {
             { Lower: > 0 } => $"{Response} rises by {change}.",
@@ -85,7 +86,7 @@ string change = words.Quote(Figures.Of(slope), Unit, step);
         var free = fit.Coefficients.Where(each => each.Held is null).ToArray();
         var ofDose = Array.FindAll(free, each => ParametersOfDose.Contains(each.Name.Split('[')[0]));
         string? unit = ofDose is [] ? null : fit.Subject.DoseUnit;
-return $"In the fitted curve, {Named(ofDose is [] ? free : ofDose, unit)}.";
+        return $"In the fitted curve, {Named(ofDose is [] ? free : ofDose, unit)}.";
     }
 
     private string OfTerms()

@@ -91,8 +91,6 @@ internal sealed class FitChecks(FitResponse fit)
             ? "They look so, as they would about the wrong shape"
             : "Somewhat, but too little to move the estimates";
 
-    
-
     /// <param name="IfUnwarned">The verdict where the evidence is there, and no warning was raised.</param>
     private sealed record Check(string Question, double? PValue, string? Warning, string IfUnwarned);
 }

@@ -79,7 +79,10 @@ internal sealed class FitFacts(FitResponse fit)
             yield return $"each group's own is blended with that of all groups, which counts as {Number(gamma, 2)} readings";
         }
 
-        if (model.Trend.Any()) { yield return OfFunction([.. model.Trend.Take(MostParameters)]); }
+        if (model.Trend.Any())
+        {
+            yield return OfFunction([.. model.Trend.Take(MostParameters)]);
+        }
         else if (model.Sigma is { } sigma && double.IsFinite(sigma) && fit.ErrorsColumn is null)
         {
             string whose = fit.WeightsColumn is null ? "" : " at weight 1";
@@ -87,13 +90,16 @@ internal sealed class FitFacts(FitResponse fit)
         }
     }
 
-
-private static string OfFunction(KeyValuePair<string, double>[] parameters) =>
-parameters switch
-{
-[("trend", var trend)] => $"a reading's scatter {(trend < 0 ? "falls" : "rises")} {(Math.Abs(trend) < 0.5 ? "a little " : "")}along the fit, and the weights follow that",
-[("ratio", var ratio)] => $"a reading scatters {Number(ratio, 2)} times as much at the highest level as at the lowest",
-[("power", var power)] => $"a reading's scatter follows the level to the power {Number(power, 2)}; 0 is a constant error, and 1 a constant CV",
-_ => $"follow the variance function that was named, with {string.Join(", ", parameters.Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"))}",
-};
+    private static string OfFunction(KeyValuePair<string, double>[] parameters) =>
+        parameters switch
+        {
+            [("trend", var trend)] =>
+                $"a reading's scatter {(trend < 0 ? "falls" : "rises")} {(Math.Abs(trend) < 0.5 ? "a little " : "")}along the fit, and the weights follow that",
+            [("ratio", var ratio)] =>
+                $"a reading scatters {Number(ratio, 2)} times as much at the highest level as at the lowest",
+            [("power", var power)] =>
+                $"a reading's scatter follows the level to the power {Number(power, 2)}; 0 is a constant error, and 1 a constant CV",
+            _ =>
+                $"follow the variance function that was named, with {string.Join(", ", parameters.Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"))}",
+        };
 }

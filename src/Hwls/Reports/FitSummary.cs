@@ -29,7 +29,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
 
     private string? Unit => fit.Subject.Measured.Unit;
 
-private string Level => (100 * fit.Level).ToString("0.####", CultureInfo.InvariantCulture) + "%";
+    private string Level => (100 * fit.Level).ToString("0.####", CultureInfo.InvariantCulture) + "%";
 
     public override IEnumerable<(string Label, string Value)> Facts()
     {
@@ -68,32 +68,40 @@ private string Level => (100 * fit.Level).ToString("0.####", CultureInfo.Invaria
         if (fit.Data is { } data)
         {
             string cut = $"The first {data.Rows.Count} of the {Phrases.Count(data.Count)} rows that were fitted.";
-            yield return new("Data", data.Header, data.Rows, data.Rows.Count < data.Count ? cut : null) { ListsData = true };
+            yield return new("Data", data.Header, data.Rows, data.Rows.Count < data.Count ? cut : null)
+            {
+                ListsData = true,
+            };
         }
     }
 
     public override IEnumerable<Section> Results()
-{
-Section[] all = [
-.. PrecisionSections.Of(fit, Ends()),
-.. PotencySections.Of(fit, Ends()),
-.. fit.Findings is { } findings ? new ComparisonSections(findings, Level, Ends(), Unit).All() : [],
-Estimates("Coefficients", fit.Coefficients) with {
-Unit = fit.Subject.Shape == ModelShape.Mean ? Unit : null,
-Topics = [Plot.OfData],
-Guide = "Quote the estimate with its interval. df says how well the error is known, t is the estimate " + "over its error, and a small p says that the true value is not 0.", },
-EffectsSection.Of(fit),
-.. LaboratorySections.Of(fit, Ends()),
-Estimates("Targets", fit.Targets),
-Tests("Tests", fit.Tests),
-Resampled(),
-Predictions(),
-OriginalPredictions(),
-.. new AssaySections(fit, Ends()).All(),
-ExcludedSection.Of(fit.Excluded, fit.ExcludedCount),
-];
-return all.Where(section => section.Rows.Count > 0).OrderBy(section => !AssaySections.Leads(section));
-}
+    {
+        Section[] all =
+        [
+            .. PrecisionSections.Of(fit, Ends()),
+            .. PotencySections.Of(fit, Ends()),
+            .. fit.Findings is { } findings ? new ComparisonSections(findings, Level, Ends(), Unit).All() : [],
+            Estimates("Coefficients", fit.Coefficients) with
+            {
+                Unit = fit.Subject.Shape == ModelShape.Mean ? Unit : null,
+                Topics = [Plot.OfData],
+                Guide =
+                    "Quote the estimate with its interval. df says how well the error is known, t is the estimate "
+                    + "over its error, and a small p says that the true value is not 0.",
+            },
+            EffectsSection.Of(fit),
+            .. LaboratorySections.Of(fit, Ends()),
+            Estimates("Targets", fit.Targets),
+            Tests("Tests", fit.Tests),
+            Resampled(),
+            Predictions(),
+            OriginalPredictions(),
+            .. new AssaySections(fit, Ends()).All(),
+            ExcludedSection.Of(fit.Excluded, fit.ExcludedCount),
+        ];
+        return all.Where(section => section.Rows.Count > 0).OrderBy(section => !AssaySections.Leads(section));
+    }
 
     public override IEnumerable<Section> Details()
     {
@@ -123,7 +131,8 @@ return all.Where(section => section.Rows.Count > 0).OrderBy(section => !AssaySec
                 MostGroups
             ) with
             {
-                IsPageOnly = true, Topics = ["variances"],
+                IsPageOnly = true,
+                Topics = ["variances"],
                 Guide =
                     "The raw variance is a group's own scatter, and the fitted one is what it was weighted by. "
                     + (ListedEffects is [] ? "" : "An effect is how far it lies from the common fit."),
@@ -137,23 +146,58 @@ return all.Where(section => section.Rows.Count > 0).OrderBy(section => !AssaySec
         );
 
     private Section Resampled() =>
-Table<BootstrapEstimateResponse>(
-fit.Bootstrap is { } run ? TitleOf(run) : "",
-["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
-[.. fit.Bootstrap?.Coefficients ?? [], .. fit.Bootstrap?.Targets ?? [], .. fit.Bootstrap?.Means ?? [], .. fit.Bootstrap?.Contrasts ?? []],
-each => new(double.NaN, each.StandardError, each.Lower, each.Upper),
-(each, figures) => [each.Name, figures.Error, Number(each.MonteCarloError, 2), Number(each.Bias, 2), Number(each.RatioToModel, 3), figures.Lower, figures.Upper]
-) with {
-Topics = ["bootstrap"],
-Guide = "A second opinion, from refitting resampled data. Another seed would move its error by about " + "the give or take. The naive error takes the weights as known, as most programs do.", };
+        Table<BootstrapEstimateResponse>(
+            fit.Bootstrap is { } run ? TitleOf(run) : "",
+            ["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
+            [
+                .. fit.Bootstrap?.Coefficients ?? [],
+                .. fit.Bootstrap?.Targets ?? [],
+                .. fit.Bootstrap?.Means ?? [],
+                .. fit.Bootstrap?.Contrasts ?? [],
+            ],
+            each => new(double.NaN, each.StandardError, each.Lower, each.Upper),
+            (each, figures) =>
+                [
+                    each.Name,
+                    figures.Error,
+                    Number(each.MonteCarloError, 2),
+                    Number(each.Bias, 2),
+                    Number(each.RatioToModel, 3),
+                    figures.Lower,
+                    figures.Upper,
+                ]
+        ) with
+        {
+            Topics = ["bootstrap"],
+            Guide =
+                "A second opinion, from refitting resampled data. Another seed would move its error by about "
+                + "the give or take. The naive error takes the weights as known, as most programs do.",
+        };
 
-private Section Predictions() =>
-Table("Predictions", [.. InputNames, "Mean", "Std. error", .. Ends(), .. NewEnds], fit.Predictions, (each, row) =>
-{
-var mean = new Figures(each.Estimate, each.StandardError, each.Lower, each.Upper);
-var reading = new Figures(each.Estimate, each.PredictionLower, each.PredictionUpper);
-return [.. fit.NewRows?.Rows[row] ?? [], mean.Estimate, mean.Error, mean.Lower, mean.Upper, reading.Lower, reading.Upper];
-}) with { Unit = Unit, Note = fit.Predictions.Any(each => each.WithoutError is true)
+    private Section Predictions() =>
+        Table(
+            "Predictions",
+            [.. InputNames, "Mean", "Std. error", .. Ends(), .. NewEnds],
+            fit.Predictions,
+            (each, row) =>
+            {
+                var mean = new Figures(each.Estimate, each.StandardError, each.Lower, each.Upper);
+                var reading = new Figures(each.Estimate, each.PredictionLower, each.PredictionUpper);
+                return
+                [
+                    .. fit.NewRows?.Rows[row] ?? [],
+                    mean.Estimate,
+                    mean.Error,
+                    mean.Lower,
+                    mean.Upper,
+                    reading.Lower,
+                    reading.Upper,
+                ];
+            }
+        ) with
+        {
+            Unit = Unit,
+            Note = fit.Predictions.Any(each => each.WithoutError is true)
                 ? "Where a new group gives no error, the last interval is for its true value."
                 : null,
             Guide = "The first interval is for the mean there. The wider one is for a single new reading.",
@@ -164,14 +208,27 @@ return [.. fit.NewRows?.Rows[row] ?? [], mean.Estimate, mean.Error, mean.Lower, 
             "Predictions in the response's own units",
             [.. InputNames, "Estimate", .. Ends(), .. NewEnds],
             fit.Predictions.Any(each => each.Original is not null) ? fit.Predictions : [],
-(each, row) =>
-{
-var own = each.Original;
-double median = own?.Estimate ?? double.NaN;
-var mean = new Figures(median, own?.Lower ?? double.NaN, own?.Upper ?? double.NaN);
-var reading = new Figures(median, own?.PredictionLower ?? double.NaN, own?.PredictionUpper ?? double.NaN);
-return [.. fit.NewRows?.Rows[row] ?? [], mean.Estimate, mean.Lower, mean.Upper, reading.Lower, reading.Upper];
-});
+            (each, row) =>
+            {
+                var own = each.Original;
+                double median = own?.Estimate ?? double.NaN;
+                var mean = new Figures(median, own?.Lower ?? double.NaN, own?.Upper ?? double.NaN);
+                var reading = new Figures(
+                    median,
+                    own?.PredictionLower ?? double.NaN,
+                    own?.PredictionUpper ?? double.NaN
+                );
+                return
+                [
+                    .. fit.NewRows?.Rows[row] ?? [],
+                    mean.Estimate,
+                    mean.Lower,
+                    mean.Upper,
+                    reading.Lower,
+                    reading.Upper,
+                ];
+            }
+        );
 
     private static string TitleOf(BootstrapResponse run) =>
         $"Bootstrap: {Phrases.Count(run.Replicates)} {Phrases.Kebab(run.Scheme)} replicates, "
@@ -183,6 +240,19 @@ return [.. fit.NewRows?.Rows[row] ?? [], mean.Estimate, mean.Lower, mean.Upper, 
         Table(
             title,
             ["", "Estimate", "Std. error", "df", "t", "p", .. Ends()],
-            estimates, Figures.Of, (each, figures) => [ each.Name, figures.Estimate, each.Held is null ? figures.Error : "held", Number(each.Df, 3), Number(each.Statistic, 3), Number(each.PValue, 2), figures.Lower, figures.Upper ], most: 500
+            estimates,
+            Figures.Of,
+            (each, figures) =>
+                [
+                    each.Name,
+                    figures.Estimate,
+                    each.Held is null ? figures.Error : "held",
+                    Number(each.Df, 3),
+                    Number(each.Statistic, 3),
+                    Number(each.PValue, 2),
+                    figures.Lower,
+                    figures.Upper,
+                ],
+            most: 500
         );
 }

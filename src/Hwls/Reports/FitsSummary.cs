@@ -43,7 +43,10 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
         [
             .. StudyPlots.OfLevels([.. Precisions.Select(level => level.Precision)]),
             .. Succeeded.SelectMany(
-                (fit, index) => fit.Result.Plots.Take(1).Select(plot => Small(plot, $"{By} {fit.Name}", AnswerOf(fit.Result), index))
+                (fit, index) =>
+                    fit
+                        .Result.Plots.Take(1)
+                        .Select(plot => Small(plot, $"{By} {fit.Name}", AnswerOf(fit.Result), index))
             ),
         ];
 
@@ -122,16 +125,29 @@ internal sealed class FitsSummary(FitsResponse fits) : Summary(fits.Formula, War
                 .. alike.SelectMany(each => each.Section.Rows.Select(row => (string[])[each.Name, .. row])),
             ];
             var joined = Table(first.Title, [By, .. first.Header], rows, (row, _) => row, MostLines);
-            yield return first with { Header = joined.Header, Rows = [.. rows.Take(MostLines)],
+            yield return first with
+            {
+                Header = joined.Header,
+                Rows = [.. rows.Take(MostLines)],
                 Note = joined.Note ?? (alike.All(each => each.Section.Note == first.Note) ? first.Note : null),
             };
         }
     }
 
     // A plot's name makes the ids in its drawing, which a page must not repeat.
-    private static Plot? Small(Plot? plot, string title, string answer, int index) => plot is null ? null : plot with { Name = $"{Plot.OfData}{index}", Title = title, Caption = $"{answer} {plot.Caption}", IsWide = false };
+    private static Plot? Small(Plot? plot, string title, string answer, int index) =>
+        plot is null
+            ? null
+            : plot with
+            {
+                Name = $"{Plot.OfData}{index}",
+                Title = title,
+                Caption = $"{answer} {plot.Caption}",
+                IsWide = false,
+            };
 
-    private static string AnswerOf(FitResponse? fit) => fit is not null ? new FitSummary(fit).Answers.Single() : "It could not be fitted.";
+    private static string AnswerOf(FitResponse? fit) =>
+        fit is not null ? new FitSummary(fit).Answers.Single() : "It could not be fitted.";
 
     private static string Name(KeyedFitResponse fit) => Printable.Text(string.Join(", ", fit.Key.Values));
 

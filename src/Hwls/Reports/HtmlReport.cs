@@ -47,9 +47,16 @@ internal static class HtmlReport
             Element("h2", "How it was done"),
             Definitions(summary.Facts().Prepend((summary.TitleLabel, summary.Title))),
             Reasons([.. summary.Reasons]),
-            sections.Of(summary.Details()), sections.OtherPlots(),
+            sections.Of(summary.Details()),
+            sections.OtherPlots(),
             provenance is null ? null : Record(provenance),
-Element("p", Class("signed"), Element("span", "Checked by"), Element("span", "Date"), Element("span", "Signature")),
+            Element(
+                "p",
+                Class("signed"),
+                Element("span", "Checked by"),
+                Element("span", "Date"),
+                Element("span", "Signature")
+            ),
             sections.Of(summary.Listings())
         );
         return "<!DOCTYPE html>\n"
@@ -129,6 +136,4 @@ Element("p", Class("signed"), Element("span", "Checked by"), Element("span", "Da
             .Select(colour => $".{Phrases.Kebab(colour)} {{ color: {SvgPlot.Hex(colour)}; }}\n");
         return reader.ReadToEnd() + string.Concat(colours);
     }
-
-    
 }

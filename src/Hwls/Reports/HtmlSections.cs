@@ -7,6 +7,8 @@ namespace Hwls.Reports;
 /// <summary>A page's tables. Each plot stands with the first that claims it.</summary>
 internal sealed class HtmlSections(IEnumerable<Plot?> plots)
 {
+    private const int LongestUnbroken = 15;
+
     private readonly List<Plot?> unplaced = [.. plots];
 
     public XElement[] Of(IEnumerable<Section> sections) => [.. sections.Select(Draw)];
@@ -17,14 +19,19 @@ internal sealed class HtmlSections(IEnumerable<Plot?> plots)
     private static int[] AnswerFirst(string[] header)
     {
         int error = Array.IndexOf(header, "Std. error");
-        double Place(int column) => error > 0 && column > error && header[column].Split(' ')[0] is "Lower" or "Upper" ? error - 0.5 : column;
+        double Place(int column) =>
+            error > 0 && column > error && header[column].Split(' ')[0] is "Lower" or "Upper" ? error - 0.5 : column;
 
         return [.. Enumerable.Range(0, header.Length).OrderBy(Place)];
     }
 
-    // Words give way on a narrow page, and figures never break.
-    private static XElement Cell(string text) =>
-        Element("td", text is "" || double.TryParse(text.TrimEnd('%'), CultureInfo.InvariantCulture, out _) ? null : Class("words"), text);
+    // On a narrow page lines break between words, and inside only a long one. Figures never break.
+    private static XElement Cell(string text)
+    {
+        bool isFigure = text is "" || double.TryParse(text.TrimEnd('%'), CultureInfo.InvariantCulture, out _);
+        bool hasLongWord = text.Split(' ', '-').Any(word => word.Length > LongestUnbroken);
+        return Element("td", isFigure ? null : Class(hasLongWord ? "words long" : "words"), text);
+    }
 
     private static XElement Table(Section section)
     {
@@ -40,7 +47,8 @@ internal sealed class HtmlSections(IEnumerable<Plot?> plots)
 
     private XElement Draw(Section section)
     {
-        bool IsOwn(Plot? plot) => plot is not null && section.Topics.Any(topic => plot.Name.StartsWith(topic, StringComparison.Ordinal));
+        bool IsOwn(Plot? plot) =>
+            plot is not null && section.Topics.Any(topic => plot.Name.StartsWith(topic, StringComparison.Ordinal));
 
         var own = unplaced.FindAll(IsOwn);
         unplaced.RemoveAll(IsOwn);

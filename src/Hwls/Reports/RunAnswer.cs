@@ -7,7 +7,7 @@ internal sealed class RunAnswer(FitResponse fit, Wording words)
 {
     private string Unknown => fit.Subject.Amount.Name;
 
-private string? Unit => fit.Subject.Amount.Unit;
+    private string? Unit => fit.Subject.Amount.Unit;
 
     public IEnumerable<string> Sentences() => new[] { OfStandards(), OfControls(), OfSamples() }.OfType<string>();
 

@@ -127,9 +127,18 @@ internal abstract class Summary(string title, IEnumerable<WarningResponse> warni
             title,
             header,
             [.. items.Take(most).Select(cells).Select(row => Array.ConvertAll(row, cell => Printable.Text(cell)))],
-            items.Count > most ? $"The first {most} of {Phrases.Count(items.Count)}; the JSON result has them all." : null );
+            items.Count > most
+                ? $"The first {most} of {Phrases.Count(items.Count)}; the JSON result has them all."
+                : null
+        );
 
-/// <summary>A table of estimates.</summary>
-public static Section Table<T>(string title, string[] header, IReadOnlyList<T> items, Func<T, Figures> figuresOf, Func<T, Figures, string[]> cells, int most = MostRows) =>
-Table(title, header, items, (item, _) => cells(item, figuresOf(item)), most);
+    /// <summary>A table of estimates.</summary>
+    public static Section Table<T>(
+        string title,
+        string[] header,
+        IReadOnlyList<T> items,
+        Func<T, Figures> figuresOf,
+        Func<T, Figures, string[]> cells,
+        int most = MostRows
+    ) => Table(title, header, items, (item, _) => cells(item, figuresOf(item)), most);
 }

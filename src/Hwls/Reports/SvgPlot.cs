@@ -64,7 +64,7 @@ internal static class SvgPlot
             new XAttribute("aria-label", plot.Caption)
         );
         InlineSvg.Adapt(svg, $"{plot.Name}-{width}");
-svg.Add(plot.Rows is [] ? null : RowTargets(svg.Name.Namespace, plot.Rows, x, y));
+        svg.Add(plot.Rows is [] ? null : RowTargets(svg.Name.Namespace, plot.Rows, x, y));
         return svg;
     }
 
@@ -101,13 +101,23 @@ svg.Add(plot.Rows is [] ? null : RowTargets(svg.Name.Namespace, plot.Rows, x, y)
     }
 
     // A pointer that rests on a point shows its row.
-private static XElement RowTargets(XNamespace svg, IEnumerable<RowPoint> rows, LinearAxis x, LinearAxis y) =>
-new(svg + "g", new XAttribute("class", "rows"), new XAttribute("fill", "transparent"),
-from row in rows
-where double.IsFinite(row.X + row.Y)
-select new XElement(svg + "circle", new XAttribute("cx", Math.Round(x.Transform(row.X), 1)), new XAttribute("cy", Math.Round(y.Transform(row.Y), 1)), new XAttribute("r", 5), new XElement(svg + "title", $"Row {row.Row}")));
+    private static XElement RowTargets(XNamespace svg, IEnumerable<RowPoint> rows, LinearAxis x, LinearAxis y) =>
+        new(
+            svg + "g",
+            new XAttribute("class", "rows"),
+            new XAttribute("fill", "transparent"),
+            from row in rows
+            where double.IsFinite(row.X + row.Y)
+            select new XElement(
+                svg + "circle",
+                new XAttribute("cx", Math.Round(x.Transform(row.X), 1)),
+                new XAttribute("cy", Math.Round(y.Transform(row.Y), 1)),
+                new XAttribute("r", 5),
+                new XElement(svg + "title", $"Row {row.Row}")
+            )
+        );
 
-private static XElement UprightTitle(XNamespace svg, string title, double middle) =>
+    private static XElement UprightTitle(XNamespace svg, string title, double middle) =>
         new(
             svg + "text",
             new XAttribute("transform", FormattableString.Invariant($"translate(14,{middle:0}) rotate(-90)")),

@@ -28,8 +28,13 @@ internal sealed class TablesSummary(TablesResponse preview) : Summary(TitleOf(pr
                     List(each.Table.Names.Where(column => column.Length > 0)),
                 ]
             ),
-            Table("Plates laid out as grids", ["Wells", "Title"], [.. preview.Sheets.SelectMany(sheet => sheet.Grids, (sheet, grid) => (sheet.Name, Grid: grid))], (each, _) => [(each.Name is { } name ? $"{name}!" : "") + each.Grid.Range, each.Grid.Title ?? ""]),
-Table("Columns", ["", "Name", "Kind", "Missing", "Stray", "Values"], preview.Columns, (column, _) =>
+            Table(
+                "Plates laid out as grids",
+                ["Wells", "Title"],
+                [.. preview.Sheets.SelectMany(sheet => sheet.Grids, (sheet, grid) => (sheet.Name, Grid: grid))],
+                (each, _) => [(each.Name is { } name ? $"{name}!" : "") + each.Grid.Range, each.Grid.Title ?? ""]
+            ),
+            Table("Columns", ["", "Name", "Kind", "Missing", "Stray", "Values"], preview.Columns, (column, _) =>
                 [
                     column.Letter ?? "",
                     column.Name,

@@ -1,5 +1,3 @@
-
-
 namespace Hwls.Reports;
 
 /// <summary>Figures and lists, as a report's sentences give them.</summary>
@@ -7,8 +5,6 @@ namespace Hwls.Reports;
 internal sealed class Wording(string level)
 {
     public const int MostNamed = 3;
-
-    
 
     public static string Join(IEnumerable<string> items, string word = "and") =>
         items.ToArray() switch
@@ -23,11 +19,13 @@ internal sealed class Wording(string level)
     public static string Names(IEnumerable<string> names) => Join(names.Select(Printable.Name));
 
     /// <summary>A value with its interval.</summary>
-/// <param name="unit">Null if it has none.</param>
-/// <param name="after">Words that stand between them.</param>
-public string Quote(Figures figures, string? unit = null, string after = "")
-{
-string interval = figures.IsBounded ? $"{level} interval {figures.Lower} to {figures.Upper}" : "with no bounded interval";
-return $"{figures.Estimate}{(unit is null ? "" : $" {unit}")}{after} ({interval})";
-}
+    /// <param name="unit">Null if it has none.</param>
+    /// <param name="after">Words that stand between them.</param>
+    public string Quote(Figures figures, string? unit = null, string after = "")
+    {
+        string interval = figures.IsBounded
+            ? $"{level} interval {figures.Lower} to {figures.Upper}"
+            : "with no bounded interval";
+        return $"{figures.Estimate}{(unit is null ? "" : $" {unit}")}{after} ({interval})";
+    }
 }

@@ -20,7 +20,9 @@ internal sealed class FieldPointers(Submission submission, Type requestType)
         "by",
         "table",
         "vary",
-        "calibrate", "potency", "estimator",
+        "calibrate",
+        "potency",
+        "estimator",
         "estimators",
     ];
 
@@ -85,7 +87,8 @@ internal sealed class FieldPointers(Submission submission, Type requestType)
     private static bool Names(Entry entry, string column) =>
         Expressions.Contains(entry.Path[^1])
             ? Tokenizer.Split(entry.Text ?? "").Exists(token => token.Kind == TokenKind.Name && token.Text == column)
-            : entry.Path is ["curveEffects", var key] ? key.Split(':').Contains(column) : entry.Text == column && NamingColumns.Contains(entry.Path[0]);
+        : entry.Path is ["curveEffects", var key] ? key.Split(':').Contains(column)
+        : entry.Text == column && NamingColumns.Contains(entry.Path[0]);
 
     private string[]? Find(RefusalException refusal)
     {

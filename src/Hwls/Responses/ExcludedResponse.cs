@@ -37,7 +37,7 @@ public sealed class ExcludedResponse
     /// <summary>What left it out.</summary>
     public required ExclusionCause Cause { get; init; }
 
-    /// <summary>Why.</summary>
+    /// <summary>Why it took no part, in words.</summary>
     public required string Reason { get; init; }
 
     /// <summary>Its cells in the columns that the request uses: numbers, text or null.</summary>

@@ -73,7 +73,7 @@ public sealed class GroupingResponse
             StandardDeviations = effects.Deviations.AsReadOnly(),
             Correlations = [.. effects.Correlations.Select(row => row.AsReadOnly())],
             Share = effects.Share,
-IsOnCurve = fit.Data.Source.Nonlinear is not null,
+            IsOnCurve = fit.Data.Source.Nonlinear is not null,
             Within = [.. Those((nesting, other) => nesting.Holds(other, index))],
             CrossedWith = [.. Those((nesting, other) => nesting.AreCrossed(index, other))],
             Levels = listsLevels

@@ -15,13 +15,13 @@ internal sealed partial record Heading(string Name, string? Unit)
 
     [GeneratedRegex(
         """
-        ^(?<name>.*\S)\s*[(\[](?<unit>
-            (?:% | ‰ | °[CF] | K | pp[mbt] | min | h | hr | hours? | d | days? | weeks? | months? | years? | m?AU | R[FL]U | cp[ms] | counts | copies | cells | CFU | PFU
-              | [fpnuµμmcdk]?(?:g | [Ll] | M | mol | m | s | V | A | Pa | I?U | Eq | Bq | Da | Hz | J | W | S))
-            (?:[²³23] | \ ?[vw]/[vw])?
-            (?:\ ?[/·*]\ ?[\p{L}\d]{1,10}[²³]?(?:\ \p{L}{1,3})?){0,2}
-        )[)\]]\z
-        """,
+            ^(?<name>.*\S)\s*[(\[](?<unit>
+                (?:% | ‰ | °[CF] | K | pp[mbt] | min | h | hr | hours? | d | days? | weeks? | months? | years? | m?AU | R[FL]U | cp[ms] | counts | copies | cells | CFU | PFU
+                  | [fpnuµμmcdk]?(?:g | [Ll] | M | mol | m | s | V | A | Pa | I?U | Eq | Bq | Da | Hz | J | W | S))
+                (?:[²³23] | \ ?[vw]/[vw])?
+                (?:\ ?[/·*]\ ?[\p{L}\d]{1,10}[²³]?(?:\ \p{L}{1,3})?){0,2}
+            )[)\]]\z
+            """,
         RegexOptions.IgnorePatternWhitespace
     )]
     private static partial Regex WithUnit();

@@ -37,15 +37,15 @@ internal sealed record PointStyle(Colour Colour, Marker Marker = Marker.Circle, 
 internal sealed record Plot(string Name, string Title, Axis X, Axis Y, string Caption, bool IsWide = false)
 {
     /// <summary>The name of the main figure.</summary>
-public const string OfData = "fit";
+    public const string OfData = "fit";
 
-/// <summary>In the order in which they are drawn.</summary>
+    /// <summary>In the order in which they are drawn.</summary>
     public ImmutableList<Layer> Layers { get; private init; } = [];
 
     /// <summary>Which row of the data each point is.</summary>
-public IReadOnlyList<RowPoint> Rows { get; init; } = [];
+    public IReadOnlyList<RowPoint> Rows { get; init; } = [];
 
-/// <summary>What the styles of points stand for.</summary>
+    /// <summary>What the styles of points stand for.</summary>
     public ImmutableList<(string Name, PointStyle Style)> Key { get; private init; } = [];
 
     public Plot Points(IEnumerable<(double X, double Y)> points, Colour colour, bool hollow = false) =>

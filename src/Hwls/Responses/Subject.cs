@@ -18,15 +18,16 @@ internal enum ModelShape
 /// <param name="Unknown">The predictor that samples are solved for.</param>
 internal sealed record Subject(ModelShape Shape, string Response, IReadOnlyList<string> Predictors, string? Unknown)
 {
-/// <summary>Whether the response is a column as it stands, whose unit then holds.</summary>
-public bool IsAsMeasured { get; init; }
+    /// <summary>Whether the response is a column as it stands, whose unit then holds.</summary>
+    public bool IsAsMeasured { get; init; }
 
-/// <summary>That of a named curve's ec50 or half, if its dose is a column as it stands.</summary>
-public string? DoseUnit { get; init; }
+    /// <summary>That of a named curve's ec50 or half, if its dose is a column as it stands.</summary>
+    public string? DoseUnit { get; init; }
 
-public Heading Measured => IsAsMeasured ? Heading.Of(Printable.Name(Response)) : new(Printable.Name(Response), null);
+    public Heading Measured =>
+        IsAsMeasured ? Heading.Of(Printable.Name(Response)) : new(Printable.Name(Response), null);
 
-public Heading Amount => Heading.Of(Printable.Name(Unknown ?? ""));
+    public Heading Amount => Heading.Of(Printable.Name(Unknown ?? ""));
 }
 
 /// <summary>The first rows of a table, as they were read.</summary>

@@ -18,30 +18,41 @@ internal static class LaboratorySections
     {
         if (fit.Heterogeneity is { } spread)
         {
-            yield return OfSpread(spread, fit.Coefficients[0].Estimate, ends) with { Unit = fit.Subject.Measured.Unit };
+            yield return OfSpread(spread, fit.Coefficients[0].Estimate, ends) with
+            {
+                Unit = fit.Subject.Measured.Unit,
+            };
         }
 
         if (AreCompared(fit))
         {
-            yield return OfGroups(fit.Groups, fit.Mandel) with { Unit = fit.Subject.Measured.Unit };
+            yield return OfGroups(fit.Groups, fit.Mandel) with
+            {
+                Unit = fit.Subject.Measured.Unit,
+            };
         }
     }
 
     private static Section OfSpread(HeterogeneityResponse spread, double consensus, string[] ends)
     {
         static string[] Row(string name, double estimate, double? lower, double? upper)
-{
-var figures = new Figures(estimate, estimate > lower ? double.NaN : upper ?? estimate, lower ?? double.NaN, upper ?? double.NaN);
-return [name, figures.Estimate, lower is null ? "" : figures.Lower, upper is null ? "" : figures.Upper];
-}
+        {
+            var figures = new Figures(
+                estimate,
+                estimate > lower ? double.NaN : upper ?? estimate,
+                lower ?? double.NaN,
+                upper ?? double.NaN
+            );
+            return [name, figures.Estimate, lower is null ? "" : figures.Lower, upper is null ? "" : figures.Upper];
+        }
 
-List<string[]> rows = [Row("SD between groups (tau)", spread.Tau, spread.TauLower, spread.TauUpper)];
-if (spread.PredictionLower is not null)
-{
-rows.Add(Row("A new group's true value", consensus, spread.PredictionLower, spread.PredictionUpper));
-}
+        List<string[]> rows = [Row("SD between groups (tau)", spread.Tau, spread.TauLower, spread.TauUpper)];
+        if (spread.PredictionLower is not null)
+        {
+            rows.Add(Row("A new group's true value", consensus, spread.PredictionLower, spread.PredictionUpper));
+        }
 
-return new("Heterogeneity", ["", "Estimate", .. ends], rows)
+        return new("Heterogeneity", ["", "Estimate", .. ends], rows)
         {
             Note =
                 $"Cochran's Q is {Number(spread.Q, 4)} on {spread.Df} df (p = {Number(spread.PValue, 2)}), "
@@ -60,10 +71,14 @@ return new("Heterogeneity", ["", "Estimate", .. ends], rows)
         var table = Table(
             "Each group beside the consensus",
             ["", "Deviation", "Its error", .. lines is null ? [] : (string[])["Mandel's h", "Mandel's k"]],
-            groups, group => new(group.Deviation ?? double.NaN, group.DeviationError ?? double.NaN, double.NaN, double.NaN), (group, figures) => [ group.Id, figures.Estimate, figures.Error, .. Statistics(group) ],
+            groups,
+            group => new(group.Deviation ?? double.NaN, group.DeviationError ?? double.NaN, double.NaN, double.NaN),
+            (group, figures) => [group.Id, figures.Estimate, figures.Error, .. Statistics(group)],
             MostGroups
         );
-        return table with { Topics = ["mandel"],
+        return table with
+        {
+            Topics = ["mandel"],
             Note = lines is null ? table.Note : $"{table.Note} {Key}".Trim(),
             Guide =
                 "A deviation is a group's own mean less the consensus. Its error allows for how much groups differ.",

@@ -11,7 +11,9 @@ internal static class PrecisionSections
     private const string Limits = "95% of differences between two readings lie within the limit, which is 2.8 SD.";
 
     /// <summary>The sentences that are filed.</summary>
-    public static string Answer(PrecisionResponse precision, string level, string? unit) { string Sentence(PrecisionItemResponse sum)
+    public static string Answer(PrecisionResponse precision, string level, string? unit)
+    {
+        string Sentence(PrecisionItemResponse sum)
         {
             string name = Printable.Text(sum.Name);
             string cv = sum.Cv < 1 ? $", CV {Percent(sum.Cv)}" : "";
@@ -38,7 +40,9 @@ internal static class PrecisionSections
             [.. Cells(sum), Number(sum.Limit ?? double.NaN, 3)]
         ) with
         {
-            Unit = fit.Subject.Measured.Unit, Topics = [Plot.OfData], Note = $"{method} {Limits}",
+            Unit = fit.Subject.Measured.Unit,
+            Topics = [Plot.OfData],
+            Note = $"{method} {Limits}",
             Guide =
                 "Repeatability is the scatter of replicates. The total adds every grouping, and over "
                 + "laboratories is the reproducibility.",
@@ -72,7 +76,8 @@ internal static class PrecisionSections
             most
         ) with
         {
-            Topics = ["levels"], Guide = $"Over laboratories, the total is the reproducibility. {Limits}",
+            Topics = ["levels"],
+            Guide = $"Over laboratories, the total is the reproducibility. {Limits}",
         };
     }
 
@@ -94,7 +99,10 @@ internal static class PrecisionSections
 
     private static string[] Cells(PrecisionItemResponse item) =>
         [
-            item.Name, FiguresOf(item).Estimate, FiguresOf(item).Lower, FiguresOf(item).Upper,
+            item.Name,
+            FiguresOf(item).Estimate,
+            FiguresOf(item).Lower,
+            FiguresOf(item).Upper,
             Percent(item.Cv),
             Number(item.Df, 3),
             Number(item.Variance, 3),
@@ -105,12 +113,17 @@ internal static class PrecisionSections
         double.IsFinite(share) ? $"{Figures.Rounded(100 * share, 100 * share)}%" : "n/a";
 
     // A deviation of 0 has only its upper limit to go by.
-private static Figures FiguresOf(PrecisionItemResponse item) =>
-new(item.StandardDeviation, item.StandardDeviation > item.Lower ? double.NaN : item.Upper, item.Lower, item.Upper);
+    private static Figures FiguresOf(PrecisionItemResponse item) =>
+        new(
+            item.StandardDeviation,
+            item.StandardDeviation > item.Lower ? double.NaN : item.Upper,
+            item.Lower,
+            item.Upper
+        );
 
-private static string WithInterval(PrecisionItemResponse item, string? unit = null)
-{
-var figures = FiguresOf(item);
-return $"{figures.Estimate}{(unit is null ? "" : $" {unit}")} ({figures.Lower} to {figures.Upper})";
-}
+    private static string WithInterval(PrecisionItemResponse item, string? unit = null)
+    {
+        var figures = FiguresOf(item);
+        return $"{figures.Estimate}{(unit is null ? "" : $" {unit}")} ({figures.Lower} to {figures.Upper})";
+    }
 }

@@ -52,13 +52,7 @@ internal static class StudyPlots
             sum => sum.StandardDeviation,
             "A level line means a constant error."
         );
-        yield return Profile(
-            rising,
-            "levelsCv",
-            "CV, %",
-            sum => 100 * sum.Cv,
-            "A level line means a relative error."
-        );
+        yield return Profile(rising, "levelsCv", "CV, %", sum => 100 * sum.Cv, "A level line means a relative error.");
     }
 
     private static Plot OfStatistic(

@@ -13,7 +13,15 @@ public sealed class AppMemoryTests(Browsers browser, RealProcess service)
         await using var tab = await browser.OpenAsync(Address);
         await tab.OpenTextAsync("monday.csv", Run("Dil.", 10));
         await tab.SetAsync("where=conc != 4", "stack-rep1=yes", "stack-rep2=yes");
-        await tab.ChooseAsync("calibrate", "response=reading", "dose=conc", "dilution=Dil.", "rules=standards within 15", "title=Monday", "sample-1-responses=7");
+        await tab.ChooseAsync(
+            "calibrate",
+            "response=reading",
+            "dose=conc",
+            "dilution=Dil.",
+            "rules=standards within 15",
+            "title=Monday",
+            "sample-1-responses=7"
+        );
         Assert.Contains("10 rows", await tab.RunAsync(), StringComparison.Ordinal);
 
         await tab.OpenTextAsync("tuesday.csv", Run("Dilution", 100));
@@ -59,7 +67,9 @@ public sealed class AppMemoryTests(Browsers browser, RealProcess service)
     [BrowserFact]
     public async Task A_fix_shows_in_its_control_and_stays_until_it_is_undone()
     {
-        string rows = string.Concat(Enumerable.Range(0, 24).Select(row => $"{row / 3},{(row / 3 * (row / 3)) + (0.3 * (row % 3))}\n"));
+        string rows = string.Concat(
+            Enumerable.Range(0, 24).Select(row => $"{row / 3},{(row / 3 * (row / 3)) + (0.3 * (row % 3))}\n")
+        );
         await using var tab = await browser.OpenAsync(Address);
         await tab.OpenTextAsync("bent.csv", $"x,y\n{rows}8,-999\n");
         await tab.ChooseAsync("line", "response=y", "dose=x");
@@ -74,7 +84,10 @@ public sealed class AppMemoryTests(Browsers browser, RealProcess service)
 
         await tab.PressAsync("#applied", "Undo");
         Assert.Contains("25 rows in", await tab.ReportAsync(), StringComparison.Ordinal);
-        Assert.Equal(("", "quadratic", "Bent"), (await tab.ValueAsync("missingValues"), await tab.ValueAsync("shape"), await tab.ValueAsync("title")));
+        Assert.Equal(
+            ("", "quadratic", "Bent"),
+            (await tab.ValueAsync("missingValues"), await tab.ValueAsync("shape"), await tab.ValueAsync("title"))
+        );
         await tab.ClickAsync("#undo");
         Assert.Equal("-999", await tab.ValueAsync("missingValues"));
     }
@@ -116,7 +129,9 @@ public sealed class AppMemoryTests(Browsers browser, RealProcess service)
         await tab.ClickAsync("#keep");
 
         await using var other = await browser.OpenAsync(Address, inFirefox: inFirefox);
-        string kept = await other.Page.EvaluateExpressionAsync<string>("JSON.stringify([localStorage, sessionStorage])");
+        string kept = await other.Page.EvaluateExpressionAsync<string>(
+            "JSON.stringify([localStorage, sessionStorage])"
+        );
         Assert.All(["assay.csv", "Secret"], words => Assert.DoesNotContain(words, kept, StringComparison.Ordinal));
         await other.PressAsync("#named", "Open");
         await other.TypeAsync("#pasted", Repository.AssayCsv);
@@ -131,28 +146,36 @@ public sealed class AppMemoryTests(Browsers browser, RealProcess service)
         await tab.ReportAsync();
         await tab.ClickAsync("#request summary");
         string saved = await tab.DownloadAsync("#save", "json");
-        string printed = await Shell.RunAsync($"hwls fit '{Repository.PathOf("examples/chromatography.csv")}' --request '{saved}'", tab.Folder);
+        string printed = await Shell.RunAsync(
+            $"hwls fit '{Repository.PathOf("examples/chromatography.csv")}' --request '{saved}'",
+            tab.Folder
+        );
         Assert.Contains("Compound Caffeine: The calibration passed", printed, StringComparison.Ordinal);
 
         await tab.TypeAsync("#request-text", """{"formula": 5, "by": {}, "table": [], "calibrate": {"samples": [7]}""");
         await tab.ClickAsync("#run");
         await tab.UntilTextAsync("#refusal", "not well-formed");
-        await tab.TypeAsync("#request-text", """{"formula": 5, "by": {}, "table": [], "calibrate": {"samples": [7]}}""");
+        await tab.TypeAsync(
+            "#request-text",
+            """{"formula": 5, "by": {}, "table": [], "calibrate": {"samples": [7]}}"""
+        );
         await tab.ClickAsync("#run");
         await tab.UntilTextAsync("#refusal", "no column '{}'");
 
         await tab.UploadAsync(Repository.PathOf("examples/fit-potency.json"));
-await tab.UntilTextAsync("#source-status", "Read the request's data");
-Assert.Contains("times as potent", await tab.RunAsync(), StringComparison.Ordinal);
+        await tab.UntilTextAsync("#source-status", "Read the request's data");
+        Assert.Contains("times as potent", await tab.RunAsync(), StringComparison.Ordinal);
 
-await tab.TypeAsync("#request-text", """{"formula": "y ~ x", "covariance": "hc3"}""");
-await tab.ClickAsync("#run");
-await tab.UntilTextAsync("#applied", "Also in the request: covariance is hc3");
+        await tab.TypeAsync("#request-text", """{"formula": "y ~ x", "covariance": "hc3"}""");
+        await tab.ClickAsync("#run");
+        await tab.UntilTextAsync("#applied", "Also in the request: covariance is hc3");
         Assert.Empty(tab.Faults);
     }
 
     private static string Run(string dilution, int factor) =>
         $"conc,rep1,rep2,{dilution}\n"
-        + string.Concat(Enumerable.Range(1, 6).Select(amount => $"{amount},{(2 * amount) - 0.01},{(2 * amount) + 0.01},1\n"))
+        + string.Concat(
+            Enumerable.Range(1, 6).Select(amount => $"{amount},{(2 * amount) - 0.01},{(2 * amount) + 0.01},1\n")
+        )
         + $",4.99,5.01,{factor}\n";
 }

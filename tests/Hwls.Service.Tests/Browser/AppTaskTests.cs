@@ -9,12 +9,37 @@ public sealed class AppTaskTests(Browsers browser, RealProcess service)
 
     [BrowserTheory]
     [InlineData("buffers differ", "compare", "response=purity|factor=buffer|factor-2=storage", "pairs compared")]
-    [InlineData("precision study", "precision", "response=glucose|grouping=site|grouping-2=day|grouping-3=run|by=level", "Repeatability SD 0.89")]
+    [InlineData(
+        "precision study",
+        "precision",
+        "response=glucose|grouping=site|grouping-2=day|grouping-3=run|by=level",
+        "Repeatability SD 0.89"
+    )]
     [InlineData("laboratories agree", "agree", "response=lead|group=lab|sd=sd|size=n", "Mandel")]
-    [InlineData("potency", "potency", "response=od|dose=dose|lots=lot|reference=standard|group=plate", "'A' is 0.773 times as potent")]
-    [InlineData("run with controls", "calibrate", "response=ratio|weights=1/x²|dose=conc|role=type|roleLabel=sample|id=name|dilution=dilution|controls=type|controlsLabel=qc|rules=ICH M10 for chrom", "The run passed")]
-    [InlineData("samples on six", "calibrate", "response=od|dose=conc|shape=four|group=plate|role=type|roleLabel=sample|id=name", "Each plate gets its own")]
-    public async Task The_controls_make_each_examples_request(string example, string task, string choices, string answer)
+    [InlineData(
+        "potency",
+        "potency",
+        "response=od|dose=dose|lots=lot|reference=standard|group=plate",
+        "'A' is 0.773 times as potent"
+    )]
+    [InlineData(
+        "run with controls",
+        "calibrate",
+        "response=ratio|weights=1/x²|dose=conc|role=type|roleLabel=sample|id=name|dilution=dilution|controls=type|controlsLabel=qc|rules=ICH M10 for chrom",
+        "The run passed"
+    )]
+    [InlineData(
+        "samples on six",
+        "calibrate",
+        "response=od|dose=conc|shape=four|group=plate|role=type|roleLabel=sample|id=name",
+        "Each plate gets its own"
+    )]
+    public async Task The_controls_make_each_examples_request(
+        string example,
+        string task,
+        string choices,
+        string answer
+    )
     {
         await using var tab = await browser.OpenAsync(Address);
         await tab.PressAsync("#more-examples", example);
@@ -69,16 +94,38 @@ public sealed class AppTaskTests(Browsers browser, RealProcess service)
         await tab.Page.Keyboard.PressAsync("Enter");
         await tab.UntilTextAsync("#applied", "B4 is left out: bubble");
         string report = await tab.ReportAsync();
-        Assert.All([@"well A6\)\s+2\.(50|499)", @"well B6\)\s+3\.(50|499)", "bubble"], words => Assert.Matches(words, report));
+        Assert.All([@"well A6\)\s+2\.(50|499)", @"well B6\)\s+3\.(50|499)", "bubble"], words =>
+            Assert.Matches(words, report)
+        );
     }
 
     // Each line is exact but for errors that cancel, so the unknown's amount is known.
     [BrowserTheory]
-    [InlineData("copies,Cq\n10,35.01\n10,34.99\n100,32.01\n100,31.99\n1000,29.01\n1000,28.99\n", "response=Cq|dose=copies|shape=line in the|sample-1-responses=31.99; 32.01", @"1\s+100\.")]
-    [InlineData("conc,y\n1,2.01\n,1.99\n2,4.01\n,3.99\n4,8.01\n,7.99\n", "response=y|dose=conc|gaps=is a replicate|sample-1-responses=6", @"1\s+3\.00")]
-    [InlineData("level,y\n1%,2.01\n1%,1.99\n2%,4.01\n2%,3.99\n4%,8.01\n4%,7.99\n", "response=y|dose=level|amounts=the number|weights=1/x,|sample-1-responses=6", @"1\s+3\.00")]
-    [InlineData("name,y\nSTD1,2.01\nSTD1,1.99\nSTD2,4.01\nSTD2,3.99\nSTD3,8.01\nSTD3,7.99\nS,6\n", "response=y|dose=name|amounts=typed|amount-STD1=10|amount-STD2=20|amount-STD3=40|id=name", @"S\s+30\.0")]
-    [InlineData("x,y\n1,20.1\n1,19.9\n4,50.1\n4,49.9\n16,80.1\n16,79.9\n36,90.1\n36,89.9\n", "response=y|dose=x|shape=four|top-least=100|top-most=100|bottom-least=0|bottom-most=0|sample-1-responses=75", @"1\s+12\.0")]
+    [InlineData(
+        "copies,Cq\n10,35.01\n10,34.99\n100,32.01\n100,31.99\n1000,29.01\n1000,28.99\n",
+        "response=Cq|dose=copies|shape=line in the|sample-1-responses=31.99; 32.01",
+        @"1\s+100\."
+    )]
+    [InlineData(
+        "conc,y\n1,2.01\n,1.99\n2,4.01\n,3.99\n4,8.01\n,7.99\n",
+        "response=y|dose=conc|gaps=is a replicate|sample-1-responses=6",
+        @"1\s+3\.00"
+    )]
+    [InlineData(
+        "level,y\n1%,2.01\n1%,1.99\n2%,4.01\n2%,3.99\n4%,8.01\n4%,7.99\n",
+        "response=y|dose=level|amounts=the number|weights=1/x,|sample-1-responses=6",
+        @"1\s+3\.00"
+    )]
+    [InlineData(
+        "name,y\nSTD1,2.01\nSTD1,1.99\nSTD2,4.01\nSTD2,3.99\nSTD3,8.01\nSTD3,7.99\nS,6\n",
+        "response=y|dose=name|amounts=typed|amount-STD1=10|amount-STD2=20|amount-STD3=40|id=name",
+        @"S\s+30\.0"
+    )]
+    [InlineData(
+        "x,y\n1,20.1\n1,19.9\n4,50.1\n4,49.9\n16,80.1\n16,79.9\n36,90.1\n36,89.9\n",
+        "response=y|dose=x|shape=four|top-least=100|top-most=100|bottom-least=0|bottom-most=0|sample-1-responses=75",
+        @"1\s+12\.0"
+    )]
     public async Task An_unknown_is_read_off_each_kind_of_standard(string csv, string choices, string answer)
     {
         await using var tab = await browser.OpenAsync(Address);
@@ -91,10 +138,25 @@ public sealed class AppTaskTests(Browsers browser, RealProcess service)
     public async Task Typed_replicates_belong_to_one_analyte_and_a_refusal_names_it()
     {
         static string Rows(string analyte, int slope) =>
-            string.Concat(Enumerable.Range(0, 8).Select(row => $"{analyte},{1 + (row / 2)},{(slope * (1 + (row / 2))) + (row % 2 * 0.02) - 0.01},1\n"));
+            string.Concat(
+                Enumerable
+                    .Range(0, 8)
+                    .Select(row =>
+                        $"{analyte},{1 + (row / 2)},{(slope * (1 + (row / 2))) + (row % 2 * 0.02) - 0.01},1\n"
+                    )
+            );
         await using var tab = await browser.OpenAsync(Address);
         await tab.OpenTextAsync("metals.csv", $"metal,conc,area,istd\n{Rows("zinc", 2)}{Rows("lead", 3)}");
-        await tab.ChooseAsync("calibrate", "response=area", "standard=istd", "dose=conc", "by=metal", "sample-1-responses=12; 18", "sample-1-data-istd=2; 3", "sample-1-id=River");
+        await tab.ChooseAsync(
+            "calibrate",
+            "response=area",
+            "standard=istd",
+            "dose=conc",
+            "by=metal",
+            "sample-1-responses=12; 18",
+            "sample-1-data-istd=2; 3",
+            "sample-1-id=River"
+        );
         await tab.ExpectRefusalAsync("sample-1-key-metal", "Choose one");
         await tab.SetAsync("sample-1-key-metal=lead");
         string report = await tab.RunAsync();

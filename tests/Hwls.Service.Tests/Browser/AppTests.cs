@@ -92,9 +92,11 @@ public sealed class AppTests(Browsers browser, RealProcess service)
     }
 
     [BrowserTheory]
-[InlineData(false)]
-[InFirefox]
-public async Task Pasted_cells_reach_a_report_by_the_keyboard_alone(bool inFirefox) { await using var tab = await browser.OpenAsync(Address, inFirefox: inFirefox);
+    [InlineData(false)]
+    [InFirefox]
+    public async Task Pasted_cells_reach_a_report_by_the_keyboard_alone(bool inFirefox)
+    {
+        await using var tab = await browser.OpenAsync(Address, inFirefox: inFirefox);
         var keyboard = tab.Page.Keyboard;
         await TabToAsync("pasted");
         await tab.PasteAsync("lot\tyield\nA\t1,5\nA\t2,5\nA\t2\nB\t5\nB\t6,5\nB\t6,5\n");
@@ -114,18 +116,18 @@ public async Task Pasted_cells_reach_a_report_by_the_keyboard_alone(bool inFiref
         Assert.Equal("result-title", await tab.FocusedAsync());
         await TabToAsync("download-html");
 
-await keyboard.DownAsync("Shift");
-await TabToAsync("exclude");
-await keyboard.UpAsync("Shift");
-await keyboard.PressAsync("Enter");
-await keyboard.TypeAsync("5");
-await TabToAsync("exclude-reason");
-await keyboard.TypeAsync("spilt");
-await keyboard.PressAsync("Enter");
-await TabToAsync("run");
-await keyboard.PressAsync("Enter");
-string without = await tab.ReportAsync();
-Assert.All(["5 rows in", "spilt"], words => Assert.Contains(words, without, StringComparison.Ordinal));
+        await keyboard.DownAsync("Shift");
+        await TabToAsync("exclude");
+        await keyboard.UpAsync("Shift");
+        await keyboard.PressAsync("Enter");
+        await keyboard.TypeAsync("5");
+        await TabToAsync("exclude-reason");
+        await keyboard.TypeAsync("spilt");
+        await keyboard.PressAsync("Enter");
+        await TabToAsync("run");
+        await keyboard.PressAsync("Enter");
+        string without = await tab.ReportAsync();
+        Assert.All(["5 rows in", "spilt"], words => Assert.Contains(words, without, StringComparison.Ordinal));
 
         async Task TabToAsync(string control)
         {
@@ -149,7 +151,7 @@ Assert.All(["5 rows in", "spilt"], words => Assert.Contains(words, without, Stri
         await tab.ChooseAsync("formula", "formula=y ~ dose");
         await tab.ExpectRefusalAsync("formula", "no column 'dose'");
         await tab.SetAsync("formula=");
-await tab.ChooseAsync("line", "response=note", "dose=x");
+        await tab.ChooseAsync("line", "response=note", "dose=x");
         await tab.ExpectRefusalAsync("response", "'note'");
         await tab.ChooseAsync("line", "response=y", "replicates=99999999");
         await tab.ExpectRefusalAsync("replicates", "limit");
@@ -163,8 +165,6 @@ await tab.ChooseAsync("line", "response=note", "dose=x");
         Assert.Contains("I(x^2)", await tab.TextAsync("#hwls-command"), StringComparison.Ordinal);
         await tab.ClickAsync("#applied button");
         Assert.Contains("lack-of-fit", await tab.ReportAsync(), StringComparison.Ordinal);
-
-        
     }
 
     [BrowserFact]

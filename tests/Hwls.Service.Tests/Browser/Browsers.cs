@@ -1,6 +1,6 @@
-using Xunit.Sdk;
 using System.Reflection;
 using PuppeteerSharp;
+using Xunit.Sdk;
 
 namespace Hwls.Service.Tests.Browser;
 
@@ -17,9 +17,12 @@ internal sealed class BrowserTheoryAttribute : TheoryAttribute
 /// <summary>Runs a theory in Firefox too, or skips it visibly.</summary>
 internal sealed class InFirefoxAttribute : DataAttribute
 {
-public InFirefoxAttribute() => Skip = Browsers.Firefox is null ? "Put firefox-esr or firefox on the PATH." : null;
+    public InFirefoxAttribute() => Skip = Browsers.Firefox is null ? "Put firefox-esr or firefox on the PATH." : null;
 
-public override IEnumerable<object[]> GetData(MethodInfo testMethod) => [[true]];
+    public override IEnumerable<object[]> GetData(MethodInfo testMethod) =>
+        [
+            [true],
+        ];
 }
 
 [CollectionDefinition(nameof(Browsers))]
@@ -32,9 +35,9 @@ public sealed class Browsers : IAsyncLifetime
         ?? Shell.Find("chromium");
 
     private readonly Lazy<Task<IBrowser>> chromium = new(LaunchAsync);
-private readonly Lazy<Task<IBrowser>> firefox = new(LaunchFirefoxAsync);
+    private readonly Lazy<Task<IBrowser>> firefox = new(LaunchFirefoxAsync);
 
-public static string? Firefox { get; } = Shell.Find("firefox-esr") ?? Shell.Find("firefox");
+    public static string? Firefox { get; } = Shell.Find("firefox-esr") ?? Shell.Find("firefox");
 
     public static string? WhyNot =>
         Program is null ? "Put chromium on the PATH, or name a Chrome in HWLS_TEST_BROWSER." : Shell.WhyNot;
@@ -49,16 +52,31 @@ public static string? Firefox { get; } = Shell.Find("firefox-esr") ?? Shell.Find
         }
     }
 
-    internal async Task<Tab> OpenAsync(string address, int width = 1200, bool inFirefox = false) { var tab = new Tab(await (await (inFirefox ? firefox : chromium).Value).NewPageAsync());
+    internal async Task<Tab> OpenAsync(string address, int width = 1200, bool inFirefox = false)
+    {
+        var tab = new Tab(await (await (inFirefox ? firefox : chromium).Value).NewPageAsync());
         await tab.OpenAsync(address, width);
         return tab;
     }
 
     private static Task<IBrowser> LaunchFirefoxAsync() =>
-Puppeteer.LaunchAsync(new() { Browser = SupportedBrowser.Firefox, Protocol = ProtocolType.WebdriverBiDi, ExecutablePath = Firefox, Timeout = 120_000,
-ExtraPrefsFirefox = new() { ["network.captive-portal-service.enabled"] = false, ["network.connectivity-service.enabled"] = false, ["network.dns.disabled"] = true } });
+        Puppeteer.LaunchAsync(
+            new()
+            {
+                Browser = SupportedBrowser.Firefox,
+                Protocol = ProtocolType.WebdriverBiDi,
+                ExecutablePath = Firefox,
+                Timeout = 120_000,
+                ExtraPrefsFirefox = new()
+                {
+                    ["network.captive-portal-service.enabled"] = false,
+                    ["network.connectivity-service.enabled"] = false,
+                    ["network.dns.disabled"] = true,
+                },
+            }
+        );
 
-// Chromium will not run as root inside its sandbox.
+    // Chromium will not run as root inside its sandbox.
     private static Task<IBrowser> LaunchAsync() =>
         Puppeteer.LaunchAsync(
             new()
@@ -72,8 +90,8 @@ ExtraPrefsFirefox = new() { ["network.captive-portal-service.enabled"] = false, 
                     "--disable-quic",
                     "--disable-gpu",
                     "--no-first-run",
-// Puppeteer loses a page that returns from this cache with a frame.
-"--disable-features=BackForwardCache",
+                    // Puppeteer loses a page that returns from this cache with a frame.
+                    "--disable-features=BackForwardCache",
                     .. Environment.IsPrivilegedProcess ? ["--no-sandbox"] : Array.Empty<string>(),
                 ],
                 Timeout = 120_000,

@@ -53,42 +53,52 @@ public sealed class ReportLayoutTests(Browsers browser, RealProcess service)
         Assert.Empty(tab.Faults);
     }
 
-[BrowserTheory]
-[InlineData(false)]
-[InFirefox]
-public async Task A_phone_shows_each_samples_name_value_and_verdict_together(bool inFirefox)
-{
-const string Cut = """
-    [...[...document.querySelectorAll('section')].find(each => each.firstChild.textContent.startsWith('Calibrations')).querySelectorAll('tr')]
-      .flatMap(row => [...row.cells].slice(0, 3))
-      .filter(cell => cell.getBoundingClientRect().right > innerWidth || cell.scrollWidth > cell.clientWidth).map(cell => cell.textContent)
-    """;
-await using var tab = await browser.OpenAsync(await RunReportAsync(), width: 390, inFirefox);
-Assert.Matches(@"Sample\s+Estimate\s+Verdict", await tab.Page.EvaluateExpressionAsync<string>("document.body.innerText"));
-Assert.Empty(await tab.Page.EvaluateExpressionAsync<string[]>(Cut));
-}
+    [BrowserTheory]
+    [InlineData(false)]
+    [InFirefox]
+    public async Task A_phone_shows_each_samples_name_value_and_verdict_together(bool inFirefox)
+    {
+        const string Cut = """
+            [...[...document.querySelectorAll('section')].find(each => each.firstChild.textContent.startsWith('Calibrations')).querySelectorAll('tr')]
+              .flatMap(row => [...row.cells].slice(0, 4))
+              .filter(cell => cell.getBoundingClientRect().right > innerWidth || cell.scrollWidth > cell.clientWidth).map(cell => cell.textContent)
+            """;
+        await using var tab = await OpenRunAsync(width: 390, inFirefox);
+        Assert.Matches(
+            @"Sample\s+Estimate\s+Verdict",
+            await tab.Page.EvaluateExpressionAsync<string>("document.body.innerText")
+        );
+        Assert.Empty(await tab.Page.EvaluateExpressionAsync<string[]>(Cut));
+    }
 
-[BrowserFact]
-public async Task On_A4_no_row_is_cut_at_the_side_or_between_pages()
-{
-// 210 mm, less the margins, at 96 pixels to the inch.
-await using var tab = await browser.OpenAsync(await RunReportAsync(), width: 672);
-await tab.Page.EmulateMediaTypeAsync(PuppeteerSharp.Media.MediaType.Print);
-const string Cut = """
-    [...document.querySelectorAll('tr')]
-      .filter(row => row.getBoundingClientRect().right > innerWidth + 1 || getComputedStyle(row).breakInside != 'avoid').map(row => row.textContent)
-    """;
-Assert.Empty(await tab.Page.EvaluateExpressionAsync<string[]>(Cut));
-byte[] paper = await tab.Page.PdfDataAsync(new() { PreferCSSPageSize = true });
-Assert.Matches(@"/MediaBox \[0 0 59[45]\.?\d* 84[12]", System.Text.Encoding.Latin1.GetString(paper));
-}
+    [BrowserFact]
+    public async Task On_A4_no_row_is_cut_at_the_side_or_between_pages()
+    {
+        // 210 mm, less the margins, at 96 pixels to the inch.
+        await using var tab = await OpenRunAsync(width: 672);
+        await tab.Page.EmulateMediaTypeAsync(PuppeteerSharp.Media.MediaType.Print);
+        const string Cut = """
+            [...document.querySelectorAll('tr')]
+              .filter(row => row.getBoundingClientRect().right > innerWidth + 1 || getComputedStyle(row).breakInside != 'avoid').map(row => row.textContent)
+            """;
+        Assert.Empty(await tab.Page.EvaluateExpressionAsync<string[]>(Cut));
+        byte[] paper = await tab.Page.PdfDataAsync(new() { PreferCSSPageSize = true });
+        Assert.Matches(@"/MediaBox \[0 0 59[45]\.?\d* 84[12]", System.Text.Encoding.Latin1.GetString(paper));
+    }
 
-private async Task<string> RunReportAsync()
-{
-var request = Json.Parse(Repository.Read("examples/fit-run.json"));
-request["calibrate"]?.AsObject().Add("samples", Json.Parse("""[{"id": "Patient 0042, second draw after the wash-out", "responses": [0.00519224, 0.0052, 0.0053, 0.0051], "dilution": 1000}]"""));
-string id = await service.Node.Client.SubmitAsync(request.ToJsonString());
-await service.Node.Client.ResultAsync(id);
-return $"{service.Address}v1/jobs/{id}";
-}
+    // The widest table: an analyte before each sample, and a long name.
+    private async Task<Tab> OpenRunAsync(int width, bool inFirefox = false)
+    {
+        var tab = await browser.OpenAsync("about:blank", width, inFirefox);
+        string run = Repository
+            .Read("examples/chromatography.csv")
+            .Replace("Plasma 2", "Patient_0042_second_draw_after_washout");
+        await File.WriteAllTextAsync(Path.Combine(tab.Folder, "run.csv"), run);
+        await Shell.RunAsync(
+            $"hwls fits run.csv --request '{Repository.PathOf("examples/chromatography.json")}' --output run.html",
+            tab.Folder
+        );
+        await tab.Page.GoToAsync(new Uri(Path.Combine(tab.Folder, "run.html")).AbsoluteUri);
+        return tab;
+    }
 }

@@ -45,13 +45,13 @@ public sealed class SwaggerTests(Browsers browser)
         await tab.Page.SelectAsync("tr[data-param-name=method] select", "ols");
         await ExecuteAsync(tab, "\"method\": \"ols\"");
 
-await tab.TypeAsync("tr[data-param-name=formula] input", "");
-await tab.Page.Keyboard.PressAsync("Backspace");
-await tab.Page.Keyboard.PressAsync("Enter");
-await tab.Page.SelectAsync("tr[data-param-name=method] select", "");
-await tab.Page.SelectAsync(".body-param-content-type select", "application/json");
+        await tab.TypeAsync("tr[data-param-name=formula] input", "");
+        await tab.Page.Keyboard.PressAsync("Backspace");
+        await tab.Page.Keyboard.PressAsync("Enter");
+        await tab.Page.SelectAsync("tr[data-param-name=method] select", "");
+        await tab.Page.SelectAsync(".body-param-content-type select", "application/json");
 
-Assert.Contains("0.10199", await ExecuteAsync(tab, "\"file\": null"), StringComparison.Ordinal);
+        Assert.Contains("0.10199", await ExecuteAsync(tab, "\"file\": null"), StringComparison.Ordinal);
     }
 
     private static async Task<string> ExecuteAsync(Tab tab, string awaited)

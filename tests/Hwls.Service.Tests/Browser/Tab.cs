@@ -32,21 +32,17 @@ internal sealed class Tab(IPage page) : IAsyncDisposable
             }
         };
         await page.SetViewportAsync(new() { Width = width, Height = 900 });
-        
+
         await page.GoToAsync(address);
     }
 
-    public Task<IElementHandle> ShownAsync(string selector) =>
-        page.WaitForSelectorAsync(selector, new() { Visible = true });
+    public Task ShownAsync(string selector) => OnShownAsync(selector, "");
 
     // A real click would miss an element that is still moving into place.
-    public async Task ClickAsync(string selector) =>
-        await (await ShownAsync(selector)).EvaluateFunctionAsync("element => element.click()");
+    public Task ClickAsync(string selector) => OnShownAsync(selector, "element.click()");
 
-    public async Task<string> TextAsync(string selector) =>
-        await (await page.WaitForSelectorAsync(selector)).EvaluateFunctionAsync<string>(
-            "element => element.textContent"
-        );
+    public Task<string> TextAsync(string selector) =>
+        page.EvaluateFunctionAsync<string>("selector => document.querySelector(selector)?.textContent ?? ''", selector);
 
     public Task<string> UntilTextAsync(string selector, string awaited) =>
         Calls.UntilAsync(
@@ -57,19 +53,24 @@ internal sealed class Tab(IPage page) : IAsyncDisposable
 
     public async Task TypeAsync(string selector, string text)
     {
-        await (await ShownAsync(selector)).EvaluateFunctionAsync("element => { element.focus(); element.select(); }");
+        await OnShownAsync(selector, "element.focus(); element.select()");
         await PasteAsync(text);
     }
 
-    public Task PasteAsync(string text) => page.EvaluateFunctionAsync("text => document.execCommand('insertText', false, text)", text);
+    public Task PasteAsync(string text) =>
+        page.EvaluateFunctionAsync("text => document.execCommand('insertText', false, text)", text);
 
-public async Task UploadAsync(string path) => await (await ShownAsync("input[type=file]")).UploadFileAsync(path);
+    public async Task UploadAsync(string path)
+    {
+        await ShownAsync("input[type=file]");
+        await (await page.QuerySelectorAsync("input[type=file]")).UploadFileAsync(path);
+    }
 
     /// <summary>Follows the link, and returns where the browser saved it.</summary>
     public async Task<string> DownloadAsync(string selector, string ending)
     {
         await page.Client.SendAsync("Page.setDownloadBehavior", new { behavior = "allow", downloadPath = Folder });
-string[] before = Directory.GetFiles(Folder);
+        string[] before = Directory.GetFiles(Folder);
         await ClickAsync(selector);
         string[] Saved() =>
             [.. Directory.GetFiles(Folder, $"*.{ending}").Except(before).Where(file => new FileInfo(file).Length > 0)];
@@ -80,5 +81,23 @@ string[] before = Directory.GetFiles(Folder);
     {
         await page.CloseAsync();
         folder.Dispose();
+    }
+
+    // Puppeteer's own waits do not outlast a reload in Firefox.
+    private async Task OnShownAsync(string selector, string action)
+    {
+        string act = $$"""
+            selector => {
+              const element = document.querySelector(selector);
+              if (!element?.checkVisibility()) return false;
+              {{action}};
+              return true;
+            }
+            """;
+        await Calls.UntilAsync(
+            async () => (selector, IsShown: await page.EvaluateFunctionAsync<bool>(act, selector)),
+            tried => tried.IsShown,
+            seconds: 60
+        );
     }
 }

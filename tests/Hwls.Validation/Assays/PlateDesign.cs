@@ -46,7 +46,10 @@ internal sealed record PlateDesign(string Name, int Plates = 6)
         {
             Truth = [Uniform(0.05, 0.4), Uniform(1.5, 3), 18, Uniform(0.7, 1.5) * (random.NextIndex(3) == 0 ? -1 : 1)],
             Spread = [Uniform(0, 0.03), Uniform(0, 0.3), Uniform(0, 0.4), Uniform(0, 0.06)],
-            Doses = [.. Enumerable.Range(0, levels).Select(level => 18 * Math.Pow(range, (level / (levels - 1.0)) - 0.5))],
+            Doses =
+            [
+                .. Enumerable.Range(0, levels).Select(level => 18 * Math.Pow(range, (level / (levels - 1.0)) - 0.5)),
+            ],
             Replicates = 1 + random.NextIndex(2),
             Deviation = mean => double.Hypot(floor, relative * mean),
             NoiseSpread = Uniform(0, 0.5),

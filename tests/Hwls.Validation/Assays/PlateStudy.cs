@@ -8,7 +8,9 @@ internal sealed record PlateFigures(
     double[] Samples,
     double[] Widths,
     double[] Coefficients,
-    double WithEffects, double Unbounded, double Warned
+    double WithEffects,
+    double Unbounded,
+    double Warned
 );
 
 /// <summary>Samples that are read off their own plate's curve under auto.</summary>
@@ -82,7 +84,9 @@ internal static class PlateStudy
             ],
             Share(fit => fit is { Converged: true, Groupings: not null }),
             Share(fit => fit.Calibrations.Any(sample => !double.IsFinite(sample.Upper - sample.Lower))),
-Share(fit => fit.Warnings.Any(warning => warning.Code is not ("few-groups" or "unbounded-interval" or "no-root")))
+            Share(fit =>
+                fit.Warnings.Any(warning => warning.Code is not ("few-groups" or "unbounded-interval" or "no-root"))
+            )
         );
     }
 
@@ -112,7 +116,8 @@ Share(fit => fit.Warnings.Any(warning => warning.Code is not ("few-groups" or "u
                 Page.Ratios(figures.Widths),
                 Page.Range(figures.Coefficients),
                 Page.Percent(figures.WithEffects),
-                Page.Percent(figures.Unbounded), Page.Percent(figures.Warned),
+                Page.Percent(figures.Unbounded),
+                Page.Percent(figures.Warned),
             }
         );
     }

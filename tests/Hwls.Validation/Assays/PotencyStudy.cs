@@ -18,7 +18,7 @@ internal static class PotencyStudy
 {
     public const double Truth = 0.8;
 
-private const int DataSets = 1000;
+    private const int DataSets = 1000;
 
     public static FitRequest Auto { get; } =
         PlateStudy.Auto with
@@ -96,7 +96,7 @@ private const int DataSets = 1000;
         Page.Text(
             "A second preparation of potency 0.8, in duplicate, under `auto`. The width is the mean over that of a t interval on the plates' df with the estimates' "
                 + "true scatter, so about 0.95 is ideal. On the margin, parallelism should be shown in at most 5%, and coverage means nothing, since such curves have no one potency. "
- + "The last column leaves out `few-groups` and `not-parallel`. A `top` in `vary` always raises `high-leverage`, as each rests on its own plate alone."
+                + "The last column leaves out `few-groups` and `not-parallel`. A `top` in `vary` always raises `high-leverage`, as each rests on its own plate alone."
         );
         Page.Table(
             ["design", "level", "coverage", "width", "each plate's own", "shown parallel", "warned"],

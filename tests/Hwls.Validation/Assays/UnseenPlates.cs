@@ -26,7 +26,9 @@ internal static class UnseenPlates
             ["level", "samples", "their widths", "coefficients", "warned", "potency", "its width"],
             from level in (double[])[0.95, 0.8]
             let samples = Array.ConvertAll(designs, design => PlateStudy.Run(design, DataSets, level))
-            let potencies = Array.ConvertAll(designs, design => PotencyStudy.Run(design with { Potency = PotencyStudy.Truth }, PotencyStudy.Auto, DataSets, level))
+            let potencies = Array.ConvertAll(designs, design =>
+                PotencyStudy.Run(design with { Potency = PotencyStudy.Truth }, PotencyStudy.Auto, DataSets, level)
+            )
             select new[]
             {
                 $"{100 * level:0}",
@@ -42,8 +44,14 @@ internal static class UnseenPlates
 
     private static void PrintReal()
     {
-        Well[] wells = [.. Rscript.Numbers("Assays/dnase.R", []).Select(line => new Well($"{line[0]}", "", line[1], line[2]))];
-        Well[] inner = [.. wells.Where(well => well.X > wells.Min(each => each.X) && well.X < wells.Max(each => each.X))];
+        Well[] wells =
+        [
+            .. Rscript.Numbers("Assays/dnase.R", []).Select(line => new Well($"{line[0]}", "", line[1], line[2])),
+        ];
+        Well[] inner =
+        [
+            .. wells.Where(well => well.X > wells.Min(each => each.X) && well.X < wells.Max(each => each.X)),
+        ];
         Page.Text("## A real ELISA");
         Page.Text(
             $"R's `DNase` has 11 runs of 8 amounts in duplicate. Each of the {inner.Length} wells of the inner amounts is read as a sample, with its amount left out of its own run. "
@@ -54,7 +62,11 @@ internal static class UnseenPlates
             from isSingle in (bool[])[true, false]
             from curve in (string[])["logistic4", "logistic5"]
             from level in (double[])[0.95, 0.8]
-            let request = PlateStudy.Auto with { Formula = $"y ~ {curve}(x)", Level = level }
+            let request = PlateStudy.Auto with
+            {
+                Formula = $"y ~ {curve}(x)",
+                Level = level,
+            }
             let found = Replication.Run(inner.Length, index => Read(inner[index], wells, request, isSingle))
             select new[]
             {
@@ -68,11 +80,25 @@ internal static class UnseenPlates
         );
     }
 
-    private static (double Amount, FitResponse? All, FitResponse? Alone) Read(Well sample, Well[] wells, FitRequest request, bool isSingle)
+    private static (double Amount, FitResponse? All, FitResponse? Alone) Read(
+        Well sample,
+        Well[] wells,
+        FitRequest request,
+        bool isSingle
+    )
     {
         int position = Array.IndexOf(wells, sample) % 2;
-        Well[] standards = [.. wells.Where((well, index) => (!isSingle || index % 2 == position) && (well.Plate, well.X) != (sample.Plate, sample.X))];
-        var asked = request with { Calibrate = new() { Samples = [new() { Responses = [sample.Y], Group = sample.Plate }] } };
+        Well[] standards =
+        [
+            .. wells.Where(
+                (well, index) =>
+                    (!isSingle || index % 2 == position) && (well.Plate, well.X) != (sample.Plate, sample.X)
+            ),
+        ];
+        var asked = request with
+        {
+            Calibrate = new() { Samples = [new() { Responses = [sample.Y], Group = sample.Plate }] },
+        };
         return (
             sample.X,
             Library.TryFit(asked with { Data = PlateDesign.Data(standards) }),
@@ -80,9 +106,12 @@ internal static class UnseenPlates
         );
     }
 
-    private static double Holds(FitResponse? fit, double amount) => fit is not null && Library.Holds(fit.Calibrations[0], amount) ? 1 : 0;
+    private static double Holds(FitResponse? fit, double amount) =>
+        fit is not null && Library.Holds(fit.Calibrations[0], amount) ? 1 : 0;
 
-    private static string Shares(IEnumerable<double> shares) => $"{Page.Percent(OrderStatistics.Median([.. shares]))} ({Page.Range(shares)})";
+    private static string Shares(IEnumerable<double> shares) =>
+        $"{Page.Percent(OrderStatistics.Median([.. shares]))} ({Page.Range(shares)})";
 
-    private static string Ratios(IEnumerable<double> ratios) => $"{OrderStatistics.Median([.. ratios]):0.00} ({Page.Ratios(ratios)})";
+    private static string Ratios(IEnumerable<double> ratios) =>
+        $"{OrderStatistics.Median([.. ratios]):0.00} ({Page.Ratios(ratios)})";
 }
