@@ -66,7 +66,7 @@ public sealed class ReportTests(InProcess service) : IClassFixture<InProcess>
     public async Task The_text_has_aligned_figures_and_no_control_characters()
     {
         Assert.Matches(
-            @"\n  \(Intercept\)     0\.034 .*\n  x              0\.1034 ",
+            @"\n  \(Intercept\)    0\.0337 .*\n  x              0\.1034 ",
             (await service.Client.PostAsync("/v1/fit", Work.Short, "Accept: text/plain")).Body
         );
         Assert.DoesNotContain(
