@@ -64,6 +64,9 @@ export function partsOf(formula, shapes) {
     .find((parts) => formula === "" || isSameExpression(formulaOf(parts), formula));
 }
 
+/** @param {Parts} parts */
+export const chosenIn = ({ terms }) => terms.flatMap((term) => term.column || []);
+
 /** @param {string} formula */
 export const isComplete = (formula) => formula !== "" && !formula.includes(HOLE);
 

@@ -80,8 +80,7 @@ function use(name, bytes, more) {
   }
 
   const text = bytes.length <= MOST_BYTES_KEPT ? Array.from(bytes, (byte) => String.fromCharCode(byte)).join("") : "";
-  remember(() => sessionStorage, "file", { name, content: btoa(text) }) ||
-    remember(() => sessionStorage, "file", { name });
+  remember(() => sessionStorage, "file", { name, content: btoa(text) }, { name });
   open({ file: new File([bytes], name), digest: digestOf(bytes), ...more });
 }
 

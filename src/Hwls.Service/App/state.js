@@ -51,7 +51,7 @@ export function change(next) {
  */
 export function amend(next) {
   state = { ...state, ...next };
-  remember(() => sessionStorage, "history", [...history, state]) || remember(() => sessionStorage, "history", [state]);
+  remember(() => sessionStorage, "history", [...history, state], [state], []);
   changes.dispatchEvent(new Event("change"));
 }
 

@@ -10,15 +10,15 @@ export function recall(store, name) {
 }
 
 /**
- * False if the store is full or forbidden. The older value goes in any case.
- * @type {(store: () => Storage, name: string, value: unknown) => boolean}
+ * Keeps the first of the values that fits. False if the store is full or forbidden, and then the older one stays.
+ * @type {(store: () => Storage, name: string, ...values: unknown[]) => boolean}
  */
-export function remember(store, name, value) {
-  try {
-    store().removeItem(`hwls.${name}`);
-    store().setItem(`hwls.${name}`, JSON.stringify(value));
-    return true;
-  } catch {
-    return false;
-  }
-}
+export const remember = (store, name, ...values) =>
+  values.some((value) => {
+    try {
+      store().setItem(`hwls.${name}`, JSON.stringify(value));
+      return true;
+    } catch {
+      return false;
+    }
+  });

@@ -135,7 +135,9 @@ function placeChoice({ request }, survey, cells) {
     options,
     write: (picked) => {
       const { sheet = null, table } = places[Number(picked)] ?? {};
-      return placing(survey, sheet, table?.range, table?.headerRows);
+      // On another sheet the same numbers are other rows.
+      const stale = removing(sheet === cells?.file?.sheet ? [] : ["exclude"]);
+      return joined(placing(survey, sheet, table?.range, table?.headerRows), stale);
     },
   };
 }

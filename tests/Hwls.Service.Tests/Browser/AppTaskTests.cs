@@ -97,6 +97,15 @@ public sealed class AppTaskTests(Browsers browser, RealProcess service)
         Assert.All([@"well A6\)\s+2\.(50|499)", @"well B6\)\s+3\.(50|499)", "bubble"], words =>
             Assert.Matches(words, report)
         );
+
+        await tab.Page.EvaluateExpressionAsync(
+            "document.querySelector('#report').contentDocument.querySelector('table.data td').click()"
+        );
+        Assert.EndsWith(
+            " A1",
+            await tab.Page.EvaluateExpressionAsync<string>("document.querySelector('#exclude-row').value"),
+            StringComparison.Ordinal
+        );
     }
 
     // Each line is exact but for errors that cancel, so the unknown's amount is known.
