@@ -121,7 +121,7 @@ public sealed class AppMemoryTests(Browsers browser, RealProcess service)
         await tab.Page.ReloadAsync();
         Assert.Contains("20 rows in", await tab.RunAsync(), StringComparison.Ordinal);
         await tab.Page.GoToAsync($"{service.Address}health/live");
-        await tab.Page.GoBackAsync();
+        await tab.BackAsync();
         await tab.SetAsync("title=Secret");
         Assert.Contains("20 rows in", await tab.RunAsync(), StringComparison.Ordinal);
         await tab.ClickAsync("#request summary");

@@ -36,6 +36,27 @@ internal sealed class Tab(IPage page) : IAsyncDisposable
         await page.GoToAsync(address);
     }
 
+    /// <summary>A page that returns from the browser's cache fires no load event, so its address is awaited.</summary>
+    public async Task BackAsync()
+    {
+        string left = await page.EvaluateExpressionAsync<string>(
+            "setTimeout(() => history.back(), 100); location.href"
+        );
+        await Calls.UntilAsync(AddressAsync, address => address != left, seconds: 60);
+
+        async Task<string> AddressAsync()
+        {
+            try
+            {
+                return await page.EvaluateExpressionAsync<string>("location.href");
+            }
+            catch (Exception between) when (between is PuppeteerException or WebDriverBiDi.WebDriverBiDiException)
+            {
+                return left;
+            }
+        }
+    }
+
     public Task ShownAsync(string selector) => OnShownAsync(selector, "");
 
     // A real click would miss an element that is still moving into place.
