@@ -150,6 +150,21 @@ public sealed class ReportWordTests
         Assert.Contains("Data and fit", Assert.Single(section.Descendants("figure")).Value, StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("Dose (mg)", "`Dose (mg)`", "for each mg of Dose (")]
+    [InlineData("copies", "log10(copies)", "for each unit of log10(copies) (")]
+    [InlineData("h", "exp(h)", "for each unit of exp(h) (")]
+    [InlineData("Log10 (copies)", "`Log10 (copies)`", "for each unit of Log10 (copies) (")]
+    public void A_functions_argument_is_no_unit(string heading, string term, string expected)
+    {
+        var request = Request($"y ~ {term}") with
+        {
+            Data = DataSource.FromBytes(Encoding.UTF8.GetBytes(heading + Four[1..])),
+        };
+
+        Assert.Contains(expected, PageOf(request).Value, StringComparison.Ordinal);
+    }
+
     private static FitRequest Request(string formula) =>
         new()
         {

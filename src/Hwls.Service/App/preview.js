@@ -4,7 +4,7 @@ import { reveal } from "./controls.js";
 import { button, find, item, make } from "./dom.js";
 import { askToExclude, isExcluded } from "./exclusions.js";
 import { at, namesAt, textAt } from "./fields.js";
-import { columnsOf, placesIn, placing } from "./reading.js";
+import { columnsOf, placesIn, placing, rowsOf } from "./reading.js";
 import { edit, state } from "./state.js";
 import { stacking } from "./table-choices.js";
 
@@ -130,13 +130,4 @@ function likelyReplicates(cells) {
     stem = isReading ? own : "";
   }
   return runs.find((run) => run.length > 1) ?? [];
-}
-
-/**
- * @param {string} range
- * @returns {[number, number]}
- */
-function rowsOf(range) {
-  const [top, bottom] = range.split(":").map((corner) => Number(corner.match(/\d+$/)?.[0]));
-  return [top || 1, bottom || Number.POSITIVE_INFINITY];
 }

@@ -142,7 +142,8 @@ export const columnsOf = (preview) =>
 function legible(preview, request) {
   const fault = preview.columns.length === 0 ? preview.warnings.at(-1) : undefined;
   const range = textAt(request, "table.range");
-  if (fault?.code === "ragged-columns" && range !== "") {
+  const beginsTable = placesIn(preview).some(({ table }) => table && rowsOf(table.range)[0] === rowsOf(range)[0]);
+  if (fault?.code === "ragged-columns" && range !== "" && !beginsTable) {
     throw new Refusal(`'${range}' does not begin with a table's headings. Check it, or choose a table.`, {
       field: "table.range",
     });
@@ -151,4 +152,13 @@ function legible(preview, request) {
     throw new Refusal(fault.message);
   }
   return preview;
+}
+
+/**
+ * @param {string} range
+ * @returns {[number, number]}
+ */
+export function rowsOf(range) {
+  const [top, bottom] = range.split(":").map((corner) => Number(corner.match(/\d+$/)?.[0]));
+  return [top || 1, bottom || Number.POSITIVE_INFINITY];
 }

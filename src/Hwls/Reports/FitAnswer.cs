@@ -70,7 +70,10 @@ internal sealed class FitAnswer(FitResponse fit, string level)
 
     private string OfLine(EstimateResponse slope)
     {
-        var term = Hwls.Heading.Of(Printable.Name(slope.Name));
+        // A column's unit does not hold for a function of it.
+        string name = Printable.Name(slope.Name);
+        bool isColumn = fit.Subject.Predictors.Select(Printable.Name).Contains(name);
+        var term = isColumn ? Hwls.Heading.Of(name) : new(name, null);
         string step = $" for each {term.Unit ?? "unit"} of {term.Name}";
         string change = words.Quote(Figures.Of(slope), Unit, step);
         return slope switch

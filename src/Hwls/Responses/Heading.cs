@@ -7,7 +7,7 @@ internal sealed partial record Heading(string Name, string? Unit)
 {
     private const int LongestWithUnit = 200;
 
-    /// <summary>What stands in brackets may also be a remark, as in "OD (450 nm)", so only known units count.</summary>
+    /// <summary>What stands in brackets may also be a remark, as in "OD (450 nm)", so only known units count. In "log(copies)" it is no unit either.</summary>
     public static Heading Of(string text) =>
         text.Length <= LongestWithUnit && WithUnit().Match(text) is { Success: true } found
             ? new(found.Groups["name"].Value, Printable.Text(found.Groups["unit"].Value))
@@ -15,7 +15,7 @@ internal sealed partial record Heading(string Name, string? Unit)
 
     [GeneratedRegex(
         """
-            ^(?<name>.*\S)\s*[(\[](?<unit>
+            ^(?<name>.*\S)(?<!\b(?i:log\d*|ln|lg|sqrt))\s*[(\[](?<unit>
                 (?:% | ‰ | °[CF] | K | pp[mbt] | min | h | hr | hours? | d | days? | weeks? | months? | years? | m?AU | R[FL]U | cp[ms] | counts | copies | cells | CFU | PFU
                   | [fpnuµμmcdk]?(?:g | [Ll] | M | mol | m | s | V | A | Pa | I?U | Eq | Bq | Da | Hz | J | W | S))
                 (?:[²³23] | \ ?[vw]/[vw])?

@@ -107,6 +107,10 @@ public sealed class AppMemoryTests(Browsers browser, RealProcess service)
         await tab.ExpectRefusalAsync("missingValues", "“What marks a missing value”");
         await tab.SetAsync("missingValues=n.d.");
         Assert.Contains("rises by 0.1020", await tab.RunAsync(), StringComparison.Ordinal);
+
+        await tab.OpenTextAsync("ragged.csv", "day,x,y\n1,1,2\n1,2,3\n2,3,4,9\n2,4,5\n2,5,7\n");
+        await tab.SetAsync("range=1:6");
+        await tab.UntilTextAsync("#refusal", "Row 4 has 4 cells");
     }
 
     [BrowserTheory]
