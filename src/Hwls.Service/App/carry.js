@@ -2,7 +2,7 @@
 
 import { isAlike } from "./choices.js";
 import { button, find, item } from "./dom.js";
-import { at, joined, listAt, namesAt, only, patched, removing, textAt, textsAt } from "./fields.js";
+import { at, isSame, joined, listAt, namesAt, only, patched, removing, textAt, textsAt } from "./fields.js";
 import { columnsIn } from "./formula.js";
 import { placesIn, placing } from "./reading.js";
 import { BLANK, change, edit, state } from "./state.js";
@@ -11,14 +11,15 @@ import { BLANK, change, edit, state } from "./state.js";
 /** @import { Preview } from "./reading.js" */
 /** @import { Source } from "./source.js" */
 
-const OF_ONE_RUN = new Map([
+/** What is true of one run only, and its name on the page. */
+export const OF_ONE_RUN = new Map([
   ["title", "the title"],
   ["calibrate.samples", "the typed unknowns"],
   ["exclude", "the rows left out"],
 ]);
 
 /** @param {HTMLLIElement[]} items */
-const tell = (...items) => find("#carried", HTMLElement).replaceChildren(...items);
+export const tell = (...items) => find("#carried", HTMLElement).replaceChildren(...items);
 
 export function startAgain() {
   tell();
@@ -36,7 +37,7 @@ export function carryOver(source, survey, last) {
   const data = source.digest;
   const moved = samePlace(request, survey, last);
   tell();
-  if (state.data === "" || JSON.stringify(request) === JSON.stringify(BLANK.request)) {
+  if (state.data === "" || isSame(request, BLANK.request)) {
     change({ data });
   } else if (!source.edit && !isRelated(request, survey)) {
     change({ ...BLANK, data });

@@ -16,7 +16,7 @@ import { Refusal } from "./refusals.js";
  * @property {string[]} [covers] Further fields that it stands for.
  * @property {string} [section]
  * @property {string[][]} [options] Each a value and its words. Without them the control takes text.
- * @property {"tick" | "lines"} [kind]
+ * @property {"tick"} [kind]
  * @property {string} [hint]
  * @property {boolean} [isRequired]
  * @property {string} [column] The one that is chosen.

@@ -5,7 +5,7 @@ import { Refusal } from "./refusals.js";
 import { edit } from "./state.js";
 
 /** @import { Choice } from "./choices.js" */
-/** @typedef {HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement} Control */
+/** @typedef {HTMLInputElement | HTMLSelectElement} Control */
 /** @typedef {{ choice: Choice, control: Control, holder: HTMLLabelElement, form: string }} Drawn */
 
 /** @type {Map<string, Drawn>} */
@@ -85,7 +85,6 @@ export function reveal(name) {
   const control = find(`[name="${CSS.escape(name)}"]`, HTMLElement);
   control.closest("details")?.setAttribute("open", "");
   control.focus();
-  return control;
 }
 
 /** @type {(choice: Choice, old: Drawn | undefined) => Drawn} */
@@ -109,7 +108,7 @@ function redraw(choice, old) {
 
 /** @type {(choice: Choice, form: string) => Pick<Drawn, "control" | "holder">} */
 function create({ name }, form) {
-  const control = form === "list" ? make("select") : make(form === "lines" ? "textarea" : "input");
+  const control = make(form === "list" ? "select" : "input");
   Object.assign(control, { name, spellcheck: false, autocapitalize: "off", autocomplete: "off" });
   if (form === "tick") {
     control.setAttribute("type", "checkbox");
@@ -131,11 +130,10 @@ function offer(list, { options = [], value }) {
 
 /** @param {Control} control */
 function entryOf(control) {
-  return control instanceof HTMLInputElement && control.type === "checkbox"
-    ? control.checked
-      ? "yes"
-      : ""
-    : control.value;
+  if (control instanceof HTMLInputElement && control.type === "checkbox") {
+    return control.checked ? "yes" : "";
+  }
+  return control.value;
 }
 
 /** @type {(control: Control, value: string) => void} */

@@ -70,9 +70,7 @@ const isShown = (path, choices) =>
 function describe(fix, choicesOf) {
   const before = choicesOf(state.request);
   const after = choicesOf(patched(state.request, fix));
-  const changed = after.filter(
-    ({ name, value, field }) => field !== "" && value !== (before.find((old) => old.name === name)?.value ?? ""),
-  );
+  const changed = after.filter(({ name, value }) => value !== (before.find((old) => old.name === name)?.value ?? ""));
   const shown = changed.map(({ label, value, options, kind }) =>
     kind === "tick"
       ? `${value ? "tick" : "untick"} “${label}”`

@@ -1,7 +1,7 @@
 // Joins the four steps. A change of the request or the data ends the work and the report that rested on them.
 
 import { makeReport } from "./api.js";
-import { startAgain } from "./carry.js";
+import { startAgain, tell } from "./carry.js";
 import { showCommands } from "./commands.js";
 import { dropEntries, openChoice, showChoices, takeEntries } from "./controls.js";
 import { currentFile, found, hasData, read, readings, untilRead, useSource } from "./data.js";
@@ -62,7 +62,7 @@ listenForData((source) => {
   useSource(source);
   if (source.example) {
     dropEntries();
-    find("#carried", HTMLElement).replaceChildren();
+    tell();
     fit();
   }
 });

@@ -27,9 +27,7 @@ const QUOTED_FIELD =
 
 /** @type {(field: string) => Choice[]} */
 const choicesAt = (field) =>
-  shownChoices().filter(
-    (choice) => choice.field !== "" && [choice.field, ...(choice.covers ?? [])].some((each) => overlap(each, field)),
-  );
+  shownChoices().filter((choice) => [choice.field, ...(choice.covers ?? [])].some((each) => overlap(each, field)));
 
 /** @type {(field: string) => Choice | undefined} */
 const choiceAt = (field) => choicesAt(field).find((choice) => overlap(choice.field, field)) ?? choicesAt(field)[0];

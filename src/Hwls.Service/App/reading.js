@@ -1,7 +1,7 @@
 // Asks the service how the request reads the file.
 
 import { readTables } from "./api.js";
-import { at, joined, namesAt, only, patched, removing, setting, textAt } from "./fields.js";
+import { at, isSame, joined, namesAt, only, patched, removing, setting, textAt } from "./fields.js";
 import { isComplete } from "./formula.js";
 import { Refusal } from "./refusals.js";
 
@@ -51,7 +51,7 @@ export class Reader {
       .map((name) => ["table", "lookup", name])
       .filter((path) => namesAt(request, [...path, "values"]).length === 0);
     const asked = patched(only(request, READING_FIELDS), removing(unfilled));
-    if (JSON.stringify(patched(asked, removing(CELL_FIELDS))) === "{}") {
+    if (isSame(patched(asked, removing(CELL_FIELDS)), {})) {
       return cells;
     }
 

@@ -1,5 +1,6 @@
 // The request as text: in its box, in a file, and under a name in the browser.
 
+import { OF_ONE_RUN } from "./carry.js";
 import { button, find, item, offer } from "./dom.js";
 import { at, isFields, isSame, namesAt, patched, removing } from "./fields.js";
 import { showRefusal } from "./messages.js";
@@ -10,20 +11,16 @@ import { taskOf } from "./tasks.js";
 
 /** @import { Fields } from "./fields.js" */
 
-/** What is true of one run only. */
-const FIELDS_OF_DATA = ["title", "calibrate.samples", "exclude", "data", "groups"];
-
 const box = find("#request-text", HTMLTextAreaElement);
 const name = find("#analysis-name", HTMLInputElement);
 const note = find("#saved-status", HTMLElement);
 
 let shown = "";
 
-const requestText = () => `${JSON.stringify(state.request, undefined, 2)}\n`;
-
 export function showRequest() {
-  if (shown !== requestText()) {
-    shown = requestText();
+  const text = `${JSON.stringify(state.request, undefined, 2)}\n`;
+  if (shown !== text) {
+    shown = text;
     box.value = shown;
     offer(find("#save", HTMLAnchorElement), new Blob([shown], { type: "application/json" }), "request.json");
   }
@@ -104,7 +101,7 @@ find("#keep-form", HTMLElement).addEventListener("submit", (event) => {
     return;
   }
 
-  const request = patched(state.request, removing(FIELDS_OF_DATA));
+  const request = patched(state.request, removing([...OF_ONE_RUN.keys(), "data", "groups"]));
   keep(
     { ...named(), [name.value.trim()]: request },
     "Kept, without its data, title, typed unknowns and rows left out.",

@@ -70,7 +70,7 @@ internal sealed class TablesComputation : Computation
             [
                 .. each.Grids.Select(grid => new FoundGridResponse
                 {
-                    Range = grid.Range.Step == 1 ? $"{grid.Range}" : $"{grid.Range} step {grid.Range.Step}",
+                    Range = $"{grid.Range}",
                     Title = grid.Title is { } title ? ColumnPreview.Shorten(title) : null,
                 }),
             ],

@@ -57,7 +57,8 @@ internal sealed partial record CellRange(int? FirstRow, int? LastRow, int? First
     {
         static string Letters(int? column) => column is { } position ? ColumnLetters.Of(position) : "";
 
-        return $"{Letters(FirstColumn)}{FirstRow}:{Letters(LastColumn)}{LastRow}";
+        string step = Step == 1 ? "" : $" step {Step}";
+        return $"{Letters(FirstColumn)}{FirstRow}:{Letters(LastColumn)}{LastRow}{step}";
     }
 
     [GeneratedRegex(

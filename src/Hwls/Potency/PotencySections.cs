@@ -13,7 +13,7 @@ internal static class PotencySections
         let level = $"'{Printable.Text(each.Level)}'"
         let reference = $"'{Printable.Text(each.Reference)}'"
         select each.Parallel
-            ? $"{level} is {words.Quote(new(each.Estimate, each.Lower, each.Upper), after: $" times as potent as {reference}")}, and is parallel to it."
+            ? $"{level} is {words.Quote(Figures.Of(each), after: $" times as potent as {reference}")}, and is parallel to it."
             : $"{level} is NOT shown to be parallel to {reference}, so its potency may not be quoted.";
 
     public static Section[] Of(FitResponse fit, string[] ends) =>
@@ -50,20 +50,15 @@ internal static class PotencySections
     }
 
     private static Section Potencies(IReadOnlyList<PotencyResponse> all, string[] ends) =>
-        Table(
-            "Potency",
-            ["", "Estimate", "Parallel", .. ends, "df"],
-            all,
-            each => new(each.Estimate, each.Lower, each.Upper),
-            (each, figures) =>
-                [
-                    each.Level,
-                    figures.Estimate,
-                    each.Parallel ? "yes" : "NOT shown",
-                    figures.Lower,
-                    figures.Upper,
-                    Number(each.Df, 3),
-                ]
+        Table("Potency", ["", "Estimate", "Parallel", .. ends, "df"], all, Figures.Of, (each, figures) =>
+            [
+                each.Level,
+                figures.Estimate,
+                each.Parallel ? "yes" : "NOT shown",
+                figures.Lower,
+                figures.Upper,
+                Number(each.Df, 3),
+            ]
         ) with
         {
             Topics = ["potency"],

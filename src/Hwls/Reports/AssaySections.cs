@@ -46,7 +46,7 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
             CombinedTitle,
             ["Sample", "Estimate", "Verdict", .. ends, "Std. error", "CV", "From dilutions"],
             fit.Combined ?? [],
-            sample => new(sample.Estimate, sample.StandardError, sample.Lower, sample.Upper),
+            Figures.Of,
             (sample, figures) =>
                 [
                     sample.Id,

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Hwls.Potency;
 
 namespace Hwls.Reports;
 
@@ -35,6 +36,14 @@ internal sealed class Figures(double estimate, double error, double lower, doubl
 
     public static Figures Of(IntervalResponse each) => new(each.Estimate, each.Lower, each.Upper);
 
+    public static Figures Of(CombinedResponse each) => new(each.Estimate, each.StandardError, each.Lower, each.Upper);
+
+    public static Figures Of(PotencyResponse each) => new(each.Estimate, each.Lower, each.Upper);
+
+    /// <summary>One that stands on its lower limit, as a deviation of 0 does, has only the upper to go by.</summary>
+    public static Figures OfInterval(double estimate, double? lower, double? upper) =>
+        new(estimate, estimate > lower ? double.NaN : upper ?? estimate, lower ?? double.NaN, upper ?? double.NaN);
+
     public static string Rounded(double value, double uncertainty)
     {
         // From 9.95 on, two digits are 10.
@@ -53,6 +62,9 @@ internal sealed class Figures(double estimate, double error, double lower, doubl
         double rounded = (Math.Round(value / unit) * unit) + 0.0;
         return rounded.ToString($"F{Math.Max(0, decimals)}", CultureInfo.InvariantCulture);
     }
+
+    /// <param name="unit">Null if it has none.</param>
+    public string EstimateIn(string? unit) => unit is null ? Estimate : $"{Estimate} {unit}";
 
     // Whether an interval holds 0 is often the question, so no other limit is shown as 0.
     private string Limit(double value) =>

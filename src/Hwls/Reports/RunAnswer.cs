@@ -55,7 +55,7 @@ internal sealed class RunAnswer(FitResponse fit, Wording words)
         ];
         int sound = verdicts.Count(verdict => verdict == CalibrationResponse.Ok);
         var only = fit.Combined is [var one]
-            ? (one.Id, Figures: new Figures(one.Estimate, one.StandardError, one.Lower, one.Upper))
+            ? (one.Id, Figures: Figures.Of(one))
             : fit
                 .Calibrations.Where(sample => sample.Mean is null)
                 .Select(sample => (sample.Id, Figures: Figures.Of(sample)))

@@ -26,6 +26,6 @@ internal sealed class Wording(string level)
         string interval = figures.IsBounded
             ? $"{level} interval {figures.Lower} to {figures.Upper}"
             : "with no bounded interval";
-        return $"{figures.Estimate}{(unit is null ? "" : $" {unit}")}{after} ({interval})";
+        return $"{figures.EstimateIn(unit)}{after} ({interval})";
     }
 }

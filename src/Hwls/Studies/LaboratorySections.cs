@@ -37,12 +37,7 @@ internal static class LaboratorySections
     {
         static string[] Row(string name, double estimate, double? lower, double? upper)
         {
-            var figures = new Figures(
-                estimate,
-                estimate > lower ? double.NaN : upper ?? estimate,
-                lower ?? double.NaN,
-                upper ?? double.NaN
-            );
+            var figures = Figures.OfInterval(estimate, lower, upper);
             return [name, figures.Estimate, lower is null ? "" : figures.Lower, upper is null ? "" : figures.Upper];
         }
 

@@ -112,18 +112,12 @@ internal static class PrecisionSections
     private static string Percent(double share) =>
         double.IsFinite(share) ? $"{Figures.Rounded(100 * share, 100 * share)}%" : "n/a";
 
-    // A deviation of 0 has only its upper limit to go by.
     private static Figures FiguresOf(PrecisionItemResponse item) =>
-        new(
-            item.StandardDeviation,
-            item.StandardDeviation > item.Lower ? double.NaN : item.Upper,
-            item.Lower,
-            item.Upper
-        );
+        Figures.OfInterval(item.StandardDeviation, item.Lower, item.Upper);
 
     private static string WithInterval(PrecisionItemResponse item, string? unit = null)
     {
         var figures = FiguresOf(item);
-        return $"{figures.Estimate}{(unit is null ? "" : $" {unit}")} ({figures.Lower} to {figures.Upper})";
+        return $"{figures.EstimateIn(unit)} ({figures.Lower} to {figures.Upper})";
     }
 }
