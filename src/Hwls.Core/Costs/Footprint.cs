@@ -101,7 +101,7 @@ internal sealed class Footprint(DataSet data, int threads)
                 (rows * (2 + (2 * q) + Math.Min(p + q, largest)))
                 + (largest * (p + q))
                 + (slots * (4 + q + (3 * p)))
-                + (groups * (10 + p + (q * (4 + (4 * q) + (3 * p)))))
+                + (groups * (10 + p + (q * (6 + (5 * q) + (4 * p)))))
                 + (q * q * p * p / 2)
             );
     }
@@ -126,7 +126,11 @@ internal sealed class Footprint(DataSet data, int threads)
             + ((byRow ? rows : groups) * (280 + (16 * p) + (16 * steps)))
             + ((byRow ? rows : summaries) * (40 + (8 * p * (steps > 0 ? 5 : 2))))
             + (byRow && estimator.HasPrior ? Design : 0)
-            + (estimator.Function?.VarianceFunction == VarianceFunction.Averaged ? (8 * rows * p) + (1600 * p * p) : 0);
+            + (
+                estimator.Function?.VarianceFunction == VarianceFunction.Averaged
+                    ? (rows * (28 + (8 * p))) + (700 * p * p)
+                    : 0
+            );
     }
 
     private double Refitter(Estimator estimator, RefitNeeds needs) =>

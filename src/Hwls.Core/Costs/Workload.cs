@@ -118,7 +118,9 @@ internal sealed class Workload(DataSet data)
         int width = LaneMethod.Width(estimator, data, needs);
         if (width == 0)
         {
-            return Refit(estimator, needs) + (needs.DrawsGroups ? 2 * Design : 0);
+            return needs.DrawsGroups
+                ? Refit(estimator, needs) + (2 * Design)
+                : Refit(estimator, needs, isReplicate: data.Source.Nonlinear is null);
         }
 
         // A row's weight costs an exponential, and the search for an effect about a hundred passes.
@@ -138,9 +140,9 @@ internal sealed class Workload(DataSet data)
         return fit * Nanosecond;
     }
 
-    private double Refit(Estimator estimator, RefitNeeds needs)
+    private double Refit(Estimator estimator, RefitNeeds needs, bool isReplicate = false)
     {
-        double seconds = effects > 0 ? EffectsFit(estimator) : WeightedFit(estimator, needs);
+        double seconds = effects > 0 ? EffectsFit(estimator, isReplicate) : WeightedFit(estimator, needs);
         if (effects > 0 && data.Source.Nonlinear is { } curve)
         {
             seconds = Linearisations * (seconds + (3 * Design) + (rows * curve.Operations * 40 * Nanosecond));
@@ -158,6 +160,9 @@ internal sealed class Workload(DataSet data)
         return seconds + (Covariances.MayJackknife(estimator, data, needs.Intervals) ? Jackknife(estimator) : 0);
     }
 
+    // A replicate starts from the fit and needs fewer digits, and so takes a third of it all.
+    private double EffectsFit(Estimator estimator, bool isReplicate) => EffectsFit(estimator) / (isReplicate ? 3 : 1);
+
     // A search for D takes about 6 Newton steps and 12 solves. Each cycle of a variance function takes a third of that.
     private double EffectsFit(Estimator estimator)
     {
@@ -168,9 +173,9 @@ internal sealed class Workload(DataSet data)
             return (sparse.Rows + sparse.Search + (passes * ((sparse.Search / 3) + sparse.Rows))) * Nanosecond;
         }
         double q = effects;
-        double solve = 500 + (groups * (60 + (q * q * (15 + (4 * q) + (2 * p))) + (q * p * (8 + (0.3 * p)))));
+        double solve = 500 + (groups * (10 + (q * q * (4 + q + (0.5 * p))) + (q * p * (3 + (0.3 * p)))));
         double step =
-            (1500 * q * q) + (groups * q * q * (10 + (3 * p) + (0.3 * p * p) + (0.3 * q * q))) + (Math.Pow(q, 6) / 2);
+            (500 * q * q) + (groups * q * q * (10 + (3 * p) + (0.3 * p * p) + (0.3 * q * q))) + (Math.Pow(q, 6) / 2);
         double search = ((12 * solve) + (6 * step)) * Nanosecond;
         return (rows * (10 + (4 * p)) * Nanosecond)
             + search

@@ -1,5 +1,4 @@
 using Hwls.Core.Estimators;
-using Hwls.Core.Execution;
 using Hwls.Core.Fitting;
 using Hwls.Core.Inference;
 using Hwls.Core.Models;
@@ -22,7 +21,7 @@ internal static class GroupShiftWarning
             withLevels is null ? "Use method 'ols' or 'gls' with covariance 'cluster'."
             : fit.Estimator.HasEffects ? $"Use {effects}."
             : $"Use method 'empirical-bayes' with {effects}.";
-        var sound = withLevels?.Covariance ?? ClusterCovariance.Of(fit.Fitter.WhitenGroups());
+        var sound = withLevels ?? ClusterCovariance.Of(fit.Fitter.WhitenGroups());
         return new(
             "group-shift",
             $"Whole groups sit above or below the fit {DiagnosticWarnings.Evidence(pValue)}, as with a day or "
@@ -82,8 +81,8 @@ internal static class GroupShiftWarning
         static double Round(double ratio) => Math.Round(ratio, ratio < 10 ? 1 : 0);
     }
 
-    // Null where the design cannot support it.
-    private static FittedModel? WithLevels(FittedModel fit)
+    // The covariance of the fit with a level for each group; null where the design cannot support that.
+    private static Covariance? WithLevels(FittedModel fit)
     {
         if (fit.Data.Source.Nonlinear is not null)
         {
@@ -106,7 +105,9 @@ internal static class GroupShiftWarning
         try
         {
             var levels = data.WithEffects(EffectTerms.LevelOf("", data.Source.Response.Length));
-            return new(levels, estimator, CovarianceType.Corrected, fit.Level, new Workers(1));
+            var fitter = estimator.CreateFitter(levels);
+            fitter.Fit();
+            return new Covariances(fitter, CovarianceType.Corrected).WithoutRefits(out _);
         }
         catch (RefusalException)
         {

@@ -20,6 +20,8 @@ internal abstract class EffectsFitter : Fitter
     private FittedEffects? effects;
     private ClusterScores? scores;
     private double? unexplained;
+    private SearchStart? found;
+    private EffectsFitter? original;
 
     protected EffectsFitter(MixedProblem model, EmpiricalBayes? bayes, GeneralisedLeastSquares? function)
         : base(model.Problem)
@@ -86,6 +88,12 @@ internal abstract class EffectsFitter : Fitter
             : new OneFactorFitter(new(problem, terms), bayes, function);
     }
 
+    public override void Replicate(Fitter fit)
+    {
+        base.Replicate(fit);
+        original = fit as EffectsFitter;
+    }
+
     public override WhitenedGroups WhitenGroups() => model.Whitened;
 
     public override ReadOnlySpan<double> OwnResiduals()
@@ -144,6 +152,13 @@ internal abstract class EffectsFitter : Fitter
     /// <summary>Finds D, once the variances within groups are set.</summary>
     protected abstract void Search();
 
+    // Newton's method leaves an error of about its last gain, in standard errors.
+    protected void SearchByReml(double lastGain = 0)
+    {
+        model.Search.Search(Math.Max(lastGain, Problem.SearchTolerance), original?.found);
+        found = original is null ? SearchStart.Of(model.Solver) : null;
+    }
+
     protected ClusterScores Scores()
     {
         var whitened = model.Whitened;
@@ -157,7 +172,7 @@ internal abstract class EffectsFitter : Fitter
         unexplained = null;
         model.Search.Steps = 0;
         model.TakeResponse();
-        FunctionSearch?.Run(LeastTolerance, measuresInfluences: NeedsCorrected);
+        FunctionSearch?.Run(LeastTolerance, measuresInfluences: NeedsCorrected, original?.FunctionSearch);
         model.Summarise();
         Within.Estimate(model.Solver.RootWeights);
         model.Likelihood.ScaleIsKnown = Within.AreKnown;

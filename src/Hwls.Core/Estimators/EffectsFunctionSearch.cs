@@ -28,24 +28,32 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     private readonly double[] leverages = new double[model.Problem.Data.RowCount];
     private List<ThetaInfluence>? influences;
     private double[][]? bends;
+    private SearchStart? found;
 
     public IReadOnlyList<ThetaInfluence> Influences =>
         influences ?? throw new InvalidOperationException("The last search did not measure them.");
 
+    private VarianceFunctionFit Function => function;
+
     /// <summary>Leaves the blocks factorised under the final g.</summary>
     /// <param name="measuresInfluences">They cost two more fits for each direction of θ.</param>
-    public void Run(double leastTolerance, bool measuresInfluences)
+    /// <param name="original">In a bootstrap, the search of the fit itself.</param>
+    public void Run(double leastTolerance, bool measuresInfluences, EffectsFunctionSearch? original)
     {
+        // The coefficients follow θ only to second order.
+        double roughly = Math.Sqrt(model.Problem.SearchTolerance);
         model.Likelihood.ScaleIsKnown = false;
-        function.Restart();
-        bends = null;
-        FitUnder(function.RowScales, search => search.Search());
-        do
+        function.Restart(original?.Function);
+        bends = original?.bends;
+        Reweight(function.RowScales);
+        model.Search.Search(roughly, original?.found);
+        while (Advance(Math.Max(leastTolerance, roughly)))
         {
-            function.Advance(model.Problem, squares, leverages, leastTolerance);
-            FitUnder(function.RowScales, search => search.Refine(function.IsProvisional));
-        } while (!function.IsFinished);
+            Reweight(function.RowScales);
+            model.Search.Refine(Math.Max(roughly, function.IsProvisional ? RemlSearch.TrustedGain : 0));
+        }
 
+        found = original is null ? SearchStart.Of(model.Solver) : null;
         influences = measuresInfluences ? MeasureInfluences() : null;
         model.Factorise(function.RowScales);
     }
@@ -70,13 +78,32 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         return pulls;
     }
 
-    private void FitUnder(double[] rowScales, Action<RemlSearch> findEffects)
+    // Returns whether θ is still moving.
+    private bool Advance(double leastTolerance)
+    {
+        FindSquares();
+        function.Advance(model.Problem, squares, leverages, leastTolerance);
+        return !function.IsFinished;
+    }
+
+    private void FitUnder(double[] rowScales)
+    {
+        Reweight(rowScales);
+        model.Search.Refine();
+        FindSquares();
+    }
+
+    private void Reweight(double[] rowScales)
     {
         model.Factorise(rowScales);
         model.Summarise();
         within.EstimateRoughly(model.Solver.RootWeights);
         model.Solver.PoolWithin();
-        findEffects(model.Search);
+    }
+
+    private void FindSquares()
+    {
+        double[] rowScales = model.RowScales;
         model.Follow();
         model.Whitened.Leverages(leverages);
         model.Problem.Residuals(squares);
@@ -106,8 +133,9 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
             }
         }
 
-        foreach (double[] own in terms.Select(model.Whitened.RemoveEffects))
+        foreach (double[] term in terms)
         {
+            double[] own = model.Whitened.RemoveEffects(term);
             Kernels.AddProducts(leverages, own, own);
         }
     }
@@ -123,15 +151,22 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
             return [];
         }
 
-        double[] Power(int power) =>
-            [.. means.Select((mean, row) => data.RootWeight(row) * Math.Pow(scale.Share(mean) - 0.5, power))];
+        double[] square = new double[means.Length];
+        double[] cube = new double[means.Length];
+        for (int row = 0; row < means.Length; row++)
+        {
+            double place = scale.Share(means[row]) - 0.5;
+            square[row] = data.RootWeight(row) * place * place;
+            cube[row] = square[row] * place;
+        }
 
-        return [Power(2), Power(3)];
+        return [square, cube];
     }
 
     // Where the mean has the wrong shape, the coefficients follow θ closely, and θ's noise is much of theirs.
     private List<ThetaInfluence> MeasureInfluences()
     {
+        FitUnder(function.RowScales);
         List<ThetaInfluence> measured = [];
         var directions = function.FreeDirections().Select(direction => (direction, Scores(direction))).ToArray();
         foreach (var (direction, scores) in directions)
@@ -153,7 +188,7 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         [
             .. function.RowScales.Zip(direction, (scale, step) => scale * Math.Exp(-distance * step / 2)),
         ];
-        FitUnder(scales, search => search.Refine());
+        FitUnder(scales);
         return ([.. model.Solver.Position], Kernels.Sum(Scores(direction)));
     }
 

@@ -256,7 +256,7 @@ public sealed class GeneralisedLeastSquares : Estimator
         private void EstimateTheta()
         {
             Array.Clear(leverages);
-            search.Minimise(Problem.Squares, leverages, variances);
+            Minimise();
             for (int round = 0; options.ThetaMethod == ThetaMethod.Reml && round < 100; round++)
             {
                 if (design?.Grouped != Problem.Design)
@@ -272,11 +272,18 @@ public sealed class GeneralisedLeastSquares : Estimator
                 }
 
                 design.Reweight(weights).Leverages.CopyTo(leverages, 0);
-                if (!search.Minimise(Problem.Squares, leverages, variances))
+                if (!Minimise())
                 {
                     break;
                 }
             }
+        }
+
+        private bool Minimise()
+        {
+            bool moved = search.Minimise(Problem.Squares, leverages);
+            search.Variances(variances);
+            return moved;
         }
     }
 }

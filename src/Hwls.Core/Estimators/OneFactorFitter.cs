@@ -21,7 +21,7 @@ internal sealed class OneFactorFitter : EffectsFitter
     {
         if (model.Design.Terms.Method == EffectsMethod.Reml)
         {
-            model.Search.Search();
+            SearchByReml();
         }
         else
         {

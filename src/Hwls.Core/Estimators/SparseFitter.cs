@@ -58,7 +58,7 @@ internal sealed class SparseFitter : EffectsFitter
     protected override void Search()
     {
         noise = NewNoise();
-        model.Search.Search(isProvisional: Within.NeedsResiduals);
+        SearchByReml(Within.NeedsResiduals ? RemlSearch.TrustedGain : 0);
         if (!model.Likelihood.ScaleIsKnown && model.Solver.Squares < Within.NegligibleSquares)
         {
             throw EffectsRefusals.OfExactFit(model.Design.Terms);
@@ -72,7 +72,7 @@ internal sealed class SparseFitter : EffectsFitter
             Within.EstimateFromResiduals(model.Solver.RootWeights);
             model.Likelihood.ScaleIsKnown = true;
             model.Solver.PoolWithin();
-            model.Search.Refine(isProvisional: pass + 1 < ResidualPasses);
+            model.Search.Refine(pass + 1 < ResidualPasses ? RemlSearch.TrustedGain : Problem.SearchTolerance);
         }
 
         if (model.Likelihood.IsAtItsLimit)

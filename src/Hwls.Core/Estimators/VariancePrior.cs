@@ -104,11 +104,16 @@ internal sealed class VariancePrior
 
         judgedDesign = problem.Design;
         WhitenedDesign? whitened = null;
+        double[]? leverages = null;
         for (int i = 0; i < Informative.Length; i++)
         {
             // No fit passes through more rows than their rank.
             bool hasSpareRows = problem.Groups.Size(i) > judgedDesign.SummaryRows.Size(i);
-            Informative[i] = hasSpareRows || !(whitened ??= WhitenedDesign.Of(problem)).IsSaturated(i) ? 1 : 0;
+            bool isSaturated =
+                !hasSpareRows
+                && (leverages ??= judgedDesign.RoughLeverages())[i] > problem.Groups.Size(i) - 0.5
+                && (whitened ??= WhitenedDesign.Of(problem)).IsSaturated(i);
+            Informative[i] = isSaturated ? 0 : 1;
         }
 
         informativeCount = (int)Kernels.Sum(Informative);

@@ -4,7 +4,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// How each group's errors reach the estimate, through the weights too: the L_i of Hooper's Theorem 1, as rows Y_i with
+/// How each group's errors reach the estimate, through the weights too: the L_i of Hooper's Theorem 1, as rows Y_i = <see cref="Rows"/> × <see cref="Carry"/> with
 /// w_i Y_i'Y_i = L_i G_i L_i' in whitened coordinates.
 /// </summary>
 /// <param name="design">The design at the final weights.</param>
@@ -23,8 +23,11 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     private (WhitenedDesign Design, Matrix Rows, double[] Ratios, double[] RowRatios)? earlier;
     private Matrix? ownRows;
 
-    /// <summary>The design's own, where nothing comes through the weights.</summary>
+    /// <summary>The design's own, unless the method takes a set number of steps.</summary>
     public Matrix Rows { get; private set; } = design.Summaries;
+
+    /// <summary>(A − C)⁻¹ at a fixed point; null for the identity.</summary>
+    public Matrix? Carry { get; private set; }
 
     /// <summary>The κ_i that went into C; zero for a method that takes a set number of steps.</summary>
     public double[] FixedPointFeedback { get; } = new double[design.Groups.Count];
@@ -40,6 +43,8 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     /// </param>
     public bool TryFollow(WeightHistory history, Matrix? sharedSummaries)
     {
+        Rows = design.Summaries;
+        Carry = null;
         bool hasSteps = history.StepCount > 0;
         bool hasFixedPoint = !hasSteps && Kernels.LargestMagnitude(history.FixedPointFeedback) != 0;
         if (
@@ -54,15 +59,26 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         }
 
         // L_i = w_i A⁻¹, as if the weights were known. Steps add what came through the weights.
-        Rows = hasSteps ? OwnRows : design.Summaries;
         if (hasSteps)
         {
+            Rows = OwnRows;
             Rows.CopyFrom(design.Summaries);
             AddSteps(history);
         }
 
         Array.Clear(FixedPointFeedback);
         return !hasFixedPoint;
+    }
+
+    /// <summary>result = Σ factor_i Y_i'Y_i, for <see cref="Rows"/> or a reweighting of them.</summary>
+    public void CrossProduct(Matrix rows, ReadOnlySpan<double> groupFactors, Matrix result)
+    {
+        design.CrossProduct(rows, groupFactors, result);
+        if (Carry is not null)
+        {
+            scratch.SetProduct(result, Carry);
+            result.SetProduct(Carry, scratch);
+        }
     }
 
     // C, in the coordinates of the design that it belongs to.
@@ -160,8 +176,7 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
             Triangular.SolveSymmetric(scratch, carry.Column(j));
         }
 
-        Rows = OwnRows;
-        Rows.SetProduct(design.Summaries, carry);
+        Carry = carry;
         return true;
     }
 

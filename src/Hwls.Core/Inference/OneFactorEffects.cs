@@ -6,7 +6,7 @@ namespace Hwls.Core.Inference;
 /// <summary>With one grouping, a level's error rests on its own rows and on the levels' mean information.</summary>
 internal sealed class OneFactorEffects : FittedEffects
 {
-    private readonly EffectScores scores;
+    private readonly OneFactorLikelihood likelihood;
 
     // Σ, the inverse of the groups' mean A.
     private readonly Matrix scatter;
@@ -14,7 +14,7 @@ internal sealed class OneFactorEffects : FittedEffects
     public OneFactorEffects(OneFactorProblem model)
         : base(model)
     {
-        scores = model.Likelihood.Scores;
+        likelihood = model.Likelihood;
         scatter = InverseOfMeanInformation();
         double spare = Enumerable.Range(0, Count).Min(a => Likelihood.Unfitted(a, a) / Likelihood.Reach(a, a));
         Df = Math.Max(1, spare * model.Blocks.Groups.Count);
@@ -47,7 +47,7 @@ internal sealed class OneFactorEffects : FittedEffects
             spread[a] = AxisVariance(a) * left[a];
             for (int b = 0; b < Count; b++)
             {
-                information[a, b] = scores.A(a, b)[group];
+                information[a, b] = likelihood.A(a, b)[group];
             }
         }
 
@@ -71,7 +71,7 @@ internal sealed class OneFactorEffects : FittedEffects
         {
             for (int b = 0; b < Count; b++)
             {
-                mean[a, b] = Kernels.Mean(scores.A(a, b)) * (a == b ? 1 + 1e-12 : 1);
+                mean[a, b] = Kernels.Mean(likelihood.A(a, b)) * (a == b ? 1 + 1e-12 : 1);
             }
         }
 

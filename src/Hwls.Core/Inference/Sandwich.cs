@@ -81,7 +81,7 @@ internal sealed class Sandwich : Covariance
             }
         }
 
-        Design.CrossProduct(smallSample?.Rows ?? influence.Rows, meanSquares, Core);
+        influence.CrossProduct(smallSample?.Rows ?? influence.Rows, meanSquares, Core);
         if (smallSample is not null)
         {
             fit.AddSecondOrder(Design, Core);

@@ -46,7 +46,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
             (working[i], groupDf[i]) = errors.OfGroup(i).Times(problem.Weights[i]);
         }
         ShareRows();
-        design.CrossProduct(Rows, working, workingCovariance);
+        influence.CrossProduct(Rows, working, workingCovariance);
         design.Traces(workingCovariance, meanSquares);
         for (int i = 0; i < working.Length; i++)
         {
@@ -84,13 +84,17 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     /// </summary>
     public double Df(ReadOnlySpan<double> whitenedContrast)
     {
-        Rows.Apply(whitenedContrast, bySummary);
+        Span<double> carried = stackalloc double[design.Order];
+        whitenedContrast.CopyTo(carried);
+        influence.Carry?.Apply(whitenedContrast, carried);
+        Rows.Apply(carried, bySummary);
         design.Grouped.SummaryRows.SumSquares(bySummary, shares);
         double curvature = Curvature();
         double spread = 0;
         for (int i = 0; i < shares.Length; i++)
         {
-            spread += Math.Pow(shares[i] * working[i], 2) * Noise(i, curvature);
+            double part = shares[i] * working[i];
+            spread += part * part * Noise(i, curvature);
         }
 
         return Math.Pow(Kernels.Dot(shares, working), 2) / spread;
@@ -106,7 +110,13 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
         var summaryRows = design.Grouped.SummaryRows;
         int count = contrasts.Columns;
         var reached = new Matrix(Rows.Rows, count);
-        reached.SetProduct(Rows, contrasts);
+        var carried = contrasts.Copy();
+        if (influence.Carry is { } carry)
+        {
+            carried.SetProduct(carry, contrasts);
+        }
+
+        reached.SetProduct(Rows, carried);
         reached.SquaredRowNorms(bySummary);
         summaryRows.Sum(bySummary, shares);
         double curvature = Curvature();
@@ -146,7 +156,13 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     private void ShareRows()
     {
         var summaries = SharedSummaries ?? design.Summaries;
-        Rows = Errors.Shares?.Apply(influence.Rows) ?? influence.Rows;
+        Rows = influence.Rows == design.Summaries ? summaries : Errors.Shares?.Apply(influence.Rows) ?? influence.Rows;
+        if (influence.Carry is { } carry)
+        {
+            design.Traces(carry, shares, summaries);
+            return;
+        }
+
         Array.Clear(bySummary);
         for (int j = 0; j < design.Order; j++)
         {

@@ -12,7 +12,7 @@ internal sealed class EffectsInfluence
     private const double LeastInformation = 1e-8;
 
     private readonly OneFactorLikelihood likelihood;
-    private readonly EffectScores scores;
+
     private readonly OneFactorWhitening groups;
     private readonly (int Row, int Column)[] entries;
     private readonly int q;
@@ -22,7 +22,7 @@ internal sealed class EffectsInfluence
         likelihood = model.Likelihood;
         groups = model.Whitened;
         entries = likelihood.Entries;
-        scores = likelihood.Scores;
+
         q = model.Blocks.EffectCount;
         Pulls = new(groups.Order, groups.Groups.Count);
         Noise = new(groups.Order, groups.Order);
@@ -69,7 +69,7 @@ internal sealed class EffectsInfluence
         var information = new Matrix(count, count);
         var axes = new Matrix(count, count);
         double[] units = Array.ConvertAll(entries, entry =>
-            1 / Math.Sqrt(Kernels.Dot(scores.A(entry.Row, entry.Row), scores.A(entry.Column, entry.Column)))
+            1 / Math.Sqrt(Kernels.Dot(likelihood.A(entry.Row, entry.Row), likelihood.A(entry.Column, entry.Column)))
         );
         foreach (var (e, (a, b)) in entries.Index())
         {
@@ -127,14 +127,14 @@ internal sealed class EffectsInfluence
         {
             for (int b = 0; b < q; b++)
             {
-                Kernels.Multiply(part, scores.U(a), scores.U(b));
+                Kernels.Multiply(part, likelihood.U(a), likelihood.U(b));
                 Kernels.Scale(part, 1 / likelihood.Scale);
                 for (int j = 0; j < groups.Order; j++)
                 {
-                    Kernels.AddProducts(part, scores.B(a, j), scores.B(b, j));
+                    Kernels.AddProducts(part, likelihood.B(a, j), likelihood.B(b, j));
                 }
 
-                Kernels.AddScaled(sums, change[a, b], scores.A(a, b));
+                Kernels.AddScaled(sums, change[a, b], likelihood.A(a, b));
                 Kernels.AddScaled(sums, -change[a, b], part);
             }
         }
@@ -153,7 +153,7 @@ internal sealed class EffectsInfluence
             {
                 for (int j = 0; j < p; j++)
                 {
-                    Kernels.AddScaled(moved.Column((a * p) + j), change[a, b], scores.B(b, j));
+                    Kernels.AddScaled(moved.Column((a * p) + j), change[a, b], likelihood.B(b, j));
                 }
             }
         }
@@ -165,7 +165,7 @@ internal sealed class EffectsInfluence
             Array.Clear(weighted);
             for (int b = 0; b < q; b++)
             {
-                Kernels.AddProducts(weighted, scores.A(a, b), moved.Column((b * p) + j));
+                Kernels.AddProducts(weighted, likelihood.A(a, b), moved.Column((b * p) + j));
             }
 
             for (int l = 0; l < p; l++)

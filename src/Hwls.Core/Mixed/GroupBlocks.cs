@@ -1,8 +1,15 @@
+using System.Runtime.CompilerServices;
 using Hwls.Core.Execution;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Mixed;
+
+internal enum SummaryKind
+{
+    OfEffects,
+    All,
+}
 
 /// <summary>
 /// Each group's scaled rows [Z X] as U times a few summary rows, with orthonormal U. The first summaries are those that
@@ -120,19 +127,36 @@ internal sealed class GroupBlocks
         for (int i = 0; i < Groups.Count; i++)
         {
             var values = scratch.AsSpan(0, Groups.Size(i));
-            byRow[Groups.Range(i)].CopyTo(values);
-            if (RowScales.Length > 0)
-            {
-                Kernels.Multiply(values, values, RowScales.AsSpan(Groups.Range(i)));
-            }
-            for (int t = 0; t < ranks[i]; t++)
-            {
-                double projection = Kernels.Dot(Direction(i, t), values);
-                Projections[Slots.Start(i) + t] = projection;
-                Kernels.AddScaled(values, -projection, Direction(i, t));
-            }
-
+            Scale(values, byRow, Groups.Start(i));
+            TakeOut(Groups.Start(i), values, Projections.AsSpan(Slots.Start(i), ranks[i]));
             Remainders[i] = RemainderDf(i) == 0 ? 0 : Kernels.SumOfSquares(values);
+        }
+    }
+
+    /// <summary>Moves U'v out of a column v, and into its summaries.</summary>
+    public void TakeOut(Span<double> byRow, Span<double> bySummary, SummaryKind kind)
+    {
+        int[] counts = kind == SummaryKind.All ? ranks : effectRanks;
+        for (int i = 0; i < counts.Length; i++)
+        {
+            int start = Groups.Start(i);
+            TakeOut(start, byRow.Slice(start, Groups.Size(i)), bySummary.Slice(Slots.Start(i), counts[i]));
+        }
+    }
+
+    /// <summary>Adds U times the summaries to a column.</summary>
+    public void PutBack(ReadOnlySpan<double> bySummary, Span<double> byRow, SummaryKind kind)
+    {
+        int[] counts = kind == SummaryKind.All ? ranks : effectRanks;
+        for (int i = 0; i < counts.Length; i++)
+        {
+            int start = Groups.Start(i);
+            var values = byRow.Slice(start, Groups.Size(i));
+            var own = bySummary.Slice(Slots.Start(i), counts[i]);
+            for (int t = 0; t < own.Length; t++)
+            {
+                Kernels.AddScaled(values, own[t], directions.Column(t, start, values.Length));
+            }
         }
     }
 
@@ -179,13 +203,41 @@ internal sealed class GroupBlocks
         target[row, values.Length] = factor * Projections[slot];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void TakeOut(int start, Span<double> values, Span<double> summaries)
+    {
+        for (int t = 0; t < summaries.Length; t++)
+        {
+            var direction = directions.Column(t, start, values.Length);
+            summaries[t] = Kernels.Dot(direction, values);
+            Kernels.AddScaled(values, -summaries[t], direction);
+        }
+    }
+
+    private void Scale(Span<double> target, ReadOnlySpan<double> byRow, int start)
+    {
+        if (RowScales.Length == 0)
+        {
+            byRow.Slice(start, target.Length).CopyTo(target);
+        }
+        else
+        {
+            Kernels.Multiply(target, byRow[start..], RowScales.AsSpan(start));
+        }
+    }
+
     private void Load(int group)
     {
-        var rows = Groups.Range(group);
+        int start = Groups.Start(group);
+        int size = Groups.Size(group);
+        var scales = RowScales.Length == 0 ? [] : RowScales.AsSpan(start, size);
         for (int j = 0; j < Summaries.Rows; j++)
         {
-            var source = j < EffectCount ? effects.Column(j) : predictors.Column(j - EffectCount);
-            reducer.Load(j, source[rows], RowScales.Length == 0 ? [] : RowScales.AsSpan(rows));
+            reducer.Load(
+                j,
+                j < EffectCount ? effects.Column(j, start, size) : predictors.Column(j - EffectCount, start, size),
+                scales
+            );
         }
     }
 

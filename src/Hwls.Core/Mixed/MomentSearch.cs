@@ -11,7 +11,7 @@ internal static class MomentSearch
     {
         var solver = model.Solver;
         var likelihood = model.Likelihood;
-        var scores = likelihood.Scores;
+
         solver.Axes.SetIdentity();
         double variance = 0;
         SolveAt(variance);
@@ -26,8 +26,8 @@ internal static class MomentSearch
         for (; steps < 100 && solver.Squares > likelihood.ResidualDf * (1 + 1e-13); steps++)
         {
             double excess = (solver.Squares / likelihood.ResidualDf) - 1;
-            variance += excess * solver.Squares / Kernels.SumOfSquares(scores.U(0));
-            RequireReachable(variance * Kernels.Mean(scores.A(0, 0)));
+            variance += excess * solver.Squares / Kernels.SumOfSquares(likelihood.U(0));
+            RequireReachable(variance * Kernels.Mean(likelihood.A(0, 0)));
             SolveAt(variance);
         }
 
@@ -36,8 +36,8 @@ internal static class MomentSearch
         void SolveAt(double value)
         {
             solver.Deviations[0] = Math.Sqrt(value);
-            solver.Solve();
-            scores.Update();
+            likelihood.Evaluate();
+            likelihood.UpdateScores();
         }
     }
 

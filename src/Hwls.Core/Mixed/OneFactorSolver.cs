@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
@@ -6,19 +5,19 @@ namespace Hwls.Core.Mixed;
 
 /// <summary>
 /// Generalised least squares under V_i = I/w_i + Z_i D Z_i'. Only the summaries that the effects reach depend on D, so
-/// the others are pooled once, and a solve costs q rows for each group.
+/// the others are pooled once, and a solve costs q rows for each group. Those stand as <see cref="GroupFactors"/> has
+/// them, and a group with fewer has rows of 0.
 /// </summary>
 internal sealed class OneFactorSolver : IMixedSolver
 {
     private readonly int p;
     private readonly int q;
     private readonly HouseholderQr qr;
-
     private readonly Matrix pooled;
 
-    // By group, the lower triangular L with LL' = I + wZDZ' in its first summaries, stored by rows.
-    private readonly Matrix factors;
-    private readonly double[] added;
+    // √w Z and √w [X y].
+    private readonly Matrix effects;
+    private readonly Matrix rows;
     private double remainder;
 
     public OneFactorSolver(GroupBlocks blocks)
@@ -26,21 +25,25 @@ internal sealed class OneFactorSolver : IMixedSolver
         Blocks = blocks;
         p = blocks.CoefficientCount;
         q = blocks.EffectCount;
-        int k = blocks.Groups.Count;
-        qr = new(p + 1, Math.Max(blocks.Slots.Rows, Math.Max(k * q, p + 1)));
+        Factors = new(blocks.Groups.Count, q);
+        int length = Factors.Stride * q;
+        qr = new(p + 1, Math.Max(blocks.Slots.Rows, Math.Max(length, p + 1)));
         pooled = new(p + 1, p + 1);
-        factors = new(q * q, k);
-        added = new double[q];
-        RootWeights = [.. Enumerable.Repeat(1.0, k)];
+        RootWeights = [.. Enumerable.Repeat(1.0, blocks.Groups.Count)];
         Axes = new(q, q);
         Axes.SetIdentity();
         Deviations = new double[q];
-        WhitenedEffects = new(q * q, k);
-        WhitenedRows = new(k * q, p + 1);
+        effects = new(length, q);
+        rows = new(length, p + 1);
+        AxisEffects = new(length, q);
+        WhitenedRows = new(length, p + 1);
         Position = new double[p];
+        SlotOfRow = new int[length];
     }
 
     public GroupBlocks Blocks { get; }
+
+    public GroupFactors Factors { get; }
 
     public double[] RootWeights { get; }
 
@@ -48,11 +51,14 @@ internal sealed class OneFactorSolver : IMixedSolver
 
     public double[] Deviations { get; }
 
-    /// <summary>By group, L⁻¹√w Z along the axes, stored by rows.</summary>
-    public Matrix WhitenedEffects { get; }
+    /// <summary>√w Z, with an axis to a column.</summary>
+    public Matrix AxisEffects { get; }
 
-    /// <summary>L⁻¹√w [X y], with q rows for each group.</summary>
+    /// <summary>L⁻¹√w [X y].</summary>
     public Matrix WhitenedRows { get; }
+
+    /// <summary>The summary that each of those rows stands for, or −1.</summary>
+    public int[] SlotOfRow { get; }
 
     public Matrix Factor => qr.Factor;
 
@@ -66,15 +72,42 @@ internal sealed class OneFactorSolver : IMixedSolver
     {
         remainder = Blocks.PoolWithin(RootWeights, qr);
         pooled.CopyFrom(qr.Factor);
+        effects.Values.Clear();
+        rows.Values.Clear();
+        Array.Fill(SlotOfRow, -1);
+        for (int i = 0; i < RootWeights.Length; i++)
+        {
+            for (int t = 0; t < Blocks.EffectRank(i); t++)
+            {
+                int slot = Blocks.Slots.Start(i) + t;
+                int row = (t * Factors.Stride) + i;
+                SlotOfRow[row] = slot;
+                Blocks.CopySummary(slot, RootWeights[i], rows, row);
+                for (int a = 0; a < q; a++)
+                {
+                    effects[row, a] = RootWeights[i] * Blocks.Summaries[a, slot];
+                }
+            }
+        }
     }
 
     public void Solve()
     {
         Cancellation.Check();
-        double logs = 0;
-        for (int i = 0; q > 0 && i < RootWeights.Length; i++)
+        AxisEffects.Values.Clear();
+        for (int axis = 0; axis < q; axis++)
         {
-            logs += WhitenGroup(i);
+            for (int a = 0; a < q; a++)
+            {
+                Kernels.AddScaled(AxisEffects.Column(axis), Axes[a, axis], effects.Column(a));
+            }
+        }
+
+        double logs = Factors.Factorise(AxisEffects, Deviations);
+        WhitenedRows.CopyFrom(rows);
+        for (int j = 0; j <= p; j++)
+        {
+            Factors.Whiten(WhitenedRows.Column(j));
         }
 
         qr.Factor.CopyFrom(pooled);
@@ -88,105 +121,5 @@ internal sealed class OneFactorSolver : IMixedSolver
         Squares = remainder + (Factor[p, p] * Factor[p, p]);
         Factor.Column(p, 0, p).CopyTo(Position);
         Triangular.Solve(Factor, Position);
-    }
-
-    /// <summary>values = L⁻¹ values, for a group's first summaries.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Whiten(int group, Span<double> values)
-    {
-        ReadOnlySpan<double> lower = factors.Column(group);
-        for (int t = 0; t < values.Length; t++)
-        {
-            for (int s = 0; s < t; s++)
-            {
-                values[t] -= lower[(t * q) + s] * values[s];
-            }
-
-            values[t] /= lower[(t * q) + t];
-        }
-    }
-
-    /// <summary>values = L'⁻¹ values.</summary>
-    public void WhitenTransposed(int group, Span<double> values)
-    {
-        ReadOnlySpan<double> lower = factors.Column(group);
-        for (int t = values.Length - 1; t >= 0; t--)
-        {
-            for (int s = t + 1; s < values.Length; s++)
-            {
-                values[t] -= lower[(s * q) + t] * values[s];
-            }
-
-            values[t] /= lower[(t * q) + t];
-        }
-    }
-
-    // Returns log|L|.
-    private double WhitenGroup(int group)
-    {
-        int rank = Blocks.EffectRank(group);
-        var effects = WhitenedEffects.Column(group);
-        effects.Clear();
-        for (int t = 0; t < rank; t++)
-        {
-            Blocks.CopySummary(Blocks.Slots.Start(group) + t, RootWeights[group], WhitenedRows, (group * q) + t);
-            Axes.ApplyTransposed(Blocks.Summaries.Column(Blocks.Slots.Start(group) + t, 0, q), effects[(t * q)..]);
-        }
-
-        Kernels.Scale(effects, RootWeights[group]);
-        var lower = factors.Column(group);
-        FindFactor(effects, rank, lower);
-        for (int j = 0; j <= p; j++)
-        {
-            var column = WhitenedRows.Column(j, group * q, q);
-            Whiten(group, column[..rank]);
-            column[rank..].Clear();
-        }
-
-        double determinant = 1;
-        for (int t = 0; t < rank; t++)
-        {
-            var row = effects.Slice(t * q, q);
-            for (int s = 0; s < t; s++)
-            {
-                Kernels.AddScaled(row, -lower[(t * q) + s], effects[(s * q)..]);
-            }
-
-            Kernels.Scale(row, 1 / lower[(t * q) + t]);
-            determinant *= lower[(t * q) + t];
-        }
-
-        return Math.Log(determinant);
-    }
-
-    // Each axis is rotated into the identity, since forming I + ZDZ' would lose the I beside large effects.
-    private void FindFactor(ReadOnlySpan<double> effects, int rank, Span<double> lower)
-    {
-        lower.Clear();
-        for (int t = 0; t < rank; t++)
-        {
-            lower[(t * q) + t] = 1;
-        }
-
-        for (int axis = 0; axis < q; axis++)
-        {
-            for (int t = 0; t < rank; t++)
-            {
-                added[t] = Deviations[axis] * effects[(t * q) + axis];
-            }
-
-            for (int t = 0; t < rank; t++)
-            {
-                double diagonal = lower[(t * q) + t];
-                double length = Math.Sqrt((diagonal * diagonal) + (added[t] * added[t]));
-                lower[(t * q) + t] = length;
-                for (int s = t + 1; s < rank; s++)
-                {
-                    double below = lower[(s * q) + t];
-                    lower[(s * q) + t] = ((diagonal * below) + (added[t] * added[s])) / length;
-                    added[s] = ((diagonal * added[s]) - (added[t] * below)) / length;
-                }
-            }
-        }
     }
 }

@@ -7,6 +7,8 @@ namespace Hwls.Core.Mixed;
 /// <summary>The clusters are the groups, and each is whitened in place by its own small factor.</summary>
 internal sealed class OneFactorWhitening(OneFactorSolver solver, Matrix basis) : WhitenedGroups(solver.Blocks, basis)
 {
+    private readonly double[] runs = new double[solver.WhitenedRows.Rows];
+
     /// <summary>The groups of a fit without effects, at its current weights.</summary>
     public static OneFactorWhitening Of(WeightedProblem problem)
     {
@@ -48,7 +50,7 @@ internal sealed class OneFactorWhitening(OneFactorSolver solver, Matrix basis) :
                 {
                     for (int j = 0; j <= Order; j++)
                     {
-                        row[j] = solver.WhitenedRows[(i * q) + t, j];
+                        row[j] = solver.WhitenedRows[(t * solver.Factors.Stride) + i, j];
                     }
                 }
                 else
@@ -69,34 +71,93 @@ internal sealed class OneFactorWhitening(OneFactorSolver solver, Matrix basis) :
     public override double[] Whiten(double[] byRow)
     {
         ScaleRows(byRow, Groups, solver.RootWeights, Blocks.RowScales, inverse: false);
-        return TransformEffects(byRow, solver.Whiten);
+        return TransformEffects(byRow, transposed: false);
     }
 
-    public override double[] RemoveEffects(double[] whitened) => TransformEffects(whitened, solver.WhitenTransposed);
+    public override double[] RemoveEffects(double[] whitened) => TransformEffects(whitened, transposed: true);
 
-    public override void Leverages(Span<double> byRow) => new OneFactorLeverages(solver, Rows).Fill(byRow);
-
-    // Transforms the part of each group's rows that its effects reach, and leaves the rest.
-    private double[] TransformEffects(double[] byRow, Action<int, Span<double>> transform)
+    // A group's hat matrix is U(I − C'C + C'WW'C)U', where C is L⁻¹ in the summaries that the effects reach and the
+    // identity in the rest. Its diagonal is a sum of squares of columns.
+    public override void Leverages(Span<double> byRow)
     {
-        Span<double> coordinates = stackalloc double[Blocks.EffectCount];
-        for (int i = 0; i < Groups.Count; i++)
+        byRow.Clear();
+        double[] column = new double[byRow.Length];
+        for (int t = 0; t < Blocks.EffectCount; t++)
         {
-            var values = byRow.AsSpan(Groups.Range(i));
-            var own = coordinates[..Blocks.EffectRank(i)];
-            for (int t = 0; t < own.Length; t++)
-            {
-                own[t] = Kernels.Dot(Blocks.Direction(i, t), values);
-                Kernels.AddScaled(values, -own[t], Blocks.Direction(i, t));
-            }
-
-            transform(i, own);
-            for (int t = 0; t < own.Length; t++)
-            {
-                Kernels.AddScaled(values, own[t], Blocks.Direction(i, t));
-            }
+            TakeUnit(t);
+            AddSquares(byRow, 1, column, SummaryKind.OfEffects);
+            Transform(transposed: true);
+            AddSquares(byRow, -1, column, SummaryKind.OfEffects);
         }
 
+        for (int j = 0; j < Order; j++)
+        {
+            double[] summaries = BySummary;
+            for (int slot = 0; slot < summaries.Length; slot++)
+            {
+                summaries[slot] = Rows[j, slot];
+            }
+
+            Transform(transposed: true);
+            AddSquares(byRow, 1, column, SummaryKind.All);
+        }
+    }
+
+    private void TakeUnit(int summary)
+    {
+        Array.Clear(BySummary);
+        for (int i = 0; i < Groups.Count; i++)
+        {
+            if (summary < Blocks.EffectRank(i))
+            {
+                BySummary[Start(i) + summary] = 1;
+            }
+        }
+    }
+
+    private void AddSquares(Span<double> sums, double sign, double[] column, SummaryKind kind)
+    {
+        Cancellation.Check();
+        Array.Clear(column);
+        Blocks.PutBack(BySummary, column, kind);
+        Kernels.Multiply(column, column, column);
+        Kernels.AddScaled(sums, sign, column);
+    }
+
+    // Transforms the part of each group's rows that its effects reach, and leaves the rest.
+    private double[] TransformEffects(double[] byRow, bool transposed)
+    {
+        Blocks.TakeOut(byRow, BySummary, SummaryKind.OfEffects);
+        Transform(transposed);
+        Blocks.PutBack(BySummary, byRow, SummaryKind.OfEffects);
         return byRow;
+    }
+
+    // Multiplies the summaries by C, or by C'.
+    private void Transform(bool transposed)
+    {
+        int[] slots = solver.SlotOfRow;
+        double[] values = BySummary;
+        for (int row = 0; row < slots.Length; row++)
+        {
+            runs[row] = slots[row] < 0 ? 0 : values[slots[row]];
+        }
+
+        if (transposed)
+        {
+            solver.Factors.WhitenTransposed(runs);
+        }
+        else
+        {
+            solver.Factors.Whiten(runs);
+        }
+
+        for (int row = 0; row < slots.Length; row++)
+        {
+            if (slots[row] >= 0)
+            {
+                values[slots[row]] = runs[row];
+            }
+        }
     }
 }

@@ -2,6 +2,12 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Mixed;
 
+/// <summary>A value of D from which a like problem is searched.</summary>
+internal sealed record SearchStart(Matrix Axes, double[] Deviations)
+{
+    public static SearchStart Of(IMixedSolver solver) => new(solver.Axes.Copy(), [.. solver.Deviations]);
+}
+
 /// <summary>
 /// Finds D by Newton's method on a triangular root of it, taken anew along D's own axes at every step. A root has no
 /// bounds, so a variance of 0 or a correlation of 1 is a minimum like any other.
@@ -9,10 +15,11 @@ namespace Hwls.Core.Mixed;
 internal sealed class RemlSearch
 {
     // Expected gains in the objective. Rounding hides one below the first, and a step from the second is the last.
-    private const double TrustedGain = 1e-6;
+    public const double TrustedGain = 1e-6;
     private const double NegligibleGain = 1e-12;
 
     private const double LeastCurvature = 1e-8;
+    private const double LeastPivot = 1e-4;
 
     // So many steps may take a rough curvature, which in large data is nearly the true one and far cheaper.
     private const int RoughSteps = 8;
@@ -34,6 +41,7 @@ internal sealed class RemlSearch
     private readonly Matrix root;
     private readonly Matrix product;
     private readonly Matrix rotation;
+    private readonly double longestStep;
 
     public RemlSearch(RestrictedLikelihood likelihood)
     {
@@ -51,6 +59,7 @@ internal sealed class RemlSearch
         root = new(q, q);
         product = new(q, q);
         rotation = new(q, q);
+        longestStep = 2 * Math.Sqrt(entries.Max(entry => likelihood.U(entry.Row).Length));
     }
 
     /// <summary>Of one descent.</summary>
@@ -62,15 +71,36 @@ internal sealed class RemlSearch
     /// <summary>The solves since it was last set to 0.</summary>
     public int Steps { get; set; }
 
-    /// <summary>
-    /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it.
-    /// </summary>
-    /// <param name="isProvisional">Whether D only serves to find weights, and so needs fewer digits.</param>
-    public void Search(bool isProvisional = false)
+    /// <summary>The likelihood may peak both at 0 and far from it, so the end is compared with 0.</summary>
+    /// <param name="lastGain">A step that gains less is the last, where D needs fewer digits than it could have.</param>
+    /// <param name="start">Without one, or with a D of 0, it starts from the best of a wide range of sizes.</param>
+    public void Search(double lastGain = 0, SearchStart? start = null)
     {
         solver.Axes.SetIdentity();
         Array.Clear(solver.Deviations);
         double atZero = likelihood.Evaluate();
+        if (start is not null && Kernels.Sum(start.Deviations) > 0)
+        {
+            solver.Axes.CopyFrom(start.Axes);
+            start.Deviations.CopyTo(solver.Deviations, 0);
+        }
+        else
+        {
+            MoveToBestSize();
+        }
+
+        if (Refine(lastGain) > atZero)
+        {
+            Array.Clear(solver.Deviations);
+            Refine(lastGain);
+        }
+    }
+
+    /// <summary>Goes on from the solver's own D, and returns the objective.</summary>
+    public double Refine(double lastGain = 0) => Descend(likelihood.Evaluate(), Math.Max(lastGain, NegligibleGain));
+
+    private void MoveToBestSize()
+    {
         likelihood.UpdateScores();
         for (int axis = 0; axis < originDeviations.Length; axis++)
         {
@@ -81,32 +111,24 @@ internal sealed class RemlSearch
         double objective = 0;
         for (double size = 1.0 / 3; size < 1e13 && objective < best.Objective + 8; size *= 3)
         {
-            objective = EvaluateAtSize(size);
+            MoveToSize(size);
+            objective = likelihood.Evaluate();
             best = objective < best.Objective ? (size, objective) : best;
         }
 
-        EvaluateAtSize(best.Size);
-        if (Descend(best.Objective, isProvisional) > atZero)
-        {
-            Array.Clear(solver.Deviations);
-            Refine(isProvisional);
-        }
+        MoveToSize(best.Size);
     }
 
-    /// <summary>Goes on from the solver's own D.</summary>
-    public void Refine(bool isProvisional = false) => Descend(likelihood.Evaluate(), isProvisional);
-
-    private double EvaluateAtSize(double size)
+    private void MoveToSize(double size)
     {
         originDeviations.CopyTo(solver.Deviations, 0);
         Kernels.Scale(solver.Deviations, size);
-        return likelihood.Evaluate();
     }
 
-    private double Descend(double objective, bool isProvisional)
+    private double Descend(double objective, double lastGain)
     {
         double gain = double.PositiveInfinity;
-        double lastGain = isProvisional ? TrustedGain : NegligibleGain;
+
         for (int steps = 0; steps < MostSteps && gain > lastGain; steps++)
         {
             Steps++;
@@ -128,12 +150,34 @@ internal sealed class RemlSearch
         return objective;
     }
 
-    // Newton's step where the objective curves up, and a stride downhill where it curves down, as at a saddle.
+    // Returns the gain that it expects.
     private double FindStep(Curvature kind)
     {
         Differentiate(kind);
+        double gain = TryNewtonStep() ? -Kernels.Dot(step, gradient) : StepAlongEigenvectors();
+        Kernels.Multiply(step, step, units);
+        return gain;
+    }
+
+    // The usual case, which needs no eigenvectors.
+    private bool TryNewtonStep()
+    {
+        directions.CopyFrom(hessian);
+        if (!Triangular.TryCholesky(directions, LeastPivot))
+        {
+            return false;
+        }
+
+        gradient.CopyTo(step, 0);
+        Kernels.Scale(step, -1);
+        Triangular.SolveSymmetric(directions, step);
+        return Kernels.SumOfSquares(step) <= longestStep * longestStep;
+    }
+
+    // Newton's step where the objective curves up, and a stride downhill where it curves down, as at a saddle.
+    private double StepAlongEigenvectors()
+    {
         SymmetricEigen.Decompose(hessian, directions, entries.Length);
-        double longest = 2 * Math.Sqrt(entries.Max(entry => likelihood.U(entry.Row).Length));
         double gain = 0;
         Array.Clear(step);
         for (int e = 0; e < entries.Length; e++)
@@ -141,12 +185,11 @@ internal sealed class RemlSearch
             double slope = Kernels.Dot(directions.Column(e), gradient);
             double curvature = hessian[e, e];
             double length = Math.Abs(slope) / Math.Max(Math.Abs(curvature), LeastCurvature);
-            length = Math.Min(curvature < -TrustedGain ? Math.Max(length, 0.5) : length, longest);
+            length = Math.Min(curvature < -TrustedGain ? Math.Max(length, 0.5) : length, longestStep);
             gain += (Math.Abs(slope) * length) - (Math.Min(curvature, 0) * length * length);
             Kernels.AddScaled(step, slope > 0 ? -length : length, directions.Column(e));
         }
 
-        Kernels.Multiply(step, step, units);
         return gain;
     }
 
@@ -195,8 +238,10 @@ internal sealed class RemlSearch
     {
         int q = originDeviations.Length;
         root.Values.Clear();
-        foreach (var (e, (a, b)) in entries.Index())
+        for (int e = 0; e < entries.Length; e++)
         {
+            var (a, b) = entries[e];
+
             // Transposed, so that a row of the root is a column here.
             root[b, a] = (a == b ? originDeviations[a] : 0) + (length * step[e]);
         }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Hwls.Core.Execution;
 using Hwls.Core.Numerics;
 
@@ -24,10 +25,16 @@ internal abstract class RestrictedLikelihood
     // By entry, the sums over levels of B_a B_b' + B_b B_a' and of B_a u_b + B_b u_a.
     private readonly Matrix overlaps;
     private readonly Matrix shifts;
+    private readonly Matrix reaches;
+    private readonly Matrix pulls;
+    private readonly (int Start, int Count)[] levels;
+    private bool hasScores;
 
     /// <param name="blocks">Runs of axes. Effects in different runs are uncorrelated.</param>
-    protected RestrictedLikelihood(IMixedSolver solver, Partition blocks, int rows)
+    /// <param name="levels">By axis, where its levels stand among the rows of <see cref="Scores"/>.</param>
+    protected RestrictedLikelihood(IMixedSolver solver, Partition blocks, int rows, Range[] levels, int scoreRows)
     {
+        this.levels = Array.ConvertAll(levels, range => range.GetOffsetAndLength(scoreRows));
         Solver = solver;
         Blocks = blocks;
         p = solver.Position.Length;
@@ -43,7 +50,10 @@ internal abstract class RestrictedLikelihood
         int q = blocks.Rows;
         overlaps = new(p * p, q * (q + 1) / 2);
         shifts = new(p, q * (q + 1) / 2);
+        reaches = new(q, q);
+        pulls = new(q, q);
         Gradient = new(q, q);
+        Scores = new(scoreRows, p + 1);
     }
 
     public IMixedSolver Solver { get; }
@@ -62,21 +72,34 @@ internal abstract class RestrictedLikelihood
 
     public Matrix Gradient { get; }
 
+    /// <summary>By effect, [B u].</summary>
+    protected Matrix Scores { get; }
+
     public virtual double Evaluate()
     {
+        hasScores = false;
         Solver.Solve();
         return Solver.LogDeterminants + (ScaleIsKnown ? Solver.Squares : ResidualDf * Math.Log(Solver.Squares));
     }
 
     /// <summary>Brings <see cref="B"/>, <see cref="U"/> and <see cref="Reach"/> to the latest evaluation.</summary>
-    public abstract void UpdateScores();
+    public void UpdateScores()
+    {
+        if (!hasScores)
+        {
+            FindScores();
+            hasScores = true;
+        }
+    }
 
-    public abstract Span<double> B(int axis, int coefficient);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<double> B(int axis, int coefficient) =>
+        Scores.Column(coefficient, levels[axis].Start, levels[axis].Count);
 
-    public abstract Span<double> U(int axis);
+    public Span<double> U(int axis) => B(axis, p);
 
     /// <summary>Z'V⁻¹Z, summed over the levels.</summary>
-    public abstract double Reach(int axis, int other);
+    public double Reach(int axis, int other) => reaches[axis, other];
 
     /// <summary>About one standard error of an entry of D.</summary>
     public double EntryUnit(int a, int b) => 1 / Math.Sqrt(Reach(a, a)) * Math.Sqrt(U(a).Length / Reach(b, b));
@@ -93,8 +116,8 @@ internal abstract class RestrictedLikelihood
         return sum;
     }
 
-    /// <summary>Σuu', on the scale of <see cref="Unfitted"/>, which is its mean.</summary>
-    public double Pull(int axis, int other) => Kernels.Dot(U(axis), U(other)) / Scale;
+    /// <summary>Σuu' for an entry, on the scale of <see cref="Unfitted"/>, which is its mean.</summary>
+    public double Pull(int a, int b) => pulls[a, b];
 
     /// <summary>At the latest evaluation.</summary>
     public void Differentiate(Curvature curvature)
@@ -102,9 +125,9 @@ internal abstract class RestrictedLikelihood
         UpdateScores();
         foreach (var (a, b) in Entries)
         {
-            Gradient[a, b] = Unfitted(a, b) - Pull(a, b);
+            pulls[a, b] = Kernels.Dot(U(a), U(b)) / Scale;
+            Gradient[a, b] = Reach(a, b) - SumOverLevels(a, b) - Pull(a, b);
             Gradient[b, a] = Gradient[a, b];
-            SumOverLevels(a, b);
         }
 
         PrepareTraces(curvature);
@@ -133,24 +156,46 @@ internal abstract class RestrictedLikelihood
 
     protected static int Pair(int a, int b) => (a * (a + 1) / 2) + b;
 
+    protected void SetReach(int a, int b, double reach)
+    {
+        reaches[a, b] = reach;
+        reaches[b, a] = reach;
+    }
+
+    /// <summary>Fills <see cref="Scores"/>, and sets the reaches.</summary>
+    protected abstract void FindScores();
+
     protected abstract void PrepareTraces(Curvature curvature);
 
     /// <summary>−tr(PV_ePV_f), plus 2y'PV_eV⁻¹V_fPy over the scale unless the curvature is the expected one.</summary>
     protected abstract double Traces(int a, int b, int c, int d);
 
-    private void SumOverLevels(int a, int b)
+    // Returns the trace of ΣB_aB_b'.
+    private double SumOverLevels(int a, int b)
     {
         var overlap = Overlap(a, b);
+        var shift = Shift(a, b);
+        double trace = 0;
         for (int j = 0; j < p; j++)
         {
             Cancellation.Check();
-            Shift(a, b)[j] = Kernels.Dot(B(a, j), U(b)) + Kernels.Dot(B(b, j), U(a));
+            shift[j] = SumBothWays(a, b, j, p);
             for (int l = 0; l <= j; l++)
             {
-                double sum = Kernels.Dot(B(a, j), B(b, l)) + Kernels.Dot(B(b, j), B(a, l));
+                double sum = SumBothWays(a, b, j, l);
                 overlap[(j * p) + l] = sum;
                 overlap[(l * p) + j] = sum;
             }
+
+            trace += overlap[(j * p) + j] / 2;
         }
+
+        return trace;
+    }
+
+    private double SumBothWays(int a, int b, int j, int l)
+    {
+        double sum = Kernels.Dot(B(a, j), B(b, l));
+        return sum + (a == b || j == l ? sum : Kernels.Dot(B(b, j), B(a, l)));
     }
 }

@@ -18,24 +18,25 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
     private readonly SparseSolver solver;
     private readonly int q;
 
-    // By effect, [B u].
-    private readonly Matrix scores;
-    private readonly Matrix reaches;
-
     // By entry, V_ePy whitened.
     private readonly Matrix moved;
     private readonly Matrix information;
     private readonly Matrix traces;
-    private bool hasScores;
+
     private bool hasInformation;
 
     public SparseLikelihood(SparseSolver solver, Partition blocks)
-        : base(solver, blocks, solver.Cells.Rows.Length)
+        : base(
+            solver,
+            blocks,
+            solver.Cells.Rows.Length,
+            [.. Enumerable.Range(0, blocks.Rows).Select(solver.Cells.EffectsOf)],
+            solver.Cells.EffectCount
+        )
     {
         this.solver = solver;
         q = blocks.Rows;
-        scores = new(solver.Cells.EffectCount, solver.Position.Length + 1);
-        reaches = new(q, q);
+
         moved = new(solver.Summaries.Length, Entries.Length);
         information = new(Entries.Length, Entries.Length);
         traces = new(Pair(q, 0), Pair(q, 0));
@@ -46,31 +47,24 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
 
     public override double Evaluate()
     {
-        hasScores = false;
         hasInformation = false;
         double objective = base.Evaluate();
         return solver.Cholesky.Shrinkage < MostShrinkage ? objective : double.PositiveInfinity;
     }
 
-    public override void UpdateScores()
+    protected override void FindScores()
     {
-        if (hasScores)
-        {
-            return;
-        }
-
-        hasScores = true;
         solver.Cholesky.Invert();
-        for (int j = 0; j < scores.Columns; j++)
+        for (int j = 0; j < Scores.Columns; j++)
         {
-            solver.WhitenedRows.Column(j)[solver.Summaries.Count..].CopyTo(scores.Column(j));
+            solver.WhitenedRows.Column(j)[solver.Summaries.Count..].CopyTo(Scores.Column(j));
             for (int axis = 0; axis < q; axis++)
             {
                 Kernels.Scale(B(axis, j), 1 / solver.Roots[axis]);
             }
         }
 
-        Triangular.Residualise(solver.Factor, scores);
+        Triangular.Residualise(solver.Factor, Scores);
         foreach (var (a, b) in Entries)
         {
             double sum = 0;
@@ -82,17 +76,9 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
                 );
             }
 
-            reaches[a, b] = sum / solver.Roots[a] / solver.Roots[b];
-            reaches[b, a] = reaches[a, b];
+            SetReach(a, b, sum / solver.Roots[a] / solver.Roots[b]);
         }
     }
-
-    public override Span<double> B(int axis, int coefficient) =>
-        scores.Column(coefficient)[solver.Cells.EffectsOf(axis)];
-
-    public override Span<double> U(int axis) => B(axis, scores.Columns - 1);
-
-    public override double Reach(int axis, int other) => reaches[axis, other];
 
     protected override void PrepareTraces(Curvature curvature)
     {
@@ -126,7 +112,7 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
     private void Move(int entry)
     {
         var (a, b) = Entries[entry];
-        double[] effects = new double[scores.Rows];
+        double[] effects = new double[Scores.Rows];
         Kernels.AddScaled(effects.AsSpan(solver.Cells.EffectsOf(a)), 1, U(b));
         Kernels.AddScaled(effects.AsSpan(solver.Cells.EffectsOf(b)), 1, U(a));
         solver.WhitenEffects(effects, moved.Column(entry));

@@ -31,6 +31,9 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
 
     protected GroupBlocks Blocks => blocks;
 
+    /// <summary>Room to work in.</summary>
+    protected double[] BySummary => field ??= new double[blocks.Slots.Rows];
+
     /// <summary>Multiplies rows by their group's root weight and their own scale, or divides by them.</summary>
     public static void ScaleRows(
         Span<double> byRow,
@@ -92,19 +95,15 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
     /// The unit vector that a further column of the design adds to the whitened model, beyond some earlier ones; null
     /// if it adds nothing. It may overwrite the column.
     /// </summary>
-    public double[]? Orthonormalise(double[] column, IEnumerable<double[]> earlier)
+    public double[]? Orthonormalise(double[] column, List<double[]> earlier)
     {
         double[] term = Whiten(column);
         double length = Kernels.SumOfSquares(term);
-        double[] fitted = new double[Residuals.Length];
-        Rows.ApplyTransposed(Fit(term), fitted);
-        for (int i = 0; i < Groups.Count; i++)
-        {
-            for (int t = 0; t < Rank(i); t++)
-            {
-                Kernels.AddScaled(term.AsSpan(Groups.Range(i)), -fitted[Start(i) + t], blocks.Direction(i, t));
-            }
-        }
+        double[] summaries = BySummary;
+        Array.Clear(summaries);
+        blocks.TakeOut(term, summaries, SummaryKind.All);
+        RemoveFit(summaries);
+        blocks.PutBack(summaries, term, SummaryKind.All);
 
         foreach (double[] other in earlier)
         {
@@ -120,6 +119,27 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
     {
         Triangular.Invert(factor, ToBasis);
         ToCoefficients.SetProduct(basis, ToBasis);
+    }
+
+    private void RemoveFit(Span<double> summaries)
+    {
+        ReadOnlySpan<double> rows = Rows.Values;
+        Span<double> coordinates = stackalloc double[Order];
+        for (int slot = 0, entry = 0; slot < summaries.Length; slot++)
+        {
+            for (int j = 0; j < coordinates.Length; j++, entry++)
+            {
+                coordinates[j] += rows[entry] * summaries[slot];
+            }
+        }
+
+        for (int slot = 0, entry = 0; slot < summaries.Length; slot++)
+        {
+            for (int j = 0; j < coordinates.Length; j++, entry++)
+            {
+                summaries[slot] -= rows[entry] * coordinates[j];
+            }
+        }
     }
 
     private void AddCoordinates(int group, ReadOnlySpan<double> whitened, Span<double> coordinates)

@@ -15,6 +15,7 @@ internal sealed class GroupReducer(int mostRows, int width)
     private int size;
 
     /// <summary>Takes a column of the next group, times any scales. An empty one is 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Load(int column, ReadOnlySpan<double> values, ReadOnlySpan<double> scales = default)
     {
         size = Math.Max(values.Length, column == 0 ? 0 : size);
@@ -32,7 +33,7 @@ internal sealed class GroupReducer(int mostRows, int width)
     }
 
     /// <summary>The greatest squared length that is left among some columns.</summary>
-    public double Longest(Range columns) => Kernels.LargestMagnitude(squares.AsSpan(columns));
+    public double Longest(Range columns) => Pivot(columns).Squares;
 
     /// <summary>
     /// Takes the longest of the pivots out of them and all later columns. False if none is above the floor.
@@ -42,14 +43,14 @@ internal sealed class GroupReducer(int mostRows, int width)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool TryStep(Range pivots, double floor, Span<double> summary, Span<double> direction)
     {
-        double longest = Longest(pivots);
+        var (pivot, longest) = Pivot(pivots);
         if (!(longest > floor))
         {
             return false;
         }
 
         Cancellation.Check();
-        int pivot = pivots.Start.Value + squares.AsSpan(pivots).IndexOf(longest);
+
         var taken = work.Column(pivot, 0, size);
         double length = Math.Sqrt(longest);
 
@@ -67,12 +68,22 @@ internal sealed class GroupReducer(int mostRows, int width)
             }
         }
 
-        if (!direction.IsEmpty)
-        {
-            direction.Clear();
-            Kernels.AddScaled(direction, 1 / length, taken);
-        }
+        taken[..direction.Length].CopyTo(direction);
+        Kernels.Scale(direction, 1 / length);
 
         return true;
+    }
+
+    // The first of the longest. Its squares are NaN if any column's are.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (int Column, double Squares) Pivot(Range columns)
+    {
+        (int Column, double Squares) best = (columns.Start.Value, 0);
+        for (int j = best.Column; j < columns.End.GetOffset(width); j++)
+        {
+            best = squares[j] > best.Squares || double.IsNaN(squares[j]) ? (j, squares[j]) : best;
+        }
+
+        return best;
     }
 }

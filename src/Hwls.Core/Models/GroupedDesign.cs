@@ -20,7 +20,7 @@ internal sealed class GroupedDesign
         Factored = design;
         Groups = groups;
         directions = new(FindDirections);
-        if (groups.Count == groups.Rows)
+        if (groups.Count == groups.Rows || HasIndependentRows())
         {
             Summaries = design.Rows;
             SummaryRows = groups;
@@ -87,12 +87,77 @@ internal sealed class GroupedDesign
         observedRemainders.CopyTo(remainders);
     }
 
+    /// <summary>Each group's under OLS, as far as the basis is orthonormal.</summary>
+    public double[] RoughLeverages()
+    {
+        double[] bySummary = new double[Summaries.Rows];
+        double[] byGroup = new double[Groups.Count];
+        Summaries.SquaredRowNorms(bySummary);
+        SummaryRows.Sum(bySummary, byGroup);
+        return byGroup;
+    }
+
+    // Then no reduction would save a row, and the rows serve as their own summaries.
+    private bool HasIndependentRows()
+    {
+        int p = Factored.Rows.Columns;
+        bool independent = Groups.Largest <= p;
+        if (independent)
+        {
+            Cores.Spread(Groups.Count, Groups.Rows, (_, first, end) =>
+            {
+                var rows = new Matrix(p, Groups.LargestOf(first, end));
+                for (int i = first; i < end && Volatile.Read(ref independent); i++)
+                {
+                    if (!AreClearlyIndependent(i, rows))
+                    {
+                        Volatile.Write(ref independent, false);
+                    }
+                }
+            });
+        }
+
+        return independent;
+    }
+
+    // By Gram-Schmidt on the group's rows, in the given room.
+    private bool AreClearlyIndependent(int group, Matrix rows)
+    {
+        Cancellation.Check();
+        Span<double> squares = stackalloc double[Groups.Size(group)];
+        double longest = 0;
+        for (int t = 0; t < squares.Length; t++)
+        {
+            var row = rows.Column(t);
+            for (int j = 0; j < row.Length; j++)
+            {
+                row[j] = Factored.Rows[Groups.Start(group) + t, j];
+            }
+
+            longest = Math.Max(longest, Kernels.SumOfSquares(row));
+            for (int s = 0; s < t; s++)
+            {
+                Kernels.AddScaled(row, -Kernels.Dot(row, rows.Column(s)) / squares[s], rows.Column(s));
+            }
+
+            squares[t] = Kernels.SumOfSquares(row);
+        }
+
+        return Kernels.Extremes(squares).Lowest > RankTolerance * longest;
+    }
+
     private Matrix FindDirections()
     {
         var found = new Matrix(Groups.Rows, Math.Min(Factored.Rows.Columns, Groups.Largest));
-        if (Groups.Count == Groups.Rows)
+        if (Summaries == Factored.Rows)
         {
-            found.Values.Fill(1);
+            for (int i = 0; i < Groups.Count; i++)
+            {
+                for (int t = 0; t < Groups.Size(i); t++)
+                {
+                    found[Groups.Start(i) + t, t] = 1;
+                }
+            }
         }
         else
         {

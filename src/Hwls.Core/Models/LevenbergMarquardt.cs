@@ -30,10 +30,13 @@ internal sealed class LevenbergMarquardt(Curve curve, Bounds[] limits, Bounds[] 
     private readonly double[] step = new double[curve.Jacobian.Columns];
     private readonly double[] bend = new double[curve.Jacobian.Columns];
     private readonly double[] trial = new double[curve.Jacobian.Columns];
+    private double goal;
 
     /// <summary>Moves the coefficients, and the curve, to the minimum. Returns the whole move's Δβ'AΔβ.</summary>
-    public double Minimise(Span<double> coefficients, ReadOnlySpan<double> rowWeights)
+    public double Minimise(Span<double> coefficients, ReadOnlySpan<double> rowWeights, double leastTolerance)
     {
+        // The caller's loop ends at a step of that size, so this search's own error must be well below it.
+        goal = Math.Clamp(Math.Pow(leastTolerance / 100, 2), Goal, GoodEnough);
         for (int row = 0; row < rootWeights.Length; row++)
         {
             rootWeights[row] = Math.Sqrt(rowWeights[row]);
@@ -81,7 +84,7 @@ internal sealed class LevenbergMarquardt(Curve curve, Bounds[] limits, Bounds[] 
             double remaining = Kernels.SumOfSquares(free.Projection);
             bool near = remaining <= (GoodEnough * variance) + (1e4 * noise * noise);
             bool done =
-                remaining <= (Goal * variance) + (noise * noise / 16)
+                remaining <= (goal * variance) + (noise * noise / 16)
                 || (near && remaining >= previous)
                 || taken == MostSteps;
 

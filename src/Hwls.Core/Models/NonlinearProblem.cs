@@ -28,7 +28,7 @@ internal sealed class NonlinearProblem : WeightedProblem
     {
         linearised = null;
         Groups.Spread(Weights, scratch);
-        double step = search.Minimise(Coefficients, scratch);
+        double step = search.Minimise(Coefficients, scratch, SearchTolerance);
         Groups.SumSquares(curve.Residuals, Squares);
         return step;
     }

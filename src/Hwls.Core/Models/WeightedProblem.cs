@@ -41,6 +41,9 @@ internal abstract class WeightedProblem
 
     public double[] Coefficients { get; }
 
+    /// <summary>The error, in standard errors, that a search within one step of a method may leave.</summary>
+    public double SearchTolerance { get; set; }
+
     public bool IsPerfectFit { get; private set; }
 
     /// <summary>Whether the response is a drawn one, and not the data set's.</summary>

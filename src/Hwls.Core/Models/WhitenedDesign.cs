@@ -17,6 +17,7 @@ internal sealed class WhitenedDesign
     private readonly double[] byGroup;
     private readonly double[] bySummary;
     private readonly double[] scratch;
+    private Matrix? ownSummaries;
     private Matrix? rows;
     private double[]? rowScales;
 
@@ -29,7 +30,7 @@ internal sealed class WhitenedDesign
         solver = new SummarySolver(design.Summaries, design.SummaryRows);
         InverseFactor = new(p, p);
         ToCoefficients = new(p, p);
-        Summaries = new(m, p, zeroed: false);
+        Summaries = design.Summaries;
         weights = new double[k];
         byGroup = new double[k];
         Leverages = new double[k];
@@ -51,8 +52,8 @@ internal sealed class WhitenedDesign
     /// <summary>F, with FF' = A⁻¹ in the coefficients.</summary>
     public Matrix ToCoefficients { get; }
 
-    /// <summary>√w Z T⁻¹.</summary>
-    public Matrix Summaries { get; }
+    /// <summary>√w Z T⁻¹. It is only to be read, and holds until the next weights.</summary>
+    public Matrix Summaries { get; private set; }
 
     /// <summary>q_i = w_i tr(A⁻¹G_i), the sum of the group's row leverages.</summary>
     public double[] Leverages { get; }
@@ -72,10 +73,21 @@ internal sealed class WhitenedDesign
     {
         groupWeights.CopyTo(weights);
         solver.Factorise(weights);
-        Triangular.Invert(Factor, InverseFactor);
+        if (IsWhiteAlready())
+        {
+            Factor.SetIdentity();
+            InverseFactor.SetIdentity();
+            Summaries = Grouped.Summaries;
+        }
+        else
+        {
+            Triangular.Invert(Factor, InverseFactor);
+            Summaries = ownSummaries ??= new(Summaries.Rows, Order, zeroed: false);
+            Summaries.SetProduct(Grouped.Summaries, InverseFactor);
+            Summaries.ScaleRows(SummaryScales);
+        }
+
         ToCoefficients.SetProduct(Grouped.Factored.Basis, InverseFactor);
-        Summaries.SetProduct(Grouped.Summaries, InverseFactor);
-        Summaries.ScaleRows(SummaryScales);
         Summaries.SquaredRowNorms(scratch);
         Grouped.SummaryRows.Sum(scratch, Leverages);
         return this;
@@ -155,21 +167,22 @@ internal sealed class WhitenedDesign
     }
 
     /// <summary>traces_i = tr(G_i H) for the whitened G_i.</summary>
-    public void Traces(Matrix symmetric, Span<double> traces)
+    /// <param name="summaries">Others than the design's own, if they are to give G_i.</param>
+    public void Traces(Matrix symmetric, Span<double> traces, Matrix? summaries = null)
     {
-        Array.Clear(bySummary);
-        for (int start = 0; start < Summaries.Rows; start += Matrix.BlockRows)
+        (summaries ?? Summaries).QuadraticFormsOfRows(symmetric, bySummary);
+        Grouped.SummaryRows.Sum(bySummary, traces);
+    }
+
+    // As under OLS, unless the design is ill-conditioned. It spares a copy of the summaries.
+    private bool IsWhiteAlready()
+    {
+        double error = Kernels.Extremes(weights) == (1, 1) ? 0 : double.PositiveInfinity;
+        for (int j = 0; j < Order; j++)
         {
-            var applied = scratch.AsSpan(0, Math.Min(Matrix.BlockRows, Summaries.Rows - start));
-            for (int j = 0; j < Order; j++)
-            {
-                Cancellation.Check();
-                applied.Clear();
-                Summaries.AddApplied(symmetric.Column(j), 1, start, applied);
-                Kernels.AddProducts(bySummary.AsSpan(start, applied.Length), applied, Summaries.Block(j, start));
-            }
+            error += Kernels.LargestMagnitude(Factor.Column(j, 0, j)) + Math.Abs(Math.Abs(Factor[j, j]) - 1);
         }
 
-        Grouped.SummaryRows.Sum(bySummary, traces);
+        return error < 1e-13;
     }
 }

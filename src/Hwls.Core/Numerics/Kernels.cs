@@ -25,8 +25,13 @@ internal static class Kernels
             odd += wideA[v + 1] * wideB[v + 1];
         }
 
+        if (v < wideA.Length)
+        {
+            even += wideA[v] * wideB[v];
+        }
+
         double sum = Vector.Sum(even + odd);
-        for (int i = v * Vector<double>.Count; i < a.Length; i++)
+        for (int i = wideA.Length * Vector<double>.Count; i < a.Length; i++)
         {
             sum += a[i] * b[i];
         }
@@ -258,6 +263,7 @@ internal static class Kernels
     }
 
     /// <summary>target += a * b, element by element.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void AddProducts(Span<double> target, ReadOnlySpan<double> a, ReadOnlySpan<double> b)
     {
         var wideTarget = Wide(target);
@@ -315,9 +321,16 @@ internal static class Kernels
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static void Scale(Span<double> target, double factor)
     {
-        foreach (ref double value in target)
+        var wide = Wide(target);
+        foreach (ref var values in wide)
+        {
+            values *= factor;
+        }
+
+        foreach (ref double value in target[(wide.Length * Vector<double>.Count)..])
         {
             value *= factor;
         }
@@ -370,7 +383,8 @@ internal static class Kernels
         }
     }
 
-    private static Span<Vector<double>> Wide(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
+    /// <summary>The whole vectors at the start.</summary>
+    public static Span<Vector<double>> Wide(Span<double> values) => MemoryMarshal.Cast<double, Vector<double>>(values);
 
     private static ReadOnlySpan<Vector<double>> Wide(ReadOnlySpan<double> values) =>
         MemoryMarshal.Cast<double, Vector<double>>(values);

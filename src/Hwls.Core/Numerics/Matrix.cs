@@ -228,6 +228,25 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
         }
     }
 
+    /// <summary>result = diag(this * symmetric * this').</summary>
+    public void QuadraticFormsOfRows(Matrix symmetric, double[] result) => Cores.Spread(rows, rows, (_, first, end) =>
+        {
+            Span<double> buffer = stackalloc double[Math.Min(BlockRows, end - first)];
+            for (int start = first; start < end; start += BlockRows)
+            {
+                var sums = result.AsSpan(start, Math.Min(BlockRows, end - start));
+                var applied = buffer[..sums.Length];
+                sums.Clear();
+                for (int j = 0; j < columns; j++)
+                {
+                    Cancellation.Check();
+                    applied.Clear();
+                    AddApplied(symmetric.Column(j), 1, start, applied);
+                    Kernels.AddProducts(sums, applied, Column(j, start, sums.Length));
+                }
+            }
+        });
+
     public void SquaredRowNorms(Span<double> result)
     {
         result[..rows].Clear();

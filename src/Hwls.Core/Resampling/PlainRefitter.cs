@@ -13,10 +13,16 @@ internal sealed class PlainRefitter(Estimator estimator, double[] truth, RefitNe
     private (Fitter Fitter, Covariances Covariances)? bound;
     private Covariance? covariance;
 
-    public PlainRefitter(Estimator estimator, DataSet data, double[] truth, RefitNeeds needs)
+    /// <param name="original">A fit on the same data set, to start from.</param>
+    public PlainRefitter(Estimator estimator, DataSet data, double[] truth, RefitNeeds needs, Fitter? original = null)
         : this(estimator, truth, needs)
     {
         Bind(data);
+        if (original is not null)
+        {
+            Fitter.Replicate(original);
+        }
+
         errors = new double[data.RowCount];
     }
 

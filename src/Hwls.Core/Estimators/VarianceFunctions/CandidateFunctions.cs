@@ -1,3 +1,5 @@
+using Hwls.Core.Numerics;
+
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>
@@ -8,9 +10,6 @@ internal readonly record struct CandidateFunction(double Floor, double Power, bo
 {
     /// <summary>Whether the floor is an independent error, so that √(floor² + u²) stands for the sum.</summary>
     public bool AddsSquares { get; init; }
-
-    public bool HasBaseOf(CandidateFunction other) =>
-        (Floor, Reversed, AddsSquares) == (other.Floor, other.Reversed, other.AddsSquares);
 }
 
 /// <summary>
@@ -19,6 +18,9 @@ internal readonly record struct CandidateFunction(double Floor, double Power, bo
 /// </summary>
 internal sealed class CandidateFunctions
 {
+    /// <summary>Six shapes with each floor in both directions, and the constant.</summary>
+    public const int MostCount = (6 * 2 * Floors) + 1;
+
     private const int Floors = 6;
     private const double HighestFloor = 0.15;
 
@@ -43,20 +45,13 @@ internal sealed class CandidateFunctions
     /// <param name="rises">Whether the variance is more likely to grow with the level than against it.</param>
     public CandidateFunctions(double[] levels, bool rises)
     {
-        origin = rises ? levels.Min() : levels.Max();
-        range = (rises ? levels.Max() : levels.Min()) - origin;
-        All =
-            Math.Abs(range) > 1e-13 * Math.Abs(origin)
-                ?
-                [
-                    new(1, 0, false, ConstantPrior),
-                    .. Family(levels, reversed: false),
-                    .. Family(levels, reversed: true),
-                ]
-                : [new(1, 0, false, 1)];
+        var (lowest, highest) = Kernels.Extremes(levels);
+        origin = rises ? lowest : highest;
+        range = (rises ? highest : lowest) - origin;
+        All = Math.Abs(range) > 1e-13 * Math.Abs(origin) ? List(levels) : [new(1, 0, false, 1)];
     }
 
-    /// <summary>Those with one floor and direction stand together.</summary>
+    /// <summary>Each shape has a run that fills whole <see cref="CandidateBatch"/>es. The constant is last.</summary>
     public CandidateFunction[] All { get; }
 
     /// <summary>Whether the lowest of some fitted means is the end nearer 0, and so likely the quiet one.</summary>
@@ -72,21 +67,48 @@ internal sealed class CandidateFunctions
             : Math.Log(floor + distance);
     }
 
-    private double Distance(double level, bool reversed) =>
-        reversed ? 1 - ((level - origin) / range) : (level - origin) / range;
+    /// <summary>u, for the usual direction.</summary>
+    public double Distance(double level) => (level - origin) / range;
+
+    private double Distance(double level, bool reversed) => reversed ? 1 - Distance(level) : Distance(level);
+
+    private CandidateFunction[] List(double[] levels)
+    {
+        var all = new CandidateFunction[MostCount];
+        all[^1] = new(1, 0, false, ConstantPrior);
+        ListDirection(all, levels, reversed: false);
+        ListDirection(all.AsSpan(Floors), levels, reversed: true);
+        return all;
+    }
 
     // The floors run from well below the first step between levels to a good part of their range.
-    private IEnumerable<CandidateFunction> Family(double[] levels, bool reversed)
+    private void ListDirection(Span<CandidateFunction> target, double[] levels, bool reversed)
     {
-        double firstStep = levels.Select(level => Distance(level, reversed)).Where(step => step > 1e-9).Min();
-        double least = Math.Clamp(firstStep / 10, 1e-6, 0.01);
+        double least = Math.Clamp(FirstStep(levels, reversed) / 10, 1e-6, 0.01);
         double prior = (reversed ? ReversedPrior : 1 - ConstantPrior - ReversedPrior) / Floors;
-        return from step in Enumerable.Range(0, Floors)
-            let floor = least * Math.Pow(HighestFloor / least, step / (Floors - 1.0))
-            from shape in Shapes
-            select new CandidateFunction(floor, shape.Power, reversed, prior * shape.Prior)
+        for (int step = 0; step < Floors; step++)
+        {
+            double floor = least * Math.Pow(HighestFloor / least, step / (Floors - 1.0));
+            for (int s = 0; s < Shapes.Length; s++)
             {
-                AddsSquares = shape.AddsSquares,
-            };
+                var (power, addsSquares, share) = Shapes[s];
+                target[(s * 2 * Floors) + step] = new(floor, power, reversed, prior * share)
+                {
+                    AddsSquares = addsSquares,
+                };
+            }
+        }
+    }
+
+    private double FirstStep(double[] levels, bool reversed)
+    {
+        double first = 1;
+        foreach (double level in levels)
+        {
+            double distance = Distance(level, reversed);
+            first = distance > 1e-9 && distance < first ? distance : first;
+        }
+
+        return first;
     }
 }

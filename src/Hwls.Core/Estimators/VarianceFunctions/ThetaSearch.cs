@@ -17,6 +17,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
 
     private readonly Matrix derivatives = new(rows, shape.Theta.Length);
     private readonly CentredCrossProduct curvature = new(rows, shape.Theta.Length);
+    private readonly double[] logs = new double[rows];
     private readonly double[] precisions = new double[rows];
     private readonly double[] shares = new double[rows];
     private readonly double[] pulls = new double[rows];
@@ -38,9 +39,23 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     /// <summary>Sets the budget for a fit of so many cycles.</summary>
     public void Allow(int cycles) => Budget = EvaluationsPerCycle * Math.Max(cycles, 250L);
 
-    /// <summary>Moves θ to the minimum and gives each row's σ²g². Returns whether θ moved.</summary>
-    public bool Minimise(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages, Span<double> variances)
+    /// <summary>Each row's log g², at the minimum.</summary>
+    public ReadOnlySpan<double> Logs => logs;
+
+    /// <summary>Each row's σ²g², at the minimum.</summary>
+    public void Variances(Span<double> variances)
     {
+        for (int row = 0; row < rows; row++)
+        {
+            variances[row] = scale / precisions[row];
+        }
+    }
+
+    /// <summary>Moves θ to the minimum. Returns whether θ moved.</summary>
+    /// <param name="leastTolerance">A step of fewer standard errors is not taken.</param>
+    public bool Minimise(ReadOnlySpan<double> squares, ReadOnlySpan<double> leverages, double leastTolerance = 0)
+    {
+        double negligible = Math.Max(NegligibleStep, leastTolerance * leastTolerance);
         double objective = Evaluate(squares, leverages);
         if (!double.IsFinite(objective))
         {
@@ -52,17 +67,12 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         }
 
         int steps = 0;
-        for (; steps < 200 && Budget > 0 && FindStep(leverages) is > NegligibleStep and var length; steps++)
+        for (; steps < 200 && Budget > 0 && FindStep(leverages) is var length && length > negligible; steps++)
         {
             if (!TryAdvance(squares, leverages, length < TrustedStep ? 1e-6 : 0, ref objective))
             {
                 break;
             }
-        }
-
-        for (int row = 0; row < rows; row++)
-        {
-            variances[row] = scale / precisions[row];
         }
 
         return steps > 0;
@@ -92,8 +102,6 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     {
         Cancellation.Check();
         Budget--;
-        double penalty = 0;
-        double count = 0;
         for (int row = 0; row < rows; row++)
         {
             double log = shape.LogVariance(row, gradient);
@@ -102,11 +110,12 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
                 derivatives[row, t] = gradient[t];
             }
 
-            precisions[row] = Math.Abs(log) < 100 ? Math.Exp(-log) : double.NaN;
-            penalty += (1 - leverages[row]) * log;
-            count += 1 - leverages[row];
+            logs[row] = Math.Abs(log) < 100 ? log : double.NaN;
         }
 
+        double penalty = Kernels.Sum(logs) - Kernels.Dot(leverages, logs);
+        double count = rows - Kernels.Sum(leverages);
+        Kernels.Exp(precisions, -1, logs);
         Kernels.Multiply(shares, squares, precisions);
         scale = Kernels.Sum(shares) / count;
         Kernels.Scale(shares, 1 / scale);

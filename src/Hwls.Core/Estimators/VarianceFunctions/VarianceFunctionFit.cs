@@ -22,6 +22,7 @@ internal sealed class VarianceFunctionFit
     private readonly double[] step;
     private readonly double[] earlierStep;
     private readonly double[] information;
+    private VarianceFunctionFit? start;
     private double relaxation;
     private int cycles;
 
@@ -60,10 +61,13 @@ internal sealed class VarianceFunctionFit
     /// <summary>Whether later cycles will make good a rough solve in this one. A fixed number of steps would not.</summary>
     public bool IsProvisional => options.Steps is null && !IsFinished;
 
-    public void Restart()
+    /// <param name="original">A finished fit on the same data set, to start from. Without one, g starts at 1.</param>
+    public void Restart(VarianceFunctionFit? original = null)
     {
+        start = options.Steps is null ? original : null;
         Array.Clear(logs);
-        Array.Fill(RowScales, 1);
+        start?.logs.CopyTo(logs, 0);
+        Kernels.Exp(RowScales, -0.5, logs);
         search.Allow(options.Convergence.MaxIterations);
         relaxation = 1;
         cycles = 0;
@@ -83,12 +87,17 @@ internal sealed class VarianceFunctionFit
         }
 
         shape.Prepare(means, first: cycles == 0);
+        if (cycles == 0 && !shape.FollowsMean)
+        {
+            start?.shape.Theta.CopyTo(shape.Theta, 0);
+        }
+
         step.CopyTo(earlierStep, 0);
-        search.Minimise(squares, leverages, step);
-        double logScale = search.LogScale;
+        search.Minimise(squares, leverages, problem.SearchTolerance);
+        var found = search.Logs;
         for (int row = 0; row < step.Length; row++)
         {
-            step[row] = Math.Log(step[row]) - logScale - logs[row];
+            step[row] = found[row] - logs[row];
             information[row] = (1 - leverages[row]) * (1 - leverages[row]) / 2;
         }
 
@@ -96,11 +105,8 @@ internal sealed class VarianceFunctionFit
         double tolerance = Math.Max(options.Convergence.Tolerance, leastTolerance);
         Converged = options.Steps is { } steps ? cycles >= steps : Product(step, step) < tolerance * tolerance;
         relaxation = IsFinished || cycles == 1 || options.Steps is not null ? 1 : Relax();
-        for (int row = 0; row < step.Length; row++)
-        {
-            logs[row] += relaxation * step[row];
-            RowScales[row] = Math.Exp(-logs[row] / 2);
-        }
+        Kernels.AddScaled(logs, relaxation, step);
+        Kernels.Exp(RowScales, -0.5, logs);
     }
 
     /// <summary>The variance at a new point, given that where g is 1. Its df also count θ's error.</summary>

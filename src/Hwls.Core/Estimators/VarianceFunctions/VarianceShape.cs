@@ -15,6 +15,7 @@ internal abstract class VarianceShape
     private readonly double[][] columns;
     private readonly double[] features;
     private readonly int width;
+    private bool hasFeatures;
 
     protected VarianceShape(GeneralisedLeastSquares options, DataSet data, IReadOnlyList<string> names)
     {
@@ -100,10 +101,12 @@ internal abstract class VarianceShape
     /// </summary>
     public void Prepare(ReadOnlySpan<double> means, bool first)
     {
-        for (int j = 0; j < width && (first || FollowsMean); j++)
+        for (int j = 0; j < width && (FollowsMean || !hasFeatures); j++)
         {
             TakeFeature(FollowsMean ? means : columns[j], j, first);
         }
+
+        hasFeatures = true;
 
         for (int t = 0; first && t < Theta.Length; t++)
         {
