@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 using Hwls.Hosting;
 
@@ -25,18 +26,53 @@ public sealed class MemoryClaimTests
         Assert.InRange(more.Allocated - fewer.Allocated, 1, more.Claimed - fewer.Claimed);
     }
 
+    [Theory]
+    [InlineData(4, "")]
+    [InlineData(100, "")]
+    [InlineData(100, """, "where": "a > 0.01" """)]
+    public void Further_rows_take_no_more_than_they_claim(int groupSize, string fields)
+    {
+        string request = $$"""{"formula": "y ~ a + b + c + d + e", "group": "g"{{fields}}}""";
+        Measure(request, Rows(50_000, groupSize), withPlots: false);
+
+        var fewer = Measure(request, Rows(50_000, groupSize), withPlots: false);
+        var more = Measure(request, Rows(150_000, groupSize), withPlots: false);
+
+        Assert.InRange(more.Allocated - fewer.Allocated, 1, more.Claimed - fewer.Claimed);
+    }
+
+    private static string Rows(int count, int groupSize)
+    {
+        var random = new Random(1);
+        var csv = new StringBuilder("g,a,b,c,d,e,y\n");
+        for (int row = 0; row < count; row++)
+        {
+            var cells = Enumerable
+                .Range(0, 6)
+                .Select(_ => random.NextDouble().ToString("0.0000", CultureInfo.InvariantCulture));
+            csv.Append(row / groupSize).Append(',').AppendJoin(',', cells).Append('\n');
+        }
+
+        return csv.ToString();
+    }
+
     private static (long Claimed, long Allocated) Measure(string interval, int replicates)
     {
         string request = $$"""
             {"formula": "y ~ x", "group": "g", "targets": {"twice": "2 * x"},
              "bootstrap": {"replicates": {{replicates}}, "interval": "{{interval}}"} }
             """;
-        var submission = new Submission(Encoding.UTF8.GetBytes(request), Encoding.UTF8.GetBytes(Csv), seed: 1);
+        return Measure(request, Csv, withPlots: true);
+    }
+
+    private static (long Claimed, long Allocated) Measure(string request, string csv, bool withPlots)
+    {
+        var submission = new Submission(Encoding.UTF8.GetBytes(request), Encoding.UTF8.GetBytes(csv), seed: 1);
         long claimed = 0;
         long before = GC.GetAllocatedBytesForCurrentThread();
         Operation
             .Fit.Prepare(submission, new() { Claim = bytes => claimed += bytes, Threads = 1 }, default)
-            .Run(new() { Threads = 1, WithPlots = true }, default);
+            .Run(new() { Threads = 1, WithPlots = withPlots }, default);
         return (claimed, GC.GetAllocatedBytesForCurrentThread() - before);
     }
 }

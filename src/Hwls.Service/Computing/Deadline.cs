@@ -8,7 +8,7 @@ internal sealed class Deadline : IDisposable
     private readonly CancellationTokenSource source;
     private readonly Timer? meter;
     private TimeSpan used;
-    private TimeSpan ofProcess = Environment.CpuUsage.TotalTime;
+    private TimeSpan ofProcess;
 
     /// <param name="byClock">The longest that it may take, however busy the node.</param>
     /// <param name="ofCore">
@@ -20,6 +20,7 @@ internal sealed class Deadline : IDisposable
         source.CancelAfter(byClock);
         if (ofCore is { } most)
         {
+            ofProcess = Environment.CpuUsage.TotalTime;
             meter = new(_ => Count(most), null, Tick, Tick);
         }
     }

@@ -87,7 +87,8 @@ internal sealed class BoundModel
                 + varianceModels.Values.Sum(model => model.CoefficientNames.Count - 1)
             );
         Limits.Require(cells, limits.Cells, "rows times coefficients", "Use fewer rows or fewer terms.");
-        resources.Claim(cells * (sizeof(double) + Core.Costs.Footprint.LeastPerCell));
+        long shared = (long)Frame.RowCount * Mean.Inputs.Count(IsSharedTerm);
+        resources.Claim(((cells - shared) * sizeof(double)) + (cells * Core.Costs.Footprint.LeastPerCell));
 
         double[] response = ReadResponse(departures);
         double[]? weights = ReadWeights();
@@ -227,4 +228,7 @@ internal sealed class BoundModel
             );
         }
     }
+
+    private bool IsSharedTerm(Input input) =>
+        !input.IsFactor && Mean.CoefficientNames.Contains(input.Name) && Frame.Shares(input.Name);
 }

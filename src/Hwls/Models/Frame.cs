@@ -119,6 +119,10 @@ internal sealed class Frame(Table table, int[] rows)
         return found;
     }
 
+    /// <summary>Whether a column's numbers are the table's own array, and so take no more memory.</summary>
+    public bool Shares(string name) =>
+        table.Schema.ConversionOf(name) is null && table.Schema.Find(name)?.IsWhole(rows) == true;
+
     private double[] Read(string name, Column column) =>
         table.Schema.ConversionOf(name)?.Convert(table, column, rows) ?? column.Numbers(rows);
 

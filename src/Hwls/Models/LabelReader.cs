@@ -8,9 +8,11 @@ internal sealed class LabelReader(Column column)
     private readonly List<string> names = [];
     private readonly List<double> values = [];
     private readonly Dictionary<string, int> byName = [];
-    private readonly Dictionary<string, int> bySpelling = [];
+    private readonly Dictionary<string, int> byOtherSpelling = [];
     private readonly Dictionary<double, int> byNumber = [];
-    private readonly Dictionary<int, string> firstSpelling = [];
+
+    // By label: the text that first gave it, if any did.
+    private readonly List<string?> firstSpellings = [];
     private (string First, string Second)? merged;
 
     public Labels Read(int[] rows, List<FitWarning> warnings)
@@ -59,16 +61,28 @@ internal sealed class LabelReader(Column column)
 
     private int CodeOfText(string text, double number)
     {
-        if (bySpelling.TryGetValue(text, out int code))
+        // Most texts are their label's first spelling, and need no entry of their own.
+        if (byName.TryGetValue(text, out int code) && firstSpellings[code] == text)
         {
             return code;
         }
 
-        code = CodeOf(double.IsNaN(number) || KeepsSpelling(text) ? text : NumberText.Format(number), number);
-        bySpelling[text] = code;
-        if (merged is null && !firstSpelling.TryAdd(code, text))
+        if (byOtherSpelling.TryGetValue(text, out code))
         {
-            merged = (firstSpelling[code], text);
+            return code;
+        }
+
+        string label = double.IsNaN(number) || KeepsSpelling(text) ? text : NumberText.Format(number);
+        code = CodeOf(label == text ? text : label, number);
+        string first = firstSpellings[code] ??= text;
+        if (first != text)
+        {
+            merged ??= (first, text);
+        }
+
+        if (first != text || Spelling.Unspaced(label) != text)
+        {
+            byOtherSpelling[text] = code;
         }
 
         return code;
@@ -77,13 +91,15 @@ internal sealed class LabelReader(Column column)
     private int CodeOf(string label, double value)
     {
         string key = Spelling.Unspaced(label);
-        if (byName.TryAdd(key, names.Count))
+        if (!byName.TryAdd(key, names.Count))
         {
-            names.Add(label);
-            values.Add(value);
+            return byName[key];
         }
 
-        return byName[key];
+        names.Add(label);
+        values.Add(value);
+        firstSpellings.Add(null);
+        return names.Count - 1;
     }
 
     // In a column of numbers they are one label however they are spelt, as in R. Codes such as 007, and long ids, keep

@@ -102,8 +102,10 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
     /// <summary>
     /// The numbers of the chosen rows, which may repeat. It shares its storage when they are just all of them.
     /// </summary>
-    public double[] Numbers(int[] rows) =>
-        rows.Length == values.Length && Kernels.AreInOrder(rows) ? values : Array.ConvertAll(rows, row => values[row]);
+    public double[] Numbers(int[] rows) => IsWhole(rows) ? values : Array.ConvertAll(rows, row => values[row]);
+
+    /// <summary>Whether <see cref="Numbers"/> of these rows needs no copy.</summary>
+    public bool IsWhole(int[] rows) => rows.Length == values.Length && Kernels.AreInOrder(rows);
 
     public void AddNumber(double value, bool isPercentage = false)
     {
@@ -286,11 +288,17 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
 
         if (code != 0 || codes is not null)
         {
-            (codes ??= new int[values.Length])[Count] = code;
+            (codes ??= NewCodes())[Count] = code;
         }
 
         MayHaveGaps |= double.IsNaN(value);
         values[Count++] = value;
+    }
+
+    private int[] NewCodes()
+    {
+        resources.Claim(sizeof(int) * (long)values.Length);
+        return new int[values.Length];
     }
 
     private Span<double> Extend(int count)
@@ -309,7 +317,7 @@ internal sealed class Column(string name, ColumnUse use, DecimalMark mark, Resou
         Cancellation.Check();
         resources.Limits.RequireRows(least);
         int capacity = (int)Math.Min(resources.Limits.Rows, Math.Max(Math.Max(expectedRows, least), 2L * Count));
-        resources.Claim((sizeof(double) + sizeof(int)) * (long)(capacity - values.Length));
+        resources.Claim((sizeof(double) + (codes is null ? 0 : sizeof(int))) * (long)(capacity - values.Length));
         double[] larger = LargeArrays.Uncleared<double>(capacity);
         values.CopyTo(larger, 0);
         values = larger;
