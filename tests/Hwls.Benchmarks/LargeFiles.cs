@@ -40,21 +40,25 @@ internal static class LargeFiles
         string file = Path.Combine(folder.Path, "large.csv");
         string fit = $"/v1/fit?formula={Formula(9)}&group=g";
         byte[] million = Csv(1_000_000, 100, 9);
+        byte[] inFours = Csv(1_000_000, 4, 9);
         await File.WriteAllBytesAsync(file, million);
 
         // A first call can be timed only once in a process. The peer and we take turns, so that a slow spell falls on
         // both.
         List<double[]> peerRounds = [];
         List<double[]> ourRounds = [];
+        List<double[]> roundsInFours = [];
         for (int round = 0; round < Rounds; round++)
         {
             double[] seconds = await Tools.AskPeerAsync("large.py", oneCore: false, file);
             peerRounds.Add([seconds[0], seconds.Min()]);
             ourRounds.Add(await MeasureAsync(fit, million));
+            roundsInFours.Add(await MeasureAsync(fit, inFours));
         }
 
         double[] peer = Medians(peerRounds);
         double[] whole = Medians(ourRounds);
+        double[] fours = Medians(roundsInFours);
         double[] tenth = await MeasureAsync(fit, Csv(100_000, 100, 9));
         double[] variances = await MeasureAsync("/v1/variances?formula=y~x1&group=g", Csv(300_000, 3, 1));
         Page.Table(
@@ -62,6 +66,7 @@ internal static class LargeFiles
             [
                 Row("fit: 100,000 rows, 10 coefficients, 1,000 groups", tenth),
                 Row($"fit: 1,000,000 rows, 10 coefficients, 10,000 groups; median of {Rounds} processes", whole),
+                Row("the same in groups of 4", fours),
                 Row("variances: 100,000 groups of 3", variances),
             ]
         );
@@ -71,6 +76,11 @@ internal static class LargeFiles
                 + $"Its highest peak is {ourRounds.Max(round => round[3]):0} MB. "
                 + $"Ten times the rows take {whole[1] / tenth[1]:0.0} times the "
                 + $"time and {whole[2] / tenth[2]:0.0} times the peak memory."
+        );
+
+        Page.Text(
+            $"Groups of 4 take {fours[1] / whole[1]:0.0} times the time and {fours[3] / whole[3]:0.0} times the memory. "
+                + $"The requests claim {ClaimedMegabytes(million):0} MB, and {ClaimedMegabytes(inFours):0} MB in groups of 4."
         );
 
         string Ratio(int figure)
@@ -98,6 +108,23 @@ internal static class LargeFiles
             firstPeak,
             node.Megabytes(),
         ];
+    }
+
+    private static double ClaimedMegabytes(byte[] csv)
+    {
+        var request = new FitRequest
+        {
+            Formula = Uri.UnescapeDataString(Formula(9)),
+            Group = "g",
+            Data = DataSource.FromBytes(csv),
+        };
+        long claimed = csv.Length;
+        Hosting.Operation.Fit.Prepare(
+            Hosting.Submission.Of(request),
+            new() { Claim = bytes => claimed += bytes },
+            default
+        );
+        return claimed / 1e6;
     }
 
     private static double[] Medians(List<double[]> rounds) =>

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
@@ -13,12 +14,10 @@ internal static partial class Throughput
     public static async Task RunAsync()
     {
         using var folder = new Scratch();
-        string script = Path.Combine(folder.Path, "post.lua");
-        await File.WriteAllTextAsync(
-            script,
-            "wrk.method = 'POST'\nwrk.headers['Content-Type'] = "
-                + $"'application/json'\nwrk.body = [[{Repository.Assay().ToJsonString()} ]]"
-        );
+        var underAuto = Repository.Assay();
+        underAuto["estimator"] = new JsonObject { ["method"] = "auto" };
+        string plain = await ScriptAsync(Path.Combine(folder.Path, "default.lua"), Repository.Assay());
+        string auto = await ScriptAsync(Path.Combine(folder.Path, "auto.lua"), underAuto);
         await using var bare = WebApplication
             .CreateSlimBuilder(["--urls=http://127.0.0.1:0", "--Logging:LogLevel:Default=None"])
             .Build();
@@ -33,28 +32,42 @@ internal static partial class Throughput
         using var site = new Site(postgres: false);
         using var node = await Node.StartAsync(site.Settings);
         string address = $"{node.Client.BaseAddress}v1/fit";
-        await LoadAsync(bare.Urls.Single(), 10);
-        double cold = await LoadAsync(address, 30),
-            before = node.Megabytes("VmRSS"),
-            earlier = await LoadAsync(bare.Urls.Single(), 10);
-        double ours = await LoadAsync(address, 60),
-            peer = (earlier + await LoadAsync(bare.Urls.Single(), 10)) / 2;
-        Page.Text(
-            $"{ours:N0} fits a second for 60 s with no error, against {peer:N0} requests a second that only "
-                + $"parse: a ratio of {ours / peer:0.00}. Memory went from {before:0} "
-                + $"to {node.Megabytes("VmRSS"):0} MB. "
-                + $"In the 30 s before, from a cold start, it made {cold:N0} a second."
+        await LoadAsync(bare.Urls.Single(), plain, 10);
+        double cold = await LoadAsync(address, plain, 30);
+        double before = node.Megabytes("VmRSS");
+        double earlier = await LoadAsync(bare.Urls.Single(), plain, 10);
+        double byDefault = await LoadAsync(address, plain, 30);
+        double byAuto = await LoadAsync(address, auto, 30);
+        double peer = (earlier + await LoadAsync(bare.Urls.Single(), plain, 10)) / 2;
+        Page.Table(
+            ["request", "a second", "share of the bare endpoint's"],
+            [
+                ["the bare endpoint", $"{peer:N0}", ""],
+                ["the default, from a cold start", $"{cold:N0}", $"{cold / peer:0.000}"],
+                ["the default", $"{byDefault:N0}", $"{byDefault / peer:0.000}"],
+                ["`auto`", $"{byAuto:N0}", $"{byAuto / peer:0.000}"],
+            ]
         );
+        Page.Text($"None failed. Memory went from {before:0} to {node.Megabytes("VmRSS"):0} MB.");
+    }
 
-        async Task<double> LoadAsync(string url, int seconds)
-        {
-            string report = await Tools.RunAsync("wrk", ["-t1", "-c32", $"-d{seconds}s", "-s", script, url]);
-            return
-                report.Contains("Non-2xx", StringComparison.Ordinal)
-                || report.Contains("Socket errors", StringComparison.Ordinal)
-                ? throw new InvalidOperationException(report)
-                : Tools.Number(Rate().Match(report).Groups[1].Value);
-        }
+    private static async Task<string> ScriptAsync(string path, JsonObject request)
+    {
+        await File.WriteAllTextAsync(
+            path,
+            $"wrk.method = 'POST'\nwrk.headers['Content-Type'] = 'application/json'\nwrk.body = [[{request.ToJsonString()} ]]"
+        );
+        return path;
+    }
+
+    private static async Task<double> LoadAsync(string url, string script, int seconds)
+    {
+        string report = await Tools.RunAsync("wrk", ["-t1", "-c32", $"-d{seconds}s", "-s", script, url]);
+        return
+            report.Contains("Non-2xx", StringComparison.Ordinal)
+            || report.Contains("Socket errors", StringComparison.Ordinal)
+            ? throw new InvalidOperationException(report)
+            : Tools.Number(Rate().Match(report).Groups[1].Value);
     }
 
     [GeneratedRegex(@"Requests/sec:\s+(\S+)")]

@@ -20,6 +20,11 @@ resample <- function(refit, start) {
   })
 }
 
+by_bootMer <- function(formula) {
+  fit <- suppressMessages(lmer(formula, rows, control = lmerControl(calc.derivs = FALSE)))
+  function() suppressMessages(bootMer(fit, fixef, replicates))$t[, 2]
+}
+
 run <- switch(arguments[3],
   gls = resample(function(rows, power, start) {
     gls(y ~ x, rows, weights = varPower(power), method = "ML", control = glsControl(apVar = FALSE, tolerance = 1e-4, returnObject = TRUE))
@@ -28,10 +33,8 @@ run <- switch(arguments[3],
     gnls(y ~ bottom + (top - bottom) / (1 + (ec50 / x)^slope), rows, start = start, weights = varPower(power),
          control = gnlsControl(apVar = FALSE, tolerance = 1e-4, nlsTol = 0.01, returnObject = TRUE))
   }, c(bottom = 0.2, top = 3, ec50 = 40, slope = 1.1)),
-  bootMer = {
-    fit <- lmer(y ~ x + (1 | day), rows, control = lmerControl(calc.derivs = FALSE))
-    function() suppressMessages(bootMer(fit, fixef, replicates))$t[, 2]
-  }
+  bootMer = by_bootMer(y ~ x + (1 | day)),
+  "bootMer-slopes" = by_bootMer(y ~ x + (x | day))
 )
 seconds <- system.time(draws <- suppressWarnings(run()))[["elapsed"]]
 cat(1e6 * seconds / replicates, sd(draws, na.rm = TRUE))
