@@ -5,9 +5,10 @@ library(jsonlite)
 
 address <- c(commandArgs(trailingOnly = TRUE), "http://localhost:5080")[1]
 assay <- read.csv("examples/assay.csv")
+request <- list(formula = "y ~ x", group = "day", estimator = list(method = "auto"), data = assay)
 
 # Without digits = NA, jsonlite would round the data to 4 decimals.
-body <- toJSON(list(formula = "y ~ x", group = "day", data = assay), auto_unbox = TRUE, digits = NA)
+body <- toJSON(request, auto_unbox = TRUE, digits = NA)
 reply <- POST(paste0(address, "/v1/fit"), body = body, content_type_json())
 fit <- fromJSON(content(reply, "text", encoding = "UTF-8"))
 if (http_error(reply)) stop(fit$detail)

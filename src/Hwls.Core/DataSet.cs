@@ -37,7 +37,7 @@ public sealed class DataSet
             throw RefusalException.NotEstimable(
                 "too-few-rows",
                 $"There are {RowCount} usable rows for {CoefficientCount} coefficients, "
-                    + $"and errors need at least {fewestRows} rows. Add rows or remove terms."
+                    + $"and standard errors need at least {fewestRows} rows. Add rows or remove terms."
             );
         }
 

@@ -3,7 +3,7 @@ namespace Hwls.Core;
 /// <summary>A change to a request that takes away the cause of a warning.</summary>
 internal enum Change
 {
-    /// <summary>A level for each group, and slopes as far as they support them.</summary>
+    /// <summary>A random intercept for each group, and slopes as far as they support them.</summary>
     AddEffects,
 
     /// <summary>Errors by group, with a method that has them.</summary>

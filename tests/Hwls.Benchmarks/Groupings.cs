@@ -93,7 +93,7 @@ internal static class Groupings
         var plain = Core.DataSet.Linear(y, [("x", x)], [.. x.Select((_, row) => $"{row / size}")]);
         var terms = new EffectTerms(
             [new("g", 0..2)],
-            [EffectTerms.Level, "x"],
+            [EffectTerms.Intercept, "x"],
             [Array.ConvertAll(x, _ => 1.0), x],
             Partition.OfSizes([2])
         );

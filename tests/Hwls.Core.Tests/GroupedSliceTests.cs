@@ -3,7 +3,7 @@ using Hwls.Validation.Grouped;
 
 namespace Hwls.Core.Tests;
 
-/// <summary>A quick, seeded slice of the studies of group effects and of method auto.</summary>
+/// <summary>A quick, seeded slice of the studies of random effects and of method auto.</summary>
 [Trait("Speed", "Slow")]
 public sealed class GroupedSliceTests
 {

@@ -69,7 +69,7 @@ public sealed class LaboratoryTests
     public void Levels_are_a_series_by_their_median_however_many_rows_have_them(double middle, bool isSeries)
     {
         double[] Levels(int copies) => [.. Enumerable.Repeat<double[]>([0, middle, 1], copies).SelectMany(run => run)];
-        Assert.All([1, 20_000], copies => Assert.Equal(isSeries, LevelScale.Of(Levels(copies))?.IsSeries));
+        Assert.All([1, 20_000], copies => Assert.Equal(isSeries, TrendScale.Of(Levels(copies))?.IsSeries));
     }
 
     [Fact]

@@ -95,7 +95,7 @@ public sealed class LaneMethodTests
         var random = new RandomStream(3, 1);
         var levels = sample.Groups.Distinct().ToDictionary(group => group, _ => shift * random.NextNormal());
         var data = (sample with { Y = [.. sample.Y.Zip(sample.Groups, (y, group) => y + levels[group])] }).Data;
-        var level = EffectTerms.LevelOf("g", data.RowCount);
+        var level = EffectTerms.InterceptOf("g", data.RowCount);
         var weighted = data.With(data.Source with { Weights = sample.Columns[1] });
         var known = data.With(weighted.Source with { HasKnownErrors = true });
         foreach (var estimator in new[] { Methods["ols"], Methods["empirical-bayes"] })
@@ -132,7 +132,7 @@ public sealed class LaneMethodTests
         List<DataSet> designs = [data, Standards(0.04)];
         if (method is "ols" or "empirical-bayes")
         {
-            designs.Add(data.WithEffects(EffectTerms.LevelOf("g", data.RowCount)));
+            designs.Add(data.WithEffects(EffectTerms.InterceptOf("g", data.RowCount)));
         }
 
         Assert.All(designs, design =>
@@ -157,7 +157,7 @@ public sealed class LaneMethodTests
         (DataSet, BootstrapScheme)[] designs =
         [
             (Standards(0.04, rows: 20_007), BootstrapScheme.Wild),
-            (line.WithEffects(EffectTerms.LevelOf("g", line.RowCount)), BootstrapScheme.WildGroup),
+            (line.WithEffects(EffectTerms.InterceptOf("g", line.RowCount)), BootstrapScheme.WildGroup),
         ];
         foreach (var (data, scheme) in designs)
         {

@@ -81,8 +81,8 @@ public sealed class ReplicateStartTests
         var plain = (sample with { Y = y }).Data;
         var terms = new EffectTerms(
             [new("g", 0..2)],
-            [EffectTerms.Level, "x0"],
-            [EffectTerms.LevelOf("g", x.Length).Columns[0], x],
+            [EffectTerms.Intercept, "x0"],
+            [EffectTerms.InterceptOf("g", x.Length).Columns[0], x],
             Partition.OfSizes([2])
         );
         return plain.WithEffects(

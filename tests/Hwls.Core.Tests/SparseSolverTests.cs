@@ -78,11 +78,11 @@ public sealed class SparseSolverTests
             ),
         ];
         var plain = DataSet.Linear(y, [("x", x)], [.. groups.Select(group => $"{group}")]);
-        var level = EffectTerms.LevelOf("g", x.Length);
+        var level = EffectTerms.InterceptOf("g", x.Length);
         var terms =
             seed % 2 == 1
                 ? level
-                : new([new("g", 0..2)], [EffectTerms.Level, "x"], [level.Columns[0], x], Partition.OfSizes([2]));
+                : new([new("g", 0..2)], [EffectTerms.Intercept, "x"], [level.Columns[0], x], Partition.OfSizes([2]));
         Estimator estimator = (seed / 12) switch
         {
             0 => new OrdinaryLeastSquares(),

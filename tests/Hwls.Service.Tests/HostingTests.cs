@@ -27,7 +27,7 @@ public sealed class HostingTests
     public void The_rehearsal_reaches_a_whole_result()
     {
         using var output = new MemoryStream();
-        Computing.Rehearsal.Run(output);
+        Computing.WarmUp.Run(output);
         var result = Json.Parse(System.Text.Encoding.UTF8.GetString(output.ToArray()));
         Assert.Equal(4, result.Numbers("coefficients.*.standardError").Count(error => error > 0));
         Assert.Empty(result.WarningCodes());

@@ -85,7 +85,9 @@ public sealed class AutoTests
     {
         var fit = Requests.Of(Studies["two days"].Rows(), "y ~ x", $"{ByDay}, {Requests.Auto}").Fit();
 
-        Assert.All([fit.ToText(), fit.ToHtml()], report => Assert.Contains("are too few to support a slope", report));
+        Assert.All([fit.ToText(), fit.ToHtml()], report =>
+            Assert.Contains("are too few to support a random slope", report)
+        );
     }
 
     [Fact]

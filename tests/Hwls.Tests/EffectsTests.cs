@@ -3,7 +3,7 @@ using Hwls.Core.Resampling;
 
 namespace Hwls.Tests;
 
-/// <summary>Group effects against closed forms and their own invariances. R's answers are in tests/reference.</summary>
+/// <summary>Random effects against closed forms and their own invariances. R's answers are in tests/reference.</summary>
 public sealed class EffectsTests
 {
     private const string Ols = """ "estimator": {"method": "ols"} """;
@@ -188,7 +188,7 @@ public sealed class EffectsTests
 
         Assert.Equal(["empirical-bayes", "ols", "gls"], fits.Select(fit => fit.Result?.Method).OfType<string>());
         Assert.All(fits.Select(fit => fit.Error).OfType<Problem>(), error =>
-            Assert.Contains("no group effects", error.Detail)
+            Assert.Contains("no random effects", error.Detail)
         );
     }
 
@@ -323,8 +323,8 @@ public sealed class EffectsTests
     [InlineData("y ~ x + (1 | u)", "", "few-groups", "only one group")]
     [InlineData("y ~ x + (1 | z)", "", "inseparable-effects", "'summary' or 'standardErrors'")]
     [InlineData("y ~ x + (factor(x) | day)", "", "inseparable-effects", "write (1 | day)")]
-    [InlineData("y ~ x + day + (1 | day)", "", "inseparable-effects", "its own level")]
-    [InlineData("y ~ x * day + (0 + x | day)", "", "inseparable-effects", "level or slope")]
+    [InlineData("y ~ x + day + (1 | day)", "", "inseparable-effects", "its own intercept")]
+    [InlineData("y ~ x * day + (0 + x | day)", "", "inseparable-effects", "intercept or slope")]
     [InlineData("y ~ site + (site | day)", "", "inseparable-effects", "'site' is constant within every group")]
     [InlineData("y ~ x + (1 | day) + (x | day)", "", "invalid-formula", "twice")]
     [InlineData("y ~ x + (kind || day)", "", "unsupported-formula", "(kind | day)")]
@@ -337,7 +337,7 @@ public sealed class EffectsTests
         "y ~ x + (1 | day)",
         """ "estimator": {"method": "iterated"} """,
         "invalid-option",
-        "'iterated' has no group effects"
+        "'iterated' has no random effects"
     )]
     [InlineData("y ~ x + (1 | day)", """ "estimator": {"priorUpdates": 5} """, "invalid-option", "fitted once")]
     [InlineData(

@@ -240,7 +240,7 @@ public sealed class FixTests
             Bootstrap = new() { Seed = 1 },
         };
 
-        // These errors take the estimated weights as known.
+        // These standard errors take the estimated weights as known.
         var naive = assay with { Covariance = Core.Inference.CovarianceType.Model };
 
         Assert.All(["For 'x'", "Quote the bootstrap's"], words =>

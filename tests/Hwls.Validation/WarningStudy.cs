@@ -40,7 +40,7 @@ internal static class WarningStudy
                 + "each with normal and t errors."
         );
         Page.Text(
-            "Power is against: group effects as large as the errors' standard deviation; "
+            "Power is against: random effects as large as the errors' standard deviation; "
                 + "exponential errors with γ = 3; a standard deviation that grows tenfold over the groups; "
                 + "and γ = 3. "
                 + "The test of equal variances raises no warning by default; it is counted at p < 0.02, "

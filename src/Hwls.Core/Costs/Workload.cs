@@ -97,7 +97,7 @@ internal sealed class Workload(DataSet data)
         }
 
         // The groups are summed once, after p² passes over them and at the cost of as many more.
-        return ClusterScores.CanSum(p, groups)
+        return Cr2Scores.CanSum(p, groups)
             ? (points * (each + (2 * p * p * p * p * Nanosecond))) + (Math.Min(points, 2 * p * p) * (pass + ClusterDf))
             : points * (each + pass + ClusterDf);
     }

@@ -36,7 +36,7 @@ internal static class CrossedLabelsTest
             {
                 bool isConstant = nesting.Holds(each.Index, first) || nesting.Holds(each.Index, second);
                 return nesting.Levels[each.Index].Count
-                    * terms.Names.Take(each.Item.Terms).Count(name => !isConstant || name != EffectTerms.Level);
+                    * terms.Names.Take(each.Item.Terms).Count(name => !isConstant || name != EffectTerms.Intercept);
             });
 
     // The F test of the residuals' cell means. What may vary within cells takes its df there, which is the cautious
@@ -89,7 +89,7 @@ internal static class CrossedLabelsTest
             $"The formula crosses {Phrases.Quote(first)} and {Phrases.Quote(second)}, so a label of one "
                 + "means the same thing in "
                 + "every level of the other. But rows that share both are more alike than that explains "
-                + $"{DiagnosticWarnings.Evidence(pValue)}, so the errors may be too small. If each {first} "
+                + $"{DiagnosticWarnings.Evidence(pValue)}, so the standard errors may be too small. If each {first} "
                 + $"has a {second} of its own "
                 + $"under a repeated label, write (1 | {first}/{second}); if they do cross, add (1 | {first}:{second})."
         );

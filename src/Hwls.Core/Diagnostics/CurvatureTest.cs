@@ -20,26 +20,26 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
 
     public static CurvatureTest? Compute(WeightedProblem ols, FittedModel fit)
     {
-        double[] levels = LargeArrays.CopyOf(ols.Means());
-        if (LevelScale.Of(levels) is not { } scale)
+        double[] values = LargeArrays.CopyOf(ols.Means());
+        if (TrendScale.Of(values) is not { } scale)
         {
             return null;
         }
 
-        return OfPowers(levels, new GrowingModel(ols, SmoothWeights(fit, scale, levels)).Add);
+        return OfPowers(values, new GrowingModel(ols, SmoothWeights(fit, scale, values)).Add);
     }
 
-    /// <param name="levels">The fitted values, which it overwrites.</param>
+    /// <param name="values">The fitted values, which it overwrites.</param>
     /// <param name="add">Adds a term to the model, and tests it.</param>
-    public static CurvatureTest? OfPowers(double[] levels, Func<double[], CurvatureTest?> add)
+    public static CurvatureTest? OfPowers(double[] values, Func<double[], CurvatureTest?> add)
     {
-        Kernels.Shift(levels, -Kernels.Mean(levels));
-        Kernels.Scale(levels, 1 / Kernels.LargestMagnitude(levels));
+        Kernels.Shift(values, -Kernels.Mean(values));
+        Kernels.Scale(values, 1 / Kernels.LargestMagnitude(values));
         List<CurvatureTest> tests = [];
-        double[] square = LargeArrays.Uncleared<double>(levels.Length);
-        Kernels.Multiply(square, levels, levels);
-        double[] cube = levels;
-        Kernels.Multiply(cube, square, levels);
+        double[] square = LargeArrays.Uncleared<double>(values.Length);
+        Kernels.Multiply(square, values, values);
+        double[] cube = values;
+        Kernels.Multiply(cube, square, values);
         foreach (double[] power in new[] { square, cube })
         {
             if (add(power) is { } test)
@@ -58,7 +58,7 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
     }
 
     // Weights from a group's own residuals would hide a bend. Without any, a series' top would drown the rest.
-    private static double[]? SmoothWeights(FittedModel fit, LevelScale scale, double[] levels)
+    private static double[]? SmoothWeights(FittedModel fit, TrendScale scale, double[] values)
     {
         if (fit.Problem.ByRow)
         {
@@ -67,7 +67,7 @@ internal sealed record CurvatureTest(double Statistic, double PValue)
 
         bool unweightedSeries = scale.IsSeries && fit.Data.RootWeights.Length == 0;
         return unweightedSeries
-            ? Array.ConvertAll(levels, level => Math.Exp(-LevelScale.UsualPower * scale.Position(level)))
+            ? Array.ConvertAll(values, value => Math.Exp(-TrendScale.UsualPower * scale.Position(value)))
             : null;
     }
 

@@ -83,10 +83,10 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
         string advice =
             trend.Within?.PValue < (trend.Between?.PValue ?? 1)
                 ? "It does so within groups, which one weight to a group cannot follow, "
-                    + "so the fit is less precise than it could be and its errors may be somewhat small. "
+                    + "so the fit is less precise than it could be and its standard errors may be somewhat small. "
                     + "Add varianceFunction 'trend', or use method 'auto'."
                 : "The constant prior shrinks against that trend. Use method 'gls' with varianceFunction 'averaged', "
-                    + "or with group effects add varianceFunction 'trend'. Method 'auto' chooses between them.";
+                    + "or with random effects add varianceFunction 'trend'. Method 'auto' chooses between them.";
         string finding = $"The variance follows the mean {Evidence(trend.PValue)}.";
         return new("variance-trend", $"{finding} {advice}")
         {
@@ -133,7 +133,7 @@ internal sealed class DiagnosticWarnings(FittedModel fit, FitDiagnostics found)
                 ? "which covariance 'model' ignores. Use covariance 'corrected', "
                     + "and method 'empirical-bayes' for a sharper fit."
                 : "but a new observation's interval takes one variance for all. "
-                    + "Use method 'empirical-bayes' or 'gls', which give it that of its own level.";
+                    + "Use method 'empirical-bayes' or 'gls', which give it that of its own fitted value.";
         return new("unequal-variances", $"The groups' variances differ {Evidence(pValue)}, {advice}")
         {
             Remedy = new(Change.UseBayesErrors),

@@ -9,8 +9,8 @@ namespace Hwls.Core.Diagnostics;
 /// not do, since they bend to hold such a row.
 /// </summary>
 /// <param name="Row">In the data set's order.</param>
-/// <param name="Deviations">From the other rows' fit, in its prediction errors.</param>
-internal sealed record FarReading(int Row, double Deviations)
+/// <param name="StandardDeviations">From the other rows' fit, in its prediction errors.</param>
+internal sealed record FarReading(int Row, double StandardDeviations)
 {
     private const int MostRows = 2000;
     private const int MostCoefficients = 30;
@@ -46,9 +46,9 @@ internal sealed record FarReading(int Row, double Deviations)
         ];
         return Enumerable
             .Range(0, data.RowCount)
-            .Where(row => Array.Exists(trials, trial => trial[row].Deviations > LeastDeviations))
+            .Where(row => Array.Exists(trials, trial => trial[row].StandardDeviations > LeastDeviations))
             .Select(row => Judge(row, Array.ConvertAll(trials, trial => trial[row]), data))
-            .MaxBy(found => found?.Deviations ?? 0);
+            .MaxBy(found => found?.StandardDeviations ?? 0);
     }
 
     // The chance of such a residual is averaged over the functions, each by the other rows' restricted likelihood.
@@ -56,9 +56,13 @@ internal sealed record FarReading(int Row, double Deviations)
     {
         var best = trials.MinBy(trial => trial.Deviance);
         double[] shares = Array.ConvertAll(trials, trial => Math.Exp((best.Deviance - trial.Deviance) / 2));
-        double[] tails = Array.ConvertAll(trials, trial => Tails.TwoSidedT(trial.Deviations, data.ResidualDf - 1));
+        double[] tails = Array.ConvertAll(trials, trial =>
+            Tails.TwoSidedT(trial.StandardDeviations, data.ResidualDf - 1)
+        );
         double chance = data.RowCount * Kernels.Dot(shares, tails) / Kernels.Sum(shares);
-        return best.Deviations > LeastDeviations && chance < FitDiagnostics.Alarm ? new(row, best.Deviations) : null;
+        return best.StandardDeviations > LeastDeviations && chance < FitDiagnostics.Alarm
+            ? new(row, best.StandardDeviations)
+            : null;
     }
 
     /// <param name="logs">log g by row.</param>
@@ -96,5 +100,5 @@ internal sealed record FarReading(int Row, double Deviations)
     }
 
     /// <summary>One row left out, under one function.</summary>
-    private readonly record struct Deletion(double Deviations, double Deviance);
+    private readonly record struct Deletion(double StandardDeviations, double Deviance);
 }

@@ -89,7 +89,7 @@ internal sealed class FitDiagnostics
     /// <param name="poolsNewObservations">
     /// Whether some prediction or calibration took one variance for all groups.
     /// </param>
-    /// <param name="effects">Gives a phrase that names the formula with group effects, if one can be written.</param>
+    /// <param name="effects">Gives a phrase that names the formula with random effects, if one can be written.</param>
     /// <param name="groupsAreDoses">Whether each group is the replicates of one amount.</param>
     public IEnumerable<FitWarning> Warnings(
         bool poolsNewObservations = false,

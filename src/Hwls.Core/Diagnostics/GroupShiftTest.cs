@@ -6,7 +6,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Diagnostics;
 
 /// <summary>
-/// Whether groups need a level of their own. Each compares its squared residuals with and without one, and that log
+/// Whether groups need an intercept of their own. Each compares its squared residuals with and without one, and that log
 /// ratio over its exact mean is nearly χ² on 1 df. Both sums are moderated by a prior fitted to the scatter within
 /// groups, which no shift inflates; without it a group of 2 could never show much. The fit is redone under that prior,
 /// since a quiet group would look shifted from any fit that a noisy one pulls.
@@ -21,7 +21,7 @@ internal sealed class GroupShiftTest
     private readonly WeightedProblem ols;
     private readonly Partition groups;
     private readonly SummarySolver solver;
-    private readonly double[] level;
+    private readonly double[] intercept;
     private readonly double[] residuals;
     private readonly double[] weights;
     private readonly double[] squares;
@@ -32,7 +32,8 @@ internal sealed class GroupShiftTest
         this.ols = ols;
         groups = ols.Groups;
         solver = new(ols.Design.Summaries, ols.Design.SummaryRows);
-        level = ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Largest)];
+        intercept =
+            ols.Data.RootWeights.Length > 0 ? ols.Data.RootWeights : [.. Enumerable.Repeat(1.0, groups.Largest)];
         residuals = new double[groups.Largest];
         this.weights = weights;
         squares = new double[groups.Count];
@@ -101,7 +102,7 @@ internal sealed class GroupShiftTest
                 }
 
                 statistic += Math.Log((squares[i] + priorSquares) / (within[i] + priorSquares)) / expected.Mean;
-                df += 1 - ShareOfLevelFitted(i);
+                df += 1 - ShareOfInterceptFitted(i);
             }
         }
 
@@ -109,8 +110,8 @@ internal sealed class GroupShiftTest
     }
 
     // What a common shift adds to the group's scaled rows.
-    private ReadOnlySpan<double> LevelOf(int group) =>
-        level.AsSpan(ols.Data.RootWeights.Length > 0 ? groups.Start(group) : 0, groups.Size(group));
+    private ReadOnlySpan<double> InterceptOf(int group) =>
+        intercept.AsSpan(ols.Data.RootWeights.Length > 0 ? groups.Start(group) : 0, groups.Size(group));
 
     private void MeasureWithin()
     {
@@ -119,7 +120,7 @@ internal sealed class GroupShiftTest
         var ofOls = ols.Residuals();
         for (int i = 0; i < groups.Count; i++)
         {
-            var direction = LevelOf(i);
+            var direction = InterceptOf(i);
             var own = residuals.AsSpan(0, groups.Size(i));
             ofOls[groups.Range(i)].CopyTo(own);
             ols.Design.Factored.Rows.AddApplied(solver.Position, -1, groups.Start(i), own);
@@ -148,9 +149,9 @@ internal sealed class GroupShiftTest
         return (prior.Gamma, prior.Gamma * prior.Scales[0], df.Sum());
     }
 
-    private double ShareOfLevelFitted(int group)
+    private double ShareOfInterceptFitted(int group)
     {
-        var direction = LevelOf(group);
+        var direction = InterceptOf(group);
         Span<double> centre = stackalloc double[ols.Data.CoefficientCount];
         ols.Design.Factored.Rows.AddTransposed(direction, groups.Start(group), centre);
         Triangular.SolveTransposed(solver.Factor, centre);

@@ -10,30 +10,30 @@ internal static class GroupShiftWarning
 {
     private const double RatioThatMatters = 1.1;
 
-    // The levels are known to be off, so weak evidence will do to say in which way.
+    // The groups are known to be off, so weak evidence will do to say in which way.
     private const double HintOfBend = 0.1;
 
-    /// <param name="effects">A phrase that names the formula with group effects, if one can be written.</param>
+    /// <param name="effects">A phrase that names the formula with random effects, if one can be written.</param>
     public static FitWarning Of(FittedModel fit, double pValue, string? effects)
     {
-        var withLevels = effects is null ? null : WithLevels(fit);
+        var withIntercepts = effects is null ? null : WithIntercepts(fit);
         string remedy =
-            withLevels is null ? "Use method 'ols' or 'gls' with covariance 'cluster'."
+            withIntercepts is null ? "Use method 'ols' or 'gls' with covariance 'cluster'."
             : fit.Estimator.HasEffects ? $"Use {effects}."
             : $"Use method 'empirical-bayes' with {effects}.";
-        var sound = withLevels ?? ClusterCovariance.Of(fit.Fitter.WhitenGroups());
+        var sound = withIntercepts ?? ClusterCovariance.Of(fit.Fitter.WhitenGroups());
         return new(
             "group-shift",
             $"Whole groups sit above or below the fit {DiagnosticWarnings.Evidence(pValue)}, as with a day or "
                 + $"laboratory effect, or a curve of the wrong shape. {Cost(fit, sound)} {remedy}"
         )
         {
-            Remedy = new(withLevels is null ? Change.UseCluster : Change.AddEffects),
+            Remedy = new(withIntercepts is null ? Change.UseCluster : Change.AddEffects),
         };
     }
 
     /// <summary>
-    /// For the replicates of each amount. A level for each would absorb a wrong shape, and so would errors by group,
+    /// For the replicates of each amount. A random intercept for each would absorb a wrong shape, and so would errors by group,
     /// while unknowns would still be read off that shape. So neither is offered as a fix.
     /// </summary>
     public static FitWarning OfDoses(FittedModel fit, double pValue, CurvatureTest? curvature) =>
@@ -51,11 +51,11 @@ internal static class GroupShiftWarning
     /// <summary>For results that scatter more than their known errors allow.</summary>
     public static FitWarning OfKnownErrors(FittedModel fit, AssumptionTest scatter, string? effects)
     {
-        bool hasLevels = effects is not null && WithLevels(fit) is not null;
-        string remedy = hasLevels
+        bool hasIntercepts = effects is not null && WithIntercepts(fit) is not null;
+        string remedy = hasIntercepts
             ? $"Use {effects}."
             : "Name each result's source in a term such as (1 | lab), or use covariance 'hc3'.";
-        Remedy? withoutLevels = fit.RowsOfLeverageOne().Length == 0 ? new(Change.UseHc3) : null;
+        Remedy? withoutIntercepts = fit.RowsOfLeverageOne().Length == 0 ? new(Change.UseHc3) : null;
         return new(
             "excess-scatter",
             $"The results scatter about {Phrases.Number(Math.Sqrt(scatter.Statistic / scatter.Df), 2)} times as much "
@@ -63,7 +63,7 @@ internal static class GroupShiftWarning
                 + $"so errors that rest on those are about as much too small. {remedy}"
         )
         {
-            Remedy = hasLevels ? new(Change.AddEffects) : withoutLevels,
+            Remedy = hasIntercepts ? new(Change.AddEffects) : withoutIntercepts,
         };
     }
 
@@ -74,15 +74,15 @@ internal static class GroupShiftWarning
             .Coefficients.Select((each, j) => (each.Name, Ratio: Math.Sqrt(matrix[j, j]) / each.StandardError))
             .MaxBy(each => each.Ratio);
         return ratio is > RatioThatMatters and < double.PositiveInfinity
-            ? $"The error of {Phrases.Quote(name)} is about {Phrases.Number(Round(ratio))} times too small."
-            : $"These errors are not much too small (under {RatioThatMatters} times), but the fit is less precise "
+            ? $"The standard error of {Phrases.Quote(name)} is about {Phrases.Number(Round(ratio))} times too small."
+            : $"These standard errors are not much too small (under {RatioThatMatters} times), but the fit is less precise "
                 + "than it could be, and a new group's interval does not hold.";
 
         static double Round(double ratio) => Math.Round(ratio, ratio < 10 ? 1 : 0);
     }
 
-    // The covariance of the fit with a level for each group; null where the design cannot support that.
-    private static Covariance? WithLevels(FittedModel fit)
+    // The covariance of the fit with a random intercept for each group; null where the design cannot support that.
+    private static Covariance? WithIntercepts(FittedModel fit)
     {
         if (fit.Data.Source.Nonlinear is not null)
         {
@@ -104,7 +104,7 @@ internal static class GroupShiftWarning
         };
         try
         {
-            var levels = data.WithEffects(EffectTerms.LevelOf("", data.Source.Response.Length));
+            var levels = data.WithEffects(EffectTerms.InterceptOf("", data.Source.Response.Length));
             var fitter = estimator.CreateFitter(levels);
             fitter.Fit();
             return new Covariances(fitter, CovarianceType.Corrected).WithoutRefits(out _);

@@ -26,7 +26,7 @@ internal sealed class GroupedCurvatureTest
     {
         double[] levels = new double[fit.Data.RowCount];
         fit.Problem.Means(levels);
-        return Inference.LevelScale.Of(levels) is null
+        return Inference.TrendScale.Of(levels) is null
             ? null
             : CurvatureTest.OfPowers(levels, new GroupedCurvatureTest(fit).Add);
     }

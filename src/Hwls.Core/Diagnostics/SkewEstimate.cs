@@ -36,7 +36,7 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
     {
         var groups = ols.Groups;
         var residuals = ols.Residuals();
-        double pull = 0;
+        double score = 0;
         double slope = 0;
         for (int i = 0; i < groups.Count; i++)
         {
@@ -47,11 +47,11 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
                 Kernels.Sum(residuals[groups.Range(i)]) / Math.Sqrt(prior.Scales[i]),
                 ols.Squares[i] / prior.Scales[i]
             );
-            pull += weight * terms.Pull;
+            score += weight * terms.Score;
             slope += weight * terms.Slope;
         }
 
-        return slope > 0 ? pull / slope : double.NaN;
+        return slope > 0 ? score / slope : double.NaN;
     }
 
     // One noisy group can shift every OLS residual, so ξ₀ itself makes a poor test. This one sums the cubes of the
@@ -63,7 +63,7 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
         var residuals = bayes.Problem.Residuals();
         Matrix rows = design.Grouped.Factored.Rows;
         double[] buffer = new double[groups.Largest];
-        double[] through = new double[design.Order];
+        double[] through = new double[design.CoefficientCount];
         double total = 0;
         for (int i = 0; i < groups.Count; i++)
         {
@@ -87,8 +87,8 @@ internal sealed record SkewEstimate(double Xi0, double Statistic, double[] Bias)
             rows.AddTransposed(own, groups.Start(i), through);
         }
 
-        Matrix feedback = new(design.Order, design.Order);
-        Matrix curvature = new(design.Order, design.Order);
+        Matrix feedback = new(design.CoefficientCount, design.CoefficientCount);
+        Matrix curvature = new(design.CoefficientCount, design.CoefficientCount);
         design.CrossProduct(design.Summaries, bayes.History.FixedPointFeedback, feedback);
         curvature.SetIdentity();
         Kernels.AddScaled(curvature.Values, -1, feedback.Values);

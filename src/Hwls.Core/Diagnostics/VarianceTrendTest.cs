@@ -23,7 +23,7 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
     public static VarianceTrendTest? Compute(FittedModel fit)
     {
         var groups = fit.Data.Groups;
-        if (LevelScale.Of(fit.Problem.Means()) is not { } scale)
+        if (TrendScale.Of(fit.Problem.Means()) is not { } scale)
         {
             return null;
         }
@@ -139,7 +139,7 @@ internal sealed record VarianceTrendTest(Trend? Between, Trend? Within)
         public Span<double> Kept => buffers.AsSpan(2 * count, count);
 
         public void Take(
-            LevelScale scale,
+            TrendScale scale,
             ReadOnlySpan<double> means,
             ReadOnlySpan<double> residuals,
             ReadOnlySpan<double> leverages

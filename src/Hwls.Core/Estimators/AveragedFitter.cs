@@ -12,14 +12,14 @@ namespace Hwls.Core.Estimators;
 /// </summary>
 internal sealed class AveragedFitter : Fitter
 {
-    // The levels follow the fit for so many cycles, and are then held, since nearly equal ones may swap for ever.
-    private const int LevelUpdates = 8;
+    // The means are followed for so many cycles, and are then held, since nearly equal ones may swap for ever.
+    private const int MeanUpdates = 8;
 
     // What even doses add to the odds of a constant error, for intervals alone.
     private const double EvenDoseOdds = 7;
 
     private readonly GeneralisedLeastSquares options;
-    private readonly double[] levels;
+    private readonly double[] covariate;
     private readonly double[] logVariances;
     private readonly double[] origin;
     private readonly CandidateFits fits;
@@ -39,10 +39,10 @@ internal sealed class AveragedFitter : Fitter
             "left out with varianceFunction 'averaged', which has no parameters"
         );
         this.options = options;
-        levels = options.Of is { } column ? Data.Covariate(column) : new double[Data.RowCount];
+        covariate = options.Of is { } column ? Data.Covariate(column) : new double[Data.RowCount];
         logVariances = new double[Data.RowCount];
         origin = new double[Data.CoefficientCount];
-        fits = new(problem, levels);
+        fits = new(problem, covariate);
     }
 
     /// <summary>A candidate that has a share.</summary>
@@ -79,8 +79,8 @@ internal sealed class AveragedFitter : Fitter
         Lazy<WorkingVariances> errors
     )
     {
-        double level = options.Of is { } column ? observation.Covariate(column) : observation.Mean;
-        if (functions is null || !double.IsFinite(level))
+        double value = options.Of is { } column ? observation.Covariate(column) : observation.Mean;
+        if (functions is null || !double.IsFinite(value))
         {
             return null;
         }
@@ -93,7 +93,7 @@ internal sealed class AveragedFitter : Fitter
         for (int c = 0; c < Trials.Length; c++)
         {
             var function = Trials[c].Function;
-            logs[c] = Trials[c].LogScale + (2 * function.Power * functions.LogBase(function, level));
+            logs[c] = Trials[c].LogScale + (2 * function.Power * functions.LogBase(function, value));
             parts[c] = new(IntervalShares[c], 0, Math.Max(least, Math.Exp(logs[c])));
             meanLog += Trials[c].Share * logs[c];
         }
@@ -120,8 +120,8 @@ internal sealed class AveragedFitter : Fitter
     // Even doses are chosen where the error is thought constant, and are too alike to show when it is not.
     private double[] SharesForIntervals()
     {
-        // A curve's levels crowd at both plateaus, and say nothing of its doses.
-        double evenness = Data.Source.Nonlinear is null ? Math.Exp(-LevelScale.Smooth(levels)?.LogSpan ?? 0) : 0;
+        // A curve's means crowd at both plateaus, and say nothing of its doses.
+        double evenness = Data.Source.Nonlinear is null ? Math.Exp(-TrendScale.Smooth(covariate)?.LogSpan ?? 0) : 0;
         double odds = 1 + (EvenDoseOdds * evenness);
         double[] shares = Array.ConvertAll(Trials, trial => trial.Share * (trial.Function.Power == 0 ? odds : 1));
         Kernels.Scale(shares, 1 / Kernels.Sum(shares));
@@ -130,7 +130,7 @@ internal sealed class AveragedFitter : Fitter
 
     protected override void Reweight()
     {
-        // With a column for the level and a linear mean, no candidate depends on the fit.
+        // With a column for the covariate and a linear mean, no candidate depends on the fit.
         bool once = options.Of is not null && Data.Source.Nonlinear is null;
         int cycles = once ? 1 : options.Steps ?? options.Convergence.MaxIterations;
         bool rises = true;
@@ -139,14 +139,14 @@ internal sealed class AveragedFitter : Fitter
         Converged = false;
         while (!Converged && Iterations < cycles)
         {
-            if (options.Of is null && Iterations < LevelUpdates)
+            if (options.Of is null && Iterations < MeanUpdates)
             {
-                Problem.Means(levels);
-                rises = Iterations > 0 ? rises : CandidateFunctions.Rises(levels);
+                Problem.Means(covariate);
+                rises = Iterations > 0 ? rises : CandidateFunctions.Rises(covariate);
                 functions = null;
             }
 
-            functions ??= new(levels, rises);
+            functions ??= new(covariate, rises);
             WeightByAverage(functions);
             Converged = SolveAndTest(options.Convergence) && options.Steps is null;
         }

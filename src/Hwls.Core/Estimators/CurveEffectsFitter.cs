@@ -17,7 +17,7 @@ internal sealed class CurveEffectsFitter : Fitter
     private const int MostRounds = 100;
 
     // A variance function follows the own means for so many rounds. Its scale can jump where plates come to agree.
-    private const int LevelUpdates = 12;
+    private const int MeanUpdates = 12;
 
     private const int MostHalvings = 20;
     private const int MostRoundsAtLimit = 5;
@@ -123,7 +123,7 @@ internal sealed class CurveEffectsFitter : Fitter
             }
 
             relaxation = Relax(relaxation, earlier);
-            double[]? held = Iterations >= LevelUpdates ? tangent.Source.Tangent?.Levels : null;
+            double[]? held = Iterations >= MeanUpdates ? tangent.Source.Tangent?.Levels : null;
             (curves, tangent) = Advance(curves, target, tangent, scales, relaxation, held);
         }
 

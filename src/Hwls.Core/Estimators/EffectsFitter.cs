@@ -18,7 +18,7 @@ internal abstract class EffectsFitter : Fitter
     private readonly MixedProblem model;
     private readonly VarianceFunctionFit? function;
     private FittedEffects? effects;
-    private ClusterScores? scores;
+    private Cr2Scores? scores;
     private double? unexplained;
     private SearchStart? found;
     private EffectsFitter? original;
@@ -112,7 +112,7 @@ internal abstract class EffectsFitter : Fitter
         type switch
         {
             CovarianceType.Model when Data is { Source.HasKnownErrors: true, Clusters.AreCrossed: false } =>
-                new ClusterCovariance(type, Scores(), SatterthwaiteCovariance.ModelCore(model)),
+                new ClusterCovariance(type, Scores(), SatterthwaiteCovariance.ModelMeat(model)),
             CovarianceType.Model => SatterthwaiteCovariance.Model(model),
             CovarianceType.Cluster => ClusterCovariance.Of(Scores()),
             CovarianceType.Corrected or CovarianceType.Cautious => Corrected(new(model, type, Within.SharedRounding)),
@@ -159,7 +159,7 @@ internal abstract class EffectsFitter : Fitter
         found = original is null ? SearchStart.Of(model.Solver) : null;
     }
 
-    protected ClusterScores Scores()
+    protected Cr2Scores Scores()
     {
         var whitened = model.Whitened;
         scores ??= new(whitened);

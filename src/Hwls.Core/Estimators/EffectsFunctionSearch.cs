@@ -61,21 +61,21 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     /// <summary>
     /// How far each group, and last θ's prior, moves the coefficients through θ, in whitened coordinates.
     /// </summary>
-    public Matrix Pulls()
+    public Matrix GroupInfluences()
     {
         var solver = model.Solver;
-        var pulls = new Matrix(solver.Position.Length, groups.Count + 1);
-        double[] whitened = new double[pulls.Rows + 1];
+        var influences = new Matrix(solver.Position.Length, groups.Count + 1);
+        double[] whitened = new double[influences.Rows + 1];
         foreach (var (_, slope, moves, _) in Influences)
         {
             solver.Factor.Apply([.. slope, 0], whitened);
             for (int i = 0; i < moves.Length; i++)
             {
-                Kernels.AddScaled(pulls.Column(i), moves[i], whitened);
+                Kernels.AddScaled(influences.Column(i), moves[i], whitened);
             }
         }
 
-        return pulls;
+        return influences;
     }
 
     // Returns whether θ is still moving.
@@ -140,12 +140,12 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
         }
     }
 
-    // The square and the cube of each row's place among the levels, if there are rows to spare for them.
+    // The square and the cube of each row's place among the fitted values, if there are rows to spare for them.
     private double[][] FindBends()
     {
         var data = model.Problem.Data;
         double[] means = new double[groups.Rows];
-        model.Problem.Levels(means);
+        model.Problem.VarianceCovariate(means);
         if (model.WithinDf < FewestDfForBends || function.ScaleOf(means) is not { } scale)
         {
             return [];

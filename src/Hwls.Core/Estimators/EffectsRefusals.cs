@@ -15,14 +15,14 @@ internal static class EffectsRefusals
     public static RefusalException OfMethod(string method) =>
         RefusalException.InvalidOption(
             "method",
-            $"Method '{method}' has no group effects. Use 'empirical-bayes', 'ols' or 'gls', "
+            $"Method '{method}' has no random effects. Use 'empirical-bayes', 'ols' or 'gls', "
                 + "or remove 'curveEffects' or the formula's term with '|'."
         );
 
     public static RefusalException OfCovariance(CovarianceType type) =>
         RefusalException.InvalidOption(
             "covariance",
-            $"Covariance '{Phrases.Kebab(type)}' takes rows as independent, and with group effects they are not. "
+            $"Covariance '{Phrases.Kebab(type)}' takes rows as independent, and with random effects they are not. "
                 + "Use 'corrected', 'cautious', 'cluster', 'model' or 'jackknife'."
         );
 
@@ -48,7 +48,7 @@ internal static class EffectsRefusals
         foreach (var (index, grouping) in terms.Groupings.Index())
         {
             string group = Phrases.Quote(grouping.Name);
-            foreach (int term in grouping.EachTerm.Where(term => terms.Names[term] != EffectTerms.Level))
+            foreach (int term in grouping.EachTerm.Where(term => terms.Names[term] != EffectTerms.Intercept))
             {
                 if (!VariesWithin(data, index, terms.Columns[term]))
                 {
@@ -102,10 +102,10 @@ internal static class EffectsRefusals
         }
 
         // Where each effect is about as large as an error, every level has its say, however few its rows.
-        Array.Fill(model.Solver.Deviations, Math.Sqrt(data.RowCount));
+        Array.Fill(model.Solver.StandardDeviations, Math.Sqrt(data.RowCount));
         model.SummariseNoise();
         RequireUnfitted(model);
-        if (!AreClearlyApart(model) && VarianceNoise.Expected(model).Confounded is [_, ..] entries)
+        if (!AreClearlyApart(model) && ParameterCovariance.Expected(model).Confounded is [_, ..] entries)
         {
             throw Confounded(model, entries);
         }
@@ -198,10 +198,10 @@ internal static class EffectsRefusals
         foreach (int block in Enumerable.Range(0, terms.Blocks.Count).Where(block => IsFitted(model.Likelihood, block)))
         {
             var grouping = terms.Groupings.First(each => each.EachTerm.Contains(terms.Blocks.Start(block)));
-            bool isLevel = terms.Names.Take(grouping.Terms).SequenceEqual([EffectTerms.Level]);
+            bool isIntercept = terms.Names.Take(grouping.Terms).SequenceEqual([EffectTerms.Intercept]);
             throw Inseparable(
                 $"The formula's other terms already give each group of {Phrases.Quote(grouping.Name)} its own "
-                    + $"{(isLevel ? "level" : "level or slope")}, so the data cannot "
+                    + $"{(isIntercept ? "intercept" : "intercept or slope")}, so the data cannot "
                     + "separate the effects from them. Remove those terms or the one with '|', or add groups."
             );
         }

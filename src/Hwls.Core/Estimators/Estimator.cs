@@ -46,7 +46,7 @@ public abstract class Estimator
     /// <summary>The method itself if it shrinks every group towards one variance.</summary>
     internal virtual EmpiricalBayes? AsConstantPrior => null;
 
-    /// <summary>Whether it fits group effects.</summary>
+    /// <summary>Whether it fits random effects.</summary>
     internal virtual bool HasEffects => false;
 
     /// <summary>The options of its variance function, if it has one.</summary>

@@ -18,7 +18,7 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
 
     public virtual WeightHistory History => history;
 
-    /// <summary>Null without group effects, and for a perfect fit.</summary>
+    /// <summary>Null without random effects, and for a perfect fit.</summary>
     public virtual FittedEffects? Effects => null;
 
     /// <summary>The parts of a fit with effects.</summary>
@@ -91,7 +91,7 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
                 new(
                     "perfect-fit",
                     "The model fits every row exactly, so no variance can be estimated. "
-                        + "The OLS fit is returned; its errors are 0, and weights and tests are null. "
+                        + "The OLS fit is returned; its standard errors are 0, and weights and tests are null. "
                         + "Check that the response was measured and not computed."
                 ),
             ];

@@ -24,16 +24,16 @@ public enum VarianceFunction
     LogLinear,
 
     /// <summary>
-    /// log g² is linear along the levels, or their logarithms in a series, and is shrunk towards none.
+    /// log g² is linear in the mean, or in its logarithm in a dilution series, and is shrunk towards none.
     /// </summary>
     Trend,
 
     /// <summary>
-    /// An average over many functions of the level, whose intervals allow for not knowing which is right.
+    /// An average over many functions of the mean, whose intervals allow for not knowing which is right.
     /// </summary>
     Averaged,
 
-    /// <summary>The standard deviation runs straight from the lowest level to the highest, where it is ratio times as large.</summary>
+    /// <summary>The standard deviation runs straight from the lowest mean to the highest, where it is ratio times as large.</summary>
     LinearDeviation,
 }
 
@@ -93,7 +93,7 @@ public sealed class GeneralisedLeastSquares : Estimator
 
     internal override bool WeighsRows => true;
 
-    /// <summary>Whether a trend's scale passes from even levels to a series without a jump.</summary>
+    /// <summary>Whether a trend's scale passes from even doses to a dilution series without a jump.</summary>
     internal bool IsSmooth { get; init; }
 
     internal override GeneralisedLeastSquares Function => this;
@@ -165,8 +165,8 @@ public sealed class GeneralisedLeastSquares : Estimator
             var information = search.Information();
             var (direction, first, second) = secondOrder ??= (
                 new double[Data.RowCount],
-                new(design.Order, design.Order),
-                new(design.Order, design.Order)
+                new(design.CoefficientCount, design.CoefficientCount),
+                new(design.CoefficientCount, design.CoefficientCount)
             );
             for (int t = 0; t < shape.Theta.Length; t++)
             {

@@ -15,7 +15,7 @@ internal sealed class OneFactorFitter : EffectsFitter
     protected override FittedEffects FindEffects() => new OneFactorEffects(model);
 
     protected override Covariance Corrected(EffectsGuards guards) =>
-        new EffectsCovariance(model, Scores(), FunctionSearch?.Pulls(), guards);
+        new EffectsCovariance(model, Scores(), FunctionSearch?.GroupInfluences(), guards);
 
     protected override void Search()
     {

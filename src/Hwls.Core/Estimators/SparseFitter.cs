@@ -11,22 +11,22 @@ internal sealed class SparseFitter : EffectsFitter
     private const int ResidualPasses = 3;
 
     private readonly SparseProblem model;
-    private Lazy<VarianceNoise> noise;
+    private Lazy<ParameterCovariance> parameters;
 
     public SparseFitter(SparseProblem model, EmpiricalBayes? bayes, GeneralisedLeastSquares? function)
         : base(EffectsRefusals.RequireSeparable(model), bayes, function)
     {
         this.model = model;
-        noise = NewNoise();
+        parameters = NewParameterCovariance();
     }
 
-    protected override FittedEffects FindEffects() => new SparseEffects(model, noise);
+    protected override FittedEffects FindEffects() => new SparseEffects(model, parameters);
 
     // Noise in the variances adds Λ to the coefficients' true covariance, and takes as much from its estimate.
     protected override Covariance Corrected(EffectsGuards guards)
     {
         var influences = FunctionSearch?.Influences ?? [];
-        var ofResiduals = new ResidualNoise(
+        var ofResiduals = new StrataVarianceErrors(
             model.Whitened.DesignRows,
             Data.Groups,
             Within.GroupDf(),
@@ -36,28 +36,28 @@ internal sealed class SparseFitter : EffectsFitter
         // The groups' own regressions are independent of the estimate, so a sandwich holds at the weights that they
         // give.
         bool countsGroups = Data.Clusters.AreCrossed || Within.NeedsResiduals;
-        var core = ClusterCovariance.SumOfOuterProducts(
+        var meat = ClusterCovariance.SumOfOuterProducts(
             countsGroups ? ofResiduals.Shifts(model.StandardisedResiduals()) : new(Data.CoefficientCount, 0)
         );
-        foreach (var direction in noise.Value.Directions)
+        foreach (var direction in parameters.Value.Directions)
         {
-            core.AddOuter(direction.Shift, 1);
+            meat.AddOuter(direction.Shift, 1);
         }
 
-        double[] shift = new double[core.Rows + 1];
+        double[] shift = new double[meat.Rows + 1];
         foreach (var influence in influences)
         {
             model.Solver.Factor.Apply([.. influence.Slope, 0], shift);
-            core.AddOuter(shift.AsSpan(0, core.Rows), influence.Variance);
+            meat.AddOuter(shift.AsSpan(0, meat.Rows), influence.Variance);
         }
 
-        Kernels.Scale(core.Values, 2);
-        return Data.Clusters.AreCrossed ? OfCrossed(core, ofResiduals, guards) : OfNested(core, guards);
+        Kernels.Scale(meat.Values, 2);
+        return Data.Clusters.AreCrossed ? OfCrossed(meat, ofResiduals, guards) : OfNested(meat, guards);
     }
 
     protected override void Search()
     {
-        noise = NewNoise();
+        parameters = NewParameterCovariance();
         SearchByReml(Within.NeedsResiduals ? RemlSearch.TrustedGain : 0);
         if (!model.Likelihood.ScaleIsKnown && model.Solver.Squares < Within.NegligibleSquares)
         {
@@ -68,7 +68,7 @@ internal sealed class SparseFitter : EffectsFitter
         {
             // From here on the variances within are held, and D is in the response's own units.
             model.Follow();
-            Kernels.Scale(model.Solver.Deviations, Math.Sqrt(model.Likelihood.Scale));
+            Kernels.Scale(model.Solver.StandardDeviations, Math.Sqrt(model.Likelihood.Scale));
             Within.EstimateFromResiduals(model.Solver.RootWeights);
             model.Likelihood.ScaleIsKnown = true;
             model.Solver.PoolWithin();
@@ -81,21 +81,21 @@ internal sealed class SparseFitter : EffectsFitter
         }
     }
 
-    private Lazy<VarianceNoise> NewNoise() => new(() => VarianceNoise.Expected(model));
+    private Lazy<ParameterCovariance> NewParameterCovariance() => new(() => ParameterCovariance.Expected(model));
 
-    private SatterthwaiteCovariance OfCrossed(Matrix core, ResidualNoise ofResiduals, EffectsGuards guards)
+    private SatterthwaiteCovariance OfCrossed(Matrix meat, StrataVarianceErrors ofResiduals, EffectsGuards guards)
     {
-        Kernels.AddScaled(core.Values, 1, SatterthwaiteCovariance.ModelCore(model).Values);
-        guards.Apply(core);
-        return new(guards.Type, model, core, noise, ofResiduals);
+        Kernels.AddScaled(meat.Values, 1, SatterthwaiteCovariance.ModelMeat(model).Values);
+        guards.Apply(meat);
+        return new(guards.Type, model, meat, parameters, ofResiduals);
     }
 
-    private ClusterCovariance OfNested(Matrix core, EffectsGuards guards)
+    private ClusterCovariance OfNested(Matrix meat, EffectsGuards guards)
     {
         var scores = Scores();
-        Kernels.AddScaled(core.Values, 1, ClusterCovariance.SumOfOuterProducts(scores.Scores).Values);
-        Kernels.AddScaled(core.Values, VarianceScale, scores.Unseen.Values);
-        guards.Apply(core);
-        return new(guards.Type, scores, core);
+        Kernels.AddScaled(meat.Values, 1, ClusterCovariance.SumOfOuterProducts(scores.Scores).Values);
+        Kernels.AddScaled(meat.Values, VarianceScale, scores.Unseen.Values);
+        guards.Apply(meat);
+        return new(guards.Type, scores, meat);
     }
 }

@@ -38,7 +38,7 @@ internal static class CovarianceWarnings
         yield return new(
             "high-leverage",
             $"The model has a term that rests on {fit.Data.Clusters.Name(cluster.Scores.Owners)} alone, where no other "
-                + $"group can show its error. For {Phrases.List("coefficient", affected.Select(each => each.Name))}, "
+                + $"group can show its standard error. For {Phrases.List("coefficient", affected.Select(each => each.Name))}, "
                 + $"{effect}. Add groups that share the term, or remove it."
         );
     }
@@ -70,15 +70,15 @@ internal static class CovarianceWarnings
         {
             yield return new(
                 "few-groups",
-                $"These errors rest on how {fit.Data.Groups.Count} groups differ, so they are rough and the "
+                $"These standard errors rest on how {fit.Data.Groups.Count} groups differ, so they are rough and the "
                     + $"intervals wide. Use {EffectsFitter.FewestSoundGroups} or more if you can."
             );
         }
 
         string effect =
             cluster.Type == CovarianceType.Cluster
-                ? "these errors are too small"
-                : "the errors take it to vary as the others do";
+                ? "these standard errors are too small"
+                : "the standard errors take it to vary as the others do";
         foreach (var warning in cluster.Type == CovarianceType.Model ? [] : OfOwners(fit, cluster, effect))
         {
             yield return warning;
@@ -115,7 +115,7 @@ internal static class CovarianceWarnings
             yield return new(
                 "high-leverage",
                 $"The leverage of {fit.Data.NameRows(exact)} is 1, so the residual there says nothing, "
-                    + $"and errors that rest on it {effect}. "
+                    + $"and standard errors that rest on it {effect}. "
                     + "Add rows there, or remove the term that it alone determines."
             );
         }

@@ -48,7 +48,7 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
         {
             throw RefusalException.InvalidOption(
                 "covariance",
-                "Covariance 'cautious' is for group effects, and this formula has none. "
+                "Covariance 'cautious' is for random effects, and this formula has none. "
                     + "Add a term such as (1 | day), or use covariance 'corrected'."
             );
         }
@@ -71,7 +71,7 @@ internal sealed class Covariances(Fitter fitter, CovarianceType type, Correction
         }
     }
 
-    /// <summary>Whether the type has no form for group effects.</summary>
+    /// <summary>Whether the type has no form for random effects.</summary>
     public static bool TakesRowsAsIndependent(CovarianceType type) =>
         type is CovarianceType.Asymptotic or (>= CovarianceType.Hc0 and <= CovarianceType.Hc3);
 

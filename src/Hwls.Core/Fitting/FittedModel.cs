@@ -85,7 +85,7 @@ internal sealed class FittedModel
 
     public bool IsPerfect => Problem.IsPerfectFit;
 
-    /// <summary>Null without group effects, and for a perfect fit.</summary>
+    /// <summary>Null without random effects, and for a perfect fit.</summary>
     public FittedEffects? Effects => Fitter.Effects;
 
     public Fitter Fitter { get; }

@@ -12,7 +12,7 @@ internal sealed record GroupEffects(
     string Name,
     IReadOnlyList<string> LevelIds,
     string[] Terms,
-    double[] Deviations,
+    double[] StandardDeviations,
     double[][] Correlations,
     double MeanVariance,
     double Share,

@@ -67,11 +67,11 @@ internal static class Jackknife
         var qr = new HouseholderQr(p, k);
         qr.Add(refits, [], []);
         Matrix root = new(p, p);
-        Matrix core = new(p, p);
+        Matrix meat = new(p, p);
         root.SetTranspose(qr.Factor);
-        core.SetIdentity();
-        Kernels.Scale(core.Values, (k - 1.0) / k);
-        return new FixedDfCovariance(CovarianceType.Jackknife, root, core, k - 1);
+        meat.SetIdentity();
+        Kernels.Scale(meat.Values, (k - 1.0) / k);
+        return new FixedDfCovariance(CovarianceType.Jackknife, root, meat, k - 1);
     }
 
     private sealed class Omissions(Estimator estimator, DataSet data, double[] guess) : ChunkedWork

@@ -6,16 +6,16 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Fitting;
 
 /// <summary>
-/// The variance components of a fit with a level for each grouping and one residual variance. It never changes.
+/// The variance components of a fit with a random intercept for each grouping and one residual variance. It never changes.
 /// </summary>
 /// <param name="Mean">Of the rows' common fitted values.</param>
 /// <param name="Variances">Each grouping's, and last the residual's.</param>
-/// <param name="Noise">Uncorrelated changes in them, of one standard error each, with one to a row.</param>
+/// <param name="CovarianceRoot">Uncorrelated changes in them, of one standard error each, with one to a row.</param>
 /// <param name="Groups">Each outermost group's squared residuals, over the residual variance, and their df.</param>
 internal sealed record VarianceComponents(
     double Mean,
     double[] Variances,
-    Matrix Noise,
+    Matrix CovarianceRoot,
     (double Squares, double Df)[] Groups
 )
 {
@@ -23,7 +23,7 @@ internal sealed record VarianceComponents(
     public static VarianceComponents Of(Fitter fitter)
     {
         var model = fitter.Mixed ?? throw new ArgumentException("The fit has no effects.", nameof(fitter));
-        int count = model.Solver.Deviations.Length;
+        int count = model.Solver.StandardDeviations.Length;
         double mean = Kernels.Mean(fitter.Problem.Means());
         if (fitter.Problem.IsPerfectFit)
         {
@@ -35,10 +35,10 @@ internal sealed record VarianceComponents(
 
         double[] variances =
         [
-            .. model.Solver.Deviations.Select((deviation, k) => Unit(k) * deviation * deviation),
+            .. model.Solver.StandardDeviations.Select((deviation, k) => Unit(k) * deviation * deviation),
             scale,
         ];
-        var directions = VarianceNoise.Expected(model).Directions;
+        var directions = ParameterCovariance.Expected(model).Directions;
         var noise = new Matrix(directions.Count, count + 1);
         foreach (var (r, direction) in directions.Index())
         {

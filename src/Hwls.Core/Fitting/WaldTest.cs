@@ -76,7 +76,7 @@ internal sealed record WaldTest(string Name, double Statistic, int Df1, double D
         RefusalException.NotEstimable(
             "redundant-test",
             $"Test {Phrases.Quote(name)} has a constraint that follows from the others or does not depend on "
-                + "the data. Remove it; with 'jackknife', 'cluster' or group effects, use "
+                + "the data. Remove it; with 'jackknife', 'cluster' or random effects, use "
                 + "fewer constraints than groups."
         );
 }

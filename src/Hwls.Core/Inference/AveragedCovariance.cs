@@ -31,17 +31,17 @@ internal sealed class AveragedCovariance : Covariance
         // The share of a row's error that the fit absorbed is made up from the model.
         byRow = [.. design.Leverages];
         Kernels.AddProducts(byRow, problem.Weights, problem.Squares);
-        sandwich = new(design.Order, design.Order);
+        sandwich = new(design.CoefficientCount, design.CoefficientCount);
         design.CrossProduct(design.Summaries, byRow, sandwich);
-        Core = sandwich.Copy();
-        SymmetricEigen.RaiseEigenvalues(Core, 1);
+        Meat = sandwich.Copy();
+        SymmetricEigen.RaiseEigenvalues(Meat, 1);
     }
 
     public override CovarianceType Type => CovarianceType.Corrected;
 
     protected override Matrix ToCoefficients => design.ToCoefficients;
 
-    protected override Matrix Core { get; }
+    protected override Matrix Meat { get; }
 
     public override double Df(ReadOnlySpan<double> contrast) => residualDf;
 
@@ -56,7 +56,7 @@ internal sealed class AveragedCovariance : Covariance
         }
 
         ToCoefficients.ApplyTransposed(contrast, whitened.Values);
-        return new(Core.QuadraticForm(whitened.Values), residualDf)
+        return new(Meat.QuadraticForm(whitened.Values), residualDf)
         {
             Parts = parts,
             Guard = (sandwich.QuadraticForm(whitened.Values), SandwichDf(whitened)),

@@ -4,24 +4,24 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>A covariance whose degrees of freedom count groups, and not rows.</summary>
-/// <param name="core">The covariance in the coordinates of the scores.</param>
-internal class ClusterCovariance(CovarianceType type, ClusterScores scores, Matrix core) : Covariance
+/// <param name="meat">The covariance in the coordinates of the scores.</param>
+internal class ClusterCovariance(CovarianceType type, Cr2Scores scores, Matrix meat) : Covariance
 {
     public override CovarianceType Type => type;
 
-    public ClusterScores Scores => scores;
+    public Cr2Scores Scores => scores;
 
     protected override Matrix ToCoefficients => scores.Groups.ToCoefficients;
 
-    protected override Matrix Core => core;
+    protected override Matrix Meat => meat;
 
     private double SpareDf => Math.Max(1, scores.SpareGroups);
 
     /// <summary>Σa_i a_i'.</summary>
-    public static ClusterCovariance Of(ClusterScores scores) =>
+    public static ClusterCovariance Of(Cr2Scores scores) =>
         new(CovarianceType.Cluster, scores, SumOfOuterProducts(scores.Scores));
 
-    public static ClusterCovariance Of(WhitenedGroups groups) => Of(new ClusterScores(groups).Update());
+    public static ClusterCovariance Of(WhitenedGroups groups) => Of(new Cr2Scores(groups).Update());
 
     public static Matrix SumOfOuterProducts(Matrix columns)
     {

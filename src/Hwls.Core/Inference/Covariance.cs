@@ -12,23 +12,23 @@ internal abstract class Covariance
 
     protected abstract Matrix ToCoefficients { get; }
 
-    protected abstract Matrix Core { get; }
+    protected abstract Matrix Meat { get; }
 
-    public Matrix ToMatrix() => Core.Transformed(ToCoefficients);
+    public Matrix ToMatrix() => Meat.Transformed(ToCoefficients);
 
     /// <summary>The covariance of the linear functions in the rows of the matrix.</summary>
     public Matrix Of(Matrix contrasts)
     {
         var whitened = new Matrix(contrasts.Rows, contrasts.Columns);
         whitened.SetProduct(contrasts, ToCoefficients);
-        return Core.Transformed(whitened);
+        return Meat.Transformed(whitened);
     }
 
     public double Variance(ReadOnlySpan<double> contrast)
     {
         Span<double> whitened = stackalloc double[contrast.Length];
         ToCoefficients.ApplyTransposed(contrast, whitened);
-        return Core.QuadraticForm(whitened);
+        return Meat.QuadraticForm(whitened);
     }
 
     public abstract double Df(ReadOnlySpan<double> contrast);
@@ -68,13 +68,13 @@ internal abstract class Covariance
 }
 
 /// <summary>A covariance with the same degrees of freedom for every contrast.</summary>
-internal sealed class FixedDfCovariance(CovarianceType type, Matrix toCoefficients, Matrix core, double df) : Covariance
+internal sealed class FixedDfCovariance(CovarianceType type, Matrix toCoefficients, Matrix meat, double df) : Covariance
 {
     public override CovarianceType Type => type;
 
     protected override Matrix ToCoefficients => toCoefficients;
 
-    protected override Matrix Core => core;
+    protected override Matrix Meat => meat;
 
     public override double Df(ReadOnlySpan<double> contrast) => df;
 }

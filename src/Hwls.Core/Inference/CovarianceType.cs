@@ -35,7 +35,7 @@ public enum CovarianceType
     Cluster,
 
     /// <summary>
-    /// For group effects: <see cref="Corrected"/>, but no smaller than <see cref="Model"/>, and wider the further the
+    /// For random effects: <see cref="Corrected"/>, but no smaller than <see cref="Model"/>, and wider the further the
     /// weights move the fit.
     /// </summary>
     Cautious,

@@ -10,8 +10,8 @@ namespace Hwls.Core.Inference;
 internal sealed class EffectsCovariance : ClusterCovariance
 {
     // Both are tuned on the effects grid. The second keeps a first-order formula from its pole.
-    private const double CountedNoise = 0.75;
-    private const double MostNoise = 0.5;
+    private const double CountedShare = 0.75;
+    private const double LargestShare = 0.5;
 
     // With fewer df the interval is wide enough for skewed effects as it is.
     private const double LeastDfToReduce = 4;
@@ -19,20 +19,20 @@ internal sealed class EffectsCovariance : ClusterCovariance
     private readonly EffectsInfluence influence;
 
     /// <param name="ofFunction">How far each group, and then the prior, moves the coefficients through θ.</param>
-    public EffectsCovariance(OneFactorProblem model, ClusterScores scores, Matrix? ofFunction, EffectsGuards guards)
+    public EffectsCovariance(OneFactorProblem model, Cr2Scores scores, Matrix? ofFunction, EffectsGuards guards)
         : base(guards.Type, scores, SumOfOuterProducts(scores.Scores))
     {
         influence = new(model);
         if (ofFunction is not null)
         {
-            Kernels.AddScaled(influence.Pulls.Values, 1, ofFunction.Values);
-            Core.AddOuter(ofFunction.Column(ofFunction.Columns - 1), 1);
+            Kernels.AddScaled(influence.GroupInfluences.Values, 1, ofFunction.Values);
+            Meat.AddOuter(ofFunction.Column(ofFunction.Columns - 1), 1);
         }
 
-        Kernels.AddScaled(Core.Values, 1, SumOfOuterProducts(influence.Pulls).Values);
-        Kernels.AddScaled(Core.Values, model.Likelihood.Scale, scores.Unseen.Values);
+        Kernels.AddScaled(Meat.Values, 1, SumOfOuterProducts(influence.GroupInfluences).Values);
+        Kernels.AddScaled(Meat.Values, model.Likelihood.Scale, scores.Unseen.Values);
 
-        guards.Apply(Core);
+        guards.Apply(Meat);
     }
 
     protected override double Df(Matrix whitened)
@@ -45,7 +45,7 @@ internal sealed class EffectsCovariance : ClusterCovariance
 
         // One effect adjusted for another is an analysis of covariance, which costs a degree of freedom.
         whitened.Orthonormalise();
-        double lost = CountedNoise * Math.Min(ShareOf(influence.Noise), MostNoise);
+        double lost = CountedShare * Math.Min(ShareOf(influence.KackarHarville), LargestShare);
         df = Math.Max(Math.Min(df, 1), df * (1 - lost));
 
         // Real groups are skewed. At a skewness of 0.9, the Edgeworth term of a t interval about doubles its 1/df.

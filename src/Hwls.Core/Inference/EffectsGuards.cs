@@ -13,32 +13,32 @@ internal sealed record EffectsGuards(MixedProblem Model, CovarianceType Type, do
     // Tuned on real studies. Under a right model, the errors give back half of what the weights gain over OLS.
     private const double CountedShift = 0.5;
 
-    public void Apply(Matrix core)
+    public void Apply(Matrix meat)
     {
         var data = Model.Problem.Data;
 
         // Results that agree by chance are no better than their known errors: Röver, Knapp and Friede (2015).
         if (data.Source.HasKnownErrors)
         {
-            SymmetricEigen.RaiseEigenvalues(core, 1);
+            SymmetricEigen.RaiseEigenvalues(meat, 1);
         }
 
         if (SharedRounding > 0)
         {
             double[] level = Model.Whitened.Whiten([.. Enumerable.Range(0, data.RowCount).Select(data.RootWeight)]);
-            core.AddOuter(Model.Whitened.Fit(level), SharedRounding);
+            meat.AddOuter(Model.Whitened.Fit(level), SharedRounding);
         }
 
         if (data.Rounding.Variance > 0)
         {
-            SymmetricEigen.RaiseTo(core, LeastOfRounding());
+            SymmetricEigen.RaiseTo(meat, LeastOfRounding());
         }
 
         if (Type == CovarianceType.Cautious)
         {
             // Groups that happen to agree show nothing of the noise within them.
-            SymmetricEigen.RaiseEigenvalues(core, Model.Likelihood.Scale);
-            CountShiftFromOls(core);
+            SymmetricEigen.RaiseEigenvalues(meat, Model.Likelihood.Scale);
+            CountShiftFromOls(meat);
         }
     }
 
@@ -61,17 +61,17 @@ internal sealed record EffectsGuards(MixedProblem Model, CovarianceType Type, do
     }
 
     // The further the weights move the fit, the more their own errors count. This at most doubles a variance.
-    private void CountShiftFromOls(Matrix core)
+    private void CountShiftFromOls(Matrix meat)
     {
-        double[] whitened = new double[core.Rows + 1];
+        double[] whitened = new double[meat.Rows + 1];
         Model.Solver.Factor.Apply([.. Model.Solver.Position, 0], whitened);
-        var shift = whitened.AsSpan(0, core.Rows);
-        var root = core.Copy();
+        var shift = whitened.AsSpan(0, meat.Rows);
+        var root = meat.Copy();
         if (Triangular.TryCholesky(root))
         {
             double[] solved = [.. shift];
             Triangular.SolveSymmetric(root, solved);
-            core.AddOuter(shift, CountedShift / (1 + (CountedShift * Kernels.Dot(shift, solved))));
+            meat.AddOuter(shift, CountedShift / (1 + (CountedShift * Kernels.Dot(shift, solved))));
         }
     }
 }

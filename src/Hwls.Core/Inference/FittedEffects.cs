@@ -116,7 +116,8 @@ internal abstract class FittedEffects
     /// </param>
     public abstract double PredictionVariance(int?[] levels, double[] point, Span<double> gradient);
 
-    protected double AxisVariance(int axis) => Likelihood.Solver.Deviations[axis] * Likelihood.Solver.Deviations[axis];
+    protected double AxisVariance(int axis) =>
+        Likelihood.Solver.StandardDeviations[axis] * Likelihood.Solver.StandardDeviations[axis];
 
     /// <summary>gradient −= X'V⁻¹ZDz.</summary>
     /// <param name="spread">Dz, along the axes.</param>

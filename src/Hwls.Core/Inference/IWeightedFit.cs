@@ -3,7 +3,7 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Inference;
 
-/// <summary>All that a covariance needs to know of a fit, whichever method made it.</summary>
+/// <summary>What a sandwich reads of a fit without effects, whichever method made it.</summary>
 internal interface IWeightedFit
 {
     WeightedProblem Problem { get; }

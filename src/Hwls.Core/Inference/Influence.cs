@@ -17,9 +17,9 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     // definiteness.
     private const double LeastPivot = 1e-8;
 
-    private readonly Matrix feedback = new(design.Order, design.Order);
-    private readonly Matrix carry = new(design.Order, design.Order);
-    private readonly Matrix scratch = new(design.Order, design.Order);
+    private readonly Matrix feedback = new(design.CoefficientCount, design.CoefficientCount);
+    private readonly Matrix carry = new(design.CoefficientCount, design.CoefficientCount);
+    private readonly Matrix scratch = new(design.CoefficientCount, design.CoefficientCount);
     private (WhitenedDesign Design, Matrix Rows, double[] Ratios, double[] RowRatios)? earlier;
     private Matrix? ownRows;
 
@@ -32,7 +32,7 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
     /// <summary>The κ_i that went into C; zero for a method that takes a set number of steps.</summary>
     public double[] FixedPointFeedback { get; } = new double[design.Groups.Count];
 
-    private Matrix OwnRows => ownRows ??= new(design.Summaries.Rows, design.Order, zeroed: false);
+    private Matrix OwnRows => ownRows ??= new(design.Summaries.Rows, design.CoefficientCount, zeroed: false);
 
     /// <summary>
     /// Finds <see cref="Rows"/>. If A − C is not positive definite it takes the weights as known, and returns false.
@@ -104,19 +104,19 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         }
     }
 
-    // A group with a level of its own still moves a slope that it shares, so its part of C fades only where it owns: G
+    // A group with an intercept of its own still moves a slope that it shares, so its part of C fades only where it owns: G
     // − G³.
     private void FadeByDirection(WhitenedDesign at, int group, double groupFeedback)
     {
         int start = at.Grouped.SummaryRows.Start(group);
         int rank = at.Grouped.SummaryRows.Size(group);
-        var rows = new Matrix(rank, at.Order);
-        for (int j = 0; j < at.Order; j++)
+        var rows = new Matrix(rank, at.CoefficientCount);
+        for (int j = 0; j < at.CoefficientCount; j++)
         {
             at.Summaries.Column(j, start, rank).CopyTo(rows.Column(j));
         }
 
-        var transposed = new Matrix(at.Order, rank);
+        var transposed = new Matrix(at.CoefficientCount, rank);
         transposed.SetTranspose(rows);
         var hat = new Matrix(rank, rank);
         hat.SetProduct(rows, transposed);

@@ -10,15 +10,15 @@ internal static class KnownWeightsCovariance
     public static Covariance Model(WeightedProblem problem, CovarianceType type = CovarianceType.Model)
     {
         var design = WhitenedDesign.Of(problem);
-        var core = new Matrix(design.Order, design.Order);
-        core.SetIdentity();
+        var meat = new Matrix(design.CoefficientCount, design.CoefficientCount);
+        meat.SetIdentity();
         if (problem.Data.Source.HasKnownErrors)
         {
-            return new FixedDfCovariance(type, design.ToCoefficients, core, double.PositiveInfinity);
+            return new FixedDfCovariance(type, design.ToCoefficients, meat, double.PositiveInfinity);
         }
 
-        Kernels.Scale(core.Values, Kernels.Dot(problem.Weights, problem.Squares) / problem.Data.ResidualDf);
-        return new FixedDfCovariance(type, design.ToCoefficients, core, problem.Data.ResidualDf);
+        Kernels.Scale(meat.Values, Kernels.Dot(problem.Weights, problem.Squares) / problem.Data.ResidualDf);
+        return new FixedDfCovariance(type, design.ToCoefficients, meat, problem.Data.ResidualDf);
     }
 
     public static Covariance RowSandwich(WeightedProblem problem, CovarianceType type)
@@ -63,8 +63,8 @@ internal static class KnownWeightsCovariance
                 };
         }
 
-        var core = new Matrix(design.Order, design.Order);
-        core.SetCrossProduct(rows, factors, residuals);
-        return new FixedDfCovariance(type, design.ToCoefficients, core, data.ResidualDf);
+        var meat = new Matrix(design.CoefficientCount, design.CoefficientCount);
+        meat.SetCrossProduct(rows, factors, residuals);
+        return new FixedDfCovariance(type, design.ToCoefficients, meat, data.ResidualDf);
     }
 }

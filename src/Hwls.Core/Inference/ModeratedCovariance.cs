@@ -42,15 +42,15 @@ internal sealed class ModeratedCovariance : Covariance
             cells[i] = new(variance, size - 1, kept / size / replicated, size > 1 ? size : errors.OfGroup(i).Df);
         }
 
-        Core = new(design.Order, design.Order);
-        design.CrossProduct(design.Summaries, Weighted(), Core);
+        Meat = new(design.CoefficientCount, design.CoefficientCount);
+        design.CrossProduct(design.Summaries, Weighted(), Meat);
     }
 
     public override CovarianceType Type => CovarianceType.Moderated;
 
     protected override Matrix ToCoefficients => design.ToCoefficients;
 
-    protected override Matrix Core { get; }
+    protected override Matrix Meat { get; }
 
     /// <summary>Whether the formula gives each group one mean, of its own.</summary>
     public static bool Suits(DataSet data) =>
@@ -62,14 +62,14 @@ internal sealed class ModeratedCovariance : Covariance
     {
         var row = new Matrix(1, contrast.Length);
         contrast.CopyTo(row.Values);
-        return Bounded(1 / Noise(row));
+        return Bounded(1 / RelativeVariance(row));
     }
 
     // Johansen (1980).
     public override (double Divisor, double Df) JointTest(Matrix contrasts)
     {
         int count = contrasts.Rows;
-        double noise = Noise(contrasts);
+        double noise = RelativeVariance(contrasts);
         return (count + (2 * noise) - (6 * noise / (count + 2)), Bounded(count * (count + 2) / (3 * noise)));
     }
 
@@ -88,7 +88,7 @@ internal sealed class ModeratedCovariance : Covariance
 
     // Johansen's A, which for one contrast is one over Satterthwaite's df. It is the larger of two: with each group's
     // variance as one estimate, and with all of them as sums of the groups' own, since the mean variance is shared.
-    private double Noise(Matrix contrasts)
+    private double RelativeVariance(Matrix contrasts)
     {
         var parts = Parts(contrasts);
         var shared = new Matrix(parts.Rows, parts.Rows);

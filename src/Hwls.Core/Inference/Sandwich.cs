@@ -35,7 +35,7 @@ internal sealed class Sandwich : Covariance
         Design = new WhitenedDesign(fit.Problem.Design);
         influence = new Influence(Design, fadesFeedback: correction == Correction.Full);
         smallSample = correction == Correction.Full ? new(fit, Design, influence, errors) : null;
-        Core = new(Design.Order, Design.Order);
+        Meat = new(Design.CoefficientCount, Design.CoefficientCount);
         meanSquares = new double[Design.Groups.Count];
     }
 
@@ -52,7 +52,7 @@ internal sealed class Sandwich : Covariance
 
     protected override Matrix ToCoefficients => Design.ToCoefficients;
 
-    protected override Matrix Core { get; }
+    protected override Matrix Meat { get; }
 
     /// <summary>
     /// Follows the fit's latest fit. If A − C is not positive definite it leaves C out, and returns false.
@@ -81,10 +81,10 @@ internal sealed class Sandwich : Covariance
             }
         }
 
-        influence.CrossProduct(smallSample?.Rows ?? influence.Rows, meanSquares, Core);
+        influence.CrossProduct(smallSample?.Rows ?? influence.Rows, meanSquares, Meat);
         if (smallSample is not null)
         {
-            fit.AddSecondOrder(Design, Core);
+            fit.AddSecondOrder(Design, Meat);
         }
 
         return definite;
@@ -107,7 +107,7 @@ internal sealed class Sandwich : Covariance
             return base.JointTest(contrasts);
         }
 
-        double noise = smallSample.JointNoise(Orthonormal(contrasts));
+        double noise = smallSample.JohansenA(Orthonormal(contrasts));
         return (count + (2 * noise) - (6 * noise / (count + 2)), Bounded(count * (count + 2) / (3 * noise)));
     }
 

@@ -7,33 +7,33 @@ namespace Hwls.Core.Inference;
 /// A covariance that rests on the fitted variances, with Satterthwaite's degrees of freedom from their noise.
 /// docs/intervals.md has the equations.
 /// </summary>
-/// <param name="core">The covariance where X'V⁻¹X is the identity.</param>
+/// <param name="meat">The covariance where X'V⁻¹X is the identity.</param>
 /// <param name="ofEffects">Asked for with the first df, which a bootstrap's pivots never need.</param>
 /// <param name="ofResiduals">Null to take the rows' relative variances as known.</param>
 internal sealed class SatterthwaiteCovariance(
     CovarianceType type,
     MixedProblem model,
-    Matrix core,
-    Lazy<VarianceNoise> ofEffects,
-    ResidualNoise? ofResiduals
+    Matrix meat,
+    Lazy<ParameterCovariance> ofEffects,
+    StrataVarianceErrors? ofResiduals
 ) : Covariance
 {
     public override CovarianceType Type => type;
 
     protected override Matrix ToCoefficients { get; } = model.ToCoefficients();
 
-    protected override Matrix Core => core;
+    protected override Matrix Meat => meat;
 
     /// <summary>The fitted covariance, taken as right.</summary>
     public static SatterthwaiteCovariance Model(MixedProblem model) =>
-        new(CovarianceType.Model, model, ModelCore(model), new(() => VarianceNoise.Observed(model)), null);
+        new(CovarianceType.Model, model, ModelMeat(model), new(() => ParameterCovariance.Observed(model)), null);
 
-    public static Matrix ModelCore(MixedProblem model)
+    public static Matrix ModelMeat(MixedProblem model)
     {
-        var core = new Matrix(model.Solver.Position.Length, model.Solver.Position.Length);
-        core.SetIdentity();
-        Kernels.Scale(core.Values, model.Likelihood.Scale);
-        return core;
+        var meat = new Matrix(model.Solver.Position.Length, model.Solver.Position.Length);
+        meat.SetIdentity();
+        Kernels.Scale(meat.Values, model.Likelihood.Scale);
+        return meat;
     }
 
     public override double Df(ReadOnlySpan<double> contrast)

@@ -19,7 +19,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     private readonly double[] borrowed = new double[design.Groups.Count];
     private readonly double[] shares = new double[design.Groups.Count];
     private readonly double[] bySummary = new double[design.Summaries.Rows];
-    private readonly Matrix workingCovariance = new(design.Order, design.Order);
+    private readonly Matrix workingCovariance = new(design.CoefficientCount, design.CoefficientCount);
     private WorkingVariances? errors;
 
     public WorkingVariances Errors => errors ?? throw new InvalidOperationException("No fit has been followed.");
@@ -84,7 +84,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     /// </summary>
     public double Df(ReadOnlySpan<double> whitenedContrast)
     {
-        Span<double> carried = stackalloc double[design.Order];
+        Span<double> carried = stackalloc double[design.CoefficientCount];
         whitenedContrast.CopyTo(carried);
         influence.Carry?.Apply(whitenedContrast, carried);
         Rows.Apply(carried, bySummary);
@@ -94,7 +94,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
         for (int i = 0; i < shares.Length; i++)
         {
             double part = shares[i] * working[i];
-            spread += part * part * Noise(i, curvature);
+            spread += part * part * RelativeVariance(i, curvature);
         }
 
         return Math.Pow(Kernels.Dot(shares, working), 2) / spread;
@@ -105,7 +105,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     /// is the group's part of their covariance in the coordinates that make the whole the identity. No recoding changes
     /// it.
     /// </summary>
-    public double JointNoise(Matrix contrasts)
+    public double JohansenA(Matrix contrasts)
     {
         var summaryRows = design.Grouped.SummaryRows;
         int count = contrasts.Columns;
@@ -146,7 +146,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
                 }
             }
 
-            noise += (traceOfSquare + (trace * trace)) / 2 * working[i] * working[i] * Noise(i, curvature);
+            noise += (traceOfSquare + (trace * trace)) / 2 * working[i] * working[i] * RelativeVariance(i, curvature);
         }
 
         return noise;
@@ -164,7 +164,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
         }
 
         Array.Clear(bySummary);
-        for (int j = 0; j < design.Order; j++)
+        for (int j = 0; j < design.CoefficientCount; j++)
         {
             Kernels.AddProducts(bySummary, summaries.Column(j), Rows.Column(j));
         }
@@ -198,7 +198,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
         Math.Max(LeastCurvature, 1 - (Kernels.Dot(shares, influence.FixedPointFeedback) / Kernels.Sum(shares)));
 
     // Half the relative variance of the group's part: (13) and (14).
-    private double Noise(int group, double curvature)
+    private double RelativeVariance(int group, double curvature)
     {
         double k = fit.History.FixedPointFeedback[group] * design.Groups.Size(group) / 2;
         double kappa = influence.FixedPointFeedback[group];

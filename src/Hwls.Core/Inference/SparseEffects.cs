@@ -4,7 +4,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>With several groupings, a level's error is tied to those of the levels that it meets.</summary>
-internal sealed class SparseEffects(SparseProblem model, Lazy<VarianceNoise> noise) : FittedEffects(model)
+internal sealed class SparseEffects(SparseProblem model, Lazy<ParameterCovariance> parameters) : FittedEffects(model)
 {
     private readonly SparseSolver solver = model.Sparse;
 
@@ -21,7 +21,7 @@ internal sealed class SparseEffects(SparseProblem model, Lazy<VarianceNoise> noi
         Array.ForEach(named, axis => along[axis] = 0);
         int[] axes = [.. Enumerable.Range(0, Count).Except(named)];
         double variance = axes.Sum(axis => AxisVariance(axis) * along[axis] * along[axis]);
-        double ofEstimate = noise.Value.Directions.Sum(direction =>
+        double ofEstimate = parameters.Value.Directions.Sum(direction =>
             Math.Pow(direction.Change.QuadraticForm(along) + (direction.LogScale * variance), 2)
         );
         double df = axes.Min(axis => AxisDf[axis]);
@@ -47,7 +47,7 @@ internal sealed class SparseEffects(SparseProblem model, Lazy<VarianceNoise> noi
 
         double[] spread = [.. along.Select((value, axis) => AxisVariance(axis) * value)];
         double conditional = NamedAxes(levels).Sum(each => spread[each.Axis] * Of(each.Axis, left)[each.Level]);
-        double ofEstimation = noise.Value.Directions.Sum(direction => VarianceAlong(direction.Change, left));
+        double ofEstimation = parameters.Value.Directions.Sum(direction => VarianceAlong(direction.Change, left));
         TakeBack(levels, spread, gradient);
         return Scale * (Math.Max(0, conditional) + (2 * ofEstimation));
     }

@@ -138,8 +138,8 @@ internal sealed class TiedReadings
     public FitWarning Warning(bool corrected)
     {
         string effect = corrected
-            ? "The errors allow for the rounding, but the estimates may lean on those rows."
-            : "These errors do not allow for that, and may be far too small: use covariance 'corrected'.";
+            ? "The standard errors allow for the rounding, but the estimates may lean on those rows."
+            : "These standard errors do not allow for that, and may be far too small: use covariance 'corrected'.";
         string finding = Untied is null
             ? $"tie, or agree more closely than steps of {Phrases.Number(step)} can show"
             : $"tie, as if they were rounded further than to steps of {Phrases.Number(step)} or cut off at a limit";

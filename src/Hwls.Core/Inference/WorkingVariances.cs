@@ -11,7 +11,7 @@ namespace Hwls.Core.Inference;
 /// </summary>
 internal sealed class WorkingVariances
 {
-    // Twice this is a 55-fold variance from one end of even levels to the other.
+    // Twice this is a 55-fold variance from one end of even doses to the other.
     private const double EvenDeviation = 2;
 
     private const int Refits = 3;
@@ -24,7 +24,7 @@ internal sealed class WorkingVariances
 
     private readonly WeightedProblem problem;
     private readonly Partition groups;
-    private readonly LevelScale? scale;
+    private readonly TrendScale? scale;
     private readonly double[] positions;
     private readonly double[] centres;
 
@@ -46,7 +46,7 @@ internal sealed class WorkingVariances
         problem = fit.Problem;
         groups = problem.Groups;
         Ties = ties;
-        scale = LevelScale.Smooth(problem.Means());
+        scale = TrendScale.Smooth(problem.Means());
         positions = new double[groups.Rows].OnHugePages();
         scale?.Positions(problem.Means(), positions);
         Kernels.Scale(positions, 1 / (scale?.Span ?? 1));
@@ -56,7 +56,7 @@ internal sealed class WorkingVariances
         modelled = new double[groups.Count];
         Array.Fill(modelled, 1);
         bool isWeighted = fit.TryModelVariances(modelled) || problem.Data.RootWeights.Length > 0;
-        regression = new(groups, positions, LevelScale.TrendPrior(scale, isWeighted, EvenDeviation));
+        regression = new(groups, positions, TrendScale.TrendPrior(scale, isWeighted, EvenDeviation));
 
         rowDf = LargeArrays.Uncleared<double>(groups.Rows);
         leverages = new double[groups.Count];
@@ -72,7 +72,7 @@ internal sealed class WorkingVariances
 
     public TiedReadings? Ties { get; }
 
-    /// <summary>Null where the level does not vary within groups.</summary>
+    /// <summary>Null where the fitted value does not vary within groups.</summary>
     public RowShares? Shares { get; }
 
     /// <summary>The degrees of freedom with which the groups' variances scatter about their trend.</summary>
@@ -104,7 +104,7 @@ internal sealed class WorkingVariances
         return new((squares + (priorDf * Scale(group))) / (df + priorDf), df + priorDf);
     }
 
-    /// <summary>A new observation's variance at its own level.</summary>
+    /// <summary>A new observation's variance at its own fitted value.</summary>
     /// <param name="observation">Where it is made.</param>
     /// <param name="ofMethod">For a new group, its variance by the method's own model; 1 if that has none.</param>
     public Reference? VarianceOf(NewObservation observation, double ofMethod)
@@ -218,7 +218,7 @@ internal sealed class WorkingVariances
         double[] Smooth(Func<int, double> value)
         {
             double[] values = [.. all.Select(value)];
-            var sum = new Matrix(design.Order, design.Order);
+            var sum = new Matrix(design.CoefficientCount, design.CoefficientCount);
             design.CrossProduct(design.Summaries, values, sum);
             design.Traces(sum, values);
             return values;

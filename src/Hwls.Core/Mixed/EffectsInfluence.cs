@@ -24,13 +24,13 @@ internal sealed class EffectsInfluence
         entries = likelihood.Entries;
 
         q = model.Blocks.EffectCount;
-        Pulls = new(groups.Order, groups.Groups.Count);
-        Noise = new(groups.Order, groups.Order);
-        Between = new(groups.Order, groups.Order);
+        GroupInfluences = new(groups.CoefficientCount, groups.Groups.Count);
+        KackarHarville = new(groups.CoefficientCount, groups.CoefficientCount);
+        Between = new(groups.CoefficientCount, groups.CoefficientCount);
         likelihood.Differentiate(Curvature.Expected);
         for (int axis = 0; axis < q; axis++)
         {
-            double deviation = model.Solver.Deviations[axis];
+            double deviation = model.Solver.StandardDeviations[axis];
             Kernels.AddScaled(Between.Values, deviation * deviation / 2, likelihood.Overlap(axis, axis));
         }
 
@@ -42,10 +42,10 @@ internal sealed class EffectsInfluence
     }
 
     /// <summary>How far each group moves the coefficients through D, with one group to a column.</summary>
-    public Matrix Pulls { get; }
+    public Matrix GroupInfluences { get; }
 
     /// <summary>Kackar and Harville's Λ: the variance that noise in D adds, as a share of the whole.</summary>
-    public Matrix Noise { get; }
+    public Matrix KackarHarville { get; }
 
     /// <summary>ΣB'DB: the share of the variance that comes from the effects.</summary>
     public Matrix Between { get; }
@@ -89,7 +89,7 @@ internal sealed class EffectsInfluence
 
     private void AddDirection(double[] direction, double[] scaleScores)
     {
-        int p = groups.Order;
+        int p = groups.CoefficientCount;
         var change = new Matrix(q, q);
         var overlap = new Matrix(p, p);
         double[] shift = new double[p];
@@ -107,14 +107,14 @@ internal sealed class EffectsInfluence
         Kernels.AddScaled(groupScores, -trace, scaleScores);
         for (int i = 0; i < groupScores.Length; i++)
         {
-            Kernels.AddScaled(Pulls.Column(i), groupScores[i], shift);
+            Kernels.AddScaled(GroupInfluences.Column(i), groupScores[i], shift);
         }
 
         // The direction has variance 2, and gives Λ = 2(ΣB'EAEB − (ΣB'EB)²).
         AddCurvature(change);
         for (int j = 0; j < p; j++)
         {
-            Noise.AddOuter(overlap.Column(j), -2);
+            KackarHarville.AddOuter(overlap.Column(j), -2);
         }
     }
 
@@ -129,7 +129,7 @@ internal sealed class EffectsInfluence
             {
                 Kernels.Multiply(part, likelihood.U(a), likelihood.U(b));
                 Kernels.Scale(part, 1 / likelihood.Scale);
-                for (int j = 0; j < groups.Order; j++)
+                for (int j = 0; j < groups.CoefficientCount; j++)
                 {
                     Kernels.AddProducts(part, likelihood.B(a, j), likelihood.B(b, j));
                 }
@@ -144,7 +144,7 @@ internal sealed class EffectsInfluence
 
     private void AddCurvature(Matrix change)
     {
-        int p = groups.Order;
+        int p = groups.CoefficientCount;
         var moved = new Matrix(groups.Groups.Count, q * p);
         double[] weighted = new double[moved.Rows];
         for (int a = 0; a < q; a++)
@@ -170,7 +170,7 @@ internal sealed class EffectsInfluence
 
             for (int l = 0; l < p; l++)
             {
-                Noise[l, j] += 2 * Kernels.Dot(moved.Column((a * p) + l), weighted);
+                KackarHarville[l, j] += 2 * Kernels.Dot(moved.Column((a * p) + l), weighted);
             }
         }
     }

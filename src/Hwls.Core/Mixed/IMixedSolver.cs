@@ -9,7 +9,7 @@ internal interface IMixedSolver
     Matrix Axes { get; }
 
     /// <summary>The roots of D's eigenvalues.</summary>
-    double[] Deviations { get; }
+    double[] StandardDeviations { get; }
 
     /// <summary>By group, one over the root of its variance within.</summary>
     double[] RootWeights { get; }

@@ -35,7 +35,7 @@ internal static class MomentSearch
 
         void SolveAt(double value)
         {
-            solver.Deviations[0] = Math.Sqrt(value);
+            solver.StandardDeviations[0] = Math.Sqrt(value);
             likelihood.Evaluate();
             likelihood.UpdateScores();
         }

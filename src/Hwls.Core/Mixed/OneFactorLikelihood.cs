@@ -77,7 +77,7 @@ internal sealed class OneFactorLikelihood : RestrictedLikelihood
 
     private static Range[] LevelsOf(OneFactorSolver solver) =>
         [
-            .. from axis in Enumerable.Range(0, solver.Deviations.Length)
+            .. from axis in Enumerable.Range(0, solver.StandardDeviations.Length)
             let start = axis * solver.Factors.Stride
             select start..(start + solver.RootWeights.Length),
         ];
@@ -105,12 +105,12 @@ internal sealed class OneFactorLikelihood : RestrictedLikelihood
     private double Trace(int a, int b, int c, int d) =>
         Kernels.Dot(information.Column(Either(d, a)), bends.Column(Either(b, c)));
 
-    private void FindBend(int a, int b, double ofPulls)
+    private void FindBend(int a, int b, double ofScores)
     {
         var bend = bends.Column(Pair(a, b));
         int p = Scores.Columns - 1;
         Kernels.Multiply(bend, Scores.Column(p, a * stride, stride), Scores.Column(p, b * stride, stride));
-        Kernels.Scale(bend, ofPulls);
+        Kernels.Scale(bend, ofScores);
         for (int j = 0; j < p; j++)
         {
             Kernels.AddProducts(bend, Scores.Column(j, a * stride, stride), Scores.Column(j, b * stride, stride));

@@ -32,7 +32,7 @@ internal sealed class OneFactorSolver : IMixedSolver
         RootWeights = [.. Enumerable.Repeat(1.0, blocks.Groups.Count)];
         Axes = new(q, q);
         Axes.SetIdentity();
-        Deviations = new double[q];
+        StandardDeviations = new double[q];
         effects = new(length, q);
         rows = new(length, p + 1);
         AxisEffects = new(length, q);
@@ -49,7 +49,7 @@ internal sealed class OneFactorSolver : IMixedSolver
 
     public Matrix Axes { get; }
 
-    public double[] Deviations { get; }
+    public double[] StandardDeviations { get; }
 
     /// <summary>√w Z, with an axis to a column.</summary>
     public Matrix AxisEffects { get; }
@@ -103,7 +103,7 @@ internal sealed class OneFactorSolver : IMixedSolver
             }
         }
 
-        double logs = Factors.Factorise(AxisEffects, Deviations);
+        double logs = Factors.Factorise(AxisEffects, StandardDeviations);
         WhitenedRows.CopyFrom(rows);
         for (int j = 0; j <= p; j++)
         {

@@ -32,14 +32,15 @@ internal sealed class OneFactorWhitening(OneFactorSolver solver, Matrix basis) :
 
     /// <summary>Its rows, less their leverage on the coefficients.</summary>
     public double ResidualDf(int group) =>
-        Groups.Size(group) - Kernels.SumOfSquares(Rows.Values.Slice(Start(group) * Order, Rank(group) * Order));
+        Groups.Size(group)
+        - Kernels.SumOfSquares(Rows.Values.Slice(Start(group) * CoefficientCount, Rank(group) * CoefficientCount));
 
     /// <summary>Follows the solver's latest solve.</summary>
     public OneFactorWhitening Update()
     {
         int q = Blocks.EffectCount;
         TakeFactor(solver.Factor);
-        Span<double> row = stackalloc double[Order + 1];
+        Span<double> row = stackalloc double[CoefficientCount + 1];
         for (int i = 0; i < Groups.Count; i++)
         {
             Cancellation.Check();
@@ -48,20 +49,20 @@ internal sealed class OneFactorWhitening(OneFactorSolver solver, Matrix basis) :
                 int slot = Start(i) + t;
                 if (t < Blocks.EffectRank(i))
                 {
-                    for (int j = 0; j <= Order; j++)
+                    for (int j = 0; j <= CoefficientCount; j++)
                     {
                         row[j] = solver.WhitenedRows[(t * solver.Factors.Stride) + i, j];
                     }
                 }
                 else
                 {
-                    Blocks.Summaries.Column(slot, q, Order).CopyTo(row);
-                    row[Order] = Blocks.Projections[slot];
+                    Blocks.Summaries.Column(slot, q, CoefficientCount).CopyTo(row);
+                    row[CoefficientCount] = Blocks.Projections[slot];
                     Kernels.Scale(row, solver.RootWeights[i]);
                 }
 
-                Residuals[slot] = row[Order] - Kernels.Dot(row[..Order], solver.Position);
-                ToBasis.ApplyTransposed(row[..Order], Rows.Column(slot));
+                Residuals[slot] = row[CoefficientCount] - Kernels.Dot(row[..CoefficientCount], solver.Position);
+                ToBasis.ApplyTransposed(row[..CoefficientCount], Rows.Column(slot));
             }
         }
 
@@ -90,7 +91,7 @@ internal sealed class OneFactorWhitening(OneFactorSolver solver, Matrix basis) :
             AddSquares(byRow, -1, column, SummaryKind.OfEffects);
         }
 
-        for (int j = 0; j < Order; j++)
+        for (int j = 0; j < CoefficientCount; j++)
         {
             double[] summaries = BySummary;
             for (int slot = 0; slot < summaries.Length; slot++)

@@ -3,9 +3,9 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Mixed;
 
 /// <summary>A value of D from which a like problem is searched.</summary>
-internal sealed record SearchStart(Matrix Axes, double[] Deviations)
+internal sealed record SearchStart(Matrix Axes, double[] StandardDeviations)
 {
-    public static SearchStart Of(IMixedSolver solver) => new(solver.Axes.Copy(), [.. solver.Deviations]);
+    public static SearchStart Of(IMixedSolver solver) => new(solver.Axes.Copy(), [.. solver.StandardDeviations]);
 }
 
 /// <summary>
@@ -48,7 +48,7 @@ internal sealed class RemlSearch
         this.likelihood = likelihood;
         solver = likelihood.Solver;
         entries = likelihood.Entries;
-        int q = solver.Deviations.Length;
+        int q = solver.StandardDeviations.Length;
         units = new double[entries.Length];
         gradient = new double[entries.Length];
         step = new double[entries.Length];
@@ -77,12 +77,12 @@ internal sealed class RemlSearch
     public void Search(double lastGain = 0, SearchStart? start = null)
     {
         solver.Axes.SetIdentity();
-        Array.Clear(solver.Deviations);
+        Array.Clear(solver.StandardDeviations);
         double atZero = likelihood.Evaluate();
-        if (start is not null && Kernels.Sum(start.Deviations) > 0)
+        if (start is not null && Kernels.Sum(start.StandardDeviations) > 0)
         {
             solver.Axes.CopyFrom(start.Axes);
-            start.Deviations.CopyTo(solver.Deviations, 0);
+            start.StandardDeviations.CopyTo(solver.StandardDeviations, 0);
         }
         else
         {
@@ -91,7 +91,7 @@ internal sealed class RemlSearch
 
         if (Refine(lastGain) > atZero)
         {
-            Array.Clear(solver.Deviations);
+            Array.Clear(solver.StandardDeviations);
             Refine(lastGain);
         }
     }
@@ -121,8 +121,8 @@ internal sealed class RemlSearch
 
     private void MoveToSize(double size)
     {
-        originDeviations.CopyTo(solver.Deviations, 0);
-        Kernels.Scale(solver.Deviations, size);
+        originDeviations.CopyTo(solver.StandardDeviations, 0);
+        Kernels.Scale(solver.StandardDeviations, size);
     }
 
     private double Descend(double objective, double lastGain)
@@ -197,7 +197,7 @@ internal sealed class RemlSearch
     private void Differentiate(Curvature kind)
     {
         likelihood.Differentiate(kind);
-        double[] deviations = solver.Deviations;
+        double[] deviations = solver.StandardDeviations;
         for (int e = 0; e < entries.Length; e++)
         {
             var (a, b) = entries[e];
@@ -217,7 +217,7 @@ internal sealed class RemlSearch
     private bool TryAdvance(double slack, ref double objective)
     {
         originAxes.CopyFrom(solver.Axes);
-        solver.Deviations.CopyTo(originDeviations, 0);
+        solver.StandardDeviations.CopyTo(originDeviations, 0);
         for (double length = 1; length > 1e-9; length /= 2)
         {
             MoveBy(length);
@@ -255,7 +255,7 @@ internal sealed class RemlSearch
         solver.Axes.SetProduct(originAxes, rotation);
         for (int axis = 0; axis < q; axis++)
         {
-            solver.Deviations[axis] = Math.Sqrt(Math.Max(0, product[axis, axis]));
+            solver.StandardDeviations[axis] = Math.Sqrt(Math.Max(0, product[axis, axis]));
         }
 
         SortAxes();
@@ -264,7 +264,7 @@ internal sealed class RemlSearch
     // The longest axis of each block comes first, so that the root can turn it towards any other.
     private void SortAxes()
     {
-        double[] deviations = solver.Deviations;
+        double[] deviations = solver.StandardDeviations;
         foreach (var (a, b) in entries)
         {
             if (deviations[a] > deviations[b])
@@ -278,12 +278,12 @@ internal sealed class RemlSearch
     private bool ClearNegligibleAxes()
     {
         bool cleared = false;
-        for (int axis = 0; axis < solver.Deviations.Length; axis++)
+        for (int axis = 0; axis < solver.StandardDeviations.Length; axis++)
         {
-            double deviation = solver.Deviations[axis];
+            double deviation = solver.StandardDeviations[axis];
             if (deviation > 0 && deviation * deviation * likelihood.Reach(axis, axis) < NegligibleGain)
             {
-                solver.Deviations[axis] = 0;
+                solver.StandardDeviations[axis] = 0;
                 cleared = true;
             }
         }

@@ -26,7 +26,7 @@ internal abstract class RestrictedLikelihood
     private readonly Matrix overlaps;
     private readonly Matrix shifts;
     private readonly Matrix reaches;
-    private readonly Matrix pulls;
+    private readonly Matrix scoreProducts;
     private readonly (int Start, int Count)[] levels;
     private bool hasScores;
 
@@ -51,7 +51,7 @@ internal abstract class RestrictedLikelihood
         overlaps = new(p * p, q * (q + 1) / 2);
         shifts = new(p, q * (q + 1) / 2);
         reaches = new(q, q);
-        pulls = new(q, q);
+        scoreProducts = new(q, q);
         Gradient = new(q, q);
         Scores = new(scoreRows, p + 1);
     }
@@ -117,7 +117,7 @@ internal abstract class RestrictedLikelihood
     }
 
     /// <summary>Σuu' for an entry, on the scale of <see cref="Unfitted"/>, which is its mean.</summary>
-    public double Pull(int a, int b) => pulls[a, b];
+    public double ScoreProduct(int a, int b) => scoreProducts[a, b];
 
     /// <summary>At the latest evaluation.</summary>
     public void Differentiate(Curvature curvature)
@@ -125,8 +125,8 @@ internal abstract class RestrictedLikelihood
         UpdateScores();
         foreach (var (a, b) in Entries)
         {
-            pulls[a, b] = Kernels.Dot(U(a), U(b)) / Scale;
-            Gradient[a, b] = Reach(a, b) - SumOverLevels(a, b) - Pull(a, b);
+            scoreProducts[a, b] = Kernels.Dot(U(a), U(b)) / Scale;
+            Gradient[a, b] = Reach(a, b) - SumOverLevels(a, b) - ScoreProduct(a, b);
             Gradient[b, a] = Gradient[a, b];
         }
 
@@ -142,7 +142,7 @@ internal abstract class RestrictedLikelihood
 
     /// <summary>The second derivative of the objective.</summary>
     public double Hessian(int a, int b, int c, int d) =>
-        HeldHessian(a, b, c, d) - (ScaleIsKnown ? 0 : 4 * Pull(a, b) * Pull(c, d) / ResidualDf);
+        HeldHessian(a, b, c, d) - (ScaleIsKnown ? 0 : 4 * ScoreProduct(a, b) * ScoreProduct(c, d) / ResidualDf);
 
     /// <summary>Its mean.</summary>
     public double Information(int a, int b, int c, int d) =>

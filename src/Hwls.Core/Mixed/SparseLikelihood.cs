@@ -123,7 +123,7 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
     private void FindInformation()
     {
         var axes = solver.Axes.Copy();
-        double[] deviations = [.. solver.Deviations];
+        double[] deviations = [.. solver.StandardDeviations];
         double[] start = [.. Entries.Select(entry => Unfitted(entry.Row, entry.Column))];
         double[] steps =
         [
@@ -141,7 +141,7 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
         }
 
         solver.Axes.CopyFrom(axes);
-        deviations.CopyTo(solver.Deviations, 0);
+        deviations.CopyTo(solver.StandardDeviations, 0);
         Evaluate();
         UpdateScores();
         hasInformation = true;
@@ -173,7 +173,7 @@ internal sealed class SparseLikelihood : RestrictedLikelihood
         solver.Axes.SetProduct(axes, rotation);
         for (int axis = 0; axis < q; axis++)
         {
-            solver.Deviations[axis] = Math.Sqrt(Math.Max(0, covariance[axis, axis]));
+            solver.StandardDeviations[axis] = Math.Sqrt(Math.Max(0, covariance[axis, axis]));
         }
 
         Evaluate();

@@ -102,7 +102,7 @@ internal sealed class SparseProblem : MixedProblem
 
     private double LogDeterminantsAt(double varianceRatio)
     {
-        Array.Fill(Sparse.Deviations, Math.Sqrt(varianceRatio * Problem.Data.RowCount));
+        Array.Fill(Sparse.StandardDeviations, Math.Sqrt(varianceRatio * Problem.Data.RowCount));
         Likelihood.Evaluate();
         return Sparse.LogDeterminants;
     }

@@ -39,7 +39,7 @@ internal sealed class SparseSolver : IMixedSolver
         RootWeights = [.. Enumerable.Repeat(1.0, blocks.ByGroup.Groups.Count)];
         Axes = new(q, q);
         Axes.SetIdentity();
-        Deviations = new double[q];
+        StandardDeviations = new double[q];
         Roots = new double[q];
         Position = new double[p];
     }
@@ -54,7 +54,7 @@ internal sealed class SparseSolver : IMixedSolver
 
     public Matrix Axes { get; }
 
-    public double[] Deviations { get; }
+    public double[] StandardDeviations { get; }
 
     /// <summary>The deviations of the latest solve, none of them 0.</summary>
     public double[] Roots { get; }
@@ -98,7 +98,7 @@ internal sealed class SparseSolver : IMixedSolver
         double least = LeastRoot / Kernels.LargestMagnitude(effects.Values);
         for (int axis = 0; axis < Roots.Length; axis++)
         {
-            Roots[axis] = Math.Max(Deviations[axis], least);
+            Roots[axis] = Math.Max(StandardDeviations[axis], least);
         }
 
         Summaries.Set(effects, [], Axes, Roots);

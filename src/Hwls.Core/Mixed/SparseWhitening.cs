@@ -33,7 +33,7 @@ internal sealed class SparseWhitening : WhitenedGroups
         scales = new double[rows.Count];
         column = LargeArrays.Uncleared<double>(rows.Length);
         OwnResiduals = LargeArrays.Uncleared<double>(rows.Count);
-        DesignRows = new(rows.Count, Order, zeroed: false);
+        DesignRows = new(rows.Count, CoefficientCount, zeroed: false);
     }
 
     /// <summary>R^½V⁻¹XT⁻¹: the whitened design's entries for the data set's rows.</summary>
@@ -50,7 +50,7 @@ internal sealed class SparseWhitening : WhitenedGroups
         Array.Fill(scales, 1);
         model.Standardise(scales);
         rows.Set(model.Design.Rows, scales, solver.Axes, solver.Roots);
-        for (int j = 0; j < Order; j++)
+        for (int j = 0; j < CoefficientCount; j++)
         {
             model.Problem.Data.Design.Rows.Apply(ToBasis.Column(j), column);
             WhitenInto(sorted.Column(j));

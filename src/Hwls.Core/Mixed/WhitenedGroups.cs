@@ -13,7 +13,7 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
     /// <summary>Of the whitened rows.</summary>
     public Partition Groups => blocks.Groups;
 
-    public int Order => basis.Rows;
+    public int CoefficientCount => basis.Rows;
 
     public int MostRank => blocks.MostRank;
 
@@ -74,7 +74,7 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
     /// <summary>The coordinates of the least-squares fit to whitened rows.</summary>
     public double[] Fit(ReadOnlySpan<double> whitened)
     {
-        double[] coordinates = new double[Order];
+        double[] coordinates = new double[CoefficientCount];
         for (int i = 0; i < Groups.Count; i++)
         {
             AddCoordinates(i, whitened[Groups.Range(i)], coordinates);
@@ -86,7 +86,7 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
     /// <summary>v'H_i v, for one cluster's whitened rows.</summary>
     public double SquaredReach(int group, ReadOnlySpan<double> whitened)
     {
-        Span<double> coordinates = stackalloc double[Order];
+        Span<double> coordinates = stackalloc double[CoefficientCount];
         AddCoordinates(group, whitened, coordinates);
         return Kernels.SumOfSquares(coordinates);
     }
@@ -124,7 +124,7 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
     private void RemoveFit(Span<double> summaries)
     {
         ReadOnlySpan<double> rows = Rows.Values;
-        Span<double> coordinates = stackalloc double[Order];
+        Span<double> coordinates = stackalloc double[CoefficientCount];
         for (int slot = 0, entry = 0; slot < summaries.Length; slot++)
         {
             for (int j = 0; j < coordinates.Length; j++, entry++)

@@ -36,7 +36,7 @@ internal sealed record EffectTerms(
     Numerics.Partition Blocks
 )
 {
-    public const string Level = "(Intercept)";
+    public const string Intercept = "(Intercept)";
 
     /// <summary>The search for their covariance costs the fourth power of their number.</summary>
     public const int MostTerms = 12;
@@ -51,11 +51,11 @@ internal sealed record EffectTerms(
     /// </summary>
     public Nesting? Nesting { get; init; }
 
-    /// <summary>A level for each group, and no slopes.</summary>
-    public static EffectTerms LevelOf(string group, int rows) =>
+    /// <summary>A random intercept for each group, and no slopes.</summary>
+    public static EffectTerms InterceptOf(string group, int rows) =>
         new(
             [new(group, 0..1)],
-            [Level],
+            [Intercept],
             [
                 [.. Enumerable.Repeat(1.0, rows)],
             ],

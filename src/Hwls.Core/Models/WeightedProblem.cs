@@ -109,7 +109,7 @@ internal abstract class WeightedProblem
     public void Means(Span<double> byRow) => Means().CopyTo(byRow);
 
     /// <summary>What a variance function follows: the means, or for a curve with effects each row's own.</summary>
-    public void Levels(Span<double> byRow) =>
+    public void VarianceCovariate(Span<double> byRow) =>
         (Data.Source.Tangent is { } tangent ? Data.Unscaled(tangent.Levels, 0, byRow) : Means()).CopyTo(byRow);
 
     /// <summary>The current residuals in the form of <see cref="GroupedDesign.Summarise"/>.</summary>

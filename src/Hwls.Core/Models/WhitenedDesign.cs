@@ -42,7 +42,7 @@ internal sealed class WhitenedDesign
 
     public Partition Groups => Grouped.Groups;
 
-    public int Order => Summaries.Columns;
+    public int CoefficientCount => Summaries.Columns;
 
     /// <summary>T, with T'T = A in the design's basis.</summary>
     public Matrix Factor => solver.Factor;
@@ -82,7 +82,7 @@ internal sealed class WhitenedDesign
         else
         {
             Triangular.Invert(Factor, InverseFactor);
-            Summaries = ownSummaries ??= new(Summaries.Rows, Order, zeroed: false);
+            Summaries = ownSummaries ??= new(Summaries.Rows, CoefficientCount, zeroed: false);
             Summaries.SetProduct(Grouped.Summaries, InverseFactor);
             Summaries.ScaleRows(SummaryScales);
         }
@@ -110,7 +110,7 @@ internal sealed class WhitenedDesign
     /// </summary>
     public Matrix Rows()
     {
-        rows ??= new Matrix(Groups.Rows, Order);
+        rows ??= new Matrix(Groups.Rows, CoefficientCount);
         rowScales ??= new double[Groups.Rows];
         for (int i = 0; i < byGroup.Length; i++)
         {
@@ -135,7 +135,7 @@ internal sealed class WhitenedDesign
             Cancellation.Check();
             var block = leverages.AsSpan(start, Math.Min(column.Length, leverages.Length - start));
             squares.Clear();
-            for (int j = 0; j < Order; j++)
+            for (int j = 0; j < CoefficientCount; j++)
             {
                 column.Clear();
                 Grouped.Factored.Rows.AddApplied(InverseFactor.Column(j), 1, start, column[..block.Length]);
@@ -151,8 +151,8 @@ internal sealed class WhitenedDesign
     /// <summary>Turns values, one to a summary row, into their residuals from a fit at these weights.</summary>
     public void RemoveFit(Span<double> values)
     {
-        Span<double> whitened = stackalloc double[Order];
-        Span<double> step = stackalloc double[Order];
+        Span<double> whitened = stackalloc double[CoefficientCount];
+        Span<double> step = stackalloc double[CoefficientCount];
         Kernels.Multiply(scratch, values, SummaryScales);
         Summaries.ApplyTransposed(scratch, whitened);
         InverseFactor.Apply(whitened, step);
@@ -178,7 +178,7 @@ internal sealed class WhitenedDesign
     private bool IsWhiteAlready()
     {
         double error = Kernels.Extremes(weights) == (1, 1) ? 0 : double.PositiveInfinity;
-        for (int j = 0; j < Order; j++)
+        for (int j = 0; j < CoefficientCount; j++)
         {
             error += Kernels.LargestMagnitude(Factor.Column(j, 0, j)) + Math.Abs(Math.Abs(Factor[j, j]) - 1);
         }

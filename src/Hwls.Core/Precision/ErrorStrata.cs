@@ -32,10 +32,10 @@ internal sealed class ErrorStrata
         this.interval = interval;
         tail = (1 - level) / 2;
         total = Kernels.Sum(variances);
-        var noise = new Matrix(components.Noise.Rows, order.Length);
+        var noise = new Matrix(components.CovarianceRoot.Rows, order.Length);
         for (int k = 0; k < order.Length; k++)
         {
-            Kernels.AddScaled(noise.Column(k), 1 / total, components.Noise.Column(order[k]));
+            Kernels.AddScaled(noise.Column(k), 1 / total, components.CovarianceRoot.Column(order[k]));
         }
 
         var qr = new HouseholderQr(order.Length, noise.Rows);

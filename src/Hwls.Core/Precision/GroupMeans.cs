@@ -5,7 +5,7 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Precision;
 
-/// <summary>Each group's own mean and scatter, in a fit of a level alone. Known weights count in both.</summary>
+/// <summary>Each group's own mean and scatter, in a fit of an intercept alone. Known weights count in both.</summary>
 internal sealed class GroupMeans
 {
     private readonly FittedModel fit;
@@ -46,11 +46,11 @@ internal sealed class GroupMeans
     public double[] Squares { get; }
 
     /// <summary>
-    /// Null unless the fit is of one common value, with levels for its only effects, and has several groups.
+    /// Null unless the fit is of one common value, with random intercepts for its only effects, and has several groups.
     /// </summary>
     public static GroupMeans? Of(FittedModel fit) =>
-        fit.Data is { CoefficientNames: [EffectTerms.Level], Groups.Count: > 1, Source.Nonlinear: null }
-        && fit.Groupings.All(grouping => grouping.Terms is [EffectTerms.Level])
+        fit.Data is { CoefficientNames: [EffectTerms.Intercept], Groups.Count: > 1, Source.Nonlinear: null }
+        && fit.Groupings.All(grouping => grouping.Terms is [EffectTerms.Intercept])
         && !fit.IsPerfect
             ? new(fit)
             : null;
@@ -81,7 +81,7 @@ internal sealed class GroupMeans
 
             foreach (var (row, share) in firstRows.Zip(ofCells))
             {
-                variances[groups[row]] += Math.Pow(share * grouping.Deviations[0], 2);
+                variances[groups[row]] += Math.Pow(share * grouping.StandardDeviations[0], 2);
             }
         }
 

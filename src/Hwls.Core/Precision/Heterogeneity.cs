@@ -7,7 +7,7 @@ namespace Hwls.Core.Precision;
 /// <summary>How far results differ beyond their known errors.</summary>
 /// <param name="Q">Cochran's: the weighted squares about the fit without effects.</param>
 /// <param name="ISquared">τ² over itself and the typical known variance.</param>
-/// <param name="TauLimits">Null unless each group has one result and a level.</param>
+/// <param name="TauLimits">Null unless each group has one result and a random intercept.</param>
 internal sealed record Heterogeneity(
     double Q,
     int Df,

@@ -3,7 +3,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Precision;
 
 /// <summary>
-/// Finds groups whose level lies far from the others'. It is Grubbs's test, repeated as by Rosner (1983) so that two
+/// Finds groups whose mean lies far from the others'. It is Grubbs's test, repeated as by Rosner (1983) so that two
 /// cannot hide each other, with each group's own error added so that a noisy one is not taken for a wrong one.
 /// </summary>
 internal static class OutlyingGroups
@@ -26,7 +26,7 @@ internal static class OutlyingGroups
             var distances = found.Select(group => Phrases.Number(Math.Abs(means.Deviations[group] - others.Mean)));
             yield return new(
                 "outlying-group",
-                $"The level of {means.Data.NameGroups(found)} lies {string.Join(", ", distances)} from "
+                $"The mean of {means.Data.NameGroups(found)} lies {string.Join(", ", distances)} from "
                     + "that of the others, whose means have a "
                     + $"standard deviation of {Phrases.Number(others.Deviation)}. Nothing was removed, so "
                     + "the consensus and the variance "

@@ -27,7 +27,7 @@ internal sealed class PrecisionPlan
     public const string Total = "total";
     private const string Residual = "residual";
 
-    /// <param name="data">With a level for each grouping, and nothing else random.</param>
+    /// <param name="data">with a random intercept for each grouping, and nothing else random.</param>
     public PrecisionPlan(DataSet data, PrecisionInterval interval, double level)
     {
         var terms = data.Source.Effects ?? throw new ArgumentException("The data have no effects.", nameof(data));
@@ -67,7 +67,7 @@ internal sealed class PrecisionPlan
     /// <summary>One for each of <see cref="Reported"/>.</summary>
     public PrecisionEstimate[] Estimate(VarianceComponents components)
     {
-        if (components.Noise.Rows < components.Variances.Length)
+        if (components.CovarianceRoot.Rows < components.Variances.Length)
         {
             return
             [

@@ -13,7 +13,7 @@ internal static class BootstrapRefusals
             RefusalException.RequireOption(
                 data.Source.Effects is not null,
                 "bootstrap.scheme",
-                "other than 'parametric', which draws group effects, unless a linear formula has a term such as (1 | day)"
+                "other than 'parametric', which draws random effects, unless a linear formula has a term such as (1 | day)"
             );
             RefusalException.RequireOption(
                 data.Source.Nonlinear is null,
@@ -41,7 +41,7 @@ internal static class BootstrapRefusals
         {
             throw RefusalException.InvalidOption(
                 "bootstrap.scheme",
-                $"The '{scheme}' bootstrap draws rows apart from their group, and so loses the group effects. "
+                $"The '{scheme}' bootstrap draws rows apart from their group, and so loses the random effects. "
                     + "Use the 'wild-group' or 'group' scheme."
             );
         }

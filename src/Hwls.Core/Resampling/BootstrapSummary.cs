@@ -159,7 +159,7 @@ internal sealed class BootstrapSummary(FittedModel fit, BootstrapOptions options
         fit.Problem.Groups.Average(fit.Problem.Means(), levels);
         return !fit.Problem.ByRow
             && levels.Length > fit.Data.CoefficientCount
-            && LevelScale.Of(levels)?.IsSeries == true;
+            && TrendScale.Of(levels)?.IsSeries == true;
     }
 
     // It overwrites the shifts.

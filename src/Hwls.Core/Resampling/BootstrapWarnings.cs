@@ -26,7 +26,7 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
             yield return new(
                 "replicates-failed",
                 $"{tally.Failed} of {options.Replicates} replicates could not be fitted and were left out, "
-                    + $"so the errors may be a little small. The first said: {tally.FirstFailure}"
+                    + $"so the standard errors may be a little small. The first said: {tally.FirstFailure}"
             )
             {
                 Remedy = options.Scheme is BootstrapScheme.Group or BootstrapScheme.Pairs
@@ -82,7 +82,7 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
             yield return new(
                 "small-groups",
                 "Drawing rows within groups of n loses 1/n of their variance, "
-                    + "and these groups average under 10 rows, so 'pairs' may understate the errors. "
+                    + "and these groups average under 10 rows, so 'pairs' may understate the standard errors. "
                     + "Use the 'wild' scheme."
             )
             {
@@ -126,7 +126,7 @@ internal sealed class BootstrapWarnings(FittedModel fit, BootstrapOptions option
                 yield return new(
                     "undefined-value",
                     $"In {undefined} of {options.Replicates} replicates {name} is undefined, "
-                        + $"so its error leaves them out and {effect}. "
+                        + $"so its standard error leaves them out and {effect}. "
                         + "Use a target that is defined all round the estimates."
                 );
             }

@@ -22,8 +22,8 @@ internal static class GroupSigns
         }
 
         var groups = fit.Fitter.WhitenGroups();
-        var shifts = new Matrix(groups.Order, groups.Groups.Count);
-        shifts.SetProduct(groups.ToBasis, new ClusterScores(groups).Update().Adjustments);
+        var shifts = new Matrix(groups.CoefficientCount, groups.Groups.Count);
+        shifts.SetProduct(groups.ToBasis, new Cr2Scores(groups).Update().Adjustments);
         fit.Problem.Residuals(residuals);
         var design = fit.Problem.Design.Factored.Rows;
         int[] clusters = fit.Data.Clusters.OfRows();

@@ -24,7 +24,7 @@ internal sealed class CoefficientEffects : EffectLaw
         this.deviations = Array.ConvertAll(deviations, value => Option.Between(value, 0, 1e50, Field));
     }
 
-    public IReadOnlyList<double> Deviations => deviations;
+    public IReadOnlyList<double> StandardDeviations => deviations;
 
     public override void AddTo(ref RandomStream random, Span<double> errors)
     {

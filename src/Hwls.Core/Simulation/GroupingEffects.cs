@@ -10,7 +10,7 @@ internal sealed class GroupingEffects(DataSet design, EffectTerms terms, double[
 {
     private readonly int[][] levels = [.. terms.Groupings.Select((_, grouping) => design.LevelsOfRows(grouping))];
 
-    public IReadOnlyList<double> Deviations => deviations;
+    public IReadOnlyList<double> StandardDeviations => deviations;
 
     public override void AddTo(ref RandomStream random, Span<double> errors)
     {
@@ -52,7 +52,7 @@ internal sealed class GroupingEffects(DataSet design, EffectTerms terms, double[
         SymmetricEigen.Decompose(covariance, solver.Axes, q);
         for (int axis = 0; axis < q; axis++)
         {
-            solver.Deviations[axis] = Math.Sqrt(Math.Max(0, covariance[axis, axis]));
+            solver.StandardDeviations[axis] = Math.Sqrt(Math.Max(0, covariance[axis, axis]));
         }
 
         return (variances, result) =>

@@ -9,7 +9,11 @@ namespace Hwls.Core.Simulation;
 internal sealed record DeviationPerformance(string Name, double Truth, Figure Bias, Figure Coverage, Figure MeanWidth);
 
 /// <summary>The components, and then their sums.</summary>
-internal sealed record PrecisionPerformance(int Failed, string? FirstFailure, DeviationPerformance[] Deviations);
+internal sealed record PrecisionPerformance(
+    int Failed,
+    string? FirstFailure,
+    DeviationPerformance[] StandardDeviations
+);
 
 /// <summary>Follows a precision study's intervals over simulated data sets. It serves one thread.</summary>
 internal sealed class PrecisionStudy
@@ -76,7 +80,7 @@ internal sealed class PrecisionStudy
         double[] deviations = new double[plan.Components.Count - 1];
         if (simulation.Effects is GroupingEffects ofGroupings)
         {
-            ofGroupings.Deviations.ToArray().CopyTo(deviations, 0);
+            ofGroupings.StandardDeviations.ToArray().CopyTo(deviations, 0);
         }
         else if (simulation.Effects is CoefficientEffects ofGroups)
         {
@@ -84,13 +88,13 @@ internal sealed class PrecisionStudy
             RefusalException.RequireOption(
                 own >= 0
                     && ofGroups
-                        .Deviations.Zip(data.CoefficientNames)
-                        .All(each => each.First == 0 || each.Second == Models.EffectTerms.Level),
+                        .StandardDeviations.Zip(data.CoefficientNames)
+                        .All(each => each.First == 0 || each.Second == Models.EffectTerms.Intercept),
                 "effects.standardDeviations",
-                "for the level alone of one of the formula's groupings, since 'precision' has no slopes. "
+                "for the intercept alone of one of the formula's groupings, since 'precision' has no slopes. "
                     + "Or give 'effects.groupings'"
             );
-            deviations[own] = ofGroups.Deviations.Sum();
+            deviations[own] = ofGroups.StandardDeviations.Sum();
         }
 
         return deviations;

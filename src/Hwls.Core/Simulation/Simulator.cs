@@ -12,7 +12,7 @@ internal sealed class Simulator
 {
     private readonly SimulationPlan plan;
     private readonly GroupedDesign trueDesign;
-    private readonly (StudiedFit Fit, int[]? Order)[] arranged;
+    private readonly (StudiedFit Fit, int[]? CoefficientCount)[] arranged;
 
     // Each coefficient's standard error under the true weights, in which its errors are summed.
     private readonly double[] units;
@@ -73,7 +73,7 @@ internal sealed class Simulator
     }
 
     // An estimator that merges groups holds the rows in another order.
-    private static (StudiedFit Fit, int[]? Order) Arrange(StudiedFit fit, int[] position)
+    private static (StudiedFit Fit, int[]? CoefficientCount) Arrange(StudiedFit fit, int[] position)
     {
         var data = fit.Estimator.Arrange(fit.Data).Data;
         return (
@@ -123,7 +123,7 @@ internal sealed class Simulator
 
             for (int e = 0; e < refitters.Length; e++)
             {
-                int[]? order = arranged[e].Order;
+                int[]? order = arranged[e].CoefficientCount;
                 for (int row = 0; order is not null && row < order.Length; row++)
                 {
                     reordered[row] = errors[order[row]];

@@ -21,7 +21,7 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
     /// <summary>ξ₀ of (2.21) for standardised gamma errors over √(χ²_γ/γ), as in Jiang's section 2.3.</summary>
     public Figure Xi0(long seed)
     {
-        double pull = 0;
+        double score = 0;
         double slope = 0;
         double pulls = 0;
         double slopes = 0;
@@ -44,14 +44,14 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
                 }
 
                 var (a, b) = Terms(size, df, sum, squares);
-                pull += a;
+                score += a;
                 slope += b;
                 pulls += a * a;
                 slopes += b * b;
                 products += a * b;
             }
 
-            double xi = pull / slope;
+            double xi = score / slope;
             ratio = new(xi, Math.Sqrt(pulls - (2 * xi * products) + (xi * xi * slopes)) / Math.Abs(slope));
         }
 
@@ -59,10 +59,10 @@ internal sealed class SkewBias(int groupSize, double gamma, double shape)
     }
 
     /// <summary>One group's share of the numerator and denominator of (2.21), from its Σh and Σh².</summary>
-    public static (double Pull, double Slope) Terms(int size, double gamma, double sum, double squares)
+    public static (double Score, double Slope) Terms(int size, double gamma, double sum, double squares)
     {
-        double pull = sum / (gamma + squares);
-        return (pull, (size / (gamma + squares)) - (2 * pull * pull));
+        double score = sum / (gamma + squares);
+        return (score, (size / (gamma + squares)) - (2 * score * score));
     }
 
     /// <summary>a of (2.23): the regression of √τ on the design, with weights 1/τ. Each group has one τ.</summary>

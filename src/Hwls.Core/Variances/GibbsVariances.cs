@@ -73,7 +73,7 @@ internal sealed class GibbsVariances(VarianceOptions options) : GroupVariances
             shapes = [.. fit.Groups.Sizes().Select(size => ((options.PriorDf + size) / 2) + 1)];
             precisions = new double[shapes.Length];
             PosteriorSquares = new double[shapes.Length];
-            jump = new double[fit.Design.Order];
+            jump = new double[fit.Design.CoefficientCount];
             random = new RandomStream(options.Seed, 0);
             Measure();
         }

@@ -50,7 +50,7 @@ internal sealed class Minque : GroupVariances
         remainder = new double[k];
         direction = new double[k];
         product = new double[k];
-        crossProduct = new(design.Order, design.Order);
+        crossProduct = new(design.CoefficientCount, design.CoefficientCount);
         var random = new RandomStream(0, 0);
         double[] known = new double[k];
         double[] image = new double[k];
@@ -81,7 +81,7 @@ internal sealed class Minque : GroupVariances
             for (int b = start; b < end; b++)
             {
                 double entry = 0;
-                for (int j = 0; j < design.Order; j++)
+                for (int j = 0; j < design.CoefficientCount; j++)
                 {
                     entry += design.Summaries[a, j] * design.Summaries[b, j];
                 }

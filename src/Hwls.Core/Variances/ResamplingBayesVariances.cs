@@ -22,7 +22,11 @@ internal sealed class ResamplingBayesVariances(VarianceOptions options, bool wei
         if (weighted)
         {
             // Σ_l T_il a_l = tr(G_i Σ a_l G_l), which needs no k × k matrix.
-            design.CrossProduct(design.Summaries, variances, crossProduct ??= new Matrix(design.Order, design.Order));
+            design.CrossProduct(
+                design.Summaries,
+                variances,
+                crossProduct ??= new Matrix(design.CoefficientCount, design.CoefficientCount)
+            );
             design.Traces(crossProduct, neighbourhood);
         }
 

@@ -32,12 +32,12 @@ internal sealed class VarianceComparison
     /// <summary>M⁻¹(Σσ_i²G_i)M⁻¹, with normal intervals: Shao, section 6.</summary>
     public static Covariance OlsCovariance(ResidualSummary fit, ReadOnlySpan<double> variances)
     {
-        var core = new Matrix(fit.Design.Order, fit.Design.Order);
-        fit.Design.CrossProduct(fit.Design.Summaries, variances, core);
+        var meat = new Matrix(fit.Design.CoefficientCount, fit.Design.CoefficientCount);
+        fit.Design.CrossProduct(fit.Design.Summaries, variances, meat);
         return new FixedDfCovariance(
             CovarianceType.Asymptotic,
             fit.Design.ToCoefficients,
-            core,
+            meat,
             double.PositiveInfinity
         );
     }
@@ -60,7 +60,7 @@ internal sealed class VarianceComparison
         Warn(
             i => double.IsNaN(variances[i]),
             "variance-undefined",
-            "is null for {0}, with no residual degrees of freedom of its own, and so are its errors. "
+            "is null for {0}, with no residual degrees of freedom of its own, and so are its standard errors. "
                 + "Use 'rebe-bootstrap'."
         );
         Warn(

@@ -30,7 +30,7 @@ internal static class WebService
         );
         var settings = Settings.Read(builder.Configuration);
         builder.AddServer(settings);
-        Rehearsal.Start(settings);
+        WarmUp.Start(settings);
         builder.AddLogs();
         builder.AddTelemetry();
         builder.Services.AddAccessControl(settings);

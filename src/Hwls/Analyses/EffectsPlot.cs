@@ -16,7 +16,7 @@ internal static class EffectsPlot
 
     private static Plot? Make(string name, GroupEffects grouping, int term)
     {
-        double deviation = grouping.Deviations[term];
+        double deviation = grouping.StandardDeviations[term];
         if (!(deviation > 0))
         {
             return null;

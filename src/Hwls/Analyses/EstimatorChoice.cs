@@ -154,12 +154,12 @@ internal static class EstimatorChoice
         RefusalException.RequireOption(
             request is { VarianceFunction: null } or { VarianceModel: null or PriorModel.Constant },
             "varianceModel",
-            "left out with a 'varianceFunction', which follows the level between groups too"
+            "left out with a 'varianceFunction', which follows the mean between groups too"
         );
         RefusalException.RequireOption(
             request.PriorUpdates is null || model.Effects is null,
             "priorUpdates",
-            "left out with group effects, whose prior is fitted once"
+            "left out with random effects, whose prior is fitted once"
         );
         var defaults = new EmpiricalBayes();
         return new()
@@ -220,7 +220,7 @@ internal static class EstimatorChoice
         RefusalException.RequireOption(
             request.ThetaMethod is null or ThetaMethod.Reml || model.Effects is null,
             "thetaMethod",
-            "'reml' or left out with group effects, since the variance function is estimated with them"
+            "'reml' or left out with random effects, since the variance function is estimated with them"
         );
         RefusalException.RequireOption(
             request is { ThetaMethod: null or ThetaMethod.Reml } or { VarianceFunction: not VarianceFunction.Averaged },

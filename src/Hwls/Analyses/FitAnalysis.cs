@@ -216,8 +216,8 @@ internal sealed class FitAnalysis
         var predicted = predictions.Compute(predictor, ofUses);
         var run = assay?.Compute(predictor, ofUses);
         var potencies = potency?.Compute(fit, ofUses);
-        var findings = comparisons?.Compute(fit, detail, ofUses);
-        var asked = comparisons?.Asked is null ? null : findings?.Sets[0];
+        var compared = comparisons?.Compute(fit, detail, ofUses);
+        var asked = comparisons?.Asked is null ? null : compared?.Sets[0];
         Target[] means = [.. comparisons?.Asked?.Means ?? []];
         var resampled = bootstrap is null
             ? null
@@ -273,11 +273,11 @@ internal sealed class FitAnalysis
             ],
             Targets = [.. derived],
             Tests = [.. tested],
-            Terms = extras.Contains(Extra.Terms) ? findings?.Terms.Select(term => term.Test).ToArray() : null,
+            Terms = extras.Contains(Extra.Terms) ? compared?.Terms.Select(term => term.Test).ToArray() : null,
             Means = asked?.Means,
             MeansAt = asked is { At.Count: > 0 } ? asked.At : null,
             Contrasts = asked is { Contrasts.Count: > 0 } ? asked.Contrasts : null,
-            Findings = findings,
+            Comparisons = compared,
             Predictions = predicted,
             Calibrations = run?.Calibrations ?? [],
             Detection = run?.Detection,
@@ -325,7 +325,7 @@ internal sealed class FitAnalysis
                 detail == Detail.Page
                     ? new FitPlots(model, fit, source.Record.Listed, resampled, run?.Calibrations ?? [], () =>
                         assay?.PrecisionProfile(predictor, run)
-                    ).All(rows => findings is null ? [] : comparisons?.Plots(findings, fit, rows) ?? [])
+                    ).All(rows => compared is null ? [] : comparisons?.Plots(compared, fit, rows) ?? [])
                     : [],
         };
     }

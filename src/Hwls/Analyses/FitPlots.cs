@@ -92,8 +92,7 @@ internal sealed class FitPlots(
             "Weighted residuals",
             new("fitted value"),
             new("residual × √weight"),
-            "Look for a level, even spread. A funnel means the variance model is wrong, and a bend the mean."
-                + rows.Note
+            "Look for a flat, even spread. A funnel means the variance model is wrong, and a bend the mean." + rows.Note
         )
             .Line([(rows.Fitted.Min(), 0), (rows.Fitted.Max(), 0)], Colour.Blue)
             .Points(rows.Shown.Select(row => (rows.Fitted[row], rows.Standardised[row])), Colour.Ink);

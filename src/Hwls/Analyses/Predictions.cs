@@ -60,7 +60,7 @@ internal sealed class Predictions
             + "where the intervals trust the model's shape. Add standards there if it matters."
         );
         warnings.AddFor("undefined-value", all.Where(row => !double.IsFinite(found[row].Lower)), undefined =>
-            $"In 'predict', the mean or its error is not finite at {table.NameRows(undefined)}. "
+            $"In 'predict', the mean or its standard error is not finite at {table.NameRows(undefined)}. "
             + "Keep to where the curve is defined, and where its doses settle it."
         );
         warnings.AddFor(

@@ -29,7 +29,7 @@ internal sealed class VariancesComputation : Computation
         RefusalException.RequireOption(
             source.Model.Effects is null,
             source.Model.Curve is null ? "formula" : "curveEffects",
-            "without group effects here, since these estimates start from OLS. A fit's "
+            "without random effects here, since these estimates start from OLS. A fit's "
                 + "'groups' has the variances within"
         );
         RefusalException.RequireOption(
@@ -70,7 +70,7 @@ internal sealed class VariancesComputation : Computation
             warnings.Add(
                 new(
                     "perfect-fit",
-                    "The model fits every row exactly, so the variances and errors are 0, "
+                    "The model fits every row exactly, so the variances and standard errors are 0, "
                         + "and the tests null. Check that the response was measured and not computed."
                 )
             );

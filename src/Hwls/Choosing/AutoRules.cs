@@ -30,7 +30,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
     private bool HasNumericPredictor => model.Mean.Inputs.Any(input => !input.IsFactor);
 
     // A line's variance follows its predictor, even if the line is flat. A curve's follows its height.
-    private string? LevelColumn => !IsCurve && model.Mean.Inputs is [(var name, false)] ? name : null;
+    private string? VarianceColumn => !IsCurve && model.Mean.Inputs is [(var name, false)] ? name : null;
 
     /// <summary>The best analysis, and then those to step down to if it is refused. The last is ols.</summary>
     public IEnumerable<Choice> Choices()
@@ -39,8 +39,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         if (groups is not null && model.Effects is not null)
         {
             string origin = HasGainedTerm
-                ? WhyLevels(groups)
-                : $"The {(IsCurve ? "curve" : "formula")}'s group effects are kept.";
+                ? WhyIntercepts(groups)
+                : $"The {(IsCurve ? "curve" : "formula")}'s random effects are kept.";
             string[] kept = [origin, .. GroupingResponse.Readings(model.Data)];
             yield return WithEffects(groups, formula, withTrend: true).After(kept);
             yield return ols.Because("One variance is estimated for all groups.");
@@ -66,8 +66,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         yield return ols.Because("The rows are taken as independent, and get equal weights.");
     }
 
-    private static string WhyLevels(GroupStructure groups) =>
-        $"Each {groups.Name} gets its own level, since its rows may all sit high or low together.";
+    private static string WhyIntercepts(GroupStructure groups) =>
+        $"Each {groups.Name} gets a random intercept, since its rows may all sit high or low together.";
 
     private Choice Analysis(string text, EstimatorRequest estimator) =>
         new(text, estimator, covariance ?? default) { CurveEffects = model.Plan.Options.CurveEffects };
@@ -90,26 +90,26 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             return $"Each {groups.Name} is a set of replicates with equal predictors, and needs no effect of its own.";
         }
 
-        return (model.Curve is { } curve ? HaveOwnCurves(curve, groups) : groups.HaveOwnLevels())
-            ? $"The formula gives each {groups.Name} its own level already."
+        return (model.Curve is { } curve ? HaveOwnCurves(curve, groups) : groups.HaveOwnIntercepts())
+            ? $"The formula gives each {groups.Name} its own intercept already."
             : null;
     }
 
     private IEnumerable<Choice> LinesByGroup(GroupStructure groups)
     {
         var (varying, supported) = groups.Slopes();
-        string level = WhyLevels(groups);
+        string level = WhyIntercepts(groups);
         List<string> reasons = [level];
         if (supported.Length > 0)
         {
-            reasons.Add($"It also gets its own slope for {string.Join(" and ", supported)}, which varies within it.");
+            reasons.Add($"It also gets a random slope for {string.Join(" and ", supported)}, which varies within it.");
         }
 
         if (varying.Length > supported.Length)
         {
             reasons.Add(
-                $"The {groups.Count} groups and their rows are too few to support a slope of their own for "
-                    + $"{string.Join(" and ", varying.Skip(supported.Length))}. The errors allow for one all the same."
+                $"The {groups.Count} groups and their rows are too few to support a random slope for "
+                    + $"{string.Join(" and ", varying.Skip(supported.Length))}. The standard errors allow for one all the same."
             );
         }
 
@@ -128,7 +128,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             yield return plain with
             {
                 Covariance = CovarianceType.Model,
-                Reasons = [level, "The errors take that model as right."],
+                Reasons = [level, "The standard errors take that model as right."],
             };
         }
     }
@@ -154,7 +154,7 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             Method = moderated ? Method.EmpiricalBayes : pooled,
             VarianceFunction = trend ? function : null,
             Smooth = trend && !IsCurve ? true : null,
-            Of = trend ? LevelColumn : null,
+            Of = trend ? VarianceColumn : null,
         };
         var choice = (
             Analysis(text, estimator) with
@@ -170,15 +170,15 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             }
         );
         string ofTrend = trend
-            ? $"The variance may change with {LevelColumn ?? "the fitted level"}, as far as the data show it."
+            ? $"The variance may change with {VarianceColumn ?? "the fitted mean"}, as far as the data show it."
             : "The rows are too few to support a variance function.";
         choice = wantsTrend ? choice.Because(ofTrend) : choice;
         return covariance is null
             ? choice.Because(
                 model.Data.Clusters.AreCrossed
-                    ? "The errors rest on the fitted variances, and allow for their having been estimated."
-                : IsCurve ? "The errors come from how whole groups differ."
-                : "The errors come from how whole groups differ, and allow for a model that is a little off."
+                    ? "The standard errors rest on the fitted variances, and allow for their having been estimated."
+                : IsCurve ? "The standard errors come from how whole groups differ."
+                : "The standard errors come from how whole groups differ, and allow for a model that is a little off."
             )
             : choice;
     }
@@ -205,7 +205,10 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
                 ? []
                 : new[] { $"Each {groups.Name} has too few rows to support a curve of its own." },
             .. byGroup == CovarianceType.Cluster
-                ? [$"All get the common curve, whose errors come from how whole groups of {groups.Name} differ."]
+                ?
+                [
+                    $"All get the common curve, whose standard errors come from how whole groups of {groups.Name} differ.",
+                ]
                 : Array.Empty<string>(),
         ];
         yield return (IndependentRows() with { Covariance = byGroup }).Because(reasons);
@@ -230,11 +233,11 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
                     {
                         Method = Method.Gls,
                         VarianceFunction = VarianceFunction.Averaged,
-                        Of = LevelColumn,
+                        Of = VarianceColumn,
                     }
                 )
                 .Because(
-                    $"The variance may change with {LevelColumn ?? "the fitted level"}, and few rows cannot say how. "
+                    $"The variance may change with {VarianceColumn ?? "the fitted mean"}, and few rows cannot say how. "
                         + "The fit averages over constant, counting and relative errors and those between, and its "
                         + "intervals allow for that doubt."
                 );

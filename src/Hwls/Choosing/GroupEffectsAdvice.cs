@@ -5,7 +5,7 @@ namespace Hwls.Choosing;
 /// <summary>
 /// The formulas that a model without effects could have, with a level for each group and with slopes too.
 /// </summary>
-internal sealed record GroupEffectsAdvice(string WithLevels, string Best)
+internal sealed record GroupEffectsAdvice(string WithIntercepts, string Best)
 {
     /// <summary>Whether each group is the replicates of one amount, to which no unknown belongs.</summary>
     public static bool GroupsAreDoses(BoundModel model) =>
@@ -30,7 +30,7 @@ internal sealed record GroupEffectsAdvice(string WithLevels, string Best)
     }
 
     public string Sentence =>
-        Best == WithLevels
+        Best == WithIntercepts
             ? $"the formula {Best}"
-            : $"the formula {WithLevels}, or {Best} since their slopes may differ too";
+            : $"the formula {WithIntercepts}, or {Best} since their slopes may differ too";
 }

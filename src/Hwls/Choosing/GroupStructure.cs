@@ -46,7 +46,7 @@ internal sealed class GroupStructure(BoundModel model)
     /// <summary>
     /// Whether the column is a factor of the formula. Levels that other terms happen to span are refused later.
     /// </summary>
-    public bool HaveOwnLevels() =>
+    public bool HaveOwnIntercepts() =>
         MainEffects.Any(term =>
             term.Variable.Names().Any(IsGroup)
             && term.Columns.GetOffsetAndLength(data.CoefficientCount).Length >= Count - 1

@@ -91,7 +91,7 @@ internal sealed class ComparisonAnalysis
         );
 
     /// <summary>Null if there is nothing to say.</summary>
-    public FactorFindings? Compute(FittedModel fit, Detail detail, List<FitWarning> warnings)
+    public FactorComparisons? Compute(FittedModel fit, Detail detail, List<FitWarning> warnings)
     {
         var sets =
             Asked is not null ? [Asked]
@@ -110,8 +110,8 @@ internal sealed class ComparisonAnalysis
     }
 
     /// <summary>The figures of what was found, with the readings.</summary>
-    public IEnumerable<Func<Plot?>> Plots(FactorFindings findings, FittedModel fit, PlottedRows rows) =>
-        findings.Sets.SelectMany((set, index) => new ComparisonPlots(set, index, model, fit).Makers(mean, rows));
+    public IEnumerable<Func<Plot?>> Plots(FactorComparisons compared, FittedModel fit, PlottedRows rows) =>
+        compared.Sets.SelectMany((set, index) => new ComparisonPlots(set, index, model, fit).Makers(mean, rows));
 
     private static void RequireDefined(ReferenceGrid grid)
     {
@@ -155,7 +155,7 @@ internal sealed class ComparisonAnalysis
             ]
             : [];
 
-    private List<FitWarning> WarningsOf(MeansPlan plan, MeansFinding found, bool isPerfect)
+    private List<FitWarning> WarningsOf(MeansPlan plan, MeansSet found, bool isPerfect)
     {
         List<FitWarning> warnings = [];
         warnings.AddFor(
@@ -191,7 +191,7 @@ internal sealed class ComparisonAnalysis
             ),
             undefined =>
                 $"Some figures of {Phrases.List("contrast", undefined.Select(each => each.FullName))} are null: "
-                + "the error is 0 or has next to no df. Check that the formula lets these means differ."
+                + "the standard error is 0 or has next to no df. Check that the formula lets these means differ."
         );
         warnings.AddFor(
             "unbounded-interval",

@@ -3,13 +3,13 @@ using Hwls.Reports;
 namespace Hwls.Comparisons;
 
 /// <summary>The terms and the differences, in words.</summary>
-internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings, Wording words)
+internal sealed class ComparisonAnswer(FitResponse fit, FactorComparisons compared, Wording words)
 {
     private string Response => fit.Subject.Measured.Name;
 
     private string? Unit => fit.Subject.Measured.Unit;
 
-    public static string OfInteraction(MeansFinding set, IReadOnlyList<string> others)
+    public static string OfInteraction(MeansSet set, IReadOnlyList<string> others)
     {
         string these = others.Intersect(set.Averaged).Any() ? "means that are averaged over" : "means at one value of";
         return $"The differences by {Wording.Names(set.Of)} depend on {Wording.Names(others)}, so {these} {Wording.Names(others)} can mislead.";
@@ -19,16 +19,16 @@ internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings,
     public string Text(Func<EstimateResponse, string> ofSlope)
     {
         var slopes = fit
-            .Coefficients.Where(each => findings.Terms.Any(term => term.Coefficient == each.Name))
+            .Coefficients.Where(each => compared.Terms.Any(term => term.Coefficient == each.Name))
             .Take(Wording.MostNamed);
-        var others = findings.Terms.Where(term => slopes.All(slope => slope.Name != term.Coefficient));
+        var others = compared.Terms.Where(term => slopes.All(slope => slope.Name != term.Coefficient));
         return string.Join(
             ' ',
-            [.. OfTerms([.. others]), .. findings.Sets.SelectMany(OfSet), .. slopes.Select(ofSlope)]
+            [.. OfTerms([.. others]), .. compared.Sets.SelectMany(OfSet), .. slopes.Select(ofSlope)]
         );
     }
 
-    private static string Named(TermFinding term)
+    private static string Named(TestedTerm term)
     {
         string name = term.Variables is [var only]
             ? Printable.Name(only)
@@ -39,7 +39,7 @@ internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings,
     private static string Label(string level) => $"'{Printable.Text(level, 40)}'";
 
     // An interaction changes what its main effects mean, and so comes first.
-    private IEnumerable<string> OfTerms(TermFinding[] terms)
+    private IEnumerable<string> OfTerms(TestedTerm[] terms)
     {
         var tested = terms
             .Where(term => !double.IsNaN(term.Test.PValue))
@@ -56,7 +56,7 @@ internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings,
         }
     }
 
-    private IEnumerable<string> OfSet(MeansFinding set)
+    private IEnumerable<string> OfSet(MeansSet set)
     {
         var defined = set
             .Contrasts.Where(each => double.IsFinite(each.Lower + each.Upper))
@@ -87,7 +87,7 @@ internal sealed class ComparisonAnswer(FitResponse fit, FactorFindings findings,
         };
     }
 
-    private string Extremes(MeansFinding set)
+    private string Extremes(MeansSet set)
     {
         string Quote(MeanResponse mean) => words.Quote(Figures.Of(mean), Unit, $" in {Label(mean.Name)}");
         return set.Means.Where(mean => double.IsFinite(mean.Estimate)).OrderBy(mean => mean.Estimate).ToArray() switch

@@ -5,7 +5,7 @@ using Hwls.Models;
 namespace Hwls.Comparisons;
 
 /// <summary>Each group's readings with its mean, and the differences against zero.</summary>
-internal sealed class ComparisonPlots(MeansFinding set, int index, BoundModel model, FittedModel fit)
+internal sealed class ComparisonPlots(MeansSet set, int index, BoundModel model, FittedModel fit)
 {
     private const int MostLines = 66;
 
@@ -96,7 +96,7 @@ internal sealed class ComparisonPlots(MeansFinding set, int index, BoundModel mo
             $"Differences by {string.Join(" and ", set.Of)}",
             new($"difference in {Response}"),
             Named(shown.Select(each => each.FullName)),
-            $"Each difference with its {Level} interval. Those in blue leave out 0. {ComparisonSections.Allowance(set, Level)}{cut}",
+            $"Each difference with its {Level} interval. Those in blue leave out 0. {ComparisonSections.AdjustmentNote(set, Level)}{cut}",
             IsWide: true
         ).Line([(0, -0.5), (0, shown.Length - 0.5)], Colour.Ink, dashed: true);
         return shown

@@ -113,17 +113,17 @@ public sealed class IntervalResponse
 }
 
 /// <summary>What the reports say of a formula's factors, whether or not the request asked for it.</summary>
-internal sealed record FactorFindings(IReadOnlyList<TermFinding> Terms, IReadOnlyList<MeansFinding> Sets);
+internal sealed record FactorComparisons(IReadOnlyList<TestedTerm> Terms, IReadOnlyList<MeansSet> Sets);
 
 /// <param name="Variables">Those of the term, by the names that a request would use.</param>
 /// <param name="Coefficient">Its name, if the term is one number that no interaction changes.</param>
-internal sealed record TermFinding(TestResponse Test, IReadOnlyList<string> Variables, string? Coefficient);
+internal sealed record TestedTerm(TestResponse Test, IReadOnlyList<string> Variables, string? Coefficient);
 
 /// <summary>The means of some factors.</summary>
 /// <param name="Averaged">The other factors.</param>
 /// <param name="At">The values of the numeric columns.</param>
 /// <param name="Interacting">The other variables on which the differences clearly depend.</param>
-internal sealed record MeansFinding(
+internal sealed record MeansSet(
     IReadOnlyList<string> Of,
     IReadOnlyList<string> By,
     IReadOnlyList<string> Averaged,

@@ -6,7 +6,7 @@ namespace Hwls.Comparisons;
 
 /// <summary>A report's tables of terms, differences and means.</summary>
 /// <param name="ends">The headings of an interval's ends.</param>
-internal sealed class ComparisonSections(FactorFindings findings, string level, string[] ends, string? unit)
+internal sealed class ComparisonSections(FactorComparisons compared, string level, string[] ends, string? unit)
 {
     private const int MostListed = 500;
 
@@ -14,7 +14,7 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
         string.Join(", ", values.Take(10).Select(each => $"{Printable.Name(each.Key)} = {Number(each.Value, 4)}"));
 
     /// <summary>What was done with the formula's other variables, in a sentence; empty if it has none.</summary>
-    public static string Conditions(MeansFinding set)
+    public static string Conditions(MeansSet set)
     {
         string[] parts =
         [
@@ -25,7 +25,7 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
     }
 
     /// <summary>How the contrasts were adjusted, in a sentence.</summary>
-    public static string Allowance(MeansFinding set, string level)
+    public static string AdjustmentNote(MeansSet set, string level)
     {
         string whose = set.By is [] ? "" : $" of each {Wording.Names(set.By)}";
         return set.Adjustment switch
@@ -42,7 +42,7 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
     public IEnumerable<Section> All() =>
         [
             Terms(),
-            .. findings.Sets.SelectMany(
+            .. compared.Sets.SelectMany(
                 (set, index) =>
                     new[]
                     {
@@ -72,13 +72,13 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
         };
 
     private Section Terms() =>
-        FitSummary.Tests("Terms", [.. findings.Terms.Select(term => term.Test)]) with
+        FitSummary.Tests("Terms", [.. compared.Terms.Select(term => term.Test)]) with
         {
             Guide =
                 "A small p says that the term matters, with all the others allowed for. A term a:b asks whether the effect of a depends on b.",
         };
 
-    private Section Differences(MeansFinding set)
+    private Section Differences(MeansSet set)
     {
         string[] ratio = set.Contrasts is [{ Original: not null }, ..] ? ["Ratio", "from", "to"] : [];
         var table = Table(
@@ -99,14 +99,14 @@ internal sealed class ComparisonSections(FactorFindings findings, string level, 
                 ],
             MostListed
         );
-        return WithNote(table, Allowance(set, level)) with
+        return WithNote(table, AdjustmentNote(set, level)) with
         {
             Guide =
                 "A pair differs clearly if its interval leaves out 0. One that does not may still differ, by as much as its interval allows.",
         };
     }
 
-    private Section Means(MeansFinding set)
+    private Section Means(MeansSet set)
     {
         string[] original = set.Means is [{ Original: not null }, ..] ? ["In own units", "from", "to"] : [];
         var table = Table(

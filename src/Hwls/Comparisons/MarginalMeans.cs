@@ -73,7 +73,7 @@ internal sealed class MarginalMeans
     public static string Within(string name, IEnumerable<string> family) =>
         family.Any() ? $"{name} | {string.Join(' ', family)}" : name;
 
-    public MeansFinding Compute(FittedModel fit, IEnumerable<TermFinding> terms)
+    public MeansSet Compute(FittedModel fit, IEnumerable<TestedTerm> terms)
     {
         string[] of = [.. Plan.Of.Select(factor => factor.Source)];
         string[] by = [.. Plan.By.Select(factor => factor.Source)];

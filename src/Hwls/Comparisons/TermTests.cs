@@ -7,12 +7,12 @@ namespace Hwls.Comparisons;
 /// <summary>A test for each term of a linear formula.</summary>
 internal sealed class TermTests(LinearMean mean, Frame frame)
 {
-    public TermFinding[] Compute(FittedModel fit, List<FitWarning> warnings)
+    public TestedTerm[] Compute(FittedModel fit, List<FitWarning> warnings)
     {
         var grid = new ReferenceGrid(mean, frame, new Dictionary<string, double>());
         return
         [
-            .. mean.Terms.Select(term => new TermFinding(
+            .. mean.Terms.Select(term => new TestedTerm(
                 TestResponse.Of(Test(fit, term, grid.HypothesisOf(term), warnings)),
                 [.. term.Variables.Select(variable => variable.Source)],
                 IsOneSlope(term) ? term.Name : null

@@ -44,7 +44,7 @@ internal sealed record EffectsFormula(Expression Common, IReadOnlyList<GroupingT
             string outermost = grouping.Names().FirstOrDefault() ?? grouping.ToString();
             throw RefusalException.Invalid(
                 "unsupported-formula",
-                $"In 'formula', {Phrases.Quote($"({found})")} is a group effect, which a curve's formula cannot hold. "
+                $"In 'formula', {Phrases.Quote($"({found})")} is a random effect, which a curve's formula cannot hold. "
                     + $"Remove it, and name the parameters that differ in 'curveEffects', or set 'group' to {Phrases.Quote(outermost)} and use method "
                     + "'auto'. For 'or', write I(a | b)."
             );

@@ -172,7 +172,7 @@ internal sealed class Parser
         string found = Current.Kind == TokenKind.End ? "ends" : $"has {Phrases.Quote(Current.Text)}";
         string remedy = Current.Text switch
         {
-            "|" or "||" => "A group effect has something before the bar, as in (1 | day).",
+            "|" or "||" => "A random effect has something before the bar, as in (1 | day).",
             "<" or "<=" or ">" or ">=" or "==" or "!=" =>
                 "A test takes only '=', and two comparisons are joined with '&', as in 1 < x & x < 5.",
             "=" => "Compare with '=='.",

@@ -60,7 +60,7 @@ internal sealed class TermList
                 throw RefusalException.Invalid(
                     "invalid-formula",
                     $"In {field}, {Phrases.Quote(expression.ToString())} has a '|'. "
-                        + "A group effect is added to 'formula' in parentheses of its own, as in y ~ x + (1 | day). "
+                        + "A random effect is added to 'formula' in parentheses of its own, as in y ~ x + (1 | day). "
                         + "For 'or', use I(a | b)."
                 );
             case ChainExpression { Rest: [("%in%", not CallExpression { Function: "c" }), ..] }:

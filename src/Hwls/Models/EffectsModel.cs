@@ -119,7 +119,7 @@ internal sealed class EffectsModel
         {
             throw RefusalException.Invalid(
                 "invalid-formula",
-                "In 'formula', a term with '|' lets nothing vary. Write (1 | day) for a level, or remove it."
+                "In 'formula', a term with '|' lets nothing vary. Write (1 | day) for a random intercept, or remove it."
             );
         }
 
@@ -145,8 +145,8 @@ internal sealed class EffectsModel
         {
             throw RefusalException.Invalid(
                 "invalid-formula",
-                $"In 'formula', {Phrases.Quote(repeated)} has a group effect twice for {Phrases.Quote(grouping.Name)}. "
-                    + "(x | day) has a level already, and (1 | day/run) one for day; for a slope alone, "
+                $"In 'formula', {Phrases.Quote(repeated)} has a random effect twice for {Phrases.Quote(grouping.Name)}. "
+                    + "(x | day) has an intercept already, and (1 | day/run) one for day; for a slope alone, "
                     + "write (0 + x | day)."
             );
         }

@@ -25,7 +25,7 @@ internal sealed record ModelOptions(string Formula)
     /// </summary>
     public bool SharesReferences { get; init; }
 
-    /// <summary>Whether auto may add group effects to the formula.</summary>
+    /// <summary>Whether auto may add random effects to the formula.</summary>
     public bool MayGainEffects { get; init; }
 
     public bool RefuseMissing { get; init; }

@@ -165,19 +165,19 @@ internal sealed class ModelPlan
 
     private void RequireSuitableEffectsMethod()
     {
-        bool isOneLevel = Groupings is [{ Parts: [{ Terms: { HasIntercept: true, Terms: [] } }] }];
+        bool isOneIntercept = Groupings is [{ Parts: [{ Terms: { HasIntercept: true, Terms: [] } }] }];
         bool awaitsEffect = Groupings is [] && Options.MayGainEffects && Group is not null;
         RefusalException.RequireOption(
             Options.EffectsMethod is null || Groupings is not [] || awaitsEffect,
             "effectsMethod",
-            "left out unless 'formula' has a group effect, such as (1 | lab), or method 'auto' has a "
+            "left out unless 'formula' has a random effect, such as (1 | lab), or method 'auto' has a "
                 + "'group' to add one for"
         );
         RefusalException.RequireOption(
             Options.EffectsMethod is null or Core.Models.EffectsMethod.Reml
-                || (Options.StandardErrors is not null && (awaitsEffect || isOneLevel)),
+                || (Options.StandardErrors is not null && (awaitsEffect || isOneIntercept)),
             "effectsMethod",
-            "'reml', unless 'standardErrors' is given and the only effect is a level for each group, as "
+            "'reml', unless 'standardErrors' is given and the only effect is a random intercept, as "
                 + "in y ~ 1 + (1 | lab)"
         );
     }

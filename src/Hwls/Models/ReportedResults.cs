@@ -13,13 +13,13 @@ internal static class ReportedResults
         new(
             "summaries-pooled",
             "Some summaries have equal predictors, so their readings were taken as one group. If they come from "
-                + "different laboratories or days, these errors may be far too small: name that column in 'group', "
+                + "different laboratories or days, these standard errors may be far too small: name that column in 'group', "
                 + "and use method 'auto'."
         )
         {
             UnderAuto =
                 "Some summaries have equal predictors, so their readings were taken as one group. If they come from "
-                + "different laboratories or days, these errors may be far too small: name that column in 'group'.",
+                + "different laboratories or days, these standard errors may be far too small: name that column in 'group'.",
         };
 
     /// <summary>
@@ -37,7 +37,7 @@ internal static class ReportedResults
             "With so many, give each mean's standard error in 'standardErrors'."
         );
         resources.Claim((long)sizes.Sum() * BytesPerReading);
-        double[] deviations = Deviations(frame, columns.Sd, sizes);
+        double[] deviations = StandardDeviations(frame, columns.Sd, sizes);
         var rows = Enumerable.Range(0, sizes.Length);
         var repeated = new Frame(
             frame.Table,
@@ -78,7 +78,7 @@ internal static class ReportedResults
     }
 
     // A single reading has no standard deviation, and needs none.
-    private static double[] Deviations(Frame frame, string name, double[] sizes)
+    private static double[] StandardDeviations(Frame frame, string name, double[] sizes)
     {
         var column = frame.Table.Schema.Require(name);
         int[] given = [.. Enumerable.Range(0, sizes.Length).Where(row => !column.IsMissing(frame.TableRow(row)))];

@@ -114,7 +114,7 @@ internal sealed class RowsOnFit
             $"The data at {named}{(isSample ? ", among others," : "")} lie on one curve to the last "
                 + $"digit{others}. If an instrument worked out "
                 + $"{Phrases.Quote(predictor)} there from its own calibration, they are no standards, and "
-                + "make the errors far too "
+                + "make the standard errors far too "
                 + "small. Choose the standards with 'where', and use the column of their nominal amounts."
         );
     }

@@ -1,6 +1,6 @@
 using System.ComponentModel;
 
-namespace Hwls.Potency;
+namespace Hwls;
 
 /// <summary>Relative potency, from a named curve or from a line in the logarithm of the dose.</summary>
 public sealed record PotencyRequest

@@ -1,4 +1,4 @@
-namespace Hwls.Potency;
+namespace Hwls;
 
 /// <summary>What a potency's estimate and interval rest on.</summary>
 public enum PotencyBasis

@@ -36,7 +36,7 @@ internal static class EffectsSection
             .Crossings.Select(sentence => Printable.Text(sentence, 500))
             .Concat(fit.ErrorsColumn is null ? [Shares(groupings)] : []);
         string[] header = ["", "Std. deviation", .. earlier.Select(term => $"Correlation with {Printable.Text(term)}")];
-        return Table("Group effects", header, rows, (row, _) => row) with
+        return Table("Random effects", header, rows, (row, _) => row) with
         {
             Topics = ["effects"],
             Note = notes.Any() ? string.Join(' ', notes) : null,
@@ -45,7 +45,7 @@ internal static class EffectsSection
                 + (
                     groupings[0].IsOnCurve
                         ? "That of ec50, location or half is of its logarithm, and so about a CV. "
-                        : "The intercept's is their difference in level. "
+                        : "The intercept's is how far their lines lie apart where the predictors are 0. "
                 )
                 + "The last row is the root of the mean variance of a reading about its own group.",
         };

@@ -41,8 +41,8 @@ internal sealed class FitAnswer(FitResponse fit, string level)
                 .. new RunAnswer(fit, words).Sentences(),
                 .. PotencySections.Answers(fit, words),
                 Targets(),
-                fit.Findings is { } findings
-                    ? new Comparisons.ComparisonAnswer(fit, findings, words).Text(OfLine)
+                fit.Comparisons is { } compared
+                    ? new Comparisons.ComparisonAnswer(fit, compared, words).Text(OfLine)
                     : null,
             ];
             return asked.OfType<string>().Any() ? string.Join(' ', asked.OfType<string>()) : OfModel();

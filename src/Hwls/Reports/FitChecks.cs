@@ -27,10 +27,10 @@ internal sealed class FitChecks(FitResponse fit)
             new("Do the groups' variances differ?", found.EqualVariances?.PValue, "unequal-variances", OfVariances()),
             new("Do whole groups sit high or low?", found.GroupShift?.PValue, "group-shift", OfShift()),
             new(
-                "Is the scatter more than the errors say?",
+                "Is the scatter more than the known errors say?",
                 found.Consistency?.PValue,
                 "excess-scatter",
-                "Yes, and the errors allow for it"
+                "Yes, and the standard errors allow for it"
             ),
             new(
                 TestsTrendLeft
@@ -70,13 +70,13 @@ internal sealed class FitChecks(FitResponse fit)
     private string OfVariances() =>
         fit.Method switch
         {
-            "ols" => "Yes; all rows count alike, and the errors allow for it",
+            "ols" => "Yes; all rows count alike, and the standard errors allow for it",
             "gls" => "Yes; the weights follow what the variance function explains",
             _ => "Yes, and the weights allow for it",
         };
 
     private string OfShift() =>
-        fit.Covariance.Type == CovarianceType.Cluster ? "Yes, and the errors allow for it" : "Yes";
+        fit.Covariance.Type == CovarianceType.Cluster ? "Yes, and the standard errors allow for it" : "Yes";
 
     private string OfTrend() =>
         (TestsTrendLeft, FollowsTrend) switch

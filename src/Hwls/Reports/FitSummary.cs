@@ -81,14 +81,14 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         [
             .. PrecisionSections.Of(fit, Ends()),
             .. PotencySections.Of(fit, Ends()),
-            .. fit.Findings is { } findings ? new ComparisonSections(findings, Level, Ends(), Unit).All() : [],
+            .. fit.Comparisons is { } compared ? new ComparisonSections(compared, Level, Ends(), Unit).All() : [],
             Estimates("Coefficients", fit.Coefficients) with
             {
                 Unit = fit.Subject.Shape == ModelShape.Mean ? Unit : null,
                 Topics = [Plot.OfData],
                 Guide =
-                    "Quote the estimate with its interval. df says how well the error is known, t is the estimate "
-                    + "over its error, and a small p says that the true value is not 0.",
+                    "Quote the estimate with its interval. df says how well the standard error is known, t is the estimate "
+                    + "over its standard error, and a small p says that the true value is not 0.",
             },
             EffectsSection.Of(fit),
             .. LaboratorySections.Of(fit, Ends()),
@@ -148,7 +148,7 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
     private Section Resampled() =>
         Table<BootstrapEstimateResponse>(
             fit.Bootstrap is { } run ? TitleOf(run) : "",
-            ["", "Std. error", "Give or take", "Bias", "Times the naive error", .. Ends()],
+            ["", "Std. error", "Give or take", "Bias", "Times the naive one", .. Ends()],
             [
                 .. fit.Bootstrap?.Coefficients ?? [],
                 .. fit.Bootstrap?.Targets ?? [],
@@ -170,8 +170,8 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
         {
             Topics = ["bootstrap"],
             Guide =
-                "A second opinion, from refitting resampled data. Another seed would move its error by about "
-                + "the give or take. The naive error takes the weights as known, as most programs do.",
+                "A second opinion, from refitting resampled data. Another seed would move its standard error by about "
+                + "the give or take. The naive one takes the weights as known, as most programs do.",
         };
 
     private Section Predictions() =>

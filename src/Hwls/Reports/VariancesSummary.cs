@@ -46,7 +46,7 @@ internal sealed class VariancesSummary(VariancesResponse result) : Summary(resul
             .OrderBy(each => each.Line)
             .ToArray();
         yield return Table(
-            "OLS coefficients, with the errors that those variances imply",
+            "OLS coefficients, with the standard errors that those variances imply",
             ["", "Variances", "Estimate", "Std. error", "Lower", "Upper"],
             lines,
             (each, _) =>

@@ -36,7 +36,7 @@ public abstract record DataRequest : SourceRequest
     public string? StandardErrors { get; init; }
 
     /// <summary>
-    /// How the variance between groups is estimated. Default reml; the others need standardErrors and a level alone.
+    /// How the variance between groups is estimated. Default reml; the others need standardErrors and a random intercept alone.
     /// </summary>
     public EffectsMethod? EffectsMethod { get; init; }
 

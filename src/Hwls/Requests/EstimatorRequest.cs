@@ -30,7 +30,7 @@ public enum Method
     /// <summary>A weight for each row, from a fitted variance function.</summary>
     Gls,
 
-    /// <summary>The group effects, method and errors that suit the design.</summary>
+    /// <summary>The random effects, method and errors that suit the design.</summary>
     Auto,
 }
 
@@ -38,7 +38,8 @@ public enum Method
 public sealed record EstimatorRequest
 {
     /// <summary>
-    /// How the weights are chosen. auto chooses a whole analysis from the design. Default empirical-bayes.
+    /// How the weights are chosen. Most callers want auto, which chooses a whole analysis from the design. The default,
+    /// empirical-bayes, takes rows as independent unless the formula has random effects.
     /// </summary>
     public Method? Method { get; init; }
 
@@ -114,12 +115,12 @@ public sealed record EstimatorRequest
     public Dictionary<string, double>? Fixed { get; init; }
 
     /// <summary>
-    /// With varianceFunction trend: pass from even levels to a series without a jump, as auto does. Default false.
+    /// With varianceFunction trend: pass from even doses to a dilution series without a jump, as auto does. Default false.
     /// </summary>
     public bool? Smooth { get; init; }
 
     /// <summary>
-    /// gls: how the parameters of g are estimated. Default pseudo-likelihood, or reml with group effects.
+    /// gls: how the parameters of g are estimated. Default pseudo-likelihood, or reml with random effects.
     /// </summary>
     public ThetaMethod? ThetaMethod { get; init; }
 }

@@ -106,7 +106,7 @@ public sealed record VarianceLawRequest
         };
 }
 
-/// <summary>Independent normal group effects, drawn anew in each replicate.</summary>
+/// <summary>Independent normal random effects, drawn anew in each replicate.</summary>
 public sealed record EffectLawRequest
 {
     /// <summary>

@@ -34,7 +34,7 @@ public sealed class StandardResponse
     /// <summary>The mean of the rows' back-calculated values; null if one of them has none.</summary>
     public required double BackCalculated { get; init; }
 
-    /// <summary>That mean over the level, as a fraction; null for a blank.</summary>
+    /// <summary>That mean over the nominal amount, as a fraction; null for a blank.</summary>
     public required double Recovery { get; init; }
 
     /// <summary>The values' standard deviation over their mean; null for one row, and for a blank.</summary>

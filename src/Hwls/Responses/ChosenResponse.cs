@@ -13,7 +13,7 @@ public sealed class ChosenResponse
 {
     internal ChosenResponse() { }
 
-    /// <summary>The request's formula, with any group effects that were added.</summary>
+    /// <summary>The request's formula, with any random effects that were added.</summary>
     public required string Formula { get; init; }
 
     /// <summary>The method and its options.</summary>

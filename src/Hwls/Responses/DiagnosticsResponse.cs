@@ -34,7 +34,7 @@ public sealed class DiagnosticsResponse
 
     /// <summary>
     /// By coefficient, the estimated variance of OLS over that of this fit. Above 1, weighting has helped. It is empty
-    /// with group effects or standardErrors.
+    /// with random effects or standardErrors.
     /// </summary>
     public required IReadOnlyList<double> Efficiency { get; init; }
 

@@ -41,7 +41,7 @@ public sealed class FitResponse : Response
     public required bool Converged { get; init; }
 
     /// <summary>
-    /// Weighted solves after the OLS start, or with group effects the steps of the search for their variance.
+    /// Weighted solves after the OLS start, or with random effects the steps of the search for their variance.
     /// </summary>
     public required int Iterations { get; init; }
 
@@ -57,7 +57,7 @@ public sealed class FitResponse : Response
     /// <summary>What the method estimated of the variances.</summary>
     public required VarianceModelResponse VarianceModel { get; init; }
 
-    /// <summary>How the levels of the formula's first grouping differ; null unless it has group effects.</summary>
+    /// <summary>How the levels of the formula's first grouping differ; null unless it has random effects.</summary>
     public required GroupEffectsResponse? GroupEffects { get; init; }
 
     /// <summary>Every grouping that has effects, in the formula's order, if any has.</summary>
@@ -173,7 +173,7 @@ public sealed class FitResponse : Response
     /// <summary>How the labels of crossed groupings were read, in sentences.</summary>
     internal IReadOnlyList<string> Crossings { get; init; } = [];
 
-    internal FactorFindings? Findings { get; init; }
+    internal FactorComparisons? Comparisons { get; init; }
 
     internal ControlsTally? ControlsTally { get; init; }
 
@@ -318,7 +318,7 @@ public sealed class GroupResponse
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public required IReadOnlyList<double>? Effects { get; init; }
 
-    /// <summary>With a level alone, its own mean less the consensus.</summary>
+    /// <summary>With an intercept alone, its own mean less the consensus.</summary>
     [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingNull)]
     public double? Deviation { get; internal init; }
 

@@ -32,7 +32,7 @@ public sealed class GroupEffectsResponse
             : new()
             {
                 Terms = effects.Terms,
-                StandardDeviations = effects.Deviations,
+                StandardDeviations = effects.StandardDeviations,
                 Correlations = effects.Correlations,
                 ShareBetween = effects.Share,
                 StandardDeviationWithin = Math.Sqrt(fit.MeanWithin),

@@ -70,7 +70,7 @@ public sealed class GroupingResponse
             Group = effects.Name,
             Count = effects.LevelIds.Count,
             Terms = effects.Terms.AsReadOnly(),
-            StandardDeviations = effects.Deviations.AsReadOnly(),
+            StandardDeviations = effects.StandardDeviations.AsReadOnly(),
             Correlations = [.. effects.Correlations.Select(row => row.AsReadOnly())],
             Share = effects.Share,
             IsOnCurve = fit.Data.Source.Nonlinear is not null,

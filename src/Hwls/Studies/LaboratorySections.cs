@@ -8,7 +8,7 @@ internal static class LaboratorySections
 {
     private const int MostGroups = 60;
     private const string Key =
-        "h is for a group's level, and k for its scatter: * is beyond the 5% line, and ** beyond the 1%.";
+        "h is for a group's mean, and k for its scatter: * is beyond the 5% line, and ** beyond the 1%.";
 
     /// <summary>Whether the groups are taken to differ in level, so that each one's place matters.</summary>
     public static bool AreCompared(FitResponse fit) =>
@@ -65,7 +65,7 @@ internal static class LaboratorySections
 
         var table = Table(
             "Each group beside the consensus",
-            ["", "Deviation", "Its error", .. lines is null ? [] : (string[])["Mandel's h", "Mandel's k"]],
+            ["", "Deviation", "Std. error", .. lines is null ? [] : (string[])["Mandel's h", "Mandel's k"]],
             groups,
             group => new(group.Deviation ?? double.NaN, group.DeviationError ?? double.NaN, double.NaN, double.NaN),
             (group, figures) => [group.Id, figures.Estimate, figures.Error, .. Statistics(group)],
@@ -76,7 +76,7 @@ internal static class LaboratorySections
             Topics = ["mandel"],
             Note = lines is null ? table.Note : $"{table.Note} {Key}".Trim(),
             Guide =
-                "A deviation is a group's own mean less the consensus. Its error allows for how much groups differ.",
+                "A deviation is a group's own mean less the consensus. Its standard error allows for how much groups differ.",
         };
     }
 

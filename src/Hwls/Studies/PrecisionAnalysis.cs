@@ -136,11 +136,11 @@ internal sealed class PrecisionAnalysis
             );
         }
 
-        if (model.Effects?.Names.Where(name => name != EffectTerms.Level).ToArray() is [_, ..] slopes)
+        if (model.Effects?.Names.Where(name => name != EffectTerms.Intercept).ToArray() is [_, ..] slopes)
         {
             throw Refusal(
                 $"cannot serve random slopes, as for {Phrases.List("term", slopes)}, under which the "
-                    + "variance differs from row to row. Give each grouping a level alone, as in (1 | day), or "
+                    + "variance differs from row to row. Give each grouping a random intercept alone, as in (1 | day), or "
                     + "fit each level apart with 'by'"
             );
         }

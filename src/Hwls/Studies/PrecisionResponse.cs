@@ -103,7 +103,7 @@ public sealed class SimulatedPrecisionResponse
 
     internal static SimulatedPrecisionResponse Of(PrecisionPerformance found, int components)
     {
-        var all = Array.ConvertAll(found.Deviations, each => new SimulatedDeviationResponse
+        var all = Array.ConvertAll(found.StandardDeviations, each => new SimulatedDeviationResponse
         {
             Name = each.Name,
             StandardDeviation = each.Truth,

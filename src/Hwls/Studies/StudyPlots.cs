@@ -50,9 +50,9 @@ internal static class StudyPlots
             "levelsSd",
             "standard deviation",
             sum => sum.StandardDeviation,
-            "A level line means a constant error."
+            "A flat line means a constant error."
         );
-        yield return Profile(rising, "levelsCv", "CV, %", sum => 100 * sum.Cv, "A level line means a relative error.");
+        yield return Profile(rising, "levelsCv", "CV, %", sum => 100 * sum.Cv, "A flat line means a relative error.");
     }
 
     private static Plot OfStatistic(

@@ -16,7 +16,7 @@ internal enum EffectsShape
     Slopes,
 }
 
-/// <summary>A design with group effects.</summary>
+/// <summary>A design with random effects.</summary>
 /// <param name="Size">Rows in each group; 0 for ragged sizes from 2 to 9.</param>
 internal sealed record EffectsLayout(EffectsShape Shape, int Groups, int Size)
 {
@@ -50,10 +50,10 @@ internal sealed record EffectsLayout(EffectsShape Shape, int Groups, int Size)
             columns[..(Truth.Length - 1)],
             Array.ConvertAll(rows, row => $"{row.Group}")
         );
-        var level = EffectTerms.LevelOf("g", rows.Length);
+        var level = EffectTerms.InterceptOf("g", rows.Length);
         return data.WithEffects(
             Shape == EffectsShape.Slopes
-                ? new([new("g", 0..2)], [EffectTerms.Level, "x"], [level.Columns[0], x], Partition.OfSizes([2]))
+                ? new([new("g", 0..2)], [EffectTerms.Intercept, "x"], [level.Columns[0], x], Partition.OfSizes([2]))
                 : level
         );
     }

@@ -3,7 +3,7 @@ using Hwls.Core.Inference;
 
 namespace Hwls.Validation.Grouped;
 
-/// <summary>The default method with group effects over a simulated grid, beside R's lmer.</summary>
+/// <summary>The default method with random effects over a simulated grid, beside R's lmer.</summary>
 internal static class EffectsStudy
 {
     private const int Replicates = 4000;
@@ -24,7 +24,7 @@ internal static class EffectsStudy
     {
         var results = Array.ConvertAll(Layouts, Study);
         double[][] designs = [.. results.SelectMany(result => result.Coverages)];
-        Page.Text("# Group effects, simulated");
+        Page.Text("# Random effects, simulated");
         Page.Text(
             $"Each layout is run with effects of {string.Join(", ", EffectSizes)} times the errors' standard deviation, "
                 + $"and with equal variances or γ = 3: {designs.Length} designs of {Replicates:N0} replicates, "

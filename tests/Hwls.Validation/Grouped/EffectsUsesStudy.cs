@@ -19,7 +19,7 @@ internal static class EffectsUsesStudy
 
     public static void Print()
     {
-        Page.Text("# Consensus values, new observations and the bootstrap, with group effects");
+        Page.Text("# Consensus values, new observations and the bootstrap, with random effects");
         Page.Text(
             "Coverage of 95% intervals in %. A range runs over effects of "
                 + $"{string.Join(", ", EffectSizes)} times a typical error."
@@ -194,7 +194,7 @@ internal static class EffectsUsesStudy
             rows.Source with
             {
                 HasKnownErrors = true,
-                Effects = EffectTerms.LevelOf("lab", labs) with { Method = method },
+                Effects = EffectTerms.InterceptOf("lab", labs) with { Method = method },
             }
         );
         var plan = new SimulationPlan(design, [1], VarianceLaw.Fixed(design, [.. each.Select(_ => 1.0)]), Scenario.Seed)

@@ -7,7 +7,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Validation.Studies;
 
 /// <summary>One factor, whose levels all have the mean 0.</summary>
-internal sealed record OneWay(string Family, int[] Sizes, double[] Deviations)
+internal sealed record OneWay(string Family, int[] Sizes, double[] StandardDeviations)
 {
     public DataSource Draw(int dataSet)
     {
@@ -17,7 +17,10 @@ internal sealed record OneWay(string Family, int[] Sizes, double[] Deviations)
         {
             for (int row = 0; row < size; row++)
             {
-                text.Append(CultureInfo.InvariantCulture, $"c{cell:000},{Deviations[cell] * random.NextNormal()}\n");
+                text.Append(
+                    CultureInfo.InvariantCulture,
+                    $"c{cell:000},{StandardDeviations[cell] * random.NextNormal()}\n"
+                );
             }
         }
 

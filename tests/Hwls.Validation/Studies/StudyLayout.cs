@@ -147,7 +147,7 @@ internal sealed record StudyLayout(
         EffectGrouping[] groupings = [.. Effects.Keys.Select((name, k) => new EffectGrouping(name, k..(k + 1)))];
         var terms = new EffectTerms(
             groupings,
-            [.. groupings.Select(_ => EffectTerms.Level)],
+            [.. groupings.Select(_ => EffectTerms.Intercept)],
             [.. groupings.Select(_ => ones)],
             Partition.Singletons(groupings.Length)
         )

@@ -38,16 +38,16 @@ internal readonly struct CandidateBatch
 
     public static int CountFor(CandidateFunctions functions) => (functions.All.Length + Width - 1) / Width;
 
-    /// <summary>floor + u, at a level within the range.</summary>
+    /// <summary>floor + u, at a value within the range.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector256<double> Bases(double level)
+    public Vector256<double> Bases(double value)
     {
         if (Power == 0)
         {
             return Vector256<double>.One;
         }
 
-        var distances = Vector256.Abs(quietEnds - Vector256.Create(functions.Distance(level)));
+        var distances = Vector256.Abs(quietEnds - Vector256.Create(functions.Distance(value)));
         return addsSquares ? Vector256.Sqrt((floors * floors) + (distances * distances)) : floors + distances;
     }
 

@@ -9,8 +9,8 @@ namespace Hwls.Core.Estimators.VarianceFunctions;
 /// <summary>
 /// A weighted fit under every candidate, and each one's share of their average. It reuses its buffers.
 /// </summary>
-/// <param name="levels">Each row's, which the caller keeps up to date.</param>
-internal sealed class CandidateFits(WeightedProblem problem, double[] levels)
+/// <param name="covariate">Each row's, which the caller keeps up to date.</param>
+internal sealed class CandidateFits(WeightedProblem problem, double[] covariate)
 {
     private const int Width = CandidateBatch.Width;
     private const int MostBatches = (CandidateFunctions.MostCount + Width - 1) / Width;
@@ -26,7 +26,7 @@ internal sealed class CandidateFits(WeightedProblem problem, double[] levels)
 
     private readonly int p = problem.Data.CoefficientCount;
 
-    private readonly MergedReplicates runs = new(levels.Length, problem.Data.CoefficientCount);
+    private readonly MergedReplicates runs = new(covariate.Length, problem.Data.CoefficientCount);
     private readonly Vector256<double>[] block = ScaledFactors.NewBlock(problem.Data.CoefficientCount + 1);
     private readonly Vector256<double>[] scales = new Vector256<double>[ScaledFactors.BlockRows];
     private readonly ScaledFactors?[] factors = new ScaledFactors?[MostBatches];
@@ -44,8 +44,9 @@ internal sealed class CandidateFits(WeightedProblem problem, double[] levels)
     /// <summary>Fits the problem's residuals to its design, or to a curve's tangent.</summary>
     public void Fit(CandidateFunctions candidates)
     {
-        runs.Take(problem, levels);
-        bool[]? hopeful = p > FewCoefficients && (double)levels.Length * p * p > CostlyFit ? Hopeful(candidates) : null;
+        runs.Take(problem, covariate);
+        bool[]? hopeful =
+            p > FewCoefficients && (double)covariate.Length * p * p > CostlyFit ? Hopeful(candidates) : null;
         Array.Fill(deviances, double.PositiveInfinity);
         for (int b = 0; b < CandidateBatch.CountFor(candidates); b++)
         {
@@ -151,7 +152,9 @@ internal sealed class CandidateFits(WeightedProblem problem, double[] levels)
 
         double Deviance(CandidateFunction function)
         {
-            double[] logs = Array.ConvertAll(levels, level => 2 * function.Power * candidates.LogBase(function, level));
+            double[] logs = Array.ConvertAll(covariate, value =>
+                2 * function.Power * candidates.LogBase(function, value)
+            );
             double squares = Kernels.Dot(problem.Squares, Array.ConvertAll(logs, log => Math.Exp(-log)));
             return Kernels.Sum(logs) - Kernels.Dot(logs, leverages) + (problem.Data.ResidualDf * Math.Log(squares));
         }

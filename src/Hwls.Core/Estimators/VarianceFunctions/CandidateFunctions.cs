@@ -3,7 +3,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>
-/// g = (floor + u)^power, where u is a level's distance from one end of their range, as a share of it.
+/// g = (floor + u)^power, where u is the covariate's distance from one end of its range, as a share of it.
 /// </summary>
 /// <param name="Reversed">Whether the variance grows towards the end at which it is less usual.</param>
 internal readonly record struct CandidateFunction(double Floor, double Power, bool Reversed, double Prior)
@@ -14,7 +14,7 @@ internal readonly record struct CandidateFunction(double Floor, double Power, bo
 
 /// <summary>
 /// The variance functions that an average runs over. Constant, counting and relative errors are all among them, with
-/// and without a floor, and blanks and negative levels are ordinary points.
+/// and without a floor, and blanks and negative values are ordinary points.
 /// </summary>
 internal sealed class CandidateFunctions
 {
@@ -41,14 +41,14 @@ internal sealed class CandidateFunctions
     private readonly double origin;
     private readonly double range;
 
-    /// <param name="levels">Each row's.</param>
-    /// <param name="rises">Whether the variance is more likely to grow with the level than against it.</param>
-    public CandidateFunctions(double[] levels, bool rises)
+    /// <param name="covariate">Each row's.</param>
+    /// <param name="rises">Whether the variance is more likely to grow with the covariate than against it.</param>
+    public CandidateFunctions(double[] covariate, bool rises)
     {
-        var (lowest, highest) = Kernels.Extremes(levels);
+        var (lowest, highest) = Kernels.Extremes(covariate);
         origin = rises ? lowest : highest;
         range = (rises ? highest : lowest) - origin;
-        All = Math.Abs(range) > 1e-13 * Math.Abs(origin) ? List(levels) : [new(1, 0, false, 1)];
+        All = Math.Abs(range) > 1e-13 * Math.Abs(origin) ? List(covariate) : [new(1, 0, false, 1)];
     }
 
     /// <summary>Each shape has a run that fills whole <see cref="CandidateBatch"/>es. The constant is last.</summary>
@@ -58,9 +58,9 @@ internal sealed class CandidateFunctions
     public static bool Rises(double[] means) => means.Max() >= -means.Min();
 
     /// <summary>log(floor + u). Beyond the quiet end the variance stays as it is there.</summary>
-    public double LogBase(CandidateFunction candidate, double level)
+    public double LogBase(CandidateFunction candidate, double value)
     {
-        double distance = candidate.Power == 0 ? 0 : Math.Max(0, Distance(level, candidate.Reversed));
+        double distance = candidate.Power == 0 ? 0 : Math.Max(0, Distance(value, candidate.Reversed));
         double floor = candidate.Floor;
         return candidate.AddsSquares
             ? Math.Log((floor * floor) + (distance * distance)) / 2
@@ -68,23 +68,23 @@ internal sealed class CandidateFunctions
     }
 
     /// <summary>u, for the usual direction.</summary>
-    public double Distance(double level) => (level - origin) / range;
+    public double Distance(double value) => (value - origin) / range;
 
-    private double Distance(double level, bool reversed) => reversed ? 1 - Distance(level) : Distance(level);
+    private double Distance(double value, bool reversed) => reversed ? 1 - Distance(value) : Distance(value);
 
-    private CandidateFunction[] List(double[] levels)
+    private CandidateFunction[] List(double[] covariate)
     {
         var all = new CandidateFunction[MostCount];
         all[^1] = new(1, 0, false, ConstantPrior);
-        ListDirection(all, levels, reversed: false);
-        ListDirection(all.AsSpan(Floors), levels, reversed: true);
+        ListDirection(all, covariate, reversed: false);
+        ListDirection(all.AsSpan(Floors), covariate, reversed: true);
         return all;
     }
 
-    // The floors run from well below the first step between levels to a good part of their range.
-    private void ListDirection(Span<CandidateFunction> target, double[] levels, bool reversed)
+    // The floors run from well below the first step between values to a good part of their range.
+    private void ListDirection(Span<CandidateFunction> target, double[] covariate, bool reversed)
     {
-        double least = Math.Clamp(FirstStep(levels, reversed) / 10, 1e-6, 0.01);
+        double least = Math.Clamp(FirstStep(covariate, reversed) / 10, 1e-6, 0.01);
         double prior = (reversed ? ReversedPrior : 1 - ConstantPrior - ReversedPrior) / Floors;
         for (int step = 0; step < Floors; step++)
         {
@@ -100,12 +100,12 @@ internal sealed class CandidateFunctions
         }
     }
 
-    private double FirstStep(double[] levels, bool reversed)
+    private double FirstStep(double[] covariate, bool reversed)
     {
         double first = 1;
-        foreach (double level in levels)
+        foreach (double value in covariate)
         {
-            double distance = Distance(level, reversed);
+            double distance = Distance(value, reversed);
             first = distance > 1e-9 && distance < first ? distance : first;
         }
 

@@ -3,7 +3,7 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>
-/// g = 1 − u + ru, with u from 0 at the lowest level to 1 at the highest. It holds a constant error with a relative
+/// g = 1 − u + ru, with u from 0 at the lowest value to 1 at the highest. It holds a constant error with a relative
 /// one, in either direction, wherever the response has its zero. The search sees log r in deviations of its prior.
 /// </summary>
 internal sealed class LinearDeviationShape(GeneralisedLeastSquares options, DataSet data)

@@ -10,7 +10,7 @@ internal sealed class SmoothTrendShape(GeneralisedLeastSquares options, DataSet 
     : VarianceShape(options, data, ["trend"])
 {
     private readonly bool isWeighted = data.Source.Weights is not null;
-    private LevelScale? scale;
+    private TrendScale? scale;
     private double mean;
     private double deviation;
 
@@ -30,10 +30,10 @@ internal sealed class SmoothTrendShape(GeneralisedLeastSquares options, DataSet 
 
     protected override void Survey(ReadOnlySpan<double> values, bool first)
     {
-        scale = LevelScale.Smooth(values);
+        scale = TrendScale.Smooth(values);
         if (first)
         {
-            (mean, double variance) = LevelScale.TrendPrior(scale, isWeighted, evenDeviation: 1);
+            (mean, double variance) = TrendScale.TrendPrior(scale, isWeighted, evenDeviation: 1);
             deviation = Math.Sqrt(variance);
         }
     }

@@ -20,7 +20,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     private readonly double[] logs = new double[rows];
     private readonly double[] precisions = new double[rows];
     private readonly double[] shares = new double[rows];
-    private readonly double[] pulls = new double[rows];
+    private readonly double[] rowScores = new double[rows];
     private readonly double[] score = new double[shape.Theta.Length];
     private readonly double[] step = new double[shape.Theta.Length];
     private readonly double[] origin = new double[shape.Theta.Length];
@@ -92,9 +92,9 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     /// <summary>The Fisher information of (σ, θ), as the regression on the gradient of log g².</summary>
     public CentredCrossProduct Information()
     {
-        Array.Fill(pulls, 1);
+        Array.Fill(rowScores, 1);
         curvature.Ridge = 2 * shape.Penalty;
-        curvature.Factorise(derivatives, pulls, shape.IsFixed);
+        curvature.Factorise(derivatives, rowScores, shape.IsFixed);
         return curvature;
     }
 
@@ -127,7 +127,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
     {
         for (int row = 0; row < rows; row++)
         {
-            pulls[row] = shares[row] - 1 + leverages[row];
+            rowScores[row] = shares[row] - 1 + leverages[row];
         }
 
         shape.IsFixed.CopyTo(frozen, 0);
@@ -135,7 +135,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
         for (bool again = true; again; )
         {
             curvature.Factorise(derivatives, shares, frozen);
-            curvature.Centred.ApplyTransposed(pulls, score);
+            curvature.Centred.ApplyTransposed(rowScores, score);
             Kernels.AddScaled(score, -2 * shape.Penalty, shape.Theta);
             score.CopyTo(step, 0);
             curvature.Solve(step);
@@ -169,7 +169,7 @@ internal sealed class ThetaSearch(VarianceShape shape, int rows)
                 gradient[t] = derivatives[row, t];
             }
 
-            shape.AddCurvature(row, gradient, -pulls[row], hessian);
+            shape.AddCurvature(row, gradient, -rowScores[row], hessian);
         }
 
         for (int t = 0; t < step.Length; t++)

@@ -3,8 +3,8 @@ using Hwls.Core.Inference;
 namespace Hwls.Core.Estimators.VarianceFunctions;
 
 /// <summary>
-/// log g² = θ × the level's position on its <see cref="LevelScale"/>, with a normal prior that shrinks θ towards 0.
-/// Blanks, negative levels and falling curves are all ordinary points.
+/// log g² = θ × the covariate's position on its <see cref="TrendScale"/>, with a normal prior that shrinks θ towards 0.
+/// Blanks, negative values and falling curves are all ordinary points.
 /// </summary>
 internal sealed class TrendShape(GeneralisedLeastSquares options, DataSet data)
     : VarianceShape(options, data, ["trend"])
@@ -13,7 +13,7 @@ internal sealed class TrendShape(GeneralisedLeastSquares options, DataSet data)
     public const double GreatestPower = 2.5;
     public const double GreatestLogRatio = 4;
 
-    private LevelScale? scale;
+    private TrendScale? scale;
 
     // A prior deviation of 1.
     public override double Penalty => 1;
@@ -27,7 +27,7 @@ internal sealed class TrendShape(GeneralisedLeastSquares options, DataSet data)
 
     // The kind of scale is settled once, or a fit near the line between two kinds would swing between them.
     protected override void Survey(ReadOnlySpan<double> values, bool first) =>
-        scale = first ? LevelScale.Of(values) : scale?.Over(values);
+        scale = first ? TrendScale.Of(values) : scale?.Over(values);
 
     protected override double Feature(double value) => scale?.Position(value) ?? 0;
 

@@ -49,8 +49,8 @@ internal sealed class VarianceFunctionFit
 
     public bool Converged { get; private set; }
 
-    /// <summary>The scale of some levels, as the function would have it.</summary>
-    public LevelScale? ScaleOf(double[] levels) => options.IsSmooth ? LevelScale.Smooth(levels) : LevelScale.Of(levels);
+    /// <summary>The scale of some values of the covariate, as the function would have it.</summary>
+    public TrendScale? ScaleOf(double[] levels) => options.IsSmooth ? TrendScale.Smooth(levels) : TrendScale.Of(levels);
 
     /// <summary>θ in deviations of its prior, if it has one and has come to rest on its bound.</summary>
     public double? HeldByBound => shape.Penalty > 0 && IsOnBound(0) ? shape.Theta[0] * Math.Sqrt(shape.Penalty) : null;
@@ -83,7 +83,7 @@ internal sealed class VarianceFunctionFit
     {
         if (shape.FollowsMean)
         {
-            problem.Levels(means);
+            problem.VarianceCovariate(means);
         }
 
         shape.Prepare(means, first: cycles == 0);

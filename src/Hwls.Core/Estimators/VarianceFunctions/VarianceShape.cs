@@ -69,7 +69,7 @@ internal abstract class VarianceShape
         RefusalException.RequireOption(
             options.VarianceFunction != VarianceFunction.Averaged,
             "varianceFunction",
-            "other than 'averaged', which only 'gls' without group effects has. Use 'trend'"
+            "other than 'averaged', which only 'gls' without random effects has. Use 'trend'"
         );
         bool logLinear = options.VarianceFunction == VarianceFunction.LogLinear;
         RefusalException.RequireOption(

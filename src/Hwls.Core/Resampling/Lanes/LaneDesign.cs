@@ -21,7 +21,7 @@ internal sealed class LaneDesign
         TypicalWeights = Array.ConvertAll(typicalVariances, variance => variance > 0 ? 1 / variance : 1);
         var whitened = new WhitenedDesign(byRow ? design.ByRow : design.ByGroup).Reweight(TypicalWeights);
         Groups = whitened.Groups;
-        Rows = new(data.RowCount, Order);
+        Rows = new(data.RowCount, CoefficientCount);
         Rows.SetProduct(design.Rows, whitened.InverseFactor);
         ToCoefficients = whitened.ToCoefficients.Copy();
         whitened.Reweight(Array.ConvertAll(TypicalWeights, _ => 1.0));
@@ -34,7 +34,7 @@ internal sealed class LaneDesign
     /// <summary>The coefficients to whose mean the errors are added.</summary>
     public double[] Truth { get; }
 
-    public int Order => Data.CoefficientCount;
+    public int CoefficientCount => Data.CoefficientCount;
 
     public Partition Groups { get; }
 
@@ -71,9 +71,9 @@ internal sealed class LaneDesign
 
     private Matrix AverageRows()
     {
-        var averages = new Matrix(Groups.Count, Order + 1);
+        var averages = new Matrix(Groups.Count, CoefficientCount + 1);
         double[] unscaled = new double[Data.RowCount];
-        for (int j = 0; j < Order; j++)
+        for (int j = 0; j < CoefficientCount; j++)
         {
             for (int row = 0; row < unscaled.Length; row++)
             {
@@ -83,7 +83,7 @@ internal sealed class LaneDesign
             Groups.Average(unscaled, averages.Column(j));
         }
 
-        Groups.Average(Data.MeansAt(Truth), averages.Column(Order));
+        Groups.Average(Data.MeansAt(Truth), averages.Column(CoefficientCount));
         return averages;
     }
 }

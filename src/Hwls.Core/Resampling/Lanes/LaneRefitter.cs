@@ -31,7 +31,7 @@ internal sealed class LaneRefitter<T> : ILaneRefitter, IRefit
         fit = method.CreateFit<T>();
         pivots = method.CreatePivots(fit);
         errors = new(design.Data.RowCount);
-        coefficients = new double[design.Order];
+        coefficients = new double[design.CoefficientCount];
     }
 
     public bool DrawsGroups => Drawn is not null;

@@ -5,7 +5,7 @@ using Hwls.Core.Resampling.Lanes.Problems;
 namespace Hwls.Core.Resampling.Lanes.Pivots;
 
 /// <summary>
-/// The sum of <see cref="Inference.ClusterScores"/>' outer products. A cluster's pull is (I − A⁻¹A_i)^(−1/2) A⁻¹Z'Wr,
+/// The sum of <see cref="Inference.Cr2Scores"/>' outer products. A cluster's influence is (I − A⁻¹A_i)^(−1/2) A⁻¹Z'Wr,
 /// and the root is taken by its binomial series, since eigenvectors would branch.
 /// </summary>
 /// <param name="clusters">Of the problem's groups.</param>
@@ -18,26 +18,26 @@ internal sealed class LaneClusters<T>(LinearLanes<T> problem, Partition clusters
     // The squared size of a term that ends the series, beside the first.
     private const double NegligibleTerm = 1e-16;
 
-    private readonly LaneArray<T> gram = new(Packed.Length(problem.Order));
-    private readonly LaneArray<T> pull = new(problem.Order);
-    private readonly LaneArray<T> term = new(problem.Order);
-    private readonly LaneArray<T> product = new(problem.Order);
+    private readonly LaneArray<T> gram = new(Packed.Length(problem.CoefficientCount));
+    private readonly LaneArray<T> influence = new(problem.CoefficientCount);
+    private readonly LaneArray<T> term = new(problem.CoefficientCount);
+    private readonly LaneArray<T> product = new(problem.CoefficientCount);
 
     public override void Update()
     {
-        Core.Values.Clear();
+        Meat.Values.Clear();
         for (int i = 0; i < clusters.Count; i++)
         {
             Cancellation.Check();
             Score(i);
             Adjust();
-            Packed.AddOuter(Core.Span, 1, pull.Span);
+            Packed.AddOuter(Meat.Span, 1, influence.Span);
         }
     }
 
     private void Score(int cluster)
     {
-        Span<T> score = pull.Span;
+        Span<T> score = influence.Span;
         gram.Values.Clear();
         score.Clear();
         for (int group = clusters.Start(cluster); group < clusters.Start(cluster + 1); group++)
@@ -56,7 +56,7 @@ internal sealed class LaneClusters<T>(LinearLanes<T> problem, Partition clusters
 
     private void Adjust()
     {
-        Span<T> sum = pull.Span;
+        Span<T> sum = influence.Span;
         Span<T> latest = term.Span;
         Span<T> next = product.Span;
         sum.CopyTo(latest);

@@ -7,17 +7,17 @@ namespace Hwls.Core.Resampling.Lanes.Pivots;
 internal abstract class LaneCovariance<T>(LaneProblem<T> problem)
     where T : unmanaged, ILanes<T>
 {
-    private readonly double[] carried = new double[problem.Order];
+    private readonly double[] carried = new double[problem.CoefficientCount];
 
     /// <summary>The covariance of δ, packed. In the coefficients a contrast could lose its digits.</summary>
-    protected LaneArray<T> Core { get; } = new(Packed.Length(problem.Order));
+    protected LaneArray<T> Meat { get; } = new(Packed.Length(problem.CoefficientCount));
 
     /// <summary>Follows the latest fit, once that has been measured.</summary>
     public abstract void Update();
 
     public double Variance(int lane, ReadOnlySpan<double> contrast)
     {
-        ReadOnlySpan<double> core = Core.Values[lane..];
+        ReadOnlySpan<double> meat = Meat.Values[lane..];
         ReadOnlySpan<double> basis = problem.Design.ToCoefficients.Values;
         double variance = 0;
         for (int j = 0, m = 0; j < contrast.Length; j++)
@@ -27,11 +27,11 @@ internal abstract class LaneCovariance<T>(LaneProblem<T> problem)
             for (int l = 0; l < j; l++)
             {
                 own += basis[(j * contrast.Length) + l] * contrast[l];
-                earlier += core[m++ * T.Count] * carried[l];
+                earlier += meat[m++ * T.Count] * carried[l];
             }
 
             carried[j] = own;
-            variance += own * ((2 * earlier) + (core[m++ * T.Count] * own));
+            variance += own * ((2 * earlier) + (meat[m++ * T.Count] * own));
         }
 
         return variance;

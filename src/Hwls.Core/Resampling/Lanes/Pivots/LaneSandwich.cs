@@ -14,21 +14,23 @@ internal sealed class LaneSandwich<T>(LaneProblem<T> problem, LaneRule<T> rule) 
     where T : unmanaged, ILanes<T>
 {
     private readonly LaneProblem<T> problem = problem;
-    private readonly int p = problem.Order;
+    private readonly int p = problem.CoefficientCount;
     private readonly LaneArray<T>[] steps = [.. rule.EarlierWeights, problem.Weights];
-    private readonly LaneArray<T> carriers = new((rule.EarlierWeights.Length + 1) * problem.Order * problem.Order);
+    private readonly LaneArray<T> carriers = new(
+        (rule.EarlierWeights.Length + 1) * problem.CoefficientCount * problem.CoefficientCount
+    );
     private readonly LaneArray<T> variances = new(problem.Sizes.Length);
     private readonly LaneArray<T> feedback = new(problem.Sizes.Length);
     private readonly LaneArray<T> byGroup = new(problem.Sizes.Length);
-    private readonly LaneArray<T> matrix = new(Packed.PaddedLength(problem.Order));
-    private readonly LaneArray<T> factors = new(Packed.PaddedLength(problem.Order));
-    private readonly LaneArray<T> scratch = new(problem.Order);
+    private readonly LaneArray<T> matrix = new(Packed.PaddedLength(problem.CoefficientCount));
+    private readonly LaneArray<T> factors = new(Packed.PaddedLength(problem.CoefficientCount));
+    private readonly LaneArray<T> scratch = new(problem.CoefficientCount);
 
     public override void Update()
     {
         EstimateVariances();
         FindCarriers();
-        Core.Values.Clear();
+        Meat.Values.Clear();
         for (int s = 0; s < steps.Length; s++)
         {
             for (int t = 0; t <= s; t++)
@@ -124,14 +126,14 @@ internal sealed class LaneSandwich<T>(LaneProblem<T> problem, LaneRule<T> rule) 
         }
 
         problem.SumGrams(parts, matrix.Span);
-        Span<T> core = Core.Span;
+        Span<T> meat = Meat.Span;
         for (int j = 0; j < p; j++)
         {
             Packed.Multiply(matrix.Span, Carrier(t, j), scratch.Span);
             for (int l = 0; l < (s == t ? j + 1 : p); l++)
             {
                 T entry = LaneMath.Dot(scratch.Span, Carrier(s, l));
-                core[Packed.Length(Math.Max(j, l)) + Math.Min(j, l)] += s != t && l == j ? entry + entry : entry;
+                meat[Packed.Length(Math.Max(j, l)) + Math.Min(j, l)] += s != t && l == j ? entry + entry : entry;
             }
         }
     }

@@ -46,8 +46,8 @@ internal sealed class CurveLanes<T> : LaneProblem<T>
         pointWeights = new(points.Count);
         pointErrors = new(points.Count);
         measuredShifts = new(points.Count);
-        gradient = new(Order);
-        step = new(Order);
+        gradient = new(CoefficientCount);
+        step = new(CoefficientCount);
     }
 
     public override void Solve(T moving)
@@ -71,7 +71,7 @@ internal sealed class CurveLanes<T> : LaneProblem<T>
                 return;
             }
 
-            for (int j = 0; j < Order; j++)
+            for (int j = 0; j < CoefficientCount; j++)
             {
                 position[j] += step.Span[j] & open;
             }
@@ -84,7 +84,7 @@ internal sealed class CurveLanes<T> : LaneProblem<T>
     public override void Means(Span<T> byGroup)
     {
         ReadOnlySpan<T> shifts = measuredShifts.Span;
-        ReadOnlySpan<double> atTruth = Design.MeanRows.Column(Order);
+        ReadOnlySpan<double> atTruth = Design.MeanRows.Column(CoefficientCount);
         byGroup.Clear();
         foreach (var (point, group, _) in rows)
         {

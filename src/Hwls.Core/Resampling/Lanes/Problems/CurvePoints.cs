@@ -25,17 +25,17 @@ internal sealed class CurvePoints<T>
         this.design = design;
         this.mean = mean;
         this.points = points;
-        coefficients = new double[design.Order];
-        gradient = new double[design.Order];
+        coefficients = new double[design.CoefficientCount];
+        gradient = new double[design.CoefficientCount];
         trueMeans =
         [
             .. Enumerable.Range(0, points.Count).Select(at => mean.Evaluate(points.SourceRow(at), design.Truth, [])),
         ];
         shifts = new(points.Count);
-        gradients = new(points.Count * design.Order);
-        slopes = new(points.Count * design.Order);
-        trueSlopes = new(points.Count * design.Order);
-        MoveTo(new(design.Order), T.All);
+        gradients = new(points.Count * design.CoefficientCount);
+        slopes = new(points.Count * design.CoefficientCount);
+        trueSlopes = new(points.Count * design.CoefficientCount);
+        MoveTo(new(design.CoefficientCount), T.All);
         slopes.Span.CopyTo(trueSlopes.Span);
     }
 

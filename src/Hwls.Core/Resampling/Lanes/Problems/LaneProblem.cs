@@ -22,17 +22,17 @@ internal abstract class LaneProblem<T>
         Counts = drawn?.Counts ?? LaneArray<T>.Filled(groups.Count, 1);
         Weights = new(groups.Count);
         Squares = new(groups.Count);
-        Position = new(Packed.PaddedOrder(Order));
-        Factors = new(Packed.PaddedLength(Order));
-        Normal = new(Packed.PaddedLength(Order));
-        Measured = new(Order);
-        Scratch = new(Order);
-        step = new(Order);
+        Position = new(Packed.PaddedOrder(CoefficientCount));
+        Factors = new(Packed.PaddedLength(CoefficientCount));
+        Normal = new(Packed.PaddedLength(CoefficientCount));
+        Measured = new(CoefficientCount);
+        Scratch = new(CoefficientCount);
+        step = new(CoefficientCount);
     }
 
     public LaneDesign Design { get; }
 
-    public int Order => Design.Order;
+    public int CoefficientCount => Design.CoefficientCount;
 
     /// <summary>Null if every lane has the data's own groups.</summary>
     public DrawnGroups<T>? Drawn { get; }
@@ -45,7 +45,7 @@ internal abstract class LaneProblem<T>
 
     public T RowCount => Drawn?.RowCount ?? Design.Data.RowCount;
 
-    public T ResidualDf => RowCount - Order;
+    public T ResidualDf => RowCount - CoefficientCount;
 
     public LaneArray<T> Weights { get; }
 

@@ -10,8 +10,8 @@ internal class LinearLanes<T>(LaneDesign design, GroupGrams grams, DrawnGroups<T
     // Of a pivot that is 1 with the data's own groups.
     private const double LeastPivot = 1e-8;
 
-    private readonly LaneArray<T> linear = new(Packed.PaddedOrder(design.Order));
-    private readonly LaneArray<T> quadratic = new(Packed.PaddedLength(design.Order));
+    private readonly LaneArray<T> linear = new(Packed.PaddedOrder(design.CoefficientCount));
+    private readonly LaneArray<T> quadratic = new(Packed.PaddedLength(design.CoefficientCount));
     private readonly LaneArray<T> counted = new(drawn is null ? 0 : grams.Groups.Count);
     private readonly LaneArray<T> typicalWeights = LaneArray<T>.Of(drawn is null ? [] : design.TypicalWeights);
 
@@ -31,7 +31,7 @@ internal class LinearLanes<T>(LaneDesign design, GroupGrams grams, DrawnGroups<T
         Sums.SumGrams(weights, Normal.Span);
         Sums.SumProducts(weights, position);
         Require(Packed.Factorise(Normal.Span, Factors.Span, Scratch.Span));
-        Packed.Solve(Factors.Span, position[..Order]);
+        Packed.Solve(Factors.Span, position[..CoefficientCount]);
     }
 
     public sealed override void Means(Span<T> byGroup)
@@ -100,7 +100,7 @@ internal class LinearLanes<T>(LaneDesign design, GroupGrams grams, DrawnGroups<T
     {
         SumGrams(typicalWeights.Span, Normal.Span);
         T fullRank = Packed.Factorise(Normal.Span, Factors.Span, Scratch.Span);
-        for (int j = 0; j < Order; j++)
+        for (int j = 0; j < CoefficientCount; j++)
         {
             fullRank &= Packed.InversePivot(Factors.Span, j) < 1 / LeastPivot;
         }

@@ -18,7 +18,7 @@ internal sealed class SplitDesign
         Blocks.Factorise([]);
         Directions = new double[data.RowCount];
         Reaches = new double[groups.Count];
-        var rows = new Matrix(data.RowCount + groups.Count, design.Order);
+        var rows = new Matrix(data.RowCount + groups.Count, design.CoefficientCount);
         for (int i = 0; i < groups.Count; i++)
         {
             var direction = Directions.AsSpan(groups.Range(i));
@@ -28,7 +28,7 @@ internal sealed class SplitDesign
                 Reaches[i] = Math.Pow(Blocks.Summaries[0, Blocks.Slots.Start(i)], 2);
             }
 
-            for (int j = 0; j < design.Order; j++)
+            for (int j = 0; j < design.CoefficientCount; j++)
             {
                 var parts = rows.Column(j, groups.Start(i) + i, direction.Length + 1);
                 design.Rows.Column(j)[groups.Range(i)].CopyTo(parts);

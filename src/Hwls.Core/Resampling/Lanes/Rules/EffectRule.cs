@@ -35,7 +35,7 @@ internal sealed class EffectRule<T> : LaneRule<T>
         prior = bayes is null || df.Sum() == 0 ? null : new(problem, bayes, df);
         leastVariances = [.. groups.Select(i => Data.Rounding.Variance * Data.MeanWeight(Data.Groups.Range(i)))];
         traces = new(problem.Sizes.Length);
-        inverse = new(Packed.PaddedLength(problem.Order));
+        inverse = new(Packed.PaddedLength(problem.CoefficientCount));
     }
 
     private DataSet Data => problem.Design.Data;
@@ -100,7 +100,7 @@ internal sealed class EffectRule<T> : LaneRule<T>
         problem.Solve(T.All);
         problem.Measure(T.All);
         problem.Traces(traces.Span, inverse.Span);
-        for (int j = 0; j < problem.Order; j++)
+        for (int j = 0; j < problem.CoefficientCount; j++)
         {
             objective -= LaneMath.LogOfPositive(Packed.InversePivot(problem.Factors.Span, j));
         }

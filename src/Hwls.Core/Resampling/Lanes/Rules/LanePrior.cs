@@ -106,7 +106,7 @@ internal sealed class LanePrior<T>
     {
         for (int i = 0; i < values.Length; i++)
         {
-            if (problem.Sizes[i] <= problem.Order)
+            if (problem.Sizes[i] <= problem.CoefficientCount)
             {
                 problem.Require((values[i] > problem.RoundingFloor) | T.IsZero(counts.Span[i]));
             }

@@ -5,12 +5,12 @@ namespace Hwls.Core.Inference;
 
 /// <summary>
 /// The noise in the rows' relative variances: that of each group's moderated variance, and that of a variance function.
-/// Their common scale is left to <see cref="VarianceNoise"/>.
+/// Their common scale is left to <see cref="ParameterCovariance"/>.
 /// </summary>
 /// <param name="rows">R^½V⁻¹X, in the coordinates where X'V⁻¹X is the identity.</param>
 /// <param name="groupDf">Of each group's variance; empty if all share one.</param>
 /// <param name="trends">Directions of log R by row, each with its variance.</param>
-internal sealed class ResidualNoise(
+internal sealed class StrataVarianceErrors(
     Matrix rows,
     Partition groups,
     double[] groupDf,

@@ -9,34 +9,34 @@ namespace Hwls.Core.Inference;
 /// Each group's pull on the estimate, with its residuals times (I − H_i)^(−1/2): Bell and McCaffrey (2002). The degrees
 /// of freedom are those that the sum of their squares has if the fitted covariance is right.
 /// </summary>
-internal sealed class ClusterScores(WhitenedGroups groups)
+internal sealed class Cr2Scores(WhitenedGroups groups)
 {
     /// <summary>A joint test holds the square of constraints times coefficients.</summary>
     private const int MostJointEntries = 3000;
 
-    // The sums of ClusterNoise hold p⁴ numbers, and cancel where one group nearly decides a direction.
+    // The sums of Cr2DfSums hold p⁴ numbers, and cancel where one group nearly decides a direction.
     private const int MostSummedOrder = 32;
     private const double LeastKeptToSum = 1e-3;
 
     private readonly Matrix adjustedRows = new(groups.Rows.Rows, groups.Rows.Columns);
     private readonly Matrix hat = new(groups.MostRank, groups.MostRank);
     private readonly Matrix axes = new(groups.MostRank, groups.MostRank);
-    private readonly double[] direction = new double[groups.Order];
+    private readonly double[] direction = new double[groups.CoefficientCount];
 
-    private ClusterNoise? summed;
+    private Cr2DfSums? summed;
     private bool canSum;
     private int contrastsAsked;
 
     public WhitenedGroups Groups => groups;
 
     /// <summary>a_i, with one group to a column.</summary>
-    public Matrix Scores { get; } = new(groups.Order, groups.Groups.Count);
+    public Matrix Scores { get; } = new(groups.CoefficientCount, groups.Groups.Count);
 
     /// <summary>δ_i, by group: the adjustment adds W_iδ_i to its whitened residuals.</summary>
-    public Matrix Adjustments { get; } = new(groups.Order, groups.Groups.Count);
+    public Matrix Adjustments { get; } = new(groups.CoefficientCount, groups.Groups.Count);
 
     /// <summary>The projection on the directions that one group alone decides, of which no residual tells.</summary>
-    public Matrix Unseen { get; } = new(groups.Order, groups.Order);
+    public Matrix Unseen { get; } = new(groups.CoefficientCount, groups.CoefficientCount);
 
     /// <summary>The groups that decide such a direction.</summary>
     public List<int> Owners { get; } = [];
@@ -44,11 +44,11 @@ internal sealed class ClusterScores(WhitenedGroups groups)
     /// <summary>The number of groups, less what the coefficients take of them.</summary>
     public double SpareGroups { get; private set; }
 
-    /// <summary>Whether many contrasts' df cost less through <see cref="ClusterNoise"/>.</summary>
+    /// <summary>Whether many contrasts' df cost less through <see cref="Cr2DfSums"/>.</summary>
     public static bool CanSum(double coefficients, double groupCount) =>
         coefficients <= MostSummedOrder && groupCount > coefficients * coefficients;
 
-    public ClusterScores Update()
+    public Cr2Scores Update()
     {
         adjustedRows.Values.Clear();
         Scores.Values.Clear();
@@ -58,7 +58,7 @@ internal sealed class ClusterScores(WhitenedGroups groups)
         SpareGroups = 0;
         summed = null;
         contrastsAsked = 0;
-        canSum = CanSum(groups.Order, Scores.Columns);
+        canSum = CanSum(groups.CoefficientCount, Scores.Columns);
         for (int i = 0; i < Scores.Columns; i++)
         {
             Cancellation.Check();
@@ -81,7 +81,7 @@ internal sealed class ClusterScores(WhitenedGroups groups)
             return double.NaN;
         }
 
-        int p = groups.Order;
+        int p = groups.CoefficientCount;
         // Summing once costs as much as p² contrasts, and then spares each a pass over the groups.
         if (count == 1 && canSum && ++contrastsAsked > p * p)
         {
@@ -139,12 +139,12 @@ internal sealed class ClusterScores(WhitenedGroups groups)
 
     private void RequireAffordable(int constraints)
     {
-        if (constraints * groups.Order > MostJointEntries)
+        if (constraints * groups.CoefficientCount > MostJointEntries)
         {
             throw RefusalException.TooLarge(
                 "limit-exceeded",
                 $"With errors by group, a joint test's constraints times the coefficients may be "
-                    + $"{Phrases.Count(MostJointEntries)}, and this one has {constraints} times {groups.Order}. "
+                    + $"{Phrases.Count(MostJointEntries)}, and this one has {constraints} times {groups.CoefficientCount}. "
                     + "Test fewer constraints at once."
             );
         }

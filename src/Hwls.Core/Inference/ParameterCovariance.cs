@@ -8,13 +8,13 @@ namespace Hwls.Core.Inference;
 /// <param name="LogScale">The change in log σ².</param>
 /// <param name="Spread">The change in the coefficients' covariance, where that is the identity.</param>
 /// <param name="Shift">The change in Tβ.</param>
-internal sealed record NoiseDirection(Matrix Change, double LogScale, Matrix Spread, double[] Shift);
+internal sealed record ParameterDirection(Matrix Change, double LogScale, Matrix Spread, double[] Shift);
 
 /// <summary>
 /// The covariance of the variance parameters, as uncorrelated directions. The parameters are D's entries and, unless
 /// the errors are known, log σ²; the rows' relative variances count as known.
 /// </summary>
-internal sealed class VarianceNoise
+internal sealed class ParameterCovariance
 {
     // Parameters are in units of about one standard error, and the data say nothing of a direction flatter than this.
     private const double LeastInformation = 1e-7;
@@ -24,7 +24,7 @@ internal sealed class VarianceNoise
     private readonly bool isObserved;
     private readonly double[] units;
 
-    private VarianceNoise(MixedProblem model, Curvature curvature)
+    private ParameterCovariance(MixedProblem model, Curvature curvature)
     {
         likelihood = model.Likelihood;
         entries = likelihood.Entries;
@@ -54,7 +54,7 @@ internal sealed class VarianceNoise
         Confounded = [.. Enumerable.Range(0, count).Where(e => isKnown[false].Any(r => Math.Abs(axes[e, r]) > 0.01))];
     }
 
-    public IReadOnlyList<NoiseDirection> Directions { get; }
+    public IReadOnlyList<ParameterDirection> Directions { get; }
 
     /// <summary>
     /// The entries that the data cannot tell from each other. One past the last stands for the scale.
@@ -65,12 +65,12 @@ internal sealed class VarianceNoise
     /// From the observed information in a root of D, as lmerTest has it (Kuznetsova, Brockhoff and Christensen 2017). A
     /// variance of 0 then counts as known.
     /// </summary>
-    public static VarianceNoise Observed(MixedProblem model) => new(model, Curvature.Observed);
+    public static ParameterCovariance Observed(MixedProblem model) => new(model, Curvature.Observed);
 
     /// <summary>
     /// From the expected information in D itself. A variance of 0 counts like any other, so nothing jumps there.
     /// </summary>
-    public static VarianceNoise Expected(MixedProblem model) => new(model, Curvature.Expected);
+    public static ParameterCovariance Expected(MixedProblem model) => new(model, Curvature.Expected);
 
     private double Unit((int Row, int Column) entry) =>
         isObserved
@@ -78,7 +78,7 @@ internal sealed class VarianceNoise
             : likelihood.EntryUnit(entry.Row, entry.Column);
 
     // How far a parameter moves its entry of D.
-    private double Rate(int entry) => isObserved ? likelihood.Solver.Deviations[entries[entry].Column] : 1;
+    private double Rate(int entry) => isObserved ? likelihood.Solver.StandardDeviations[entries[entry].Column] : 1;
 
     // Of minus twice the log-likelihood, for f ≤ e.
     private double Hessian(int e, int f)
@@ -91,7 +91,7 @@ internal sealed class VarianceNoise
         var (c, d) = entries[f];
         if (e == entries.Length)
         {
-            return 2 * Rate(f) * (isObserved ? likelihood.Pull(c, d) : likelihood.Unfitted(c, d));
+            return 2 * Rate(f) * (isObserved ? likelihood.ScoreProduct(c, d) : likelihood.Unfitted(c, d));
         }
 
         var (a, b) = entries[e];
@@ -100,7 +100,7 @@ internal sealed class VarianceNoise
             : likelihood.HeldInformation(a, b, c, d);
     }
 
-    private NoiseDirection Describe(ReadOnlySpan<double> axis, double length)
+    private ParameterDirection Describe(ReadOnlySpan<double> axis, double length)
     {
         int p = likelihood.Solver.Position.Length;
         var change = new Matrix(likelihood.Blocks.Rows, likelihood.Blocks.Rows);

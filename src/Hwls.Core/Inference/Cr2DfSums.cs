@@ -8,15 +8,15 @@ namespace Hwls.Core.Inference;
 /// ‖P‖² for one contrast c, summed over the groups once for all contrasts. With G_i = W_i'W_i and b_i = M_ic, it is
 /// Σ(c'G_ic)² − Σ‖b_i‖⁴ + ‖Σb_ib_i'‖², a quadratic form in cc'.
 /// </summary>
-internal sealed class ClusterNoise
+internal sealed class Cr2DfSums
 {
     private readonly Matrix ofOwn;
     private readonly Matrix ofPairs;
 
     /// <param name="adjustedRows">U, so that M_i = W_i'U_i.</param>
-    public ClusterNoise(WhitenedGroups groups, Matrix adjustedRows)
+    public Cr2DfSums(WhitenedGroups groups, Matrix adjustedRows)
     {
-        int p = groups.Order;
+        int p = groups.CoefficientCount;
         ofOwn = new(p * p, p * p);
         ofPairs = new(p * p, p * p);
         Matrix gram = new(p, p);

@@ -10,7 +10,7 @@ namespace Hwls.Service.Computing;
 /// Fits a made-up file while the service starts, which leaves all cores but one idle. The first caller would otherwise
 /// wait for some 3,000 methods to be compiled.
 /// </summary>
-internal static class Rehearsal
+internal static class WarmUp
 {
     // Enough for the paths of a large file.
     private const int Rows = 40_000;
