@@ -1,4 +1,4 @@
-# Marginal means and term tests from emmeans, and covariance moderated as docs/comparisons.md writes it. Part of make-cases.R.
+# Marginal means and term tests from emmeans, and covariance moderated as docs/intervals.md writes it. Part of make-cases.R.
 library(emmeans)
 
 set.seed(32)

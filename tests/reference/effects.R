@@ -1,4 +1,4 @@
-# Group effects with dense matrices, by (19) to (26) of docs/intervals.md. `rows` has X, Z, y and g; D and the rows' variances are given.
+# Random effects with dense matrices, by (19) to (26) of docs/intervals.md. `rows` has X, Z, y and g; D and the rows' variances are given.
 dense_effects <- function(rows, D, within) {
   same <- outer(rows$g, rows$g, "==")
   V <- (rows$Z %*% D %*% t(rows$Z)) * same + diag(within)

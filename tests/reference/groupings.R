@@ -1,4 +1,4 @@
-# Several groupings with dense matrices, by (27) to (30) of docs/intervals.md. Each grouping has a level alone.
+# Several groupings with dense matrices, by (27) to (30) of docs/intervals.md. Each grouping has a random intercept alone.
 # `changes` are the derivatives of V in their variances, and `within` the rows' variances, known or up to a factor.
 dense_groupings <- function(X, y, changes, within, known) {
   parts <- c(changes, list(diag(within)))

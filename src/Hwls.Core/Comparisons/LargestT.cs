@@ -5,7 +5,7 @@ namespace Hwls.Core.Comparisons;
 
 /// <summary>
 /// The distribution of the largest |t| among several that share one variance estimate. For all pairs of k means it is
-/// the studentized range over √2. docs/comparisons.md has the equations.
+/// the studentized range over √2. docs/intervals.md has the equations.
 /// </summary>
 /// <param name="count">The number of statistics.</param>
 /// <param name="logMultiples">At each of <see cref="Grid"/>, the log of the largest normal's tail over one's.</param>

@@ -7,7 +7,7 @@ namespace Hwls.Core.Estimators;
 
 /// <summary>
 /// A curve with effects, by Lindstrom and Bates (1990): the linear mixed model at each level's own curve, until those
-/// curves stand still. It is from then on that last linear fit. docs/plates.md has the equations.
+/// curves stand still. It is from then on that last linear fit. docs/methods.md has the equations.
 /// </summary>
 internal sealed class CurveEffectsFitter : Fitter
 {

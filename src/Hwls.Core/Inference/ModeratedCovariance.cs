@@ -5,7 +5,7 @@ namespace Hwls.Core.Inference;
 
 /// <summary>
 /// Covariance <c>moderated</c>, for groups that each have a mean of their own. Each gets one more degree of freedom,
-/// which carries the groups' mean variance. docs/comparisons.md has the equations.
+/// which carries the groups' mean variance. docs/intervals.md has the equations.
 /// </summary>
 internal sealed class ModeratedCovariance : Covariance
 {

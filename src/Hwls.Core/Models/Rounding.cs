@@ -4,7 +4,7 @@ namespace Hwls.Core.Models;
 
 /// <summary>
 /// Decides whether a response's grid is rounding that residuals could miss. Exact amounts lie on a grid too, and must
-/// not be given its variance. docs/errors.md has the rule.
+/// not be given its variance. docs/intervals.md has the rule.
 /// </summary>
 internal sealed class Rounding
 {
