@@ -53,7 +53,7 @@ internal static class LargeFiles
             double[] seconds = await Tools.AskPeerAsync("large.py", oneCore: false, file);
             peerRounds.Add([seconds[0], seconds.Min()]);
             ourRounds.Add(await MeasureAsync(fit, million));
-            roundsInFours.Add(await MeasureAsync(fit, inFours));
+            roundsInFours.Add(await MeasureAsync(fit, inFours, "Hwls:Inline:BudgetSeconds=10"));
         }
 
         double[] peer = Medians(peerRounds);
@@ -66,7 +66,8 @@ internal static class LargeFiles
             [
                 Row("fit: 100,000 rows, 10 coefficients, 1,000 groups", tenth),
                 Row($"fit: 1,000,000 rows, 10 coefficients, 10,000 groups; median of {Rounds} processes", whole),
-                Row("the same in groups of 4", fours),
+                Row("the same in groups of 4, inline", fours),
+                Row("the same as the job that it is by default, with its reports", await MeasureAsync(fit, inFours)),
                 Row("variances: 100,000 groups of 3", variances),
             ]
         );
@@ -94,10 +95,10 @@ internal static class LargeFiles
     }
 
     /// <summary>The first and the best seconds, and the peak megabytes after the first call and after all.</summary>
-    public static async Task<double[]> MeasureAsync(string path, byte[] body)
+    public static async Task<double[]> MeasureAsync(string path, byte[] body, params string[] settings)
     {
         using var site = new Site(postgres: false);
-        using var node = await Node.StartAsync(site.Settings);
+        using var node = await Node.StartAsync([.. site.Settings, .. settings]);
         Task<double> CallAsync() => Tools.SecondsAsync(() => node.Client.ComputeAsync(path, body));
         double first = await CallAsync(),
             firstPeak = node.Megabytes();

@@ -1,3 +1,4 @@
+using Hwls.Core.Execution;
 using Hwls.Core.Models;
 using Hwls.Core.Numerics;
 
@@ -84,20 +85,23 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
     /// </summary>
     public double Df(ReadOnlySpan<double> whitenedContrast)
     {
-        Span<double> carried = stackalloc double[design.CoefficientCount];
-        whitenedContrast.CopyTo(carried);
+        double[] carried = [.. whitenedContrast];
         influence.Carry?.Apply(whitenedContrast, carried);
-        Rows.Apply(carried, bySummary);
-        design.Grouped.SummaryRows.SumSquares(bySummary, shares);
-        double curvature = Curvature();
-        double spread = 0;
-        for (int i = 0; i < shares.Length; i++)
+        var summaryRows = design.Grouped.SummaryRows;
+        Cores.Spread(shares.Length, bySummary.Length, (_, first, end) =>
         {
-            double part = shares[i] * working[i];
-            spread += part * part * RelativeVariance(i, curvature);
-        }
+            Range own = summaryRows.Start(first)..summaryRows.Start(end);
+            bySummary.AsSpan(own).Clear();
+            Rows.AddApplied(carried, 1, own, bySummary);
+            summaryRows.SumSquares(bySummary, shares, first, end);
+        });
 
-        return Math.Pow(Kernels.Dot(shares, working), 2) / spread;
+        double curvature = Curvature();
+        double[] spreads = new double[Cores.Stretches(bySummary.Length)];
+        Cores.Spread(shares.Length, bySummary.Length, (stretch, first, end) =>
+            spreads[stretch] = SpreadOf(first, end, curvature)
+        );
+        return Math.Pow(Kernels.Dot(shares, working), 2) / Kernels.Sum(spreads);
     }
 
     /// <summary>
@@ -132,7 +136,7 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
         double noise = 0;
         for (int i = 0; i < working.Length; i++)
         {
-            Execution.Cancellation.Check();
+            Cancellation.Check();
             double trace = 0;
             double traceOfSquare = 0;
             for (int start = summaryRows.Start(i), row = start; row < start + summaryRows.Size(i); row++)
@@ -191,6 +195,19 @@ internal sealed class SmallSample(IWeightedFit fit, WhitenedDesign design, Influ
             meanSquares[i] = Math.Max(meanSquares[i], working[i]);
             borrowed[i] = 1;
         }
+    }
+
+    // Some groups' part of the divisor of (14).
+    private double SpreadOf(int first, int end, double curvature)
+    {
+        double spread = 0;
+        for (int i = first; i < end; i++)
+        {
+            double part = shares[i] * working[i];
+            spread += part * part * RelativeVariance(i, curvature);
+        }
+
+        return spread;
     }
 
     // K of (13), for what the groups reach by the current shares.

@@ -61,12 +61,16 @@ internal sealed class Matrix(int rows, int columns, bool zeroed = true)
     }
 
     /// <summary>result += factor * this * vector.</summary>
-    public void AddApplied(ReadOnlySpan<double> vector, double factor, Span<double> result)
+    public void AddApplied(ReadOnlySpan<double> vector, double factor, Span<double> result) =>
+        AddApplied(vector, factor, 0..rows, result);
+
+    /// <summary>The same for some of the rows.</summary>
+    public void AddApplied(ReadOnlySpan<double> vector, double factor, Range chosen, Span<double> result)
     {
         Cancellation.Check();
-        for (int start = 0; start < rows; start += BlockRows)
+        for (int start = chosen.Start.Value, end = chosen.End.Value; start < end; start += BlockRows)
         {
-            AddApplied(vector, factor, start, result.Slice(start, Math.Min(BlockRows, rows - start)));
+            AddApplied(vector, factor, start, result.Slice(start, Math.Min(BlockRows, end - start)));
         }
     }
 

@@ -105,9 +105,12 @@ internal sealed class Partition(int[] starts)
         }
     }
 
-    public void SumSquares(ReadOnlySpan<double> byRow, Span<double> byGroup)
+    public void SumSquares(ReadOnlySpan<double> byRow, Span<double> byGroup) => SumSquares(byRow, byGroup, 0, Count);
+
+    /// <summary>The same for some of the groups.</summary>
+    public void SumSquares(ReadOnlySpan<double> byRow, Span<double> byGroup, int first, int last)
     {
-        for (int i = 0, row = 0; i < Count; i++)
+        for (int i = first, row = starts[first]; i < last; i++)
         {
             double sum = 0;
             for (int end = starts[i + 1]; row < end; row++)
