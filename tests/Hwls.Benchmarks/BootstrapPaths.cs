@@ -161,7 +161,8 @@ internal static class BootstrapPaths
         int replicates = script.EndsWith(".R", StringComparison.Ordinal) ? 300 : work.Replicates;
         double[] answer = await Tools.AskPeerAsync(script, oneCore: true, file, $"{replicates}", mode);
 
-        // bootMer draws normal effects and errors, where we draw signs. R has nothing like auto, and fits a simpler model.
+        // bootMer draws normal effects and errors, where we draw signs. R has nothing like auto, and fits a simpler
+        // model.
         bool doesOtherWork =
             mode.StartsWith("bootMer", StringComparison.Ordinal)
             || (mode == "gnls" && work.Estimator.Method == Method.Auto);

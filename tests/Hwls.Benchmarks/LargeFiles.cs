@@ -80,8 +80,10 @@ internal static class LargeFiles
         );
 
         Page.Text(
-            $"Groups of 4 take {fours[1] / whole[1]:0.0} times the time and {fours[3] / whole[3]:0.0} times the memory. "
-                + $"The requests claim {ClaimedMegabytes(million):0} MB, and {ClaimedMegabytes(inFours):0} MB in groups of 4."
+            $"Groups of 4 take {fours[1] / whole[1]:0.0} times the time and "
+                + $"{fours[3] / whole[3]:0.0} times the memory. "
+                + $"The requests claim {ClaimedMegabytes(million):0} MB, and "
+                + $"{ClaimedMegabytes(inFours):0} MB in groups of 4."
         );
 
         string Ratio(int figure)

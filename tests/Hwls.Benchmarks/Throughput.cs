@@ -55,7 +55,8 @@ internal static partial class Throughput
     {
         await File.WriteAllTextAsync(
             path,
-            $"wrk.method = 'POST'\nwrk.headers['Content-Type'] = 'application/json'\nwrk.body = [[{request.ToJsonString()} ]]"
+            "wrk.method = 'POST'\nwrk.headers['Content-Type'] = 'application/json'\nwrk.body "
+                + $"= [[{request.ToJsonString()} ]]"
         );
         return path;
     }

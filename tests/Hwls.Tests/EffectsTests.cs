@@ -3,7 +3,9 @@ using Hwls.Core.Resampling;
 
 namespace Hwls.Tests;
 
-/// <summary>Random effects against closed forms and their own invariances. R's answers are in tests/reference.</summary>
+/// <summary>
+/// Random effects against closed forms and their own invariances. R's answers are in tests/reference.
+/// </summary>
 public sealed class EffectsTests
 {
     private const string Ols = """ "estimator": {"method": "ols"} """;

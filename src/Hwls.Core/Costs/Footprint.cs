@@ -76,7 +76,8 @@ internal sealed class Footprint(DataSet data, int threads)
         + (Covariances.MayJackknife(estimator, data, covariance) ? Design : 0)
         + (covariance == CovarianceType.Cluster ? Blocks(0) : 0);
 
-    // The tests, on an OLS fit and perhaps side by side, and then the fit with random intercepts that a shift calls for.
+    // The tests, on an OLS fit and perhaps side by side, and then the fit with random intercepts that a shift calls
+    // for.
     private double ChecksOfRows(Estimator estimator)
     {
         double tests = ((threads > 1 ? 130 : 80) * rows) + Fitter(new OrdinaryLeastSquares());

@@ -160,8 +160,8 @@ internal sealed class Workload(DataSet data)
         return seconds + (Covariances.MayJackknife(estimator, data, needs.Intervals) ? Jackknife(estimator) : 0);
     }
 
-    // A replicate starts from the fit and needs fewer digits, and so takes a third of it all.
-    private double EffectsFit(Estimator estimator, bool isReplicate) => EffectsFit(estimator) / (isReplicate ? 3 : 1);
+    // A replicate needs fewer digits, and so half the steps.
+    private double EffectsFit(Estimator estimator, bool isReplicate) => EffectsFit(estimator) / (isReplicate ? 2 : 1);
 
     // A search for D takes about 6 Newton steps and 12 solves. Each cycle of a variance function takes a third of that.
     private double EffectsFit(Estimator estimator)

@@ -6,8 +6,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Diagnostics;
 
 /// <summary>
-/// Whether groups need an intercept of their own. Each compares its squared residuals with and without one, and that log
-/// ratio over its exact mean is nearly χ² on 1 df. Both sums are moderated by a prior fitted to the scatter within
+/// Whether groups need an intercept of their own. Each compares its squared residuals with and without one, and that
+/// log ratio over its exact mean is nearly χ² on 1 df. Both sums are moderated by a prior fitted to the scatter within
 /// groups, which no shift inflates; without it a group of 2 could never show much. The fit is redone under that prior,
 /// since a quiet group would look shifted from any fit that a noisy one pulls.
 /// </summary>

@@ -33,8 +33,8 @@ internal static class GroupShiftWarning
     }
 
     /// <summary>
-    /// For the replicates of each amount. A random intercept for each would absorb a wrong shape, and so would errors by group,
-    /// while unknowns would still be read off that shape. So neither is offered as a fix.
+    /// For the replicates of each amount. A random intercept for each would absorb a wrong shape, and so would errors
+    /// by group, while unknowns would still be read off that shape. So neither is offered as a fix.
     /// </summary>
     public static FitWarning OfDoses(FittedModel fit, double pValue, CurvatureTest? curvature) =>
         new(
@@ -75,7 +75,8 @@ internal static class GroupShiftWarning
             .MaxBy(each => each.Ratio);
         return ratio is > RatioThatMatters and < double.PositiveInfinity
             ? $"The standard error of {Phrases.Quote(name)} is about {Phrases.Number(Round(ratio))} times too small."
-            : $"These standard errors are not much too small (under {RatioThatMatters} times), but the fit is less precise "
+            : $"These standard errors are not much too small (under {RatioThatMatters} "
+                + "times), but the fit is less precise "
                 + "than it could be, and a new group's interval does not hold.";
 
         static double Round(double ratio) => Math.Round(ratio, ratio < 10 ? 1 : 0);

@@ -20,8 +20,6 @@ internal abstract class EffectsFitter : Fitter
     private FittedEffects? effects;
     private Cr2Scores? scores;
     private double? unexplained;
-    private SearchStart? found;
-    private EffectsFitter? original;
 
     protected EffectsFitter(MixedProblem model, EmpiricalBayes? bayes, GeneralisedLeastSquares? function)
         : base(model.Problem)
@@ -88,10 +86,12 @@ internal abstract class EffectsFitter : Fitter
             : new OneFactorFitter(new(problem, terms), bayes, function);
     }
 
-    public override void Replicate(Fitter fit)
+    public override void LoosenSearches()
     {
-        base.Replicate(fit);
-        original = fit as EffectsFitter;
+        if (function?.IsStable != false)
+        {
+            base.LoosenSearches();
+        }
     }
 
     public override WhitenedGroups WhitenGroups() => model.Whitened;
@@ -153,11 +153,8 @@ internal abstract class EffectsFitter : Fitter
     protected abstract void Search();
 
     // Newton's method leaves an error of about its last gain, in standard errors.
-    protected void SearchByReml(double lastGain = 0)
-    {
-        model.Search.Search(Math.Max(lastGain, Problem.SearchTolerance), original?.found);
-        found = original is null ? SearchStart.Of(model.Solver) : null;
-    }
+    protected void SearchByReml(double lastGain = 0) =>
+        model.Search.Search(Math.Max(lastGain, Problem.SearchTolerance));
 
     protected Cr2Scores Scores()
     {
@@ -172,7 +169,7 @@ internal abstract class EffectsFitter : Fitter
         unexplained = null;
         model.Search.Steps = 0;
         model.TakeResponse();
-        FunctionSearch?.Run(LeastTolerance, measuresInfluences: NeedsCorrected, original?.FunctionSearch);
+        FunctionSearch?.Run(LeastTolerance, measuresInfluences: NeedsCorrected);
         model.Summarise();
         Within.Estimate(model.Solver.RootWeights);
         model.Likelihood.ScaleIsKnown = Within.AreKnown;

@@ -28,32 +28,27 @@ internal sealed class EffectsFunctionSearch(MixedProblem model, WithinVariances 
     private readonly double[] leverages = new double[model.Problem.Data.RowCount];
     private List<ThetaInfluence>? influences;
     private double[][]? bends;
-    private SearchStart? found;
 
     public IReadOnlyList<ThetaInfluence> Influences =>
         influences ?? throw new InvalidOperationException("The last search did not measure them.");
 
-    private VarianceFunctionFit Function => function;
-
     /// <summary>Leaves the blocks factorised under the final g.</summary>
     /// <param name="measuresInfluences">They cost two more fits for each direction of θ.</param>
-    /// <param name="original">In a bootstrap, the search of the fit itself.</param>
-    public void Run(double leastTolerance, bool measuresInfluences, EffectsFunctionSearch? original)
+    public void Run(double leastTolerance, bool measuresInfluences)
     {
         // The coefficients follow θ only to second order.
         double roughly = Math.Sqrt(model.Problem.SearchTolerance);
         model.Likelihood.ScaleIsKnown = false;
-        function.Restart(original?.Function);
-        bends = original?.bends;
+        function.Restart();
+        bends = null;
         Reweight(function.RowScales);
-        model.Search.Search(roughly, original?.found);
+        model.Search.Search(roughly);
         while (Advance(Math.Max(leastTolerance, roughly)))
         {
             Reweight(function.RowScales);
             model.Search.Refine(Math.Max(roughly, function.IsProvisional ? RemlSearch.TrustedGain : 0));
         }
 
-        found = original is null ? SearchStart.Of(model.Solver) : null;
         influences = measuresInfluences ? MeasureInfluences() : null;
         model.Factorise(function.RowScales);
     }

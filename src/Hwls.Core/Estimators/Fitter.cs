@@ -76,11 +76,8 @@ internal abstract class Fitter(WeightedProblem problem) : IWeightedFit
         Continue();
     }
 
-    /// <summary>
-    /// Makes its fits the replicates of a finished one on the same data set. Their inner searches may then start where
-    /// that one's ended, and stop at <see cref="LeastTolerance"/>.
-    /// </summary>
-    public virtual void Replicate(Fitter fit) => problem.SearchTolerance = LeastTolerance;
+    /// <summary>Lets the searches within each step stop at <see cref="LeastTolerance"/> too.</summary>
+    public virtual void LoosenSearches() => problem.SearchTolerance = LeastTolerance;
 
     public virtual IEnumerable<FitWarning> Warnings()
     {

@@ -33,7 +33,9 @@ public enum VarianceFunction
     /// </summary>
     Averaged,
 
-    /// <summary>The standard deviation runs straight from the lowest mean to the highest, where it is ratio times as large.</summary>
+    /// <summary>
+    /// The standard deviation runs straight from the lowest mean to the highest, where it is ratio times as large.
+    /// </summary>
     LinearDeviation,
 }
 

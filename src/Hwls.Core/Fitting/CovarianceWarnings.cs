@@ -38,7 +38,8 @@ internal static class CovarianceWarnings
         yield return new(
             "high-leverage",
             $"The model has a term that rests on {fit.Data.Clusters.Name(cluster.Scores.Owners)} alone, where no other "
-                + $"group can show its standard error. For {Phrases.List("coefficient", affected.Select(each => each.Name))}, "
+                + "group can show its standard error. For "
+                + $"{Phrases.List("coefficient", affected.Select(each => each.Name))}, "
                 + $"{effect}. Add groups that share the term, or remove it."
         );
     }

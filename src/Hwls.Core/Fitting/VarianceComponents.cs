@@ -6,7 +6,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Fitting;
 
 /// <summary>
-/// The variance components of a fit with a random intercept for each grouping and one residual variance. It never changes.
+/// The variance components of a fit with a random intercept for each grouping and one residual variance. It never
+/// changes.
 /// </summary>
 /// <param name="Mean">Of the rows' common fitted values.</param>
 /// <param name="Variances">Each grouping's, and last the residual's.</param>

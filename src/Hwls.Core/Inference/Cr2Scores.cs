@@ -144,7 +144,8 @@ internal sealed class Cr2Scores(WhitenedGroups groups)
             throw RefusalException.TooLarge(
                 "limit-exceeded",
                 $"With errors by group, a joint test's constraints times the coefficients may be "
-                    + $"{Phrases.Count(MostJointEntries)}, and this one has {constraints} times {groups.CoefficientCount}. "
+                    + $"{Phrases.Count(MostJointEntries)}, and this one has {constraints} "
+                    + $"times {groups.CoefficientCount}. "
                     + "Test fewer constraints at once."
             );
         }

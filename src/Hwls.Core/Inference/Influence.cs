@@ -4,8 +4,8 @@ using Hwls.Core.Numerics;
 namespace Hwls.Core.Inference;
 
 /// <summary>
-/// How each group's errors reach the estimate, through the weights too: the L_i of Hooper's Theorem 1, as rows Y_i = <see cref="Rows"/> × <see cref="Carry"/> with
-/// w_i Y_i'Y_i = L_i G_i L_i' in whitened coordinates.
+/// How each group's errors reach the estimate, through the weights too: the L_i of Hooper's Theorem 1, as rows Y_i =
+/// <see cref="Rows"/> × <see cref="Carry"/> with w_i Y_i'Y_i = L_i G_i L_i' in whitened coordinates.
 /// </summary>
 /// <param name="design">The design at the final weights.</param>
 /// <param name="fadesFeedback">
@@ -104,8 +104,8 @@ internal sealed class Influence(WhitenedDesign design, bool fadesFeedback)
         }
     }
 
-    // A group with an intercept of its own still moves a slope that it shares, so its part of C fades only where it owns: G
-    // − G³.
+    // A group with an intercept of its own still moves a slope that it shares, so its part of C fades only where it
+    // owns: G − G³.
     private void FadeByDirection(WhitenedDesign at, int group, double groupFeedback)
     {
         int start = at.Grouped.SummaryRows.Start(group);

@@ -2,7 +2,8 @@ namespace Hwls.Core.Inference;
 
 /// <summary>
 /// How a fit's weights depended on its residuals, to first order. A sandwich reads it with the rest of
-/// <see cref="IWeightedFit"/>. A step's feedback is κ_i = (2/n_i) v_i (−∂w_i/∂v_i)/w_i, so that Hooper's C is Σκ_i w_i G_i.
+/// <see cref="IWeightedFit"/>. A step's feedback is κ_i = (2/n_i) v_i (−∂w_i/∂v_i)/w_i, so that Hooper's C is Σκ_i w_i
+/// G_i.
 /// </summary>
 internal sealed class WeightHistory(int groups)
 {

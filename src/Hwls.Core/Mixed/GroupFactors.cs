@@ -31,7 +31,9 @@ internal sealed class GroupFactors
     /// <summary>The length of a run: the groups, and empty ones to fill the last vector.</summary>
     public int Stride => run * Vector<double>.Count;
 
-    /// <summary>Each axis is rotated into the identity, since forming I + ZDZ' would lose the I beside large effects.</summary>
+    /// <summary>
+    /// Each axis is rotated into the identity, since forming I + ZDZ' would lose the I beside large effects.
+    /// </summary>
     /// <param name="effects">√w Z, with an axis of D to a column.</param>
     /// <param name="deviations">Along those axes.</param>
     /// <returns>The sum of log|L|.</returns>

@@ -2,12 +2,6 @@ using Hwls.Core.Numerics;
 
 namespace Hwls.Core.Mixed;
 
-/// <summary>A value of D from which a like problem is searched.</summary>
-internal sealed record SearchStart(Matrix Axes, double[] StandardDeviations)
-{
-    public static SearchStart Of(IMixedSolver solver) => new(solver.Axes.Copy(), [.. solver.StandardDeviations]);
-}
-
 /// <summary>
 /// Finds D by Newton's method on a triangular root of it, taken anew along D's own axes at every step. A root has no
 /// bounds, so a variance of 0 or a correlation of 1 is a minimum like any other.
@@ -71,23 +65,17 @@ internal sealed class RemlSearch
     /// <summary>The solves since it was last set to 0.</summary>
     public int Steps { get; set; }
 
-    /// <summary>The likelihood may peak both at 0 and far from it, so the end is compared with 0.</summary>
+    /// <summary>
+    /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it. A
+    /// bootstrap's replicate does too: started at the fit, it would stay on that peak, and vary too little.
+    /// </summary>
     /// <param name="lastGain">A step that gains less is the last, where D needs fewer digits than it could have.</param>
-    /// <param name="start">Without one, or with a D of 0, it starts from the best of a wide range of sizes.</param>
-    public void Search(double lastGain = 0, SearchStart? start = null)
+    public void Search(double lastGain = 0)
     {
         solver.Axes.SetIdentity();
         Array.Clear(solver.StandardDeviations);
         double atZero = likelihood.Evaluate();
-        if (start is not null && Kernels.Sum(start.StandardDeviations) > 0)
-        {
-            solver.Axes.CopyFrom(start.Axes);
-            start.StandardDeviations.CopyTo(solver.StandardDeviations, 0);
-        }
-        else
-        {
-            MoveToBestSize();
-        }
+        MoveToBestSize();
 
         if (Refine(lastGain) > atZero)
         {

@@ -13,6 +13,9 @@ internal sealed class HouseholderQr(int columns, int expectedRows)
     private readonly double[] projection = new double[columns];
     private readonly double[] products = new double[columns + 1];
 
+    // Until there is one, its column is 0 and is left out of the work.
+    private bool hasRightSide;
+
     /// <summary>T, with T'T the cross-product of the weighted rows.</summary>
     public Matrix Factor { get; } = new(columns, columns);
 
@@ -23,6 +26,7 @@ internal sealed class HouseholderQr(int columns, int expectedRows)
     {
         Factor.Values.Clear();
         Array.Clear(projection);
+        hasRightSide = false;
     }
 
     /// <summary>Adds rows, each times its scale. An empty scale means 1, and an empty right side means 0.</summary>
@@ -32,12 +36,14 @@ internal sealed class HouseholderQr(int columns, int expectedRows)
     /// <summary>The same for some of the rows.</summary>
     public void Add(Matrix rows, Range chosen, ReadOnlySpan<double> rowScales, ReadOnlySpan<double> rightSide)
     {
+        hasRightSide |= !rightSide.IsEmpty;
+        int width = hasRightSide ? columns + 1 : columns;
         int end = chosen.End.GetOffset(rows.Rows);
         for (int start = chosen.Start.GetOffset(rows.Rows); start < end; start += block.Rows)
         {
             Cancellation.Check();
             int length = Math.Min(block.Rows, end - start);
-            for (int j = 0; j <= columns; j++)
+            for (int j = 0; j < width; j++)
             {
                 var target = block.Column(j, 0, length);
                 var source = j < columns ? rows.Column(j) : rightSide;
@@ -55,7 +61,7 @@ internal sealed class HouseholderQr(int columns, int expectedRows)
                 }
             }
 
-            Fold(length);
+            Fold(length, width);
         }
     }
 
@@ -93,9 +99,9 @@ internal sealed class HouseholderQr(int columns, int expectedRows)
     }
 
     // While a reflection is applied to a column, that column's product with the next to be reflected is found.
-    private void Fold(int length)
+    private void Fold(int length, int width)
     {
-        for (int l = 0; l <= columns; l++)
+        for (int l = 0; l < width; l++)
         {
             products[l] = Kernels.Dot(block.Column(0, 0, length), block.Column(l, 0, length));
         }
@@ -107,7 +113,7 @@ internal sealed class HouseholderQr(int columns, int expectedRows)
             double head = diagonal + norm;
             double scale = products[j] == 0 ? 0 : 1 / (norm * head);
             Factor[j, j] = products[j] == 0 ? diagonal : -norm;
-            for (int l = j + 1; l <= columns; l++)
+            for (int l = j + 1; l < width; l++)
             {
                 ref double top = ref l < columns ? ref Factor[j, l] : ref projection[j];
                 double amount = ((head * top) + products[l]) * scale;

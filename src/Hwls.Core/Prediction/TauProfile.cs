@@ -30,7 +30,9 @@ internal sealed class TauProfile
     /// <summary>Of the known errors, as Higgins and Thompson (2002) have it.</summary>
     public double TypicalVariance { get; }
 
-    /// <summary>Whether τ adds to each row alone: the only effect is a random intercept, and each group has one result.</summary>
+    /// <summary>
+    /// Whether τ adds to each row alone: the only effect is a random intercept, and each group has one result.
+    /// </summary>
     public static bool Suits(DataSet data) =>
         data.Source is { HasKnownErrors: true, Effects.Names: [EffectTerms.Intercept] }
         && data.LevelIds(0).Count == data.RowCount;

@@ -13,7 +13,8 @@ internal static class BootstrapRefusals
             RefusalException.RequireOption(
                 data.Source.Effects is not null,
                 "bootstrap.scheme",
-                "other than 'parametric', which draws random effects, unless a linear formula has a term such as (1 | day)"
+                "other than 'parametric', which draws random effects, unless a linear "
+                    + "formula has a term such as (1 | day)"
             );
             RefusalException.RequireOption(
                 data.Source.Nonlinear is null,

@@ -13,14 +13,20 @@ internal sealed class PlainRefitter(Estimator estimator, double[] truth, RefitNe
     private (Fitter Fitter, Covariances Covariances)? bound;
     private Covariance? covariance;
 
-    /// <param name="original">A fit on the same data set, to start from.</param>
-    public PlainRefitter(Estimator estimator, DataSet data, double[] truth, RefitNeeds needs, Fitter? original = null)
+    /// <param name="loosensSearches">See <see cref="Fitter.LoosenSearches"/>.</param>
+    public PlainRefitter(
+        Estimator estimator,
+        DataSet data,
+        double[] truth,
+        RefitNeeds needs,
+        bool loosensSearches = false
+    )
         : this(estimator, truth, needs)
     {
         Bind(data);
-        if (original is not null)
+        if (loosensSearches)
         {
-            Fitter.Replicate(original);
+            Fitter.LoosenSearches();
         }
 
         errors = new double[data.RowCount];

@@ -30,6 +30,6 @@ internal static class Refitters
             }
         }
 
-        return () => new PlainRefitter(estimator, data, truth, needs, needs.Intervals is null ? fit.Fitter : null);
+        return () => new PlainRefitter(estimator, data, truth, needs, loosensSearches: true);
     }
 }

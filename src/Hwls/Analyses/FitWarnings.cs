@@ -53,7 +53,8 @@ internal sealed class FitWarnings(RequestData source, BoundModel model, FittedMo
         return isCalibration && FarReading.Find(fit) is { } far
             ? new(
                 "outlier",
-                $"The reading at {fit.Data.NameRows([far.Row])} lies about {Phrases.Count(far.StandardDeviations)} standard "
+                $"The reading at {fit.Data.NameRows([far.Row])} lies about "
+                    + $"{Phrases.Count(far.StandardDeviations)} standard "
                     + "deviations from the fit of the other rows, and was fitted. Check it, or leave it out "
                     + "with 'where'."
             )

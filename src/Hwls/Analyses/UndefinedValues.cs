@@ -24,7 +24,8 @@ internal static class UndefinedValues
             yield return new(
                 "undefined-value",
                 $"Some figures of {Phrases.List("estimate", undefined.Select(each => each.Name))} are null: "
-                    + "the value is not finite at the fitted coefficients, or its standard error is 0 or has next to no df. "
+                    + "the value is not finite at the fitted coefficients, or its standard "
+                    + "error is 0 or has next to no df. "
                     + "Check for a division by 0, a logarithm or root of a negative, "
                     + "or rows that are fitted exactly."
             );

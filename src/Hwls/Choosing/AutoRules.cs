@@ -109,7 +109,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
         {
             reasons.Add(
                 $"The {groups.Count} groups and their rows are too few to support a random slope for "
-                    + $"{string.Join(" and ", varying.Skip(supported.Length))}. The standard errors allow for one all the same."
+                    + $"{string.Join(" and ", varying.Skip(supported.Length))}. The standard "
+                    + "errors allow for one all the same."
             );
         }
 
@@ -207,7 +208,8 @@ internal sealed class AutoRules(BoundModel model, CovarianceType? covariance)
             .. byGroup == CovarianceType.Cluster
                 ?
                 [
-                    $"All get the common curve, whose standard errors come from how whole groups of {groups.Name} differ.",
+                    "All get the common curve, whose standard errors come from how whole "
+                        + $"groups of {groups.Name} differ.",
                 ]
                 : Array.Empty<string>(),
         ];

@@ -96,7 +96,8 @@ internal sealed class ComparisonPlots(MeansSet set, int index, BoundModel model,
             $"Differences by {string.Join(" and ", set.Of)}",
             new($"difference in {Response}"),
             Named(shown.Select(each => each.FullName)),
-            $"Each difference with its {Level} interval. Those in blue leave out 0. {ComparisonSections.AdjustmentNote(set, Level)}{cut}",
+            $"Each difference with its {Level} interval. Those in blue leave out 0. "
+                + $"{ComparisonSections.AdjustmentNote(set, Level)}{cut}",
             IsWide: true
         ).Line([(0, -0.5), (0, shown.Length - 0.5)], Colour.Ink, dashed: true);
         return shown

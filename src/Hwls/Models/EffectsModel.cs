@@ -145,7 +145,8 @@ internal sealed class EffectsModel
         {
             throw RefusalException.Invalid(
                 "invalid-formula",
-                $"In 'formula', {Phrases.Quote(repeated)} has a random effect twice for {Phrases.Quote(grouping.Name)}. "
+                $"In 'formula', {Phrases.Quote(repeated)} has a random effect twice for "
+                    + $"{Phrases.Quote(grouping.Name)}. "
                     + "(x | day) has an intercept already, and (1 | day/run) one for day; for a slope alone, "
                     + "write (0 + x | day)."
             );

@@ -13,13 +13,15 @@ internal static class ReportedResults
         new(
             "summaries-pooled",
             "Some summaries have equal predictors, so their readings were taken as one group. If they come from "
-                + "different laboratories or days, these standard errors may be far too small: name that column in 'group', "
+                + "different laboratories or days, these standard errors may be far too "
+                + "small: name that column in 'group', "
                 + "and use method 'auto'."
         )
         {
             UnderAuto =
                 "Some summaries have equal predictors, so their readings were taken as one group. If they come from "
-                + "different laboratories or days, these standard errors may be far too small: name that column in 'group'.",
+                + "different laboratories or days, these standard errors may be far too "
+                + "small: name that column in 'group'.",
         };
 
     /// <summary>

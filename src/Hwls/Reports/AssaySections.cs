@@ -159,7 +159,8 @@ internal sealed class AssaySections(FitResponse fit, string[] ends)
         ) with
         {
             Guide =
-                "Each standard is read back off the curve as if it were unknown. Recovery is that over its nominal amount.",
+                "Each standard is read back off the curve as if it were unknown. Recovery is "
+                + "that over its nominal amount.",
         };
 
     private Section Limits()

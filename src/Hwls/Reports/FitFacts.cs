@@ -97,8 +97,8 @@ internal sealed class FitFacts(FitResponse fit)
                 $"a reading's scatter {(trend < 0 ? "falls" : "rises")} {(Math.Abs(trend) < 0.5 ? "a little " : "")}along the fit, and the weights follow that",
             [("ratio", var ratio)] =>
                 $"a reading scatters {Number(ratio, 2)} times as much at the highest fitted value as at the lowest",
-            [("power", var power)] =>
-                $"a reading's scatter follows the mean to the power {Number(power, 2)}; 0 is a constant error, and 1 a constant CV",
+            [("power", var power)] => $"a reading's scatter follows the mean to the power {Number(power, 2)}; 0 is "
+                + "a constant error, and 1 a constant CV",
             _ =>
                 $"follow the variance function that was named, with {string.Join(", ", parameters.Select(pair => $"{Printable.Name(pair.Key)} {Number(pair.Value, 4)}"))}",
         };

@@ -87,7 +87,8 @@ internal sealed class FitSummary(FitResponse fit) : Summary(fit.Formula, fit.War
                 Unit = fit.Subject.Shape == ModelShape.Mean ? Unit : null,
                 Topics = [Plot.OfData],
                 Guide =
-                    "Quote the estimate with its interval. df says how well the standard error is known, t is the estimate "
+                    "Quote the estimate with its interval. df says how well the standard "
+                    + "error is known, t is the estimate "
                     + "over its standard error, and a small p says that the true value is not 0.",
             },
             EffectsSection.Of(fit),

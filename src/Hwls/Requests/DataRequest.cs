@@ -36,7 +36,8 @@ public abstract record DataRequest : SourceRequest
     public string? StandardErrors { get; init; }
 
     /// <summary>
-    /// How the variance between groups is estimated. Default reml; the others need standardErrors and a random intercept alone.
+    /// How the variance between groups is estimated. Default reml; the others need standardErrors and a random
+    /// intercept alone.
     /// </summary>
     public EffectsMethod? EffectsMethod { get; init; }
 

@@ -115,7 +115,8 @@ public sealed record EstimatorRequest
     public Dictionary<string, double>? Fixed { get; init; }
 
     /// <summary>
-    /// With varianceFunction trend: pass from even doses to a dilution series without a jump, as auto does. Default false.
+    /// With varianceFunction trend: pass from even doses to a dilution series without a jump, as auto does. Default
+    /// false.
     /// </summary>
     public bool? Smooth { get; init; }
 

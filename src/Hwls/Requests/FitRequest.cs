@@ -88,7 +88,9 @@ public abstract record AnalysisRequest : DataRequest
 /// <summary>Data, a model, and what to report of its fit.</summary>
 public sealed record FitRequest : AnalysisRequest
 {
-    /// <summary>The method and its options. Most callers want {"method": "auto"}; the default takes rows as independent.</summary>
+    /// <summary>
+    /// The method and its options. Most callers want {"method": "auto"}; the default takes rows as independent.
+    /// </summary>
     public EstimatorRequest? Estimator { get; init; }
 }
 
@@ -99,7 +101,9 @@ public sealed record FitsRequest : AnalysisRequest
     [Description("""The columns whose values tell the fits apart, such as ["analyte"].""")]
     public required string[] By { get; init; }
 
-    /// <summary>The method and its options. Most callers want {"method": "auto"}; the default takes rows as independent.</summary>
+    /// <summary>
+    /// The method and its options. Most callers want {"method": "auto"}; the default takes rows as independent.
+    /// </summary>
     public EstimatorRequest? Estimator { get; init; }
 }
 

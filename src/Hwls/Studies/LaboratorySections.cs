@@ -76,7 +76,8 @@ internal static class LaboratorySections
             Topics = ["mandel"],
             Note = lines is null ? table.Note : $"{table.Note} {Key}".Trim(),
             Guide =
-                "A deviation is a group's own mean less the consensus. Its standard error allows for how much groups differ.",
+                "A deviation is a group's own mean less the consensus. Its standard error "
+                + "allows for how much groups differ.",
         };
     }
 

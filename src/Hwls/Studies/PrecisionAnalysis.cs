@@ -140,7 +140,8 @@ internal sealed class PrecisionAnalysis
         {
             throw Refusal(
                 $"cannot serve random slopes, as for {Phrases.List("term", slopes)}, under which the "
-                    + "variance differs from row to row. Give each grouping a random intercept alone, as in (1 | day), or "
+                    + "variance differs from row to row. Give each grouping a random "
+                    + "intercept alone, as in (1 | day), or "
                     + "fit each level apart with 'by'"
             );
         }

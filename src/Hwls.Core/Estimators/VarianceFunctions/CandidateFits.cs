@@ -57,6 +57,12 @@ internal sealed class CandidateFits(WeightedProblem problem, double[] covariate)
             }
         }
 
+        // One that only shared a batch with a hopeful one counts as little as if it had not.
+        for (int c = 0; c < hopeful?.Length; c++)
+        {
+            deviances[c] = hopeful[c] ? deviances[c] : double.PositiveInfinity;
+        }
+
         FindShares(candidates.All.Length);
     }
 

@@ -22,7 +22,7 @@ internal sealed class VarianceFunctionFit
     private readonly double[] step;
     private readonly double[] earlierStep;
     private readonly double[] information;
-    private VarianceFunctionFit? start;
+
     private double relaxation;
     private int cycles;
 
@@ -47,6 +47,11 @@ internal sealed class VarianceFunctionFit
 
     public IReadOnlyDictionary<string, double> Parameters => shape.Parameters();
 
+    /// <summary>
+    /// Whether short steps show that the end is near. Without a prior, θ's likelihood may be flat for a long way.
+    /// </summary>
+    public bool IsStable => shape.Penalty > 0;
+
     public bool Converged { get; private set; }
 
     /// <summary>The scale of some values of the covariate, as the function would have it.</summary>
@@ -61,13 +66,10 @@ internal sealed class VarianceFunctionFit
     /// <summary>Whether later cycles will make good a rough solve in this one. A fixed number of steps would not.</summary>
     public bool IsProvisional => options.Steps is null && !IsFinished;
 
-    /// <param name="original">A finished fit on the same data set, to start from. Without one, g starts at 1.</param>
-    public void Restart(VarianceFunctionFit? original = null)
+    public void Restart()
     {
-        start = options.Steps is null ? original : null;
         Array.Clear(logs);
-        start?.logs.CopyTo(logs, 0);
-        Kernels.Exp(RowScales, -0.5, logs);
+        Array.Fill(RowScales, 1);
         search.Allow(options.Convergence.MaxIterations);
         relaxation = 1;
         cycles = 0;
@@ -87,10 +89,6 @@ internal sealed class VarianceFunctionFit
         }
 
         shape.Prepare(means, first: cycles == 0);
-        if (cycles == 0 && !shape.FollowsMean)
-        {
-            start?.shape.Theta.CopyTo(shape.Theta, 0);
-        }
 
         step.CopyTo(earlierStep, 0);
         search.Minimise(squares, leverages, problem.SearchTolerance);
