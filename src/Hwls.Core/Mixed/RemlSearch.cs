@@ -69,7 +69,7 @@ internal sealed class RemlSearch
     /// Starts from the best of a wide range of sizes, since the likelihood may peak both at 0 and far from it. A
     /// bootstrap's replicate does too: started at the fit, it would stay on that peak, and vary too little.
     /// </summary>
-    /// <param name="lastGain">A step that gains less is the last, where D needs fewer digits than it could have.</param>
+    /// <param name="lastGain">Where D needs few digits: a step that gains less is the last.</param>
     public void Search(double lastGain = 0)
     {
         solver.Axes.SetIdentity();
