@@ -16,7 +16,7 @@ export function progressShower() {
   bar.removeAttribute("value");
   status.textContent = "Sending...";
 
-  /** @type {{ share: number, time: number } | undefined} */
+  /** @type {{ share: number, time: number, total: number } | undefined} */
   let first;
   return ({ status: stage, progress: { completed, total } }) => {
     if (stage === "queued" || !(total > 0)) {
@@ -25,7 +25,11 @@ export function progressShower() {
     }
 
     const [share, time] = [completed / total, performance.now()];
-    first ??= share > 0 ? { share, time } : undefined;
+    // The total grows as the job learns of more work, and an earlier share is then of something else.
+    if (first?.total !== total) {
+      first = share > 0 ? { share, time, total } : undefined;
+    }
+
     const pace = first && time - first.time >= SHORTEST_SAMPLE ? (share - first.share) / (time - first.time) : 0;
     const seconds = Math.ceil((1 - share) / pace / 1000);
     const left = seconds < 90 ? `${seconds} s` : `${Math.round(seconds / 60)} min`;

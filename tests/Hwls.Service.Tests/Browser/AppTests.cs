@@ -251,4 +251,27 @@ public sealed class AppTests(Browsers browser, RealProcess service)
         );
         Assert.Empty(tab.Faults);
     }
+
+    [BrowserFact]
+    public async Task The_time_left_is_shown_after_a_jobs_total_has_grown()
+    {
+        using var site = new Site(postgres: false);
+        var node = await site.StartAsync();
+        await using var tab = await browser.OpenAsync($"{node.Client.BaseAddress}app/");
+
+        await tab.Page.EvaluateFunctionAsync(
+            """
+            async () => {
+              const { progressShower } = await import('/app/progress.js');
+              const show = progressShower();
+              show({ status: 'running', progress: { completed: 60, total: 60 } });
+              show({ status: 'running', progress: { completed: 100, total: 1000 } });
+              await new Promise(resume => setTimeout(resume, 1100));
+              show({ status: 'running', progress: { completed: 200, total: 1000 } });
+            }
+            """
+        );
+
+        Assert.Matches(@"^20% done, about \d+ (s|min) left", await tab.TextAsync("#status"));
+    }
 }
