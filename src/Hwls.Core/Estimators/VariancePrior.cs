@@ -107,7 +107,7 @@ internal sealed class VariancePrior
         double[]? leverages = null;
         for (int i = 0; i < Informative.Length; i++)
         {
-            // No fit passes through more rows than their rank.
+            // No fit passes through more rows than their rank. Exact leverages cost a solve, so rough ones go first.
             bool hasSpareRows = problem.Groups.Size(i) > judgedDesign.SummaryRows.Size(i);
             bool isSaturated =
                 !hasSpareRows

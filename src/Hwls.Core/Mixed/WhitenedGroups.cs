@@ -121,6 +121,7 @@ internal abstract class WhitenedGroups(GroupBlocks blocks, Matrix basis)
         ToCoefficients.SetProduct(basis, ToBasis);
     }
 
+    // A summary has too few entries to fill a vector, so the products of Matrix would cost more than their arithmetic.
     private void RemoveFit(Span<double> summaries)
     {
         ReadOnlySpan<double> rows = Rows.Values;

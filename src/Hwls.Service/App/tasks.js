@@ -143,7 +143,7 @@ export function taskChoices(view, name) {
     }),
     number(view, {
       name: "replicates",
-      label: "Check the errors by so many resamples",
+      label: "Check the standard errors by so many resamples",
       field: "bootstrap.replicates",
       covers: ["bootstrap.seed"],
       section: "more",
